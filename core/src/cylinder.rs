@@ -83,6 +83,27 @@ impl<M: PhaseMap, S: Step> Cylinder<M, S> {
         self.sample_excerpt(signal, 0.0, shape, phase, speed)
     }
 
+    /// The surface smoothed along the leap over `width` turns, which is what a path that passes
+    /// `width` turns of shape in each turn of phase needs to be free of aliasing.
+    ///
+    /// A wide kernel would lose too much to the boundary rule, so nodes beyond the signal's ends
+    /// repeat its first and last turn instead.
+    pub fn sample_smoothed(&self, signal: &[f32], shape: Shape, phase: Phase, width: f64) -> f32 {
+        let (width, l) = (width.max(1.0), leap_fraction(shape, phase));
+        let margin = self.step.reach(1.0) as f64 - 1.0;
+        let [first, last] = [margin, signal.len() as f64 - 1.0 - margin]
+            .map(|edge| self.map.turns(edge) - shape.0 + l);
+        let reach = libm::ceil(width * self.leap.reach() as f64) as i32;
+        let (mut sum, mut total) = (0.0, 0.0);
+        for k in 1 - reach..=reach {
+            let weight = self.leap.weight((l - f64::from(k)) / width);
+            let inside = k.min(libm::floor(last) as i32).max(libm::ceil(first) as i32);
+            sum += weight * f64::from(self.step.read(signal, self.node(shape, l, inside), 1.0));
+            total += weight;
+        }
+        (sum / total) as f32
+    }
+
     /// The positions, in frames, of the first and last node that a sample leaps between.
     pub fn span(&self, shape: Shape, phase: Phase) -> (f64, f64) {
         let nodes = self.leap.nodes();

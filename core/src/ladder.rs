@@ -56,7 +56,8 @@ impl<S: AsRef<[Taps]>> Ladder<S> {
 
     /// The filter for reading `speed` frames at a time, in either direction.
     pub fn rung(&self, speed: f64) -> Sinc<&[Taps]> {
-        let index = self.rungs[..RUNGS - 1].partition_point(|rung| rung.fastest < speed.abs());
+        let index =
+            self.rungs[..RUNGS - 1].iter().take_while(|rung| rung.fastest < speed.abs()).count();
         let Rung { start, layout, .. } = self.rungs[index];
         Sinc { table: &self.table.as_ref()[start..], layout, level: self.level }
     }

@@ -19,6 +19,20 @@ pub trait PhaseMap {
     }
 }
 
+impl<M: PhaseMap> PhaseMap for &M {
+    fn turns(&self, position: f64) -> f64 {
+        M::turns(self, position)
+    }
+
+    fn position(&self, turns: f64) -> f64 {
+        M::position(self, turns)
+    }
+
+    fn period(&self, turns: f64) -> Period {
+        M::period(self, turns)
+    }
+}
+
 impl PhaseMap for Period {
     fn turns(&self, position: f64) -> f64 {
         position / self.0
@@ -49,6 +63,16 @@ impl<S: AsRef<[f64]>> Knots<S> {
         let rising = values.windows(2).all(|pair| pair[0] < pair[1]);
         let finite = spacing.is_finite() && values.iter().all(|value| value.is_finite());
         (spacing > 0.0 && values.len() >= 2 && rising && finite).then_some(Self { spacing, turns })
+    }
+
+    /// The distance from one knot to the next.
+    pub fn spacing(&self) -> f64 {
+        self.spacing
+    }
+
+    /// The phase at each knot.
+    pub fn knots(&self) -> &[f64] {
+        self.turns.as_ref()
     }
 }
 

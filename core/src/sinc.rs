@@ -101,7 +101,7 @@ impl<S: AsRef<[Taps]>> Sinc<S> {
     /// Reads one or two channels at each of `positions`, and adds `gain ×` the result to `out`.
     ///
     /// Position 0 is frame `reach − 1` of a channel, so that its first tap is frame 0. A position
-    /// whose taps pass the end of a channel adds nothing.
+    /// whose taps would pass either end of a channel is moved inside it.
     pub fn add<const CHANNELS: usize>(
         &self,
         channels: [&[f32]; CHANNELS],

@@ -2,9 +2,12 @@
 
 use crate::Taps;
 use crate::sinc::Layout;
-use fearless_simd::{Level, dispatch, f32x8, prelude::*};
+use fearless_simd::{Level, dispatch, f32x4, f32x8, i32x4, prelude::*};
 
 pub(crate) const LANES: usize = 8;
+
+/// The positions that are read together.
+const BATCH: usize = 4;
 
 pub(crate) fn best_level() -> Level {
     Level::try_detect().unwrap_or(Level::baseline())
@@ -17,19 +20,13 @@ pub(crate) struct Rows<'a> {
     pub layout: Layout,
 }
 
-impl<'a> Rows<'a> {
-    /// The rows on either side of `fraction`, and how far between them it lies.
-    #[inline(always)]
-    fn around(self, fraction: f32, vectors: usize) -> (&'a [Taps], &'a [Taps], f32) {
-        let place = fraction * self.layout.rows as f32;
-        let row = (place as u32 as usize).min(self.layout.rows - 1);
-        let (below, above) = self.table[row * vectors..][..2 * vectors].split_at(vectors);
-        (below, above, place - row as f32)
-    }
-
+impl Rows<'_> {
     /// One read, a tap at a time.
     pub fn naive(self, fraction: f32, frame: impl Fn(usize) -> f32) -> f32 {
-        let (below, above, blend) = self.around(fraction, self.layout.vectors);
+        let Layout { vectors, rows } = self.layout;
+        let row = ((fraction * rows as f32) as usize).min(rows - 1);
+        let (below, above) = self.table[row * vectors..][..2 * vectors].split_at(vectors);
+        let blend = fraction * rows as f32 - row as f32;
         let taps = below.iter().zip(above).flat_map(|(below, above)| below.0.iter().zip(&above.0));
         let terms = taps.enumerate().map(|(j, (a, b))| f64::from((a + blend * (b - a)) * frame(j)));
         terms.sum::<f64>() as f32
@@ -63,31 +60,83 @@ fn add_with<S: Simd, const CHANNELS: usize>(
     channels: [&[f32]; CHANNELS],
     positions: &[f32],
     gains: &[f32],
-    out: [&mut [f32]; CHANNELS],
+    mut out: [&mut [f32]; CHANNELS],
 ) {
     let frames = channels.iter().map(|channel| channel.len()).min().unwrap_or(0);
     let Some(last_start) = frames.checked_sub(vectors * LANES) else { return };
     let count = out.iter().map(|out| out.len()).fold(positions.len().min(gains.len()), usize::min);
-    for i in 0..count {
-        let first = positions[i] as u32 as usize;
-        if first > last_start {
-            continue;
-        }
-        let (below, above, blend) = rows.around(positions[i] - first as f32, vectors);
-        let mut sums = [f32x8::splat(simd, 0.0); CHANNELS];
-        for v in 0..vectors {
-            let below = f32x8::load_array_ref(simd, &below[v].0);
-            let taps = (f32x8::load_array_ref(simd, &above[v].0) - below).mul_add(blend, below);
-            for c in 0..CHANNELS {
-                let window = &channels[c][first..][..vectors * LANES];
-                let frames = f32x8::from_slice(simd, &window[v * LANES..][..LANES]);
-                sums[c] = frames.mul_add(taps, sums[c]);
-            }
-        }
-        for c in 0..CHANNELS {
-            out[c][i] += gains[i] * sums[c].reduce_sum();
+    let reader = Reader { simd, vectors, rows, channels, last_start };
+    let whole = count / BATCH * BATCH;
+    for at in (0..whole).step_by(BATCH) {
+        let sums = reader.read(f32x4::from_slice(simd, &positions[at..at + BATCH]));
+        let gains = f32x4::from_slice(simd, &gains[at..at + BATCH]);
+        for (out, sum) in out.iter_mut().zip(sums) {
+            let out = &mut out[at..at + BATCH];
+            (f32x4::from_slice(simd, out) + gains * sum).store_slice(out);
         }
     }
+    if whole < count {
+        // The rest takes the same steps, so that a result never depends on its place in a batch.
+        let sums =
+            reader.read(f32x4::from_fn(simd, |lane| positions[(whole + lane).min(count - 1)]));
+        for (out, sum) in out.iter_mut().zip(sums) {
+            (whole..count).zip(sum.to_array()).for_each(|(i, sum)| out[i] += gains[i] * sum);
+        }
+    }
+}
+
+struct Reader<'a, S, const CHANNELS: usize> {
+    simd: S,
+    vectors: usize,
+    rows: Rows<'a>,
+    channels: [&'a [f32]; CHANNELS],
+    last_start: usize,
+}
+
+impl<S: Simd, const CHANNELS: usize> Reader<'_, S, CHANNELS> {
+    /// One dot product is a chain of waits. Four at a time keep the processor busy.
+    #[inline(always)]
+    fn read(&self, positions: f32x4<S>) -> [f32x4<S>; CHANNELS] {
+        let Self { simd, vectors, rows, channels, last_start } = *self;
+        let firsts: i32x4<S> = positions.max(0.0).to_int();
+        let places = (positions - firsts.to_float::<f32x4<S>>()).max(0.0) * rows.layout.rows as f32;
+        let below: i32x4<S> = places.min(rows.layout.rows as f32 - 0.5).to_int();
+        let blends = (places - below.to_float::<f32x4<S>>()).to_array();
+        let (firsts, below) = (firsts.to_array(), below.to_array());
+
+        let mut sums = [[f32x8::splat(simd, 0.0); BATCH]; CHANNELS];
+        for lane in 0..BATCH {
+            let first = (firsts[lane] as usize).min(last_start);
+            let (below, above) =
+                rows.table[below[lane] as usize * vectors..][..2 * vectors].split_at(vectors);
+            for v in 0..vectors {
+                let below = f32x8::load_array_ref(simd, &below[v].0);
+                let taps =
+                    (f32x8::load_array_ref(simd, &above[v].0) - below).mul_add(blends[lane], below);
+                for (sums, channel) in sums.iter_mut().zip(channels) {
+                    let window = &channel[first..first + vectors * LANES];
+                    let frames = f32x8::from_slice(simd, &window[v * LANES..][..LANES]);
+                    sums[lane] = frames.mul_add(taps, sums[lane]);
+                }
+            }
+        }
+        let mut totals = [f32x4::splat(simd, 0.0); CHANNELS];
+        for (total, [a, b, c, d]) in totals.iter_mut().zip(sums) {
+            *total = pair_sums(pair_sums(halved(a), halved(c)), pair_sums(halved(b), halved(d)));
+        }
+        totals
+    }
+}
+
+#[inline(always)]
+fn halved<S: Simd>(vector: f32x8<S>) -> f32x4<S> {
+    let (low, high) = vector.split();
+    low + high
+}
+
+#[inline(always)]
+fn pair_sums<S: Simd>(a: f32x4<S>, b: f32x4<S>) -> f32x4<S> {
+    a.zip_low(b) + a.zip_high(b)
 }
 
 #[cfg(test)]

@@ -219,3 +219,18 @@ fn a_stream_equals_the_whole_in_the_stated_memory() {
         }
     });
 }
+
+#[test]
+fn smoothing_along_the_leap_removes_what_shrinking_would_alias() {
+    cases(|random| {
+        let (period, phi) = (within(random, 18.0, 22.0), Phase::new(random.f64()));
+        let t = Shape(within(random, 80.0, 100.0));
+        let cylinder = Cylinder::new(Period(period), FINE, FINE);
+        // Shrinking by 4 keeps deviations `b` below an eighth.
+        let slow = |t: f64| (TAU * 0.05 * t).cos();
+        let x = sampled(period, |t| slow(t) * wave(t) + (TAU * 2.3 * t).sin());
+        assert_near(cylinder.sample_smoothed(&x, t, phi, 4.0), slow(t.0) * wave(phi.turns()), 1e-3);
+        let edge = cylinder.sample_smoothed(&sampled(period, wave), Shape(0.0), phi, 4.0);
+        assert_near(edge, wave(phi.turns()), 1e-4);
+    });
+}

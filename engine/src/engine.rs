@@ -1,0 +1,227 @@
+//! The whole effect: input and events in, sound out.
+
+use crate::event::Event;
+use crate::history::History;
+use crate::mixer::Mixer;
+use crate::reader;
+use crate::schedule::Schedule;
+use crate::settings::{Latency, Setting, Settings};
+use crate::status::Status;
+use crate::tape::{Tape, clean};
+use crate::tick::{HIGHEST_RATE, RUN, Run, STEP_TICKS, Tick};
+use crate::tone::{Rack, ToneLink};
+use crate::voices::{Deck, Stage, Voices};
+use std::ops::Range;
+
+/// What an [`Engine`] is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// It has an input.
+    Effect,
+    /// It has none, and so no latency, no live sound and no capture.
+    Instrument,
+}
+
+/// Untangle's sound. It allocates only when built, and no method but `new` blocks or panics.
+#[derive(Debug)]
+pub struct Engine {
+    role: Role,
+    rate: f64,
+    tick: Tick,
+    settings: Settings,
+    schedule: Schedule,
+    /// The last moments of the input, for the dry path and for capture. Its end is the clock.
+    input: Tape,
+    history: History,
+    rack: Rack,
+    voices: Voices,
+    mixer: Mixer,
+    runs: Vec<Run>,
+    /// The frames since the last control update, and until the next one that the clock calls for.
+    elapsed: usize,
+    to_step: usize,
+    needs_update: bool,
+}
+
+impl Engine {
+    /// An engine at its default settings, and the link through which it is given tones.
+    /// `rate` is held between 1 kHz and [`HIGHEST_RATE`].
+    pub fn new(role: Role, channels: usize, rate: f64) -> (Self, ToneLink) {
+        reader::prepare();
+        let (channels, rate) =
+            (channels.max(1), if rate >= 1e3 { rate.min(HIGHEST_RATE) } else { 1e3 });
+        let tick = Tick::audible(rate);
+        let (rack, link) = Rack::new(channels, rate, tick, role == Role::Effect);
+        let mixer = Mixer::new(if role == Role::Effect { rate } else { 0.0 });
+        let engine = Self {
+            role,
+            rate,
+            tick,
+            settings: Settings::default(),
+            schedule: Schedule::new(),
+            input: Tape::delay_line(channels, mixer.delays[Latency::Bass as usize] as usize, tick),
+            history: History::new(channels, rate, tick),
+            rack,
+            voices: Voices::new(),
+            mixer,
+            runs: vec![[0.0; RUN]; channels],
+            elapsed: 0,
+            to_step: tick.frames(),
+            needs_update: true,
+        };
+        (engine, link)
+    }
+
+    /// Forgets all sound and all keys. The settings and the stored tone stay.
+    pub fn reset(&mut self) {
+        while let Some(event) = self.schedule.take_due(i64::MAX) {
+            self.apply(event);
+        }
+        self.input.clear();
+        self.history.clear();
+        self.rack.rewind();
+        self.voices.clear();
+        (self.elapsed, self.to_step, self.needs_update) = (0, self.tick.frames(), true);
+    }
+
+    /// The frames by which the output is late, at the present `Latency`.
+    pub fn latency(&self) -> usize {
+        self.mixer.delays[self.settings.latency as usize] as usize
+    }
+
+    /// Takes an event that belongs with the next frame of input.
+    pub fn send(&mut self, event: Event) {
+        let now = self.input.end();
+        let at_once =
+            matches!(event, Event::Set(setting, _) if now == 0 || setting == Setting::Latency);
+        let due = if at_once {
+            Some(event)
+        } else {
+            self.schedule.add(now + self.latency() as i64, event)
+        };
+        if let Some(event) = due {
+            self.apply(event);
+        }
+    }
+
+    /// Replaces `frames` of each channel with the output. Missing channels count as silent.
+    pub fn process(&mut self, channels: &mut [&mut [f32]], frames: Range<usize>) {
+        let end = channels.iter().map(|channel| channel.len()).fold(frames.end, usize::min);
+        let mut at = frames.start;
+        while at < end {
+            while let Some(event) = self.schedule.take_due(self.input.end()) {
+                self.apply(event);
+            }
+            if std::mem::take(&mut self.needs_update) {
+                self.update();
+            }
+            let to_event =
+                self.schedule.next_due().map_or(RUN, |due| (due - self.input.end()) as usize);
+            let count = (end - at).min(self.to_step).min(to_event).min(RUN);
+            self.run(channels, at..at + count);
+            at += count;
+        }
+    }
+
+    /// How often the [`ToneLink`] has been left work that the sound depends on. An offline render
+    /// is repeatable if the link is polled whenever this rises.
+    pub fn requests(&self) -> u64 {
+        self.rack.requests
+    }
+
+    /// What is going on, for display.
+    pub fn status(&self) -> Status {
+        let mut status = Status {
+            heard: self.history.tape.end(),
+            lag: self.history.behind(),
+            captured: self.rack.captured_frames(),
+            mark: Some(self.history.tape.track.newest()),
+            ..Status::default()
+        };
+        self.voices.report(&stage!(self), &mut status);
+        status
+    }
+
+    /// Copies one channel of the live history from frame `first`, which [`Status::heard`] counts.
+    pub fn copy_history(&self, channel: usize, first: i64, out: &mut [f32]) {
+        self.history.tape.copy(channel.min(self.runs.len() - 1), first, out);
+    }
+
+    /// With no latency to hide in, an attack must be noticed as soon as can be.
+    fn step(&self) -> usize {
+        let hurried = self.role == Role::Effect && self.latency() == 0;
+        self.tick.times(if hurried { 1.0 } else { STEP_TICKS }) as usize
+    }
+
+    fn apply(&mut self, event: Event) {
+        match event {
+            Event::Set(setting, plain) => self.settings.set(setting, plain),
+            Event::NoteOn(..) => self.history.key_pressed(&self.settings),
+            _ => {}
+        }
+        self.voices.handle(event, self.settings.mpe);
+        self.needs_update = true;
+    }
+
+    /// Control work. It happens at each step and each event, never at a block's boundary.
+    fn update(&mut self) {
+        let (frames, delay) = (std::mem::take(&mut self.elapsed) as f64, self.latency() as i64);
+        self.history.advance(frames);
+        self.voices.advance(frames);
+        self.mixer.advance(frames);
+
+        let (heard, old_in_use) = (self.input.end() - delay, self.voices.play(Deck::OldTone));
+        if self.rack.update(self.settings.capture, &self.input, heard, old_in_use) {
+            self.voices.change_tone();
+        }
+        self.history.aim(&self.settings, delay, &self.input);
+        self.voices.steer(&stage!(self));
+        self.mixer.aim(&self.settings, self.tick.times(1.0), self.input.end() == 0);
+    }
+
+    fn run(&mut self, channels: &mut [&mut [f32]], frames: Range<usize>) {
+        let count = frames.len();
+        for (number, run) in self.runs.iter_mut().enumerate() {
+            match channels.get(number).filter(|_| self.role == Role::Effect) {
+                Some(channel) => run
+                    .iter_mut()
+                    .zip(&channel[frames.clone()])
+                    .for_each(|(out, x)| *out = clean(*x)),
+                None => run.fill(0.0),
+            }
+        }
+        self.input.push(count, |channel| &self.runs[channel]);
+        self.history.record(&self.input, count);
+
+        self.runs.fill([0.0; RUN]);
+        self.voices.render(&stage!(self), &mut self.runs, count);
+        self.mixer.mix(&self.input, &mut self.runs, self.elapsed, count);
+        for (channel, run) in channels.iter_mut().zip(&self.runs) {
+            channel[frames.clone()].copy_from_slice(&run[..count]);
+        }
+
+        self.elapsed += count;
+        self.to_step -= count;
+        if self.to_step == 0 {
+            (self.to_step, self.needs_update) = (self.step(), true);
+            if self.role == Role::Effect {
+                self.history.listen();
+            }
+        }
+    }
+}
+
+/// Borrows field by field, which leaves the voices free to be changed.
+macro_rules! stage {
+    ($engine:ident) => {
+        Stage {
+            settings: &$engine.settings,
+            rate: $engine.rate,
+            tick: $engine.tick.times(1.0),
+            history: &$engine.history,
+            rack: &$engine.rack,
+            is_fresh: $engine.input.end() == 0,
+        }
+    };
+}
+use stage;

@@ -1,0 +1,145 @@
+//! The band below 4.5 kHz that the tracker listens to, at two fixed rates.
+//!
+//! The fine signal has 32 values a tick, which is 48 kHz for audible sound. It is oversampled so
+//! far that a polynomial finds its lags to a thousandth of a frame. The coarse one has a quarter
+//! of that rate, and is cheap to search.
+
+use super::recent::Recent;
+use super::survey::LAGS;
+use crate::Tick;
+use crate::tape::Tape;
+use fearless_simd::{Level, dispatch, f32x8, prelude::*};
+use untangle_core::{Sinc, SincDesign, Taps};
+
+pub(super) const FINE: usize = 32;
+pub(super) const COARSE: usize = 8;
+pub(super) const FINE_PER_COARSE: usize = FINE / COARSE;
+
+/// The fine values between the zeros of the low-pass filter's sinc.
+const LOBE: f64 = 5.2;
+
+/// The filter's length when a fine value is a frame.
+const TAPS: usize = 32;
+
+/// The coarse signal's high-pass filter, at about 23 Hz.
+const DRIFT: f32 = 0.012;
+
+#[derive(Clone, Debug)]
+pub(super) struct Band {
+    filter: Sinc<Vec<Taps>>,
+    /// Where a tick's fine values lie, the newest first.
+    positions: [f32; FINE],
+    /// The filter at whole frames, which is all that is needed when a fine value is a frame.
+    taps: Option<[f32; TAPS]>,
+    level: Level,
+    pub channels: Vec<Channel>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Channel {
+    pub fine: Recent,
+    pub coarse: Recent,
+    /// The offset and rumble that are kept out of the coarse signal.
+    drift: f32,
+}
+
+impl Band {
+    pub fn new(channels: usize, tick: Tick) -> Self {
+        let step = tick.frames() as f64 / FINE as f64;
+        // With few frames to a tick, the filter's work is to interpolate, and it needs more taps.
+        let lobes = if LOBE * step < 2.0 { 16 } else { 6 };
+        let design = SincDesign::new(lobes, 256, 6.0).stretched(LOBE * step);
+        let filter = Sinc::new(design, vec![Taps::default(); design.storage()]);
+        let filter = filter.expect("the storage is made to measure");
+        let tap = |index: usize| {
+            let (mut impulse, mut response) = ([0.0; TAPS], [0.0]);
+            impulse[index] = 1.0;
+            filter.add([&impulse], &[0.0], &[1.0], [&mut response]);
+            response[0]
+        };
+        let channel = Channel {
+            fine: Recent::new(2 * FINE_PER_COARSE * LAGS + 2 * FINE),
+            coarse: Recent::new(LAGS + 4 * COARSE),
+            drift: 0.0,
+        };
+        Self {
+            taps: (tick.frames() == FINE).then(|| std::array::from_fn(tap)),
+            level: Level::new(),
+            filter,
+            positions: std::array::from_fn(|lag| ((FINE - 1 - lag) as f64 * step) as f32),
+            channels: vec![channel; channels],
+        }
+    }
+
+    pub fn clear(&mut self) {
+        for channel in &mut self.channels {
+            channel.fine.clear();
+            channel.coarse.clear();
+            channel.drift = 0.0;
+        }
+    }
+
+    /// How many frames the newest value lies behind the tape's end.
+    pub fn delay(&self) -> i64 {
+        self.filter.reach() as i64
+    }
+
+    /// Takes in the tick that ends at frame `end`.
+    pub fn push(&mut self, tape: &Tape, end: i64) {
+        let length = tape.tick.frames() + 2 * self.filter.reach() - 1;
+        let window = |channel| tape.window(channel, end - length as i64, length);
+        if let Some(taps) = &self.taps {
+            for (number, channel) in self.channels.iter_mut().enumerate() {
+                channel.push(&dispatch!(self.level, simd => convolve(simd, taps, window(number))));
+            }
+            return;
+        }
+        for (pair, channels) in self.channels.chunks_mut(2).enumerate() {
+            let mut fine = [[0.0; FINE]; 2];
+            let ([left, right], gains) = (&mut fine, &[1.0; FINE]);
+            if channels.len() == 2 {
+                let windows = [window(2 * pair), window(2 * pair + 1)];
+                self.filter.add(windows, &self.positions, gains, [left, right]);
+            } else {
+                self.filter.add([window(2 * pair)], &self.positions, gains, [left]);
+            }
+            channels.iter_mut().zip(&fine).for_each(|(channel, fine)| channel.push(fine));
+        }
+    }
+}
+
+/// A tick of filtered frames, the newest first.
+#[inline(always)]
+fn convolve<S: Simd>(simd: S, taps: &[f32; TAPS], window: &[f32]) -> [f32; FINE] {
+    let (window, mut fine) = (&window[..FINE + TAPS - 1], [0.0; FINE]);
+    let mut sums = [f32x8::splat(simd, 0.0); FINE / 8];
+    // The filter is symmetric about its middle tap, and its last tap is zero.
+    for (j, &tap) in taps[..TAPS / 2].iter().enumerate() {
+        let tap = if j == TAPS / 2 - 1 { 0.5 * tap } else { tap };
+        for (vector, sum) in sums.iter_mut().enumerate() {
+            let [early, late] = [j, TAPS - 2 - j].map(|j| &window[8 * vector + j..][..8]);
+            *sum =
+                (f32x8::from_slice(simd, early) + f32x8::from_slice(simd, late)).mul_add(tap, *sum);
+        }
+    }
+    for (out, sum) in fine.rchunks_exact_mut(8).zip(sums) {
+        sum.reverse().store_slice(out);
+    }
+    fine
+}
+
+impl Channel {
+    fn push(&mut self, fine: &[f32; FINE]) {
+        let mut coarse = [0.0; COARSE];
+        for lag in (0..COARSE).rev() {
+            let value = fine[lag * FINE_PER_COARSE];
+            coarse[lag] = value - self.drift;
+            self.drift = (1.0 - DRIFT) * self.drift + DRIFT * value;
+        }
+        if self.drift.abs() < 1e-12 {
+            self.drift = 0.0;
+        }
+        self.fine.push(fine);
+        self.coarse.push(&coarse);
+    }
+}

@@ -1,0 +1,99 @@
+//! Finding attacks.
+
+use crate::tape::{SHORTEST_NOTE, Tape};
+
+/// The ticks that an attack must stand out from: more than a period of 30 Hz, so that the pulses
+/// of a low note do not pass for attacks.
+const MEMORY: usize = 56;
+
+/// The latest ticks, which are left out of the comparison because an attack takes time to rise.
+const RISE: usize = 3;
+
+/// The rise in energy that makes an attack. A gentler one is safely crossed like any other change,
+/// whereas a cut in the midst of a sound breaks its phase.
+const JUMP: f32 = 30.0;
+const SECOND_JUMP: f32 = 100.0;
+
+/// The mean power of a frame below which nothing is an attack: −110 dB.
+const SILENT: f32 = 1e-11;
+
+/// Watches the energy of the signal and of its slope, which shows a pick on a ringing string.
+#[derive(Clone, Debug)]
+pub(super) struct Onsets {
+    /// A ring for each measure, of its energy in each tick.
+    energies: [[f32; MEMORY]; 2],
+    rising: [[f32; RISE]; 2],
+    ticks: usize,
+    since_onset: usize,
+}
+
+impl Onsets {
+    pub fn new() -> Self {
+        Self {
+            energies: [[0.0; MEMORY]; 2],
+            rising: [[0.0; RISE]; 2],
+            ticks: 0,
+            since_onset: MEMORY,
+        }
+    }
+
+    /// Takes in the tick that ends at frame `end`. Returns the first frame of an attack.
+    pub fn push(&mut self, tape: &Tape, end: i64) -> Option<i64> {
+        let tick = tape.tick.frames();
+        let mut now = [0.0; 2];
+        for channel in 0..tape.channels() {
+            let (x, before) = with_neighbours(tape, channel, end, tick);
+            now[0] += sum(x, x, |x, _| x * x);
+            now[1] += sum(x, before, |x, before| (x - before) * (x - before));
+        }
+        self.ticks += 1;
+        self.since_onset += 1;
+        let mut attack = None;
+        for (measure, now) in now.into_iter().enumerate() {
+            let risen = std::mem::replace(&mut self.rising[measure][self.ticks % RISE], now);
+            let past = &mut self.energies[measure];
+            past[self.ticks % MEMORY] = risen;
+
+            // A swelling note must not be cut again and again, but the pick may follow its touch.
+            let jump = if self.since_onset < MEMORY { SECOND_JUMP } else { JUMP };
+            // Nearly every tick fails the first, cheap test.
+            if now > jump * risen && now > SILENT * tick as f32 {
+                let peak = past
+                    .iter()
+                    .fold(0.0, |peak, &energy| if energy > peak { energy } else { peak });
+                attack = attack.or((now > jump * peak).then_some((measure, peak.max(0.02 * now))));
+            }
+        }
+        let (measure, before) = attack.filter(|_| self.since_onset > SHORTEST_NOTE + RISE)?;
+        self.since_onset = 0;
+        Some(first_frame_over(tape, end, measure, 4.0 * before / tick as f32))
+    }
+}
+
+/// The last `length` frames, and those that their slope is measured from.
+fn with_neighbours(tape: &Tape, channel: usize, end: i64, length: usize) -> (&[f32], &[f32]) {
+    let gap = tape.tick.frames().div_ceil(32);
+    let window = tape.window(channel, end - (length + gap) as i64, length + gap);
+    (&window[gap..], &window[..length])
+}
+
+/// Eight running sums, which the compiler may keep in vectors.
+fn sum(a: &[f32], b: &[f32], term: impl Fn(f32, f32) -> f32) -> f32 {
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
+    let mut sums = [0.0; 8];
+    for (a, b) in a.iter().zip(b) {
+        (0..8).for_each(|lane| sums[lane] += term(a[lane], b[lane]));
+    }
+    a_rest.iter().zip(b_rest).map(|(&a, &b)| term(a, b)).chain(sums).sum()
+}
+
+fn first_frame_over(tape: &Tape, end: i64, measure: usize, power: f32) -> i64 {
+    let length = RISE * tape.tick.frames();
+    let power = power / tape.channels() as f32;
+    let first_in = |channel| {
+        let (x, before) = with_neighbours(tape, channel, end, length);
+        x.iter().zip(before).position(|(x, before)| (x - measure as f32 * before).powi(2) > power)
+    };
+    let first = (0..tape.channels()).filter_map(first_in).min();
+    (end - length as i64 + first.unwrap_or(length - tape.tick.frames()) as i64).max(0)
+}

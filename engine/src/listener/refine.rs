@@ -1,0 +1,115 @@
+//! Finding a lag to a small fraction of a frame. The purity of the output rests on this.
+
+use super::band::Channel;
+use fearless_simd::{Level, dispatch, f32x8, prelude::*};
+
+/// The whole lags that the polynomial passes through.
+const POINTS: usize = 8;
+
+/// The coefficients of the polynomial through eight values at −3.5, −2.5, … 3.5, by power.
+const BASIS: [[f64; POINTS]; POINTS] = lagrange_basis();
+
+/// The most fine values that are compared: a little over a period of 30 Hz.
+pub(super) const LONGEST_WINDOW: usize = 1664;
+
+/// The best lag near a guess, in fine values.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Match {
+    pub lag: f64,
+    /// The correlation at that lag.
+    pub likeness: f32,
+}
+
+/// Compares the latest `window` fine values with earlier ones, about `guess` before.
+///
+/// The squared difference of a periodic signal is exactly zero at its period, whatever the window,
+/// so its minimum has none of the bias of a correlation's peak.
+pub(super) fn refine(level: Level, channels: &[Channel], guess: f64, window: usize) -> Match {
+    let longest =
+        channels.first().map_or(0, |channel| channel.fine.by_lag().len()) - window - POINTS;
+    let mut first = (guess as usize).saturating_sub(3).min(longest);
+    let mut tries = 4;
+    loop {
+        let (sums, energy) = dispatch!(level, simd => differences(simd, channels, first, window));
+        let lowest = (1..POINTS).fold(0, |best, i| if sums[i] < sums[best] { i } else { best });
+        tries -= 1;
+        if (3..=4).contains(&lowest) || tries == 0 {
+            let (offset, difference) = minimum(sums, lowest.clamp(2, 5) as f64 - 3.5);
+            let likeness = (1.0 - difference / (f64::from(energy) + 1e-30)) as f32;
+            let likeness = if energy > 0.0 { likeness.clamp(0.0, 1.0) } else { 0.0 };
+            return Match { lag: first as f64 + 3.5 + offset, likeness };
+        }
+        // At an edge, the minimum probably lies beyond it.
+        let shift = [-5, -2, -1, 0, 0, 1, 2, 5][lowest];
+        first = first.saturating_add_signed(shift).min(longest);
+    }
+}
+
+/// The squared differences at eight lags from `first`, and the energy of both windows.
+#[inline(always)]
+fn differences<S: Simd>(
+    simd: S,
+    channels: &[Channel],
+    first: usize,
+    window: usize,
+) -> ([f32; POINTS], f32) {
+    let zero = f32x8::splat(simd, 0.0);
+    let (mut sums, mut energies) = ([zero; POINTS], [zero; 2]);
+    for channel in channels {
+        let x = channel.fine.by_lag();
+        let earlier = x[first..].windows(8 + POINTS).step_by(8);
+        for (now, then) in x[..window].chunks_exact(8).zip(earlier) {
+            let now = f32x8::from_slice(simd, now);
+            for (lag, sum) in sums.iter_mut().enumerate() {
+                let gap = now - f32x8::from_slice(simd, &then[lag..lag + 8]);
+                *sum = gap.mul_add(gap, *sum);
+            }
+            let then = f32x8::from_slice(simd, &then[3..11]);
+            energies = [now.mul_add(now, energies[0]), then.mul_add(then, energies[1])];
+        }
+    }
+    let mut totals = [0.0; POINTS];
+    for (total, sum) in totals.iter_mut().zip(sums) {
+        *total = sum.reduce_sum();
+    }
+    (totals, (energies[0] + energies[1]).reduce_sum())
+}
+
+/// Newton's method on the polynomial through `values`, from `x`.
+fn minimum(values: [f32; POINTS], mut x: f64) -> (f64, f64) {
+    let powers =
+        BASIS.map(|row| row.iter().zip(values).map(|(a, b)| a * f64::from(b)).sum::<f64>());
+    let mut lowest = 0.0;
+    for _ in 0..3 {
+        let (mut value, mut slope, mut half_bend) = (0.0, 0.0, 0.0);
+        for power in powers.iter().rev() {
+            half_bend = half_bend * x + slope;
+            slope = slope * x + value;
+            value = value * x + power;
+        }
+        let step = if half_bend > 0.0 { (-0.5 * slope / half_bend).clamp(-0.7, 0.7) } else { 0.0 };
+        (x, lowest) = (x + step, value + 0.5 * slope * step);
+    }
+    (x, lowest)
+}
+
+const fn lagrange_basis() -> [[f64; POINTS]; POINTS] {
+    let mut basis = [[0.0; POINTS]; POINTS];
+    let mut point = 0;
+    while point < POINTS {
+        basis[0][point] = 1.0;
+        let mut root = 0;
+        while root < POINTS {
+            let mut power = if root == point { 0 } else { POINTS };
+            while power > 0 {
+                power -= 1;
+                let lower = if power > 0 { basis[power - 1][point] } else { 0.0 };
+                basis[power][point] = (lower - (root as f64 - 3.5) * basis[power][point])
+                    / (point as f64 - root as f64);
+            }
+            root += 1;
+        }
+        point += 1;
+    }
+    basis
+}

@@ -1,0 +1,167 @@
+//! How unlike itself the coarse signal is, at every lag at once.
+
+use super::band::{COARSE, Channel};
+use super::recent::Recent;
+use fearless_simd::{Level, dispatch, f32x8, prelude::*};
+
+/// Lags of the coarse signal, a little beyond the period of 30 Hz.
+pub(super) const LAGS: usize = 416;
+
+/// The coarse values taken in at a time.
+pub(super) const BLOCK: usize = 2 * COARSE;
+
+/// The time constant of the sums at short lags, in coarse values: 8 ms.
+const SHORTEST_MEMORY: f32 = 100.0;
+
+/// The lags that are summed side by side.
+const GROUP: usize = 32;
+
+/// Keeps the sums clear of zero and of denormals in silence.
+const FLOOR: f32 = 1e-20;
+
+/// A lag at which the signal repeats better than at its neighbours.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Dip {
+    pub lag: f32,
+    /// One less the correlation: 0 for a perfect repeat, 1 for unrelated sound.
+    pub mismatch: f32,
+}
+
+/// Sliding sums over all channels, so that no balance or polarity hides a pitch.
+#[derive(Clone, Debug)]
+pub(super) struct Survey {
+    level: Level,
+    /// By lag: `Σ (x[n] − x[n − lag])²`.
+    difference: [f32; LAGS],
+    /// By lag: `Σ x[n]² + x[n − lag]²`.
+    energy: [f32; LAGS],
+    /// By lag: the share of the sums that outlives a block. Long lags need long memories.
+    memory: [f32; LAGS],
+    power: Recent,
+    /// By lag: the energy of the block that ends there.
+    block_energy: Recent,
+}
+
+impl Survey {
+    pub fn new() -> Self {
+        let memory = |lag: usize| {
+            let span = (0.3 * lag as f32).max(SHORTEST_MEMORY);
+            (-(BLOCK as f32) / span).exp()
+        };
+        Self {
+            level: Level::new(),
+            difference: [FLOOR; LAGS],
+            energy: [FLOOR; LAGS],
+            memory: std::array::from_fn(memory),
+            power: Recent::new(2 * BLOCK),
+            block_energy: Recent::new(LAGS),
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.forget();
+        self.power.clear();
+        self.block_energy.clear();
+    }
+
+    /// Drops the sums, so that a new note is not judged by the last.
+    pub fn forget(&mut self) {
+        self.difference.fill(FLOOR);
+        self.energy.fill(FLOOR);
+    }
+
+    /// Takes in the latest block, at lags up to `lags`.
+    pub fn update(&mut self, channels: &[Channel], lags: usize) {
+        dispatch!(self.level, simd => self.update_with(simd, channels, lags.min(LAGS) / GROUP));
+    }
+
+    #[inline(always)]
+    fn update_with<S: Simd>(&mut self, simd: S, channels: &[Channel], groups: usize) {
+        let load = |values: &[f32], at: usize| f32x8::from_slice(simd, &values[at..at + 8]);
+        let mut power = [0.0; BLOCK];
+        for channel in channels {
+            power.iter_mut().zip(channel.coarse.by_lag()).for_each(|(sum, x)| *sum += x * x);
+        }
+        self.power.push(&power);
+        let mut sums = [0.0; BLOCK];
+        for j in 0..BLOCK {
+            let power = &self.power.by_lag()[j..][..BLOCK];
+            sums.iter_mut().zip(power).for_each(|(sum, power)| *sum += power);
+        }
+        self.block_energy.push(&sums);
+
+        let (blocks, now) = (&self.block_energy.by_lag()[..LAGS], sums[0] + FLOOR);
+        for group in (0..groups).map(|group| GROUP * group) {
+            let mut sums = [f32x8::splat(simd, FLOOR); GROUP / 8];
+            for channel in channels {
+                let x = channel.coarse.by_lag();
+                let (now, then) = (&x[..BLOCK], &x[group..group + GROUP + BLOCK]);
+                // Each load serves two values of the block, eight apart, at two sets of lags.
+                for j in 0..8 {
+                    for (vector, sum) in sums.iter_mut().enumerate() {
+                        let near = load(then, j + 8 * vector) - now[j];
+                        let far = load(then, j + 8 * vector + 8) - now[j + 8];
+                        *sum = far.mul_add(far, near.mul_add(near, *sum));
+                    }
+                }
+            }
+            for (at, sum) in (group..).step_by(8).zip(sums) {
+                let memory = load(&self.memory, at);
+                let energy = load(&self.energy, at).mul_add(memory, load(blocks, at) + now);
+                energy.store_slice(&mut self.energy[at..at + 8]);
+                load(&self.difference, at)
+                    .mul_add(memory, sum)
+                    .store_slice(&mut self.difference[at..at + 8]);
+            }
+        }
+    }
+
+    /// Lists the dips at lags below `lags`, shortest first.
+    pub fn dips<'a>(&self, lags: usize, dips: &'a mut [Dip; LAGS / 2]) -> &'a [Dip] {
+        let count = dispatch!(self.level, simd => self.dips_with(simd, lags.min(LAGS - 4), dips));
+        &dips[..count]
+    }
+
+    #[inline(always)]
+    fn dips_with<S: Simd>(&self, simd: S, lags: usize, dips: &mut [Dip; LAGS / 2]) -> usize {
+        let load = |values: &[f32], at: usize| f32x8::from_slice(simd, &values[at..at + 8]);
+        // The curve is even, and is padded with its mirror image for the interpolation.
+        const PAD: usize = 8;
+        let mut curve = [1.0; PAD + LAGS + PAD];
+        for at in (0..LAGS).step_by(8) {
+            let mismatch = load(&self.difference, at) / load(&self.energy, at);
+            mismatch.store_slice(&mut curve[PAD + at..][..8]);
+        }
+        (1..4).for_each(|lag| curve[PAD - lag] = curve[PAD + lag]);
+
+        // Ripples on the first slope only show that the signal is smooth, not that it repeats.
+        let risen = curve[PAD..].iter().position(|&mismatch| mismatch > 0.5).unwrap_or(LAGS);
+        let mut count = 0;
+        for at in (risen / 8 * 8..lags).step_by(8) {
+            let near = &curve[at + PAD - 3..][..14];
+            let [a, b, c, centre, e, f, g] = std::array::from_fn(|i| load(near, i));
+            let lowest = centre.simd_lt(c) & centre.simd_le(e) & centre.simd_lt(0.9);
+            let mut found = lowest.to_bitmask();
+            if found == 0 {
+                continue;
+            }
+            // A high note's dip is too sharp for a parabola through whole lags, so halve them.
+            let before = (c + centre) * 0.6137 - (b + e) * 0.1463 + (a + f) * 0.0326;
+            let after = (centre + e) * 0.6137 - (c + f) * 0.1463 + (b + g) * 0.0326;
+            let (tilt, bend) = (before - after, (before + after - centre * 2.0).max(1e-9));
+            let offset = (tilt * 0.5 / bend).max(-1.0).min(1.0);
+            let depth = centre + offset * (bend * offset - tilt) * 0.5;
+            let (offset, depth) = (offset.to_array(), depth.max(0.0).to_array());
+            while found != 0 {
+                let lane = found.trailing_zeros() as usize % 8;
+                found &= found - 1;
+                if (risen..lags).contains(&(at + lane)) && count < dips.len() {
+                    let lag = (at + lane) as f32 + 0.5 * offset[lane];
+                    dips[count] = Dip { lag, mismatch: depth[lane] };
+                    count += 1;
+                }
+            }
+        }
+        count
+    }
+}

@@ -1,0 +1,63 @@
+//! The dry path and the final mix.
+
+use crate::ramp::Ramp;
+use crate::settings::Settings;
+use crate::tape::Tape;
+use crate::tick::{RUN, Run};
+
+/// The time constant of changes of level, in ticks.
+const SMOOTHING_TICKS: f64 = 6.0;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Mixer {
+    wet: Ramp,
+    /// The dry input's gain at each latency, so that a change of latency is a crossfade.
+    dry: [Ramp; 3],
+    pub delays: [i64; 3],
+}
+
+impl Mixer {
+    pub fn new(rate: f64) -> Self {
+        Self {
+            delays: [0.0, 0.015, 0.035].map(|seconds| (seconds * rate) as i64),
+            ..Self::default()
+        }
+    }
+
+    pub fn advance(&mut self, frames: f64) {
+        self.dry.iter_mut().chain([&mut self.wet]).for_each(|ramp| ramp.advance(frames));
+    }
+
+    /// With `at_once`, there is no earlier sound to fade from.
+    pub fn aim(&mut self, settings: &Settings, tick: f64, at_once: bool) {
+        let (mix, gain) = (settings.mix.fraction(), settings.output.gain());
+        let (dry, wet) =
+            if settings.bypass { (1.0, 0.0) } else { (gain * (1.0 - mix), gain * mix) };
+        let taps = self.dry.iter_mut().enumerate();
+        let taps = taps
+            .map(|(tap, ramp)| (ramp, if tap == settings.latency as usize { dry } else { 0.0 }));
+        for (ramp, target) in taps.chain([(&mut self.wet, wet)]) {
+            if at_once {
+                *ramp = Ramp::at(target);
+            }
+            ramp.aim(target, SMOOTHING_TICKS * tick);
+        }
+    }
+
+    /// Scales `wet`, and adds the last `frames` frames of `input`, delayed. They begin `elapsed`
+    /// frames after the last aim.
+    pub fn mix(&self, input: &Tape, wet: &mut [Run], elapsed: usize, frames: usize) {
+        let mut gains = [0.0; RUN];
+        let gains = &mut gains[..frames];
+        if !self.wet.rests_at(1.0) {
+            self.wet.fill(elapsed, gains);
+            for channel in wet.iter_mut() {
+                channel.iter_mut().zip(&*gains).for_each(|(x, gain)| *x *= gain);
+            }
+        }
+        for (dry, delay) in self.dry.iter().zip(self.delays).filter(|(dry, _)| !dry.rests_at(0.0)) {
+            dry.fill(elapsed, gains);
+            input.add_to(wet, 0, input.end() - frames as i64 - delay, gains);
+        }
+    }
+}

@@ -1,0 +1,51 @@
+//! Places on a tape.
+
+use std::ops::{Add, Sub};
+
+/// A whole frame plus a fraction, so that it is as precise after a day as at the start.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Position {
+    pub frame: i64,
+    /// From 0 up to 1.
+    pub fraction: f64,
+}
+
+impl Position {
+    pub fn rounded(self) -> Self {
+        Self::from(self.frame + i64::from(self.fraction >= 0.5))
+    }
+}
+
+impl From<i64> for Position {
+    fn from(frame: i64) -> Self {
+        Self { frame, fraction: 0.0 }
+    }
+}
+
+impl Add<f64> for Position {
+    type Output = Self;
+
+    fn add(self, frames: f64) -> Self {
+        let sum = self.fraction + frames;
+        let whole = floor(sum);
+        Self { frame: self.frame.wrapping_add(whole), fraction: sum - whole as f64 }
+    }
+}
+
+impl Sub for Position {
+    type Output = f64;
+
+    fn sub(self, other: Self) -> f64 {
+        self.frame.wrapping_sub(other.frame) as f64 + (self.fraction - other.fraction)
+    }
+}
+
+/// `f64::floor` is a library call on the x86-64 baseline.
+pub(crate) fn floor(x: f64) -> i64 {
+    let whole = x as i64;
+    whole.wrapping_sub(i64::from(whole as f64 > x))
+}
+
+pub(crate) fn round(x: f64) -> f64 {
+    floor(x + 0.5) as f64
+}

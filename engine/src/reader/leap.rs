@@ -1,0 +1,112 @@
+//! How far to leap.
+
+use super::ring::Ring;
+use super::scene::Scene;
+use super::walk::{Blend, Crossing, Node, Walk};
+use crate::position::{floor, round};
+use crate::settings::Quality;
+use crate::tape::Mark;
+
+/// The least share of the way between two nodes that is spent crossing.
+const NARROWEST: f64 = 0.35;
+
+/// The longest leap through noise, in ticks: as it passes, and when it is held.
+const NOISE_TICKS: f64 = 12.0;
+const HELD_NOISE_TICKS: f64 = 60.0;
+
+/// Beyond this many ticks the pitch has wandered, and the estimate no longer tells the phase.
+const FAR_TICKS: f64 = 30.0;
+
+#[derive(Clone, Copy)]
+pub(super) struct Leap {
+    pub length: f64,
+    /// The correlation between its two ends.
+    pub likeness: f32,
+    /// The share of the way that is spent crossing.
+    pub width: f64,
+}
+
+impl Leap {
+    /// How far the nodes drift past the shape during a crossing at leisure.
+    pub fn span(self) -> f64 {
+        self.width * self.length
+    }
+}
+
+impl Scene<'_> {
+    /// The leap that suits a node that gains `drift` on the shape in each frame.
+    pub fn leap(&self, drift: f64) -> Leap {
+        let (style, v, ahead) = (&self.course.style, self.course.shape_speed, self.room.horizon);
+        // The leap must fit best while both nodes are heard, not when the crossing begins.
+        let later = v * (0.2 * f64::from(self.mark.leap) / drift.abs()).min(8.0 * style.tick);
+        let mark = Mark { glide: self.mark.glide, ..self.mark_at(later) }.moved(-later as f32);
+        let (period, is_held) = (self.period_of(mark), v.abs() < 0.2 * self.speed);
+
+        let (mut length, likeness) = if style.quality == Quality::Paper {
+            (round(period), 1.0)
+        } else if style.manual_period.is_some() {
+            (period, 1.0)
+        } else if mark.is_noise() {
+            // Leaps of one length would give the noise a pitch.
+            let longest =
+                self.tape.tick.times(if is_held { HELD_NOISE_TICKS } else { NOISE_TICKS });
+            (longest.min(ahead).max(self.tape.tick.times(9.0)) * (0.35 + 0.65 * self.chance), 0.0)
+        } else {
+            // Several periods, repeated many times over, would be heard as a lower note.
+            let longest = if is_held { 0.0 } else { ahead };
+            let too_long = mark.is_pitched() && f64::from(mark.leap) > longest.max(1.5 * period);
+            let fewer = floor(longest / period).max(1) as f64 * period;
+            (if too_long { fewer } else { f64::from(mark.leap) }, mark.likeness)
+        };
+        let shortest = 0.25 * style.tick * drift.abs();
+        if length < shortest && !style.is_literal() && !self.course.is_rushing() {
+            length *= (floor(shortest / length) + 1) as f64;
+        }
+
+        // Like nodes need only a brief crossing, which saves reading both. With little input ahead,
+        // a brief one also keeps the sound closer to the present.
+        let is_exact = style.quality != Quality::Standard
+            || style.manual_period.is_some()
+            || is_held
+            || self.lingers();
+        let wanted = if is_exact { 1.0 } else { NARROWEST + 10.0 * f64::from(1.0 - likeness) };
+        let width = wanted.min(2.0 * ahead / length - 1.0).clamp(NARROWEST, 1.0);
+        Leap { length, likeness, width }
+    }
+
+    /// `leap`, shortened if it would land in the attack. With no room at all, there is none.
+    pub fn fitted_behind(&self, place: f64, leap: Leap) -> Option<Leap> {
+        let (behind, period, least) =
+            (place - self.room.floor, self.period(), self.tape.tick.times(3.0));
+        if leap.length <= behind + 1e-6 {
+            Some(leap)
+        } else if self.mark.is_pitched() && period <= place - self.room.onset - least {
+            Some(Leap { length: floor(behind / period).max(1) as f64 * period, ..leap })
+        } else {
+            (behind >= least).then_some(Leap { length: behind, likeness: 0.0, ..leap })
+        }
+    }
+
+    /// A brief crossing of about `distance`, in whole leaps of `length`.
+    pub fn leap_by(&self, walk: &Walk, distance: f64, length: f64) -> Crossing {
+        let mut position = walk.node.position + round(distance / length) * length;
+        let mut likeness = if self.mark.is_noise() { 0.0 } else { self.mark.likeness };
+        if distance.abs() > self.tape.tick.times(FAR_TICKS) && self.mark.is_pitched() {
+            let ring = |position| Ring::before(self.tape, position, self.period());
+            let turns;
+            (turns, likeness) = ring(walk.node.position).offset_of(&ring(position));
+            position = position + turns * self.period();
+        }
+        if position - self.course.shape > self.room.horizon {
+            position = position + -length;
+        }
+        let (span, rate) = (distance.abs().max(length), 1.0 / (8.0 * self.course.style.tick));
+        Crossing {
+            to: Node::at(position),
+            blend: Blend::Smooth { likeness },
+            progress: 0.0,
+            rate,
+            span,
+        }
+    }
+}

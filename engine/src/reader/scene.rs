@@ -1,0 +1,139 @@
+//! What a walk's next move depends on, and how a crossing is kept in phase.
+
+use super::course::Course;
+use super::room::Room;
+use super::walk::{Blend, Crossing, Node};
+use crate::position::round;
+use crate::ramp::smoothstep;
+use crate::settings::Quality;
+use crate::tape::{Mark, Note, Tape};
+
+/// The longest crossing, in ticks. Near unison the paper's would last for seconds, and two copies
+/// of a sound that long comb-filter its noise and its next note.
+const LONGEST_CROSSING: f64 = 24.0;
+
+/// A node that lasts longer than this many ticks may cross for up to this many periods instead.
+const LINGERING_TICKS: f64 = 70.0;
+const LINGERING_PERIODS: f64 = 18.0;
+
+/// The time constant, in ticks, with which two nodes take up a new estimate of their distance.
+const PULL_TICKS: f64 = 4.0;
+
+/// The most by which that changes a node's speed.
+const STRONGEST_PULL: f64 = 0.1;
+
+pub(super) struct Scene<'a> {
+    pub tape: &'a Tape,
+    pub course: &'a Course,
+    pub note: Note,
+    pub room: Room,
+    /// The estimate at the shape.
+    pub mark: Mark,
+    pub speed: f64,
+    /// A number from 0 to 1, drawn anew after each leap.
+    pub chance: f64,
+}
+
+pub(super) enum Move {
+    /// Stay on the node for up to this many frames.
+    Wait(f64),
+    Cross(Crossing),
+}
+
+impl Scene<'_> {
+    /// Where a node is, relative to the shape.
+    pub fn place(&self, node: &Node) -> f64 {
+        node.position - self.course.shape
+    }
+
+    /// How fast a node gains on the shape: the paper's `α − v`.
+    pub fn drift(&self, node: &Node) -> f64 {
+        self.speed * node.pace - self.course.shape_speed
+    }
+
+    pub fn period(&self) -> f64 {
+        self.period_of(self.mark)
+    }
+
+    /// A manual period is known more precisely than a mark holds it.
+    pub fn period_of(&self, mark: Mark) -> f64 {
+        self.course.style.manual_period.unwrap_or(f64::from(mark.period))
+    }
+
+    pub fn mark_at(&self, place: f64) -> Mark {
+        self.course.style.mark(self.tape, self.course.shape.frame + place as i64, self.note)
+    }
+
+    /// A node's pace between crossings. On the skew grid, the steps make up for rounded leaps.
+    pub fn pace(&self) -> f64 {
+        if self.course.style.quality != Quality::Paper {
+            return 1.0;
+        }
+        let (v, period) = (self.course.shape_speed, self.period());
+        ((v + (self.speed - v) * round(period) / period) / self.speed).clamp(0.0, 2.0)
+    }
+
+    /// Whether a node stays early or late for long enough to be heard so, as in a small shift of a
+    /// low note. Only the paper's long crossing keeps such a note on time.
+    pub fn lingers(&self) -> bool {
+        let drift = (self.speed - self.course.shape_speed).abs();
+        self.mark.is_pitched() && self.period() > LINGERING_TICKS * self.course.style.tick * drift
+    }
+
+    /// In frames.
+    pub fn longest_crossing(&self) -> f64 {
+        let style = &self.course.style;
+        match style.manual_period {
+            _ if style.is_literal() && self.speed != self.course.shape_speed => 1e12,
+            // Smoothing noise into a tone takes the whole way from node to node.
+            Some(period) => (LONGEST_CROSSING * style.tick).max(8.0 * period / style.unit),
+            None if self.lingers() => {
+                (LONGEST_CROSSING * style.tick).max(LINGERING_PERIODS * self.period() / style.unit)
+            }
+            None => LONGEST_CROSSING * style.tick,
+        }
+    }
+
+    /// Keeps a crossing's nodes in phase, and ends it in time if the path has changed.
+    pub fn guide(&self, from: &mut Node, crossing: &mut Crossing) {
+        if matches!(crossing.blend, Blend::Atoms { .. }) {
+            return;
+        }
+        if self.course.style.quality != Quality::Paper && self.course.style.manual_period.is_none()
+        {
+            self.align(from, crossing);
+        }
+        let deadline =
+            self.room.deadline(self.place(from), self.speed).frames.max(self.course.style.tick);
+        let drift = 0.5 * (self.drift(from) + self.drift(&crossing.to));
+        let leisurely = if self.course.is_rushing() { 0.0 } else { drift.abs() / crossing.span };
+        let least = (1.0 / self.longest_crossing()).max((1.0 - crossing.progress) / deadline);
+        let begun = if self.course.style.is_literal() { 0.0 } else { crossing.rate };
+        crossing.rate = leisurely.max(least).max(begun).min(1.0);
+    }
+
+    /// The nodes' distance follows the period: ahead of time by its glide, and afterwards by the
+    /// estimate between them, which improves as more input arrives.
+    fn align(&self, from: &mut Node, crossing: &mut Crossing) {
+        let apart = crossing.to.position - from.position;
+        let lean = (0.5 * f64::from(self.mark.glide) * apart).clamp(-0.03, 0.03);
+
+        let between = self.mark_at(self.place(from) + 0.5 * apart);
+        let (leap, period) = (f64::from(between.leap), f64::from(between.period));
+        let is_near =
+            |lag: &f64| (lag - apart.abs()).abs() < 0.25 * period.min(*lag) && !between.is_noise();
+        let wanted = [leap, round(apart.abs() / period) * period].into_iter().find(is_near);
+        let error = wanted.map_or(0.0, |lag| lag.copysign(apart) - apart);
+        let pull = error / (PULL_TICKS * self.course.style.tick * self.speed);
+        let pull = pull.clamp(-STRONGEST_PULL, STRONGEST_PULL);
+
+        // The quieter node gives way, so the correction is not heard as a change of pitch.
+        let heard = f64::from(smoothstep(crossing.progress as f32));
+        from.pace = 1.0 - lean - pull * heard;
+        crossing.to.pace = 1.0 + lean + pull * (1.0 - heard);
+        if let Blend::Cubic { outer } = &mut crossing.blend {
+            outer[0].pace = 2.0 * from.pace - crossing.to.pace;
+            outer[1].pace = 2.0 * crossing.to.pace - from.pace;
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! What a host or an editor needs to know about a setting.
+
+/// The description of a [`Setting`](super::Setting). Values are plain numbers in its unit; a
+/// choice is its index, and a toggle 0 or 1.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Spec {
+    /// The name under which projects store it.
+    pub id: &'static str,
+    /// The name that users see.
+    pub name: &'static str,
+    /// What it does, for a musician.
+    pub help: &'static str,
+    /// Its section.
+    pub group: Group,
+    /// Its value in a new effect.
+    pub default: f32,
+    /// The values that it takes.
+    pub scale: Scale,
+    /// How its values are written.
+    pub unit: Unit,
+}
+
+/// The values that a setting takes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Scale {
+    /// Any number between two limits.
+    Smooth(f32, f32),
+    /// The same, with most of a control's travel given to the low end.
+    Skewed(f32, f32),
+    /// Any whole number between two limits.
+    Whole(i32, i32),
+    /// Off or on.
+    Toggle,
+    /// One of these names.
+    Choice(&'static [&'static str]),
+}
+
+/// A section of the settings.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Group {
+    /// The path on the cylinder.
+    Play,
+    /// Formants and FM.
+    Timbre,
+    /// How the input is followed.
+    Input,
+    /// MIDI.
+    Keys,
+    /// The stored tone.
+    Tone,
+    /// The level of each key over time.
+    Envelope,
+    /// The final mix.
+    Output,
+}
+
+/// How a setting's values are written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Unit {
+    /// A bare number.
+    None,
+    /// Semitones.
+    Semitones,
+    /// Semitones, shown with their ratio.
+    Interval,
+    /// A factor.
+    Times,
+    /// Hundredths.
+    Percent,
+    /// Decibels.
+    Decibels,
+    /// Hertz.
+    Hertz,
+    /// Milliseconds.
+    Millis,
+    /// A MIDI key, with middle C as C4.
+    Key,
+}
+
+impl Spec {
+    /// The lowest and the highest value.
+    pub fn limits(&self) -> (f32, f32) {
+        match self.scale {
+            Scale::Smooth(low, high) | Scale::Skewed(low, high) => (low, high),
+            Scale::Whole(low, high) => (low as f32, high as f32),
+            Scale::Toggle => (0.0, 1.0),
+            Scale::Choice(names) => (0.0, names.len() as f32 - 1.0),
+        }
+    }
+
+    /// The nearest value that the setting can take.
+    pub fn admit(&self, plain: f32) -> f32 {
+        let (low, high) = self.limits();
+        // Hosts pass values as fractions of the range, and rounding must not spoil a default that
+        // has to be exact to be transparent.
+        if plain.is_nan() || (plain - self.default).abs() < 5e-7 * (high - low) {
+            return self.default;
+        }
+        match self.scale {
+            Scale::Smooth(..) | Scale::Skewed(..) => plain.clamp(low, high),
+            _ => plain.clamp(low, high).round(),
+        }
+    }
+}

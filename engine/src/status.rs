@@ -1,0 +1,35 @@
+//! What an editor can show of the engine.
+
+use crate::tape::Mark;
+
+/// The engine at one moment. Frames count on the stored tone or on the live history.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Status {
+    /// The sounding voices, the newest first.
+    pub voices: [Option<Playing>; 32],
+    /// A bit for each key that is held.
+    pub keys: u128,
+    /// How many keys have ever been pressed.
+    pub presses: u64,
+    /// The frames that the live history has taken in. It stands still in a long freeze.
+    pub heard: i64,
+    /// The frames by which Speed, Freeze and Position keep the live shape behind.
+    pub lag: f64,
+    /// The frames of the capture that is under way.
+    pub captured: Option<usize>,
+    /// The newest estimate of the input's period.
+    pub mark: Option<Mark>,
+}
+
+/// One sounding voice.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Playing {
+    /// Its key, unless it is the voice that sounds when none is held.
+    pub key: Option<u8>,
+    /// Its shape.
+    pub frame: i64,
+    /// Its level.
+    pub gain: f32,
+}

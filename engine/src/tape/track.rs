@@ -1,0 +1,175 @@
+//! What the listener found along a tape.
+//!
+//! This is the phase map in local form: at each place, the distance to the same phase of another
+//! turn. Unlike a running phase, it can be revised and extended while voices are reading it.
+
+use crate::Tick;
+use std::collections::VecDeque;
+
+/// The ticks from one mark to the next.
+pub(crate) const HOP_TICKS: usize = 4;
+
+/// The shortest note, in ticks.
+pub(crate) const SHORTEST_NOTE: usize = 9;
+
+/// The period estimate at one place.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Mark {
+    /// The period in frames. Unpitched sound keeps the last one that was heard.
+    pub period: f32,
+    /// How far to trust the period, from 0 to 1.
+    pub confidence: f32,
+    /// The distance at which the sound repeats best; for a tone, a whole number of periods.
+    pub(crate) leap: f32,
+    /// The correlation of the sound with itself one leap away.
+    pub(crate) likeness: f32,
+    /// The relative growth of the period in each frame.
+    pub(crate) glide: f32,
+}
+
+impl Mark {
+    /// Whether the sound has a pitch here.
+    pub fn is_pitched(&self) -> bool {
+        self.confidence >= 0.6
+    }
+
+    /// The same estimate with another period, which must be a multiple or a part of this one.
+    pub fn with_period(self, period: f32) -> Self {
+        let whole = self.leap > 0.99 * period && ((self.leap / period + 0.1).fract() < 0.2);
+        Self { period, leap: if whole || !self.is_pitched() { self.leap } else { period }, ..self }
+    }
+
+    /// Whether no lag suits the sound much better than any other.
+    pub(crate) fn is_noise(&self) -> bool {
+        self.likeness < 0.18
+    }
+
+    pub(crate) fn exact(period: f32) -> Self {
+        Self { period, confidence: 1.0, leap: period, likeness: 1.0, glide: 0.0 }
+    }
+
+    /// Until a pitch is heard, the period is about that of middle C.
+    pub(crate) fn silent(tick: Tick) -> Self {
+        Self { confidence: 0.0, likeness: 0.0, ..Self::exact(tick.times(5.73) as f32) }
+    }
+
+    /// The estimate `frames` later, if the glide goes on.
+    pub(crate) fn moved(self, frames: f32) -> Self {
+        let growth = 1.0 + (self.glide * frames).clamp(-0.03, 0.03);
+        Self { period: self.period * growth, leap: self.leap * growth, ..self }
+    }
+}
+
+/// The stretch between two onsets.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Note {
+    pub onset: Option<i64>,
+    pub next: Option<i64>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Track {
+    tick: Tick,
+    hop: i64,
+    /// A ring of the estimates at each multiple of `hop`.
+    marks: Vec<Mark>,
+    /// How many marks are written. Later places are extrapolated from `newest`.
+    settled: i64,
+    newest: Mark,
+    newest_at: i64,
+    onsets: VecDeque<i64>,
+}
+
+impl Track {
+    pub fn new(frames: usize, tick: Tick) -> Self {
+        let hop = HOP_TICKS * tick.frames();
+        Self {
+            tick,
+            hop: hop as i64,
+            marks: vec![Mark::silent(tick); frames / hop + 2],
+            settled: 0,
+            newest: Mark::silent(tick),
+            newest_at: 0,
+            onsets: VecDeque::with_capacity(frames / (SHORTEST_NOTE * tick.frames()) + 2),
+        }
+    }
+
+    pub fn clear(&mut self) {
+        (self.settled, self.newest, self.newest_at) = (0, Mark::silent(self.tick), 0);
+        self.onsets.clear();
+    }
+
+    /// Adds the estimate for frame `at`. It replaces those from frame `since` on.
+    pub fn add(&mut self, mark: Mark, at: i64, since: i64) {
+        let since = since.max(self.onsets.back().map_or(0, |onset| onset + self.hop - 1));
+        self.settled = self.settled.min(since / self.hop);
+        (self.newest, self.newest_at) = (mark, at);
+        self.settle(at);
+    }
+
+    /// Begins a note, about which nothing is known yet.
+    pub fn add_onset(&mut self, frame: i64) {
+        self.settle(frame - 1);
+        self.newest = Mark { confidence: 0.0, likeness: 0.0, glide: 0.0, ..self.newest };
+        if self.onsets.len() == self.onsets.capacity() {
+            self.onsets.pop_front();
+        }
+        self.onsets.push_back(frame);
+    }
+
+    /// Ends the track at `frame`.
+    pub fn close(&mut self, frame: i64) {
+        self.settle(frame + self.hop);
+        self.settled = frame / self.hop + 2;
+        self.onsets.retain(|&onset| onset < frame);
+    }
+
+    /// Writes the marks up to `frame` from the newest estimate.
+    fn settle(&mut self, frame: i64) {
+        while self.settled * self.hop <= frame {
+            let slot = self.settled as usize % self.marks.len();
+            self.marks[slot] = self.newest.moved((self.settled * self.hop - self.newest_at) as f32);
+            self.settled += 1;
+        }
+    }
+
+    /// The estimate at `frame`, taken from within `note`.
+    pub fn mark(&self, frame: i64, note: Note) -> Mark {
+        let first = note.onset.map_or(0, |onset| onset + self.hop / 2).max(0);
+        let last = note.next.map_or(i64::MAX / 2, |next| next - self.hop / 2 - 1);
+        let frame = frame.min(last).max(first);
+        let index = (frame + self.hop / 2) / self.hop;
+        if index >= self.settled {
+            return self.newest.moved((frame - self.newest_at) as f32);
+        }
+        self.marks[index as usize % self.marks.len()].moved((frame - index * self.hop) as f32)
+    }
+
+    pub fn newest(&self) -> Mark {
+        self.newest
+    }
+
+    /// The note that `frame` belongs to.
+    pub fn note(&self, frame: i64) -> Note {
+        let after = match self.onsets.back() {
+            Some(&last) if last > frame => self.onsets.partition_point(|&onset| onset <= frame),
+            _ => self.onsets.len(),
+        };
+        let onset = after.checked_sub(1).and_then(|index| self.onsets.get(index));
+        Note { onset: onset.copied(), next: self.onsets.get(after).copied() }
+    }
+
+    pub fn onsets(&self) -> impl Iterator<Item = i64> {
+        self.onsets.iter().copied()
+    }
+
+    /// The marks of a tape that has not wrapped.
+    pub fn marks(&self) -> &[Mark] {
+        &self.marks[..(self.settled as usize).min(self.marks.len())]
+    }
+
+    pub fn marks_mut(&mut self) -> &mut [Mark] {
+        let count = self.marks().len();
+        &mut self.marks[..count]
+    }
+}

@@ -1,0 +1,94 @@
+//! Stored tones, and how they reach and leave the audio thread.
+
+mod link;
+mod rack;
+mod recorder;
+
+pub use link::{Report, ToneLink};
+pub(crate) use rack::Rack;
+
+use crate::follower::Follower;
+use crate::tape::{HOP_TICKS, Mark, Tape};
+use crate::tick::Tick;
+
+/// A recording with its analysis, ready to play.
+#[derive(Clone, Debug)]
+pub struct Tone {
+    pub(crate) tape: Tape,
+    rate: f64,
+    /// The last place at which a loop may turn round.
+    pub(crate) last_turn: f64,
+}
+
+impl Tone {
+    /// Tracks the period of `channels`, which are cut to one length. Voices play the first two.
+    pub fn new(channels: &[impl AsRef<[f32]>], rate: f64, tick: Tick) -> Self {
+        let frames = channels.iter().map(|channel| channel.as_ref().len()).min().unwrap_or(0);
+        let mut follower = Follower::new(channels.len(), frames, tick);
+        follower.push(channels);
+        let mut tone = Self { tape: follower.tape, rate, last_turn: 0.0 };
+        tone.close(frames as i64);
+        tone
+    }
+
+    fn blank(channels: usize, frames: usize, rate: f64, tick: Tick) -> Self {
+        Self { tape: Tape::new(channels, frames, tick), rate, last_turn: 0.0 }
+    }
+
+    fn close(&mut self, end: i64) {
+        self.tape.close(end);
+        let last = self.mark(end);
+        let margin = 2.0 * f64::from(last.period.max(last.leap)) + self.tape.tick.times(4.0);
+        self.last_turn = (end as f64 - margin).max(0.5 * end as f64);
+    }
+
+    /// Its own frames a second, whatever the engine's.
+    pub fn rate(&self) -> f64 {
+        self.rate
+    }
+
+    /// The tick that it was tracked with.
+    pub fn tick(&self) -> Tick {
+        self.tape.tick
+    }
+
+    /// Its length.
+    pub fn frames(&self) -> usize {
+        self.tape.end() as usize
+    }
+
+    /// The number of channels.
+    pub fn channels(&self) -> usize {
+        self.tape.channels()
+    }
+
+    /// The samples of each channel.
+    pub fn samples(&self) -> impl ExactSizeIterator<Item = &[f32]> + Clone {
+        (0..self.channels()).map(|channel| self.tape.whole(channel))
+    }
+
+    /// The period estimate at `frame`.
+    pub fn mark(&self, frame: i64) -> Mark {
+        self.tape.track.mark(frame, self.tape.track.note(frame))
+    }
+
+    /// The frames from one of [`marks`](Self::marks) to the next.
+    pub fn hop(&self) -> usize {
+        HOP_TICKS * self.tape.tick.frames()
+    }
+
+    /// The period estimates at each multiple of [`hop`](Self::hop).
+    pub fn marks(&self) -> &[Mark] {
+        self.tape.track.marks()
+    }
+
+    /// The same, for an analysis that knows the whole tone to correct.
+    pub fn marks_mut(&mut self) -> &mut [Mark] {
+        self.tape.track.marks_mut()
+    }
+
+    /// The first frame of each attack.
+    pub fn onsets(&self) -> impl Iterator<Item = i64> {
+        self.tape.track.onsets()
+    }
+}

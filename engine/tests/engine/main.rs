@@ -1,0 +1,34 @@
+//! The engine's sound, against known right answers.
+
+mod attacks;
+mod formants;
+mod noise;
+mod paper;
+mod pitch;
+mod real_time;
+mod settings;
+mod shape;
+mod tracker;
+
+use untangle_engine::{Engine, Event, Role, Setting};
+use untangle_testkit::RATE;
+use untangle_testkit::signal::frames;
+
+/// Plays `input` with events at times in seconds, and takes the latency out of the result.
+fn perform(input: &[f32], settings: &[(Setting, f32)], events: &[(f64, Event)]) -> Vec<f32> {
+    let (mut engine, _link) = Engine::new(Role::Effect, 1, RATE);
+    settings.iter().for_each(|&(setting, plain)| engine.send(Event::Set(setting, plain)));
+    let mut audio = [input, &vec![0.0; engine.latency()]].concat();
+    let mut done = 0;
+    for &(seconds, event) in events {
+        engine.process(&mut [&mut audio], done..frames(seconds));
+        engine.send(event);
+        done = frames(seconds);
+    }
+    engine.process(&mut [&mut audio], done..usize::MAX);
+    audio.split_off(engine.latency())
+}
+
+fn shift(input: &[f32], semitones: f64) -> Vec<f32> {
+    perform(input, &[(Setting::Pitch, semitones as f32)], &[])
+}

@@ -1,0 +1,153 @@
+//! What the audio thread relies on, under a storm of every setting and event.
+
+use fastrand::Rng;
+use std::sync::Arc;
+use untangle_core::Semitones;
+use untangle_engine::{Address, Engine, Event, Role, Setting, Tick, Tone, ToneLink};
+use untangle_testkit::{RATE, assert_at_most, measure::*, signal::*};
+
+fn any_event(random: &mut Rng) -> Event {
+    let (note, channel, share) =
+        (Address::new(random.u8(..3), random.u8(36..96)), random.u8(..3), random.f32());
+    match random.u8(..16) {
+        0..7 => {
+            let setting = Setting::ALL[random.usize(..Setting::ALL.len())];
+            let (low, high) = setting.spec().limits();
+            let values = [
+                low,
+                high,
+                setting.spec().default,
+                setting.spec().default,
+                low + share * (high - low),
+                f32::NAN,
+            ];
+            Event::Set(setting, values[random.usize(..values.len())])
+        }
+        7..10 => Event::NoteOn(note, share),
+        10 => Event::NoteOff(Address { key: None, ..note }),
+        11 => Event::Wheel(channel, 2.0 * share - 1.0),
+        12 => Event::Controller(channel, [64, 74, 120, 121, 123][random.usize(..5)], share),
+        13 => Event::Tuning(Address::default(), Semitones(f64::from(share))),
+        14 => Event::ChannelPressure(channel, share),
+        _ => Event::Choke(note),
+    }
+}
+
+fn playing() -> Vec<f32> {
+    let pluck = |hertz| shaped(&tone(hertz, 0.3), |t| (-15.0 * t).exp());
+    [
+        pluck(41.0),
+        noise(0.2, 1),
+        pluck(220.0),
+        silence(0.1),
+        tone(3000.0, 0.2),
+        pluck(98.0),
+        tone(147.0, 0.6),
+    ]
+    .concat()
+}
+
+/// Plays a storm that `seed` decides, in blocks of the sizes that `block` gives.
+fn storm(
+    engine: &mut Engine,
+    audio: &mut [&mut [f32]],
+    seed: u64,
+    calm: &[Setting],
+    mut block: impl FnMut() -> usize,
+) {
+    let (mut random, mut done) = (Rng::with_seed(seed), 0);
+    while done < audio[0].len() {
+        let event = any_event(&mut random);
+        if !matches!(event, Event::Set(setting, _) if calm.contains(&setting)) {
+            engine.send(event);
+        }
+        let next = done + random.usize(..600);
+        while done < next {
+            let end = next.min(done + block());
+            engine.process(audio, done..end);
+            done = end;
+        }
+    }
+}
+
+fn with_tone(channels: usize, rate: f64) -> (Engine, ToneLink) {
+    let (engine, mut link) = Engine::new(Role::Effect, channels, rate);
+    link.play(Arc::new(Tone::new(&[playing()], 44_100.0, Tick::audible(44_100.0))));
+    (engine, link)
+}
+
+#[test]
+fn nothing_is_allocated_or_freed_whatever_is_done() {
+    let (mut engine, mut link) = with_tone(2, RATE);
+    let mut captures = 0;
+    for seed in 0..16 {
+        let (mut left, mut right) = (playing(), playing());
+        let counted = allocation_counter::measure(|| {
+            engine.send(Event::Set(Setting::Capture, f32::from(seed % 2 == 0)));
+            for &setting in Setting::ALL.iter().filter(|&&setting| setting != Setting::Capture) {
+                engine.send(Event::Set(
+                    setting,
+                    if seed % 4 == 0 { setting.spec().limits().1 } else { setting.spec().default },
+                ));
+            }
+            storm(&mut engine, &mut [&mut left, &mut right], seed, &[], || 128);
+            std::hint::black_box(engine.status());
+            if seed % 3 == 0 {
+                engine.reset();
+            }
+        });
+        assert_eq!((counted.count_total, counted.count_current), (0, 0), "seed {seed}");
+        assert_at_most!(peak(&left), 500.0, "seed {seed}");
+        captures += std::iter::from_fn(|| link.poll()).count();
+        link.play(Arc::new(Tone::new(
+            &[sine(300.0, 0.1), noise(0.1, seed)],
+            96e3,
+            Tick::audible(96e3),
+        )));
+    }
+    assert!(captures >= 4, "the storm must have captured tones");
+}
+
+#[test]
+fn the_size_of_blocks_changes_nothing() {
+    for (seed, rate) in (0..12).zip([48e3, 44.1e3, 8e3, 192e3].into_iter().cycle()) {
+        let mut random = Rng::with_seed(seed);
+        let play = |block: &mut dyn FnMut() -> usize| {
+            let mut audio = playing();
+            storm(&mut with_tone(1, rate).0, &mut [&mut audio], seed, &[], block);
+            audio
+        };
+        let (whole, pieces) = (play(&mut || 4096), play(&mut || random.usize(..40)));
+        assert_eq!(whole.iter().zip(&pieces).position(|(a, b)| a != b), None, "seed {seed}");
+    }
+}
+
+#[test]
+fn a_reset_engine_is_a_new_one() {
+    for seed in 0..8 {
+        let (mut used, mut new) = (with_tone(1, RATE), with_tone(1, RATE));
+        storm(&mut used.0, &mut [&mut playing()], seed + 100, &[Setting::Capture], || 512);
+        used.0.reset();
+        Setting::ALL
+            .iter()
+            .for_each(|&setting| used.0.send(Event::Set(setting, setting.spec().default)));
+        let [a, b] = [&mut used.0, &mut new.0].map(|engine| {
+            let mut audio = playing();
+            engine.send(Event::Set(Setting::Pitch, 5.0));
+            storm(engine, &mut [&mut audio], seed, &[Setting::Capture], || 512);
+            audio
+        });
+        assert_eq!(a.iter().zip(&b).position(|(a, b)| a != b), None, "seed {seed}");
+    }
+}
+
+#[test]
+fn more_events_than_the_queue_holds_are_not_lost() {
+    let (mut engine, _link) = Engine::new(Role::Effect, 1, RATE);
+    let mut audio = sine(200.0, 1.0);
+    engine.process(&mut [&mut audio], 0..100);
+    engine.send(Event::Set(Setting::Pitch, 12.0));
+    (0..20_000).for_each(|_| engine.send(Event::Wheel(0, 0.0)));
+    engine.process(&mut [&mut audio], 100..48_000);
+    assert_at_most!(Spectrum::of(between(&audio, 0.3, 1.0)).cents_off(400.0), 0.1);
+}

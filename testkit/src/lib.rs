@@ -1,0 +1,20 @@
+//! Signals whose right answers are known, the readings to take from them, and a CLAP host.
+//! Nothing here is part of the product.
+
+#[cfg(feature = "host")]
+pub mod host;
+pub mod measure;
+pub mod signal;
+
+/// The sample rate, where none is given.
+pub const RATE: f64 = 48_000.0;
+
+/// Fails unless `figure` is at most `limit`, and shows both.
+#[macro_export]
+macro_rules! assert_at_most {
+    ($figure:expr, $limit:expr $(, $($case:tt)+)?) => {{
+        let (figure, limit): (f64, f64) = ($figure, $limit);
+        let case = String::new() $(+ &format!($($case)+))?;
+        assert!(figure <= limit, "{} is {figure:.4}, over {limit}. {case}", stringify!($figure));
+    }};
+}

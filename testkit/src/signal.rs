@@ -1,0 +1,106 @@
+//! Test signals.
+
+use crate::RATE;
+use std::f64::consts::TAU;
+
+/// The frames in `seconds`.
+pub fn frames(seconds: f64) -> usize {
+    (seconds * RATE).round() as usize
+}
+
+/// `hertz` moved by `semitones`.
+pub fn up(hertz: f64, semitones: f64) -> f64 {
+    hertz * (semitones / 12.0).exp2()
+}
+
+/// Any function of the time in seconds.
+pub fn sampled(seconds: f64, mut at: impl FnMut(f64) -> f64) -> Vec<f32> {
+    (0..frames(seconds)).map(|frame| at(frame as f64 / RATE) as f32).collect()
+}
+
+/// Nothing.
+pub fn silence(seconds: f64) -> Vec<f32> {
+    vec![0.0; frames(seconds)]
+}
+
+/// White noise with a peak of 0.3.
+pub fn noise(seconds: f64, seed: u64) -> Vec<f32> {
+    let mut random = fastrand::Rng::with_seed(seed);
+    sampled(seconds, |_| 0.6 * (random.f64() - 0.5))
+}
+
+/// A sine with a peak of 0.4.
+pub fn sine(hertz: f64, seconds: f64) -> Vec<f32> {
+    sampled(seconds, |t| 0.4 * (TAU * hertz * t).sin())
+}
+
+/// A sawtooth's harmonics up to 5 kHz.
+pub fn tone(hertz: f64, seconds: f64) -> Vec<f32> {
+    tone_at(RATE, hertz, seconds)
+}
+
+/// The same at another sample rate.
+pub fn tone_at(rate: f64, hertz: f64, seconds: f64) -> Vec<f32> {
+    let top = (0.4 * rate).min(5000.0);
+    voice(seconds * rate / RATE, |_| hertz * RATE / rate, &saw((top / hertz).max(1.0) as usize))
+}
+
+/// The amplitudes of a sawtooth's first harmonics.
+pub fn saw(count: usize) -> Vec<f64> {
+    (1..=count).map(|k| 0.22 / k as f64).collect()
+}
+
+/// Harmonics of these amplitudes, on a pitch that is a function of time.
+pub fn voice(seconds: f64, hertz: impl Fn(f64) -> f64, amplitudes: &[f64]) -> Vec<f32> {
+    let mut phase = 0.0;
+    sampled(seconds, |t| {
+        let (mut sine, cosine) = (TAU * phase).sin_cos();
+        phase = (phase + hertz(t) / RATE).fract();
+        let (mut below, mut sum) = (0.0, 0.0);
+        for amplitude in amplitudes {
+            sum += amplitude * sine;
+            (below, sine) = (sine, 2.0 * cosine * sine - below);
+        }
+        sum
+    })
+}
+
+/// `signal` times a function of the time.
+pub fn shaped(signal: &[f32], envelope: impl Fn(f64) -> f64) -> Vec<f32> {
+    signal.iter().enumerate().map(|(frame, x)| x * envelope(frame as f64 / RATE) as f32).collect()
+}
+
+/// `a + gain · b`, as long as the shorter.
+pub fn mixed(a: &[f32], gain: f32, b: &[f32]) -> Vec<f32> {
+    a.iter().zip(b).map(|(a, b)| a + gain * b).collect()
+}
+
+/// A short tune of eight seconds: four plucked notes, then a sung line with breath and vibrato.
+pub fn phrase() -> Vec<f32> {
+    let pluck = |key: f64| {
+        let (hertz, mut phase) = (up(440.0, key - 69.0), 0.0);
+        let string = sampled(0.5, |t| {
+            phase += hertz / RATE;
+            let harmonic =
+                |k: f64| (TAU * k * phase).sin() * (0.5 * k).sin() * (-t * (2.0 + k)).exp() / k;
+            0.3 * (1..=24).map(|k| harmonic(k.into())).sum::<f64>() * ((0.5 - t) / 0.02).min(1.0)
+        });
+        mixed(&string, 0.5, &shaped(&noise(0.5, key as u64), |t| (-t / 0.002).exp()))
+    };
+    let keys = [57.0, 60.0, 64.0, 62.0, 60.0, 59.0, 57.0, 57.0];
+    let key = |t: f64| {
+        let note = (t / 0.75) as usize;
+        let arrived = ((t - 0.75 * note as f64) / 0.06).min(1.0);
+        keys[note] * arrived
+            + keys[note.saturating_sub(1)] * (1.0 - arrived)
+            + 0.15 * (TAU * 5.5 * t).sin()
+    };
+    let resonance = |k: f64, centre: f64| 0.1 / (1.0 + (k - centre).powi(2));
+    let vowel: Vec<f64> = (1..=20)
+        .map(f64::from)
+        .map(|k| 0.12 / k + resonance(k, 3.0) + 0.3 * resonance(k, 11.0))
+        .collect();
+    let sung = mixed(&voice(6.0, |t| up(440.0, key(t) - 69.0), &vowel), 0.02, &noise(6.0, 0));
+    let sung = shaped(&sung, |t| (t / 0.08).min((6.0 - t) / 0.3).min(1.0));
+    [40.0, 45.0, 52.0, 69.0].into_iter().flat_map(pluck).chain(sung).collect()
+}
