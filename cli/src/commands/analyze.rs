@@ -1,0 +1,173 @@
+//! `untangle analyze`.
+
+use crate::options::{Input, KnownPitch};
+use crate::terminal::{self, Progress};
+use serde_json::{Value, json};
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+use untangle_core::Hertz;
+use untangle_engine::note_name;
+use untangle_files::{Analysed, Contour, Decoder, Error, Overview, Picture, Result, SamplerInfo};
+use untangle_files::{check_distinct, write_whole};
+
+const PICTURE: [usize; 2] = [1200, 400];
+
+const EXAMPLES: &str = "\
+Examples:
+  untangle analyze note.flac
+  untangle analyze note.flac --json
+  untangle analyze line.wav --csv track.csv --png cylinder.png";
+
+/// Reports a sound's format and pitch, and pictures its cylinder
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The sound
+    #[arg(value_name = "IN")]
+    path: PathBuf,
+    /// Prints the summary as JSON
+    #[arg(long)]
+    json: bool,
+    /// Writes the pitch track: seconds, hertz and confidence
+    #[arg(long, value_name = "FILE")]
+    csv: Option<PathBuf>,
+    /// Writes the cylinder, unrolled: level stripes show a right period
+    #[arg(long, value_name = "FILE")]
+    png: Option<PathBuf>,
+    #[command(flatten)]
+    known: KnownPitch,
+    #[command(flatten)]
+    input: Input,
+}
+
+struct Findings {
+    rate: f64,
+    channels: usize,
+    overview: Overview,
+    contour: Contour,
+    sampler: Option<SamplerInfo>,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    for output in [&args.csv, &args.png].into_iter().flatten() {
+        check_distinct(output, [args.path.as_path()])?;
+    }
+    if let Some(both) = args.csv.as_ref().filter(|_| args.csv == args.png) {
+        return Err(Error::new("the track and the picture need a file each").in_file(both));
+    }
+    let open = || Decoder::open(&args.path, args.input.input_rate);
+    let (mut decoder, progress) = (open()?, Progress::new("Analysing", &args.path));
+    let overview = Overview::of_file(&mut decoder, |share| progress.show(0.3 * share))?;
+    let contour =
+        Contour::of_file(&mut open()?, &overview, |share| progress.show(0.3 + 0.7 * share))?;
+    drop(progress);
+    let findings = Findings {
+        rate: decoder.rate(),
+        channels: decoder.channels(),
+        overview,
+        contour,
+        sampler: decoder.sampler_info(),
+    };
+
+    match &args.png {
+        Some(path) => save_picture(args, path)?,
+        None => terminal::warn(decoder.warnings()),
+    }
+    if let Some(path) = &args.csv {
+        write_whole(path, findings.track().as_bytes())?;
+    }
+    terminal::print(&if args.json {
+        format!("{:#}\n", findings.json())
+    } else {
+        findings.summary()
+    })
+}
+
+impl Findings {
+    fn seconds(&self) -> f64 {
+        self.overview.frames() as f64 / self.rate
+    }
+
+    fn json(&self) -> Value {
+        let (root, looped) =
+            (self.contour.root, self.sampler.as_ref().and_then(|info| info.looped.clone()));
+        let rate =
+            if self.rate.fract() == 0.0 { json!(self.rate as u32) } else { json!(self.rate) };
+        json!({
+            "sample_rate": rate,
+            "channels": self.channels,
+            "frames": self.overview.frames(),
+            "seconds": self.seconds(),
+            "peak": self.overview.peak(),
+            "frequency_hz": root.map(|root| root.hertz.0),
+            "period_samples": root.map(|root| root.period.0),
+            "midi_key": root.map(|root| root.hertz.key()),
+            "confidence": root.map(|root| root.confidence),
+            "sampler_key": self.sampler.as_ref().map(|info| info.key),
+            "loop_start": looped.as_ref().map(|frames| frames.start),
+            "loop_end": looped.map(|frames| frames.end.min(self.overview.frames()) - 1),
+        })
+    }
+
+    fn summary(&self) -> String {
+        let (frames, peak) = (self.overview.frames(), self.overview.peak());
+        let mut rows = vec![
+            ("Rate", format!("{} Hz", self.rate)),
+            ("Channels", self.channels.to_string()),
+            ("Length", format!("{:.3} s, {frames} frames", self.seconds())),
+            (
+                "Peak",
+                if peak > 0.0 {
+                    format!("{:.1} dB", 20.0 * peak.log10())
+                } else {
+                    "silent".to_owned()
+                },
+            ),
+        ];
+        match self.contour.root {
+            Some(root) => rows.extend([
+                ("Pitch", format!("{:.2} Hz, {}", root.hertz.0, note_name(root.hertz))),
+                ("Period", format!("{:.3} samples", root.period.0)),
+                ("Confidence", format!("{:.0} %", 100.0 * root.confidence)),
+            ]),
+            None => rows.push(("Pitch", "none: unpitched or too short".to_owned())),
+        }
+        if let Some(info) = &self.sampler {
+            rows.push(("Stored root", note_name(Hertz::of_key(info.key))));
+            rows.extend(info.looped.iter().map(|looped| {
+                (
+                    "Stored loop",
+                    format!("frames {} to {}", looped.start, looped.end.min(frames) - 1),
+                )
+            }));
+        }
+        rows.iter().map(|(name, value)| format!("{name:<12}{value}\n")).collect()
+    }
+
+    fn track(&self) -> String {
+        let mut csv = String::from("seconds,frequency_hz,confidence\n");
+        for (index, (period, mark)) in self.contour.periods().zip(&self.contour.marks).enumerate() {
+            let seconds = (index * self.contour.hop) as f64 / self.rate;
+            let hertz = period
+                .map(|period| (period.hertz(self.rate).0 as f32).to_string())
+                .unwrap_or_default();
+            let _ = writeln!(csv, "{seconds:.6},{hertz},{:.3}", mark.confidence.max(0.0));
+        }
+        csv
+    }
+}
+
+fn save_picture(args: &Args, path: &Path) -> Result<()> {
+    let sound = Analysed::new(&args.input.read(&args.path)?.0);
+    let map = sound.phase_map(args.known.period(sound.tone.rate())?);
+    let picture =
+        Picture::new(sound.loudest_channel(), &map, 0.0..sound.tone.frames() as f64, PICTURE);
+    let mut bytes = Vec::new();
+    let mut encoder = png::Encoder::new(&mut bytes, PICTURE[0] as u32, PICTURE[1] as u32);
+    encoder.set_color(png::ColorType::Rgb);
+    encoder
+        .write_header()
+        .and_then(|mut writer| writer.write_image_data(&picture.rgb()))
+        .map_err(Error::new)?;
+    write_whole(path, &bytes)
+}

@@ -1,0 +1,95 @@
+//! `untangle loop`.
+
+use crate::options::{Input, KnownPitch, Output, check_output, within};
+use crate::terminal;
+use std::path::PathBuf;
+use untangle_files::{Analysed, Error, Looped, Result, check_distinct, write_whole};
+
+const EXAMPLES: &str = "\
+Without --start and --end, it uses the loop stored in the file, or else the steadiest stretch.
+
+Examples:
+  untangle loop cello.flac cello-loop.wav --sfz
+  untangle loop flute.wav flute-loop.wav --start 0.6 --end 1.4 --curve sine";
+
+/// Makes a seamless loop of a note, for any sampler
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The recording of one note
+    #[arg(value_name = "IN")]
+    path: PathBuf,
+    /// The WAV file to write, with its root and loop
+    #[arg(value_name = "OUT")]
+    output: PathBuf,
+    /// Where the looped stretch of the input begins
+    #[arg(long, value_name = "SECONDS", value_parser = within(0.0, 1e8))]
+    start: Option<f64>,
+    /// Where it ends
+    #[arg(long, value_name = "SECONDS", value_parser = within(0.0, 1e8))]
+    end: Option<f64>,
+    /// How the timbre turns round at the ends
+    #[arg(long, value_enum, default_value = "zigzag")]
+    curve: Curve,
+    /// Also writes an SFZ instrument beside OUT
+    #[arg(long)]
+    sfz: bool,
+    #[command(flatten)]
+    known: KnownPitch,
+    #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
+    format: Output,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Curve {
+    #[value(alias = "zig-zag")]
+    Zigzag,
+    Sine,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    check_output(&args.output, [args.path.as_path()])?;
+    let (sfz, sample) = (
+        args.output.with_extension("sfz"),
+        args.output.file_name().unwrap_or_default().to_string_lossy(),
+    );
+    if args.sfz {
+        check_distinct(&sfz, [args.path.as_path()])?;
+        if sfz == args.output
+            || sample.contains(['=', '<', '\n', '\r', char::REPLACEMENT_CHARACTER])
+        {
+            return Err(Error::new(
+                "an SFZ file cannot name this sample; choose a plainer name ending in .wav",
+            )
+            .in_file(&args.output));
+        }
+    }
+    let (audio, sampler) = args.input.read(&args.path)?;
+    let given = [args.start, args.end].map(|seconds| seconds.map(|seconds| seconds * audio.rate));
+    let stored = sampler.and_then(|info| info.looped).filter(|_| given == [None; 2]);
+    let curve = match args.curve {
+        Curve::Zigzag => untangle_core::Curve::ZigZag,
+        Curve::Sine => untangle_core::Curve::Sine,
+    };
+    let (sound, period) = (Analysed::new(&audio), args.known.period(audio.rate)?);
+    let make = |ends| Looped::new(&sound, ends, curve, period);
+    // A stored loop may be unusable, such as one of a single period at the very end.
+    let as_stored = stored
+        .and_then(|frames| make([frames.start, frames.end].map(|frame| Some(frame as f64))).ok());
+    let looped =
+        as_stored.map_or_else(|| make(given), Ok).map_err(|error| error.in_file(&args.path))?;
+
+    terminal::warn_if_clipped(&args.output, looped.save(&args.output, args.format.depth())?);
+    if args.sfz {
+        write_whole(&sfz, looped.sfz(&sample).as_bytes())?;
+    }
+    let seconds = |frames: usize| frames as f64 / audio.rate;
+    terminal::remark(format_args!(
+        "A cycle of {:.3} s, after {:.3} s of attack.",
+        seconds(looped.cycle.len()),
+        seconds(looped.cycle.start)
+    ));
+    Ok(())
+}

@@ -1,0 +1,81 @@
+//! `untangle pack` and `untangle unpack`.
+
+use crate::options::{Input, KnownPitch, Output, check_output, within};
+use crate::terminal::{self, Progress};
+use std::path::PathBuf;
+use untangle_files::{Analysed, Decoder, Packed, Result};
+
+const EXAMPLES: &str = "\
+Packing loses what changes faster than the shrunken timbre can: noise first.
+
+Examples:
+  untangle pack piano.wav small.wav --factor 5 --adaptive
+  untangle unpack small.wav piano-again.wav";
+
+/// Compresses a note by shrinking its time; the result is still a playable WAV
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct PackArgs {
+    /// The recording of one note
+    #[arg(value_name = "IN")]
+    path: PathBuf,
+    /// The packed WAV file to write
+    #[arg(value_name = "OUT")]
+    output: PathBuf,
+    /// How many times shorter it becomes, after the attack
+    #[arg(long, value_name = "V", value_parser = within(1.0, 1000.0))]
+    factor: f64,
+    /// Shrinks steady parts more and changing parts less, for the same size
+    #[arg(long)]
+    adaptive: bool,
+    #[command(flatten)]
+    known: KnownPitch,
+    #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
+    format: Output,
+}
+
+/// Restores a packed note to its length
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct UnpackArgs {
+    /// The packed WAV file
+    #[arg(value_name = "IN")]
+    path: PathBuf,
+    /// The WAV file to write
+    #[arg(value_name = "OUT")]
+    output: PathBuf,
+    #[command(flatten)]
+    format: Output,
+}
+
+pub fn pack(args: &PackArgs) -> Result<()> {
+    check_output(&args.output, [args.path.as_path()])?;
+    let sound = Analysed::new(&args.input.read(&args.path)?.0);
+    let (period, progress) =
+        (args.known.period(sound.tone.rate())?, Progress::new("Packing", &args.path));
+    let packed =
+        Packed::new(&sound, args.factor, args.adaptive, period, |share| progress.check(share));
+    let packed = packed.map_err(|error| error.in_file(&args.path))?;
+    let written = packed.save(&args.output, args.format.depth())?;
+    drop(progress);
+    terminal::warn_if_clipped(&args.output, written);
+    terminal::remark(format_args!(
+        "It unpacks with an error {:.1} dB below the sound.",
+        packed.signal_to_error()
+    ));
+    Ok(())
+}
+
+pub fn unpack(args: &UnpackArgs) -> Result<()> {
+    check_output(&args.output, [args.path.as_path()])?;
+    let progress = Progress::new("Unpacking", &args.path);
+    let audio = untangle_files::unpack(&mut Decoder::open(&args.path, None)?, |share| {
+        progress.check(share)
+    })?;
+    let written = audio.save(&args.output, args.format.depth(), &[])?;
+    drop(progress);
+    terminal::warn_if_clipped(&args.output, written);
+    Ok(())
+}

@@ -1,0 +1,31 @@
+//! `untangle wavetable`.
+
+use crate::options::{Input, KnownPitch, check_output};
+use std::path::PathBuf;
+use untangle_files::{Analysed, Result, Wavetable};
+
+/// Turns a note into a wavetable for Serum, Vital and Surge XT
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  untangle wavetable voice.wav table.wav --frames 128")]
+pub struct Args {
+    /// The recording of one note
+    #[arg(value_name = "IN")]
+    path: PathBuf,
+    /// The WAV file to write
+    #[arg(value_name = "OUT")]
+    output: PathBuf,
+    /// The number of 2048-sample cycles
+    #[arg(long, value_name = "COUNT", default_value_t = Wavetable::USUAL_COUNT as u16, value_parser = clap::value_parser!(u16).range(1..=256))]
+    frames: u16,
+    #[command(flatten)]
+    known: KnownPitch,
+    #[command(flatten)]
+    input: Input,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    check_output(&args.output, [args.path.as_path()])?;
+    let sound = Analysed::new(&args.input.read(&args.path)?.0);
+    let table = Wavetable::new(&sound, args.frames.into(), args.known.period(sound.tone.rate())?);
+    table.map_err(|error| error.in_file(&args.path))?.save(&args.output).map(drop)
+}

@@ -1,0 +1,102 @@
+//! Options that several commands share.
+
+use crate::terminal::{self, Progress};
+use clap::{Args, ValueEnum};
+use std::path::Path;
+use untangle_core::{Hertz, Period};
+use untangle_engine::{HIGHEST_RATE, Setting};
+use untangle_files::{Audio, Decoder, Depth, Error, Result, SamplerInfo};
+
+/// A parser for finite numbers from `low` to `high`.
+pub fn within(low: f64, high: f64) -> impl Fn(&str) -> std::result::Result<f64, String> + Clone {
+    move |text| {
+        let number = text.trim().parse().ok().filter(|number| (low..=high).contains(number));
+        number.ok_or_else(|| format!("expected a number from {low} to {high}"))
+    }
+}
+
+/// A parser for a setting's values, which refuses what is out of its range.
+pub fn setting(setting: Setting) -> impl Fn(&str) -> std::result::Result<f32, String> + Clone {
+    move |text| setting.spec().read_strictly(text)
+}
+
+#[derive(Args)]
+pub struct Input {
+    /// The input's true sample rate, in place of its header's
+    #[arg(long, value_name = "HZ", value_parser = within(1.0, HIGHEST_RATE))]
+    pub input_rate: Option<f64>,
+}
+
+impl Input {
+    /// Reads a whole file, with what a sampler has stored in it.
+    pub fn read(&self, path: &Path) -> Result<(Audio, Option<SamplerInfo>)> {
+        let mut decoder = Decoder::open(path, self.input_rate)?;
+        let progress = Progress::new("Reading", path);
+        let audio = Audio::read(&mut decoder, |share| progress.check(share))?;
+        drop(progress);
+        terminal::warn(decoder.warnings());
+        Ok((audio, decoder.sampler_info()))
+    }
+}
+
+#[derive(Args)]
+pub struct KnownPitch {
+    /// The input's pitch, in place of tracking it
+    #[arg(long, value_name = "HZ", value_parser = within(1e-6, HIGHEST_RATE), conflicts_with = "period")]
+    pub frequency: Option<f64>,
+    /// The same as a period, which may be fractional
+    #[arg(long, value_name = "SAMPLES", value_parser = within(2.0, 1e6))]
+    pub period: Option<f64>,
+}
+
+impl KnownPitch {
+    pub fn period(&self, rate: f64) -> Result<Option<Period>> {
+        match self.frequency.map(|hertz| Hertz(hertz).period(rate)).or(self.period.map(Period)) {
+            Some(period) if period.0 < 2.0 => Err(Error::new(format_args!(
+                "the frequency must be at most {} Hz, half the input's rate",
+                rate / 2.0
+            ))),
+            period => Ok(period),
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct Output {
+    /// How samples are stored; 16 bits are dithered
+    #[arg(long, value_enum, default_value = "float")]
+    bits: Bits,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Bits {
+    #[value(name = "16")]
+    Sixteen,
+    #[value(name = "24")]
+    TwentyFour,
+    #[value(alias = "32")]
+    Float,
+}
+
+impl Output {
+    pub fn depth(&self) -> Depth {
+        match self.bits {
+            Bits::Sixteen => Depth::Int16,
+            Bits::TwentyFour => Depth::Int24,
+            Bits::Float => Depth::Float,
+        }
+    }
+}
+
+/// Refuses an output that is an input, or whose name promises a format that we do not write.
+pub fn check_output<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
+    untangle_files::check_distinct(output, inputs)?;
+    let extension = output.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    if ["aif", "aifc", "aiff", "caf", "flac", "m4a", "mid", "mp3", "ogg", "opus"]
+        .contains(&&*extension)
+    {
+        return Err(Error::new("the output is always WAV; give it a name that ends in .wav")
+            .in_file(output));
+    }
+    Ok(())
+}

@@ -1,0 +1,111 @@
+//! The built command line, on files that another library writes and reads.
+
+mod analyze;
+mod applications;
+mod refusals;
+mod shift;
+
+use std::path::PathBuf;
+use std::process::{Command, Output};
+
+/// A folder to run commands in.
+struct Desk(tempfile::TempDir);
+
+impl Desk {
+    fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    /// With `sound` as `in.wav`.
+    fn with(sound: &[f32]) -> Self {
+        let desk = Self::new();
+        desk.write("in.wav", 48_000, &[sound]);
+        desk
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn write(&self, name: &str, sample_rate: u32, channels: &[&[f32]]) {
+        let spec = hound::WavSpec {
+            channels: channels.len() as u16,
+            sample_rate,
+            bits_per_sample: 32,
+            sample_format: hound::SampleFormat::Float,
+        };
+        let mut writer = hound::WavWriter::create(self.path(name), spec).unwrap();
+        (0..channels[0].len())
+            .flat_map(|frame| channels.iter().map(move |channel| channel[frame]))
+            .for_each(|x| writer.write_sample(x).unwrap());
+        writer.finalize().unwrap();
+    }
+
+    fn put(&self, name: &str, contents: impl AsRef<[u8]>) {
+        std::fs::write(self.path(name), contents).unwrap();
+    }
+
+    fn bytes(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.path(name)).unwrap()
+    }
+
+    /// The rate, and the samples by channel.
+    fn read(&self, name: &str) -> (u32, Vec<Vec<f32>>) {
+        let reader = hound::WavReader::open(self.path(name)).unwrap();
+        let spec = reader.spec();
+        let samples: Vec<f32> = match spec.sample_format {
+            hound::SampleFormat::Float => reader.into_samples().map(Result::unwrap).collect(),
+            hound::SampleFormat::Int => reader
+                .into_samples::<i32>()
+                .map(|x| x.unwrap() as f32 / (1 << (spec.bits_per_sample - 1)) as f32)
+                .collect(),
+        };
+        let count = usize::from(spec.channels);
+        (
+            spec.sample_rate,
+            (0..count)
+                .map(|channel| samples.iter().skip(channel).step_by(count).copied().collect())
+                .collect(),
+        )
+    }
+
+    /// The body of a RIFF chunk.
+    fn chunk(&self, name: &str, id: &[u8; 4]) -> Option<Vec<u8>> {
+        let (bytes, mut at) = (self.bytes(name), 12);
+        while at < bytes.len() {
+            let size = u32::from_le_bytes(bytes[at + 4..at + 8].try_into().unwrap()) as usize;
+            if &bytes[at..at + 4] == id {
+                return Some(bytes[at + 8..][..size].to_vec());
+            }
+            at += 8 + size.next_multiple_of(2);
+        }
+        None
+    }
+
+    fn try_run(&self, line: &str) -> Output {
+        Command::new(env!("CARGO_BIN_EXE_untangle"))
+            .args(line.split(' '))
+            .current_dir(&self.0)
+            .output()
+            .unwrap()
+    }
+
+    /// Runs a command that must succeed without a word of complaint, and returns what it prints.
+    #[track_caller]
+    fn run(&self, line: &str) -> String {
+        let output = self.try_run(line);
+        assert!(
+            output.status.success() && output.stderr.is_empty(),
+            "{line}: {}",
+            String::from_utf8_lossy(&output.stderr)
+        );
+        String::from_utf8(output.stdout).unwrap()
+    }
+
+    /// Runs a command that writes `out.wav` and prints nothing, and returns the first channel.
+    #[track_caller]
+    fn render(&self, line: &str) -> Vec<f32> {
+        assert_eq!(self.run(line), "");
+        self.read("out.wav").1.remove(0)
+    }
+}

@@ -1,0 +1,117 @@
+use crate::Desk;
+use untangle_testkit::signal::*;
+
+fn listing(desk: &Desk) -> Vec<(std::ffi::OsString, Vec<u8>)> {
+    let files = std::fs::read_dir(&desk.0).unwrap().flatten();
+    let mut files: Vec<_> = files
+        .map(|file| (file.file_name(), std::fs::read(file.path()).unwrap_or_default()))
+        .collect();
+    files.sort();
+    files
+}
+
+#[test]
+fn each_refusal_is_one_line_that_names_its_cause_and_changes_no_file() {
+    let desk = Desk::with(&tone(220.0, 0.5));
+    desk.write("noise.wav", 48_000, &[&noise(0.5, 1)]);
+    desk.write("silent.wav", 48_000, &[&silence(0.5)]);
+    desk.write("short.wav", 48_000, &[&tone(220.0, 0.01)]);
+    desk.write("none.wav", 48_000, &[&[]]);
+    desk.write("fast.wav", 1_000_000, &[&[0.0]]);
+    desk.put("empty.wav", "");
+    desk.put("text.wav", "This is a shopping list, and not a sound.");
+    desk.put("header.wav", &desk.bytes("in.wav")[..30]);
+    desk.put("bad.csv", "0,0\n1,high\n");
+    desk.put("wild.csv", "0,500\n");
+    desk.put("out.wav", "an earlier result");
+    desk.run("pack in.wav packed.wav --factor 4");
+    let packed = desk.bytes("packed.wav");
+    desk.put("cut.wav", &packed[..packed.len() - 400]);
+    let version = packed.windows(4).position(|id| id == b"utpk").unwrap() + 8;
+    desk.put("newer.wav", [&packed[..version], &[2], &packed[version + 1..]].concat());
+    std::fs::hard_link(desk.path("in.wav"), desk.path("link.wav")).unwrap();
+    desk.put("huge.wav", &desk.bytes("none.wav")[..]);
+    std::fs::File::options()
+        .append(true)
+        .open(desk.path("huge.wav"))
+        .unwrap()
+        .set_len(140 << 20)
+        .unwrap();
+    std::fs::create_dir(desk.path("big")).unwrap();
+    std::fs::rename(desk.path("huge.wav"), desk.path("big/huge.wav")).unwrap();
+
+    let cases = [
+        ("shift missing.wav out.wav", 1, "missing.wav: there is no such file"),
+        ("shift . out.wav", 1, "a folder"),
+        ("shift empty.wav out.wav", 1, "the file is empty"),
+        ("shift none.wav out.wav", 1, "holds no audio"),
+        ("shift text.wav out.wav", 1, "not audio in a known format"),
+        ("shift header.wav out.wav", 1, "cut short"),
+        ("shift fast.wav out.wav", 1, "1000000 Hz is outside"),
+        ("shift in.wav in.wav", 1, "would overwrite an input"),
+        ("shift in.wav link.wav", 1, "would overwrite an input"),
+        ("shift in.wav ./", 1, "would overwrite an input"),
+        ("shift in.wav noise.wav silent.wav", 1, "must be a folder"),
+        ("shift in.wav text.wav new/", 1, "text.wav"),
+        ("shift in.wav nowhere/out.wav", 1, "there is no folder nowhere"),
+        ("shift in.wav out.flac", 1, "always WAV"),
+        (
+            "shift in.wav out.wav --pitch-curve bad.csv",
+            1,
+            "bad.csv: line 2: \"high\" is not a number",
+        ),
+        ("shift in.wav out.wav --pitch-curve wild.csv", 1, "within 120 semitones"),
+        ("shift in.wav out.wav --frequency 30000", 1, "at most 24000 Hz"),
+        ("shift in.wav out.wav --pitch 100", 1, "choose a higher rate"),
+        (
+            "shift in.wav out.wav --speed 0.0001 --input-rate 1 --rate 768000",
+            1,
+            "larger than the limit",
+        ),
+        ("shift in.wav out.wav --speed 0", 2, "--speed"),
+        ("shift in.wav out.wav --pitch NaN", 2, "from -120 to 120"),
+        ("shift in.wav out.wav --pitch 1 --ratio 2", 2, "cannot be used with"),
+        ("shift in.wav out.wav --formant 150", 2, "from 0.0 % to 100.0 %"),
+        ("shift in.wav out.wav --quality best", 2, "paper, standard, high"),
+        ("shift in.wav out.wav --ptich 3", 2, "--pitch"),
+        ("shift in.wav", 2, "required"),
+        ("analyze in.wav --csv in.wav", 1, "would overwrite an input"),
+        ("loop noise.wav out.wav", 1, "unpitched"),
+        ("loop in.wav out.wav --start 0.1 --end 9", 1, "outside the sound"),
+        ("loop in.wav out.wav --start 0.2 --end 0.2", 1, "the loop is too short"),
+        ("loop big/huge.wav out.wav", 1, "the limit is 699 s"),
+        ("wavetable silent.wav out.wav", 1, "silent"),
+        ("pack short.wav out.wav --factor 2 --frequency 220", 1, "too short"),
+        ("pack in.wav out.wav --factor 0.5", 2, "from 1 to 1000"),
+        ("unpack in.wav out.wav", 1, "not a packed file"),
+        ("unpack cut.wav out.wav", 1, "cut or edited"),
+        ("unpack newer.wav out.wav", 1, "newer Untangle"),
+        ("play in.wav text.wav out.wav", 1, "not a standard MIDI file"),
+        ("play in.wav text.wav out.wav --set colour=red", 2, "the names are pitch, speed"),
+        ("shift line\nbreak.wav out.wav", 1, "line\\nbreak.wav"),
+    ];
+    let before = listing(&desk);
+    for (line, status, cause) in cases {
+        let run = desk.try_run(line);
+        let said = String::from_utf8(run.stderr).unwrap();
+        assert!(
+            said.contains(cause) && said.lines().count() == 1 && run.stdout.is_empty(),
+            "{line}: {said}"
+        );
+        assert_eq!(run.status.code(), Some(status), "{line}");
+        assert!(listing(&desk) == before, "{line} changed a file");
+    }
+}
+
+#[test]
+fn help_version_and_completions_are_there() {
+    let desk = Desk::new();
+    assert_eq!(desk.run("--version").trim(), concat!("untangle ", env!("CARGO_PKG_VERSION")));
+    for command in ["shift", "analyze", "play", "loop", "pack", "unpack", "wavetable"] {
+        assert!(
+            desk.run(&format!("{command} --help")).contains(&format!("\n  untangle {command} ")),
+            "{command} has no example"
+        );
+    }
+    assert!(desk.run("completions bash").contains("--pitch-curve"));
+}

@@ -1,0 +1,88 @@
+//! Analysis that knows the whole sound.
+
+mod contour;
+mod overview;
+
+pub use contour::{Contour, Root};
+pub use overview::Overview;
+
+use crate::audio::Audio;
+use crate::error::{Result, refuse};
+use std::sync::Arc;
+use untangle_core::{Knots, Period};
+use untangle_engine::{Mark, Tone};
+
+/// A tone, with what is known of it as a whole.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Analysed {
+    /// The samples and their period track, ready for the engine.
+    pub tone: Arc<Tone>,
+    /// The same track, with levels and the root.
+    pub contour: Contour,
+    /// The largest magnitude of any sample.
+    pub peak: f32,
+    loudest: usize,
+}
+
+impl Analysed {
+    /// Analyses a sound.
+    pub fn new(audio: &Audio) -> Self {
+        let overview = Overview::of(&audio.channels, audio.rate);
+        let mut tone = Tone::new(&audio.channels, audio.rate, overview.tick());
+        let contour = Contour::of_tone(&tone, &overview);
+        tone.marks_mut().copy_from_slice(&contour.marks);
+        let energies =
+            tone.samples().map(|channel| channel.iter().map(|&x| f64::from(x * x)).sum::<f64>());
+        let loudest = energies
+            .enumerate()
+            .max_by(|a, b| a.1.total_cmp(&b.1))
+            .map_or(0, |(channel, _)| channel);
+        Self { tone: Arc::new(tone), contour, peak: overview.peak(), loudest }
+    }
+
+    /// The phase map: the tracker's, or that of a known `period`.
+    pub fn phase_map(&self, period: Option<Period>) -> Knots<Vec<f64>> {
+        let hop = self.contour.hop;
+        match period {
+            Some(period) => phase_map(hop, self.contour.marks.iter().map(|_| period)),
+            None => phase_map(
+                hop,
+                self.contour.marks.iter().map(|mark: &Mark| Period(mark.period.into())),
+            ),
+        }
+    }
+
+    /// The samples of the channel with the most energy.
+    pub fn loudest_channel(&self) -> &[f32] {
+        self.tone.samples().nth(self.loudest).unwrap_or_default()
+    }
+
+    /// A known `period`, or else the root's. Refuses a sound that has no pitch to go by.
+    pub(crate) fn period(&self, period: Option<Period>) -> Result<Period> {
+        let Some(period) = period.or(self.contour.root.map(|root| root.period)) else {
+            if self.peak == 0.0 {
+                refuse!("the sound is silent");
+            }
+            refuse!("the sound is unpitched or too short; give its frequency by hand");
+        };
+        if (self.tone.frames() as f64) < 6.0 * period.0 + 128.0 {
+            refuse!("the sound is too short: it needs at least six periods");
+        }
+        Ok(period)
+    }
+}
+
+/// The running phase of a sound that has `periods` at each multiple of `hop` frames.
+pub fn phase_map(hop: usize, periods: impl Iterator<Item = Period>) -> Knots<Vec<f64>> {
+    let usable = |period: Period| if period.0 >= 1.0 { period.0.min(1e9) } else { 1.0 };
+    let mut speeds: Vec<f64> = periods.map(|period| hop as f64 / usable(period)).collect();
+    speeds.push(speeds.last().copied().unwrap_or(1.0));
+    speeds.resize(speeds.len().max(2), 1.0);
+    let mut turns = vec![0.0];
+    turns.extend(speeds.windows(2).scan(0.0, |turns, pair| {
+        *turns += 0.5 * (pair[0] + pair[1]);
+        Some(*turns)
+    }));
+    Knots::new(hop.max(1) as f64, turns).expect("every step is positive and finite")
+}

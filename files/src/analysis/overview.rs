@@ -1,0 +1,137 @@
+//! What one pass over a whole sound shows: its length, its peak and its spectrum.
+
+use crate::decode::Decoder;
+use crate::error::Result;
+use realfft::{RealFftPlanner, RealToComplex};
+use std::f32::consts::PI;
+use std::sync::Arc;
+use untangle_engine::Tick;
+
+const WINDOW: usize = 8192;
+
+/// A sound's length, level and spectrum.
+pub struct Overview {
+    rate: f64,
+    frames: u64,
+    peak: f32,
+    fft: Arc<dyn RealToComplex<f32>>,
+    window: Vec<f32>,
+    /// Each channel's frames that have yet to fill a window.
+    pending: Vec<Vec<f32>>,
+    /// By bin: the sum of the power over all windows, and its highest value.
+    total: Vec<f64>,
+    highest: Vec<f32>,
+}
+
+impl Overview {
+    /// Reads a file to its end. `progress` is told the share that is done.
+    pub fn of_file(decoder: &mut Decoder, mut progress: impl FnMut(f32)) -> Result<Self> {
+        let mut overview = Self::new(decoder.channels(), decoder.rate());
+        while let Some(block) = decoder.next_block()? {
+            overview.push(block);
+            progress(decoder.progress());
+        }
+        Ok(overview.finish())
+    }
+
+    pub(crate) fn of(channels: &[impl AsRef<[f32]>], rate: f64) -> Self {
+        let mut overview = Self::new(channels.len(), rate);
+        overview.push(channels);
+        overview.finish()
+    }
+
+    /// Its length.
+    pub fn frames(&self) -> u64 {
+        self.frames
+    }
+
+    /// The largest magnitude of any sample.
+    pub fn peak(&self) -> f32 {
+        self.peak
+    }
+
+    /// The tick to track it with: the usual one, unless its sound lies outside 30 Hz to 4.2 kHz.
+    pub fn tick(&self) -> Tick {
+        let bin =
+            |hertz: f64| ((hertz / self.rate * WINDOW as f64) as usize).clamp(2, WINDOW / 2 + 1);
+        let strongest = |bins: std::ops::Range<usize>| {
+            bins.map(|bin| (bin, self.highest[bin]))
+                .fold((2, 0.0), |a, b| if b.1 > a.1 { b } else { a })
+        };
+        let (low, high) = (bin(27.0), bin(4400.0));
+        let [below, within, above] = [2..low, low..high, high..WINDOW / 2 + 1].map(strongest);
+        // Nobody records at over 200 kHz, or under 4 kHz, for the sake of what lies between.
+        let lead = if self.rate > 200e3 && above.0 > bin(18e3) { 0.1 } else { 10.0 };
+        let outside = if above.1 > lead * within.1 {
+            above
+        } else if below.1 > if self.rate < 4e3 { 1.0 } else { 300.0 } * within.1 {
+            below
+        } else {
+            return Tick::audible(self.rate);
+        };
+        // Treat the strongest partial as the tracker would one of about 750 Hz.
+        Tick::new(WINDOW / outside.0 / 2)
+    }
+
+    /// The whole sound's correlation with itself at `lag` frames, up to an eighth of the window.
+    pub(super) fn correlation(&self, lag: f64) -> Option<f64> {
+        let turns = lag / WINDOW as f64;
+        let angle = std::f64::consts::TAU * turns;
+        let terms = self.total.iter().enumerate().skip(2);
+        let sum: f64 = terms.clone().map(|(bin, power)| power * (angle * bin as f64).cos()).sum();
+        // The Hann window's own correlation, which the estimate carries as a factor.
+        let window =
+            (1.0 - turns) * (2.0 + angle.cos()) / 3.0 + angle.sin() / std::f64::consts::TAU;
+        (turns < 0.125).then(|| sum / terms.map(|(_, power)| power).sum::<f64>() / window)
+    }
+
+    fn new(channels: usize, rate: f64) -> Self {
+        Self {
+            rate,
+            frames: 0,
+            peak: 0.0,
+            fft: RealFftPlanner::new().plan_fft_forward(WINDOW),
+            window: (0..WINDOW).map(|n| (PI * n as f32 / WINDOW as f32).sin().powi(2)).collect(),
+            // The first window is centred on the first frame, so a short sound is seen too.
+            pending: vec![vec![0.0; WINDOW / 2]; channels],
+            total: vec![0.0; WINDOW / 2 + 1],
+            highest: vec![0.0; WINDOW / 2 + 1],
+        }
+    }
+
+    fn push(&mut self, channels: &[impl AsRef<[f32]>]) {
+        self.frames += channels.first().map_or(0, |channel| channel.as_ref().len() as u64);
+        for (number, channel) in channels.iter().enumerate() {
+            self.peak = channel.as_ref().iter().fold(self.peak, |peak, x| peak.max(x.abs()));
+            for part in channel.as_ref().chunks(WINDOW / 2) {
+                self.pending[number].extend(part);
+                if self.pending[number].len() >= WINDOW {
+                    self.take_window(number);
+                }
+            }
+        }
+    }
+
+    fn finish(mut self) -> Self {
+        for channel in 0..self.pending.len() {
+            self.pending[channel].resize(WINDOW, 0.0);
+            self.take_window(channel);
+        }
+        self
+    }
+
+    fn take_window(&mut self, channel: usize) {
+        let mut windowed: Vec<f32> =
+            self.pending[channel].iter().zip(&self.window).map(|(x, w)| x * w).collect();
+        let mut spectrum = self.fft.make_output_vec();
+        self.fft
+            .process(&mut windowed, &mut spectrum)
+            .expect("the buffers are the plan's own size");
+        for ((total, highest), value) in self.total.iter_mut().zip(&mut self.highest).zip(spectrum)
+        {
+            *total += f64::from(value.norm_sqr());
+            *highest = highest.max(value.norm_sqr());
+        }
+        self.pending[channel].drain(..WINDOW / 2);
+    }
+}

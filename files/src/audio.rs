@@ -1,0 +1,90 @@
+//! Sound in memory.
+
+use crate::decode::Decoder;
+use crate::error::{Result, about, refuse};
+use crate::wav::{Chunk, Depth, WavWriter, Written};
+use std::path::Path;
+use untangle_engine::Tone;
+
+/// The most samples, in all channels together, of a sound that is held whole: 5 min 49 s of
+/// stereo at 48 kHz. A tone of this size still fits in a host's project.
+pub const MOST_SAMPLES: usize = 1 << 25;
+
+/// Channels of equal length.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Audio {
+    /// Frames a second.
+    pub rate: f64,
+    /// The samples of each channel.
+    pub channels: Vec<Vec<f32>>,
+}
+
+impl Audio {
+    /// Reads all that is left of a file. `progress` is told the share that is done, and may stop
+    /// the work.
+    pub fn read(
+        decoder: &mut Decoder,
+        mut progress: impl FnMut(f32) -> Result<()>,
+    ) -> Result<Self> {
+        let (rate, count, path) = (decoder.rate(), decoder.channels(), decoder.path().to_owned());
+        let check = |frames: u64| about(&path, || check_size(frames, count, rate));
+        check(decoder.stated_frames().unwrap_or(0))?;
+        let mut channels = vec![Vec::new(); count];
+        while let Some(block) = decoder.next_block()? {
+            channels.iter_mut().zip(block).for_each(|(channel, block)| channel.extend(block));
+            check(channels[0].len() as u64)?;
+            progress(decoder.progress())?;
+        }
+        Ok(Self { rate, channels })
+    }
+
+    /// A copy of a tone's samples.
+    pub fn of(tone: &Tone) -> Self {
+        Self { rate: tone.rate(), channels: tone.samples().map(<[f32]>::to_vec).collect() }
+    }
+
+    /// Its length.
+    pub fn frames(&self) -> usize {
+        self.channels.first().map_or(0, Vec::len)
+    }
+
+    /// Mixes more than two channels down: the odd ones to the left, the even ones to the right.
+    pub fn at_most_stereo(mut self) -> Self {
+        let (count, extra) =
+            (self.channels.len(), self.channels.split_off(self.channels.len().min(2)));
+        if extra.is_empty() {
+            return self;
+        }
+        for (number, channel) in extra.iter().enumerate() {
+            self.channels[number % 2].iter_mut().zip(channel).for_each(|(sum, x)| *sum += x);
+        }
+        let gain = 1.0 / (count.div_ceil(2) as f32).sqrt();
+        self.channels.iter_mut().flatten().for_each(|x| *x *= gain);
+        self
+    }
+
+    /// Writes a WAV file, whole or not at all.
+    pub fn save(&self, path: &Path, depth: Depth, chunks: &[Chunk]) -> Result<Written> {
+        let mut writer = WavWriter::create(
+            path,
+            self.rate,
+            self.channels.len(),
+            depth,
+            self.frames() as u64,
+            chunks,
+        )?;
+        writer.write(self.channels.iter().map(Vec::as_slice))?;
+        writer.finish()
+    }
+}
+
+pub(crate) fn check_size(frames: u64, channels: usize, rate: f64) -> Result<()> {
+    let most = (MOST_SAMPLES / channels.max(1)) as u64;
+    if frames > most {
+        refuse!(
+            "the sound is too long: at this rate and channel count the limit is {:.0} s",
+            (most as f64 / rate).floor()
+        );
+    }
+    Ok(())
+}

@@ -1,0 +1,58 @@
+//! Refusals, in words for the user.
+
+use std::fmt::{self, Display};
+use std::path::Path;
+
+/// One line that names a cause.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Error(String);
+
+/// The result of anything that can be refused.
+pub type Result<T> = std::result::Result<T, Error>;
+
+impl Error {
+    /// Control characters, as a file's name or contents may bring, are escaped to keep it a line.
+    pub fn new(cause: impl Display) -> Self {
+        let escape =
+            |c: char| if c.is_control() { c.escape_default().collect() } else { c.to_string() };
+        Self(cause.to_string().chars().map(escape).collect())
+    }
+
+    /// The same cause, with the file that it concerns.
+    pub fn in_file(self, path: &Path) -> Self {
+        Self::new(format_args!("{}: {self}", path.display()))
+    }
+}
+
+impl Display for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<std::io::Error> for Error {
+    fn from(error: std::io::Error) -> Self {
+        use std::io::ErrorKind::{IsADirectory, NotFound, UnexpectedEof};
+        match error.kind() {
+            NotFound => Self::new("there is no such file or folder"),
+            IsADirectory => Self::new("this is a folder, not a file"),
+            UnexpectedEof => Self::new("the file is cut short"),
+            _ => Self::new(error),
+        }
+    }
+}
+
+/// Returns an [`Error`] with a formatted cause.
+macro_rules! refuse {
+    ($($cause:tt)+) => {
+        return Err($crate::Error::new(format_args!($($cause)+)))
+    };
+}
+pub(crate) use refuse;
+
+/// Runs `work`, and names `path` in any refusal.
+pub(crate) fn about<T>(path: &Path, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    work().map_err(|error| error.in_file(path))
+}

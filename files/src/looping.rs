@@ -1,0 +1,154 @@
+//! A loop for other samplers, rendered forwards: their own ping-pong would reverse the phase too.
+
+use crate::analysis::{Analysed, Contour};
+use crate::audio::{Audio, check_size};
+use crate::decode::SamplerInfo;
+use crate::error::{Result, refuse};
+use crate::wav::{Depth, Written};
+use std::ops::Range;
+use std::path::Path;
+use untangle_core::{Curve, Cylinder, Kernel, Loop, Period, Phase, PhaseMap, Playhead, Shape};
+use untangle_engine::step_kernel;
+
+/// A tone's attack, verbatim, and then one cycle of its shape.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Looped {
+    /// The sound.
+    pub audio: Audio,
+    /// The frames of the cycle, which is a whole number of periods long.
+    pub cycle: Range<usize>,
+    /// The pitch, as a fractional MIDI key.
+    pub key: f64,
+}
+
+impl Looped {
+    /// Loops the shapes between two frames, in either order. Missing ends are chosen.
+    pub fn new(
+        sound: &Analysed,
+        ends: [Option<f64>; 2],
+        curve: Curve,
+        period: Option<Period>,
+    ) -> Result<Self> {
+        let (tone, map, period) = (&sound.tone, sound.phase_map(period), sound.period(period)?);
+        let (start, end) = choose_ends(sound, ends, period)?;
+        let entry = if curve == Curve::Sine { 0.5 * (start + end) } else { start }.round();
+        let looped = match curve {
+            Curve::Sine => {
+                Loop::new(curve, entry - 0.5 * (end - start), entry + 0.5 * (end - start))
+            }
+            _ => Loop::new(curve, entry, end),
+        };
+        let shapes = |frames: usize| {
+            let mut playhead = Playhead::new(entry);
+            (0..frames).map(move |_| {
+                let position = playhead.position;
+                looped.advance(&mut playhead, looped.cycle() / frames as f64);
+                position
+            })
+        };
+        check_size((entry + looped.cycle()) as u64, tone.channels(), tone.rate())?;
+
+        // The pitch follows the shape, vibrato and all. The cycle is stretched by under half a
+        // period, so that the phase comes round exactly.
+        let speed = |position: f64| map.turns(position + 0.5) - map.turns(position - 0.5);
+        let natural: f64 = shapes(looped.cycle() as usize).map(speed).sum();
+        let turns = natural.round().max(1.0);
+        let frames = (looped.cycle().floor() * turns / natural).round() as usize;
+        let tuning = turns / shapes(frames).map(speed).sum::<f64>();
+
+        let cylinder = Cylinder::new(&map, step_kernel(), Kernel::Cubic);
+        let render = |signal: &[f32]| {
+            let mut phase = Phase::new(map.turns(entry));
+            let cycle = shapes(frames).map(|position| {
+                let sample = cylinder.sample(signal, Shape(map.turns(position)), phase);
+                phase = phase.turned(tuning * speed(position));
+                sample
+            });
+            signal[..entry as usize].iter().copied().chain(cycle).collect()
+        };
+        Ok(Self {
+            audio: Audio { rate: tone.rate(), channels: tone.samples().map(render).collect() },
+            cycle: entry as usize..entry as usize + frames,
+            key: Period(frames as f64 / turns).hertz(tone.rate()).key(),
+        })
+    }
+
+    /// Writes a WAV file with the root and the loop in a `smpl` chunk.
+    pub fn save(&self, path: &Path, depth: Depth) -> Result<Written> {
+        // The chunk's fraction only goes up, and many samplers ignore it.
+        let key = if self.key.ceil() - self.key < 0.03 { self.key.ceil() } else { self.key };
+        let info =
+            SamplerInfo { key, looped: Some(self.cycle.start as u64..self.cycle.end as u64) };
+        self.audio.save(path, depth, &[info.to_chunk(self.audio.rate)])
+    }
+
+    /// An SFZ instrument that plays the WAV file `sample` beside it.
+    pub fn sfz(&self, sample: &str) -> String {
+        let centre = self.key.round().clamp(0.0, 127.0);
+        let (tune, first, last) =
+            ((100.0 * (centre - self.key)).round() + 0.0, self.cycle.start, self.cycle.end - 1);
+        // The sample's name runs to the end of its line, so it may hold spaces.
+        format!(
+            "<region>\npitch_keycenter={centre}\ntune={tune}\nloop_mode=loop_continuous\nloop_start={first}\nloop_end={last}\nampeg_release=0.05\nsample={sample}\n"
+        )
+    }
+}
+
+/// The given or chosen ends, in order, and far enough inside the tone for every node.
+fn choose_ends(sound: &Analysed, ends: [Option<f64>; 2], period: Period) -> Result<(f64, f64)> {
+    let (length, rate) = (sound.tone.frames() as f64, sound.tone.rate());
+    if let Some(end) = ends.into_iter().flatten().find(|end| !(0.0..=length + 1.0).contains(end)) {
+        refuse!(
+            "the loop's end at {:.3} s is outside the sound, which lasts {:.3} s",
+            end / rate,
+            length / rate
+        );
+    }
+    let steady = steadiest(&sound.contour, rate);
+    let (a, b) = match ends {
+        [Some(a), Some(b)] => (a, b),
+        [Some(start), None] => (start, start + steady.len() as f64),
+        [None, Some(end)] => (end - steady.len() as f64, end),
+        [None, None] => (steady.start as f64, steady.end as f64),
+    };
+    let margin = 2.2 * period.0 + 34.0;
+    let (start, end) = (a.min(b).max(margin), a.max(b).min(length - margin));
+    if end - start < period.0 {
+        refuse!(
+            "the loop is too short: it needs at least one period, two periods clear of the sound's ends"
+        );
+    }
+    Ok((start, end))
+}
+
+/// The frames after the attack in which the sound is loud, level and pitched.
+fn steadiest(contour: &Contour, rate: f64) -> Range<usize> {
+    // Wide enough to smooth over the pulses of the lowest note.
+    let group = 16.min(contour.powers.len() / 16).max(1);
+    let decibels =
+        |powers: &[f32]| 10.0 * (powers.iter().sum::<f32>() / powers.len() as f32 + 1e-20).log10();
+    let levels: Vec<f32> = contour.powers.chunks(group).map(decibels).collect();
+    let loudest = levels.iter().copied().fold(f32::MIN, f32::max);
+    let risen = levels.iter().position(|&level| level > loudest - 3.0).unwrap_or(0);
+    let sounding = levels.iter().filter(|&&level| level > loudest - 20.0).count();
+    let frames = group * contour.hop;
+    let width = (sounding * 3 / 10).min((0.75 * rate) as usize / frames).max(2).min(levels.len());
+    let cost = |&first: &usize| {
+        let stretch = &levels[first..first + width];
+        let (low, high) = stretch
+            .iter()
+            .fold((f32::MAX, f32::MIN), |(low, high), &level| (low.min(level), high.max(level)));
+        let marks = contour.marks.iter().skip(first * group).take(width * group);
+        let (mut doubt, mut shortest, mut longest) = (0.0, f32::MAX, 0.0f32);
+        for mark in marks {
+            doubt += (1.0 - mark.confidence) / (width * group) as f32;
+            (shortest, longest) = (shortest.min(mark.period), longest.max(mark.period));
+        }
+        ((high - low + 0.4 * (loudest - low) + 30.0 * doubt + 12.0 * (longest / shortest).log2())
+            * 1e3) as i64
+    };
+    let last = levels.len() - width;
+    let first = ((risen + 3).min(last / 2)..=last).min_by_key(cost).unwrap_or(0);
+    first * frames..(first + width) * frames
+}

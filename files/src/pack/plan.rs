@@ -1,0 +1,81 @@
+//! Deciding how to pack a sound: where its attack ends, and how fast to pass each part.
+
+use super::layout::Layout;
+use crate::analysis::Analysed;
+use untangle_core::{Cylinder, Kernel, Knots, Period, Phase, PhaseMap, Shape};
+
+/// The attack that is kept, unless that would take over a quarter of what the rest shrinks to.
+const ATTACK_SECONDS: f64 = 0.08;
+
+/// The points around a ring at which two turns are compared.
+const PROBES: usize = 24;
+
+/// A layout that follows the tracked pitch if `follows_pitch`, and takes it as constant if not.
+pub(super) fn layout(
+    sound: &Analysed,
+    period: Period,
+    factor: f64,
+    adaptive: bool,
+    follows_pitch: bool,
+) -> Layout {
+    let frames = sound.tone.frames() as f64;
+    let wanted = (ATTACK_SECONDS * sound.tone.rate()).min(0.2 * frames / factor);
+    let attack = wanted.max(2.0 * period.0 + 32.0).ceil();
+
+    // Knots may be as sparse as the packed sound's own turns.
+    let spacing = (period.0 * factor).max(8.0 * sound.contour.hop as f64).round();
+    let positions = (0..=(frames / spacing) as usize + 1).map(|knot| knot as f64 * spacing);
+    let tracked = sound.phase_map(None);
+    let rising =
+        |spacing: f64, knots: Vec<f64>| Knots::new(spacing, knots).expect("every step is positive");
+    let phase = if follows_pitch {
+        rising(spacing, positions.clone().map(|position| tracked.turns(position)).collect())
+    } else {
+        rising(frames, vec![0.0, frames / period.0])
+    };
+
+    let turns: Vec<f64> = positions.map(|position| phase.turns(position)).collect();
+    let mut paces =
+        if adaptive { paces(sound, &phase, &turns) } else { vec![1.0; turns.len() - 1] };
+    // Scale the paces to the size that was asked for, with none slower than the original.
+    let after_attack = |knot: usize| {
+        ((knot + 1) as f64 * spacing).min(frames) - (knot as f64 * spacing).max(attack)
+    };
+    for _ in 0..8 {
+        let kept: f64 =
+            paces.iter().enumerate().map(|(knot, pace)| pace * after_attack(knot).max(0.0)).sum();
+        paces
+            .iter_mut()
+            .for_each(|pace| *pace = (*pace * (frames - attack) / factor / kept).min(1.0));
+    }
+    let steps = paces.iter().scan(0.0, |sum, pace| {
+        *sum += pace * spacing / period.0;
+        Some(*sum)
+    });
+    let shape = rising(spacing, std::iter::once(0.0).chain(steps).collect());
+    Layout { frames: frames as u64, attack: attack as u64, period, phase, shape }
+}
+
+/// How much room each stretch deserves, by how much its shape changes from turn to turn.
+fn paces(sound: &Analysed, phase: &impl PhaseMap, turns: &[f64]) -> Vec<f64> {
+    let cylinder = Cylinder::new(phase, Kernel::Cubic, Kernel::Linear);
+    let at = |t: f64, probe: usize| {
+        cylinder.sample(sound.loudest_channel(), Shape(t), Phase::new(probe as f64 / PROBES as f64))
+    };
+    let change = |t: f64| {
+        (0..PROBES).map(|probe| f64::from(at(t + 1.0, probe) - at(t, probe)).powi(2)).sum::<f64>()
+    };
+    let changes: Vec<f64> =
+        turns.windows(2).map(|pair| change(pair[0]) + change(0.5 * (pair[0] + pair[1]))).collect();
+    let floor = 1e-4 * changes.iter().sum::<f64>() / changes.len() as f64 + 1e-30;
+    // The pace must vary slowly, or the smoothing and its undoing would not match.
+    let smoothed = |knot: usize| {
+        let near = changes.iter().enumerate().take(knot + 9).skip(knot.saturating_sub(8));
+        let weighted = near
+            .map(|(other, change)| ((9 - other.abs_diff(knot)) as f64, (change + floor).powf(0.3)));
+        let (total, sum) = weighted
+            .fold((0.0, 0.0), |(total, sum), (weight, pace)| (total + weight, sum + weight * pace));
+        sum / total
+    };
+    (0..changes.len()).map(smoothed).collect()
+}

@@ -1,0 +1,78 @@
+//! Playing a song with a tone, on the plugin's engine.
+
+use crate::analysis::Analysed;
+use crate::error::Result;
+use crate::song::Song;
+use crate::wav::{Depth, WavWriter, Written};
+use std::path::Path;
+use untangle_engine::{Engine, Event, Role, Setting, Source};
+
+const BLOCK: usize = 4096;
+
+/// A song, a tone, and how to play the one with the other.
+pub struct Performance<'a> {
+    /// The instrument. It has one or two channels.
+    pub tone: &'a Analysed,
+    /// The tone's pitch as a fractional MIDI key.
+    pub root: f64,
+    /// The notes.
+    pub song: &'a Song,
+    /// Changes to the sampler's default settings.
+    pub settings: &'a [(Setting, f32)],
+    /// The output's frames a second.
+    pub rate: f64,
+}
+
+impl Performance<'_> {
+    /// Writes the sound, with the last release. `progress` is told the share that is done, and may
+    /// stop the work.
+    pub fn save(
+        &self,
+        path: &Path,
+        depth: Depth,
+        mut progress: impl FnMut(f32) -> Result<()>,
+    ) -> Result<Written> {
+        let channels = self.tone.tone.channels();
+        let (mut engine, mut link) = Engine::new(Role::Instrument, channels, self.rate);
+        link.play(self.tone.tone.clone());
+        let value = |setting: Setting| {
+            let given = self.settings.iter().rfind(|given| given.0 == setting);
+            given.map_or(setting.spec().default, |given| given.1)
+        };
+        // Root is a whole key, so Pitch takes up the rest of the tone's tuning.
+        let root = self.root.round().clamp(0.0, 127.0);
+        let transposes = value(Setting::MidiMode) == untangle_engine::MidiMode::Transpose.into();
+        let pitch =
+            value(Setting::Pitch) + if transposes { (root - self.root) as f32 } else { 0.0 };
+        let start = [
+            (Setting::Source, Source::Tone.into()),
+            (Setting::Gate, 1.0),
+            (Setting::Voices, 32.0),
+            (Setting::Root, root as f32),
+        ];
+        for &(setting, plain) in start.iter().chain(self.settings).chain(&[(Setting::Pitch, pitch)])
+        {
+            engine.send(Event::Set(setting, plain));
+        }
+
+        let frame_of = |seconds: f64| (seconds * self.rate).round() as u64;
+        let tail = 1.5 * f64::from(value(Setting::Release)) / 1000.0 + 0.02;
+        let frames = frame_of(self.song.events.last().map_or(0.0, |event| event.0) + tail);
+        let mut writer = WavWriter::create(path, self.rate, channels, depth, frames, &[])?;
+        let mut events = self.song.events.iter().peekable();
+        let mut samples = vec![0.0; channels * BLOCK];
+        let mut block: Vec<&mut [f32]> = samples.chunks_mut(BLOCK).collect();
+        while writer.frames_left() > 0 {
+            let now = frames - writer.frames_left();
+            while let Some(&(_, event)) = events.next_if(|event| frame_of(event.0) <= now) {
+                engine.send(event);
+            }
+            let count =
+                events.peek().map_or(BLOCK, |event| BLOCK.min((frame_of(event.0) - now) as usize));
+            engine.process(&mut block, 0..count);
+            writer.write(block.iter().map(|channel| &channel[..count]))?;
+            progress(now as f32 / frames as f32)?;
+        }
+        writer.finish()
+    }
+}

@@ -1,0 +1,95 @@
+//! Presets: settings, and perhaps a tone, as text that a person can edit.
+
+use crate::bytes::read_small;
+use crate::error::{Error, Result, about, refuse};
+use crate::text::decode;
+use std::fmt::Write;
+use std::path::Path;
+use untangle_engine::{Scale, Setting};
+
+const HEADER: &str = "untangle preset";
+const VERSION: u32 = 1;
+
+/// A sound to come back to. Settings that it does not name have their defaults.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Preset {
+    /// Plain values.
+    pub settings: Vec<(Setting, f32)>,
+    /// The tone, as [`encode_tone`](crate::encode_tone) writes it.
+    pub tone: Option<String>,
+}
+
+impl Preset {
+    /// The ending of a preset file's name.
+    pub const EXTENSION: &str = "untangle";
+
+    /// Reads a preset file.
+    pub fn read(path: &Path) -> Result<Self> {
+        let bytes = read_small(path, "a preset", 200)?;
+        about(path, || Self::parse(&bytes))
+    }
+
+    /// The same, from its contents.
+    pub fn parse(bytes: &[u8]) -> Result<Self> {
+        let text = decode(bytes);
+        let lines = (1..).zip(text.lines().map(without_comment));
+        let mut lines = lines.filter(|(_, line)| !line.is_empty());
+        let header = lines.next().map(|(_, line)| line.to_lowercase()).unwrap_or_default();
+        match header.strip_prefix(HEADER).and_then(|version| version.trim().parse().ok()) {
+            Some(VERSION) => {}
+            Some(newer @ 2..) => {
+                refuse!("the preset has format {newer}, from a newer Untangle; update to open it")
+            }
+            _ => refuse!("this is not a preset: it must begin with \"Untangle preset {VERSION}\""),
+        }
+        let mut preset = Self::default();
+        for (number, line) in lines {
+            preset
+                .take_line(line)
+                .map_err(|error| Error::new(format_args!("line {number}: {error}")))?;
+        }
+        Ok(preset)
+    }
+
+    /// The contents of its file. Values are written in full, so that they come back exactly.
+    pub fn to_text(&self) -> String {
+        let mut text = format!("Untangle preset {VERSION}\n");
+        for &(setting, plain) in &self.settings {
+            let spec = setting.spec();
+            let _ = match spec.scale {
+                Scale::Smooth(..) | Scale::Skewed(..) => writeln!(text, "{} = {plain}", spec.name),
+                _ => writeln!(text, "{} = {}", spec.name, spec.format(plain)),
+            };
+        }
+        text.extend(self.tone.iter().flat_map(|tone| ["Tone = ", tone, "\n"]));
+        text
+    }
+
+    fn take_line(&mut self, line: &str) -> Result<()> {
+        let Some((name, value)) = line.split_once('=') else {
+            refuse!("expected a name, = and a value")
+        };
+        let (name, value) = (name.trim(), value.trim().trim_matches('"'));
+        if name.eq_ignore_ascii_case("tone") {
+            self.tone = Some(value.to_owned());
+            return Ok(());
+        }
+        let Some(setting) = Setting::named(name) else {
+            refuse!("there is no setting called \"{name:.40}\"")
+        };
+        let plain = setting
+            .spec()
+            .read_strictly(value)
+            .map_err(|expected| Error::new(format_args!("{name}: {expected}")))?;
+        self.settings.retain(|earlier| earlier.0 != setting);
+        self.settings.push((setting, plain));
+        Ok(())
+    }
+}
+
+/// A `#` begins a comment only at the start of a word, since keys such as C#4 have one too.
+fn without_comment(line: &str) -> &str {
+    let begins_word =
+        |&(at, _): &(usize, &str)| line[..at].chars().next_back().is_none_or(char::is_whitespace);
+    line[..line.match_indices('#').find(begins_word).map_or(line.len(), |(at, _)| at)].trim()
+}

@@ -1,0 +1,169 @@
+//! One sound, saved in each of the ways that programs and recorders save a WAV file.
+
+use untangle_files::{Audio, Decoder, Result};
+
+const SAMPLES: [f64; 6] = [0.5, -0.25, 0.0, 0.75, -1.0, 0.125];
+
+#[derive(Clone, Copy, Debug)]
+struct Style {
+    magic: &'static [u8; 4],
+    float: bool,
+    bytes: usize,
+    extensible: bool,
+}
+
+const PLAIN: Style = Style { magic: b"RIFF", float: false, bytes: 2, extensible: false };
+
+impl Style {
+    fn number(self, value: u64, width: usize) -> Vec<u8> {
+        let mut bytes = value.to_le_bytes()[..width].to_vec();
+        if self.magic == b"RIFX" {
+            bytes.reverse();
+        }
+        bytes
+    }
+
+    fn chunk(self, id: &[u8; 4], size: usize, body: &[u8]) -> Vec<u8> {
+        [id, &self.number(size as u64, 4)[..], body].concat()
+    }
+
+    fn data(self) -> Vec<u8> {
+        let word = |x: f64| match (self.float, self.bytes) {
+            (true, 4) => u64::from((x as f32).to_bits()),
+            (true, _) => x.to_bits(),
+            (_, 1) => (128.0 * x + 128.0) as u64,
+            (_, bytes) => (x * 2f64.powi(8 * bytes as i32 - 1)) as i64 as u64,
+        };
+        SAMPLES.iter().flat_map(|&x| self.number(word(x), self.bytes)).collect()
+    }
+
+    /// A stereo file, with `before` ahead of its format, and `size` as its data's stated size.
+    fn file(self, before: &[u8], size: usize, rest: &[u8]) -> Vec<u8> {
+        let (tag, bytes) = (if self.float { 3 } else { 1 }, self.bytes as u64);
+        let mut fields = vec![
+            (if self.extensible { 0xFFFE } else { tag }, 2),
+            (2, 2),
+            (44_100, 4),
+            (88_200 * bytes, 4),
+            (2 * bytes, 2),
+            (8 * bytes, 2),
+        ];
+        if self.extensible {
+            fields.extend([(22, 2), (8 * bytes, 2), (3, 4), (tag, 4), (0, 4), (0, 8)]);
+        }
+        let format: Vec<u8> =
+            fields.into_iter().flat_map(|(value, width)| self.number(value, width)).collect();
+        let long = [0, size as u64, 3].map(u64::to_le_bytes).concat();
+        let (ds64, size) = if self.magic == b"RF64" {
+            (self.chunk(b"ds64", 24, &long), u32::MAX as usize)
+        } else {
+            (Vec::new(), size)
+        };
+        [
+            &self.chunk(self.magic, 0, b"WAVE"),
+            &ds64,
+            before,
+            &self.chunk(b"fmt ", format.len(), &format),
+            &self.chunk(b"data", size, rest),
+        ]
+        .concat()
+    }
+}
+
+fn read(bytes: &[u8]) -> Result<(Audio, usize)> {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, bytes).unwrap();
+    let mut decoder = Decoder::open(file.path(), None)?;
+    Ok((Audio::read(&mut decoder, |_| Ok(()))?, decoder.warnings().len()))
+}
+
+fn clean(repeats: usize) -> (Audio, usize) {
+    let channel = |first: usize| {
+        SAMPLES.iter().skip(first).step_by(2).map(|&x| x as f32).collect::<Vec<_>>().repeat(repeats)
+    };
+    (Audio { rate: 44_100.0, channels: vec![channel(0), channel(1)] }, 0)
+}
+
+#[test]
+fn every_width_byte_order_and_header_gives_the_same_sound() {
+    for magic in [b"RIFF", b"RIFX", b"RF64"] {
+        for (float, bytes) in [(false, 1), (false, 2), (false, 3), (false, 4), (true, 4), (true, 8)]
+        {
+            for extensible in [false, true] {
+                let style = Style { magic, float, bytes, extensible };
+                assert_eq!(
+                    read(&style.file(&[], 6 * bytes, &style.data())),
+                    Ok(clean(1)),
+                    "{style:?}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn other_chunks_are_passed_over_padded_or_not() {
+    let trailers =
+        [PLAIN.chunk(b"LIST", 4, b"INFO"), [&b"TAG"[..], &[b' '; 125]].concat(), vec![0; 3]];
+    for before in [
+        PLAIN.chunk(b"bext", 3, b"abc\0"),
+        PLAIN.chunk(b"iXML", 3, b"abc"),
+        PLAIN.chunk(b"JUNK", 0, b""),
+    ] {
+        for after in &trailers {
+            assert_eq!(
+                read(&PLAIN.file(&before, 12, &[&PLAIN.data()[..], after].concat())),
+                Ok(clean(1))
+            );
+        }
+    }
+}
+
+#[test]
+fn a_recorders_unfinished_header_loses_no_sound() {
+    for size in [0, 1200, 0x7FFF_FFFF, 0xFFFF_FFFF] {
+        assert_eq!(
+            read(&PLAIN.file(&[], size, &PLAIN.data().repeat(1000))),
+            Ok(clean(1000)),
+            "size {size}"
+        );
+    }
+}
+
+#[test]
+fn a_truncated_file_gives_its_whole_frames_and_a_warning() {
+    assert_eq!(read(&PLAIN.file(&[], 1200, &PLAIN.data().repeat(3)[..27])), Ok((clean(2).0, 1)));
+}
+
+#[test]
+fn companded_and_adpcm_samples_decode_to_their_known_values() {
+    let first_samples = |tag: u8, block: u8, bits: u8, data: &[u8]| {
+        let format = [tag, 0, 1, 0, 0x40, 0x1F, 0, 0, 0, 0, 0, 0, block, 0, bits, 0];
+        let file = [
+            PLAIN.chunk(b"RIFF", 0, b"WAVE"),
+            PLAIN.chunk(b"fmt ", 16, &format),
+            PLAIN.chunk(b"data", data.len(), data),
+        ];
+        let samples = read(&file.concat()).unwrap().0.channels.remove(0);
+        [samples[0], samples[1]].map(|x| (x * 32_768.0) as i32)
+    };
+    assert_eq!(first_samples(7, 1, 8, &[0x80, 0xFF]), [32_124, 0]);
+    assert_eq!(first_samples(6, 1, 8, &[0xAA, 0xD5]), [32_256, 8]);
+    // From 1000 at the smallest step of 7, the code 4 adds one step.
+    assert_eq!(first_samples(0x11, 8, 4, &[0xE8, 0x03, 0, 0, 0x04, 0, 0, 0]), [1000, 1007]);
+}
+
+#[test]
+fn an_aiff_file_gives_the_same_sound() {
+    let big = Style { magic: b"RIFX", ..PLAIN };
+    let common = big.chunk(
+        b"COMM",
+        18,
+        &[0, 2, 0, 0, 0, 3, 0, 16, 0x40, 0x0E, 0xAC, 0x44, 0, 0, 0, 0, 0, 0],
+    );
+    let sound = big.chunk(b"SSND", 20, &[&[0; 8], &big.data()[..]].concat());
+    assert_eq!(
+        read(&big.chunk(b"FORM", 58, &[b"AIFF", &common[..], &sound].concat())),
+        Ok(clean(1))
+    );
+}

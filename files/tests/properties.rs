@@ -1,0 +1,196 @@
+//! Seeded properties of every parser: what we write comes back, and nothing else does harm.
+//! `UNTANGLE_MUTATIONS` raises the number of damaged files that each is given.
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use fastrand::Rng;
+use std::path::Path;
+use untangle_engine::Setting;
+use untangle_files::*;
+use untangle_testkit::signal::{noise, tone};
+
+/// No small file may make a parser ask for more than this.
+const MOST_BYTES: u64 = 64 << 20;
+
+fn damaged(random: &mut Rng, whole: &[u8]) -> Vec<u8> {
+    let mut bytes = whole.to_vec();
+    for _ in 0..random.usize(1..5) {
+        // Headers are where the sizes are.
+        let reach = [64, 400, usize::MAX][random.usize(..3)];
+        let at = random.usize(..bytes.len().clamp(1, reach));
+        let end = bytes.len().min(at + random.usize(1..9));
+        match random.u8(..6) {
+            0 => bytes.truncate(at),
+            1 => drop(bytes.drain(at..end)),
+            2 => bytes[at..end].fill([0, 0x7F, 0xFF][random.usize(..3)]),
+            3 => bytes.insert(at, b"0,;\n-e.\"#= \t"[random.usize(..12)]),
+            _ => bytes[at..end].iter_mut().take(1).for_each(|byte| *byte = random.u8(..)),
+        }
+    }
+    bytes
+}
+
+/// Gives `parse` damaged copies. Some must pass and some fail, each refusal in one line.
+fn survives(whole: &[u8], usual_count: u64, parse: impl Fn(&[u8]) -> Result<()>) {
+    assert_eq!(parse(whole), Ok(()));
+    let count =
+        std::env::var("UNTANGLE_MUTATIONS").map_or(usual_count, |count| count.parse().unwrap());
+    let mut refusals = 0;
+    for seed in 0..count {
+        let (bytes, mut outcome) = (damaged(&mut Rng::with_seed(seed), whole), Ok(()));
+        let counted = allocation_counter::measure(|| outcome = parse(&bytes));
+        assert!(counted.bytes_max < MOST_BYTES, "seed {seed} took {} bytes", counted.bytes_max);
+        if let Err(error) = outcome {
+            assert_eq!(error.to_string().lines().count(), 1, "seed {seed}");
+            refusals += 1;
+        }
+    }
+    assert!((1..count).contains(&refusals), "{refusals} of {count} were refused");
+}
+
+fn as_file<T>(bytes: &[u8], open: impl FnOnce(&Path) -> T) -> T {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, bytes).unwrap();
+    open(file.path())
+}
+
+fn saved(save: impl FnOnce(&Path) -> Result<Written>) -> Vec<u8> {
+    as_file(&[], |path| save(path).map(|_| std::fs::read(path).unwrap()).unwrap())
+}
+
+fn note() -> Analysed {
+    Analysed::new(&Audio { rate: 48e3, channels: vec![tone(1000.0, 0.03)] })
+}
+
+#[test]
+fn a_stored_tone_comes_back_to_the_bit() {
+    for mut random in (0..60).map(Rng::with_seed) {
+        let (kind, frames) = (random.u8(..4), random.usize(1..500));
+        let mut sample = || match kind {
+            0 => f32::from(random.i16(..)) / 32_768.0,
+            1 => random.i32(-(1 << 23)..1 << 23) as f32 / 8_388_608.0,
+            2 => [0.0, -0.0, 1.0, -1.0][random.usize(..4)],
+            _ => f32::from_bits(random.u32(..)),
+        };
+        let channels: Vec<Vec<f32>> =
+            (0..=frames % 2).map(|_| (0..frames).map(|_| sample()).collect()).collect();
+        let (name, audio) =
+            decode_tone(&encode_tone("Ça \"va\"\n♪", 44_100.5, channels.iter().map(Vec::as_slice)))
+                .unwrap();
+        let bits = |channels: &[Vec<f32>]| {
+            channels.concat().into_iter().map(f32::to_bits).collect::<Vec<_>>()
+        };
+        assert_eq!(
+            (name.as_str(), audio.rate, audio.frames(), bits(&audio.channels)),
+            ("Ça \"va\"\n♪", 44_100.5, frames, bits(&channels))
+        );
+    }
+}
+
+#[test]
+fn a_preset_and_a_curve_come_back_exactly() {
+    for mut random in (0..60).map(Rng::with_seed) {
+        let any = |&setting: &Setting| {
+            let (low, high) = setting.spec().limits();
+            (setting, setting.spec().admit(low + (high - low) * random.f32()))
+        };
+        let preset =
+            Preset { settings: Setting::ALL.iter().map(any).collect(), tone: Some(String::new()) };
+        assert_eq!(Preset::parse(preset.to_text().as_bytes()), Ok(preset));
+
+        let points: Vec<(f64, f64)> = (0..20)
+            .map(|index| (f64::from(index) + random.f64(), 200.0 * random.f64() - 100.0))
+            .collect();
+        let curve = Curve::parse(
+            points
+                .iter()
+                .map(|(time, value)| format!("{time},{value:e}\n"))
+                .collect::<String>()
+                .as_bytes(),
+        )
+        .unwrap();
+        assert!(points.iter().all(|&(time, value)| curve.at(time) == value));
+    }
+}
+
+#[test]
+fn damaged_wav_files_do_no_harm() {
+    let looped = Looped::new(&note(), [None; 2], untangle_core::Curve::ZigZag, None).unwrap();
+    let bytes =
+        [saved(|path| looped.save(path, Depth::Int16)), b"guan\x06\0\0\0TE: 2\n".to_vec()].concat();
+    survives(&bytes, 1500, |bytes| {
+        let mut decoder = as_file(bytes, |path| Decoder::open(path, None))?;
+        let audio = Audio::read(&mut decoder, |_| Ok(()))?;
+        assert!(audio.channels.iter().flatten().all(|x| x.is_finite()));
+        decoder.sampler_info().map(|info| info.loop_settings(audio.frames()));
+        Ok(())
+    });
+}
+
+#[test]
+fn damaged_packed_files_do_no_harm() {
+    let packed = Packed::new(&note(), 3.0, true, None, |_| Ok(())).unwrap();
+    survives(&saved(|path| packed.save(path, Depth::Float)), 600, |bytes| {
+        let audio = unpack(&mut as_file(bytes, |path| Decoder::open(path, None))?, |_| Ok(()))?;
+        assert!(audio.channels.iter().flatten().all(|x| x.is_finite()));
+        Ok(())
+    });
+}
+
+#[test]
+fn damaged_stored_tones_do_no_harm() {
+    let text = encode_tone("note", 48e3, [&noise(0.002, 1)[..]].into_iter());
+    // The checksum would catch all damage to the text, so damage what is inside it.
+    let inside =
+        miniz_oxide::inflate::decompress_to_vec_zlib(&BASE64_STANDARD.decode(&text[2..]).unwrap())
+            .unwrap();
+    survives(&inside, 500, |bytes| {
+        let (_, audio) = decode_tone(&format!(
+            "1:{}",
+            BASE64_STANDARD.encode(miniz_oxide::deflate::compress_to_vec_zlib(bytes, 1))
+        ))?;
+        assert_eq!(Analysed::new(&audio).tone.frames(), audio.frames());
+        Ok(())
+    });
+}
+
+#[test]
+fn damaged_presets_curves_and_songs_do_no_harm() {
+    survives(
+        b"Untangle preset 1\n# x\nPitch = 3:2\nRoot = C#3\nGlide = 1 s\nTone = 1:",
+        3000,
+        |bytes| Preset::parse(bytes).map(drop),
+    );
+    survives(b"time;value\n0;1,5\n\"0,5\";2e1\n3;-4\n", 3000, |bytes| {
+        Curve::parse(bytes).map(|curve| assert!(curve.at(0.3).is_finite()))
+    });
+    let song = b"MThd\0\0\0\x06\0\0\0\x01\0\x60MTrk\0\0\0\x13\0\xff\x51\x03\x07\xa1\x20\0\x90\x45\x7f\x60\x80\x45\0\0\xff\x2f\0";
+    survives(song, 3000, |bytes| {
+        Song::parse(bytes).map(|song| assert!(song.events.is_sorted_by(|a, b| a.0 <= b.0)))
+    });
+}
+
+#[test]
+fn shifting_ten_times_the_length_takes_no_more_memory() {
+    let peak_bytes = |repeats: usize| {
+        let bytes = saved(|path| {
+            Audio { rate: 48e3, channels: vec![tone(200.0, 2.0).repeat(repeats)] }.save(
+                path,
+                Depth::Int16,
+                &[],
+            )
+        });
+        let shift =
+            Shift { pitch: Curve::constant(3.0), timing: Timing::Speed(1.3), ..Shift::default() };
+        let run = |input: &Path| {
+            as_file(&[], |output| {
+                ShiftJob::new(&shift, input, |_| {})?.run(output, Depth::Float, |_| Ok(()))
+            })
+        };
+        as_file(&bytes, |input| {
+            allocation_counter::measure(|| assert!(run(input).is_ok())).bytes_max
+        })
+    };
+    // The first run also builds the tables that all share.
+    let [_, short, long] = [1, 1, 10].map(peak_bytes);
+    assert!(long <= short + 4096, "{long} bytes against {short}");
+}

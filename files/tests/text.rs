@@ -1,0 +1,89 @@
+//! Curves and presets, however they were typed and saved.
+
+use untangle_engine::Setting;
+use untangle_files::{Curve, Preset};
+
+/// The same text in each encoding and with each line ending.
+fn savings(text: &str) -> Vec<Vec<u8>> {
+    let wide =
+        |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
+    let marked = format!("\u{feff}{}", text.replace('\n', "\r\n"));
+    let legacy = text.chars().map(|c| u8::try_from(c).unwrap_or(b'-')).collect();
+    vec![
+        text.into(),
+        text.replace('\n', "\r").into(),
+        legacy,
+        wide(&marked, u16::to_le_bytes),
+        wide(&marked, u16::to_be_bytes),
+        wide(text, u16::to_le_bytes),
+        marked.into(),
+    ]
+}
+
+#[test]
+fn a_curve_is_the_same_however_a_spreadsheet_saves_it() {
+    let clean = Curve::parse(b"0,-1.5\n0.25,2\n2,2").unwrap();
+    assert_eq!([-1.0, 0.125, 9.0].map(|time| clean.at(time)), [-1.5, 0.25, 2.0]);
+    let spellings = [
+        "Zeit;Höhe\n0;-1,5\n0,25;2\n2;2\n",
+        "Take 2, bend,,\n2026-01-05\n\nseconds,semitones,note\n0,-1.5,start\n,,\n0.25,2,\n2,2,\"up, there\"\n\n",
+        "sep=;\n\"0\";\"-1,5\"\n\"0,25\";\"2\"\n\"2\";\"2\"",
+        "\"0\",\"-1,5\"\n\"0,25\",\"2\"\n2,2",
+        "time\tvalue\n0\t−1,5\n0,25\t+2\n2E0\t2,0\n",
+        "# a comment\n  0   -1.5 # low\n.25 2\n2. 2\n",
+        "0, -1.5\n0.25, 2\n2 , 2\n",
+    ];
+    for text in spellings {
+        for bytes in savings(text) {
+            assert_eq!(Curve::parse(&bytes).as_ref(), Ok(&clean), "{text}");
+        }
+    }
+}
+
+#[test]
+fn a_curve_that_could_be_misread_is_refused_with_its_line() {
+    let cases = [
+        ("", "no points"),
+        ("time,value\n", "no points"),
+        ("0,0\n1\n", "line 2: expected a time and a value"),
+        (
+            "0,0\n0,5,1,5\n",
+            "line 2: expected a time and a value, but found more numbers; with decimal commas",
+        ),
+        ("0,0\n2,1\n1,0\n", "line 3: the time 1 s"),
+        ("0,0\n1,NaN\n", "line 2: \"NaN\" is not a number"),
+        ("0:00,1\n1,2\n", "line 1: \"0:00\" is not a number"),
+        ("0;0\n1;1.234,5\n", "line 2"),
+    ];
+    for (text, cause) in cases {
+        let error = Curve::parse(text.as_bytes()).unwrap_err().to_string();
+        assert!(error.contains(cause), "{text}: {error}");
+    }
+}
+
+#[test]
+fn a_preset_is_the_same_however_an_editor_saves_it() {
+    let text = "# Für später\nuntangle preset 1\n\n  pitch=-0,5 st # a little flat\nROOT = \"C#3\"\nmidi_mode = retune\nTone = 1:AAAA\n";
+    let settings = vec![(Setting::Pitch, -0.5), (Setting::Root, 49.0), (Setting::MidiMode, 2.0)];
+    for bytes in savings(text) {
+        assert_eq!(
+            Preset::parse(&bytes),
+            Ok(Preset { settings: settings.clone(), tone: Some("1:AAAA".into()) })
+        );
+    }
+}
+
+#[test]
+fn a_bad_preset_is_refused_with_its_line() {
+    let cases = [
+        ("Pitch = 3", "not a preset"),
+        ("Untangle preset 2\nPitch = 3", "newer Untangle"),
+        ("Untangle preset 1\nPich = 3", "line 2: there is no setting called \"Pich\""),
+        ("Untangle preset 1\n\nMix = 300", "line 3: Mix: expected a value from 0.0 % to 100.0 %"),
+        ("Untangle preset 1\nMix", "line 2: expected a name"),
+    ];
+    for (text, cause) in cases {
+        let error = Preset::parse(text.as_bytes()).unwrap_err().to_string();
+        assert!(error.contains(cause), "{text}: {error}");
+    }
+}
