@@ -1,0 +1,129 @@
+//! Words for the user: what is going on, what went wrong, and the present delays.
+
+use super::controls::Controls;
+use super::theme::{self, AMBER, BLUE, DIM, LINE, PROBLEM, Slice, TEXT};
+use super::widgets::{caption, switch};
+use crate::library::Notice;
+use crate::monitor::Report;
+use egui::text::{LayoutJob, TextWrapping};
+use egui::{Align2, Color32, FontId, Rect, Ui, vec2};
+use untangle_engine::{MidiMode, Role, Setting, Source};
+
+/// How long good news stays. A problem stays until it is dismissed.
+const NEWS_SECONDS: f64 = 6.0;
+
+#[derive(Default)]
+pub struct StatusBar {
+    /// The notice on show, and since when.
+    shown: Option<(Notice, f64)>,
+}
+
+impl StatusBar {
+    pub fn show(&mut self, ui: &Ui, mut rect: Rect, controls: &Controls, report: &Report) {
+        delays(ui, rect.take_right(104.0), controls, report);
+        let (mut shelf, now) = (controls.params.library.shelf.lock(), ui.input(|input| input.time));
+        if self.shown.as_ref().map(|shown| &shown.0) != shelf.notice.as_ref() {
+            self.shown = shelf.notice.clone().map(|notice| (notice, now));
+        }
+        let recording = report.status.captured.map(|frames| frames as f64 / report.rate);
+        match (&self.shown, shelf.busy, recording) {
+            (_, Some((verb, share)), _) => progress(ui, rect, &format!("{verb}…"), share),
+            (_, _, Some(0.0)) => say(ui, rect, "Waiting for sound to capture.", AMBER),
+            (_, _, Some(seconds)) => progress(
+                ui,
+                rect,
+                &format!("Capturing: {seconds:.1} s of 30"),
+                seconds as f32 / 30.0,
+            ),
+            (Some((Notice::Problem(cause), _)), ..) => {
+                let button = rect.take_right(32.0);
+                if switch::action(
+                    ui,
+                    Rect::from_center_size(button.center(), vec2(32.0, switch::HEIGHT)),
+                    "OK",
+                    "Dismisses the message.",
+                    true,
+                ) {
+                    shelf.notice = None;
+                }
+                say(ui, rect, &format!("⚠ {}", without_folders(cause)), PROBLEM);
+            }
+            (Some((Notice::Done(news), since)), ..) if now - since < NEWS_SECONDS => {
+                say(ui, rect, news, TEXT)
+            }
+            _ => {
+                shelf.notice = None;
+                hint(ui, rect, controls, report);
+            }
+        }
+    }
+}
+
+/// A cause begins with its file's whole path, for which there is no room.
+fn without_folders(cause: &str) -> &str {
+    let path = cause.split(": ").next().unwrap_or_default();
+    path.rfind(std::path::is_separator).map_or(cause, |separator| &cause[separator + 1..])
+}
+
+fn hint(ui: &Ui, rect: Rect, controls: &Controls, report: &Report) {
+    let needs_notes =
+        controls.is(Setting::Gate, true) || controls.is(Setting::MidiMode, MidiMode::Retune);
+    if report.notes_received == 0 && (needs_notes || !controls.is(Setting::MidiMode, MidiMode::Off))
+    {
+        let words = "No MIDI notes have arrived. Route a MIDI track to this plugin, or click the keys here.";
+        say(ui, rect, words, if needs_notes { AMBER } else { DIM });
+    }
+}
+
+fn say(ui: &Ui, rect: Rect, words: &str, colour: Color32) {
+    let mut job =
+        LayoutJob::simple(words.to_owned(), FontId::proportional(12.0), colour, rect.width());
+    job.wrap = TextWrapping { max_rows: 3, ..job.wrap };
+    let galley = ui.painter().layout_job(job);
+    ui.painter().galley(
+        Align2::LEFT_CENTER.anchor_size(rect.left_center(), galley.size()).min,
+        galley,
+        colour,
+    );
+    caption(ui, rect, "message", words).on_hover_text(words);
+}
+
+fn progress(ui: &Ui, mut rect: Rect, words: &str, share: f32) {
+    let bar = rect.take_bottom(10.0).with_max_y(rect.bottom() + 12.0);
+    ui.painter().rect_filled(bar, 2.0, LINE);
+    ui.painter().rect_filled(bar.with_max_x(bar.left() + share * bar.width()), 2.0, BLUE);
+    say(ui, rect, words, TEXT);
+}
+
+fn delays(ui: &Ui, rect: Rect, controls: &Controls, report: &Report) {
+    let milliseconds = |frames: f64| 1000.0 * frames / report.rate.max(1.0);
+    let is_live =
+        controls.params.role == Role::Effect && controls.is(Setting::Source, Source::Live);
+    let lag = milliseconds(if is_live { report.status.lag } else { 0.0 });
+    let lines = [
+        format!("Latency {:.1} ms", milliseconds(report.latency as f64)),
+        if lag < 1000.0 {
+            format!("Lag {lag:.0} ms")
+        } else {
+            format!("Lag {:.2} s", lag / 1000.0)
+        },
+    ];
+    theme::text(
+        ui.painter(),
+        rect.right_center() - vec2(4.0, 1.0),
+        Align2::RIGHT_BOTTOM,
+        &lines[0],
+        12.0,
+        DIM,
+    );
+    theme::text(
+        ui.painter(),
+        rect.right_center() + vec2(-4.0, 1.0),
+        Align2::RIGHT_TOP,
+        &lines[1],
+        12.0,
+        if lag > 0.5 { BLUE } else { DIM },
+    );
+    let help = "The host makes up for the latency. The lag is how far Speed, Freeze and Position keep the timbre behind.";
+    caption(ui, rect, "delays", &lines.join(", ")).on_hover_text(help);
+}

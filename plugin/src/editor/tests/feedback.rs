@@ -1,0 +1,55 @@
+use super::*;
+use crate::editor::widgets::keyboard::outline;
+use untangle_engine::{Address, MidiMode, Setting::*};
+
+#[test]
+fn the_estimate_follows_the_input() {
+    let mut rig = Rig::new(Role::Effect);
+    assert!(rig.shows("Play something") && rig.shows("Unpitched"));
+    rig.play(&tone(up(220.0, 0.1), 1.0), &[]);
+    assert!(
+        rig.shows("A3 +10 cents, 221.27 Hz, 216.93 samples, 100 % sure")
+            && !rig.shows("Play something")
+    );
+    assert!(rig.shows("Input peak: -8 dB") && rig.shows("Latency 15.0 ms, Lag 0 ms"));
+    rig.play(&noise(0.5, 1), &[]);
+    assert!(rig.shows("Unpitched"));
+}
+
+#[test]
+fn a_frozen_sound_stays_on_show_even_for_an_editor_that_opens_later() {
+    let mut rig = Rig::new(Role::Effect);
+    rig.processor.process(&mut [&mut tone(440.0, 3.0)], std::iter::empty(), false);
+    rig.automate(Freeze, true);
+    rig.processor.process(&mut [&mut noise(20.0, 1)], std::iter::empty(), false);
+    assert!(rig.ui.state_mut().watcher.pieces.is_empty(), "a closed editor must cost nothing");
+    rig.play(&noise(6.0, 2), &[]);
+    assert!(rig.shows("A4 +0 cents") && rig.shows("Lag 8.00 s"));
+}
+
+#[test]
+fn it_says_when_no_notes_have_arrived() {
+    let mut rig = Rig::new(Role::Effect);
+    rig.automate(MidiMode, MidiMode::Retune);
+    rig.play(&silence(0.1), &[]);
+    assert!(rig.shows("No MIDI notes have arrived"));
+    rig.play(&silence(0.1), &[Event::NoteOn(Address::new(0, 60), 1.0)]);
+    assert!(!rig.shows("No MIDI notes have arrived"));
+}
+
+#[test]
+fn the_keyboard_plays_chords_and_closing_the_editor_ends_them() {
+    let mut rig = Rig::new(Role::Effect);
+    rig.automate(Gate, true);
+    let key = |number| outline(rig.rect("Keyboard"), number).center_bottom() - vec2(0.0, 3.0);
+    let (latched, pressed) = (key(67), key(63));
+    rig.click_at(latched, PointerButton::Secondary, 1);
+    rig.button(pressed, PointerButton::Primary, true);
+    let spectrum = Spectrum::of(between(&rig.play(&sine(300.0, 1.0), &[]), 0.2, 1.0));
+    for semitones in [3.0, 7.0] {
+        assert_at_most!((spectrum.partial(up(300.0, semitones)) + 3.0).abs(), 0.1);
+    }
+    let mut closed = sine(300.0, 0.5);
+    rig.processor.process(&mut [&mut closed], std::iter::empty(), false);
+    assert_eq!(peak(between(&closed, 0.3, 0.5)), 0.0);
+}

@@ -1,0 +1,201 @@
+//! The editor, driven as a user drives it, with the real engine behind it and no GPU.
+
+mod controls;
+mod feedback;
+#[cfg(feature = "screenshots")]
+mod screenshots;
+mod tones;
+
+use super::dialog::Dialog;
+use super::window::USUAL_SIZE;
+use super::*;
+use crate::library::{Job, Worker};
+use crate::processor::Processor;
+use egui::{Event as Input, Modifiers, PointerButton, Pos2, vec2};
+use egui_kittest::Harness;
+use egui_kittest::kittest::Queryable;
+use nice_plug::prelude::{GuiContextInner, ParamPtr, PluginApi, PluginState};
+use parking_lot::Mutex;
+use std::path::{Path, PathBuf};
+use untangle_engine::{Event, Role};
+use untangle_files::{Audio, Depth};
+use untangle_testkit::{RATE, assert_at_most, measure::*, signal::*};
+
+/// A host that insists on well-formed gestures, and counts them.
+#[derive(Default)]
+struct Recorder {
+    open: Mutex<Vec<ParamPtr>>,
+    finished: Mutex<usize>,
+}
+
+#[expect(unsafe_code, reason = "the framework's host interface")]
+impl GuiContextInner for Recorder {
+    fn plugin_api(&self) -> PluginApi {
+        PluginApi::Clap
+    }
+
+    unsafe fn raw_begin_set_parameter(&self, param: ParamPtr) {
+        assert!(!self.open.lock().contains(&param), "a gesture began twice");
+        self.open.lock().push(param);
+    }
+
+    unsafe fn raw_set_parameter_normalized(&self, param: ParamPtr, normalized: f32) {
+        assert!(self.open.lock().contains(&param), "a value was set outside a gesture");
+        // SAFETY: The pointer comes from parameters that the editor is keeping alive.
+        unsafe { param._internal_set_normalized_value(normalized) };
+    }
+
+    unsafe fn raw_end_set_parameter(&self, param: ParamPtr) {
+        assert!(self.open.lock().contains(&param), "a gesture ended that had not begun");
+        self.open.lock().retain(|open| *open != param);
+        *self.finished.lock() += 1;
+    }
+
+    fn get_state(&self) -> PluginState {
+        unreachable!("the editor does not read state")
+    }
+
+    fn set_state(&self, _: PluginState) {
+        unreachable!("it would be decoded on the audio thread")
+    }
+
+    fn request_restart(&self) {}
+}
+
+struct Rig {
+    ui: Harness<'static, Editor>,
+    params: Arc<Parameters>,
+    processor: Processor,
+    host: Arc<Recorder>,
+    folder: tempfile::TempDir,
+}
+
+impl Rig {
+    fn new(role: Role) -> Self {
+        Self::sized(role, USUAL_SIZE, 1.0)
+    }
+
+    fn sized(role: Role, size: Vec2, scale: f32) -> Self {
+        let (params, host, folder) = (
+            Arc::new(Parameters::new(role)),
+            Arc::<Recorder>::default(),
+            tempfile::tempdir().unwrap(),
+        );
+        let (publisher, watcher) = crate::monitor::connect();
+        let mut processor =
+            Processor::new(params.clone(), publisher, Worker::spawn(params.library.clone()));
+        processor.activate(1, RATE, false);
+        let (editor, context) = (
+            Editor::new(params.clone(), watcher, PresetFolder(folder.path().join("presets"))),
+            GuiContext::new(host.clone()),
+        );
+        let builder =
+            Harness::builder().with_size(size).with_pixels_per_point(scale).with_step_dt(0.02);
+        let mut opened = false;
+        let show = move |ui: &mut Ui, editor: &mut Editor| {
+            if !std::mem::replace(&mut opened, true) {
+                editor.open(ui.ctx(), &context);
+            }
+            editor.show(ui, &context);
+        };
+        Self { ui: builder.build_ui_state(show, editor), params, processor, host, folder }
+    }
+
+    fn value(&self, setting: Setting) -> f32 {
+        setting.spec().admit(self.params.value(setting))
+    }
+
+    /// As a host's automation does.
+    fn automate(&mut self, setting: Setting, plain: impl Into<f32>) {
+        Controls {
+            params: &self.params,
+            host: &GuiContext::new(self.host.clone()),
+            touch: &mut Touch::default(),
+        }
+        .set(setting, plain);
+        self.ui.step();
+    }
+
+    /// Plays `input` with the editor open, after `events`.
+    fn play(&mut self, input: &[f32], events: &[Event]) -> Vec<f32> {
+        let (mut audio, mut events) = (input.to_vec(), events.iter());
+        for stretch in audio.chunks_mut(12_288) {
+            for block in stretch.chunks_mut(512) {
+                self.processor.process(
+                    &mut [block],
+                    events.by_ref().map(|&event| (0, event)),
+                    true,
+                );
+            }
+            self.ui.step();
+        }
+        audio
+    }
+
+    fn rect(&self, name: &str) -> Rect {
+        self.ui.get_by_label(name).rect()
+    }
+
+    fn shows(&self, words: &str) -> bool {
+        self.ui.query_all_by_label_contains(words).next().is_some()
+    }
+
+    fn button(&mut self, pos: Pos2, button: PointerButton, pressed: bool) {
+        self.ui.event(Input::PointerMoved(pos));
+        self.ui.event(Input::PointerButton { pos, button, pressed, modifiers: Modifiers::NONE });
+        self.ui.step();
+    }
+
+    fn click_at(&mut self, pos: Pos2, button: PointerButton, times: usize) {
+        // A pause, or two separate clicks would make a double one.
+        self.ui.input_mut().time = Some(self.ui.ctx.time() + 1.0);
+        self.ui.step();
+        for _ in 0..times {
+            self.button(pos, button, true);
+            self.button(pos, button, false);
+        }
+        self.ui.run_steps(2);
+    }
+
+    fn click(&mut self, name: &str) {
+        self.click_at(self.rect(name).center(), PointerButton::Primary, 1);
+    }
+
+    fn drag_with(&mut self, button: PointerButton, from: Pos2, to: Pos2) {
+        self.button(from, button, true);
+        for step in 1..=4u8 {
+            self.ui.event(Input::PointerMoved(from.lerp(to, f32::from(step) / 4.0)));
+            self.ui.step();
+        }
+        self.button(to, button, false);
+        self.ui.step();
+        assert!(self.host.open.lock().is_empty(), "a gesture was left open");
+    }
+
+    fn drag(&mut self, name: &str, by: Vec2) {
+        let from = self.rect(name).center();
+        self.drag_with(PointerButton::Primary, from, from + by);
+    }
+
+    /// Answers the open dialog, or one for loading, with `path`.
+    fn choose(&mut self, path: &Path, job: impl Fn(PathBuf) -> Job + Send + 'static) {
+        let answer = std::future::ready(Some(path.to_owned().into()));
+        self.ui.state_mut().toolbar.dialog = Some(Dialog::new(Box::pin(answer), job));
+        self.ui.step();
+        self.finish_jobs();
+    }
+
+    fn finish_jobs(&mut self) {
+        while self.params.library.shelf.lock().busy.is_some() {
+            std::thread::sleep(Duration::from_millis(2));
+        }
+        self.ui.run_steps(2);
+    }
+
+    fn load(&mut self, name: &str, sound: Vec<f32>, rate: f64) -> PathBuf {
+        let path = self.folder.path().join(name);
+        Audio { rate, channels: vec![sound] }.save(&path, Depth::Float, &[]).unwrap();
+        self.choose(&path, Job::Load);
+        path
+    }
+}

@@ -1,0 +1,121 @@
+//! Colours and type. Meaning rests on blue against amber, on lightness and on words, so that it
+//! survives every kind of colour blindness.
+
+use egui::{
+    Align2, Color32, Context, CornerRadius, FontId, Painter, Pos2, Rect, Stroke, Theme, Ui, vec2,
+};
+
+pub const BACKDROP: Color32 = Color32::from_rgb(16, 19, 26);
+pub const CARD: Color32 = Color32::from_rgb(27, 31, 41);
+pub const RAISED: Color32 = Color32::from_rgb(41, 47, 61);
+pub const LINE: Color32 = Color32::from_rgb(60, 68, 86);
+pub const DIM: Color32 = Color32::from_rgb(154, 164, 184);
+pub const TEXT: Color32 = Color32::from_rgb(232, 236, 244);
+/// Pitch, and whatever is on.
+pub const AMBER: Color32 = Color32::from_rgb(255, 184, 77);
+/// Shape and time.
+pub const BLUE: Color32 = Color32::from_rgb(112, 190, 255);
+pub const PROBLEM: Color32 = Color32::from_rgb(255, 150, 140);
+
+pub const GAP: f32 = 8.0;
+pub const ROUND: f32 = 6.0;
+
+pub fn install(context: &Context) {
+    context.set_theme(Theme::Dark);
+    context.options_mut(|options| options.zoom_with_keyboard = false);
+    context.all_styles_mut(|style| {
+        style.spacing.button_padding = vec2(10.0, 4.0);
+        style.spacing.item_spacing = vec2(6.0, 4.0);
+        style.spacing.tooltip_width = 300.0;
+        style.interaction.selectable_labels = false;
+        let visuals = &mut style.visuals;
+        (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) =
+            (BACKDROP, CARD, BACKDROP);
+        visuals.window_stroke = Stroke::new(1.0, LINE);
+        (visuals.selection.bg_fill, visuals.selection.stroke) = (LINE, Stroke::new(1.0, AMBER));
+        let widgets = &mut visuals.widgets;
+        widgets.noninteractive.fg_stroke.color = TEXT;
+        for (state, fill) in [
+            (&mut widgets.inactive, RAISED),
+            (&mut widgets.hovered, LINE),
+            (&mut widgets.active, LINE),
+            (&mut widgets.open, LINE),
+        ] {
+            (state.bg_fill, state.weak_bg_fill, state.bg_stroke) = (fill, fill, Stroke::NONE);
+            (state.fg_stroke.color, state.corner_radius, state.expansion) =
+                (TEXT, CornerRadius::same(4), 0.0);
+        }
+    });
+}
+
+/// Paints a card, and returns the room inside it.
+pub fn card(ui: &Ui, rect: Rect) -> Rect {
+    ui.painter().rect_filled(rect, ROUND, CARD);
+    rect.shrink(GAP + 2.0)
+}
+
+/// Paints a dark ground for a plot, and returns a painter that keeps to it.
+pub fn well(ui: &Ui, rect: Rect) -> Painter {
+    ui.painter().rect_filled(rect, 4.0, BACKDROP);
+    ui.painter_at(rect)
+}
+
+pub fn text(
+    painter: &Painter,
+    at: Pos2,
+    anchor: Align2,
+    text: impl ToString,
+    size: f32,
+    colour: Color32,
+) -> Rect {
+    painter.text(at, anchor, text, FontId::proportional(size), colour)
+}
+
+/// Text on its own dark ground, to be read over a picture.
+pub fn tag(painter: &Painter, at: Pos2, anchor: Align2, words: impl ToString, colour: Color32) {
+    let galley = painter.layout_no_wrap(words.to_string(), FontId::proportional(11.0), colour);
+    let rect = anchor.anchor_size(at, galley.size() + vec2(10.0, 4.0));
+    painter.rect_filled(rect, 3.0, BACKDROP.gamma_multiply(0.88));
+    painter.galley(rect.min + vec2(5.0, 2.0), galley, colour);
+}
+
+/// Layout by slicing: each call takes a strip off a rectangle, and a gap after it.
+pub trait Slice {
+    fn take_top(&mut self, height: f32) -> Rect;
+    fn take_bottom(&mut self, height: f32) -> Rect;
+    fn take_left(&mut self, width: f32) -> Rect;
+    fn take_right(&mut self, width: f32) -> Rect;
+}
+
+impl Slice for Rect {
+    fn take_top(&mut self, height: f32) -> Rect {
+        let strip = self.with_max_y(self.min.y + height);
+        self.min.y += height + GAP;
+        strip
+    }
+
+    fn take_bottom(&mut self, height: f32) -> Rect {
+        let strip = self.with_min_y(self.max.y - height);
+        self.max.y -= height + GAP;
+        strip
+    }
+
+    fn take_left(&mut self, width: f32) -> Rect {
+        let strip = self.with_max_x(self.min.x + width);
+        self.min.x += width + GAP;
+        strip
+    }
+
+    fn take_right(&mut self, width: f32) -> Rect {
+        let strip = self.with_min_x(self.max.x - width);
+        self.max.x -= width + GAP;
+        strip
+    }
+}
+
+/// `count` columns of equal width, with no gaps.
+pub fn columns(rect: Rect, count: usize) -> impl Iterator<Item = Rect> {
+    let size = vec2(rect.width() / count as f32, rect.height());
+    (0..count)
+        .map(move |index| Rect::from_min_size(rect.min + vec2(index as f32 * size.x, 0.0), size))
+}

@@ -1,0 +1,39 @@
+//! Which part of the sound the cylinder shows.
+
+use std::ops::Range;
+
+const NARROWEST: f64 = 1.0 / 512.0;
+
+/// Both are shares of the whole sound.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Zoom {
+    start: f64,
+    width: f64,
+}
+
+impl Default for Zoom {
+    fn default() -> Self {
+        Self { start: 0.0, width: 1.0 }
+    }
+}
+
+impl Zoom {
+    pub fn frames(self, whole: f64) -> Range<f64> {
+        self.start * whole..(self.start + self.width) * whole
+    }
+
+    pub fn is_whole(self) -> bool {
+        self.width == 1.0
+    }
+
+    /// Magnifies by `factor`, and keeps the share `fixed` where it is.
+    pub fn magnify(&mut self, factor: f64, fixed: f64) {
+        let width = (self.width / factor).clamp(NARROWEST, 1.0);
+        self.start = (fixed - (fixed - self.start) * width / self.width).clamp(0.0, 1.0 - width);
+        self.width = width;
+    }
+
+    pub fn centre_on(&mut self, share: f64) {
+        self.start = (share - 0.5 * self.width).clamp(0.0, 1.0 - self.width);
+    }
+}

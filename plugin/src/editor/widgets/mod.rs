@@ -1,0 +1,59 @@
+//! The controls, a file for each.
+
+pub mod keyboard;
+pub mod knob;
+pub mod meter;
+pub mod pad;
+pub mod switch;
+
+use egui::accesskit::Role;
+use egui::{Id, Rect, Response, Sense, Ui, WidgetInfo};
+
+/// A fine drag, with Shift or the right button, moves this share as far.
+pub const FINE: f32 = 0.1;
+
+/// Makes an area answer the pointer, under a name that assistive tools and tests can find.
+pub fn sense(ui: &Ui, rect: Rect, name: &str, role: Role, sense: Sense) -> Response {
+    let response = ui.interact(rect, Id::unique(name), sense);
+    response.widget_info(|| WidgetInfo::labeled(role, ui.is_enabled(), name));
+    response
+}
+
+/// Words that are painted by hand, named for assistive tools.
+pub fn caption(ui: &Ui, rect: Rect, purpose: &str, words: &str) -> Response {
+    let response = ui.interact(rect, Id::unique(purpose), Sense::hover());
+    response.widget_info(|| WidgetInfo::labeled(Role::Label, true, words));
+    response
+}
+
+pub fn is_fine(response: &Response) -> bool {
+    response.dragged_by(egui::PointerButton::Secondary)
+        || response.ctx.input(|input| input.modifiers.shift)
+}
+
+/// Adds `step` to a sum that lasts for one drag. The host may be slow to echo a value, and a
+/// snapped one would never move, so a drag cannot build on the parameter itself.
+pub fn accumulate(response: &Response, start: f64, step: f64, limits: (f64, f64)) -> f64 {
+    let began = response.drag_started();
+    response.ctx.data_mut(|data| {
+        let sum = data.get_temp_mut_or(response.id, start);
+        *sum = (if began { start } else { *sum } + step).clamp(limits.0, limits.1);
+        *sum
+    })
+}
+
+/// The notches that the wheel has turned over `response`, upwards.
+pub fn wheel_notches(response: &Response) -> f32 {
+    let notches = |event: &egui::Event| match *event {
+        egui::Event::MouseWheel { unit: egui::MouseWheelUnit::Point, delta, .. } => {
+            (delta.x + delta.y) / 40.0
+        }
+        egui::Event::MouseWheel { delta, .. } => delta.x + delta.y,
+        _ => 0.0,
+    };
+    if response.contains_pointer() {
+        response.ctx.input(|input| input.events.iter().map(notches).sum())
+    } else {
+        0.0
+    }
+}

@@ -1,0 +1,154 @@
+//! The wait-free line between the audio thread and the editor.
+
+use atomic_float::AtomicF32;
+use rtrb::{Consumer, Producer, RingBuffer};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use untangle_engine::{Address, Engine, Event, Status};
+
+/// The frames in each piece of the history that is sent, and between two reports.
+pub const PIECE: usize = 256;
+
+/// How far behind the shape the editor's copy of the history begins.
+const LOOK_BACK_SECONDS: f64 = 2.5;
+
+/// How many times faster than the sound that copy may catch up.
+const CATCH_UP: usize = 6;
+
+/// A part of the live history.
+pub struct Piece {
+    pub first: i64,
+    pub samples: [[f32; PIECE]; 2],
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Report {
+    pub status: Status,
+    /// Zero until the host has played something.
+    pub rate: f64,
+    pub latency: usize,
+    /// The presses that came from the host, not from the editor's own keyboard.
+    pub notes_received: u64,
+}
+
+struct Shared {
+    /// Raised by the audio thread, and taken by the editor.
+    input_peak: AtomicF32,
+    output_peak: AtomicF32,
+    /// Written by the editor.
+    keys: [AtomicBool; 128],
+}
+
+/// The audio thread's end.
+pub struct Publisher {
+    shared: Arc<Shared>,
+    reports: triple_buffer::Input<Report>,
+    pieces: Producer<Piece>,
+    /// The next frame of the history to send.
+    cursor: Option<i64>,
+    unreported: usize,
+    /// The editor's keys that the engine has been told are down.
+    keys: u128,
+    own_presses: u64,
+}
+
+/// The editor's end.
+pub struct Watcher {
+    shared: Arc<Shared>,
+    reports: triple_buffer::Output<Report>,
+    pub pieces: Consumer<Piece>,
+}
+
+pub fn connect() -> (Publisher, Watcher) {
+    let [input_peak, output_peak] = [0.0; 2].map(AtomicF32::new);
+    let shared =
+        Arc::new(Shared { input_peak, output_peak, keys: [false; 128].map(AtomicBool::new) });
+    let (reports, reports_out) = triple_buffer::triple_buffer(&Report::default());
+    let (pieces, pieces_out) = RingBuffer::new(64);
+    let watcher = Watcher { shared: shared.clone(), reports: reports_out, pieces: pieces_out };
+    (
+        Publisher { shared, reports, pieces, cursor: None, unreported: 0, keys: 0, own_presses: 0 },
+        watcher,
+    )
+}
+
+impl Publisher {
+    pub fn reset(&mut self) {
+        (self.cursor, self.keys) = (None, 0);
+    }
+
+    /// Plays the editor's keys. Closing the editor releases them.
+    pub fn before(&mut self, engine: &mut Engine, input: &[&mut [f32]], watched: bool) {
+        let mut keys = 0;
+        if watched {
+            self.shared.input_peak.fetch_max(peak(input), Relaxed);
+            keys = self
+                .shared
+                .keys
+                .iter()
+                .rev()
+                .fold(0, |keys, key| keys << 1 | u128::from(key.load(Relaxed)));
+        } else {
+            self.cursor = None;
+        }
+        let mut changed = keys ^ std::mem::replace(&mut self.keys, keys);
+        while changed != 0 {
+            let key = changed.trailing_zeros() as u8;
+            changed &= changed - 1;
+            let (address, down) = (Address::new(0, key), keys >> key & 1 == 1);
+            engine.send(if down { Event::NoteOn(address, 0.8) } else { Event::NoteOff(address) });
+            self.own_presses += u64::from(down);
+        }
+    }
+
+    pub fn after(&mut self, engine: &Engine, output: &[&mut [f32]], rate: f64) {
+        self.shared.output_peak.fetch_max(peak(output), Relaxed);
+        self.unreported += output.first().map_or(0, |channel| channel.len());
+        if self.unreported < PIECE {
+            return;
+        }
+        let status = engine.status();
+        let notes_received = status.presses.saturating_sub(self.own_presses);
+        self.reports.write(Report { status, rate, latency: engine.latency(), notes_received });
+
+        let earliest = (status.heard - (status.lag + LOOK_BACK_SECONDS * rate) as i64).max(0);
+        let cursor = self.cursor.get_or_insert(earliest);
+        for _ in 0..CATCH_UP * std::mem::take(&mut self.unreported) / PIECE {
+            if *cursor + PIECE as i64 > status.heard || self.pieces.is_full() {
+                break;
+            }
+            let mut piece = Piece { first: *cursor, samples: [[0.0; PIECE]; 2] };
+            for (channel, samples) in piece.samples.iter_mut().enumerate() {
+                engine.copy_history(channel, *cursor, samples);
+            }
+            *cursor += if self.pieces.push(piece).is_ok() { PIECE as i64 } else { 0 };
+        }
+        // An editor that has stalled starts again from the present.
+        self.cursor.take_if(|cursor| *cursor < earliest - rate as i64);
+    }
+}
+
+impl Watcher {
+    pub fn report(&mut self) -> Report {
+        *self.reports.read()
+    }
+
+    /// The input's and the output's peak since the last call.
+    pub fn take_peaks(&self) -> [f32; 2] {
+        [&self.shared.input_peak, &self.shared.output_peak].map(|peak| peak.swap(0.0, Relaxed))
+    }
+
+    /// Sets which of the editor's keys are down, a bit for each.
+    pub fn hold(&self, keys: u128) {
+        self.shared
+            .keys
+            .iter()
+            .enumerate()
+            .for_each(|(key, down)| down.store(keys >> key & 1 == 1, Relaxed));
+    }
+}
+
+fn peak(channels: &[&mut [f32]]) -> f32 {
+    let samples = channels.iter().flat_map(|channel| channel.iter());
+    samples.fold(0.0, |peak, &x| untangle_engine::clean(x).abs().max(peak))
+}

@@ -1,0 +1,171 @@
+//! The engine's settings as host parameters, and the rest of what a project stores.
+
+use crate::editor::Geometry;
+use crate::library::Library;
+use nice_plug::plugin::ParamValue;
+use nice_plug::prelude::*;
+use parking_lot::Mutex;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use untangle_engine::{Role, Scale, Setting, Source};
+
+const TONE: &str = "tone";
+const WINDOW: &str = "window";
+
+/// A skewed control's value rises as the cube of its travel. Automation lanes depend on it.
+const SKEW: f32 = 1.0 / 3.0;
+
+pub enum Parameter {
+    Float(FloatParam),
+    Int(IntParam),
+    Bool(BoolParam),
+}
+
+/// Runs one expression on whichever kind of parameter it is.
+macro_rules! with_param {
+    ($parameter:expr, $param:ident => $body:expr) => {
+        match $parameter {
+            $crate::params::Parameter::Float($param) => $body,
+            $crate::params::Parameter::Int($param) => $body,
+            $crate::params::Parameter::Bool($param) => $body,
+        }
+    };
+}
+pub(crate) use with_param;
+
+pub struct Parameters {
+    pub role: Role,
+    /// In the order of [`Setting::ALL`]. The host writes them, and every thread reads them.
+    all: Vec<Parameter>,
+    pub library: Arc<Library>,
+    /// Written by the editor, and by the host when it loads a project.
+    pub geometry: Mutex<Geometry>,
+}
+
+impl Parameters {
+    pub fn new(role: Role) -> Self {
+        let all = Setting::ALL
+            .iter()
+            .map(|&setting| Parameter::new(setting, default(setting, role)))
+            .collect();
+        Self { role, all, library: Arc::default(), geometry: Mutex::default() }
+    }
+
+    pub fn get(&self, setting: Setting) -> &Parameter {
+        &self.all[setting as usize]
+    }
+
+    /// The plain value, with any modulation.
+    pub fn value(&self, setting: Setting) -> f32 {
+        match self.get(setting) {
+            Parameter::Float(param) => param.value(),
+            Parameter::Int(param) => param.value() as f32,
+            Parameter::Bool(param) => param.value().into(),
+        }
+    }
+}
+
+pub fn default(setting: Setting, role: Role) -> f32 {
+    match (role, setting) {
+        (Role::Instrument, Setting::Source) => Source::Tone.into(),
+        (Role::Instrument, Setting::Gate) => 1.0,
+        _ => setting.spec().default,
+    }
+}
+
+impl Parameter {
+    fn new(setting: Setting, default: f32) -> Self {
+        let (spec, (min, max)) = (setting.spec(), setting.spec().limits());
+        let read = move |text: &str| spec.read(text).map(|plain| spec.admit(plain));
+        let float = |range| {
+            let param =
+                FloatParam::new(spec.name, default, range).with_string_to_value(Arc::new(read));
+            Self::Float(param.with_value_to_string(Arc::new(|plain| spec.format(plain))))
+        };
+        match spec.scale {
+            Scale::Smooth(..) => float(FloatRange::Linear { min, max }),
+            Scale::Skewed(..) => float(FloatRange::Skewed { min, max, factor: SKEW }),
+            Scale::Toggle => {
+                let param = BoolParam::new(spec.name, default > 0.5).with_string_to_value(
+                    Arc::new(move |text| read(text).map(|plain| plain > 0.5)),
+                );
+                Self::Bool(if setting == Setting::Bypass { param.make_bypass() } else { param })
+            }
+            Scale::Whole(..) | Scale::Choice(_) => {
+                let range = IntRange::Linear { min: min as i32, max: max as i32 };
+                let param = IntParam::new(spec.name, default as i32, range)
+                    .with_string_to_value(Arc::new(move |text| {
+                        read(text).map(|plain| plain as i32)
+                    }))
+                    .with_value_to_string(Arc::new(|plain| spec.format(plain as f32)));
+                Self::Int(if setting == Setting::Latency { param.non_automatable() } else { param })
+            }
+        }
+    }
+
+    /// A plain value as a share of the control's travel.
+    pub fn normalize(&self, plain: f32) -> f32 {
+        match self {
+            Self::Float(param) => param.preview_normalized(plain),
+            Self::Int(param) => param.preview_normalized(plain.round() as i32),
+            Self::Bool(param) => param.preview_normalized(plain > 0.5),
+        }
+    }
+
+    pub fn plain(&self, normalized: f32) -> f32 {
+        match self {
+            Self::Float(param) => param.preview_plain(normalized),
+            Self::Int(param) => param.preview_plain(normalized) as f32,
+            Self::Bool(param) => param.preview_plain(normalized).into(),
+        }
+    }
+}
+
+#[expect(unsafe_code, reason = "the derive macro needs a field for each parameter")]
+// SAFETY: The pointers are into `all`, which is never changed after `new`, and so they are valid
+// for as long as `self` is.
+unsafe impl Params for Parameters {
+    fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
+        let entry = |&setting: &Setting| {
+            let pointer = with_param!(self.get(setting), param => param.as_ptr());
+            (setting.spec().id.to_owned(), pointer, format!("{:?}", setting.spec().group))
+        };
+        Setting::ALL.iter().map(entry).collect()
+    }
+
+    fn serialize_fields(&self) -> BTreeMap<String, String> {
+        BTreeMap::from([
+            (TONE.to_owned(), self.library.save()),
+            (WINDOW.to_owned(), self.geometry.lock().to_string()),
+        ])
+    }
+
+    fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
+        self.library.restore(fields.get(TONE).map_or("", String::as_str));
+        if let Some(geometry) = fields.get(WINDOW).and_then(|text| Geometry::parse(text)) {
+            *self.geometry.lock() = geometry;
+        }
+    }
+}
+
+/// Gives every parameter of a state a value in range. The framework would take any value, and
+/// leave a missing one as it was.
+pub fn complete(state: &mut PluginState, role: Role) {
+    let admitted = |&setting: &Setting| {
+        let spec = setting.spec();
+        let plain = spec.admit(match state.params.get(spec.id) {
+            Some(&ParamValue::F32(plain)) => plain,
+            Some(&ParamValue::I32(plain)) => plain as f32,
+            Some(&ParamValue::Bool(plain)) => plain.into(),
+            _ => default(setting, role),
+        });
+        let value = match spec.scale {
+            Scale::Smooth(..) | Scale::Skewed(..) => ParamValue::F32(plain),
+            // A project that was saved during a capture must not record over its own tone.
+            Scale::Toggle => ParamValue::Bool(plain > 0.5 && setting != Setting::Capture),
+            Scale::Whole(..) | Scale::Choice(_) => ParamValue::I32(plain as i32),
+        };
+        (spec.id.to_owned(), value)
+    };
+    state.params = Setting::ALL.iter().map(admitted).collect();
+}

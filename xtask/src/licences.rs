@@ -1,0 +1,52 @@
+//! The notices of the crates that go into the product.
+
+use anyhow::{Result, ensure};
+use std::collections::BTreeMap;
+use std::fmt::Write;
+use std::path::Path;
+
+pub fn collect() -> Result<String> {
+    let tree = "tree --edges normal --prefix none --package untangle --package untangle-plugin";
+    let tree = crate::cargo().args(tree.split(' ')).output()?;
+    ensure!(tree.status.success(), "cargo tree failed");
+    let tree = String::from_utf8(tree.stdout)?;
+
+    let mut text = String::from(
+        "Untangle uses these Rust crates, unmodified. Each one's source is published under its name.\n\n",
+    );
+    // Most crates share a few texts, so each text is given once.
+    let mut users: BTreeMap<String, Vec<String>> = BTreeMap::new();
+    for package in cargo_metadata::MetadataCommand::new().exec()?.packages {
+        let name = format!("{} v{}", package.name, package.version);
+        if package.source.is_none()
+            || !tree.lines().any(|line| line.split(" (").next() == Some(&name))
+        {
+            continue;
+        }
+        writeln!(text, "{name}: {}", package.license.as_deref().unwrap_or("see its notice"))?;
+        for notice in
+            package.manifest_path.parent().map_or(Vec::new(), |folder| notices(folder.as_ref()))
+        {
+            users.entry(notice).or_default().push(name.clone());
+        }
+    }
+    for (notice, names) in users {
+        write!(text, "\n{:=<80}\n{}\n\n{notice}\n", "", names.join(", "))?;
+    }
+    Ok(text)
+}
+
+/// The licence files in a crate's folder, and those of any fonts that it carries.
+fn notices(folder: &Path) -> Vec<String> {
+    let files = [folder.to_owned(), folder.join("fonts")]
+        .into_iter()
+        .flat_map(std::fs::read_dir)
+        .flatten()
+        .flatten();
+    let is_notice = |file: &std::fs::DirEntry| {
+        let name = file.file_name().to_string_lossy().to_uppercase();
+        let is_fonts = name.ends_with(".TXT") && file.path().parent() != Some(folder);
+        is_fonts || ["LICEN", "COPYING", "NOTICE"].iter().any(|start| name.starts_with(start))
+    };
+    files.filter(is_notice).flat_map(|file| std::fs::read_to_string(file.path())).collect()
+}

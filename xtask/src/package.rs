@@ -1,0 +1,58 @@
+//! The archive that users download.
+
+use crate::{cargo, copy};
+use anyhow::Result;
+use std::env::consts::{ARCH, EXE_SUFFIX, OS};
+use std::path::Path;
+use std::process::Command;
+
+const MAC_TARGETS: [&str; 2] = ["x86_64-apple-darwin", "aarch64-apple-darwin"];
+
+/// With `universal`, it holds code for both kinds of Mac.
+pub fn run(universal: bool) -> Result<()> {
+    let (bundles, target) = (crate::bundle(universal)?, crate::target_folder()?);
+    let name = format!(
+        "untangle-{}-{OS}-{}",
+        env!("CARGO_PKG_VERSION"),
+        if universal { "universal" } else { ARCH }
+    );
+    let (packages, folder) = (target.join("packages"), target.join("packages").join(&name));
+    crate::remove(&folder)?;
+    std::fs::create_dir_all(&folder)?;
+
+    for bundle in crate::BUNDLES {
+        copy(&bundles.join(bundle), &folder.join(bundle))?;
+    }
+    for text in ["README.md", "LICENSE-MIT", "LICENSE-APACHE", "docs"] {
+        copy(Path::new(text), &folder.join(text))?;
+    }
+    std::fs::write(folder.join("THIRD-PARTY-LICENSES.txt"), crate::licences::collect()?)?;
+
+    let (program, build) =
+        (format!("untangle{EXE_SUFFIX}"), ["build", "--release", "--package", "untangle"]);
+    if universal {
+        crate::run(
+            cargo().args(build).args(MAC_TARGETS.map(|triple| format!("--target={triple}"))),
+        )?;
+        let halves = MAC_TARGETS.map(|triple| target.join(triple).join("release").join(&program));
+        crate::run(
+            Command::new("lipo")
+                .arg("-create")
+                .args(halves)
+                .arg("-output")
+                .arg(folder.join(&program)),
+        )?;
+    } else {
+        crate::run(cargo().args(build))?;
+        copy(&target.join("release").join(&program), &folder.join(&program))?;
+    }
+
+    // The tar of Windows and of macOS writes zip files too.
+    let archive = format!("{name}.{}", if OS == "linux" { "tar.gz" } else { "zip" });
+    crate::run(
+        Command::new("tar").current_dir(&packages).args(["-a", "-c", "-f", &archive, &name]),
+    )?;
+    crate::remove(&folder)?;
+    println!("Packaged {}", packages.join(archive).display());
+    Ok(())
+}

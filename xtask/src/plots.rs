@@ -1,0 +1,132 @@
+//! The figures of `docs/method.md`, drawn by the real cylinder.
+
+use anyhow::Result;
+use plotters::prelude::*;
+use std::f64::consts::TAU;
+use std::path::Path;
+use untangle_core::{Curve, Cylinder, Grid, Kernel, Loop, Period, Phase, Playhead, Shape};
+
+/// As in the paper, a few long periods, so that each wave can be seen.
+const PERIOD: usize = 100;
+const TURNS: usize = 9;
+
+/// The pitch ratio of every comparison.
+const RATIO: f64 = 2.3;
+
+const INPUT: RGBColor = RGBColor(110, 118, 134);
+const OTHER: RGBColor = RGBColor(32, 104, 176);
+const OURS: RGBColor = RGBColor(196, 112, 24);
+
+type Row = (String, RGBColor, Vec<f64>);
+
+/// A sound as its true surface of shape and phase, and the depth of FM to play it with.
+type Case = (&'static str, fn(f64, f64) -> f64, f64);
+
+const CASES: [Case; 4] = [
+    ("enveloped", |t, phase| (0.6 - 0.4 * (TAU * 0.22 * t).cos()) * (TAU * phase).cos(), 0.0),
+    ("detuned", |t, phase| (TAU * (phase + 0.2 * t)).cos(), 0.0),
+    ("fm", |t, phase| (TAU * (phase + 0.2 * t)).cos(), 0.2),
+    ("percussive", |t, phase| (-0.6 * t).exp() * (TAU * phase).cos(), 0.0),
+];
+
+pub fn run() -> Result<()> {
+    let folder = Path::new("docs/images");
+    std::fs::create_dir_all(folder)?;
+    for (name, surface, depth) in CASES {
+        draw(&folder.join(format!("{name}.svg")), &comparison(surface, depth))?;
+    }
+    draw(
+        &folder.join("loops.svg"),
+        &[("Zig-zag", Curve::ZigZag), ("Sine", Curve::Sine)].map(shape_curve),
+    )?;
+    cylinders(folder)?;
+    println!("The figures are in {}.", folder.display());
+    Ok(())
+}
+
+fn comparison(surface: fn(f64, f64) -> f64, depth: f64) -> [Row; 4] {
+    let times = (0..=TURNS * PERIOD).map(|frame| frame as f64 / PERIOD as f64);
+    let input: Vec<f32> = times.clone().map(|t| surface(t, t) as f32).collect();
+    let play = |sound: &dyn Fn(f64, f64) -> f64| -> Vec<f64> {
+        times.clone().map(|t| sound(t, RATIO * t + depth * (TAU * RATIO * t).sin())).collect()
+    };
+    let cylinder =
+        Cylinder::new(Period(PERIOD as f64), Kernel::Linear, Kernel::Linear).on_grid(Grid::Skew);
+    let ideal = play(&surface);
+    let judged = |name: &str, colour, output: Vec<f64>| {
+        // Both methods lose waves at the ends, so those are left out of the figure.
+        let inside = ideal.iter().zip(&output).take((TURNS - 1) * PERIOD).skip(PERIOD);
+        let (signal, error) = inside
+            .fold((0.0, 0.0), |(signal, error), (a, b)| (signal + a * a, error + (a - b).powi(2)));
+        (format!("{name}: error {:.0} dB", 10.0 * f64::log10(error / signal)), colour, output)
+    };
+    [
+        ("Input".into(), INPUT, input.iter().map(|&x| x.into()).collect()),
+        ("Ideal".into(), INPUT, ideal.clone()),
+        judged("Wavetable oscillator", OTHER, play(&|t, phase| wavetable(&input, t, phase))),
+        judged(
+            "Cylinder",
+            OURS,
+            play(&|t, phase| cylinder.sample(&input, Shape(t), Phase::new(phase)).into()),
+        ),
+    ]
+}
+
+/// The input chopped into waves, with a fade from each to the next. Each is placed at its middle.
+fn wavetable(input: &[f32], t: f64, phase: f64) -> f64 {
+    let (wave, at) =
+        ((t - 0.5).clamp(0.0, TURNS as f64 - 1.000_001), Phase::new(phase).turns() * PERIOD as f64);
+    let read = |wave: usize| {
+        let [a, b] = [0, 1].map(|step| f64::from(input[wave * PERIOD + at as usize + step]));
+        a + at.fract() * (b - a)
+    };
+    read(wave as usize) + wave.fract() * (read(wave as usize + 1) - read(wave as usize))
+}
+
+fn shape_curve((name, curve): (&str, Curve)) -> Row {
+    let (looped, mut playhead) = (Loop::new(curve, 0.0, 1.0), Playhead::new(-1.0));
+    let step = |_| {
+        looped.advance(&mut playhead, 1.0 / PERIOD as f64);
+        playhead.position
+    };
+    (format!("{name}: the shape over time"), OTHER, (0..TURNS * PERIOD).map(step).collect())
+}
+
+fn draw(path: &Path, rows: &[Row]) -> Result<()> {
+    // Coordinates are whole numbers, so the drawing is made large and shown small.
+    let page = SVGBackend::new(path, (2400, 270 * rows.len() as u32)).into_drawing_area();
+    page.fill(&WHITE)?;
+    for (area, (name, colour, values)) in page.split_evenly((rows.len(), 1)).iter().zip(rows) {
+        area.draw_text(name, &("sans-serif", 48).into_font().color(colour), (30, 14))?;
+        let mut chart = ChartBuilder::on(area)
+            .margin(30)
+            .margin_top(66)
+            .margin_bottom(10)
+            .build_cartesian_2d(0..values.len(), -1.0..1.0)?;
+        chart.draw_series(LineSeries::new(
+            values.iter().copied().enumerate(),
+            colour.stroke_width(4),
+        ))?;
+    }
+    Ok(page.present()?)
+}
+
+/// The built-in tone's cylinder as the command line pictures it, tracked and at a wrong period.
+fn cylinders(folder: &Path) -> Result<()> {
+    let tone = crate::target_folder()?.join("built-in.wav");
+    untangle_files::builtin_tone().save(&tone, untangle_files::Depth::Float, &[])?;
+    for (name, options) in
+        [("cylinder.png", &[][..]), ("cylinder-wrong.png", &["--frequency", "263.5"])]
+    {
+        let mut command = crate::cargo();
+        command.args("run --quiet --release --package untangle -- analyze".split(' ')).arg(&tone);
+        crate::run(
+            command
+                .arg("--png")
+                .arg(folder.join(name))
+                .args(options)
+                .stdout(std::process::Stdio::null()),
+        )?;
+    }
+    Ok(())
+}
