@@ -1,0 +1,54 @@
+"""Each shifter as a function from a mono sound to a time-aligned one."""
+
+import os
+import subprocess
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import python_stretch
+import soundfile
+from scores import Signal
+
+Shifter = Callable[[Signal, int, float], Signal]
+
+
+def engine(sound: Signal, *arguments: object) -> Signal:
+    command = [os.environ["UNTANGLE_BENCH"], *map(str, arguments)]
+    run = subprocess.run(command, input=sound.astype("f4").tobytes(), capture_output=True, check=True)
+    return np.frombuffer(run.stdout, "f4").astype(float)
+
+
+def untangle(sound: Signal, rate: int, semitones: float, latency: str = "Normal") -> Signal:
+    return engine(sound, "shift", rate, f"pitch={semitones}", f"latency={latency}")
+
+
+def through_files(sound: Signal, rate: int, command: list[str]) -> Signal:
+    with tempfile.TemporaryDirectory() as folder:
+        soundfile.write(Path(folder, "in.wav"), sound, rate, "PCM_24")
+        subprocess.run(command, cwd=folder, capture_output=True, check=True)
+        return np.asarray(soundfile.read(Path(folder, "out.wav"))[0])
+
+
+def rubber_band(sound: Signal, rate: int, semitones: float) -> Signal:
+    return through_files(sound, rate, ["rubberband", "-3", f"-p{semitones}", "in.wav", "out.wav"])
+
+
+def soundtouch(sound: Signal, rate: int, semitones: float) -> Signal:
+    return through_files(sound, rate, ["soundstretch", "in.wav", "out.wav", f"-pitch={semitones}"])
+
+
+def signalsmith(sound: Signal, rate: int, semitones: float) -> Signal:
+    stretch = python_stretch.Signalsmith.Stretch()
+    stretch.preset(1, rate)
+    stretch.setTransposeSemitones(semitones)
+    return np.asarray(stretch.process(sound[None].astype("f4"))[0], float)
+
+
+ALL: dict[str, Shifter] = {
+    "Untangle, live": untangle,
+    "Rubber Band R3, offline": rubber_band,
+    "Signalsmith Stretch": signalsmith,
+    "SoundTouch": soundtouch,
+}

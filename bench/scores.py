@@ -1,0 +1,108 @@
+"""How far a shifted recording is from the ideal.
+
+Resampling changes pitch with no artefact, at the price of the duration. So around any moment of
+the input, the resampled input shows what a perfect shifter would give at that moment.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import parselmouth
+import soxr
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+Signal = NDArray[np.float64]
+
+STEP_SECONDS = 0.0125
+RANGE_DB = 40
+UPSAMPLING = 4
+NAMES = ("Spectrum, dB", "Waveshape, dB", "Envelope, dB", "Tuning, cents", "Broken, %")
+
+
+def decibels(power: Signal) -> Signal:
+    return 10 * np.log10(power + 1e-20)
+
+
+def pitch(sound: Signal, rate: int, times: Signal, low: float, high: float) -> Signal:
+    """Praat's estimate in hertz, or NaN."""
+    reduced = min(rate, max(8000.0, 10 * high))
+    praat = parselmouth.Sound(soxr.resample(sound, rate, reduced), reduced)
+    track = praat.to_pitch_ac(time_step=STEP_SECONDS, pitch_floor=low, pitch_ceiling=high)
+    return np.array([track.get_value_at_time(time) for time in times])
+
+
+def around(sound: Signal, centre: float, length: int) -> Signal:
+    first = round(centre - length / 2)
+    inside = sound[max(first, 0) : max(first + length, 0)]
+    before = min(max(-first, 0), length)
+    return np.pad(inside, (before, length - before - len(inside)))
+
+
+def spectrum(sound: Signal, centre: float, length: int) -> Signal:
+    return np.abs(np.fft.rfft(around(sound, centre, length) * np.hanning(length), 2 * length))
+
+
+def misfit(shape: Signal, region: Signal) -> float:
+    """What is left of `shape` after its best match in `region` is taken out."""
+    size = 1 << len(region).bit_length()
+    products = np.fft.irfft(np.fft.rfft(region, size) * np.fft.rfft(shape, size).conj())
+    sums = np.cumsum(np.pad(region, (1, 0)) ** 2)
+    energies = sums[len(shape) :] - sums[: -len(shape)]
+    likeness = products[: len(energies)] / np.sqrt(energies * (shape @ shape) + 1e-20)
+    return max(1 - max(float(likeness.max()), 0) ** 2, 1e-9)
+
+
+def levels(sound: Signal, frames: NDArray[np.int64], length: int) -> Signal:
+    windows = sliding_window_view(np.pad(sound**2, length), length)
+    return decibels(windows[frames + length - length // 2] @ np.hanning(length))
+
+
+@dataclass
+class Reference:
+    """One recording and one ratio. Only pitched moments within 40 dB of the loudest count."""
+
+    sound: Signal
+    rate: int
+    ratio: float
+
+    def __post_init__(self) -> None:
+        times = np.arange(0.03, len(self.sound) / self.rate - 0.03, STEP_SECONDS)
+        overall = pitch(self.sound, self.rate, times, 35, 2400)
+        if np.isnan(overall).all():
+            raise ValueError("it has no pitch")
+        usual = float(np.nanmedian(overall))
+        self.search = np.array([max(usual / 2.2, 30), usual * 2.2])
+        self.level_length = round(self.rate * max(0.02, 3 / (usual * min(self.ratio, 1))))
+        frames = np.round(times * self.rate).astype(np.int64)
+        heard = levels(self.sound, frames, self.level_length)
+        audible = heard > heard.max() - RANGE_DB
+        self.frames, self.levels = frames[audible], heard[audible]
+        hertz = pitch(self.sound, self.rate, times[audible], *self.search) * self.ratio
+        self.times, self.hertz = times[audible][hertz > 0], hertz[hertz > 0]
+        self.ideal = soxr.resample(self.sound, self.rate * self.ratio, self.rate, "VHQ")
+
+    def score(self, shifted: Signal) -> list[float]:
+        """The figures that `NAMES` lists. Lower is better for each."""
+        shifted = np.pad(shifted, (0, len(self.sound)))[: len(self.sound)]
+        fine_ideal, fine_shifted = (soxr.resample(x, 1, UPSAMPLING) for x in (self.ideal, shifted))
+        spectra, shapes = [], []
+        for frame, hertz in zip(self.times * self.rate, self.hertz, strict=True):
+            length = round(self.rate * max(0.01, 4 / hertz))
+            wanted = spectrum(self.ideal, frame / self.ratio, length)
+            error = wanted - spectrum(shifted, frame, length)
+            spectra.append((error @ error) / (wanted @ wanted))
+            period = round(UPSAMPLING * self.rate / hertz)
+            shape = around(fine_ideal, UPSAMPLING * frame / self.ratio, 2 * period)
+            shapes.append(misfit(shape, around(fine_shifted, UPSAMPLING * frame, 3 * period + 2)))
+
+        level_errors = levels(shifted, self.frames, self.level_length) - self.levels
+        found = pitch(shifted, self.rate, self.times, *(self.search * self.ratio))
+        cents = np.nan_to_num(np.abs(1200 * np.log2(found / self.hertz)), nan=1200)
+        return [
+            float(decibels(np.array(spectra)).mean()),
+            float(decibels(np.array(shapes)).mean()),
+            float(np.sqrt(np.mean(level_errors.clip(-RANGE_DB, RANGE_DB) ** 2))),
+            float(np.median(cents)),
+            float(100 * np.mean(cents > 50)),
+        ]

@@ -1,0 +1,52 @@
+//! With no arguments, prints the tables of cost; `headline` prints only the first.
+//!
+//! `shift` and `track` serve `quality.py`: each reads mono floats from its input and writes floats.
+
+mod cost;
+mod race;
+mod shifters;
+
+use anyhow::{Context, Result, bail};
+use std::io::{Read, Write};
+use untangle_engine::{Engine, Event, Role, Setting, Tick, Tone};
+
+fn main() -> Result<()> {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    match &arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        [] => cost::report(false),
+        ["headline"] => cost::report(true),
+        ["shift", rate, settings @ ..] => write(shift(read()?, rate.parse()?, settings)?)?,
+        ["track", rate] => write(track(&read()?, rate.parse()?))?,
+        _ => bail!("usage: untangle-bench [headline | shift RATE NAME=VALUE... | track RATE]"),
+    }
+    Ok(())
+}
+
+/// The live effect, with its reported latency taken out.
+fn shift(mut audio: Vec<f32>, rate: f64, settings: &[&str]) -> Result<Vec<f32>> {
+    let (mut engine, _link) = Engine::new(Role::Effect, 1, rate);
+    for (name, value) in settings.iter().filter_map(|setting| setting.split_once('=')) {
+        let setting = Setting::named(name).context("no such setting")?;
+        engine.send(Event::Set(setting, setting.spec().read(value).context("no such value")?));
+    }
+    audio.resize(audio.len() + engine.latency(), 0.0);
+    engine.process(&mut [&mut audio], 0..usize::MAX);
+    Ok(audio.split_off(engine.latency()))
+}
+
+/// The live tracker, without hindsight: seconds, and hertz or 0, for each mark.
+fn track(audio: &[f32], rate: f64) -> Vec<f32> {
+    let tone = Tone::new(&[audio], rate, Tick::audible(rate));
+    let marks = tone.marks().iter().enumerate();
+    marks.flat_map(|(index, mark)| [(index * tone.hop()) as f32 / rate as f32, f32::from(mark.is_pitched()) * rate as f32 / mark.period]).collect()
+}
+
+fn read() -> Result<Vec<f32>> {
+    let mut bytes = Vec::new();
+    std::io::stdin().read_to_end(&mut bytes)?;
+    Ok(bytes.as_chunks().0.iter().copied().map(f32::from_ne_bytes).collect())
+}
+
+fn write(values: Vec<f32>) -> Result<()> {
+    Ok(std::io::stdout().write_all(&values.into_iter().flat_map(f32::to_ne_bytes).collect::<Vec<_>>())?)
+}

@@ -1,0 +1,68 @@
+//! Timing contestants against each other.
+
+use crate::shifters::{BLOCK, Block, Shifter};
+use std::hint::black_box;
+use std::time::Instant;
+
+/// Each pass starts every contestant anew, and they take turns within it, so all see the same
+/// machine. A block's time is its median over the passes, which drops the system's interruptions.
+const PASSES: usize = 5;
+
+/// The blocks in one turn.
+const TURN: usize = 1500;
+
+pub type Maker<'a> = Box<dyn Fn() -> Box<dyn Shifter> + 'a>;
+
+pub struct Figures {
+    pub nanoseconds_per_frame: f64,
+    /// The 99.9th-percentile block over the mean block.
+    pub spike: f64,
+    pub latency: usize,
+    pub mebibytes: f64,
+}
+
+pub fn race(makers: &[Maker], audio: &[Vec<f32>; 2]) -> Vec<Figures> {
+    let block = |first: usize| Block {
+        planar: [0, 1].map(|channel| std::array::from_fn(|frame| audio[channel][first + frame])),
+        interleaved: std::array::from_fn(|sample| audio[sample % 2][first + sample / 2]),
+    };
+    let blocks: Vec<Block> = (0..audio[0].len() / BLOCK).map(|index| block(index * BLOCK)).collect();
+    let mut times = vec![vec![[0.0; PASSES]; blocks.len()]; makers.len()];
+    for pass in 0..PASSES {
+        let mut shifters: Vec<_> = makers.iter().map(|make| make()).collect();
+        for (turn, blocks) in blocks.chunks(TURN).enumerate() {
+            for (shifter, times) in shifters.iter_mut().zip(&mut times) {
+                for (mut block, time) in blocks.iter().copied().zip(&mut times[turn * TURN..]) {
+                    let began = Instant::now();
+                    shifter.process(black_box(&mut block));
+                    time[pass] = began.elapsed().as_nanos() as f64;
+                }
+            }
+        }
+    }
+    makers.iter().zip(times).map(|(make, times)| figures(make, times, &blocks)).collect()
+}
+
+fn figures(make: &Maker, times: Vec<[f64; PASSES]>, blocks: &[Block]) -> Figures {
+    let median = |mut passes: [f64; PASSES]| *passes.select_nth_unstable_by(PASSES / 2, f64::total_cmp).1;
+    let mut times: Vec<f64> = times.into_iter().map(median).collect();
+    times.sort_by(f64::total_cmp);
+    let mean = times.iter().sum::<f64>() / times.len() as f64;
+
+    let before = heap_bytes();
+    let mut shifter = make();
+    blocks.iter().take(TURN).for_each(|block| shifter.process(&mut { *block }));
+    Figures {
+        nanoseconds_per_frame: mean / BLOCK as f64,
+        spike: times[times.len() * 999 / 1000] / mean,
+        latency: shifter.latency(),
+        mebibytes: (heap_bytes() - before) / f64::from(1 << 20),
+    }
+}
+
+/// The C library's count, which covers the peers' C++ too.
+fn heap_bytes() -> f64 {
+    // SAFETY: It only reads the allocator's counters.
+    let heap = unsafe { libc::mallinfo2() };
+    (heap.uordblks + heap.hblkhd) as f64
+}
