@@ -50,13 +50,22 @@ enum Command {
 
 fn main() -> ExitCode {
     terminal::set_up();
-    match Cli::try_parse().map(|cli| run(cli.command)) {
+    match parse().map(run) {
         Ok(Ok(())) => ExitCode::SUCCESS,
         Ok(Err(refusal)) => {
             terminal::complain(refusal);
             ExitCode::FAILURE
         }
         Err(usage) => explain(&usage),
+    }
+}
+
+fn parse() -> std::result::Result<Command, clap::Error> {
+    match Cli::try_parse()?.command {
+        Command::Shift(args) if !args.has_output() => {
+            Err(clap::Error::raw(ErrorKind::TooFewValues, "an output is required after the input"))
+        }
+        command => Ok(command),
     }
 }
 

@@ -191,7 +191,7 @@ impl Engine {
             }
         }
         self.input.push(count, |channel| &self.runs[channel]);
-        self.history.record(&self.input, count);
+        self.history.record(&self.runs, count);
 
         self.runs.fill([0.0; RUN]);
         self.voices.render(&stage!(self), &mut self.runs, count);

@@ -6,7 +6,7 @@ use crate::ramp::Ramp;
 use crate::reader::{ATTACK_TICKS, Edge, LEAD_TICKS};
 use crate::settings::{Retrigger, Settings};
 use crate::tape::Tape;
-use crate::tick::{RUN, STEP_TICKS, Tick};
+use crate::tick::{RUN, Run, STEP_TICKS, Tick};
 
 /// How far back the shape can go.
 const SECONDS: f64 = 10.0;
@@ -61,10 +61,9 @@ impl History {
         (self.met, self.frozen, self.stopped) = (None, false, false);
     }
 
-    /// Takes in the last `frames` frames of `input`.
-    pub fn record(&mut self, input: &Tape, frames: usize) {
+    pub fn record(&mut self, runs: &[Run], frames: usize) {
         if !self.stopped {
-            self.tape.append(input, input.end() - frames as i64..input.end());
+            self.tape.push(frames, |channel| &runs[channel]);
         }
     }
 

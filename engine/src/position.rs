@@ -42,8 +42,10 @@ impl Sub for Position {
 
 /// `f64::floor` is a library call on the x86-64 baseline.
 pub(crate) fn floor(x: f64) -> i64 {
-    let whole = x as i64;
-    whole.wrapping_sub(i64::from(whole as f64 > x))
+    // Adding this leaves the nearest whole number in the low bits.
+    const SHIFT: f64 = (3u64 << 51) as f64;
+    let shifted = x.clamp(-1e15, 1e15) + SHIFT;
+    (shifted.to_bits() as i64).wrapping_sub(SHIFT.to_bits() as i64 + i64::from(shifted - SHIFT > x))
 }
 
 pub(crate) fn round(x: f64) -> f64 {

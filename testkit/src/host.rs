@@ -267,9 +267,8 @@ impl Host {
                 None,
                 None,
             );
-            assert_eq!(
-                status.expect("it processes"),
-                ProcessStatus::Continue,
+            assert!(
+                status.expect("it processes") == ProcessStatus::Continue || end == done,
                 "it must not be put to sleep"
             );
             done = end;

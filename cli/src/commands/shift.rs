@@ -24,14 +24,11 @@ Examples:
 
 /// Changes the pitch and the speed of a sound, independently
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES, allow_negative_numbers = true)]
+#[command(override_usage = "untangle shift [OPTIONS] <IN>... <OUT>", after_help = EXAMPLES, allow_negative_numbers = true)]
 pub struct Args {
-    /// The sound, or several
-    #[arg(value_name = "IN", required = true)]
-    inputs: Vec<PathBuf>,
-    /// The WAV file to write, or a folder to write into
-    #[arg(value_name = "OUT")]
-    output: PathBuf,
+    /// The sound and the WAV file to write; or several sounds, and a folder to write into
+    #[arg(value_name = "FILES", required = true)]
+    files: Vec<PathBuf>,
     /// Semitones up or down
     #[arg(long, value_name = "ST", value_parser = within(-WIDEST, WIDEST), conflicts_with = "ratio")]
     pitch: Option<f64>,
@@ -82,7 +79,7 @@ pub fn run(args: &Args) -> Result<()> {
     for output in &outputs {
         check_output(
             output,
-            args.inputs.iter().chain(curves.into_iter().flatten()).map(PathBuf::as_path),
+            args.inputs().iter().chain(curves.into_iter().flatten()).map(PathBuf::as_path),
         )?;
     }
     // Every input is checked before anything is written.
@@ -90,10 +87,10 @@ pub fn run(args: &Args) -> Result<()> {
         let progress = Progress::new("Reading", input);
         ShiftJob::new(&shift, input, |share| progress.show(share))
     };
-    let jobs = args.inputs.iter().map(PathBuf::as_path).map(check).collect::<Result<Vec<_>>>()?;
+    let jobs = args.inputs().iter().map(PathBuf::as_path).map(check).collect::<Result<Vec<_>>>()?;
     if args.is_to_folder() {
-        std::fs::create_dir_all(&args.output)
-            .map_err(|error| Error::from(error).in_file(&args.output))?;
+        std::fs::create_dir_all(args.output())
+            .map_err(|error| Error::from(error).in_file(args.output()))?;
     }
     for (job, output) in jobs.iter().zip(&outputs) {
         let progress = Progress::new("Writing", output);
@@ -106,6 +103,19 @@ pub fn run(args: &Args) -> Result<()> {
 }
 
 impl Args {
+    /// One list holds both, so that options may stand between them.
+    pub fn has_output(&self) -> bool {
+        self.files.len() > 1
+    }
+
+    fn inputs(&self) -> &[PathBuf] {
+        &self.files[..self.files.len() - 1]
+    }
+
+    fn output(&self) -> &Path {
+        &self.files[self.files.len() - 1]
+    }
+
     fn shift(&self) -> Result<Shift> {
         let read = |path: &Option<PathBuf>| path.as_deref().map(Curve::read).transpose();
         let semitones = self.ratio.map(|ratio| Semitones::of_ratio(ratio).0).or(self.pitch);
@@ -152,7 +162,7 @@ impl Args {
     }
 
     fn is_to_folder(&self) -> bool {
-        self.output.is_dir() || self.output.to_string_lossy().ends_with(std::path::is_separator)
+        self.output().is_dir() || self.output().to_string_lossy().ends_with(std::path::is_separator)
     }
 
     fn outputs(&self) -> Result<Vec<PathBuf>> {
@@ -161,16 +171,17 @@ impl Args {
             let refusal = Error::new(
                 "with several inputs, the output must be a folder; end a new one's name with /",
             );
-            return if self.inputs.len() == 1 {
-                Ok(vec![self.output.clone()])
+            return if self.inputs().len() == 1 {
+                Ok(vec![self.output().to_owned()])
             } else {
-                Err(refusal.in_file(&self.output))
+                Err(refusal.in_file(self.output()))
             };
         }
         let name = |input: &PathBuf| {
-            self.output.join(Path::new(input.file_name().unwrap_or_default()).with_extension("wav"))
+            self.output()
+                .join(Path::new(input.file_name().unwrap_or_default()).with_extension("wav"))
         };
-        let outputs: Vec<PathBuf> = self.inputs.iter().map(name).collect();
+        let outputs: Vec<PathBuf> = self.inputs().iter().map(name).collect();
         let mut seen = std::collections::HashSet::new();
         match outputs.iter().find(|output| !seen.insert(output.to_string_lossy().to_lowercase())) {
             Some(twice) => Err(Error::new("two inputs would both be written here").in_file(twice)),

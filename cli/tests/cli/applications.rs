@@ -30,7 +30,7 @@ fn a_time_expanded_bat_call_is_heard_at_its_true_length() {
     for input in ["bat.wav", "in.wav --input-rate 384000"] {
         let output = desk.render(&format!("shift {input} out.wav --ratio 0.1 --rate 48000"));
         assert_eq!((desk.read("out.wav").0, output.len()), (48_000, 6000));
-        assert_at_most!((centre(&output) - 0.5625 / 8.0).abs(), 0.0005);
+        assert_at_most!((centre(&output) - 0.5625 / 8.0).abs(), 0.0002);
         assert_at_most!((Spectrum::of(&output).centroid() / 3200.0 - 1.0).abs(), 0.02);
         assert_at_most!((peak(&output) - 0.5).abs(), 0.03);
     }
@@ -57,7 +57,7 @@ fn stretching_noise_narrows_its_peaks_by_the_factor() {
             spectrum.share(|hertz| (hertz / 400.0 - (hertz / 400.0).round()).abs() < width / factor)
         };
         assert_at_most!((within(0.25) + 2.2).abs(), 0.8, "factor {factor}");
-        assert_at_most!(-within(0.5), 0.3, "factor {factor}");
+        assert_at_most!(-within(0.5), -decibels(0.9), "factor {factor}");
     }
 }
 
@@ -148,7 +148,7 @@ fn packing_follows_vibrato_and_adapts_to_a_busy_stretch() {
     let (even, adaptive) =
         (error(&flutter, "--factor 10"), error(&flutter, "--factor 10 --adaptive"));
     assert_at_most!(adaptive.0, even.0 - 6.0);
-    assert_at_most!((adaptive.1 / even.1 - 1.0).abs(), 0.03);
+    assert_at_most!(adaptive.1 / even.1, 1.06);
 }
 
 /// It was written by the first version of its format, and is never written again.

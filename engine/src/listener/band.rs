@@ -5,7 +5,7 @@
 //! of that rate, and is cheap to search.
 
 use super::recent::Recent;
-use super::survey::LAGS;
+use super::survey::{BLOCK, LAGS};
 use crate::Tick;
 use crate::tape::Tape;
 use fearless_simd::{Level, dispatch, f32x8, prelude::*};
@@ -59,7 +59,7 @@ impl Band {
         };
         let channel = Channel {
             fine: Recent::new(2 * FINE_PER_COARSE * LAGS + 2 * FINE),
-            coarse: Recent::new(LAGS + 4 * COARSE),
+            coarse: Recent::new(LAGS + BLOCK),
             drift: 0.0,
         };
         Self {
@@ -106,6 +106,14 @@ impl Band {
             channels.iter_mut().zip(&fine).for_each(|(channel, fine)| channel.push(fine));
         }
     }
+}
+
+/// Each channel with the half, 0 or 1, of its values that is to be compared. Two channels cost no
+/// more than one, which gives both halves, and a sound that they share is still compared whole.
+#[inline(always)]
+pub(super) fn shares(channels: &[Channel], turn: usize) -> impl Iterator<Item = (&Channel, usize)> {
+    let lone = channels.first().filter(|_| channels.len() == 1);
+    channels.iter().chain(lone).zip(turn..).map(|(channel, turn)| (channel, turn % 2))
 }
 
 /// A tick of filtered frames, the newest first.

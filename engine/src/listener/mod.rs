@@ -82,13 +82,12 @@ impl Listener {
         if let Some(frame) = self.onsets.push(tape, end) {
             self.part(tape, frame);
         }
-        if self.ticks.is_multiple_of((BLOCK / COARSE) as u64) {
-            self.survey.update(&self.band.channels, (self.age * COARSE).saturating_sub(BLOCK));
-        }
         match self.ticks % HOP_TICKS as u64 {
             0 => {
+                self.survey
+                    .update(&self.band.channels, (self.age * COARSE).saturating_sub(BLOCK / 2));
                 // A lag means little until a quarter of it again has been compared.
-                let lags = (self.age * COARSE).saturating_sub(2 * BLOCK) * 25 / 32;
+                let lags = (self.age * COARSE).saturating_sub(BLOCK) * 25 / 32;
                 self.tracker.choose(self.survey.dips(lags, &mut self.dips));
             }
             1 => self.mark(tape, end - self.band.delay()),

@@ -1,6 +1,6 @@
 //! Finding a lag to a small fraction of a frame. The purity of the output rests on this.
 
-use super::band::Channel;
+use super::band::{Channel, shares};
 use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 
 /// The whole lags that the polynomial passes through.
@@ -20,23 +20,23 @@ pub(super) struct Match {
     pub likeness: f32,
 }
 
-/// Compares the latest `window` fine values with earlier ones, about `guess` before.
+/// Compares the latest `window` fine values, a multiple of 16, with those about `guess` before.
 ///
 /// The squared difference of a periodic signal is exactly zero at its period, whatever the window,
 /// so its minimum has none of the bias of a correlation's peak.
 pub(super) fn refine(level: Level, channels: &[Channel], guess: f64, window: usize) -> Match {
-    let longest =
-        channels.first().map_or(0, |channel| channel.fine.by_lag().len()) - window - POINTS;
+    let longest = channels.first().map_or(0, |channel| channel.fine.by_lag().len()) - window - 8;
     let mut first = (guess as usize).saturating_sub(3).min(longest);
     let mut tries = 4;
     loop {
-        let (sums, energy) = dispatch!(level, simd => differences(simd, channels, first, window));
+        let (sums, [now, then]) =
+            dispatch!(level, simd => differences(simd, channels, first, window));
         let lowest = (1..POINTS).fold(0, |best, i| if sums[i] < sums[best] { i } else { best });
         tries -= 1;
         if (3..=4).contains(&lowest) || tries == 0 {
             let (offset, difference) = minimum(sums, lowest.clamp(2, 5) as f64 - 3.5);
-            let likeness = (1.0 - difference / (f64::from(energy) + 1e-30)) as f32;
-            let likeness = if energy > 0.0 { likeness.clamp(0.0, 1.0) } else { 0.0 };
+            let correlation = (now + then - difference) / (2.0 * (now * then).sqrt());
+            let likeness = if now * then > 0.0 { correlation.clamp(0.0, 1.0) as f32 } else { 0.0 };
             return Match { lag: first as f64 + 3.5 + offset, likeness };
         }
         // At an edge, the minimum probably lies beyond it.
@@ -45,21 +45,20 @@ pub(super) fn refine(level: Level, channels: &[Channel], guess: f64, window: usi
     }
 }
 
-/// The squared differences at eight lags from `first`, and the energy of both windows.
+/// The squared differences at eight lags from `first`, and the energy of each window.
 #[inline(always)]
 fn differences<S: Simd>(
     simd: S,
     channels: &[Channel],
     first: usize,
     window: usize,
-) -> ([f32; POINTS], f32) {
+) -> ([f32; POINTS], [f64; 2]) {
     let zero = f32x8::splat(simd, 0.0);
     let (mut sums, mut energies) = ([zero; POINTS], [zero; 2]);
-    for channel in channels {
-        let x = channel.fine.by_lag();
-        let earlier = x[first..].windows(8 + POINTS).step_by(8);
-        for (now, then) in x[..window].chunks_exact(8).zip(earlier) {
-            let now = f32x8::from_slice(simd, now);
+    for (channel, half) in shares(channels, 0) {
+        let x = &channel.fine.by_lag()[8 * half..];
+        for (now, then) in x[..window].chunks_exact(16).zip(x[first..].chunks_exact(16)) {
+            let now = f32x8::from_slice(simd, &now[..8]);
             for (lag, sum) in sums.iter_mut().enumerate() {
                 let gap = now - f32x8::from_slice(simd, &then[lag..lag + 8]);
                 *sum = gap.mul_add(gap, *sum);
@@ -72,7 +71,7 @@ fn differences<S: Simd>(
     for (total, sum) in totals.iter_mut().zip(sums) {
         *total = sum.reduce_sum();
     }
-    (totals, (energies[0] + energies[1]).reduce_sum())
+    (totals, [energies[0].reduce_sum().into(), energies[1].reduce_sum().into()])
 }
 
 /// Newton's method on the polynomial through `values`, from `x`.

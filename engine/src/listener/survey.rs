@@ -1,14 +1,15 @@
 //! How unlike itself the coarse signal is, at every lag at once.
 
-use super::band::{COARSE, Channel};
+use super::band::{COARSE, Channel, shares};
 use super::recent::Recent;
+use crate::tape::HOP_TICKS;
 use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 
 /// Lags of the coarse signal, a little beyond the period of 30 Hz.
 pub(super) const LAGS: usize = 416;
 
 /// The coarse values taken in at a time.
-pub(super) const BLOCK: usize = 2 * COARSE;
+pub(super) const BLOCK: usize = HOP_TICKS * COARSE;
 
 /// The time constant of the sums at short lags, in coarse values: 8 ms.
 const SHORTEST_MEMORY: f32 = 100.0;
@@ -37,6 +38,8 @@ pub(super) struct Survey {
     energy: [f32; LAGS],
     /// By lag: the share of the sums that outlives a block. Long lags need long memories.
     memory: [f32; LAGS],
+    /// Which half of the values the first channel gives next.
+    turn: usize,
     power: Recent,
     /// By lag: the energy of the block that ends there.
     block_energy: Recent,
@@ -53,6 +56,7 @@ impl Survey {
             difference: [FLOOR; LAGS],
             energy: [FLOOR; LAGS],
             memory: std::array::from_fn(memory),
+            turn: 0,
             power: Recent::new(2 * BLOCK),
             block_energy: Recent::new(LAGS),
         }
@@ -60,6 +64,7 @@ impl Survey {
 
     pub fn clear(&mut self) {
         self.forget();
+        self.turn = 0;
         self.power.clear();
         self.block_energy.clear();
     }
@@ -82,6 +87,9 @@ impl Survey {
         for channel in channels {
             power.iter_mut().zip(channel.coarse.by_lag()).for_each(|(sum, x)| *sum += x * x);
         }
+        if channels.len() > 1 {
+            power.iter_mut().for_each(|power| *power *= 0.5);
+        }
         self.power.push(&power);
         let mut sums = [0.0; BLOCK];
         for j in 0..BLOCK {
@@ -91,17 +99,23 @@ impl Survey {
         self.block_energy.push(&sums);
 
         let (blocks, now) = (&self.block_energy.by_lag()[..LAGS], sums[0] + FLOOR);
+        self.turn ^= 1;
         for group in (0..groups).map(|group| GROUP * group) {
             let mut sums = [f32x8::splat(simd, FLOOR); GROUP / 8];
-            for channel in channels {
-                let x = channel.coarse.by_lag();
-                let (now, then) = (&x[..BLOCK], &x[group..group + GROUP + BLOCK]);
-                // Each load serves two values of the block, eight apart, at two sets of lags.
-                for j in 0..8 {
-                    for (vector, sum) in sums.iter_mut().enumerate() {
-                        let near = load(then, j + 8 * vector) - now[j];
-                        let far = load(then, j + 8 * vector + 8) - now[j + 8];
-                        *sum = far.mul_add(far, near.mul_add(near, *sum));
+            for (channel, parity) in shares(channels, self.turn) {
+                let x = &channel.coarse.by_lag()[parity..];
+                let (now, then) = (&x[..BLOCK - 1], &x[group..group + GROUP + BLOCK - 2]);
+                // Each load serves several values of the block, eight apart, each at other lags.
+                for j in [0, 2, 4, 6] {
+                    let mut loads = [f32x8::splat(simd, 0.0); (GROUP + BLOCK) / 8 - 1];
+                    for (index, vector) in loads.iter_mut().enumerate() {
+                        *vector = load(then, j + 8 * index);
+                    }
+                    for eighth in 0..BLOCK / 8 {
+                        for (sum, then) in sums.iter_mut().zip(&loads[eighth..]) {
+                            let gap = *then - now[j + 8 * eighth];
+                            *sum = gap.mul_add(gap, *sum);
+                        }
                     }
                 }
             }

@@ -67,12 +67,17 @@ impl Tracker {
         let predicted = last_leap * (1.0 + self.glide * HOP);
         let guess = if (predicted - rough_leap).abs() < 3.0 { predicted } else { rough_leap };
         let wanted = (WINDOW_LEAPS * guess).max(SHORTEST_WINDOW) as usize;
-        let window =
-            wanted.min(age.saturating_sub(guess as usize + 8)).clamp(FINE, LONGEST_WINDOW) / 8 * 8;
+        let window = wanted.min(age.saturating_sub(guess as usize + 8)).clamp(FINE, LONGEST_WINDOW)
+            / 16
+            * 16;
         let found = refine(self.level, channels, guess, window);
 
         let growth = found.lag / last_leap - 1.0;
-        let glide = if growth.abs() < 0.015 && found.likeness > 0.8 { growth / HOP } else { 0.0 };
+        let glide = if growth.abs() < 0.015 && found.likeness > 0.8 && 2 * window > guess as usize {
+            growth / HOP
+        } else {
+            0.0
+        };
         self.glide += HOP / (window as f64).max(2.0 * HOP) * (glide - self.glide);
         if self.glide.abs() < 1e-20 {
             self.glide = 0.0;
@@ -82,7 +87,7 @@ impl Tracker {
         let mark = Mark {
             period: periods.map_or(rough_period, |count| found.lag / f64::from(count)) as f32,
             // A band of noise repeats over one short period, but not over a leap.
-            confidence: 1.0 - period.mismatch.max(leap.mismatch),
+            confidence: (1.0 - period.mismatch.max(leap.mismatch)).min(found.likeness + 0.3),
             leap: found.lag as f32,
             likeness: found.likeness,
             glide: (GLIDE_TRUST * self.glide) as f32,

@@ -21,6 +21,8 @@ pub(super) struct Atoms {
     next_look: f64,
     /// How far the last atom overran its period, in frames.
     late: f64,
+    /// How far atoms have lately been ahead of the shape, so that the rounding can make up for it.
+    bias: f64,
 }
 
 impl Atoms {
@@ -69,7 +71,7 @@ impl Atoms {
                 }
             }
             if !running {
-                (self.level, self.late) = (level, 0.0);
+                (self.level, self.late, self.bias) = (level, 0.0, 0.0);
             }
             self.next_look = LOOK_TICKS * scene.course.style.tick;
         }
@@ -79,6 +81,8 @@ impl Atoms {
         self.late -= floor(self.late) as f64;
         self.next_look -= frames;
         self.running = true;
+        let ahead = place + periods * period - scene.course.shape_speed * frames;
+        self.bias = (self.bias + 0.3 * ahead).clamp(-0.4 * period, 0.4 * period);
         let growth = f64::from(scene.mark.glide) * (place + 0.5 * periods * period);
         let step = (periods * (1.0 + growth.clamp(-0.03, 0.03)) - turns) * period + correction;
         Some(Move::Cross(Crossing {
@@ -86,7 +90,8 @@ impl Atoms {
             blend: Blend::Atoms { steepness: turns.max(1.0) as f32 },
             progress: late * rate,
             rate,
-            span: period,
+            least_rate: rate,
+            width: 1.0,
         }))
     }
 
@@ -100,7 +105,8 @@ impl Atoms {
         let latest = floor((heard.min(room.fence - reach).min(1e15) - place) / period - 0.15);
         let earliest =
             floor(((room.floor.min(room.onset + period) + reach).max(-1e15) - place) / period) + 1;
-        let nearest = round((scene.course.shape_speed * frames - place) / period) as i64;
+        let nearest =
+            round((scene.course.shape_speed * frames - place - self.bias) / period) as i64;
         (earliest <= latest).then(|| nearest.clamp(earliest, latest) as f64)
     }
 }

@@ -2,16 +2,14 @@
 
 use super::Reader;
 use super::course::Edge;
-use super::scene::{Move, Scene};
+use super::draw::Horizon;
+use super::scene::{BRIEF_TICKS, Move, Scene};
 use super::walk::{Blend, Walk};
 use crate::position::{Position, floor};
 use crate::ramp::Ramp;
 
 /// The ticks before an onset at which the old note starts to give way.
 pub(crate) const LEAD_TICKS: f64 = 3.0;
-
-/// The ticks of a cut that has no attack to hide it.
-const GENTLE_TICKS: f64 = 8.0;
 
 /// The detuning that carries a walk back to the unit helix: a fifth of a cent.
 const HOMING: f64 = 1.2e-4;
@@ -22,12 +20,26 @@ pub(super) struct Cut {
     pub leaving: Walk,
     pub progress: Ramp,
     pub likeness: f32,
+    /// The attack that the old walk must stop short of.
+    fence: Option<Position>,
 }
 
 impl Cut {
+    /// The old walk's own horizon, given the voice's.
+    pub fn horizon(&self, horizon: Option<Horizon>) -> Option<Horizon> {
+        let fence = self
+            .fence
+            .filter(|&fence| horizon.is_none_or(|horizon| horizon.position - fence > 0.0));
+        fence.map(|position| Horizon { position, speed: 0.0 }).or(horizon)
+    }
+
     /// Returns whether the cut is over.
-    pub fn advance(&mut self, frames: f64, travel: f64, horizon: Option<Position>) -> bool {
-        self.leaving.advance(frames, travel, horizon);
+    pub fn advance(&mut self, frames: f64, travel: f64, horizon: Option<Horizon>) -> bool {
+        self.leaving.advance(
+            frames,
+            travel,
+            self.horizon(horizon).map(|horizon| horizon.after(frames)),
+        );
         self.progress.advance(frames);
         self.progress.value >= 1.0
     }
@@ -37,7 +49,7 @@ impl Reader {
     pub(super) fn consider_cut(&mut self, scene: &Scene, onset: Option<i64>) {
         let (style, neutral) = (scene.course.style, self.is_neutral());
         let place = scene.place(&self.walk.node);
-        let gentle = GENTLE_TICKS * style.tick;
+        let gentle = BRIEF_TICKS * style.tick;
         let previous = std::mem::replace(&mut self.onset, onset);
         if self.walk.at_rest && neutral && place.abs() < 1.0 {
             return;
@@ -70,24 +82,34 @@ impl Reader {
             (scene.room.onset / course.shape_speed.max(1e-9)).clamp(0.5 * tick, LEAD_TICKS * tick);
         let place = if self.is_neutral() { 0.0 } else { scene.room.onset - arrival * scene.speed };
         self.cut_to(self.walk_from(course.shape + place), arrival, 1.0);
+        if let Some(cut) = &mut self.cut {
+            let nodes = [Some(cut.leaving.node), cut.leaving.crossing.map(|crossing| crossing.to)];
+            let furthest =
+                nodes.iter().flatten().map(|node| scene.place(node)).fold(f64::MIN, f64::max);
+            cut.fence = Some(course.shape + (scene.room.onset - 4.0 * scene.speed).max(furthest));
+        }
     }
 
     fn cut_to_shape(&mut self, scene: &Scene) {
         let (mut position, mut likeness) = (scene.course.shape, 0.0);
         if !self.is_neutral() {
-            let away = scene.room.home(scene.period()) - scene.place(&self.walk.node);
+            let away = scene.home(scene.period()) - scene.place(&self.walk.node);
             let crossing = scene.leap_by(&self.walk, away, scene.period());
             if let Blend::Smooth { likeness: found } = crossing.blend {
                 (position, likeness) = (crossing.to.position, found);
             }
         }
-        self.cut_to(self.walk_from(position), GENTLE_TICKS * scene.course.style.tick, likeness);
+        self.cut_to(self.walk_from(position), BRIEF_TICKS * scene.course.style.tick, likeness);
     }
 
     fn cut_to(&mut self, walk: Walk, frames: f64, likeness: f32) {
         let leaving = std::mem::replace(&mut self.walk, walk);
-        self.cut =
-            Some(Cut { leaving, progress: Ramp { value: 0.0, slope: 1.0 / frames }, likeness });
+        self.cut = Some(Cut {
+            leaving,
+            progress: Ramp { value: 0.0, slope: 1.0 / frames },
+            likeness,
+            fence: None,
+        });
         self.atoms.stop();
     }
 

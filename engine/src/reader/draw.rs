@@ -46,6 +46,12 @@ pub(super) struct Horizon {
     pub speed: f64,
 }
 
+impl Horizon {
+    pub fn after(self, frames: f64) -> Position {
+        self.position + self.speed * frames
+    }
+}
+
 /// Some frames of a segment. Everything is reckoned from the segment's start, so the result does
 /// not depend on where the host's blocks divide it.
 pub(super) struct Stroke<'a> {
@@ -72,9 +78,13 @@ impl Stroke<'_> {
         let progress = Ramp { value: crossing.progress, slope: crossing.rate };
         let cubic = |l: f32, k: f64| Kernel::Cubic.weight(f64::from(l) - k) as f32;
         match crossing.blend {
-            Blend::Linear => self.split(progress, gains, leaving, nearing, |l| (1.0 - l, l)),
-            Blend::Smooth { likeness } => {
+            Blend::Linear { likeness } => {
                 self.split(progress, gains, leaving, nearing, |l| level_weights(l, likeness));
+            }
+            Blend::Smooth { likeness } => {
+                self.split(progress, gains, leaving, nearing, |l| {
+                    level_weights(smoothstep(l), likeness)
+                });
             }
             Blend::Atoms { steepness } => self.split(progress, gains, leaving, nearing, |l| {
                 (smoothstep(1.0 - l * steepness), smoothstep(1.0 - (1.0 - l) * steepness))
@@ -189,10 +199,8 @@ impl Stroke<'_> {
     }
 }
 
-/// Weights that keep the power of two sounds whose correlation is `likeness`.
-pub(super) fn level_weights(progress: f32, likeness: f32) -> (f32, f32) {
-    let to = smoothstep(progress);
-
+/// Weights of `1 − to` and `to`, raised to keep the power of sounds whose correlation is `likeness`.
+pub(super) fn level_weights(to: f32, likeness: f32) -> (f32, f32) {
     // The series of 1 / √(1 − dip), stretched to be exact at the deepest dip.
     let dip = 2.0 * (1.0 - likeness) * to * (1.0 - to);
     let gain = 1.0 + dip * (0.5 + dip * (0.33 + dip * 0.654));

@@ -1,9 +1,9 @@
 //! How far to leap.
 
 use super::ring::Ring;
-use super::scene::Scene;
+use super::scene::{BRIEF_TICKS, Scene};
 use super::walk::{Blend, Crossing, Node, Walk};
-use crate::position::{floor, round};
+use crate::position::{Position, floor, round};
 use crate::settings::Quality;
 use crate::tape::Mark;
 
@@ -46,7 +46,7 @@ impl Scene<'_> {
             (round(period), 1.0)
         } else if style.manual_period.is_some() {
             (period, 1.0)
-        } else if mark.is_noise() {
+        } else if mark.is_noise() || (is_held && mark.likeness < 0.7 && !mark.is_pitched()) {
             // Leaps of one length would give the noise a pitch.
             let longest =
                 self.tape.tick.times(if is_held { HELD_NOISE_TICKS } else { NOISE_TICKS });
@@ -70,6 +70,9 @@ impl Scene<'_> {
             || is_held
             || self.lingers();
         let wanted = if is_exact { 1.0 } else { NARROWEST + 10.0 * f64::from(1.0 - likeness) };
+        // Shifted down, few pulses of a low note are heard, and each must be near its time.
+        let wanted =
+            if drift < 0.0 { wanted.max(1.0 - self.tape.tick.times(3.0) / period) } else { wanted };
         let width = wanted.min(2.0 * ahead / length - 1.0).clamp(NARROWEST, 1.0);
         Leap { length, likeness, width }
     }
@@ -89,24 +92,29 @@ impl Scene<'_> {
 
     /// A brief crossing of about `distance`, in whole leaps of `length`.
     pub fn leap_by(&self, walk: &Walk, distance: f64, length: f64) -> Crossing {
-        let mut position = walk.node.position + round(distance / length) * length;
+        let readable = |position: Position| {
+            let excess = (position - self.course.shape - self.room.horizon).max(0.0);
+            position + floor(-excess / length) as f64 * length
+        };
+        let mut position = readable(walk.node.position + round(distance / length) * length);
         let mut likeness = if self.mark.is_noise() { 0.0 } else { self.mark.likeness };
         if distance.abs() > self.tape.tick.times(FAR_TICKS) && self.mark.is_pitched() {
-            let ring = |position| Ring::before(self.tape, position, self.period());
+            let ring = |position: Position| Ring::before(self.tape, position + -2.0, self.period());
             let turns;
             (turns, likeness) = ring(walk.node.position).offset_of(&ring(position));
-            position = position + turns * self.period();
+            position = readable(position + turns * self.period());
         }
-        if position - self.course.shape > self.room.horizon {
-            position = position + -length;
-        }
-        let (span, rate) = (distance.abs().max(length), 1.0 / (8.0 * self.course.style.tick));
+        let (width, rate) = (
+            0.5 * length / distance.abs().max(length),
+            1.0 / (BRIEF_TICKS * self.course.style.tick),
+        );
         Crossing {
-            to: Node::at(position),
+            to: Node { position, level: 1.0, ..walk.node },
             blend: Blend::Smooth { likeness },
             progress: 0.0,
             rate,
-            span,
+            least_rate: rate,
+            width,
         }
     }
 }

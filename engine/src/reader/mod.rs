@@ -23,7 +23,7 @@ pub use draw::step_kernel;
 pub(crate) use room::ATTACK_TICKS;
 
 use crate::position::{Position, floor};
-use crate::ramp::Ramp;
+use crate::ramp::{Ramp, smoothstep};
 use crate::tape::Tape;
 use crate::tick::{RUN, Run, STEP_TICKS};
 use atom::Atoms;
@@ -126,10 +126,14 @@ impl Reader {
         self.horizon = None;
         let Edge::Present(present) = self.course.edge else { return };
         let step = STEP_TICKS * self.course.style.tick;
-        let margin = |frames| {
-            draw::reach(self.walk.quality, self.band.after(frames)) + self.fm.swing.after(frames)
-        };
-        let speed = 1.0 - (margin(step) - margin(0.0)) / step;
+        let in_use = [
+            self.walk.quality,
+            self.cut.as_ref().map_or(self.course.style.quality, |cut| cut.leaving.quality),
+        ];
+        let reach = |band| draw::reach(in_use[0], band).max(draw::reach(in_use[1], band));
+        let margin = |frames| reach(self.band.after(frames)) + self.fm.swing.after(frames);
+        // The kernel is chosen once for a segment, so the margin may grow in it but not shrink.
+        let speed = 1.0 - (margin(step) - margin(0.0)).max(0.0) / step;
         self.horizon = Some(Horizon { position: Position::from(present) + -margin(0.0), speed });
     }
 
@@ -151,9 +155,8 @@ impl Reader {
         }
         let frames = elapsed as f64;
         let travel = frames * self.speed.after(0.5 * frames);
-        let horizon = self.horizon.map(|horizon| horizon.position + horizon.speed * frames);
-        self.walk.advance(frames, travel, horizon);
-        self.cut.take_if(|cut| cut.advance(frames, travel, horizon));
+        self.walk.advance(frames, travel, self.horizon.map(|horizon| horizon.after(frames)));
+        self.cut.take_if(|cut| cut.advance(frames, travel, self.horizon));
         for ramp in [&mut self.gain, &mut self.phase_speed, &mut self.speed, &mut self.band] {
             ramp.advance(frames);
         }
@@ -237,9 +240,15 @@ impl Reader {
         let Some(cut) = &self.cut else { return stroke.walk(&self.walk, gains, out, at) };
         let (mut leaving, mut nearing) = ([0.0; RUN], [0.0; RUN]);
         let (leaving, nearing) = (&mut leaving[..frames], &mut nearing[..frames]);
-        stroke
-            .split(cut.progress, gains, leaving, nearing, |l| draw::level_weights(l, cut.likeness));
-        stroke.walk(&cut.leaving, leaving, out, at);
+        stroke.split(cut.progress, gains, leaving, nearing, |l| {
+            draw::level_weights(smoothstep(l), cut.likeness)
+        });
+        Stroke { horizon: cut.horizon(self.horizon), ..stroke }.walk(
+            &cut.leaving,
+            leaving,
+            out,
+            at,
+        );
         stroke.walk(&self.walk, nearing, out, at);
     }
 }

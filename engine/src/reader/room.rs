@@ -69,8 +69,8 @@ impl Room {
         deadline
     }
 
-    /// The place nearest to the shape that has `margin` to spare on both sides.
-    pub fn home(&self, margin: f64) -> f64 {
-        (self.floor + margin).max(0.0).min(self.horizon.min(self.fence) - margin).max(self.onset)
+    /// The place nearest to `wanted` that has `margin` to spare on both sides.
+    pub fn nearest(&self, wanted: f64, margin: f64) -> f64 {
+        (self.floor + margin).max(wanted).min(self.horizon.min(self.fence) - margin).max(self.onset)
     }
 }

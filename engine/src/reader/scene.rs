@@ -12,9 +12,12 @@ use crate::tape::{Mark, Note, Tape};
 /// of a sound that long comb-filter its noise and its next note.
 const LONGEST_CROSSING: f64 = 24.0;
 
+/// The ticks of a crossing or a cut that is out of turn, and has no attack to hide it.
+pub(super) const BRIEF_TICKS: f64 = 8.0;
+
 /// A node that lasts longer than this many ticks may cross for up to this many periods instead.
 const LINGERING_TICKS: f64 = 70.0;
-const LINGERING_PERIODS: f64 = 18.0;
+const LINGERING_PERIODS: f64 = 20.0;
 
 /// The time constant, in ticks, with which two nodes take up a new estimate of their distance.
 const PULL_TICKS: f64 = 4.0;
@@ -49,6 +52,13 @@ impl Scene<'_> {
     /// How fast a node gains on the shape: the paper's `α − v`.
     pub fn drift(&self, node: &Node) -> f64 {
         self.speed * node.pace - self.course.shape_speed
+    }
+
+    /// Where a far leap should land. A rushing shape will have moved on by the time it is heard.
+    pub fn home(&self, margin: f64) -> f64 {
+        let lead =
+            if self.course.is_rushing() { BRIEF_TICKS * self.course.style.tick } else { 0.0 };
+        self.room.nearest(lead * self.course.shape_speed, margin)
     }
 
     pub fn period(&self) -> f64 {
@@ -90,7 +100,8 @@ impl Scene<'_> {
             None if self.lingers() => {
                 (LONGEST_CROSSING * style.tick).max(LINGERING_PERIODS * self.period() / style.unit)
             }
-            None => LONGEST_CROSSING * style.tick,
+            None => (LONGEST_CROSSING * style.tick)
+                .max(2.0 * self.period() / style.unit * f64::from(self.mark.is_pitched())),
         }
     }
 
@@ -99,17 +110,49 @@ impl Scene<'_> {
         if matches!(crossing.blend, Blend::Atoms { .. }) {
             return;
         }
+        // An onset may turn up ahead of a node that is being faded in. Then it must go again.
+        let to_fence = self.room.deadline(self.place(&crossing.to), self.speed);
+        let is_ahead = crossing.to.position - from.position > 0.0 && to_fence.closing == self.speed;
+        if is_ahead
+            && crossing.progress > 0.0
+            && to_fence.frames * crossing.rate < 1.0 - crossing.progress + 0.5
+        {
+            crossing.reverse(from);
+        }
         if self.course.style.quality != Quality::Paper && self.course.style.manual_period.is_none()
         {
             self.align(from, crossing);
         }
-        let deadline =
-            self.room.deadline(self.place(from), self.speed).frames.max(self.course.style.tick);
-        let drift = 0.5 * (self.drift(from) + self.drift(&crossing.to));
-        let leisurely = if self.course.is_rushing() { 0.0 } else { drift.abs() / crossing.span };
-        let least = (1.0 / self.longest_crossing()).max((1.0 - crossing.progress) / deadline);
-        let begun = if self.course.style.is_literal() { 0.0 } else { crossing.rate };
-        crossing.rate = leisurely.max(least).max(begun).min(1.0);
+        let deadline = self.room.deadline(self.place(from), self.speed).frames;
+        let drift = self.speed * self.pace() - self.course.shape_speed;
+        let span = crossing.width * (crossing.to.position - from.position).abs();
+        let leisurely =
+            if self.course.is_rushing() || span == 0.0 { 0.0 } else { drift.abs() / span };
+        let leisurely = leisurely + self.catching_up(from, crossing, drift);
+        // A deadline that was not foreseen must still not make a click.
+        let hurried =
+            ((1.0 - crossing.progress) / deadline.max(1e-9)).min(2.0 / self.course.style.tick);
+        crossing.least_rate = crossing
+            .least_rate
+            .max(if deadline < LONGEST_CROSSING * self.course.style.tick { hurried } else { 0.0 });
+        crossing.rate = leisurely
+            .max(hurried)
+            .max(crossing.least_rate)
+            .max(1.0 / self.longest_crossing())
+            .min(1.0);
+    }
+
+    /// The change of rate that holds a long crossing to the paper's `l`.
+    fn catching_up(&self, from: &Node, crossing: &Crossing, drift: f64) -> f64 {
+        let apart = crossing.to.position - from.position;
+        let is_whole = apart.abs() < self.room.horizon.min(self.longest_crossing() * drift.abs());
+        if !is_whole
+            || !matches!(crossing.blend, Blend::Linear { .. })
+            || self.course.style.quality == Quality::Paper
+        {
+            return 0.0;
+        }
+        (-self.place(from) / apart - crossing.progress).clamp(-1.0, 1.0) / (LONGEST_CROSSING * self.course.style.tick)
     }
 
     /// The nodes' distance follows the period: ahead of time by its glide, and afterwards by the
@@ -123,6 +166,14 @@ impl Scene<'_> {
         let is_near =
             |lag: &f64| (lag - apart.abs()).abs() < 0.25 * period.min(*lag) && !between.is_noise();
         let wanted = [leap, round(apart.abs() / period) * period].into_iter().find(is_near);
+        if wanted.is_none() && self.lingers() && crossing.least_rate == 0.0 {
+            // The nodes no longer belong together, as after a change of note: settle on the nearer.
+            if crossing.progress < 0.5 {
+                crossing.reverse(from);
+            }
+            crossing.least_rate = 1.0 / (LONGEST_CROSSING * self.course.style.tick);
+            return;
+        }
         let error = wanted.map_or(0.0, |lag| lag.copysign(apart) - apart);
         let pull = error / (PULL_TICKS * self.course.style.tick * self.speed);
         let pull = pull.clamp(-STRONGEST_PULL, STRONGEST_PULL);
@@ -131,9 +182,18 @@ impl Scene<'_> {
         let heard = f64::from(smoothstep(crossing.progress as f32));
         from.pace = 1.0 - lean - pull * heard;
         crossing.to.pace = 1.0 + lean + pull * (1.0 - heard);
-        if let Blend::Cubic { outer } = &mut crossing.blend {
-            outer[0].pace = 2.0 * from.pace - crossing.to.pace;
-            outer[1].pace = 2.0 * crossing.to.pace - from.pace;
+        match &mut crossing.blend {
+            Blend::Cubic { outer } => {
+                outer[0].pace = 2.0 * from.pace - crossing.to.pace;
+                outer[1].pace = 2.0 * crossing.to.pace - from.pace;
+            }
+            // A long crossing outlasts the likeness that it began with.
+            Blend::Linear { likeness } | Blend::Smooth { likeness }
+                if wanted.is_some() && self.lingers() =>
+            {
+                *likeness += 0.03 * (between.likeness - *likeness);
+            }
+            _ => {}
         }
     }
 }

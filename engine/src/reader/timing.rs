@@ -4,6 +4,7 @@ use super::leap::Leap;
 use super::scene::{Move, Scene};
 use super::walk::{Blend, Crossing, Node, Walk};
 use crate::settings::Quality;
+use crate::tape::LEAD_IN_TICKS;
 
 const NEVER: f64 = f64::INFINITY;
 
@@ -37,8 +38,10 @@ impl Scene<'_> {
     fn distance_astray(&self, place: f64, drift: f64, leap: Leap) -> Option<f64> {
         // Leaps through noise differ in length, and a short one may follow a long one.
         let reach = if leap.likeness == 0.0 { 3.0 * leap.length } else { leap.length };
-        let away = self.room.home(0.5 * leap.length) - place;
-        let in_attack = away > 0.0 && (self.room.onset..self.room.floor).contains(&place);
+        let away = self.home(0.5 * leap.length) - place;
+        let in_attack = away > 0.0
+            && (self.room.onset - self.tape.tick.times(LEAD_IN_TICKS)..self.room.floor)
+                .contains(&place);
         (away.abs() > 1.25 * reach + drift.abs() && !in_attack).then_some(away)
     }
 
@@ -78,18 +81,30 @@ impl Scene<'_> {
         let step = direction * leap.length * (1.0 + growth);
         let node = |leaps: f64| Node { position: from.position + leaps * step, level: 1.0, ..from };
         let blend = match walk.quality {
-            Quality::Paper => Blend::Linear,
+            Quality::Paper => Blend::Linear { likeness: 1.0 },
             Quality::High if self.suits_four_nodes(&from, leap) => {
                 Blend::Cubic { outer: [node(-1.0), node(2.0)] }
             }
+            _ if self.lingers() && leap.width == 1.0 => Blend::Linear { likeness: leap.likeness },
             _ => Blend::Smooth { likeness: leap.likeness },
         };
         // A part of a frame counts, for purity. Anything more is made up by crossing faster.
         let on_time = late < 1.0 + 1e-6;
         let overshoot =
-            if on_time { 0.0 } else { -direction * place - 0.5 * (leap.length - leap.span()) };
+            if on_time || matches!(blend, Blend::Linear { .. }) && walk.quality != Quality::Paper {
+                0.0
+            } else {
+                -direction * place - 0.5 * (leap.length - leap.span())
+            };
         let span = (leap.span() - overshoot.max(0.0)).max(0.4 * leap.span());
-        let mut crossing = Crossing { to: node(1.0), blend, progress: 0.0, rate: 0.0, span };
+        let mut crossing = Crossing {
+            to: node(1.0),
+            blend,
+            progress: 0.0,
+            rate: 0.0,
+            least_rate: 0.0,
+            width: span / leap.length,
+        };
         self.guide(&mut { from }, &mut crossing);
         crossing.progress = if on_time { late * crossing.rate } else { 0.0 };
         crossing

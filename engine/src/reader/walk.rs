@@ -25,10 +25,10 @@ impl Node {
 /// The leap kernel `κ`, as the weights of a crossing.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Blend {
-    /// The paper's hat function.
-    Linear,
-    /// An S-curve, raised in the middle as far as the nodes' correlation falls short of 1, so that
-    /// noise keeps its level.
+    /// The paper's hat function, which keeps time exactly.
+    Linear { likeness: f32 },
+    /// An S-curve, which is cleaner. Both are raised in the middle as far as the nodes' correlation
+    /// falls short of 1, so that noise keeps its level.
     Smooth { likeness: f32 },
     /// The Catmull-Rom spline, which also uses the node before and the node after.
     Cubic { outer: [Node; 2] },
@@ -45,8 +45,21 @@ pub(super) struct Crossing {
     pub progress: f64,
     /// The progress in each frame.
     pub rate: f64,
-    /// How far the nodes drift past the shape during a crossing at leisure.
-    pub span: f64,
+    /// Once hurried, a crossing does not slow down again.
+    pub least_rate: f64,
+    /// The share of their distance that the nodes drift past the shape in a crossing at leisure.
+    pub width: f64,
+}
+
+impl Crossing {
+    /// Turns back towards `from`, with no change in what is heard now.
+    pub fn reverse(&mut self, from: &mut Node) {
+        std::mem::swap(from, &mut self.to);
+        self.progress = 1.0 - self.progress;
+        if let Blend::Cubic { outer } = &mut self.blend {
+            outer.reverse();
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]

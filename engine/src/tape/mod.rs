@@ -3,7 +3,7 @@
 mod track;
 
 pub use track::Mark;
-pub(crate) use track::{HOP_TICKS, Note, SHORTEST_NOTE, Track};
+pub(crate) use track::{HOP_TICKS, LEAD_IN_TICKS, Note, SHORTEST_NOTE, Track};
 
 use crate::tick::{RUN, Run, Tick};
 use std::ops::Range;

@@ -12,6 +12,9 @@ pub(crate) const HOP_TICKS: usize = 4;
 /// The shortest note, in ticks.
 pub(crate) const SHORTEST_NOTE: usize = 9;
 
+/// A stored tone's first ticks belong to an onset within them, and are no note of their own.
+pub(crate) const LEAD_IN_TICKS: f64 = 30.0;
+
 /// The period estimate at one place.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Mark {
@@ -78,6 +81,8 @@ pub(crate) struct Track {
     newest: Mark,
     newest_at: i64,
     onsets: VecDeque<i64>,
+    /// Frames before this one count as part of its note.
+    pub lead_in: i64,
 }
 
 impl Track {
@@ -90,6 +95,7 @@ impl Track {
             settled: 0,
             newest: Mark::silent(tick),
             newest_at: 0,
+            lead_in: i64::MIN,
             onsets: VecDeque::with_capacity(frames / (SHORTEST_NOTE * tick.frames()) + 2),
         }
     }
@@ -122,6 +128,9 @@ impl Track {
         self.settle(frame + self.hop);
         self.settled = frame / self.hop + 2;
         self.onsets.retain(|&onset| onset < frame);
+        let early =
+            self.onsets().take_while(|&onset| (onset as f64) < self.tick.times(LEAD_IN_TICKS));
+        self.lead_in = early.last().unwrap_or(0);
     }
 
     /// Writes the marks up to `frame` from the newest estimate.
@@ -151,6 +160,7 @@ impl Track {
 
     /// The note that `frame` belongs to.
     pub fn note(&self, frame: i64) -> Note {
+        let frame = frame.max(self.lead_in);
         let after = match self.onsets.back() {
             Some(&last) if last > frame => self.onsets.partition_point(|&onset| onset <= frame),
             _ => self.onsets.len(),

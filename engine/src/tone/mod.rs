@@ -8,6 +8,7 @@ pub use link::{Report, ToneLink};
 pub(crate) use rack::Rack;
 
 use crate::follower::Follower;
+use crate::reader::ATTACK_TICKS;
 use crate::tape::{HOP_TICKS, Mark, Tape};
 use crate::tick::Tick;
 
@@ -16,8 +17,8 @@ use crate::tick::Tick;
 pub struct Tone {
     pub(crate) tape: Tape,
     rate: f64,
-    /// The last place at which a loop may turn round.
-    pub(crate) last_turn: f64,
+    /// The first and the last place at which a loop may turn round.
+    pub(crate) turns: (f64, f64),
 }
 
 impl Tone {
@@ -26,20 +27,22 @@ impl Tone {
         let frames = channels.iter().map(|channel| channel.as_ref().len()).min().unwrap_or(0);
         let mut follower = Follower::new(channels.len(), frames, tick);
         follower.push(channels);
-        let mut tone = Self { tape: follower.tape, rate, last_turn: 0.0 };
+        let mut tone = Self { tape: follower.tape, rate, turns: (0.0, 0.0) };
         tone.close(frames as i64);
         tone
     }
 
     fn blank(channels: usize, frames: usize, rate: f64, tick: Tick) -> Self {
-        Self { tape: Tape::new(channels, frames, tick), rate, last_turn: 0.0 }
+        Self { tape: Tape::new(channels, frames, tick), rate, turns: (0.0, 0.0) }
     }
 
     fn close(&mut self, end: i64) {
         self.tape.close(end);
         let last = self.mark(end);
         let margin = 2.0 * f64::from(last.period.max(last.leap)) + self.tape.tick.times(4.0);
-        self.last_turn = (end as f64 - margin).max(0.5 * end as f64);
+        let (first, middle) =
+            (self.tape.track.lead_in as f64 + self.tape.tick.times(ATTACK_TICKS), 0.5 * end as f64);
+        self.turns = (first.min(middle), (end as f64 - margin).max(middle));
     }
 
     /// Its own frames a second, whatever the engine's.

@@ -8,8 +8,8 @@ use crate::tick::STEP_TICKS;
 const TIME_CONSTANTS: f64 = 6.9;
 
 /// The quickest attack, and the time constant of the quickest fall, that do not click, in ticks.
-const QUICKEST_RISE: f64 = 5.0;
-const QUICKEST_FALL: f64 = 3.0;
+const QUICKEST_RISE: f64 = 8.0;
+const QUICKEST_FALL: f64 = 5.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Stage {

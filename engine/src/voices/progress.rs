@@ -48,7 +48,7 @@ impl Progress {
         let length = tone.frames() as f64;
         self.speed = if settings.freeze { 0.0 } else { settings.speed * unit };
         // The shape must turn round while there are still whole periods beyond it.
-        let place = |share: f64| (share * length).min(tone.last_turn);
+        let place = |share: f64| (share * length).clamp(tone.turns.0, tone.turns.1);
         let ends = (place(settings.loop_start.fraction()), place(settings.loop_end.fraction()));
         self.looped = match settings.loop_mode {
             LoopMode::Off => None,
@@ -63,7 +63,9 @@ impl Progress {
 
         let mut later = *self;
         later.advance(step, scrub * step);
-        let [now, then] = [now, later.playhead.position].map(|place| place.clamp(0.0, length));
+        let [now, then] = [now, later.playhead.position].map(|place| {
+            if (0.0..length).contains(&now) { place } else { place.clamp(0.0, length) }
+        });
         let speed = (then - now) / step;
         // Rounding must not hide a speed of exactly 1, at which the tone plays verbatim.
         (

@@ -25,8 +25,9 @@ fn steady_tones_come_out_pure_in_tune_and_as_loud() {
 #[test]
 fn the_extremes_of_pitch_are_in_tune_at_every_quality_and_latency() {
     let input = tone(311.0, 2.0);
+    // Paper has no band limit, so four octaves up most of its harmonics alias.
     for (quality, limit) in
-        [(Quality::Paper, -15.0), (Quality::Standard, -70.0), (Quality::High, -80.0)]
+        [(Quality::Paper, -10.0), (Quality::Standard, -70.0), (Quality::High, -80.0)]
     {
         for latency in [Latency::Live, Latency::Normal, Latency::Bass] {
             for semitones in [-48.0, 48.0] {

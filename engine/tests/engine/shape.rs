@@ -95,7 +95,7 @@ fn a_freeze_outlasts_the_history_with_position_and_pitch_still_working() {
         assert_note(&output, at, note);
     }
     assert_at_most!(
-        (level(between(&output, 25.0, 26.0)) - level(between(&input, 2.19, 2.21))).abs(),
+        (level(between(&output, 25.0, 26.0)) - level(between(&input, 2.16, 2.2))).abs(),
         0.3
     );
     assert_at_most!(residue(between(&output, 29.6, 31.0), between(&input, 29.6, 31.0)), -120.0);

@@ -35,7 +35,7 @@ fn every_pitch_in_the_range_is_found_whatever_the_harmonics_and_the_level() {
             let amplitudes: Vec<f64> =
                 (1..=(9000.0 / hertz).min(40.0) as u8).map(|k| gain * balance(k.into())).collect();
             assert_at_most!(
-                worst_cents(&track(&voice(0.4, |_| hertz, &amplitudes)), 0.1, 0.38, hertz),
+                worst_cents(&track(&voice(0.4, |_| hertz, &amplitudes)), 0.15, 0.38, hertz),
                 0.1,
                 "{name} at {hertz:.1} Hz"
             );

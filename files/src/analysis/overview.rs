@@ -60,11 +60,17 @@ impl Overview {
         };
         let (low, high) = (bin(27.0), bin(4400.0));
         let [below, within, above] = [2..low, low..high, high..WINDOW / 2 + 1].map(strongest);
+        // At audio rates the lowest bins are coarse, and rumble must not pass for the sound.
+        let total = |bins: std::ops::Range<usize>| {
+            self.total.get(bins).map_or(0.0, |bins| bins.iter().sum())
+        };
         // Nobody records at over 200 kHz, or under 4 kHz, for the sake of what lies between.
         let lead = if self.rate > 200e3 && above.0 > bin(18e3) { 0.1 } else { 10.0 };
         let outside = if above.1 > lead * within.1 {
             above
-        } else if below.1 > if self.rate < 4e3 { 1.0 } else { 300.0 } * within.1 {
+        } else if self.rate < 4e3 && below.1 > within.1
+            || total(2..low) > 100.0 * total(low + 2..high)
+        {
             below
         } else {
             return Tick::audible(self.rate);

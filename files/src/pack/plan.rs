@@ -4,7 +4,7 @@ use super::layout::Layout;
 use crate::analysis::Analysed;
 use untangle_core::{Cylinder, Kernel, Knots, Period, Phase, PhaseMap, Shape};
 
-/// The attack that is kept, unless that would take over a quarter of what the rest shrinks to.
+/// The attack that is kept, unless that would take over 15 % of what the rest shrinks to.
 const ATTACK_SECONDS: f64 = 0.08;
 
 /// The points around a ring at which two turns are compared.
@@ -19,22 +19,29 @@ pub(super) fn layout(
     follows_pitch: bool,
 ) -> Layout {
     let frames = sound.tone.frames() as f64;
-    let wanted = (ATTACK_SECONDS * sound.tone.rate()).min(0.2 * frames / factor);
+    let wanted = (ATTACK_SECONDS * sound.tone.rate()).min(0.15 * frames / factor);
     let attack = wanted.max(2.0 * period.0 + 32.0).ceil();
 
-    // Knots may be as sparse as the packed sound's own turns.
-    let spacing = (period.0 * factor).max(8.0 * sound.contour.hop as f64).round();
-    let positions = (0..=(frames / spacing) as usize + 1).map(|knot| knot as f64 * spacing);
-    let tracked = sound.phase_map(None);
+    let grid =
+        |spacing: f64| (0..=(frames / spacing) as usize + 1).map(move |knot| knot as f64 * spacing);
     let rising =
         |spacing: f64, knots: Vec<f64>| Knots::new(spacing, knots).expect("every step is positive");
     let phase = if follows_pitch {
-        rising(spacing, positions.clone().map(|position| tracked.turns(position)).collect())
+        // As dense as can be for a twentieth of the packed size.
+        let (tracked, spacing) =
+            (sound.phase_map(None), (40.0 * factor).max(sound.contour.hop as f64).round());
+        rising(spacing, grid(spacing).map(|position| tracked.turns(position)).collect())
     } else {
         rising(frames, vec![0.0, frames / period.0])
     };
 
-    let turns: Vec<f64> = positions.map(|position| phase.turns(position)).collect();
+    // The pace may change once in each of the packed sound's own turns.
+    let spacing = if adaptive {
+        (period.0 * factor).max(8.0 * sound.contour.hop as f64).round()
+    } else {
+        frames
+    };
+    let turns: Vec<f64> = grid(spacing).map(|position| phase.turns(position)).collect();
     let mut paces =
         if adaptive { paces(sound, &phase, &turns) } else { vec![1.0; turns.len() - 1] };
     // Scale the paces to the size that was asked for, with none slower than the original.

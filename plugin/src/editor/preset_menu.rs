@@ -4,7 +4,7 @@ use super::controls::Controls;
 use super::theme::{DIM, PROBLEM, Slice};
 use super::widgets::switch;
 use crate::library::{FACTORY, Job, PresetFolder, all_settings, in_presets};
-use egui::{Button, Popup, PopupCloseBehavior, Rect, RichText, ScrollArea, TextEdit, Ui};
+use egui::{Button, Popup, PopupCloseBehavior, Rect, RichText, ScrollArea, TextEdit, Ui, vec2};
 use std::path::PathBuf;
 use untangle_engine::{Setting, Source};
 use untangle_files::Preset;
@@ -24,8 +24,9 @@ impl PresetMenu {
 
     pub fn show(&mut self, ui: &Ui, mut rect: Rect, controls: &mut Controls) {
         let save = switch::button(ui, rect.take_right(48.0), "Save preset", "Save", None, true);
-        let choose =
-            switch::button(ui, rect, "Presets", &format!("{}  ⏷", self.current), None, true);
+        let choose = switch::button(ui, rect, "Presets", &self.current, None, true);
+        let tip = rect.right_center() + vec2(-12.0, 2.0);
+        ui.painter().line(vec![tip + vec2(-4.0, -4.0), tip, tip + vec2(4.0, -4.0)], (1.5, DIM));
         if save.clicked() || choose.clicked() {
             self.own = self.folder.list();
             // A name is offered, since some hosts let no typing through.

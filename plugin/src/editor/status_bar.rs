@@ -46,7 +46,7 @@ impl StatusBar {
                 ) {
                     shelf.notice = None;
                 }
-                say(ui, rect, &format!("⚠ {}", without_folders(cause)), PROBLEM);
+                say(ui, rect, &format!("Problem: {}", without_folders(cause)), PROBLEM);
             }
             (Some((Notice::Done(news), since)), ..) if now - since < NEWS_SECONDS => {
                 say(ui, rect, news, TEXT)

@@ -65,8 +65,8 @@ impl<'a> Subject<'a> {
     pub fn pitched(&self, frame: f64) -> Option<Mark> {
         let index = ((frame / self.hop as f64) as usize).min(self.marks.len().saturating_sub(1));
         // A tone's first moments are its attack, which belongs to the note that follows.
-        let reach = if self.is_tone { 24 } else { 1 };
-        self.marks.iter().skip(index).take(reach).copied().find(Mark::is_pitched)
+        let reach = if self.is_tone { 24usize.saturating_sub(index).max(1) } else { 1 };
+        self.marks.iter().skip(index).take(reach).copied().rfind(Mark::is_pitched)
     }
 }
 
@@ -117,10 +117,10 @@ impl LiveFeed {
         position: f32,
         manual: impl Fn(f64) -> Option<Period>,
     ) -> Subject<'_> {
-        let rate = if self.follower.is_some() { self.rate } else { 48e3 };
+        // Before any input there is no rate, and an empty follower stands in.
+        let rate = if self.rate > 0.0 { self.rate } else { 48e3 };
         let follower =
             self.follower.get_or_insert_with(|| Follower::new(2, 0, Tick::audible(rate)));
-        self.rate = rate;
         let (hop, lane) = (follower.hop(), f64::from(position) / 100.0 * LANE_SECONDS * rate);
         let zero = (report.status.heard - report.latency as i64 - self.origin) as f64
             - report.status.lag

@@ -106,7 +106,7 @@ fn the_live_cylinder_scrubs_back_in_time() {
     rig.play(&tone(220.0, 3.0), &[]);
     let cylinder = rig.rect("Cylinder");
     rig.drag_with(PointerButton::Primary, cylinder.center(), cylinder.lerp_inside([0.55, 0.5]));
-    assert!((rig.value(Position) - 50.0).abs() < 1.0);
+    assert_at_most!((f64::from(rig.value(Position)) - 50.0).abs(), 1.0);
 }
 
 #[test]

@@ -7,10 +7,8 @@ fn the_estimate_follows_the_input() {
     let mut rig = Rig::new(Role::Effect);
     assert!(rig.shows("Play something") && rig.shows("Unpitched"));
     rig.play(&tone(up(220.0, 0.1), 1.0), &[]);
-    assert!(
-        rig.shows("A3 +10 cents, 221.27 Hz, 216.93 samples, 100 % sure")
-            && !rig.shows("Play something")
-    );
+    rig.assert_shows("A3 +10 cents, 221.27 Hz, 216.93 samples, 100 % sure");
+    assert!(!rig.shows("Play something"));
     assert!(rig.shows("Input peak: -8 dB") && rig.shows("Latency 15.0 ms, Lag 0 ms"));
     rig.play(&noise(0.5, 1), &[]);
     assert!(rig.shows("Unpitched"));

@@ -140,6 +140,16 @@ impl Rig {
         self.ui.query_all_by_label_contains(words).next().is_some()
     }
 
+    #[track_caller]
+    fn assert_shows(&self, words: &str) {
+        let labels: Vec<_> = self
+            .ui
+            .query_all_by_role(egui::accesskit::Role::Label)
+            .map(|node| node.value())
+            .collect();
+        assert!(self.shows(words), "{words:?} is not among {labels:?}");
+    }
+
     fn button(&mut self, pos: Pos2, button: PointerButton, pressed: bool) {
         self.ui.event(Input::PointerMoved(pos));
         self.ui.event(Input::PointerButton { pos, button, pressed, modifiers: Modifiers::NONE });

@@ -37,7 +37,8 @@ fn ultrasound_is_kept_at_its_own_rate_and_heard_when_shifted_down() {
     let mut rig = Rig::new(Role::Instrument);
     rig.load("bat.wav", sine(6000.0, 8.0), 8.0 * RATE);
     rig.automate(Root, 96.0);
-    assert!(rig.shows("bat, 1.0 s") && rig.shows("48000.00 Hz"));
+    rig.assert_shows("bat, 1.0 s");
+    rig.assert_shows("48000.0");
     assert_at_most!((sounded(&mut rig, 48) - 3000.0).abs(), 0.5);
 }
 
