@@ -16,7 +16,9 @@ Shifter = Callable[[Signal, int, float], Signal]
 
 def engine(sound: Signal, *arguments: object) -> Signal:
     command = [os.environ["UNTANGLE_BENCH"], *map(str, arguments)]
-    run = subprocess.run(command, input=sound.astype("f4").tobytes(), capture_output=True, check=True)
+    run = subprocess.run(
+        command, input=sound.astype("f4").tobytes(), capture_output=True, check=True
+    )
     return np.frombuffer(run.stdout, "f4").astype(float)
 
 

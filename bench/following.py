@@ -49,6 +49,8 @@ def live_delays(sound: Signal, rate: int, semitones: float) -> tuple[float, list
     for index in range(7, len(peaks) - 8):
         if peaks[index] > max(ATTACK_RISE * peaks[index - 7 : index - 1].max(), 0.1 * peaks.max()):
             region = slice((index - 2) * step, (index + 8) * step)
-            start, late = (np.argmax(np.abs(x[region]) > 0.5 * peaks[index]) for x in (sound, shifted))
+            start, late = (
+                np.argmax(np.abs(x[region]) > 0.5 * peaks[index]) for x in (sound, shifted)
+            )
             attacks.append(1000 * float(late - start) / rate)
     return 1000 * overall / rate, attacks

@@ -34,7 +34,9 @@ def examine(path: Path) -> Result | None:
         sound, scores = whole[: LONGEST_SECONDS * rate], []
         for shift in SHIFTS:
             reference = Reference(sound, rate, 2 ** (shift / 12))
-            scores.append([reference.score(f(sound, rate, shift)) for f in contestants.ALL.values()])
+            scores.append(
+                [reference.score(f(sound, rate, shift)) for f in contestants.ALL.values()]
+            )
     except (ValueError, soundfile.LibsndfileError, PraatError) as cause:
         print(f"{path}: left out: {' '.join(str(cause).split())}", file=sys.stderr)
         return None
@@ -51,8 +53,8 @@ def table(heading: list[str], rows: dict[str, list[float]], places: int = 2) -> 
 def accuracy(cents: Signal) -> list[float]:
     heard = cents[~np.isnan(cents)]
     octaves = (np.abs(heard) > 600) & (np.abs((heard + 600) % 1200 - 600) < 100)
-    shares = [np.sum(np.abs(heard) < 50), np.sum(octaves), len(cents) - len(heard)]
-    return [100 * float(share) / len(cents) for share in shares] + [float(np.median(np.abs(heard)))]
+    shares = [int(np.sum(np.abs(heard) < 50)), int(np.sum(octaves)), len(cents) - len(heard)]
+    return [100 * share / len(cents) for share in shares] + [float(np.median(np.abs(heard)))]
 
 
 def report(name: str, results: list[Result]) -> Signal:
@@ -61,7 +63,10 @@ def report(name: str, results: list[Result]) -> Signal:
     summary = cases.mean(axis=0)
     # One octave error would swamp a mean of the tuning.
     summary[:, 3] = np.median(cases[:, :, 3], axis=0)
-    table([f"{name}, {len(cases)} cases", *NAMES], dict(zip(contestants.ALL, summary.tolist(), strict=True)))
+    table(
+        [f"{name}, {len(cases)} cases", *NAMES],
+        dict(zip(contestants.ALL, summary.tolist(), strict=True)),
+    )
 
     annotated = {r.path.stem: r.cents for r in results if r.path.with_suffix(".f0.csv").exists()}
     tracks = {name: np.concatenate([result.cents for result in results]), **annotated}
@@ -71,16 +76,36 @@ def report(name: str, results: list[Result]) -> Signal:
     rows = {}
     for result in results:
         attacks = [attack for _, attacks in result.delays for attack in attacks] or [np.nan]
-        rows[result.path.stem] = [overall for overall, _ in result.delays] + [np.median(attacks), max(attacks)]
-    table(["Delay in Live, ms", *(f"Envelope, {shift:+} st" for shift in SHIFTS), "Median attack", "Latest attack"], rows, 1)
+        rows[result.path.stem] = [overall for overall, _ in result.delays] + [
+            np.median(attacks),
+            max(attacks),
+        ]
+    table(
+        [
+            "Delay in Live, ms",
+            *(f"Envelope, {shift:+} st" for shift in SHIFTS),
+            "Median attack",
+            "Latest attack",
+        ],
+        rows,
+        1,
+    )
     return cases
 
 
 def plot(cases: dict[str, Signal], path: Path) -> None:
-    figure, rows = plt.subplots(len(cases), 3, figsize=(10, 2.1 * len(cases)), sharey=True, squeeze=False)
+    figure, rows = plt.subplots(
+        len(cases), 3, figsize=(10, 2.1 * len(cases)), sharey=True, squeeze=False
+    )
     for (name, scores), panels in zip(cases.items(), rows, strict=True):
         for index, panel in enumerate(panels):
-            panel.boxplot(scores[:, ::-1, index], tick_labels=list(contestants.ALL)[::-1], orientation="horizontal", showfliers=False, widths=0.6)
+            panel.boxplot(
+                scores[:, ::-1, index],
+                tick_labels=list(contestants.ALL)[::-1],
+                orientation="horizontal",
+                showfliers=False,
+                widths=0.6,
+            )
             panel.set_title(f"{name}: {NAMES[index].lower().replace('db', 'dB')}", fontsize=10)
             panel.grid(axis="x", alpha=0.3)
     figure.supxlabel("Error against the ideal shift; further left is better", fontsize=10)

@@ -13,12 +13,14 @@ type Stereo = [Vec<f32>; 2];
 /// A second microphone: a little later, with some room.
 fn stereo(sound: Vec<f32>) -> Stereo {
     let late = |frame: usize, by: usize| frame.checked_sub(by).map_or(0.0, |frame| sound[frame]);
-    let right = (0..sound.len()).map(|frame| 0.9 * late(frame, 9) + 0.1 * late(frame, 1013)).collect();
+    let right =
+        (0..sound.len()).map(|frame| 0.9 * late(frame, 9) + 0.1 * late(frame, 1013)).collect();
     [sound, right]
 }
 
 fn untangle<'a>(rate: f64, settings: Vec<(Setting, f32)>, keys: &'a [u8]) -> Maker<'a> {
-    let events: Vec<Event> = keys.iter().map(|&key| Event::NoteOn(Address::new(0, key), 1.0)).collect();
+    let events: Vec<Event> =
+        keys.iter().map(|&key| Event::NoteOn(Address::new(0, key), 1.0)).collect();
     Box::new(move || Box::new(Untangle::new(Role::Effect, rate, &settings, &events, None)))
 }
 
@@ -41,37 +43,75 @@ pub fn report(only_headline: bool) {
 }
 
 fn headline(audio: &Stereo) {
-    let with = |setting, plain: f32| untangle(RATE, vec![(Setting::Pitch, 7.0), (setting, plain)], &[]);
+    let with =
+        |setting, plain: f32| untangle(RATE, vec![(Setting::Pitch, 7.0), (setting, plain)], &[]);
     let mut makers = three(RATE, 7.0);
-    makers.extend([false, true].map(|finer| -> Maker { Box::new(move || Box::new(RubberBand::new(RATE, 7.0, finer))) }));
-    makers.extend([with(Setting::Latency, Latency::Live.into()), with(Setting::Quality, Quality::High.into()), with(Setting::Formant, 100.0)]);
+    makers.extend(
+        [false, true].map(|finer| -> Maker {
+            Box::new(move || Box::new(RubberBand::new(RATE, 7.0, finer)))
+        }),
+    );
+    makers.extend([
+        with(Setting::Latency, Latency::Live.into()),
+        with(Setting::Quality, Quality::High.into()),
+        with(Setting::Formant, 100.0),
+    ]);
     makers.push(untangle(RATE, Vec::new(), &[48, 53, 55, 64, 67, 69, 71, 72]));
-    let names = ["Untangle", "SoundTouch", "Signalsmith Stretch", "Rubber Band R2, real time", "Rubber Band R3, real time", "Untangle, Live", "Untangle, High", "Untangle, Formant 100 %", "Untangle, eight voices"];
+    let names = [
+        "Untangle",
+        "SoundTouch",
+        "Signalsmith Stretch",
+        "Rubber Band R2, real time",
+        "Rubber Band R3, real time",
+        "Untangle, Live",
+        "Untangle, High",
+        "Untangle, Formant 100 %",
+        "Untangle, eight voices",
+    ];
 
-    println!("| Stereo, 48 kHz, +7 st | ns a frame | Over Untangle's | 99.9 % block over mean | Latency, ms | MiB |\n|---|--:|--:|--:|--:|--:|");
+    println!(
+        "| Stereo, 48 kHz, +7 st | ns a frame | Over Untangle's | 99.9 % block over mean | Latency, ms | MiB |\n|---|--:|--:|--:|--:|--:|"
+    );
     let results = race(&makers, audio);
-    for (name, Figures { nanoseconds_per_frame: time, spike, latency, mebibytes }) in names.iter().zip(&results) {
-        let (ratio, latency) = (time / results[0].nanoseconds_per_frame, *latency as f64 * 1e3 / RATE);
-        println!("| {name} | {time:.0} | {ratio:.2} | {spike:.1} | {latency:.0} | {mebibytes:.1} |");
+    for (name, Figures { nanoseconds_per_frame: time, spike, latency, mebibytes }) in
+        names.iter().zip(&results)
+    {
+        let (ratio, latency) =
+            (time / results[0].nanoseconds_per_frame, *latency as f64 * 1e3 / RATE);
+        println!(
+            "| {name} | {time:.0} | {ratio:.2} | {spike:.1} | {latency:.0} | {mebibytes:.1} |"
+        );
     }
 }
 
 fn conditions(audio: &Stereo) {
-    println!("\n| Condition | ns a frame | SoundTouch over Untangle | Signalsmith over Untangle | 99.9 % block over mean |\n|---|--:|--:|--:|--:|");
+    println!(
+        "\n| Condition | ns a frame | SoundTouch over Untangle | Signalsmith over Untangle | 99.9 % block over mean |\n|---|--:|--:|--:|--:|"
+    );
     let row = |name: &str, rate: f64, semitones: f64, audio: &Stereo| {
         let results = race(&three(rate, semitones), audio);
-        let [ours, soundtouch, signalsmith] = [0, 1, 2].map(|index| results[index].nanoseconds_per_frame);
-        println!("| {name} | {ours:.0} | {:.2} | {:.1} | {:.1} |", soundtouch / ours, signalsmith / ours, results[0].spike);
+        let [ours, soundtouch, signalsmith] =
+            [0, 1, 2].map(|index| results[index].nanoseconds_per_frame);
+        println!(
+            "| {name} | {ours:.0} | {:.2} | {:.1} | {:.1} |",
+            soundtouch / ours,
+            signalsmith / ours,
+            results[0].spike
+        );
     };
     for semitones in [-24.0, -12.0, 12.0, 24.0, 48.0] {
         row(&format!("{semitones:+} st"), RATE, semitones, audio);
     }
     for times in [2, 4] {
         // Each frame is held, which adds only faint images far above the tracker's band.
-        let held = audio.each_ref().map(|channel| channel.iter().flat_map(|&x| std::iter::repeat_n(x, times)).collect());
+        let held = audio
+            .each_ref()
+            .map(|channel| channel.iter().flat_map(|&x| std::iter::repeat_n(x, times)).collect());
         row(&format!("{} kHz", 48 * times), RATE * times as f64, 7.0, &held);
     }
-    let onsets = (0..160).flat_map(|note| shaped(&tone(f64::from(80 + 37 * (note % 11)), 0.05), |t| (-120.0 * t).exp()));
+    let onsets = (0..160).flat_map(|note| {
+        shaped(&tone(f64::from(80 + 37 * (note % 11)), 0.05), |t| (-120.0 * t).exp())
+    });
     let sounds = [
         ("Noise", noise(8.0, 1)),
         ("20 onsets a second", onsets.collect()),
@@ -84,19 +124,30 @@ fn conditions(audio: &Stereo) {
 }
 
 fn sampler(audio: &Stereo) {
-    let ten_seconds = audio.each_ref().map(|channel| channel[96_000..].repeat(2)[..480_000].to_vec());
+    let ten_seconds =
+        audio.each_ref().map(|channel| channel[96_000..].repeat(2)[..480_000].to_vec());
     let recording = Audio { rate: RATE, channels: ten_seconds.into() };
     let began = Instant::now();
     let tone = Analysed::new(&recording).tone;
     let ready = began.elapsed().as_secs_f64();
 
-    let settings = [(Setting::Source, Source::Tone.into()), (Setting::Gate, 1.0), (Setting::Voices, 32.0)];
+    let settings =
+        [(Setting::Source, Source::Tone.into()), (Setting::Gate, 1.0), (Setting::Voices, 32.0)];
     let keys: Vec<Event> = (44..76).map(|key| Event::NoteOn(Address::new(0, key), 1.0)).collect();
     let mut makers = three(RATE, 7.0);
-    makers[0] = Box::new(|| Box::new(Untangle::new(Role::Instrument, RATE, &settings, &keys, Some(tone.clone()))));
+    makers[0] = Box::new(|| {
+        Box::new(Untangle::new(Role::Instrument, RATE, &settings, &keys, Some(tone.clone())))
+    });
     let results = race(&makers, audio);
-    let (voices, signalsmith) = (results[0].nanoseconds_per_frame, results[2].nanoseconds_per_frame);
-    println!("\n| Sampler, stereo, 48 kHz | Figure | Over Signalsmith's time for the same audio |\n|---|--:|--:|");
-    println!("| 32 voices, −16 to +15 st | {:.1} % of a core | {:.2} |", voices * RATE / 1e7, voices / signalsmith);
+    let (voices, signalsmith) =
+        (results[0].nanoseconds_per_frame, results[2].nanoseconds_per_frame);
+    println!(
+        "\n| Sampler, stereo, 48 kHz | Figure | Over Signalsmith's time for the same audio |\n|---|--:|--:|"
+    );
+    println!(
+        "| 32 voices, −16 to +15 st | {:.1} % of a core | {:.2} |",
+        voices * RATE / 1e7,
+        voices / signalsmith
+    );
     println!("| Analysing a 10 s tone | {ready:.3} s | {:.2} |", ready * 1e9 / 480e3 / signalsmith);
 }

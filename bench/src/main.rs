@@ -38,7 +38,14 @@ fn shift(mut audio: Vec<f32>, rate: f64, settings: &[&str]) -> Result<Vec<f32>> 
 fn track(audio: &[f32], rate: f64) -> Vec<f32> {
     let tone = Tone::new(&[audio], rate, Tick::audible(rate));
     let marks = tone.marks().iter().enumerate();
-    marks.flat_map(|(index, mark)| [(index * tone.hop()) as f32 / rate as f32, f32::from(mark.is_pitched()) * rate as f32 / mark.period]).collect()
+    marks
+        .flat_map(|(index, mark)| {
+            [
+                (index * tone.hop()) as f32 / rate as f32,
+                f32::from(mark.is_pitched()) * rate as f32 / mark.period,
+            ]
+        })
+        .collect()
 }
 
 fn read() -> Result<Vec<f32>> {
@@ -48,5 +55,6 @@ fn read() -> Result<Vec<f32>> {
 }
 
 fn write(values: Vec<f32>) -> Result<()> {
-    Ok(std::io::stdout().write_all(&values.into_iter().flat_map(f32::to_ne_bytes).collect::<Vec<_>>())?)
+    Ok(std::io::stdout()
+        .write_all(&values.into_iter().flat_map(f32::to_ne_bytes).collect::<Vec<_>>())?)
 }

@@ -26,7 +26,8 @@ pub fn race(makers: &[Maker], audio: &[Vec<f32>; 2]) -> Vec<Figures> {
         planar: [0, 1].map(|channel| std::array::from_fn(|frame| audio[channel][first + frame])),
         interleaved: std::array::from_fn(|sample| audio[sample % 2][first + sample / 2]),
     };
-    let blocks: Vec<Block> = (0..audio[0].len() / BLOCK).map(|index| block(index * BLOCK)).collect();
+    let blocks: Vec<Block> =
+        (0..audio[0].len() / BLOCK).map(|index| block(index * BLOCK)).collect();
     let mut times = vec![vec![[0.0; PASSES]; blocks.len()]; makers.len()];
     for pass in 0..PASSES {
         let mut shifters: Vec<_> = makers.iter().map(|make| make()).collect();
@@ -44,7 +45,8 @@ pub fn race(makers: &[Maker], audio: &[Vec<f32>; 2]) -> Vec<Figures> {
 }
 
 fn figures(make: &Maker, times: Vec<[f64; PASSES]>, blocks: &[Block]) -> Figures {
-    let median = |mut passes: [f64; PASSES]| *passes.select_nth_unstable_by(PASSES / 2, f64::total_cmp).1;
+    let median =
+        |mut passes: [f64; PASSES]| *passes.select_nth_unstable_by(PASSES / 2, f64::total_cmp).1;
     let mut times: Vec<f64> = times.into_iter().map(median).collect();
     times.sort_by(f64::total_cmp);
     let mean = times.iter().sum::<f64>() / times.len() as f64;

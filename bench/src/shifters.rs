@@ -23,7 +23,13 @@ pub trait Shifter {
 pub struct Untangle(Engine, #[expect(dead_code, reason = "it owns the queues")] ToneLink);
 
 impl Untangle {
-    pub fn new(role: Role, rate: f64, settings: &[(Setting, f32)], events: &[Event], tone: Option<Arc<Tone>>) -> Self {
+    pub fn new(
+        role: Role,
+        rate: f64,
+        settings: &[(Setting, f32)],
+        events: &[Event],
+        tone: Option<Arc<Tone>>,
+    ) -> Self {
         let (mut engine, mut link) = Engine::new(role, 2, rate);
         tone.into_iter().for_each(|tone| link.play(tone));
         settings.iter().for_each(|&(setting, plain)| engine.send(Event::Set(setting, plain)));
@@ -69,7 +75,8 @@ unsafe extern "C" {
     fn soundtouch_latency(shifter: *mut c_void) -> i32;
     fn soundtouch_delete(shifter: *mut c_void);
 
-    fn rubberband_new(rate: u32, channels: u32, options: i32, time: f64, pitch: f64) -> *mut c_void;
+    fn rubberband_new(rate: u32, channels: u32, options: i32, time: f64, pitch: f64)
+    -> *mut c_void;
     fn rubberband_process(state: *mut c_void, input: *const *mut f32, frames: u32, is_last: i32);
     fn rubberband_available(state: *mut c_void) -> i32;
     fn rubberband_retrieve(state: *mut c_void, output: *const *mut f32, frames: u32) -> u32;
@@ -122,7 +129,11 @@ impl Shifter for RubberBand {
         // SAFETY: The state is alive until `drop`, and each channel has `BLOCK` frames.
         unsafe {
             rubberband_process(self.0, channels.as_ptr(), BLOCK as u32, 0);
-            rubberband_retrieve(self.0, channels.as_ptr(), rubberband_available(self.0).clamp(0, BLOCK as i32) as u32);
+            rubberband_retrieve(
+                self.0,
+                channels.as_ptr(),
+                rubberband_available(self.0).clamp(0, BLOCK as i32) as u32,
+            );
         }
     }
 

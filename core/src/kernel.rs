@@ -78,9 +78,10 @@ pub(crate) fn kaiser(x: f64, beta: f64) -> f64 {
 
 /// `I₀(x) − 1` from `x²`, by its power series.
 fn bessel_less_one(square: f64) -> f64 {
-    let (mut sum, mut term) = (0.0, 1.0);
-    for k in 1..28 {
-        term *= square * (0.25 / f64::from(k * k));
+    let (mut sum, mut term, mut k) = (0.0, 1.0, 0.0);
+    while term > 1e-9 * sum {
+        k += 1.0;
+        term *= 0.25 * square / (k * k);
         sum += term;
     }
     sum

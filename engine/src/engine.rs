@@ -134,6 +134,7 @@ impl Engine {
         let mut status = Status {
             heard: self.history.tape.end(),
             lag: self.history.behind(),
+            scrubbed: self.history.lane.value,
             captured: self.rack.captured_frames(),
             mark: Some(self.history.tape.track.newest()),
             ..Status::default()

@@ -30,7 +30,7 @@ pub(crate) struct History {
     /// The frames by which Speed and Freeze have left the shape behind.
     lag: f64,
     speed: f64,
-    lane: Ramp,
+    pub lane: Ramp,
     /// The start of the last note that the shape was on time for.
     met: Option<i64>,
     frozen: bool,

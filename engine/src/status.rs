@@ -16,6 +16,8 @@ pub struct Status {
     pub heard: i64,
     /// The frames by which Speed, Freeze and Position keep the live shape behind.
     pub lag: f64,
+    /// The part of that which is Position's.
+    pub scrubbed: f64,
     /// The frames of the capture that is under way.
     pub captured: Option<usize>,
     /// The newest estimate of the input's period.

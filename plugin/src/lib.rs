@@ -64,6 +64,8 @@ impl<const INSTRUMENT: bool> Plugin for Untangle<INSTRUMENT> {
     const AUDIO_IO_LAYOUTS: &[AudioIOLayout] = &[layout(2, !INSTRUMENT), layout(1, !INSTRUMENT)];
     const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
+    // VST3 sends MIDI controllers as 2,080 parameters, and Ardour sets them all in one block.
+    const INPUT_EVENT_CAPACITY: usize = 8192;
 
     type Editor = EguiEditor<Window>;
     type SysExMessage = ();

@@ -201,10 +201,3 @@ fn a_song_is_played_in_tune_and_in_time() {
     assert_at_most!(Spectrum::of(between(&longer, 0.05, 0.5)).cents_off(146.0), 0.2);
     assert!(longer.len() > frames(3.5));
 }
-
-#[test]
-fn write_fixture() {
-    let desk = Desk::with(&string(440.0, 0.25));
-    desk.run("pack in.wav small.wav --factor 5");
-    std::fs::write("tests/fixtures/packed-1.wav", desk.bytes("small.wav")).unwrap();
-}

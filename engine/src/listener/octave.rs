@@ -12,7 +12,7 @@ pub(super) struct Octave {
     /// For how many hops it has held.
     age: u32,
     /// For how many hops in a row another period has been better.
-    doubt: u32,
+    outdone: u32,
 }
 
 impl Octave {
@@ -27,7 +27,7 @@ impl Octave {
             _ => {
                 let continues = (fresh.lag - self.held).abs() < SAME * self.held;
                 self.age = if continues { self.age } else { 0 };
-                self.doubt = 0;
+                self.outdone = 0;
                 fresh
             }
         };
@@ -40,17 +40,17 @@ impl Octave {
     fn keeps(&mut self, held: Dip, rival: Dip) -> bool {
         let plain = if rival.lag < held.lag {
             // The odd harmonics have not merely faded: they are gone, as after an octave leap.
-            rival.mismatch < 1.2 * held.mismatch + 0.004
+            rival.mismatch < 1.2 * held.mismatch + 0.004 + rival.doubt
         } else {
             held.mismatch > 4.0 * rival.mismatch + 0.1
         };
-        self.doubt = if plain { self.doubt + 1 } else { 0 };
+        self.outdone = if plain { self.outdone + 1 } else { 0 };
         let related = {
             let ratio = held.lag.max(rival.lag) / held.lag.min(rival.lag);
             (ratio - (ratio + 0.5) as u32 as f32).abs() < SAME * ratio
         };
         let patience = if related { 6 } else { 1 };
-        self.age >= 16 && self.doubt < patience && held.mismatch < rival.mismatch + 0.3
+        self.age >= 16 && self.outdone < patience && held.mismatch < rival.mismatch + 0.3
     }
 }
 
@@ -65,8 +65,7 @@ fn shortest_good(dips: &[Dip]) -> Option<Dip> {
             .map(|lag| nearest(dips, lag))
             .all(|dip| dip.is_some_and(|dip| dip.mismatch < 2.0 * tolerance + 0.1))
     };
-    // The shortest dips are sharp, and their depth is the least certain.
-    dips.iter().copied().find(|dip| dip.mismatch <= tolerance + 0.1 / dip.lag && borne_out(dip))
+    dips.iter().copied().find(|dip| dip.mismatch <= tolerance + dip.doubt && borne_out(dip))
 }
 
 /// The dip at `lag`, if there is one.

@@ -26,6 +26,8 @@ pub(super) struct Dip {
     pub lag: f32,
     /// One less the correlation: 0 for a perfect repeat, 1 for unrelated sound.
     pub mismatch: f32,
+    /// How much too high that may be: whole lags miss the bottom of a sharp dip between them.
+    pub doubt: f32,
 }
 
 /// Sliding sums over all channels, so that no balance or polarity hides a pitch.
@@ -165,13 +167,16 @@ impl Survey {
             let (tilt, bend) = (before - after, (before + after - centre * 2.0).max(1e-9));
             let offset = (tilt * 0.5 / bend).max(-1.0).min(1.0);
             let depth = centre + offset * (bend * offset - tilt) * 0.5;
+            let doubt = (bend * offset.abs() * 0.06).to_array();
             let (offset, depth) = (offset.to_array(), depth.max(0.0).to_array());
             while found != 0 {
                 let lane = found.trailing_zeros() as usize % 8;
                 found &= found - 1;
                 if (risen..lags).contains(&(at + lane)) && count < dips.len() {
                     let lag = (at + lane) as f32 + 0.5 * offset[lane];
-                    dips[count] = Dip { lag, mismatch: depth[lane] };
+                    // The highest notes also have partials that alias.
+                    let doubt = doubt[lane].max(0.1 / lag);
+                    dips[count] = Dip { lag, mismatch: depth[lane], doubt };
                     count += 1;
                 }
             }

@@ -128,31 +128,34 @@ impl Scene<'_> {
         let span = crossing.width * (crossing.to.position - from.position).abs();
         let leisurely =
             if self.course.is_rushing() || span == 0.0 { 0.0 } else { drift.abs() / span };
-        let leisurely = leisurely + self.catching_up(from, crossing, drift);
+        let slowest = 1.0 / self.longest_crossing();
+        let leisurely = leisurely.max(slowest);
         // A deadline that was not foreseen must still not make a click.
         let hurried =
             ((1.0 - crossing.progress) / deadline.max(1e-9)).min(2.0 / self.course.style.tick);
         crossing.least_rate = crossing
             .least_rate
             .max(if deadline < LONGEST_CROSSING * self.course.style.tick { hurried } else { 0.0 });
-        crossing.rate = leisurely
-            .max(hurried)
-            .max(crossing.least_rate)
-            .max(1.0 / self.longest_crossing())
-            .min(1.0);
+        let wanted = match self.catching_up(from, crossing, drift) {
+            Some(change) => (leisurely + change).max(0.1 * slowest),
+            None => leisurely.max(hurried),
+        };
+        crossing.rate = wanted.max(crossing.least_rate).min(1.0);
     }
 
     /// The change of rate that holds a long crossing to the paper's `l`.
-    fn catching_up(&self, from: &Node, crossing: &Crossing, drift: f64) -> f64 {
+    fn catching_up(&self, from: &Node, crossing: &Crossing, drift: f64) -> Option<f64> {
         let apart = crossing.to.position - from.position;
-        let is_whole = apart.abs() < self.room.horizon.min(self.longest_crossing() * drift.abs());
+        let reach = self.room.horizon.min(self.longest_crossing() * drift.abs());
+        let is_whole = (1.0..reach).contains(&apart.abs());
         if !is_whole
             || !matches!(crossing.blend, Blend::Linear { .. })
             || self.course.style.quality == Quality::Paper
         {
-            return 0.0;
+            return None;
         }
-        (-self.place(from) / apart - crossing.progress).clamp(-1.0, 1.0) / (LONGEST_CROSSING * self.course.style.tick)
+        let behind = (-self.place(from) / apart - crossing.progress).clamp(-1.0, 1.0);
+        Some(behind / (LONGEST_CROSSING * self.course.style.tick))
     }
 
     /// The nodes' distance follows the period: ahead of time by its glide, and afterwards by the

@@ -8,6 +8,9 @@ use std::sync::Arc;
 
 const QUEUE: usize = 32;
 
+/// The orders in flight. Few, since each may hold a whole tone that is already out of date.
+pub(super) const ORDERS: usize = 2;
+
 #[derive(Debug)]
 pub(super) enum Order {
     Play(Arc<Tone>),
@@ -43,7 +46,7 @@ pub struct ToneLink {
 
 pub(super) fn link(blank: Blank) -> (ToneLink, Consumer<Order>, Producer<Reply>) {
     let ((orders, orders_out), (replies_in, replies)) =
-        (RingBuffer::new(2), RingBuffer::new(QUEUE));
+        (RingBuffer::new(ORDERS), RingBuffer::new(QUEUE));
     (ToneLink { orders, replies, backlog: VecDeque::new(), blank }, orders_out, replies_in)
 }
 

@@ -1,7 +1,7 @@
 //! The audio thread's tones. None is ever dropped here: each is sent back to be freed.
 
 use super::Tone;
-use super::link::{Order, Reply, ToneLink, link};
+use super::link::{ORDERS, Order, Reply, ToneLink, link};
 use super::recorder::{Blank, Recorder};
 use crate::tape::Tape;
 use crate::tick::Tick;
@@ -21,7 +21,7 @@ pub(crate) struct Rack {
     spare_ordered: bool,
     orders: Consumer<Order>,
     replies: Producer<Reply>,
-    /// How many replies call for work that the sound depends on.
+    /// How often the link has been left work that the sound depends on.
     pub requests: u64,
 }
 
@@ -95,6 +95,8 @@ impl Rack {
     }
 
     fn take_order(&mut self) {
+        // A full queue may have a backlog behind it.
+        self.requests += u64::from(self.orders.slots() == ORDERS);
         match self.orders.pop() {
             Ok(Order::Play(tone)) => self.incoming = Some((tone, false)),
             Ok(Order::Blank(blank)) => self.spare = Some(blank),

@@ -116,8 +116,7 @@ impl Contour {
         }
         self.fold_octaves(
             period as f32,
-            if is_one_note && at_root(period) > 0.7 * self.share(|_| true) || halves && is_one_note
-            {
+            if is_one_note && (halves || at_root(period) > 0.7 * self.share(|_| true)) {
                 usize::MAX
             } else {
                 SHORT_STAY

@@ -90,7 +90,7 @@ impl Editor {
         let subject = if controls.is(Setting::Source, Source::Tone) {
             Subject::of_tone(&stored.sound, &report, manual(stored.sound.tone.rate()))
         } else {
-            self.feed.subject(&report, position, manual)
+            self.feed.subject(&report, manual)
         };
 
         let window = ui.ctx().content_rect();

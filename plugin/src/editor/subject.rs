@@ -110,18 +110,17 @@ impl LiveFeed {
         }
     }
 
-    /// `position` is the parameter, in percent. The view ends just after the place where it is 0.
+    /// The view ends just after the place where Position is 0.
     pub fn subject(
         &mut self,
         report: &Report,
-        position: f32,
         manual: impl Fn(f64) -> Option<Period>,
     ) -> Subject<'_> {
         // Before any input there is no rate, and an empty follower stands in.
         let rate = if self.rate > 0.0 { self.rate } else { 48e3 };
         let follower =
             self.follower.get_or_insert_with(|| Follower::new(2, 0, Tick::audible(rate)));
-        let (hop, lane) = (follower.hop(), f64::from(position) / 100.0 * LANE_SECONDS * rate);
+        let (hop, lane) = (follower.hop(), report.status.scrubbed);
         let zero = (report.status.heard - report.latency as i64 - self.origin) as f64
             - report.status.lag
             + lane;

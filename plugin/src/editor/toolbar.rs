@@ -6,7 +6,8 @@ use super::preset_menu::PresetMenu;
 use super::theme::{self, AMBER, BLUE, DIM, Slice, TEXT};
 use super::widgets::{caption, switch};
 use crate::library::{Export, Job, Notice, PresetFolder, Stored};
-use egui::{Align2, Popup, Rect, Stroke, Ui, pos2, vec2};
+use egui::text::{LayoutJob, TextWrapping};
+use egui::{Align2, FontId, Popup, Rect, Stroke, Ui, pos2, vec2};
 use untangle_core::{Curve, Hertz};
 use untangle_engine::{LoopMode, PeriodMode, Role, Setting};
 
@@ -62,7 +63,10 @@ impl Toolbar {
         switch::choices(ui, row.take_left(100.0), controls, Setting::Source);
         let tone = &stored.sound.tone;
         let words = format!("{}, {:.1} s", stored.name, tone.frames() as f64 / tone.rate());
-        theme::text(&ui.painter_at(row), row.left_center(), Align2::LEFT_CENTER, &words, 12.5, DIM);
+        let mut job = LayoutJob::simple_singleline(words.clone(), FontId::proportional(12.5), DIM);
+        job.wrap = TextWrapping::truncate_at_width(row.width());
+        let line = ui.painter().layout_job(job);
+        ui.painter().galley(row.left_center() - vec2(0.0, 0.5 * line.size().y), line, DIM);
         caption(ui, row, "tone name", &words)
             .on_hover_text(format!("The stored tone: {words}, at {} Hz", tone.rate()));
     }

@@ -6,7 +6,7 @@ use untangle_plugin::{Effect, Sampler};
 use untangle_testkit::host::{Host, Setup};
 
 /// Each parameter's number, name, group, flags and default, and what it shows along its range.
-pub fn describe(host: &mut Host) -> String {
+fn describe(host: &mut Host) -> String {
     let parameters = host.parameters.clone();
     let line = |(index, parameter): (usize, untangle_testkit::host::Parameter)| {
         let steps = if (2.0..4.0).contains(&parameter.top) { parameter.top as u8 } else { 4 };

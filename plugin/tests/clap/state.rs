@@ -110,16 +110,3 @@ fn values_are_brought_into_range_and_missing_ones_take_their_defaults() {
         assert_eq!(host.show(host.index(name), None), shown);
     }
 }
-
-#[test]
-fn write_fixture() {
-    let mut host = effect(&[]);
-    host.restore(&captured(&tone(220.0, 0.1)));
-    adjust(
-        &mut host,
-        &[("Pitch", "7"), ("Loop", "Sine"), ("Root", "A3"), ("Release", "700"), ("MPE", "On")],
-    );
-    std::fs::write("tests/fixtures/state-1.bin", host.save()).unwrap();
-    let mut host = effect(&[]);
-    std::fs::write("tests/fixtures/parameters.txt", crate::interface::describe(&mut host)).unwrap();
-}

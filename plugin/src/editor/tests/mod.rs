@@ -84,7 +84,8 @@ impl Rig {
         let (publisher, watcher) = crate::monitor::connect();
         let mut processor =
             Processor::new(params.clone(), publisher, Worker::spawn(params.library.clone()));
-        processor.activate(1, RATE, false);
+        // As a bounce, since the tests run faster than the worker polls.
+        processor.activate(1, RATE, true);
         let (editor, context) = (
             Editor::new(params.clone(), watcher, PresetFolder(folder.path().join("presets"))),
             GuiContext::new(host.clone()),
