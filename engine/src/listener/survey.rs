@@ -11,8 +11,8 @@ pub(super) const LAGS: usize = 416;
 /// The coarse values taken in at a time.
 pub(super) const BLOCK: usize = HOP_TICKS * COARSE;
 
-/// The time constant of the sums at short lags, in coarse values: 8 ms.
-const SHORTEST_MEMORY: f32 = 100.0;
+/// The time constant of the sums at short lags, in coarse values: 5 ms.
+const SHORTEST_MEMORY: f32 = 64.0;
 
 /// The lags that are summed side by side.
 const GROUP: usize = 32;

@@ -9,13 +9,16 @@ use fearless_simd::Level;
 
 const HOP: f64 = (HOP_TICKS * FINE) as f64;
 
-/// The lags to leap by, unless the period is longer: 3 to 15 ms.
-const LEAPS: std::ops::Range<f32> = 36.0..180.0;
+/// The lags to leap by, unless the period is longer: 3 to 17 ms.
+const LEAPS: std::ops::Range<f32> = 36.0..210.0;
+
+/// The mismatch that each coarse value of lag counts as. A shorter leap keeps better time.
+const COST_OF_LAG: f32 = 0.1 / 180.0;
 
 /// A leap is measured over this many times its own length, and no fewer fine values than these.
 /// Less follows the changes of the waveshape, and more blurs those of the pitch.
 const WINDOW_LEAPS: f64 = 2.3;
-const SHORTEST_WINDOW: f64 = 500.0;
+const SHORTEST_WINDOW: f64 = 336.0;
 
 /// Glides seldom last, so only this share of one is carried forward.
 const GLIDE_TRUST: f64 = 0.7;
@@ -73,7 +76,7 @@ impl Tracker {
         let found = refine(self.level, channels, guess, window);
 
         let growth = found.lag / last_leap - 1.0;
-        let glide = if growth.abs() < 0.015 && found.likeness > 0.8 && 2 * window > guess as usize {
+        let glide = if growth.abs() < 0.03 && found.likeness > 0.65 && 2 * window > guess as usize {
             growth / HOP
         } else {
             0.0
@@ -100,10 +103,12 @@ impl Tracker {
 /// less often than one does; in a chord or a change of note, the best lag is no period at all.
 fn best_leap(dips: &[Dip], period: Dip, last: f32) -> Dip {
     let longest = LEAPS.end.max(period.lag * (1.0 + SAME));
-    // Of lags that are as good, the shorter keeps better time, and the last one keeps its glide.
+    // A part of a clear period is no bargain: it would flip the harmonics that it does not fit.
+    let least = if period.mismatch < 0.1 { period.lag } else { 0.0 };
+    // Staying with the last lag keeps its glide.
     let cost = |dip: &Dip| {
         let loyalty = if (dip.lag - last).abs() < 0.08 * last + 0.5 { 0.85 } else { 1.0 };
-        (dip.mismatch + 0.024 * dip.lag / LEAPS.end) * loyalty
+        (dip.mismatch + COST_OF_LAG * dip.lag.max(least)) * loyalty
     };
     let candidates =
         dips.iter().skip_while(|dip| dip.lag < LEAPS.start).take_while(|dip| dip.lag <= longest);

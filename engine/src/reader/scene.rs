@@ -23,7 +23,7 @@ const LINGERING_PERIODS: f64 = 20.0;
 const PULL_TICKS: f64 = 4.0;
 
 /// The most by which that changes a node's speed.
-const STRONGEST_PULL: f64 = 0.1;
+const STRONGEST_PULL: f64 = 0.2;
 
 pub(super) struct Scene<'a> {
     pub tape: &'a Tape,
@@ -129,7 +129,10 @@ impl Scene<'_> {
         let leisurely =
             if self.course.is_rushing() || span == 0.0 { 0.0 } else { drift.abs() / span };
         let slowest = 1.0 / self.longest_crossing();
-        let leisurely = leisurely.max(slowest);
+        // A long crossing gathers pace gradually, so that one doubtful mark does not end it.
+        let is_long = matches!(crossing.blend, Blend::Linear { .. }) && crossing.rate > 0.0;
+        let leisurely =
+            leisurely.max(if is_long { slowest.min(1.4 * crossing.rate) } else { slowest });
         // A deadline that was not foreseen must still not make a click.
         let hurried =
             ((1.0 - crossing.progress) / deadline.max(1e-9)).min(2.0 / self.course.style.tick);
@@ -162,7 +165,8 @@ impl Scene<'_> {
     /// estimate between them, which improves as more input arrives.
     fn align(&self, from: &mut Node, crossing: &mut Crossing) {
         let apart = crossing.to.position - from.position;
-        let lean = (0.5 * f64::from(self.mark.glide) * apart).clamp(-0.03, 0.03);
+        // Each node has half of the glide to follow, and the pull does part of that.
+        let lean = (0.3 * f64::from(self.mark.glide) * apart).clamp(-0.03, 0.03);
 
         let between = self.mark_at(self.place(from) + 0.5 * apart);
         let (leap, period) = (f64::from(between.leap), f64::from(between.period));
@@ -182,7 +186,7 @@ impl Scene<'_> {
         let pull = pull.clamp(-STRONGEST_PULL, STRONGEST_PULL);
 
         // The quieter node gives way, so the correction is not heard as a change of pitch.
-        let heard = f64::from(smoothstep(crossing.progress as f32));
+        let heard = (2.0 * f64::from(smoothstep(crossing.progress as f32)) - 0.5).clamp(0.0, 1.0);
         from.pace = 1.0 - lean - pull * heard;
         crossing.to.pace = 1.0 + lean + pull * (1.0 - heard);
         match &mut crossing.blend {

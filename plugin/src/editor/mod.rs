@@ -22,7 +22,7 @@ use crate::params::Parameters;
 use controls::{Controls, Touch};
 use deck::Deck;
 use egui::accesskit::Role;
-use egui::{Rect, Sense, Ui, Vec2, ViewportCommand};
+use egui::{Event, Rect, Sense, Ui, Vec2, ViewportCommand};
 use nice_plug::context::gui::GuiContext;
 use status_bar::StatusBar;
 use std::sync::Arc;
@@ -131,8 +131,13 @@ impl Editor {
 fn resize_corner(ui: &Ui, window: Rect) {
     let corner = Rect::from_min_max(window.max - Vec2::splat(14.0), window.max);
     let response = widgets::sense(ui, corner, "Resize the window", Role::Splitter, Sense::drag());
-    if let Some(pointer) =
-        response.interact_pointer_pos().filter(|_| response.drag_delta() != Vec2::ZERO)
+    // The pointer is outside the window while that grows, where egui loses its place.
+    let moved = |event: &Event| match *event {
+        Event::PointerMoved(pointer) => Some(pointer),
+        _ => None,
+    };
+    if response.dragged()
+        && let Some(pointer) = ui.input(|input| input.events.iter().rev().find_map(moved))
     {
         let size = (pointer - window.min + Vec2::splat(7.0)).max(window::SMALLEST_SIZE);
         ui.send_viewport_cmd(ViewportCommand::InnerSize(size.round()));
