@@ -35,8 +35,11 @@ impl Curve {
             let at_line = |error| Error::new(format_args!("line {line}: {error}"));
             match &cells[..] {
                 [] => {}
-                // Titles and column names come before the numbers.
-                [first, ..] if points.is_empty() && !looks_numeric(first) => {}
+                // Titles and column names come before the numbers, and have no value beside them.
+                [first, rest @ ..]
+                    if points.is_empty()
+                        && !looks_numeric(first)
+                        && rest.first().and_then(|cell| number(cell)).is_none() => {}
                 [_] if points.is_empty() && number(&cells[0]).is_none() => {}
                 _ => points.push(point(&cells, delimiter, points.last()).map_err(at_line)?),
             }
@@ -157,6 +160,12 @@ fn looks_numeric(cell: &str) -> bool {
 }
 
 fn number(cell: &str) -> Option<f64> {
-    let plain = cell.trim_start_matches('\'').replace(',', ".").replace(['−', '–'], "-");
+    let plain = |c: char| match c {
+        ',' | '．' => '.',
+        '−' | '–' | '－' => '-',
+        '０'..='９' => char::from(b'0' + (c as u32 - '０' as u32) as u8),
+        _ => c,
+    };
+    let plain: String = cell.trim_start_matches('\'').chars().map(plain).collect();
     plain.parse().ok().filter(|number: &f64| number.abs() < 1e12)
 }

@@ -24,6 +24,7 @@ fn savings(text: &str) -> Vec<Vec<u8>> {
 fn a_curve_is_the_same_however_a_spreadsheet_saves_it() {
     let clean = Curve::parse(b"0,-1.5\n0.25,2\n2,2").unwrap();
     assert_eq!([-1.0, 0.125, 9.0].map(|time| clean.at(time)), [-1.5, 0.25, 2.0]);
+    assert_eq!(Curve::parse("０,－１．５\n０．２５,２\n２,２".as_bytes()).as_ref(), Ok(&clean));
     let spellings = [
         "Zeit;Höhe\n0;-1,5\n0,25;2\n2;2\n",
         "Take 2, bend,,\n2026-01-05\n\nseconds,semitones,note\n0,-1.5,start\n,,\n0.25,2,\n2,2,\"up, there\"\n\n",
@@ -54,6 +55,7 @@ fn a_curve_that_could_be_misread_is_refused_with_its_line() {
         ("0,0\n1,NaN\n", "line 2: \"NaN\" is not a number"),
         ("0:00,1\n1,2\n", "line 1: \"0:00\" is not a number"),
         ("0;0\n1;1.234,5\n", "line 2"),
+        ("time,value\nn/a,0\n1,2\n", "line 2: \"n/a\" is not a number"),
     ];
     for (text, cause) in cases {
         let error = Curve::parse(text.as_bytes()).unwrap_err().to_string();

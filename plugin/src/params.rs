@@ -7,6 +7,7 @@ use nice_plug::prelude::*;
 use parking_lot::Mutex;
 use std::collections::BTreeMap;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use untangle_engine::{Role, Scale, Setting, Source};
 
 const TONE: &str = "tone";
@@ -40,6 +41,8 @@ pub struct Parameters {
     pub library: Arc<Library>,
     /// Written by the editor, and by the host when it loads a project.
     pub geometry: Mutex<Geometry>,
+    /// Set on loading a project that was saved during a capture, and cleared by the audio thread.
+    capture_left_on: AtomicBool,
 }
 
 impl Parameters {
@@ -48,7 +51,8 @@ impl Parameters {
             .iter()
             .map(|&setting| Parameter::new(setting, default(setting, role)))
             .collect();
-        Self { role, all, library: Arc::default(), geometry: Mutex::default() }
+        let (library, geometry, capture_left_on) = Default::default();
+        Self { role, all, library, geometry, capture_left_on }
     }
 
     pub fn get(&self, setting: Setting) -> &Parameter {
@@ -62,6 +66,16 @@ impl Parameters {
             Parameter::Int(param) => param.value() as f32,
             Parameter::Bool(param) => param.value().into(),
         }
+    }
+
+    /// The same, except that a project must not record over its own tone as it opens: a Capture
+    /// that was left on counts as off until it has been off.
+    pub fn value_to_play(&self, setting: Setting) -> f32 {
+        if setting != Setting::Capture || !self.capture_left_on.load(SeqCst) {
+            return self.value(setting);
+        }
+        self.capture_left_on.store(self.value(setting) > 0.5, SeqCst);
+        0.0
     }
 }
 
@@ -141,6 +155,7 @@ unsafe impl Params for Parameters {
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
+        self.capture_left_on.store(self.value(Setting::Capture) > 0.5, SeqCst);
         self.library.restore(fields.get(TONE).map_or("", String::as_str));
         if let Some(geometry) = fields.get(WINDOW).and_then(|text| Geometry::parse(text)) {
             *self.geometry.lock() = geometry;
@@ -161,8 +176,7 @@ pub fn complete(state: &mut PluginState, role: Role) {
         });
         let value = match spec.scale {
             Scale::Smooth(..) | Scale::Skewed(..) => ParamValue::F32(plain),
-            // A project that was saved during a capture must not record over its own tone.
-            Scale::Toggle => ParamValue::Bool(plain > 0.5 && setting != Setting::Capture),
+            Scale::Toggle => ParamValue::Bool(plain > 0.5),
             Scale::Whole(..) | Scale::Choice(_) => ParamValue::I32(plain as i32),
         };
         (spec.id.to_owned(), value)

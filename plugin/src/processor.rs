@@ -87,7 +87,7 @@ impl Processor {
 impl Active {
     fn send_changes(&mut self, params: &Parameters) {
         for (&setting, sent) in Setting::ALL.iter().zip(&mut self.sent) {
-            let value = params.value(setting);
+            let value = params.value_to_play(setting);
             if std::mem::replace(sent, value) != value {
                 self.engine.send(Event::Set(setting, value));
             }

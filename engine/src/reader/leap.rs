@@ -14,6 +14,9 @@ const NARROWEST: f64 = 0.35;
 const NOISE_TICKS: f64 = 12.0;
 const HELD_NOISE_TICKS: f64 = 60.0;
 
+/// The ticks ahead that a crossing makes use of when the whole sound is known.
+const AMPLE_TICKS: f64 = 22.0;
+
 /// Beyond this many ticks the pitch has wandered, and the estimate no longer tells the phase.
 const FAR_TICKS: f64 = 30.0;
 
@@ -73,6 +76,9 @@ impl Scene<'_> {
         // Shifted down, few pulses of a low note are heard, and each must be near its time.
         let wanted =
             if drift < 0.0 { wanted.max(1.0 - self.tape.tick.times(3.0) / period) } else { wanted };
+        // Shifted up, a low note keeps its waveshape best that way, however much lies ahead.
+        let is_free = ahead.is_infinite() && drift > 0.0 && !is_exact;
+        let ahead = if is_free { self.tape.tick.times(AMPLE_TICKS) } else { ahead };
         let width = wanted.min(2.0 * ahead / length - 1.0).clamp(NARROWEST, 1.0);
         Leap { length, likeness, width }
     }

@@ -1,6 +1,6 @@
 use crate::{adjust, captured, effect, play, sampler, start};
 use serde_json::{Value, json};
-use untangle_testkit::host::{Action::On, Host, Setup};
+use untangle_testkit::host::{Action::On, Host, Setup, set};
 use untangle_testkit::{assert_at_most, measure::*, signal::*};
 
 /// The framework's CLAP state is JSON after its length.
@@ -87,6 +87,19 @@ fn damaged_truncated_or_newer_state_leaves_the_tone_alone() {
 }
 
 #[test]
+fn a_project_saved_during_a_capture_does_not_record_over_its_tone() {
+    let mut host = effect(&[]);
+    let capturing = |state: &mut Value| state["params"]["capture"] = json!({ "bool": true });
+    assert!(host.restore(&edited(&captured(&tone(150.0, 0.5)), capturing)));
+    assert_eq!(host.show(host.index("Capture"), None), "On");
+    let (on, off) = (set("Capture", "On"), set("Capture", "Off"));
+    play(&mut host, &tone(200.0, 0.6), &[(0.5, off.clone())]);
+    assert_at_most!((pitch_of_c4(&mut host) - 150.0).abs(), 0.05);
+    play(&mut host, &tone(200.0, 0.6), &[(0.0, on), (0.5, off)]);
+    assert_at_most!((pitch_of_c4(&mut host) - 200.0).abs(), 0.05);
+}
+
+#[test]
 fn a_newer_versions_tone_survives_being_opened_and_saved() {
     let mut host = effect(&[]);
     let newer = edited(&host.save(), |state| state["fields"]["tone"] = json!("2:from the future"));
@@ -97,16 +110,13 @@ fn a_newer_versions_tone_survives_being_opened_and_saved() {
 #[test]
 fn values_are_brought_into_range_and_missing_ones_take_their_defaults() {
     let mut host = effect(&[("Mix", "10")]);
-    let wild = json!({ "pitch": { "f32": 1e9 }, "voices": { "i32": -4 }, "quality": { "i32": 77 }, "capture": { "bool": true } });
+    let wild =
+        json!({ "pitch": { "f32": 1e9 }, "voices": { "i32": -4 }, "quality": { "i32": 77 } });
     let state = edited(&host.save(), |state| state["params"] = wild);
     assert!(host.restore(&state));
-    for (name, shown) in [
-        ("Pitch", "48.00 st (16.000x)"),
-        ("Voices", "1"),
-        ("Quality", "High"),
-        ("Mix", "100.0 %"),
-        ("Capture", "Off"),
-    ] {
+    for (name, shown) in
+        [("Pitch", "48.00 st (16.000x)"), ("Voices", "1"), ("Quality", "High"), ("Mix", "100.0 %")]
+    {
         assert_eq!(host.show(host.index(name), None), shown);
     }
 }
