@@ -47,7 +47,11 @@ def examine(path: Path) -> Result | None:
 def table(heading: list[str], rows: dict[str, list[float]], places: int = 2) -> None:
     print("\n| " + " | ".join(heading) + " |\n|---|" + "--:|" * (len(heading) - 1))
     for name, values in rows.items():
-        print(f"| {name} | " + " | ".join(f"{value:.{places}f}" for value in values) + " |")
+        print(
+            f"| {name} | "
+            + " | ".join(f"{value:.{places}f}".replace("nan", "–") for value in values)
+            + " |"
+        )
 
 
 def accuracy(cents: Signal) -> list[float]:

@@ -143,24 +143,34 @@ fn health(host: &mut Host) -> (f64, f64) {
     (spectrum.cents_off(up(196.0, 7.0)), spectrum.impurity(&[up(196.0, 7.0)]))
 }
 
-/// One instance, never reset, so that its clock really runs for `seconds`.
+/// One instance, never reset, so that its clock really runs for `seconds`. Each minute of storm
+/// is followed by four of ordinary playing, after which it must be as healthy as at first.
 fn endure(storm: &mut Storm, seconds: f64) {
     let mut host = start(Setup::EFFECT, &[]);
     let (before, mut played) = (health(&mut host), 0);
     // A change of latency would restart it.
     let latency = host.index("Latency");
     host.parameters[latency].id = host.parameters[latency + 1].id;
+    let (phrase, mut after) = (phrase(), before);
     while played < frames(seconds) {
-        played += storm.gust(&mut host, 10);
-        if storm.random.u8(..8) == 0 {
-            host.restore(&storm.states[storm.random.usize(..storm.states.len())]);
+        let lull = frames(seconds).min(played + frames(60.0));
+        while played < lull {
+            played += storm.gust(&mut host, 10);
+            if storm.random.u8(..8) == 0 {
+                host.restore(&storm.states[storm.random.usize(..storm.states.len())]);
+            }
         }
+        // This also restores the settings of a plain shift.
+        health(&mut host);
+        while played < frames(seconds).min(lull + frames(240.0)) {
+            played += play(&mut host, &phrase, &[]).len();
+        }
+        after = health(&mut host);
+        assert_at_most!(after.0, before.0 + 0.01, "after {played} frames");
+        assert_at_most!(after.1, before.1 + 3.0, "after {played} frames");
     }
-    let after = health(&mut host);
     println!("tuning and impurity: {before:.4?} at first, {after:.4?} after {seconds} s");
     assert_eq!(host.restarts, 0);
-    assert_at_most!(after.0, before.0 + 0.01);
-    assert_at_most!(after.1, before.1 + 3.0);
 }
 
 #[test]

@@ -1,0 +1,47 @@
+"""The VST3 in pedalboard, which is built on JUCE."""
+
+import numpy as np
+import pedalboard
+import pytest
+from listening import BUNDLE, RATE, assert_sine, sine
+
+
+def load(name):
+    return pedalboard.load_plugin(BUNDLE, plugin_name=name)
+
+
+def type_in(plugin, **texts):
+    for parameter in plugin._parameters:
+        if parameter.name in texts:
+            parameter.raw_value = parameter.get_raw_value_for_text(texts[parameter.name])
+
+
+def test_the_bundle_holds_the_effect_and_then_the_instrument():
+    names = pedalboard.VST3Plugin.get_plugin_names_for_file(BUNDLE)
+    assert names == ["Untangle", "Untangle Sampler"]
+    assert [load(name).category for name in names] == ["Fx|Pitch Shift", "Instrument|Sampler"]
+
+
+@pytest.mark.parametrize("channels", [1, 2])
+def test_it_shifts_and_reports_its_latency(channels):
+    effect = load("Untangle")
+    type_in(effect, Pitch="3:2")
+    for channel in effect(np.tile(sine(200, 1), (channels, 1)), RATE):
+        assert_sine(channel, 0.2, 0.9, 300)
+    assert effect.reported_latency_samples == 720
+
+
+def test_a_capture_is_saved_and_played_by_the_sampler():
+    effect, sampler = load("Untangle"), load("Untangle Sampler")
+    type_in(effect, Capture="On")
+    effect(sine(250, 1), RATE, reset=False)
+    type_in(effect, Capture="Off", Source="Tone", Gate="On")
+    effect(sine(250, 0.1), RATE, reset=False)
+    restored = load("Untangle")
+    restored.raw_state = effect.raw_state
+    type_in(restored, Gate="Off", Pitch="12")
+    assert_sine(restored(np.zeros(3 * RATE, "f4"), RATE), 1.5, 2.5, 500)
+
+    played = sampler([(bytes([0x90, 60, 127]), 0.5)], duration=2, sample_rate=RATE)[0]
+    assert not played[: RATE // 2].any()
+    assert played[RATE:].std() > 0.05
