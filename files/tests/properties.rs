@@ -154,15 +154,23 @@ fn damaged_stored_tones_do_no_harm() {
 }
 
 #[test]
-fn damaged_presets_curves_and_songs_do_no_harm() {
+fn damaged_presets_do_no_harm() {
     survives(
         b"Untangle preset 1\n# x\nPitch = 3:2\nRoot = C#3\nGlide = 1 s\nTone = 1:",
         3000,
         |bytes| Preset::parse(bytes).map(drop),
     );
+}
+
+#[test]
+fn damaged_curves_do_no_harm() {
     survives(b"time;value\n0;1,5\n\"0,5\";2e1\n3;-4\n", 3000, |bytes| {
         Curve::parse(bytes).map(|curve| assert!(curve.at(0.3).is_finite()))
     });
+}
+
+#[test]
+fn damaged_songs_do_no_harm() {
     let song = b"MThd\0\0\0\x06\0\0\0\x01\0\x60MTrk\0\0\0\x13\0\xff\x51\x03\x07\xa1\x20\0\x90\x45\x7f\x60\x80\x45\0\0\xff\x2f\0";
     survives(song, 3000, |bytes| {
         Song::parse(bytes).map(|song| assert!(song.events.is_sorted_by(|a, b| a.0 <= b.0)))
