@@ -74,7 +74,7 @@ def test_two_editors_open_resize_and_reopen_during_playback():
             wait_until(lambda editor=editor, wanted=wanted: size(editor) == wanted)
             if visit == 0:
                 drag(editor, PITCH_KNOB, (PITCH_KNOB[0], PITCH_KNOB[1] - 72))
-                drag(editor, (1113, 713), (1293, 793))
+                xdotool("windowsize", frame, 1300, 800)
             # DawDreamer crashes if a window closes while news of its size is still on the way.
             xdotool("windowactivate", "--sync", frame, "sleep", 3, "key", "alt+F4")
             assert host.stdout.readline().startswith("0.00 st" if visit % 2 else "12.00 st")
