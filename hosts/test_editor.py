@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 PITCH_KNOB = (232, 558)
+SCALE_MENU, SCALE_200 = (1164, 23), (1164, 148)
 AMBER = (255, 184, 77)
 
 
@@ -38,9 +39,13 @@ def wait_until(condition):
         time.sleep(0.2)
 
 
-def drag(window, start, end):
+def wait_for_size(frame, editor, wanted):
+    wait_until(lambda: size(frame) == size(editor) == wanted)
+
+
+def drag(window, start, end, steps=4):
     xdotool("mousemove", "--window", window, *start, "sleep", 0.4, "mousedown", 1, "sleep", 0.4)
-    for point in np.linspace(start, end, 5).astype(int)[1:]:
+    for point in np.linspace(start, end, steps + 1).astype(int)[1:]:
         xdotool("mousemove", "--window", window, *point, "sleep", 0.4)
     xdotool("mouseup", 1, "sleep", 0.6)
 
@@ -64,16 +69,22 @@ def next_editor():
     return frame, editor
 
 
-def test_two_editors_open_resize_and_reopen_during_playback():
+def test_two_editors_open_resize_scale_and_reopen_during_playback():
     manager = subprocess.Popen(["openbox"])
     command = [sys.executable, "-B", Path(__file__).with_name("editor_host.py")]
     host = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
     try:
-        for visit, wanted in enumerate([(1120, 720), (1120, 720), (1300, 800), (1120, 720)]):
+        for visit, wanted in enumerate([(1120, 720), (1120, 720), (2400, 1520), (1300, 800)]):
             frame, editor = next_editor()
-            wait_until(lambda editor=editor, wanted=wanted: size(editor) == wanted)
+            wait_for_size(frame, editor, wanted)
             if visit == 0:
                 drag(editor, PITCH_KNOB, (PITCH_KNOB[0], PITCH_KNOB[1] - 72))
+                drag(editor, (1113, 713), (1193, 753))
+                wait_for_size(frame, editor, (1200, 760))
+                for point in SCALE_MENU, SCALE_200:
+                    drag(editor, point, point, steps=0)
+                wait_for_size(frame, editor, (2400, 1520))
+            if visit == 1:
                 xdotool("windowsize", frame, 1300, 800)
             # DawDreamer crashes if a window closes while news of its size is still on the way.
             xdotool("windowactivate", "--sync", frame, "sleep", 3, "key", "alt+F4")

@@ -76,8 +76,8 @@ fn headline(audio: &Stereo) {
     for (name, Figures { nanoseconds_per_frame: time, spike, latency, mebibytes }) in
         names.iter().zip(&results)
     {
-        let (ratio, latency) =
-            (time / results[0].nanoseconds_per_frame, *latency as f64 * 1e3 / RATE);
+        let ratio = time / results[0].nanoseconds_per_frame;
+        let latency = *latency as f64 * 1e3 / RATE;
         println!(
             "| {name} | {time:.0} | {ratio:.2} | {spike:.1} | {latency:.0} | {mebibytes:.1} |"
         );
@@ -139,8 +139,8 @@ fn sampler(audio: &Stereo) {
         Box::new(Untangle::new(Role::Instrument, RATE, &settings, &keys, Some(tone.clone())))
     });
     let results = race(&makers, audio);
-    let (voices, signalsmith) =
-        (results[0].nanoseconds_per_frame, results[2].nanoseconds_per_frame);
+    let voices = results[0].nanoseconds_per_frame;
+    let signalsmith = results[2].nanoseconds_per_frame;
     println!(
         "\n| Sampler, stereo, 48 kHz | Figure | Over Signalsmith's time for the same audio |\n|---|--:|--:|"
     );

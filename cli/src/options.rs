@@ -5,7 +5,7 @@ use clap::{Args, ValueEnum};
 use std::path::Path;
 use untangle_core::{Hertz, Period};
 use untangle_engine::{HIGHEST_RATE, Setting};
-use untangle_files::{Audio, Decoder, Depth, Error, Result, SamplerInfo};
+use untangle_files::{Analysed, Audio, Decoder, Depth, Error, Result, SamplerInfo};
 
 /// A parser for finite numbers from `low` to `high`.
 pub fn within(low: f64, high: f64) -> impl Fn(&str) -> std::result::Result<f64, String> + Clone {
@@ -50,7 +50,7 @@ pub struct KnownPitch {
 }
 
 impl KnownPitch {
-    pub fn period(&self, rate: f64) -> Result<Option<Period>> {
+    fn period(&self, rate: f64) -> Result<Option<Period>> {
         match self.frequency.map(|hertz| Hertz(hertz).period(rate)).or(self.period.map(Period)) {
             Some(period) if period.0 < 2.0 => Err(Error::new(format_args!(
                 "the frequency must be at most {} Hz, half the input's rate",
@@ -58,6 +58,29 @@ impl KnownPitch {
             ))),
             period => Ok(period),
         }
+    }
+}
+
+/// How to take a recording of one note.
+#[derive(Args)]
+pub struct NoteInput {
+    #[command(flatten)]
+    pub known: KnownPitch,
+    #[command(flatten)]
+    pub input: Input,
+}
+
+pub struct Note {
+    pub sound: Analysed,
+    /// The period that the user has given.
+    pub period: Option<Period>,
+    pub sampler: Option<SamplerInfo>,
+}
+
+impl NoteInput {
+    pub fn read(&self, path: &Path) -> Result<Note> {
+        let (audio, sampler) = self.input.read(path)?;
+        Ok(Note { period: self.known.period(audio.rate)?, sound: Analysed::new(&audio), sampler })
     }
 }
 

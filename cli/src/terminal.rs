@@ -82,6 +82,12 @@ impl Progress {
         self.bar.set_position((1000.0 * share) as u64);
     }
 
+    /// Takes the bar away, and tells what came of writing `path`.
+    pub fn finish(self, path: &Path, written: Written) {
+        drop(self);
+        warn_if_clipped(path, written);
+    }
+
     /// As `show`, for work that must tidy up if the user interrupts it.
     pub fn check(&self, share: f32) -> Result<()> {
         WRITING.store(true, Relaxed);

@@ -130,8 +130,9 @@ fn an_envelope_that_the_kernel_keeps_parts_from_the_wave() {
 #[test]
 fn frequency_b_plus_n_becomes_b_v_plus_n_alpha() {
     cases(|random| {
-        let (period, b, n) =
-            (within(random, 20.0, 60.0), within(random, -0.35, 0.35), f64::from(random.u8(0..6)));
+        let period = within(random, 20.0, 60.0);
+        let b = within(random, -0.35, 0.35);
+        let n = f64::from(random.u8(0..6));
         let (v, alpha) = (within(random, 0.5, 2.0), within(random, 0.25, 4.0));
         let x = sampled(period, |t| (TAU * (b + n) * t).cos());
         let cylinder = Cylinder::new(Period(period), FINE, FINE);

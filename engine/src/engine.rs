@@ -1,7 +1,7 @@
 //! The whole effect: input and events in, sound out.
 
 use crate::event::Event;
-use crate::history::History;
+use crate::history::{self, History};
 use crate::mixer::Mixer;
 use crate::reader;
 use crate::schedule::Schedule;
@@ -9,7 +9,7 @@ use crate::settings::{Latency, Setting, Settings};
 use crate::status::Status;
 use crate::tape::{Tape, clean};
 use crate::tick::{HIGHEST_RATE, RUN, Run, STEP_TICKS, Tick};
-use crate::tone::{Rack, ToneLink};
+use crate::tone::{self, Rack, ToneLink};
 use crate::voices::{Deck, Stage, Voices};
 use std::ops::Range;
 
@@ -44,12 +44,21 @@ pub struct Engine {
 }
 
 impl Engine {
+    /// How far back the live shape can go.
+    pub const HISTORY_SECONDS: f64 = history::SECONDS;
+
+    /// How far back Position reaches in live sound.
+    pub const POSITION_SECONDS: f64 = history::LANE_SECONDS;
+
+    /// The longest capture. The first one needs its [`ToneLink`] polled to last this long.
+    pub const CAPTURE_SECONDS: f64 = tone::LONGEST_CAPTURE_SECONDS;
+
     /// An engine at its default settings, and the link through which it is given tones.
     /// `rate` is held between 1 kHz and [`HIGHEST_RATE`].
     pub fn new(role: Role, channels: usize, rate: f64) -> (Self, ToneLink) {
         reader::prepare();
-        let (channels, rate) =
-            (channels.max(1), if rate >= 1e3 { rate.min(HIGHEST_RATE) } else { 1e3 });
+        let channels = channels.max(1);
+        let rate = if rate >= 1e3 { rate.min(HIGHEST_RATE) } else { 1e3 };
         let tick = Tick::audible(rate);
         let (rack, link) = Rack::new(channels, rate, tick, role == Role::Effect);
         let mixer = Mixer::new(if role == Role::Effect { rate } else { 0.0 });

@@ -9,13 +9,13 @@ use crate::tape::Tape;
 use crate::tick::{RUN, Run, STEP_TICKS, Tick};
 
 /// How far back the shape can go.
-const SECONDS: f64 = 10.0;
+pub(crate) const SECONDS: f64 = 10.0;
 
 /// The tape beyond that, for the latency. Nodes behind the shape use the tape's own margin.
 const SPARE_SECONDS: f64 = 0.05;
 
 /// How far back Position reaches.
-const LANE_SECONDS: f64 = 2.0;
+pub(crate) const LANE_SECONDS: f64 = 2.0;
 
 /// The time constant of Position, in ticks.
 pub(crate) const LANE_TICKS: f64 = 12.0;
@@ -161,8 +161,9 @@ impl History {
     /// A freeze holds what has been heard. Its nodes and its mark reach to both sides of the shape,
     /// so the shape steps back, though not out of its note.
     fn lag_to_freeze(&self) -> f64 {
-        let (track, tick, on_time) =
-            (&self.tape.track, self.tape.tick, self.tape.end() - self.delay);
+        let track = &self.tape.track;
+        let tick = self.tape.tick;
+        let on_time = self.tape.end() - self.delay;
         let note = track.note(on_time);
         let mark = track.mark(on_time - tick.times(90.0) as i64, note);
         let since_onset = (on_time - note.onset.unwrap_or(0)).max(0) as f64;

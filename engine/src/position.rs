@@ -48,6 +48,10 @@ pub(crate) fn floor(x: f64) -> i64 {
     (shifted.to_bits() as i64).wrapping_sub(SHIFT.to_bits() as i64 + i64::from(shifted - SHIFT > x))
 }
 
+pub(crate) fn ceil(x: f64) -> i64 {
+    floor(-x).wrapping_neg()
+}
+
 pub(crate) fn round(x: f64) -> f64 {
     floor(x + 0.5) as f64
 }

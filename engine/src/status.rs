@@ -1,5 +1,6 @@
 //! What an editor can show of the engine.
 
+use crate::settings::MOST_VOICES;
 use crate::tape::Mark;
 
 /// The engine at one moment. Frames count on the stored tone or on the live history.
@@ -7,7 +8,7 @@ use crate::tape::Mark;
 #[non_exhaustive]
 pub struct Status {
     /// The sounding voices, the newest first.
-    pub voices: [Option<Playing>; 32],
+    pub voices: [Option<Playing>; MOST_VOICES],
     /// A bit for each key that is held.
     pub keys: u128,
     /// How many keys have ever been pressed.

@@ -8,7 +8,7 @@ use untangle_engine::Tone;
 
 /// The most samples, in all channels together, of a sound that is held whole: 5 min 49 s of
 /// stereo at 48 kHz. A tone of this size still fits in a host's project.
-pub const MOST_SAMPLES: usize = 1 << 25;
+pub(crate) const MOST_SAMPLES: usize = 1 << 25;
 
 /// Channels of equal length.
 #[derive(Clone, Debug, PartialEq)]
@@ -50,8 +50,8 @@ impl Audio {
 
     /// Mixes more than two channels down: the odd ones to the left, the even ones to the right.
     pub fn at_most_stereo(mut self) -> Self {
-        let (count, extra) =
-            (self.channels.len(), self.channels.split_off(self.channels.len().min(2)));
+        let count = self.channels.len();
+        let extra = self.channels.split_off(self.channels.len().min(2));
         if extra.is_empty() {
             return self;
         }
@@ -64,7 +64,11 @@ impl Audio {
     }
 
     /// Writes a WAV file, whole or not at all.
-    pub fn save(&self, path: &Path, depth: Depth, chunks: &[Chunk]) -> Result<Written> {
+    pub fn save(&self, path: &Path, depth: Depth) -> Result<Written> {
+        self.save_with(path, depth, &[])
+    }
+
+    pub(crate) fn save_with(&self, path: &Path, depth: Depth, chunks: &[Chunk]) -> Result<Written> {
         let mut writer = WavWriter::create(
             path,
             self.rate,

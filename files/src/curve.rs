@@ -53,8 +53,8 @@ impl Curve {
     /// The value at a time. Two points at one time make a step.
     pub fn at(&self, seconds: f64) -> f64 {
         let after = self.points.partition_point(|point| point.0 <= seconds);
-        let (from, to) =
-            (self.points[after.saturating_sub(1)], self.points[after.min(self.points.len() - 1)]);
+        let from = self.points[after.saturating_sub(1)];
+        let to = self.points[after.min(self.points.len() - 1)];
         if from.0 == to.0 {
             from.1
         } else {
@@ -109,8 +109,9 @@ impl Splitter {
 
     /// The cells of one line that are not empty, up to any comment.
     fn cells(&mut self, line: &str) -> Vec<String> {
-        let (mut input, mut cells, mut cell) =
-            (line.split('#').next().unwrap_or(line).as_bytes(), Vec::new(), Vec::new());
+        let mut input = line.split('#').next().unwrap_or(line).as_bytes();
+        let mut cells = Vec::new();
+        let mut cell = Vec::new();
         let mut buffer = [0; 64];
         self.0.reset();
         loop {

@@ -80,14 +80,15 @@ impl Looped {
         let key = if self.key.ceil() - self.key < 0.03 { self.key.ceil() } else { self.key };
         let info =
             SamplerInfo { key, looped: Some(self.cycle.start as u64..self.cycle.end as u64) };
-        self.audio.save(path, depth, &[info.to_chunk(self.audio.rate)])
+        self.audio.save_with(path, depth, &[info.to_chunk(self.audio.rate)])
     }
 
     /// An SFZ instrument that plays the WAV file `sample` beside it.
     pub fn sfz(&self, sample: &str) -> String {
         let centre = self.key.round().clamp(0.0, 127.0);
-        let (tune, first, last) =
-            ((100.0 * (centre - self.key)).round() + 0.0, self.cycle.start, self.cycle.end - 1);
+        let tune = (100.0 * (centre - self.key)).round() + 0.0;
+        let first = self.cycle.start;
+        let last = self.cycle.end - 1;
         // The sample's name runs to the end of its line, so it may hold spaces.
         format!(
             "<region>\npitch_keycenter={centre}\ntune={tune}\nloop_mode=loop_continuous\nloop_start={first}\nloop_end={last}\nampeg_release=0.05\nsample={sample}\n"

@@ -52,7 +52,7 @@ impl Picture {
 }
 
 /// Blue below zero, amber above, and dark at zero: a pair that all kinds of colour vision tell apart.
-pub fn amplitude_colour(value: f32) -> [u8; 3] {
+fn amplitude_colour(value: f32) -> [u8; 3] {
     const DARK: [f32; 3] = [16.0, 19.0, 26.0];
     const BELOW: [[f32; 3]; 3] = [DARK, [32.0, 104.0, 176.0], [168.0, 222.0, 255.0]];
     const ABOVE: [[f32; 3]; 3] = [DARK, [196.0, 112.0, 24.0], [255.0, 228.0, 160.0]];

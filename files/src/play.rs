@@ -47,7 +47,7 @@ impl Performance<'_> {
         let start = [
             (Setting::Source, Source::Tone.into()),
             (Setting::Gate, 1.0),
-            (Setting::Voices, 32.0),
+            (Setting::Voices, Setting::Voices.spec().limits().1),
             (Setting::Root, root as f32),
         ];
         for &(setting, plain) in start.iter().chain(self.settings).chain(&[(Setting::Pitch, pitch)])

@@ -45,8 +45,9 @@ pub struct Shift {
 
 impl Default for Shift {
     fn default() -> Self {
-        let (pitch, phase, timing) =
-            (Curve::constant(0.0), Curve::constant(0.0), Timing::Speed(1.0));
+        let pitch = Curve::constant(0.0);
+        let phase = Curve::constant(0.0);
+        let timing = Timing::Speed(1.0);
         Self {
             pitch,
             phase,

@@ -38,7 +38,7 @@ impl Depth {
 
 /// A RIFF chunk.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Chunk {
+pub(crate) struct Chunk {
     /// Its four letters.
     pub id: [u8; 4],
     /// Its contents.
@@ -65,7 +65,7 @@ pub struct Written {
 }
 
 /// A WAV file of a known length. It appears under its name only when finished.
-pub struct WavWriter {
+pub(crate) struct WavWriter {
     path: PathBuf,
     draft: Draft,
     depth: Depth,

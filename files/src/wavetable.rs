@@ -36,8 +36,8 @@ impl Wavetable {
         let cylinder = Cylinder::new(&map, step_kernel(), Kernel::Cubic);
 
         let mut planner = RealFftPlanner::new();
-        let (forward, inverse) =
-            (planner.plan_fft_forward(Self::CYCLE), planner.plan_fft_inverse(Self::CYCLE));
+        let forward = planner.plan_fft_forward(Self::CYCLE);
+        let inverse = planner.plan_fft_inverse(Self::CYCLE);
         let to_samples = |mut spectrum: Vec<Complex32>| {
             let mut samples = inverse.make_output_vec();
             inverse.process(&mut spectrum, &mut samples).expect("both end bins are zero");
@@ -91,10 +91,7 @@ impl Wavetable {
             Chunk { id: *b"clm ", body: b"<!>2048 10000000 wavetable (Untangle)\0".to_vec() };
         let surge =
             Chunk { id: *b"srge", body: [1, Self::CYCLE as u32].map(u32::to_le_bytes).concat() };
-        Audio { rate: 48_000.0, channels: vec![self.samples] }.save(
-            path,
-            Depth::Float,
-            &[serum, surge],
-        )
+        let audio = Audio { rate: 48_000.0, channels: vec![self.samples] };
+        audio.save_with(path, Depth::Float, &[serum, surge])
     }
 }

@@ -6,28 +6,11 @@ use fastrand::Rng;
 use std::path::Path;
 use untangle_engine::Setting;
 use untangle_files::*;
+use untangle_testkit::damaged;
 use untangle_testkit::signal::{noise, tone};
 
 /// No small file may make a parser ask for more than this.
 const MOST_BYTES: u64 = 64 << 20;
-
-fn damaged(random: &mut Rng, whole: &[u8]) -> Vec<u8> {
-    let mut bytes = whole.to_vec();
-    for _ in 0..random.usize(1..5) {
-        // Headers are where the sizes are.
-        let reach = [64, 400, usize::MAX][random.usize(..3)];
-        let at = random.usize(..bytes.len().clamp(1, reach));
-        let end = bytes.len().min(at + random.usize(1..9));
-        match random.u8(..6) {
-            0 => bytes.truncate(at),
-            1 => drop(bytes.drain(at..end)),
-            2 => bytes[at..end].fill([0, 0x7F, 0xFF][random.usize(..3)]),
-            3 => bytes.insert(at, b"0,;\n-e.\"#= \t"[random.usize(..12)]),
-            _ => bytes[at..end].iter_mut().take(1).for_each(|byte| *byte = random.u8(..)),
-        }
-    }
-    bytes
-}
 
 /// Gives `parse` damaged copies. Some must pass and some fail, each refusal in one line.
 fn survives(whole: &[u8], usual_count: u64, parse: impl Fn(&[u8]) -> Result<()>) {
@@ -181,11 +164,8 @@ fn damaged_songs_do_no_harm() {
 fn shifting_ten_times_the_length_takes_no_more_memory() {
     let peak_bytes = |repeats: usize| {
         let bytes = saved(|path| {
-            Audio { rate: 48e3, channels: vec![tone(200.0, 2.0).repeat(repeats)] }.save(
-                path,
-                Depth::Int16,
-                &[],
-            )
+            Audio { rate: 48e3, channels: vec![tone(200.0, 2.0).repeat(repeats)] }
+                .save(path, Depth::Int16)
         });
         let shift =
             Shift { pitch: Curve::constant(3.0), timing: Timing::Speed(1.3), ..Shift::default() };

@@ -6,12 +6,13 @@ mod monitor;
 mod notes;
 mod params;
 mod processor;
+mod state;
 
 use editor::Window;
 use library::Worker;
 use monitor::Watcher;
 use nice_plug::prelude::*;
-use nice_plug_egui::{EguiEditor, EguiEditorState};
+use nice_plug_egui::EguiEditorState;
 use params::Parameters;
 use processor::Processor;
 use std::sync::Arc;
@@ -34,10 +35,13 @@ pub struct Untangle<const INSTRUMENT: bool> {
     told_latency: usize,
 }
 
+impl<const INSTRUMENT: bool> Untangle<INSTRUMENT> {
+    const ROLE: Role = if INSTRUMENT { Role::Instrument } else { Role::Effect };
+}
+
 impl<const INSTRUMENT: bool> Default for Untangle<INSTRUMENT> {
     fn default() -> Self {
-        let params =
-            Arc::new(Parameters::new(if INSTRUMENT { Role::Instrument } else { Role::Effect }));
+        let params = Arc::new(Parameters::new(Self::ROLE));
         let (publisher, watcher) = monitor::connect();
         let processor =
             Processor::new(params.clone(), publisher, Worker::spawn(params.library.clone()));
@@ -67,7 +71,7 @@ impl<const INSTRUMENT: bool> Plugin for Untangle<INSTRUMENT> {
     // VST3 sends MIDI controllers as 2,080 parameters, and Ardour sets them all in one block.
     const INPUT_EVENT_CAPACITY: usize = 8192;
 
-    type Editor = EguiEditor<Window>;
+    type Editor = Window;
     type SysExMessage = ();
     // The framework's worker is shared, and dies with an instance that has a task queued.
     type BackgroundTask = ();
@@ -77,11 +81,11 @@ impl<const INSTRUMENT: bool> Plugin for Untangle<INSTRUMENT> {
     }
 
     fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {
-        Window::editor(Self::NAME, self.window.clone(), self.params.clone(), self.watcher.take()?)
+        Window::new(Self::NAME, self.window.clone(), self.params.clone(), self.watcher.take()?)
     }
 
     fn filter_state(state: &mut PluginState) {
-        params::complete(state, if INSTRUMENT { Role::Instrument } else { Role::Effect });
+        state::complete(state, Self::ROLE);
     }
 
     fn activate(

@@ -1,17 +1,14 @@
-//! The engine's settings as host parameters, and the rest of what a project stores.
+//! The engine's settings as host parameters.
 
 use crate::editor::Geometry;
 use crate::library::Library;
-use nice_plug::plugin::ParamValue;
+use crate::state;
 use nice_plug::prelude::*;
 use parking_lot::Mutex;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use untangle_engine::{Role, Scale, Setting, Source};
-
-const TONE: &str = "tone";
-const WINDOW: &str = "window";
 
 /// A skewed control's value rises as the cube of its travel. Automation lanes depend on it.
 const SKEW: f32 = 1.0 / 3.0;
@@ -148,38 +145,11 @@ unsafe impl Params for Parameters {
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
-        BTreeMap::from([
-            (TONE.to_owned(), self.library.save()),
-            (WINDOW.to_owned(), self.geometry.lock().to_string()),
-        ])
+        state::save_fields(self)
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
         self.capture_left_on.store(self.value(Setting::Capture) > 0.5, SeqCst);
-        self.library.restore(fields.get(TONE).map_or("", String::as_str));
-        if let Some(geometry) = fields.get(WINDOW).and_then(|text| Geometry::parse(text)) {
-            *self.geometry.lock() = geometry;
-        }
+        state::restore_fields(self, fields);
     }
-}
-
-/// Gives every parameter of a state a value in range. The framework would take any value, and
-/// leave a missing one as it was.
-pub fn complete(state: &mut PluginState, role: Role) {
-    let admitted = |&setting: &Setting| {
-        let spec = setting.spec();
-        let plain = spec.admit(match state.params.get(spec.id) {
-            Some(&ParamValue::F32(plain)) => plain,
-            Some(&ParamValue::I32(plain)) => plain as f32,
-            Some(&ParamValue::Bool(plain)) => plain.into(),
-            _ => default(setting, role),
-        });
-        let value = match spec.scale {
-            Scale::Smooth(..) | Scale::Skewed(..) => ParamValue::F32(plain),
-            Scale::Toggle => ParamValue::Bool(plain > 0.5),
-            Scale::Whole(..) | Scale::Choice(_) => ParamValue::I32(plain as i32),
-        };
-        (spec.id.to_owned(), value)
-    };
-    state.params = Setting::ALL.iter().map(admitted).collect();
 }

@@ -63,8 +63,8 @@ impl Processor {
     ) {
         let Some(active) = &mut self.active else { return };
         active.send_changes(&self.params);
-        let (engine, frames) =
-            (&mut active.engine, channels.first().map_or(0, |channel| channel.len()));
+        let engine = &mut active.engine;
+        let frames = channels.first().map_or(0, |channel| channel.len());
         self.publisher.before(engine, channels, watched);
         let (mut done, requests) = (0, engine.requests());
         for (frame, event) in events {

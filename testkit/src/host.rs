@@ -160,8 +160,8 @@ impl Host {
     pub fn restart(&mut self, setup: Setup) {
         self.stop();
         self.setup = setup;
-        let (ports, render) =
-            (self.extension::<PluginAudioPortsConfig>(), self.extension::<PluginRender>());
+        let ports = self.extension::<PluginAudioPortsConfig>();
+        let render = self.extension::<PluginRender>();
         let handle = self.instance.plugin_handle();
         ports.select(&handle, ClapId::new(2 - setup.channels as u32)).expect("it takes the layout");
         render
@@ -216,8 +216,9 @@ impl Host {
 
     /// The text that it shows for a value, or for the present one.
     pub fn show(&mut self, index: usize, value: Option<f64>) -> String {
-        let (id, params, mut buffer) =
-            (ClapId::new(self.parameters[index].id), self.extension::<PluginParams>(), [0; 256]);
+        let id = ClapId::new(self.parameters[index].id);
+        let params = self.extension::<PluginParams>();
+        let mut buffer = [0; 256];
         let handle = self.instance.plugin_handle();
         let value = value.or_else(|| params.get_value(&handle, id)).expect("it has a value");
         String::from_utf8_lossy(

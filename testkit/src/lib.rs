@@ -6,6 +6,10 @@ pub mod host;
 pub mod measure;
 pub mod signal;
 
+mod damage;
+
+pub use damage::damaged;
+
 /// The sample rate, where none is given.
 pub const RATE: f64 = 48_000.0;
 

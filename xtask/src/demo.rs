@@ -36,7 +36,7 @@ pub fn run() -> Result<()> {
     let mut host = Host::load(&bundles.join(crate::BUNDLES[1]), Setup::EFFECT);
     let channels = host.play(&[[phrase(), phrase(), silence(3.5)].concat()], &script, || 512);
     let path = crate::target_folder()?.join("demo.wav");
-    Audio { rate: RATE, channels }.save(&path, Depth::Int24, &[])?;
+    Audio { rate: RATE, channels }.save(&path, Depth::Int24)?;
 
     println!("\nListen to {}\n{PROGRAMME}\n\nThe plugins are", path.display());
     crate::BUNDLES.iter().for_each(|name| println!("  {}", bundles.join(name).display()));

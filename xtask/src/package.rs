@@ -28,8 +28,8 @@ pub fn run(universal: bool) -> Result<()> {
     }
     std::fs::write(folder.join("THIRD-PARTY-LICENSES.txt"), crate::licences::collect()?)?;
 
-    let (program, build) =
-        (format!("untangle{EXE_SUFFIX}"), ["build", "--release", "--package", "untangle"]);
+    let program = format!("untangle{EXE_SUFFIX}");
+    let build = ["build", "--release", "--package", "untangle"];
     if universal {
         crate::run(
             cargo().args(build).args(MAC_TARGETS.map(|triple| format!("--target={triple}"))),

@@ -74,8 +74,8 @@ fn comparison(surface: fn(f64, f64) -> f64, depth: f64) -> [Row; 4] {
 
 /// The input chopped into waves, with a fade from each to the next. Each is placed at its middle.
 fn wavetable(input: &[f32], t: f64, phase: f64) -> f64 {
-    let (wave, at) =
-        ((t - 0.5).clamp(0.0, TURNS as f64 - 1.000_001), Phase::new(phase).turns() * PERIOD as f64);
+    let wave = (t - 0.5).clamp(0.0, TURNS as f64 - 1.000_001);
+    let at = Phase::new(phase).turns() * PERIOD as f64;
     let read = |wave: usize| {
         let [a, b] = [0, 1].map(|step| f64::from(input[wave * PERIOD + at as usize + step]));
         a + at.fract() * (b - a)
@@ -114,7 +114,7 @@ fn draw(path: &Path, rows: &[Row]) -> Result<()> {
 /// The built-in tone's cylinder as the command line pictures it, tracked and at a wrong period.
 fn cylinders(folder: &Path) -> Result<()> {
     let tone = crate::target_folder()?.join("built-in.wav");
-    untangle_files::builtin_tone().save(&tone, untangle_files::Depth::Float, &[])?;
+    untangle_files::builtin_tone().save(&tone, untangle_files::Depth::Float)?;
     for (name, options) in
         [("cylinder.png", &[][..]), ("cylinder-wrong.png", &["--frequency", "263.5"])]
     {

@@ -1,13 +1,13 @@
 //! `untangle analyze`.
 
-use crate::options::{Input, KnownPitch};
+use crate::options::{Note, NoteInput};
 use crate::terminal::{self, Progress};
 use serde_json::{Value, json};
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use untangle_core::Hertz;
 use untangle_engine::note_name;
-use untangle_files::{Analysed, Contour, Decoder, Error, Overview, Picture, Result, SamplerInfo};
+use untangle_files::{Contour, Decoder, Error, Overview, Picture, Result, SamplerInfo};
 use untangle_files::{check_distinct, write_whole};
 
 const PICTURE: [usize; 2] = [1200, 400];
@@ -35,9 +35,7 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     png: Option<PathBuf>,
     #[command(flatten)]
-    known: KnownPitch,
-    #[command(flatten)]
-    input: Input,
+    note: NoteInput,
 }
 
 struct Findings {
@@ -55,7 +53,7 @@ pub fn run(args: &Args) -> Result<()> {
     if let Some(both) = args.csv.as_ref().filter(|_| args.csv == args.png) {
         return Err(Error::new("the track and the picture need a file each").in_file(both));
     }
-    let open = || Decoder::open(&args.path, args.input.input_rate);
+    let open = || Decoder::open(&args.path, args.note.input.input_rate);
     let (mut decoder, progress) = (open()?, Progress::new("Analysing", &args.path));
     let overview = Overview::of_file(&mut decoder, |share| progress.show(0.3 * share))?;
     let contour =
@@ -89,8 +87,8 @@ impl Findings {
     }
 
     fn json(&self) -> Value {
-        let (root, looped) =
-            (self.contour.root, self.sampler.as_ref().and_then(|info| info.looped.clone()));
+        let root = self.contour.root;
+        let looped = self.sampler.as_ref().and_then(|info| info.looped.clone());
         let rate =
             if self.rate.fract() == 0.0 { json!(self.rate as u32) } else { json!(self.rate) };
         json!({
@@ -158,8 +156,8 @@ impl Findings {
 }
 
 fn save_picture(args: &Args, path: &Path) -> Result<()> {
-    let sound = Analysed::new(&args.input.read(&args.path)?.0);
-    let map = sound.phase_map(args.known.period(sound.tone.rate())?);
+    let Note { sound, period, .. } = args.note.read(&args.path)?;
+    let map = sound.phase_map(period);
     let picture =
         Picture::new(sound.loudest_channel(), &map, 0.0..sound.tone.frames() as f64, PICTURE);
     let mut bytes = Vec::new();

@@ -1,9 +1,9 @@
 //! `untangle loop`.
 
-use crate::options::{Input, KnownPitch, Output, check_output, within};
+use crate::options::{Note, NoteInput, Output, check_output, within};
 use crate::terminal;
 use std::path::PathBuf;
-use untangle_files::{Analysed, Error, Looped, Result, check_distinct, write_whole};
+use untangle_files::{Error, Looped, Result, check_distinct, write_whole};
 
 const EXAMPLES: &str = "\
 Without --start and --end, it uses the loop stored in the file, or else the steadiest stretch.
@@ -35,9 +35,7 @@ pub struct Args {
     #[arg(long)]
     sfz: bool,
     #[command(flatten)]
-    known: KnownPitch,
-    #[command(flatten)]
-    input: Input,
+    note: NoteInput,
     #[command(flatten)]
     format: Output,
 }
@@ -51,10 +49,8 @@ enum Curve {
 
 pub fn run(args: &Args) -> Result<()> {
     check_output(&args.output, [args.path.as_path()])?;
-    let (sfz, sample) = (
-        args.output.with_extension("sfz"),
-        args.output.file_name().unwrap_or_default().to_string_lossy(),
-    );
+    let sfz = args.output.with_extension("sfz");
+    let sample = args.output.file_name().unwrap_or_default().to_string_lossy();
     if args.sfz {
         check_distinct(&sfz, [args.path.as_path()])?;
         if sfz == args.output
@@ -66,14 +62,15 @@ pub fn run(args: &Args) -> Result<()> {
             .in_file(&args.output));
         }
     }
-    let (audio, sampler) = args.input.read(&args.path)?;
-    let given = [args.start, args.end].map(|seconds| seconds.map(|seconds| seconds * audio.rate));
+    let Note { sound, period, sampler } = args.note.read(&args.path)?;
+    let rate = sound.tone.rate();
+    let given = [args.start, args.end].map(|seconds| seconds.map(|seconds| seconds * rate));
     let stored = sampler.and_then(|info| info.looped).filter(|_| given == [None; 2]);
     let curve = match args.curve {
         Curve::Zigzag => untangle_core::Curve::ZigZag,
         Curve::Sine => untangle_core::Curve::Sine,
     };
-    let (sound, period) = (Analysed::new(&audio), args.known.period(audio.rate)?);
+
     let make = |ends| Looped::new(&sound, ends, curve, period);
     // A stored loop may be unusable, such as one of a single period at the very end.
     let as_stored = stored
@@ -85,7 +82,7 @@ pub fn run(args: &Args) -> Result<()> {
     if args.sfz {
         write_whole(&sfz, looped.sfz(&sample).as_bytes())?;
     }
-    let seconds = |frames: usize| frames as f64 / audio.rate;
+    let seconds = |frames: usize| frames as f64 / rate;
     terminal::remark(format_args!(
         "A cycle of {:.3} s, after {:.3} s of attack.",
         seconds(looped.cycle.len()),

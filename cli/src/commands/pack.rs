@@ -1,9 +1,9 @@
 //! `untangle pack` and `untangle unpack`.
 
-use crate::options::{Input, KnownPitch, Output, check_output, within};
+use crate::options::{Note, NoteInput, Output, check_output, within};
 use crate::terminal::{self, Progress};
 use std::path::PathBuf;
-use untangle_files::{Analysed, Decoder, Packed, Result};
+use untangle_files::{Decoder, Packed, Result};
 
 const EXAMPLES: &str = "\
 Packing loses what changes faster than the shrunken timbre can: noise first.
@@ -29,9 +29,7 @@ pub struct PackArgs {
     #[arg(long)]
     adaptive: bool,
     #[command(flatten)]
-    known: KnownPitch,
-    #[command(flatten)]
-    input: Input,
+    note: NoteInput,
     #[command(flatten)]
     format: Output,
 }
@@ -52,15 +50,12 @@ pub struct UnpackArgs {
 
 pub fn pack(args: &PackArgs) -> Result<()> {
     check_output(&args.output, [args.path.as_path()])?;
-    let sound = Analysed::new(&args.input.read(&args.path)?.0);
-    let (period, progress) =
-        (args.known.period(sound.tone.rate())?, Progress::new("Packing", &args.path));
+    let Note { sound, period, .. } = args.note.read(&args.path)?;
+    let progress = Progress::new("Packing", &args.path);
     let packed =
         Packed::new(&sound, args.factor, args.adaptive, period, |share| progress.check(share));
     let packed = packed.map_err(|error| error.in_file(&args.path))?;
-    let written = packed.save(&args.output, args.format.depth())?;
-    drop(progress);
-    terminal::warn_if_clipped(&args.output, written);
+    progress.finish(&args.output, packed.save(&args.output, args.format.depth())?);
     terminal::remark(format_args!(
         "It unpacks with an error {:.1} dB below the sound.",
         packed.signal_to_error()
@@ -70,12 +65,9 @@ pub fn pack(args: &PackArgs) -> Result<()> {
 
 pub fn unpack(args: &UnpackArgs) -> Result<()> {
     check_output(&args.output, [args.path.as_path()])?;
+    let mut decoder = Decoder::open(&args.path, None)?;
     let progress = Progress::new("Unpacking", &args.path);
-    let audio = untangle_files::unpack(&mut Decoder::open(&args.path, None)?, |share| {
-        progress.check(share)
-    })?;
-    let written = audio.save(&args.output, args.format.depth(), &[])?;
-    drop(progress);
-    terminal::warn_if_clipped(&args.output, written);
+    let audio = untangle_files::unpack(&mut decoder, |share| progress.check(share))?;
+    progress.finish(&args.output, audio.save(&args.output, args.format.depth())?);
     Ok(())
 }

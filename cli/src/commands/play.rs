@@ -1,7 +1,7 @@
 //! `untangle play`.
 
 use crate::options::{Input, Output, check_output, setting, within};
-use crate::terminal::{self, Progress};
+use crate::terminal::Progress;
 use std::path::PathBuf;
 use untangle_engine::{HIGHEST_RATE, Setting};
 use untangle_files::{Analysed, Error, Performance, Result, Song};
@@ -74,8 +74,7 @@ pub fn run(args: &Args) -> Result<()> {
     let progress = Progress::new("Writing", &args.output);
     let written =
         performance.save(&args.output, args.format.depth(), |share| progress.check(share))?;
-    drop(progress);
-    terminal::warn_if_clipped(&args.output, written);
+    progress.finish(&args.output, written);
     Ok(())
 }
 

@@ -95,9 +95,8 @@ pub fn run(args: &Args) -> Result<()> {
     for (job, output) in jobs.iter().zip(&outputs) {
         let progress = Progress::new("Writing", output);
         let written = job.run(output, args.format.depth(), |share| progress.check(share))?;
-        drop(progress);
+        progress.finish(output, written);
         terminal::warn(job.warnings.clone());
-        terminal::warn_if_clipped(output, written);
     }
     Ok(())
 }

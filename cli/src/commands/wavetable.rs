@@ -1,8 +1,8 @@
 //! `untangle wavetable`.
 
-use crate::options::{Input, KnownPitch, check_output};
+use crate::options::{Note, NoteInput, check_output};
 use std::path::PathBuf;
-use untangle_files::{Analysed, Result, Wavetable};
+use untangle_files::{Result, Wavetable};
 
 /// Turns a note into a wavetable for Serum, Vital and Surge XT
 #[derive(clap::Args)]
@@ -18,14 +18,12 @@ pub struct Args {
     #[arg(long, value_name = "COUNT", default_value_t = Wavetable::USUAL_COUNT as u16, value_parser = clap::value_parser!(u16).range(1..=256))]
     frames: u16,
     #[command(flatten)]
-    known: KnownPitch,
-    #[command(flatten)]
-    input: Input,
+    note: NoteInput,
 }
 
 pub fn run(args: &Args) -> Result<()> {
     check_output(&args.output, [args.path.as_path()])?;
-    let sound = Analysed::new(&args.input.read(&args.path)?.0);
-    let table = Wavetable::new(&sound, args.frames.into(), args.known.period(sound.tone.rate())?);
+    let Note { sound, period, .. } = args.note.read(&args.path)?;
+    let table = Wavetable::new(&sound, args.frames.into(), period);
     table.map_err(|error| error.in_file(&args.path))?.save(&args.output).map(drop)
 }

@@ -70,8 +70,9 @@ fn a_loop_keeps_the_attack_and_repeats_without_a_seam() {
     {
         let output = desk.render(&format!("loop in.wav out.wav --sfz {options}"));
         let smpl = words(&desk.chunk("out.wav", b"smpl").unwrap());
-        let (key, first, last) =
-            (smpl[3] as f64 + smpl[4] as f64 / 2f64.powi(32), smpl[11], smpl[12]);
+        let key = smpl[3] as f64 + smpl[4] as f64 / 2f64.powi(32);
+        let first = smpl[11];
+        let last = smpl[12];
         assert_at_most!((key - 69.0 - 12.0 * (233.3f64 / 440.0).log2()).abs(), 0.002);
         assert_eq!((first, last + 1), (frames(entry), output.len()));
         assert!(output[..first] == sound[..first]);
@@ -120,8 +121,8 @@ fn packing_shrinks_the_file_and_unpacking_restores_the_sound() {
             desk.bytes("in.wav").len() as f64 / desk.bytes("small.wav").len() as f64,
             "factor {factor}"
         );
-        let (packed, output) =
-            (desk.read("small.wav").1.remove(0), desk.render("unpack small.wav out.wav"));
+        let packed = desk.read("small.wav").1.remove(0);
+        let output = desk.render("unpack small.wav out.wav");
         assert_at_most!(Spectrum::of(&packed).cents_off(147.3), 5.0, "factor {factor}");
         assert_at_most!(residue(&output, &sound), error, "factor {factor}");
         assert!(output[..600] == sound[..600], "the attack must be kept");
@@ -145,8 +146,8 @@ fn packing_follows_vibrato_and_adapts_to_a_busy_stretch() {
     let flutter = shaped(&tone(220.0, 3.0), |t| {
         1.0 + 0.5 * (TAU * 18.0 * t).sin() * (-((t - 1.5) / 0.25).powi(2)).exp()
     });
-    let (even, adaptive) =
-        (error(&flutter, "--factor 10"), error(&flutter, "--factor 10 --adaptive"));
+    let even = error(&flutter, "--factor 10");
+    let adaptive = error(&flutter, "--factor 10 --adaptive");
     assert_at_most!(adaptive.0, even.0 - 6.0);
     assert_at_most!(adaptive.1 / even.1, 1.06);
 }

@@ -29,16 +29,17 @@ pub(super) struct Band {
     filter: Sinc<Vec<Taps>>,
     /// Where a tick's fine values lie, the newest first.
     positions: [f32; FINE],
-    /// The filter at whole frames, which is all that is needed when a fine value is a frame.
-    taps: Option<[f32; TAPS]>,
+    /// The filter at whole frames, which is all that is needed when a fine value is a frame. It is
+    /// symmetric, so this is its first half, with half of the middle tap.
+    taps: Option<[f32; TAPS / 2]>,
     level: Level,
     pub channels: Vec<Channel>,
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Channel {
-    pub fine: Recent,
-    pub coarse: Recent,
+    pub fine: Recent<{ 2 * FINE_PER_COARSE * LAGS + 2 * FINE }>,
+    pub coarse: Recent<{ LAGS + BLOCK }>,
     /// The offset and rumble that are kept out of the coarse signal.
     drift: f32,
 }
@@ -53,15 +54,11 @@ impl Band {
         let filter = filter.expect("the storage is made to measure");
         let tap = |index: usize| {
             let (mut impulse, mut response) = ([0.0; TAPS], [0.0]);
-            impulse[index] = 1.0;
+            impulse[index] = if index == TAPS / 2 - 1 { 0.5 } else { 1.0 };
             filter.add([&impulse], &[0.0], &[1.0], [&mut response]);
             response[0]
         };
-        let channel = Channel {
-            fine: Recent::new(2 * FINE_PER_COARSE * LAGS + 2 * FINE),
-            coarse: Recent::new(LAGS + BLOCK),
-            drift: 0.0,
-        };
+        let channel = Channel { fine: Recent::new(), coarse: Recent::new(), drift: 0.0 };
         Self {
             taps: (tick.frames() == FINE).then(|| std::array::from_fn(tap)),
             level: Level::new(),
@@ -89,10 +86,9 @@ impl Band {
         let length = tape.tick.frames() + 2 * self.filter.reach() - 1;
         let window = |channel| tape.window(channel, end - length as i64, length);
         if let Some(taps) = &self.taps {
-            for (number, channel) in self.channels.iter_mut().enumerate() {
-                channel.push(&dispatch!(self.level, simd => convolve(simd, taps, window(number))));
-            }
-            return;
+            return dispatch!(self.level, simd => for (number, channel) in self.channels.iter_mut().enumerate() {
+                channel.push(&convolve(simd, taps, window(number)));
+            });
         }
         for (pair, channels) in self.channels.chunks_mut(2).enumerate() {
             let mut fine = [[0.0; FINE]; 2];
@@ -118,16 +114,21 @@ pub(super) fn shares(channels: &[Channel], turn: usize) -> impl Iterator<Item = 
 
 /// A tick of filtered frames, the newest first.
 #[inline(always)]
-fn convolve<S: Simd>(simd: S, taps: &[f32; TAPS], window: &[f32]) -> [f32; FINE] {
+fn convolve<S: Simd>(simd: S, taps: &[f32; TAPS / 2], window: &[f32]) -> [f32; FINE] {
     let (window, mut fine) = (&window[..FINE + TAPS - 1], [0.0; FINE]);
     let mut sums = [f32x8::splat(simd, 0.0); FINE / 8];
-    // The filter is symmetric about its middle tap, and its last tap is zero.
-    for (j, &tap) in taps[..TAPS / 2].iter().enumerate() {
-        let tap = if j == TAPS / 2 - 1 { 0.5 * tap } else { tap };
-        for (vector, sum) in sums.iter_mut().enumerate() {
-            let [early, late] = [j, TAPS - 2 - j].map(|j| &window[8 * vector + j..][..8]);
-            *sum =
-                (f32x8::from_slice(simd, early) + f32x8::from_slice(simd, late)).mul_add(tap, *sum);
+    for j in 0..8 {
+        // Taps that are eight apart share their loads.
+        let mut loads = [[f32x8::splat(simd, 0.0); FINE / 8 + 1]; 2];
+        for (loads, first) in loads.iter_mut().zip([j, TAPS - 10 - j]) {
+            for (index, load) in loads.iter_mut().enumerate() {
+                *load = f32x8::from_slice(simd, &window[first + 8 * index..][..8]);
+            }
+        }
+        let [early, late] = loads;
+        for (v, sum) in sums.iter_mut().enumerate() {
+            *sum = (early[v] + late[v + 1]).mul_add(taps[j], *sum);
+            *sum = (early[v + 1] + late[v]).mul_add(taps[j + 8], *sum);
         }
     }
     for (out, sum) in fine.rchunks_exact_mut(8).zip(sums) {
@@ -137,10 +138,13 @@ fn convolve<S: Simd>(simd: S, taps: &[f32; TAPS], window: &[f32]) -> [f32; FINE]
 }
 
 impl Channel {
+    #[inline(always)]
     fn push(&mut self, fine: &[f32; FINE]) {
         let mut coarse = [0.0; COARSE];
         for lag in (0..COARSE).rev() {
-            let value = fine[lag * FINE_PER_COARSE];
+            // A little more smoothing, or a bright note's highest partials would alias.
+            let near = &fine[lag * FINE_PER_COARSE..];
+            let value = 0.25 * (near[0] + near[2]) + 0.5 * near[1];
             coarse[lag] = value - self.drift;
             self.drift = (1.0 - DRIFT) * self.drift + DRIFT * value;
         }

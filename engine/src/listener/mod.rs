@@ -20,6 +20,9 @@ use tracker::{Estimate, Tracker};
 /// The ticks after an attack in which its pitch may still be settling.
 const ATTACK_TICKS: usize = 180;
 
+/// The hops that the survey needs before a search, to forget what it heard before its pause.
+const WARM_UP_HOPS: u32 = 4;
+
 #[derive(Clone, Debug)]
 pub(crate) struct Listener {
     band: Band,
@@ -83,15 +86,22 @@ impl Listener {
             self.part(tape, frame);
         }
         match self.ticks % HOP_TICKS as u64 {
-            0 => {
-                self.survey
-                    .update(&self.band.channels, (self.age * COARSE).saturating_sub(BLOCK / 2));
-                // A lag means little until a quarter of it again has been compared.
-                let lags = (self.age * COARSE).saturating_sub(BLOCK) * 25 / 32;
-                self.tracker.choose(self.survey.dips(lags, &mut self.dips));
-            }
+            0 => self.search(),
             1 => self.mark(tape, end - self.band.delay()),
             _ => {}
+        }
+    }
+
+    fn search(&mut self) {
+        let (heard, hops) = (self.age * COARSE, self.tracker.hops_to_search());
+        self.survey.take_in(&self.band.channels);
+        if hops < WARM_UP_HOPS {
+            self.survey.compare(&self.band.channels, heard.saturating_sub(BLOCK / 2));
+        }
+        if hops == 0 {
+            // A lag means little until a quarter of it again has been compared.
+            let lags = heard.saturating_sub(BLOCK) * 25 / 32;
+            self.tracker.choose(self.survey.dips(lags, &mut self.dips));
         }
     }
 

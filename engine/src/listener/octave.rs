@@ -9,9 +9,9 @@ pub(super) const SAME: f32 = 0.04;
 pub(super) struct Octave {
     /// The period of the present note, or 0.
     held: f32,
-    /// For how many hops it has held.
+    /// For how many searches it has held.
     age: u32,
-    /// For how many hops in a row another period has been better.
+    /// For how many in a row another period has been better.
     outdone: u32,
 }
 
@@ -34,6 +34,11 @@ impl Octave {
         self.age = if chosen.mismatch < 0.2 { self.age.saturating_add(1) } else { self.age / 2 };
         self.held = chosen.lag;
         Some(chosen)
+    }
+
+    /// Whether another period is on its way to taking over.
+    pub fn is_contested(&self) -> bool {
+        self.outdone > 0
     }
 
     /// A note that has held for a while outlasts a rival, unless that is plainly better.

@@ -1,6 +1,7 @@
 //! Finding attacks.
 
 use crate::tape::{SHORTEST_NOTE, Tape};
+use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 
 /// The ticks that an attack must stand out from: more than a period of 30 Hz, so that the pulses
 /// of a low note do not pass for attacks.
@@ -20,6 +21,7 @@ const SILENT: f32 = 1e-11;
 /// Watches the energy of the signal and of its slope, which shows a pick on a ringing string.
 #[derive(Clone, Debug)]
 pub(super) struct Onsets {
+    level: Level,
     /// A ring for each measure, of its energy in each tick.
     energies: [[f32; MEMORY]; 2],
     rising: [[f32; RISE]; 2],
@@ -30,6 +32,7 @@ pub(super) struct Onsets {
 impl Onsets {
     pub fn new() -> Self {
         Self {
+            level: Level::new(),
             energies: [[0.0; MEMORY]; 2],
             rising: [[0.0; RISE]; 2],
             ticks: 0,
@@ -40,12 +43,7 @@ impl Onsets {
     /// Takes in the tick that ends at frame `end`. Returns the first frame of an attack.
     pub fn push(&mut self, tape: &Tape, end: i64) -> Option<i64> {
         let tick = tape.tick.frames();
-        let mut now = [0.0; 2];
-        for channel in 0..tape.channels() {
-            let (x, before) = with_neighbours(tape, channel, end, tick);
-            now[0] += sum(x, x, |x, _| x * x);
-            now[1] += sum(x, before, |x, before| (x - before) * (x - before));
-        }
+        let now = dispatch!(self.level, simd => energies(simd, tape, end));
         self.ticks += 1;
         self.since_onset += 1;
         let mut attack = None;
@@ -71,20 +69,30 @@ impl Onsets {
 }
 
 /// The last `length` frames, and those that their slope is measured from.
+#[inline(always)]
 fn with_neighbours(tape: &Tape, channel: usize, end: i64, length: usize) -> (&[f32], &[f32]) {
     let gap = tape.tick.frames().div_ceil(32);
     let window = tape.window(channel, end - (length + gap) as i64, length + gap);
     (&window[gap..], &window[..length])
 }
 
-/// Eight running sums, which the compiler may keep in vectors.
-fn sum(a: &[f32], b: &[f32], term: impl Fn(f32, f32) -> f32) -> f32 {
-    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
-    let mut sums = [0.0; 8];
-    for (a, b) in a.iter().zip(b) {
-        (0..8).for_each(|lane| sums[lane] += term(a[lane], b[lane]));
+/// The energy of the signal and of its slope, in the tick that ends at `end`.
+#[inline(always)]
+fn energies<S: Simd>(simd: S, tape: &Tape, end: i64) -> [f32; 2] {
+    let (mut sums, mut rest) = ([f32x8::splat(simd, 0.0); 2], [0.0; 2]);
+    for channel in 0..tape.channels() {
+        let (x, before) = with_neighbours(tape, channel, end, tape.tick.frames());
+        let ((x, x_rest), (before, before_rest)) = (x.as_chunks(), before.as_chunks());
+        for (x, before) in x.iter().zip(before) {
+            let x = f32x8::load_array_ref(simd, x);
+            let slope = x - f32x8::load_array_ref(simd, before);
+            sums = [x.mul_add(x, sums[0]), slope.mul_add(slope, sums[1])];
+        }
+        for (x, before) in x_rest.iter().zip(before_rest) {
+            rest = [rest[0] + x * x, rest[1] + (x - before) * (x - before)];
+        }
     }
-    a_rest.iter().zip(b_rest).map(|(&a, &b)| term(a, b)).chain(sums).sum()
+    [sums[0].reduce_sum() + rest[0], sums[1].reduce_sum() + rest[1]]
 }
 
 fn first_frame_over(tape: &Tape, end: i64, measure: usize, power: f32) -> i64 {

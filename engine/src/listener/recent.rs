@@ -1,33 +1,35 @@
 //! The last few values of a signal, as one slice.
 
-/// Holds the newest value first, so that an index is a lag.
+/// Holds the newest of `LENGTH` values first, so that an index is a lag.
 #[derive(Clone, Debug)]
-pub(super) struct Recent {
+pub(super) struct Recent<const LENGTH: usize> {
     /// Two copies of a ring, end to end.
-    values: Vec<f32>,
+    values: Box<[[f32; LENGTH]; 2]>,
     newest: usize,
 }
 
-impl Recent {
-    /// `length` must be a multiple of the size of each push.
-    pub fn new(length: usize) -> Self {
-        Self { values: vec![0.0; 2 * length], newest: 0 }
+impl<const LENGTH: usize> Recent<LENGTH> {
+    pub fn new() -> Self {
+        Self { values: Box::new([[0.0; LENGTH]; 2]), newest: 0 }
     }
 
     pub fn clear(&mut self) {
-        self.values.fill(0.0);
+        self.values.as_flattened_mut().fill(0.0);
         self.newest = 0;
     }
 
     /// Adds values that are in order of lag, the newest first.
+    #[inline(always)]
     pub fn push<const N: usize>(&mut self, values: &[f32; N]) {
-        let length = self.values.len() / 2;
-        self.newest = if self.newest == 0 { length } else { self.newest } - N;
-        self.values[self.newest..][..N].copy_from_slice(values);
-        self.values[self.newest + length..][..N].copy_from_slice(values);
+        const { assert!(LENGTH.is_multiple_of(N)) };
+        self.newest = self.newest.wrapping_sub(N).min(LENGTH - N);
+        for ring in &mut *self.values {
+            ring[self.newest..][..N].copy_from_slice(values);
+        }
     }
 
+    #[inline(always)]
     pub fn by_lag(&self) -> &[f32] {
-        &self.values[self.newest..][..self.values.len() / 2]
+        &self.values.as_flattened()[self.newest..][..LENGTH]
     }
 }

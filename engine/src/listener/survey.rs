@@ -42,9 +42,9 @@ pub(super) struct Survey {
     memory: [f32; LAGS],
     /// Which half of the values the first channel gives next.
     turn: usize,
-    power: Recent,
+    power: Recent<{ 2 * BLOCK }>,
     /// By lag: the energy of the block that ends there.
-    block_energy: Recent,
+    block_energy: Recent<LAGS>,
 }
 
 impl Survey {
@@ -59,8 +59,8 @@ impl Survey {
             energy: [FLOOR; LAGS],
             memory: std::array::from_fn(memory),
             turn: 0,
-            power: Recent::new(2 * BLOCK),
-            block_energy: Recent::new(LAGS),
+            power: Recent::new(),
+            block_energy: Recent::new(),
         }
     }
 
@@ -77,14 +77,13 @@ impl Survey {
         self.energy.fill(FLOOR);
     }
 
-    /// Takes in the latest block, at lags up to `lags`.
-    pub fn update(&mut self, channels: &[Channel], lags: usize) {
-        dispatch!(self.level, simd => self.update_with(simd, channels, lags.min(LAGS) / GROUP));
+    /// Notes the energy of the latest block, whether or not that is to be compared.
+    pub fn take_in(&mut self, channels: &[Channel]) {
+        dispatch!(self.level, _ => self.sum_power(channels));
     }
 
     #[inline(always)]
-    fn update_with<S: Simd>(&mut self, simd: S, channels: &[Channel], groups: usize) {
-        let load = |values: &[f32], at: usize| f32x8::from_slice(simd, &values[at..at + 8]);
+    fn sum_power(&mut self, channels: &[Channel]) {
         let mut power = [0.0; BLOCK];
         for channel in channels {
             power.iter_mut().zip(channel.coarse.by_lag()).for_each(|(sum, x)| *sum += x * x);
@@ -99,8 +98,18 @@ impl Survey {
             sums.iter_mut().zip(power).for_each(|(sum, power)| *sum += power);
         }
         self.block_energy.push(&sums);
+    }
 
-        let (blocks, now) = (&self.block_energy.by_lag()[..LAGS], sums[0] + FLOOR);
+    /// Adds the latest block to the sums, at lags up to `lags`.
+    pub fn compare(&mut self, channels: &[Channel], lags: usize) {
+        dispatch!(self.level, simd => self.compare_with(simd, channels, lags.min(LAGS) / GROUP));
+    }
+
+    #[inline(always)]
+    fn compare_with<S: Simd>(&mut self, simd: S, channels: &[Channel], groups: usize) {
+        let load = |values: &[f32], at: usize| f32x8::from_slice(simd, &values[at..at + 8]);
+        let blocks = self.block_energy.by_lag();
+        let now = blocks[0] + FLOOR;
         self.turn ^= 1;
         for group in (0..groups).map(|group| GROUP * group) {
             let mut sums = [f32x8::splat(simd, FLOOR); GROUP / 8];
@@ -167,7 +176,7 @@ impl Survey {
             let (tilt, bend) = (before - after, (before + after - centre * 2.0).max(1e-9));
             let offset = (tilt * 0.5 / bend).max(-1.0).min(1.0);
             let depth = centre + offset * (bend * offset - tilt) * 0.5;
-            let doubt = (bend * offset.abs() * 0.06).to_array();
+            let doubt = (bend * offset.abs() * 0.08).to_array();
             let (offset, depth) = (offset.to_array(), depth.max(0.0).to_array());
             while found != 0 {
                 let lane = found.trailing_zeros() as usize % 8;
@@ -175,7 +184,7 @@ impl Survey {
                 if (risen..lags).contains(&(at + lane)) && count < dips.len() {
                     let lag = (at + lane) as f32 + 0.5 * offset[lane];
                     // The highest notes also have partials that alias.
-                    let doubt = doubt[lane].max(0.1 / lag);
+                    let doubt = doubt[lane].max(0.04 / lag);
                     dips[count] = Dip { lag, mismatch: depth[lane], doubt };
                     count += 1;
                 }

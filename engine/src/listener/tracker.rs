@@ -23,6 +23,13 @@ const SHORTEST_WINDOW: f64 = 336.0;
 /// Glides seldom last, so only this share of one is carried forward.
 const GLIDE_TRUST: f64 = 0.7;
 
+/// A leap that fits this well, and grows by less than this in a hop, has not missed any change.
+const STEADY_LIKENESS: f32 = 0.99;
+const STEADY_GROWTH: f64 = 0.003;
+
+/// After this many such hops, the search for a better leap comes only once in as many again.
+const STEADY_HOPS: u32 = 16;
+
 /// A mark in fine values, for the middle of the latest `span` of them.
 pub(super) struct Estimate {
     pub mark: Mark,
@@ -33,11 +40,13 @@ pub(super) struct Estimate {
 pub(super) struct Tracker {
     level: Level,
     octave: Octave,
-    /// The period and the leap that were chosen, and have yet to be measured.
+    /// The period and the leap that were chosen in the last search.
     chosen: Option<Choice>,
     /// The last leap in fine values, or 0.
     leap: f64,
     glide: f64,
+    /// For how many hops in a row the note has been steady.
+    steady: u32,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -50,7 +59,19 @@ struct Choice {
 
 impl Tracker {
     pub fn new() -> Self {
-        Self { level: Level::new(), octave: Octave::default(), chosen: None, leap: 0.0, glide: 0.0 }
+        Self {
+            level: Level::new(),
+            octave: Octave::default(),
+            chosen: None,
+            leap: 0.0,
+            glide: 0.0,
+            steady: 0,
+        }
+    }
+
+    /// Searching is the costliest step, and a steady note can mostly do without.
+    pub fn hops_to_search(&self) -> u32 {
+        if self.steady < STEADY_HOPS { 0 } else { STEADY_HOPS - 1 - self.steady % STEADY_HOPS }
     }
 
     pub fn choose(&mut self, dips: &[Dip]) {
@@ -62,17 +83,19 @@ impl Tracker {
 
     /// `age` is the number of fine values since the onset; none before it is used.
     pub fn measure(&mut self, channels: &[Channel], age: usize) -> Option<Estimate> {
-        let last_leap = std::mem::take(&mut self.leap);
-        let Choice { period, leap, periods } = self.chosen.take()?;
+        let kept = self.hops_to_search() > 0;
+        let (last_leap, steady) =
+            (std::mem::take(&mut self.leap), std::mem::take(&mut self.steady));
+        let Choice { period, leap, periods } = self.chosen?;
         let [rough_period, rough_leap] =
             [period, leap].map(|dip| f64::from(dip.lag) * FINE_PER_COARSE as f64);
         // The last result is the better guess, unless the dip has moved.
         let predicted = last_leap * (1.0 + self.glide * HOP);
-        let guess = if (predicted - rough_leap).abs() < 3.0 { predicted } else { rough_leap };
+        let has_moved = !kept && (predicted - rough_leap).abs() >= 3.0;
+        let guess = if has_moved { rough_leap } else { predicted };
         let wanted = (WINDOW_LEAPS * guess).max(SHORTEST_WINDOW) as usize;
-        let window = wanted.min(age.saturating_sub(guess as usize + 8)).clamp(FINE, LONGEST_WINDOW)
-            / 16
-            * 16;
+        let heard = age.saturating_sub(guess as usize + 8);
+        let window = wanted.min(heard).clamp(FINE, LONGEST_WINDOW) / 16 * 16;
         let found = refine(self.level, channels, guess, window);
 
         let growth = found.lag / last_leap - 1.0;
@@ -86,6 +109,10 @@ impl Tracker {
             self.glide = 0.0;
         }
         self.leap = found.lag;
+        let fits = found.likeness > STEADY_LIKENESS && growth.abs() < STEADY_GROWTH;
+        if fits && periods.is_some() && !self.octave.is_contested() {
+            self.steady = steady.wrapping_add(1);
+        }
 
         let mark = Mark {
             period: periods.map_or(rough_period, |count| found.lag / f64::from(count)) as f32,

@@ -44,17 +44,10 @@ impl Atoms {
         let mut correction = 0.0;
         if !running || self.next_look <= 0.0 {
             // Looking from half a turn away keeps the ring's seam off the pulse.
-            let side = if place + 0.5 * period < scene.room.horizon.min(scene.room.fence) {
-                0.5
-            } else {
-                -0.5
-            };
-            let ring = Ring::before(
-                scene.tape,
-                walk.node.position
-                    + (side * period - if running { self.late * speed } else { 0.0 }),
-                period,
-            );
+            let has_room = place + 0.5 * period < scene.room.horizon.min(scene.room.fence);
+            let half_turn = if has_room { 0.5 * period } else { -0.5 * period };
+            let overrun = if running { self.late * speed } else { 0.0 };
+            let ring = Ring::before(scene.tape, walk.node.position + (half_turn - overrun), period);
             let (pulse, strength) = ring.pulse();
             let ahead = pulse + 0.5 - round(pulse + 0.5);
             let level = ring.gain_for_atoms(0.5, turns);
@@ -83,8 +76,8 @@ impl Atoms {
         self.running = true;
         let ahead = place + periods * period - scene.course.shape_speed * frames;
         self.bias = (self.bias + 0.3 * ahead).clamp(-0.4 * period, 0.4 * period);
-        let growth = f64::from(scene.mark.glide) * (place + 0.5 * periods * period);
-        let step = (periods * (1.0 + growth.clamp(-0.03, 0.03)) - turns) * period + correction;
+        let growth = scene.mark.growth(place + 0.5 * periods * period);
+        let step = (periods * (1.0 + growth) - turns) * period + correction;
         Some(Move::Cross(Crossing {
             to: Node { level: self.level, ..Node::at(walk.node.position + step) },
             blend: Blend::Atoms { steepness: turns.max(1.0) as f32 },

@@ -3,7 +3,7 @@
 use super::ring::Ring;
 use super::scene::{BRIEF_TICKS, Scene};
 use super::walk::{Blend, Crossing, Node, Walk};
-use crate::position::{Position, floor, round};
+use crate::position::{Position, ceil, floor, round};
 use crate::settings::Quality;
 use crate::tape::Mark;
 
@@ -15,7 +15,7 @@ const NOISE_TICKS: f64 = 12.0;
 const HELD_NOISE_TICKS: f64 = 60.0;
 
 /// The ticks ahead that a crossing makes use of when the whole sound is known.
-const AMPLE_TICKS: f64 = 22.0;
+const AMPLE_TICKS: f64 = 18.0;
 
 /// Beyond this many ticks the pitch has wandered, and the estimate no longer tells the phase.
 const FAR_TICKS: f64 = 30.0;
@@ -43,7 +43,7 @@ impl Scene<'_> {
         // The leap must fit best while both nodes are heard, not when the crossing begins.
         let later = v * (0.2 * f64::from(self.mark.leap) / drift.abs()).min(8.0 * style.tick);
         let mark = Mark { glide: self.mark.glide, ..self.mark_at(later) }.moved(-later as f32);
-        let (period, is_held) = (self.period_of(mark), v.abs() < 0.2 * self.speed);
+        let (period, is_held) = (self.period_of(mark), self.is_held());
 
         let (mut length, likeness) = if style.quality == Quality::Paper {
             (round(period), 1.0)
@@ -66,27 +66,41 @@ impl Scene<'_> {
             length *= (floor(shortest / length) + 1) as f64;
         }
 
-        // Like nodes need only a brief crossing, which saves reading both. With little input ahead,
-        // a brief one also keeps the sound closer to the present.
+        Leap { length, likeness, width: self.width(length, likeness, period, drift) }
+    }
+
+    /// Like nodes need only a brief crossing, which saves reading both.
+    fn width(&self, length: f64, likeness: f32, period: f64, drift: f64) -> f64 {
+        let (style, tick) = (&self.course.style, self.tape.tick);
         let is_exact = style.quality != Quality::Standard
             || style.manual_period.is_some()
-            || is_held
+            || self.is_held()
             || self.lingers();
-        let wanted = if is_exact { 1.0 } else { NARROWEST + 10.0 * f64::from(1.0 - likeness) };
-        // Shifted down, few pulses of a low note are heard, and each must be near its time.
-        let wanted =
-            if drift < 0.0 { wanted.max(1.0 - self.tape.tick.times(3.0) / period) } else { wanted };
-        // Shifted up, a low note keeps its waveshape best that way, however much lies ahead.
-        let is_free = ahead.is_infinite() && drift > 0.0 && !is_exact;
-        let ahead = if is_free { self.tape.tick.times(AMPLE_TICKS) } else { ahead };
-        let width = wanted.min(2.0 * ahead / length - 1.0).clamp(NARROWEST, 1.0);
-        Leap { length, likeness, width }
+        let (mut wanted, mut ahead) = (1.0, self.room.horizon);
+        if !is_exact {
+            wanted = NARROWEST + 10.0 * f64::from(1.0 - likeness);
+            if drift < 0.0 {
+                // Shifted down, few pulses of a low note are heard, and each must be near its time.
+                wanted = wanted.max(1.0 - tick.times(3.0) / period);
+            } else if ahead.is_infinite() {
+                // Shifted up, a brief crossing keeps a low note's waveshape, however much lies ahead.
+                ahead = tick.times(AMPLE_TICKS);
+            }
+        }
+        // With little input ahead, a brief one also keeps the sound closer to the present.
+        wanted.min(2.0 * ahead / length - 1.0).clamp(NARROWEST, 1.0)
+    }
+
+    /// Whether the shape is so slow that the same nodes come round again and again.
+    fn is_held(&self) -> bool {
+        self.course.shape_speed.abs() < 0.2 * self.speed
     }
 
     /// `leap`, shortened if it would land in the attack. With no room at all, there is none.
     pub fn fitted_behind(&self, place: f64, leap: Leap) -> Option<Leap> {
-        let (behind, period, least) =
-            (place - self.room.floor, self.period(), self.tape.tick.times(3.0));
+        let behind = place - self.room.floor;
+        let period = self.period();
+        let least = self.tape.tick.times(3.0);
         if leap.length <= behind + 1e-6 {
             Some(leap)
         } else if self.mark.is_pitched() && period <= place - self.room.onset - least {
@@ -100,7 +114,7 @@ impl Scene<'_> {
     pub fn leap_by(&self, walk: &Walk, distance: f64, length: f64) -> Crossing {
         let readable = |position: Position| {
             let excess = (position - self.course.shape - self.room.horizon).max(0.0);
-            position + floor(-excess / length) as f64 * length
+            position + -(ceil(excess / length) as f64 * length)
         };
         let mut position = readable(walk.node.position + round(distance / length) * length);
         let mut likeness = if self.mark.is_noise() { 0.0 } else { self.mark.likeness };
@@ -110,10 +124,8 @@ impl Scene<'_> {
             (turns, likeness) = ring(walk.node.position).offset_of(&ring(position));
             position = readable(position + turns * self.period());
         }
-        let (width, rate) = (
-            0.5 * length / distance.abs().max(length),
-            1.0 / (BRIEF_TICKS * self.course.style.tick),
-        );
+        let width = 0.5 * length / distance.abs().max(length);
+        let rate = 1.0 / (BRIEF_TICKS * self.course.style.tick);
         Crossing {
             to: Node { position, level: 1.0, ..walk.node },
             blend: Blend::Smooth { likeness },

@@ -8,6 +8,8 @@ mod course;
 mod cut;
 mod draw;
 mod fm;
+mod guide;
+mod ladders;
 mod leap;
 mod ring;
 mod room;
@@ -18,11 +20,11 @@ mod walk;
 pub use course::TOP_SPEED;
 pub(crate) use course::{Course, Edge, Pitch, Style};
 pub(crate) use cut::LEAD_TICKS;
-pub(crate) use draw::prepare;
-pub use draw::step_kernel;
+pub(crate) use ladders::prepare;
+pub use ladders::step_kernel;
 pub(crate) use room::ATTACK_TICKS;
 
-use crate::position::{Position, floor};
+use crate::position::{Position, ceil};
 use crate::ramp::{Ramp, smoothstep};
 use crate::tape::Tape;
 use crate::tick::{RUN, Run, STEP_TICKS};
@@ -30,7 +32,6 @@ use atom::Atoms;
 use cut::Cut;
 use draw::{Horizon, Stroke};
 use fm::Fm;
-
 use room::Room;
 use scene::{Move, Scene};
 use std::ops::Range;
@@ -106,7 +107,7 @@ impl Reader {
         while at < frames.end {
             if self.elapsed == self.length {
                 self.end_segment();
-                self.length = (-floor(-self.plan(tape).clamp(1.0, RUN as f64))).max(1) as usize;
+                self.length = ceil(self.plan(tape).clamp(1.0, RUN as f64)).max(1) as usize;
             }
             let count = (frames.end - at).min(self.length - self.elapsed);
             self.draw(tape, out, at, count);
@@ -130,7 +131,7 @@ impl Reader {
             self.walk.quality,
             self.cut.as_ref().map_or(self.course.style.quality, |cut| cut.leaving.quality),
         ];
-        let reach = |band| draw::reach(in_use[0], band).max(draw::reach(in_use[1], band));
+        let reach = |band| ladders::reach(in_use[0], band).max(ladders::reach(in_use[1], band));
         let margin = |frames| reach(self.band.after(frames)) + self.fm.swing.after(frames);
         // The kernel is chosen once for a segment, so the margin may grow in it but not shrink.
         let speed = 1.0 - (margin(step) - margin(0.0)).max(0.0) / step;
@@ -243,12 +244,8 @@ impl Reader {
         stroke.split(cut.progress, gains, leaving, nearing, |l| {
             draw::level_weights(smoothstep(l), cut.likeness)
         });
-        Stroke { horizon: cut.horizon(self.horizon), ..stroke }.walk(
-            &cut.leaving,
-            leaving,
-            out,
-            at,
-        );
+        let fenced = Stroke { horizon: cut.horizon(self.horizon), ..stroke };
+        fenced.walk(&cut.leaving, leaving, out, at);
         stroke.walk(&self.walk, nearing, out, at);
     }
 }

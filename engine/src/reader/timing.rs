@@ -76,8 +76,8 @@ impl Scene<'_> {
     /// `late` is the time since the crossing was due.
     fn crossing(&self, walk: &Walk, direction: f64, leap: Leap, late: f64) -> Crossing {
         let (from, place) = (walk.node, self.place(&walk.node));
-        let glide = if walk.quality == Quality::Paper { 0.0 } else { f64::from(self.mark.glide) };
-        let growth = (glide * (place + 0.5 * direction * leap.length)).clamp(-0.03, 0.03);
+        let midway = place + 0.5 * direction * leap.length;
+        let growth = if walk.quality == Quality::Paper { 0.0 } else { self.mark.growth(midway) };
         let step = direction * leap.length * (1.0 + growth);
         let node = |leaps: f64| Node { position: from.position + leaps * step, level: 1.0, ..from };
         let blend = match walk.quality {

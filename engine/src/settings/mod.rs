@@ -15,6 +15,9 @@ use Scale::{Skewed, Smooth, Toggle, Whole};
 use untangle_core::{Hertz, Semitones};
 use value::{Decibels, Percent, Value, choice};
 
+/// The most keys that sound at once.
+pub(crate) const MOST_VOICES: usize = 32;
+
 choice! {
     /// When a lagging live shape returns to the present.
     Retrigger {
@@ -161,7 +164,7 @@ settings! {
     /// On, only keys sound. Off, one voice sounds while no key is held.
     Gate("Gate", Keys) gate: bool = 0, Toggle, None;
     /// How many keys sound at once. 1 plays legato, last note first.
-    Voices("Voices", Keys) voices: u8 = 8, Whole(1, 32), None;
+    Voices("Voices", Keys) voices: u8 = 8, Whole(1, MOST_VOICES as _), None;
     /// The time to slide from one key to the next.
     Glide("Glide", Keys) glide: Millis = 0, Skewed(0.0, 2000.0), Millis;
     /// How far the bend wheel reaches.

@@ -56,9 +56,14 @@ impl Mark {
         Self { confidence: 0.0, likeness: 0.0, ..Self::exact(tick.times(5.73) as f32) }
     }
 
+    /// The share by which the period grows in `frames`. No glide is trusted for more than 3 %.
+    pub(crate) fn growth(&self, frames: f64) -> f64 {
+        (f64::from(self.glide) * frames).clamp(-0.03, 0.03)
+    }
+
     /// The estimate `frames` later, if the glide goes on.
     pub(crate) fn moved(self, frames: f32) -> Self {
-        let growth = 1.0 + (self.glide * frames).clamp(-0.03, 0.03);
+        let growth = 1.0 + self.growth(frames.into()) as f32;
         Self { period: self.period * growth, leap: self.leap * growth, ..self }
     }
 }
@@ -103,6 +108,15 @@ impl Track {
     pub fn clear(&mut self) {
         (self.settled, self.newest, self.newest_at) = (0, Mark::silent(self.tick), 0);
         self.onsets.clear();
+    }
+
+    /// Becomes a copy of a shorter track that has not wrapped.
+    pub fn copy_from(&mut self, other: &Self) {
+        self.marks.iter_mut().zip(other.marks()).for_each(|(mark, other)| *mark = *other);
+        (self.settled, self.newest, self.newest_at) =
+            (other.settled, other.newest, other.newest_at);
+        self.onsets.clear();
+        self.onsets.extend(other.onsets());
     }
 
     /// Adds the estimate for frame `at`. It replaces those from frame `since` on.

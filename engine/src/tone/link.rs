@@ -69,7 +69,7 @@ impl ToneLink {
         loop {
             match self.replies.pop().ok()? {
                 Reply::Captured(tone) => return Some(Report::Captured(tone)),
-                Reply::NeedsBlank => self.order(Order::Blank(self.blank.make())),
+                Reply::NeedsBlank => self.order(Order::Blank(self.blank.full())),
                 Reply::Retired(_) => {}
             }
         }

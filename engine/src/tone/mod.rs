@@ -6,6 +6,7 @@ mod recorder;
 
 pub use link::{Report, ToneLink};
 pub(crate) use rack::Rack;
+pub(crate) use recorder::LONGEST_CAPTURE_SECONDS;
 
 use crate::follower::Follower;
 use crate::reader::ATTACK_TICKS;
@@ -32,16 +33,12 @@ impl Tone {
         tone
     }
 
-    fn blank(channels: usize, frames: usize, rate: f64, tick: Tick) -> Self {
-        Self { tape: Tape::new(channels, frames, tick), rate, turns: (0.0, 0.0) }
-    }
-
     fn close(&mut self, end: i64) {
         self.tape.close(end);
         let last = self.mark(end);
         let margin = 2.0 * f64::from(last.period.max(last.leap)) + self.tape.tick.times(4.0);
-        let (first, middle) =
-            (self.tape.track.lead_in as f64 + self.tape.tick.times(ATTACK_TICKS), 0.5 * end as f64);
+        let first = self.tape.track.lead_in as f64 + self.tape.tick.times(ATTACK_TICKS);
+        let middle = 0.5 * end as f64;
         self.turns = (first.min(middle), (end as f64 - margin).max(middle));
     }
 

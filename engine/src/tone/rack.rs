@@ -29,22 +29,19 @@ impl Rack {
     pub fn new(channels: usize, rate: f64, tick: Tick, can_capture: bool) -> (Self, ToneLink) {
         let blank = Blank { channels, rate, tick };
         let (link, orders, replies) = link(blank);
-        let recorder = Recorder::new(can_capture.then(|| blank.make()), channels, tick);
-        let (tone, old_tone, incoming, spare) = (None, None, None, None);
-        (
-            Self {
-                tone,
-                old_tone,
-                incoming,
-                recorder,
-                spare,
-                spare_ordered: false,
-                orders,
-                replies,
-                requests: 0,
-            },
-            link,
-        )
+        let recorder = Recorder::new(can_capture.then(|| blank.first()), channels, tick);
+        let rack = Self {
+            tone: None,
+            old_tone: None,
+            incoming: None,
+            recorder,
+            spare: None,
+            spare_ordered: false,
+            orders,
+            replies,
+            requests: 0,
+        };
+        (rack, link)
     }
 
     pub fn captured_frames(&self) -> Option<usize> {
@@ -59,7 +56,7 @@ impl Rack {
     /// in which case the last one is now `old_tone`.
     pub fn update(&mut self, capture: bool, input: &Tape, now: i64, old_in_use: bool) -> bool {
         // One update makes no more than this many replies.
-        if self.replies.slots() < 6 {
+        if self.replies.slots() < 7 {
             return false;
         }
         if !old_in_use && let Some(old) = self.old_tone.take() {
@@ -80,8 +77,11 @@ impl Rack {
     }
 
     fn record(&mut self, capture: bool, input: &Tape, now: i64) {
-        if self.recorder.blank.is_none() && self.spare.is_some() {
-            (self.recorder.blank, self.spare_ordered) = (self.spare.take(), false);
+        if let Some(spare) = self.spare.take_if(|_| self.recorder.needs_blank()) {
+            self.spare_ordered = false;
+            if let Some(outgrown) = self.recorder.move_to(spare) {
+                self.reply(Reply::Retired(outgrown));
+            }
         }
         let finished = self.recorder.follow(capture, input, now);
         if !self.spare_ordered && (finished.is_some() || self.recorder.frames() > Some(0)) {

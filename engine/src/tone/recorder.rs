@@ -7,7 +7,12 @@ use crate::tape::Tape;
 use crate::tick::Tick;
 use std::sync::Arc;
 
-const LONGEST_SECONDS: f64 = 30.0;
+pub(crate) const LONGEST_CAPTURE_SECONDS: f64 = 30.0;
+
+/// Most instances never capture, so the first blank is shorter. A take moves on from it to a full
+/// one, early, while there is little to copy.
+const FIRST_BLANK_SECONDS: f64 = 20.0;
+const MOVE_SECONDS: f64 = 1.0;
 
 /// A take shorter than this many ticks is a slip of the hand, and must not cost the stored tone.
 const SHORTEST_TICKS: f64 = 15.0;
@@ -30,19 +35,23 @@ pub(super) struct Blank {
 }
 
 impl Blank {
-    pub fn make(self) -> Arc<Tone> {
-        Arc::new(Tone::blank(
-            self.channels,
-            (LONGEST_SECONDS * self.rate) as usize,
-            self.rate,
-            self.tick,
-        ))
+    pub fn first(self) -> Arc<Tone> {
+        self.lasting(FIRST_BLANK_SECONDS)
+    }
+
+    pub fn full(self) -> Arc<Tone> {
+        self.lasting(LONGEST_CAPTURE_SECONDS)
+    }
+
+    fn lasting(self, seconds: f64) -> Arc<Tone> {
+        let tape = Tape::new(self.channels, (seconds * self.rate) as usize, self.tick);
+        Arc::new(Tone { tape, rate: self.rate, turns: (0.0, 0.0) })
     }
 }
 
 #[derive(Debug)]
 pub(super) struct Recorder {
-    pub blank: Option<Arc<Tone>>,
+    blank: Option<Arc<Tone>>,
     listener: Listener,
     take: Option<Take>,
     /// Whether Capture is still on after a take that filled the tape.
@@ -65,6 +74,23 @@ impl Recorder {
 
     pub fn frames(&self) -> Option<usize> {
         self.take.and(self.blank.as_ref()).map(|tone| tone.frames())
+    }
+
+    /// Whether it has no blank, or has begun to outgrow the first.
+    pub fn needs_blank(&self) -> bool {
+        self.blank.as_ref().is_none_or(|tone| {
+            tone.tape.capacity() < (LONGEST_CAPTURE_SECONDS * tone.rate) as usize
+                && tone.frames() > (MOVE_SECONDS * tone.rate) as usize
+        })
+    }
+
+    /// Goes on in `blank`, with the take so far. Returns the blank that it has left.
+    pub fn move_to(&mut self, mut blank: Arc<Tone>) -> Option<Arc<Tone>> {
+        if let (Some(new), Some(old)) = (Arc::get_mut(&mut blank), &self.blank) {
+            new.tape.append(&old.tape, 0..old.tape.end());
+            new.tape.track.copy_from(&old.tape.track);
+        }
+        self.blank.replace(blank)
     }
 
     /// The input has been cleared, but the take goes on.

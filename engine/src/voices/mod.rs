@@ -13,14 +13,14 @@ pub(crate) use stage::Stage;
 pub(crate) use voice::Deck;
 
 use crate::event::Event;
-use crate::settings::MidiMode;
+use crate::settings::{MOST_VOICES, MidiMode};
 use crate::status::{Playing, Status};
 use crate::tick::{RUN, Run};
 use keyboard::{Keyboard, Note};
 use voice::Voice;
 
-/// The 32 voices that can be held, and room for as many again to fade out.
-const POOL: usize = 64;
+/// The voices that can be held, and room for as many again to fade out.
+const POOL: usize = 2 * MOST_VOICES;
 
 #[derive(Debug)]
 pub(crate) struct Voices {
@@ -130,7 +130,7 @@ impl Voices {
             let stolen = self.keyboard.notes.len().saturating_sub(most);
             self.keyboard.notes.drain(..stolen);
         }
-        let mut wanted = [None; 32];
+        let mut wanted = [None; MOST_VOICES];
         let newest = self.keyboard.notes.iter().rev().take(most);
         let keys = wanted.iter_mut().zip(newest).map(|(slot, note)| *slot = Some(*note)).count();
         let wanted = &wanted[..keys.max(usize::from(!settings.gate))];

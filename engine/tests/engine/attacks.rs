@@ -27,8 +27,8 @@ fn an_attack_is_heard_once_and_on_time() {
             let input = [before, pluck.clone()].concat();
             for semitones in SHIFTS {
                 let output = edges(&shift(&input, semitones));
-                let (length, case) =
-                    (0.003 * up(1.0, -semitones).max(1.0), format!("{hertz} Hz by {semitones}"));
+                let length = 0.003 * up(1.0, -semitones).max(1.0);
+                let case = format!("{hertz} Hz by {semitones}");
                 let attack = peak(between(&output, 0.2994, 0.3 + length));
                 let first = output[frames(0.2)..]
                     .iter()

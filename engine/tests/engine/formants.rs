@@ -28,10 +28,10 @@ fn the_resonance_moves_as_far_as_formant_lets_it() {
                     (Latency, latency.into()),
                 ];
                 let output = perform(&input, &settings, &[]);
-                let (output, moved) =
-                    (between(&output, 0.4, 1.4), pitch * (1.0 - formant / 100.0) + shift);
-                let (spectrum, wanted) =
-                    (Spectrum::of(output), up(Spectrum::of(&input).centroid(), moved.into()));
+                let output = between(&output, 0.4, 1.4);
+                let moved = pitch * (1.0 - formant / 100.0) + shift;
+                let spectrum = Spectrum::of(output);
+                let wanted = up(Spectrum::of(&input).centroid(), moved.into());
                 assert_at_most!(
                     12.0 * (spectrum.centroid() / wanted).log2().abs(),
                     0.4,

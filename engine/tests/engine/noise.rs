@@ -4,8 +4,8 @@ use untangle_testkit::{assert_at_most, measure::*, signal::*};
 
 /// Noise around `hertz`, as breath or a consonant has it.
 fn band(hertz: f64, width: f64) -> Vec<f32> {
-    let (radius, angle) =
-        ((-std::f64::consts::PI * width / 48e3).exp(), std::f64::consts::TAU * hertz / 48e3);
+    let radius = (-std::f64::consts::PI * width / 48e3).exp();
+    let angle = std::f64::consts::TAU * hertz / 48e3;
     let mut noise = noise(2.0, 5);
     // Three resonators in a row leave nothing near the top of the band, which a shift would cut.
     for _ in 0..3 {

@@ -7,8 +7,9 @@ use untangle_engine::{Address, Engine, Event, Role, Setting, Tick, Tone, ToneLin
 use untangle_testkit::{RATE, assert_at_most, measure::*, signal::*};
 
 fn any_event(random: &mut Rng) -> Event {
-    let (note, channel, share) =
-        (Address::new(random.u8(..3), random.u8(36..96)), random.u8(..3), random.f32());
+    let note = Address::new(random.u8(..3), random.u8(36..96));
+    let channel = random.u8(..3);
+    let share = random.f32();
     match random.u8(..16) {
         0..7 => {
             let setting = Setting::ALL[random.usize(..Setting::ALL.len())];

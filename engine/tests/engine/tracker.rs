@@ -44,6 +44,14 @@ fn every_pitch_in_the_range_is_found_whatever_the_harmonics_and_the_level() {
 }
 
 #[test]
+fn a_bright_high_note_keeps_its_octave_wherever_it_falls_between_lags() {
+    for hertz in (0..60).map(|step| 1500.0 + 20.0 * f64::from(step)) {
+        let pulse = voice(0.4, |_| hertz, &[0.03; 7]);
+        assert_at_most!(worst_cents(&track(&pulse), 0.08, 0.38, hertz), 0.1, "{hertz} Hz");
+    }
+}
+
+#[test]
 fn noise_and_an_offset_do_not_hide_a_pitch() {
     for hertz in [55.0, 196.0, 880.0] {
         let noisy =

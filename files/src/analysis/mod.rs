@@ -1,6 +1,7 @@
 //! Analysis that knows the whole sound.
 
 mod contour;
+mod hindsight;
 mod overview;
 
 pub use contour::{Contour, Root};

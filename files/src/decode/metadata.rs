@@ -41,8 +41,8 @@ impl SamplerInfo {
 
     pub(crate) fn to_chunk(&self, rate: f64) -> Chunk {
         let key = self.key.clamp(0.0, 127.0);
-        let (nanoseconds, fraction) =
-            ((1e9 / rate).round() as u32, (key.fract() * SEMITONE) as u32);
+        let nanoseconds = (1e9 / rate).round() as u32;
+        let fraction = (key.fract() * SEMITONE) as u32;
         let mut words =
             vec![0, 0, nanoseconds, key as u32, fraction, 0, 0, self.looped.iter().len() as u32, 0];
         if let Some(frames) = &self.looped {

@@ -78,7 +78,7 @@ impl Packed {
 
     /// Writes a WAV file that any player plays, and [`unpack`] restores.
     pub fn save(&self, path: &Path, depth: Depth) -> Result<Written> {
-        self.audio.save(path, depth, &[self.layout.to_chunk()])
+        self.audio.save_with(path, depth, &[self.layout.to_chunk()])
     }
 }
 

@@ -28,8 +28,8 @@ pub(super) fn layout(
         |spacing: f64, knots: Vec<f64>| Knots::new(spacing, knots).expect("every step is positive");
     let phase = if follows_pitch {
         // As dense as can be for a twentieth of the packed size.
-        let (tracked, spacing) =
-            (sound.phase_map(None), (40.0 * factor).max(sound.contour.hop as f64).round());
+        let tracked = sound.phase_map(None);
+        let spacing = (40.0 * factor).max(sound.contour.hop as f64).round();
         rising(spacing, grid(spacing).map(|position| tracked.turns(position)).collect())
     } else {
         rising(frames, vec![0.0, frames / period.0])

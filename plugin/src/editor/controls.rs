@@ -3,7 +3,8 @@
 use crate::params::{self, Parameter, Parameters, with_param};
 use egui::Response;
 use nice_plug::context::gui::GuiContext;
-use untangle_engine::{Role, Setting};
+use untangle_core::Hertz;
+use untangle_engine::{PeriodMode, Role, Setting};
 
 /// What the controls remember from frame to frame.
 pub struct Touch {
@@ -32,6 +33,12 @@ impl Controls<'_> {
 
     pub fn is(&self, setting: Setting, choice: impl Into<f32>) -> bool {
         self.value(setting) == choice.into()
+    }
+
+    /// The pitch that the sound is taken to have, unless it is tracked.
+    pub fn manual_frequency(&self) -> Option<Hertz> {
+        let hertz = Hertz(self.value(Setting::ManualFrequency).into());
+        self.is(Setting::Period, PeriodMode::Manual).then_some(hertz)
     }
 
     pub fn parameter(&self, setting: Setting) -> &Parameter {

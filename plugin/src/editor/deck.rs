@@ -1,7 +1,8 @@
 //! The row of controls: those for playing in view at all times, and the rest on tabs.
 
 use super::controls::Controls;
-use super::theme::{self, AMBER, DIM, GAP, Slice, TEXT, columns};
+use super::layout::{GAP, Slice, columns};
+use super::theme::{self, AMBER, DIM, TEXT};
 use super::widgets::knob::knob;
 use super::widgets::meter::Meters;
 use super::widgets::pad::pad;

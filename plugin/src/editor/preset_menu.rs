@@ -1,7 +1,8 @@
 //! Choosing and saving presets.
 
 use super::controls::Controls;
-use super::theme::{DIM, PROBLEM, Slice};
+use super::layout::Slice;
+use super::theme::{DIM, PROBLEM};
 use super::widgets::switch;
 use crate::library::{FACTORY, Job, PresetFolder, all_settings, in_presets};
 use egui::{Button, Popup, PopupCloseBehavior, Rect, RichText, ScrollArea, TextEdit, Ui, vec2};
@@ -70,10 +71,8 @@ impl PresetMenu {
             ui.colored_label(PROBLEM, r#"A name is needed, without / \ : * ? " < > |"#);
             return;
         };
-        let (with_tone, exists) = (
-            controls.is(Setting::Source, Source::Tone),
-            self.own.iter().any(|own| own.0.eq_ignore_ascii_case(self.new_name.trim())),
-        );
+        let with_tone = controls.is(Setting::Source, Source::Tone);
+        let exists = self.own.iter().any(|own| own.0.eq_ignore_ascii_case(self.new_name.trim()));
         let words = format!(
             "{} {}",
             if exists { "Replace" } else { "Save" },

@@ -1,13 +1,14 @@
 //! Words for the user: what is going on, what went wrong, and the present delays.
 
 use super::controls::Controls;
-use super::theme::{self, AMBER, BLUE, DIM, LINE, PROBLEM, Slice, TEXT};
+use super::layout::Slice;
+use super::theme::{self, AMBER, BLUE, DIM, LINE, PROBLEM, TEXT};
 use super::widgets::{caption, switch};
 use crate::library::Notice;
 use crate::monitor::Report;
 use egui::text::{LayoutJob, TextWrapping};
 use egui::{Align2, Color32, FontId, Rect, Ui, vec2};
-use untangle_engine::{MidiMode, Role, Setting, Source};
+use untangle_engine::{Engine, MidiMode, Role, Setting, Source};
 
 /// How long good news stays. A problem stays until it is dismissed.
 const NEWS_SECONDS: f64 = 6.0;
@@ -29,21 +30,14 @@ impl StatusBar {
         match (&self.shown, shelf.busy, recording) {
             (_, Some((verb, share)), _) => progress(ui, rect, &format!("{verb}…"), share),
             (_, _, Some(0.0)) => say(ui, rect, "Waiting for sound to capture.", AMBER),
-            (_, _, Some(seconds)) => progress(
-                ui,
-                rect,
-                &format!("Capturing: {seconds:.1} s of 30"),
-                seconds as f32 / 30.0,
-            ),
+            (_, _, Some(seconds)) => {
+                let words = format!("Capturing: {seconds:.1} s of {}", Engine::CAPTURE_SECONDS);
+                progress(ui, rect, &words, (seconds / Engine::CAPTURE_SECONDS) as f32);
+            }
             (Some((Notice::Problem(cause), _)), ..) => {
-                let button = rect.take_right(32.0);
-                if switch::action(
-                    ui,
-                    Rect::from_center_size(button.center(), vec2(32.0, switch::HEIGHT)),
-                    "OK",
-                    "Dismisses the message.",
-                    true,
-                ) {
+                let centre = rect.take_right(32.0).center();
+                let button = Rect::from_center_size(centre, vec2(32.0, switch::HEIGHT));
+                if switch::action(ui, button, "OK", "Dismisses the message.", true) {
                     shelf.notice = None;
                 }
                 say(ui, rect, &format!("Problem: {}", without_folders(cause)), PROBLEM);
@@ -96,7 +90,11 @@ fn progress(ui: &Ui, mut rect: Rect, words: &str, share: f32) {
 }
 
 fn delays(ui: &Ui, rect: Rect, controls: &Controls, report: &Report) {
-    let milliseconds = |frames: f64| 1000.0 * frames / report.rate.max(1.0);
+    // The engine has nothing to report until the host has played something.
+    if report.rate == 0.0 {
+        return;
+    }
+    let milliseconds = |frames: f64| 1000.0 * frames / report.rate;
     let is_live =
         controls.params.role == Role::Effect && controls.is(Setting::Source, Source::Live);
     let lag = milliseconds(if is_live { report.status.lag } else { 0.0 });
@@ -108,22 +106,9 @@ fn delays(ui: &Ui, rect: Rect, controls: &Controls, report: &Report) {
             format!("Lag {:.2} s", lag / 1000.0)
         },
     ];
-    theme::text(
-        ui.painter(),
-        rect.right_center() - vec2(4.0, 1.0),
-        Align2::RIGHT_BOTTOM,
-        &lines[0],
-        12.0,
-        DIM,
-    );
-    theme::text(
-        ui.painter(),
-        rect.right_center() + vec2(-4.0, 1.0),
-        Align2::RIGHT_TOP,
-        &lines[1],
-        12.0,
-        if lag > 0.5 { BLUE } else { DIM },
-    );
+    let (edge, colour) = (rect.right_center() - vec2(4.0, 0.0), if lag > 0.5 { BLUE } else { DIM });
+    theme::text(ui.painter(), edge - vec2(0.0, 1.0), Align2::RIGHT_BOTTOM, &lines[0], 12.0, DIM);
+    theme::text(ui.painter(), edge + vec2(0.0, 1.0), Align2::RIGHT_TOP, &lines[1], 12.0, colour);
     let help = "The host makes up for the latency. The lag is how far Speed, Freeze and Position keep the timbre behind.";
     caption(ui, rect, "delays", &lines.join(", ")).on_hover_text(help);
 }

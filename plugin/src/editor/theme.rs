@@ -1,6 +1,7 @@
 //! Colours and type. Meaning rests on blue against amber, on lightness and on words, so that it
 //! survives every kind of colour blindness.
 
+use super::layout::GAP;
 use egui::{
     Align2, Color32, Context, CornerRadius, FontId, Painter, Pos2, Rect, Stroke, Theme, Ui, vec2,
 };
@@ -17,7 +18,6 @@ pub const AMBER: Color32 = Color32::from_rgb(255, 184, 77);
 pub const BLUE: Color32 = Color32::from_rgb(112, 190, 255);
 pub const PROBLEM: Color32 = Color32::from_rgb(255, 150, 140);
 
-pub const GAP: f32 = 8.0;
 pub const ROUND: f32 = 6.0;
 
 pub fn install(context: &Context) {
@@ -77,45 +77,4 @@ pub fn tag(painter: &Painter, at: Pos2, anchor: Align2, words: impl ToString, co
     let rect = anchor.anchor_size(at, galley.size() + vec2(10.0, 4.0));
     painter.rect_filled(rect, 3.0, BACKDROP.gamma_multiply(0.88));
     painter.galley(rect.min + vec2(5.0, 2.0), galley, colour);
-}
-
-/// Layout by slicing: each call takes a strip off a rectangle, and a gap after it.
-pub trait Slice {
-    fn take_top(&mut self, height: f32) -> Rect;
-    fn take_bottom(&mut self, height: f32) -> Rect;
-    fn take_left(&mut self, width: f32) -> Rect;
-    fn take_right(&mut self, width: f32) -> Rect;
-}
-
-impl Slice for Rect {
-    fn take_top(&mut self, height: f32) -> Rect {
-        let strip = self.with_max_y(self.min.y + height);
-        self.min.y += height + GAP;
-        strip
-    }
-
-    fn take_bottom(&mut self, height: f32) -> Rect {
-        let strip = self.with_min_y(self.max.y - height);
-        self.max.y -= height + GAP;
-        strip
-    }
-
-    fn take_left(&mut self, width: f32) -> Rect {
-        let strip = self.with_max_x(self.min.x + width);
-        self.min.x += width + GAP;
-        strip
-    }
-
-    fn take_right(&mut self, width: f32) -> Rect {
-        let strip = self.with_min_x(self.max.x - width);
-        self.max.x -= width + GAP;
-        strip
-    }
-}
-
-/// `count` columns of equal width, with no gaps.
-pub fn columns(rect: Rect, count: usize) -> impl Iterator<Item = Rect> {
-    let size = vec2(rect.width() / count as f32, rect.height());
-    (0..count)
-        .map(move |index| Rect::from_min_size(rect.min + vec2(index as f32 * size.x, 0.0), size))
 }

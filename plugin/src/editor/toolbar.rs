@@ -2,14 +2,16 @@
 
 use super::controls::Controls;
 use super::dialog::{Dialog, Outcome};
+use super::geometry::ZOOMS;
+use super::layout::Slice;
 use super::preset_menu::PresetMenu;
-use super::theme::{self, AMBER, BLUE, DIM, Slice, TEXT};
+use super::theme::{self, AMBER, BLUE, DIM, TEXT};
 use super::widgets::{caption, switch};
 use crate::library::{Export, Job, Notice, PresetFolder, Stored};
 use egui::text::{LayoutJob, TextWrapping};
 use egui::{Align2, FontId, Popup, Rect, Stroke, Ui, pos2, vec2};
-use untangle_core::{Curve, Hertz};
-use untangle_engine::{LoopMode, PeriodMode, Role, Setting};
+use untangle_core::Curve;
+use untangle_engine::{LoopMode, Role, Setting};
 
 const NO_DIALOG: &str =
     "No file dialog could be opened. On Linux, install xdg-desktop-portal or zenity.";
@@ -89,9 +91,7 @@ impl Toolbar {
             .map(|end| f64::from(controls.value(end)) / 100.0);
         let curve =
             if controls.is(Setting::Loop, LoopMode::Sine) { Curve::Sine } else { Curve::ZigZag };
-        let manual = controls
-            .is(Setting::Period, PeriodMode::Manual)
-            .then(|| Hertz(controls.value(Setting::ManualFrequency).into()));
+        let manual = controls.manual_frequency();
         let kinds = [
             ("The tone", "copy", Export::Tone),
             ("The loop, for any sampler", "loop", Export::Loop(ends, curve)),
@@ -112,19 +112,12 @@ impl Toolbar {
 }
 
 fn scale_menu(ui: &Ui, rect: Rect, controls: &Controls) {
-    let zoom = controls.params.geometry.lock().zoom;
-    Popup::menu(&switch::button(
-        ui,
-        rect,
-        "Window scale",
-        &format!("{:.0} %", 100.0 * zoom),
-        None,
-        true,
-    ))
-    .show(|ui| {
-        for percent in [100u8, 125, 150, 175, 200] {
-            if ui.button(format!("{percent} %")).clicked() {
-                controls.params.geometry.lock().zoom = f32::from(percent) / 100.0;
+    let percent = |zoom: f32| format!("{:.0} %", 100.0 * zoom);
+    let chosen = percent(controls.params.geometry.lock().zoom);
+    Popup::menu(&switch::button(ui, rect, "Window scale", &chosen, None, true)).show(|ui| {
+        for zoom in ZOOMS {
+            if ui.button(percent(zoom)).clicked() {
+                controls.params.geometry.lock().zoom = zoom;
             }
         }
     });

@@ -103,7 +103,7 @@ impl Library {
         let (sound, tone) = (&stored.sound, &stored.sound.tone);
         let period = frequency.map(|hertz| hertz.period(tone.rate()));
         match what {
-            Export::Tone => Audio::of(tone).save(path, Depth::Float, &[])?,
+            Export::Tone => Audio::of(tone).save(path, Depth::Float)?,
             Export::Loop(ends, curve) => {
                 let ends = ends.map(|share| Some(share * tone.frames() as f64));
                 Looped::new(sound, ends, curve, period)?.save(path, Depth::Float)?

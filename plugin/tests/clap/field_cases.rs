@@ -320,8 +320,8 @@ fn awkward_loops_are_seamless() {
                 &[("Loop", curve), ("Loop Start", start), ("Loop End", end)],
             );
             let output = play(&mut host, &silence(2.5), &[(0.0, On(key, 1.0))]);
-            let (output, case) =
-                (between(&output, 0.1, 2.5), format!("{start} to {end} %, key {key}"));
+            let output = between(&output, 0.1, 2.5);
+            let case = format!("{start} to {end} %, key {key}");
             assert_at_most!(
                 Spectrum::of(output).impurity(&[up(217.0, f64::from(key) - 60.0)]),
                 -60.0,

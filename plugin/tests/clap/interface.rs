@@ -66,7 +66,7 @@ fn the_parameters_keep_the_names_that_states_store() {
             .unwrap()
             .clone()
     };
-    let (first, now) =
-        (names(include_bytes!("../fixtures/state-1.bin")), names(&effect(&[]).save()));
+    let first = names(include_bytes!("../fixtures/state-1.bin"));
+    let now = names(&effect(&[]).save());
     assert_eq!(first.keys().find(|name| !now.contains_key(*name)), None);
 }

@@ -58,7 +58,8 @@ fn play(host: &mut Host, input: &[f32], script: &[(f64, Action)]) -> Vec<f32> {
 
 /// The state of an effect that has captured `sound`.
 fn captured(sound: &[f32]) -> Vec<u8> {
-    let mut host = effect(&[("Capture", "On")]);
+    // As a bounce, since the tests run faster than the worker polls.
+    let mut host = start(Setup { offline: true, ..Setup::EFFECT }, &[("Capture", "On")]);
     play(
         &mut host,
         &[sound, &silence(0.05)].concat(),

@@ -243,6 +243,14 @@ fn a_capture_of_silence_keeps_the_tone_and_one_of_over_thirty_seconds_stops() {
 }
 
 #[test]
+fn a_first_capture_of_the_full_length_plays_back_whole() {
+    let sound = [sine(300.0, 0.7), tone(200.0, 28.0), sine(500.0, 1.0)].concat();
+    let mut host = sampler(&sound, &[("Loop", "Off")]);
+    let output = play(&mut host, &silence(29.7), &[(0.0, On(60, 1.0))]);
+    assert_at_most!(residue(&output, &sound), -140.0);
+}
+
+#[test]
 fn swapping_the_tone_under_a_held_key_does_not_click() {
     let swell =
         |hertz| shaped(&sine(hertz, 1.0), |t| (0.5 * TAU * (t / 0.04).min(0.5)).sin().powi(2));

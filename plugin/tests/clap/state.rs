@@ -1,7 +1,8 @@
 use crate::{adjust, captured, effect, play, sampler, start};
 use serde_json::{Value, json};
-use untangle_testkit::host::{Action::On, Host, Setup, set};
-use untangle_testkit::{assert_at_most, measure::*, signal::*};
+use untangle_testkit::host::Action::{Off, On};
+use untangle_testkit::host::{Host, Setup, set};
+use untangle_testkit::{assert_at_most, damaged, measure::*, signal::*};
 
 /// The framework's CLAP state is JSON after its length.
 fn parse(state: &[u8]) -> Value {
@@ -83,6 +84,22 @@ fn damaged_truncated_or_newer_state_leaves_the_tone_alone() {
     for length in [0, 5, 8, 100, other.len() - 1] {
         assert!(!host.restore(&other[..length]));
     }
+    assert_at_most!((pitch_of_c4(&mut host) - 150.0).abs(), 0.05);
+}
+
+/// `UNTANGLE_MUTATIONS` raises the number of states.
+#[test]
+fn no_damage_to_a_state_stops_the_sound() {
+    let count = std::env::var("UNTANGLE_MUTATIONS").map_or(300, |count| count.parse().unwrap());
+    let (mut host, whole) = (effect(&[]), captured(&tone(1000.0, 0.015)));
+    let mut opened = 0;
+    for mut random in (0..count).map(fastrand::Rng::with_seed) {
+        opened += u64::from(host.restore(&damaged(&mut random, &whole)));
+        let output = play(&mut host, &tone(200.0, 0.01), &[(0.0, On(60, 1.0)), (0.005, Off(None))]);
+        assert!(output.iter().all(|x| x.is_finite()));
+    }
+    assert!((1..count).contains(&opened), "{opened} of {count} were opened");
+    assert!(host.restore(&captured(&tone(150.0, 0.5))));
     assert_at_most!((pitch_of_c4(&mut host) - 150.0).abs(), 0.05);
 }
 

@@ -48,8 +48,9 @@ impl Storm {
 
     fn action(&mut self, host: &Host) -> Action {
         let random = &mut self.random;
-        let (key, share, index) =
-            (random.u8(24..108), random.f64(), random.usize(..host.parameters.len()));
+        let key = random.u8(24..108);
+        let share = random.f64();
+        let index = random.usize(..host.parameters.len());
         let default = host.parameters[index].default / host.parameters[index].top;
         match random.u8(..16) {
             0..8 => Action::Move(

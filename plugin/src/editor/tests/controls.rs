@@ -1,5 +1,4 @@
 use super::*;
-use crate::editor::window::SMALLEST_SIZE;
 use egui::Key;
 use untangle_engine::{Scale, Setting::*};
 
@@ -120,18 +119,4 @@ fn the_period_can_be_halved_doubled_and_straightened() {
     assert!((f64::from(rig.value(ManualFrequency)) - up(196.0, 0.1)).abs() < 0.01);
     rig.click("Period: Auto");
     assert_eq!(rig.value(Period), 0.0);
-}
-
-#[test]
-fn the_windows_size_and_scale_are_saved_with_the_project() {
-    use nice_plug::prelude::Params;
-    let mut rig = Rig::new(Role::Effect);
-    rig.click("Window scale");
-    rig.click("150 %");
-    rig.params.geometry.lock().size = vec2(1000.0, 650.0);
-    let reopened = Parameters::new(Role::Effect);
-    reopened.deserialize_fields(&rig.params.serialize_fields());
-    assert_eq!(*reopened.geometry.lock(), Geometry { size: vec2(1000.0, 650.0), zoom: 1.5 });
-    assert_eq!(Geometry::parse("3 4 9000"), Some(Geometry { size: SMALLEST_SIZE, zoom: 2.0 }));
-    assert_eq!(Geometry::parse("NaN 700 100"), None);
 }

@@ -5,13 +5,14 @@ mod feedback;
 #[cfg(feature = "screenshots")]
 mod screenshots;
 mod tones;
+mod window;
 
 use super::dialog::Dialog;
-use super::window::USUAL_SIZE;
+use super::geometry::USUAL_SIZE;
 use super::*;
 use crate::library::{Job, Worker};
 use crate::processor::Processor;
-use egui::{Event as Input, Modifiers, PointerButton, Pos2, vec2};
+use egui::{Event as Input, Modifiers, PointerButton, Pos2, Vec2, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 use nice_plug::prelude::{GuiContextInner, ParamPtr, PluginApi, PluginState};
@@ -76,20 +77,17 @@ impl Rig {
     }
 
     fn sized(role: Role, size: Vec2, scale: f32) -> Self {
-        let (params, host, folder) = (
-            Arc::new(Parameters::new(role)),
-            Arc::<Recorder>::default(),
-            tempfile::tempdir().unwrap(),
-        );
+        let params = Arc::new(Parameters::new(role));
+        let host = Arc::<Recorder>::default();
+        let folder = tempfile::tempdir().unwrap();
         let (publisher, watcher) = crate::monitor::connect();
         let mut processor =
             Processor::new(params.clone(), publisher, Worker::spawn(params.library.clone()));
         // As a bounce, since the tests run faster than the worker polls.
         processor.activate(1, RATE, true);
-        let (editor, context) = (
-            Editor::new(params.clone(), watcher, PresetFolder(folder.path().join("presets"))),
-            GuiContext::new(host.clone()),
-        );
+        let editor =
+            Editor::new(params.clone(), watcher, PresetFolder(folder.path().join("presets")));
+        let context = GuiContext::new(host.clone());
         let builder =
             Harness::builder().with_size(size).with_pixels_per_point(scale).with_step_dt(0.02);
         let mut opened = false;
@@ -205,7 +203,7 @@ impl Rig {
 
     fn load(&mut self, name: &str, sound: Vec<f32>, rate: f64) -> PathBuf {
         let path = self.folder.path().join(name);
-        Audio { rate, channels: vec![sound] }.save(&path, Depth::Float, &[]).unwrap();
+        Audio { rate, channels: vec![sound] }.save(&path, Depth::Float).unwrap();
         self.choose(&path, Job::Load);
         path
     }

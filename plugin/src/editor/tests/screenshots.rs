@@ -1,7 +1,6 @@
 //! Pictures of the editor in each of its states, for `cargo xtask screenshot`.
 
 use super::*;
-use crate::editor::window::SMALLEST_SIZE;
 use untangle_engine::{Address, PeriodMode, Setting::*};
 use untangle_files::{Decoder, builtin_tone};
 

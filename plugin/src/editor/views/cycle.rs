@@ -1,7 +1,8 @@
 //! The single cycle under the playhead, and its harmonics.
 
+use crate::editor::layout::{GAP, Slice, columns};
 use crate::editor::subject::Subject;
-use crate::editor::theme::{self, AMBER, BLUE, DIM, RAISED, Slice, columns};
+use crate::editor::theme::{self, AMBER, BLUE, DIM, RAISED};
 use crate::editor::widgets::caption;
 use egui::{Align2, Rect, Stroke, Ui, pos2, remap_clamp, vec2};
 use realfft::RealFftPlanner;
@@ -14,16 +15,14 @@ const HARMONICS: usize = 20;
 const DEPTH: f32 = 54.0;
 
 pub fn cycle(ui: &Ui, mut rect: Rect, subject: &Subject, frame: f64) {
-    let (cylinder, shape) = (
-        Cylinder::new(&subject.map, Kernel::Cubic, Kernel::Linear),
-        Shape(subject.map.turns(frame)),
-    );
+    let cylinder = Cylinder::new(&subject.map, Kernel::Cubic, Kernel::Linear);
+    let shape = Shape(subject.map.turns(frame));
     let at =
         |point| cylinder.sample(subject.signal, shape, Phase::new(point as f64 / POINTS as f64));
     let mut ring: Vec<f32> = (0..POINTS).map(at).collect();
     let peak = ring.iter().fold(1e-4, |peak, x| x.abs().max(peak));
 
-    let wave = rect.take_left(0.5 * (rect.width() - theme::GAP));
+    let wave = rect.take_left(0.5 * (rect.width() - GAP));
     let (painter, plot) = (theme::well(ui, wave), wave.shrink(5.0).with_min_y(wave.top() + 19.0));
     painter.hline(wave.x_range(), plot.center().y, Stroke::new(1.0, RAISED));
     let point = |(index, value): (usize, &f32)| {

@@ -73,8 +73,8 @@ impl CylinderView {
         }
         response.on_hover_cursor(CursorIcon::ResizeHorizontal).on_hover_text_at_pointer(HELP);
 
-        let (painter, axis) =
-            (theme::well(ui, rect), Axis { frames: self.zoom.frames(subject.frames()), rect });
+        let painter = theme::well(ui, rect);
+        let axis = Axis { frames: self.zoom.frames(subject.frames()), rect };
         let whole = Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0));
         painter.image(self.texture(ui, subject, &axis), rect, whole, Color32::WHITE);
         if subject.is_tone && !controls.is(Setting::Loop, LoopMode::Off) {
@@ -165,8 +165,8 @@ fn paint_heads(painter: &Painter, axis: &Axis, subject: &Subject, controls: &Con
         ));
     }
     for (row, head) in (0u8..).zip(&subject.heads) {
-        let (x, strength) =
-            (axis.x(head.frame.min(subject.frames())), (0.25 + head.gain.sqrt()).min(1.0));
+        let x = axis.x(head.frame.min(subject.frames()));
+        let strength = (0.25 + head.gain.sqrt()).min(1.0);
         painter.vline(x, rect.y_range(), Stroke::new(5.0, BACKDROP.gamma_multiply(0.6 * strength)));
         painter.vline(x, rect.y_range(), Stroke::new(2.0, TEXT.gamma_multiply(strength)));
         let name = head

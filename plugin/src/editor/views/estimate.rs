@@ -2,8 +2,9 @@
 
 use super::trace::trace;
 use crate::editor::controls::Controls;
+use crate::editor::layout::Slice;
 use crate::editor::subject::Subject;
-use crate::editor::theme::{self, AMBER, BLUE, DIM, LINE, Slice, TEXT};
+use crate::editor::theme::{self, AMBER, BLUE, DIM, LINE, TEXT};
 use crate::editor::widgets::{FINE, accumulate, caption, is_fine, sense, switch};
 use egui::accesskit::Role;
 use egui::{Align2, CursorIcon, Rect, Sense, Stroke, Ui, pos2, vec2};
@@ -72,8 +73,8 @@ fn readout(ui: &Ui, rect: Rect, subject: &Subject, period: Option<Period>, confi
         caption(ui, rect, "readout", "Unpitched");
         return;
     };
-    let (hertz, colour) =
-        (period.hertz(subject.rate), if subject.manual.is_some() { BLUE } else { AMBER });
+    let hertz = period.hertz(subject.rate);
+    let colour = if subject.manual.is_some() { BLUE } else { AMBER };
     let name = note_name(hertz);
     let (note, cents) = name.split_once(' ').unwrap_or_default();
     let big = theme::text(painter, baseline, Align2::LEFT_BOTTOM, note, 36.0, colour);

@@ -29,10 +29,8 @@ pub fn trace(ui: &Ui, rect: Rect, subject: &Subject, focus: f64) {
     // A few stray marks must not set the scale.
     let manual = subject.manual.map(key_of);
     let (low, high) = (sorted[sorted.len() / 25], sorted[sorted.len() - 1 - sorted.len() / 25]);
-    let (low, high) = (
-        manual.unwrap_or(low).min(low).floor() - 1.0,
-        manual.unwrap_or(high).max(high).ceil() + 1.0,
-    );
+    let low = manual.unwrap_or(low).min(low).floor() - 1.0;
+    let high = manual.unwrap_or(high).max(high).ceil() + 1.0;
     let y = |key: f32| remap(key, low..=high, rect.bottom() - 2.0..=rect.top() + 2.0);
     let step =
         [1, 2, 3, 6, 12].into_iter().find(|&step| y(0.0) - y(step as f32) >= 15.0).unwrap_or(24);

@@ -59,8 +59,8 @@ pub fn knob(ui: &mut Ui, rect: Rect, controls: &mut Controls, setting: Setting) 
 
 fn turn(response: &Response, controls: &mut Controls, setting: Setting) {
     let (value, fine) = (controls.value(setting), is_fine(response));
-    let (travel, scale) =
-        (controls.parameter(setting).normalize(value), if fine { FINE } else { 1.0 });
+    let travel = controls.parameter(setting).normalize(value);
+    let scale = if fine { FINE } else { 1.0 };
     if response.double_clicked() {
         controls.set(setting, controls.default(setting));
     } else if response.dragged() {

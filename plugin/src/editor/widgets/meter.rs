@@ -1,6 +1,7 @@
 //! Peak meters for the input and the output.
 
-use crate::editor::theme::{self, BLUE, DIM, PROBLEM, TEXT, columns};
+use crate::editor::layout::columns;
+use crate::editor::theme::{self, BLUE, DIM, PROBLEM, TEXT};
 use egui::{Align2, Rect, Stroke, Ui, remap_clamp, vec2};
 
 const DECIBELS: std::ops::RangeInclusive<f32> = -60.0..=6.0;

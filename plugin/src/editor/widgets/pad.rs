@@ -37,8 +37,8 @@ pub fn pad(ui: &Ui, rect: Rect, controls: &mut Controls) {
     response.on_hover_cursor(CursorIcon::Crosshair).on_hover_text(HELP);
 
     for (speed, pitch) in [(0.0, -12.0), (2.0, 12.0), (1.0, 0.0)] {
-        let (cross, stroke) =
-            (at(speed, pitch), Stroke::new(1.0, if pitch == 0.0 { LINE } else { RAISED }));
+        let cross = at(speed, pitch);
+        let stroke = Stroke::new(1.0, if pitch == 0.0 { LINE } else { RAISED });
         painter.vline(cross.x, rect.y_range(), stroke);
         painter.hline(rect.x_range(), cross.y, stroke);
     }

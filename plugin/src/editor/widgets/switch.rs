@@ -1,7 +1,8 @@
 //! Buttons, toggles and rows of choices.
 
 use crate::editor::controls::Controls;
-use crate::editor::theme::{self, AMBER, BACKDROP, BLUE, DIM, LINE, RAISED, TEXT, columns};
+use crate::editor::layout::columns;
+use crate::editor::theme::{self, AMBER, BACKDROP, BLUE, CARD, DIM, LINE, RAISED, TEXT};
 use egui::accesskit::Role;
 use egui::{Align2, Color32, Id, Rect, Response, Sense, Ui, WidgetInfo, vec2};
 use untangle_engine::{Scale, Setting};
@@ -28,16 +29,9 @@ pub fn button(
         Some(colour) => (colour, BACKDROP),
         None => (if attended { LINE } else { RAISED }, TEXT),
     };
-    let strength = if enabled { 1.0 } else { 0.35 };
-    ui.painter().rect_filled(rect, 4.0, fill.gamma_multiply(strength));
-    theme::text(
-        &ui.painter_at(rect),
-        rect.center(),
-        Align2::CENTER_CENTER,
-        words,
-        12.5,
-        ink.gamma_multiply(strength),
-    );
+    let [fill, ink] = [fill, ink].map(|c| if enabled { c } else { c.lerp_to_gamma(CARD, 0.65) });
+    ui.painter().rect_filled(rect, 4.0, fill);
+    theme::text(&ui.painter_at(rect), rect.center(), Align2::CENTER_CENTER, words, 12.5, ink);
     response
 }
 
@@ -60,8 +54,8 @@ pub fn choices(ui: &Ui, rect: Rect, controls: &mut Controls, setting: Setting) {
     let spec = setting.spec();
     let Scale::Choice(names) = spec.scale else { return };
     for ((index, words), cell) in (0u8..).zip(names).zip(columns(rect, names.len())) {
-        let (name, lit) =
-            (format!("{}: {words}", spec.name), controls.is(setting, index).then_some(AMBER));
+        let name = format!("{}: {words}", spec.name);
+        let lit = controls.is(setting, index).then_some(AMBER);
         let response =
             button(ui, cell.shrink2(vec2(1.0, 0.0)), &name, words, lit, !controls.is_idle(setting));
         if response.on_hover_text(spec.help).clicked() {
