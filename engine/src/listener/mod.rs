@@ -116,8 +116,9 @@ impl Listener {
             });
         let span = (span * f64::from(scale)) as i64;
         let centre = now - span / 2;
-        // A pitch that has just been found was there for as long as it took to find.
-        let since = if mark.is_pitched() && !last.is_pitched() { now - span } else { centre };
+        // A pitch that has just been found was there for most of the time that it took to find.
+        let is_new = mark.is_pitched() && !last.is_pitched();
+        let since = if is_new { now - span * 7 / 10 } else { centre };
         tape.track.add(mark, centre, since);
         if self.legato.push(mark) && self.age > ATTACK_TICKS {
             self.legato_began = Some(centre);

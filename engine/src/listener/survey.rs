@@ -50,7 +50,7 @@ pub(super) struct Survey {
 impl Survey {
     pub fn new() -> Self {
         let memory = |lag: usize| {
-            let span = (0.3 * lag as f32).max(SHORTEST_MEMORY);
+            let span = (0.4 * lag as f32).max(SHORTEST_MEMORY);
             (-(BLOCK as f32) / span).exp()
         };
         Self {

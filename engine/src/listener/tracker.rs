@@ -21,7 +21,7 @@ const WINDOW_LEAPS: f64 = 2.3;
 const SHORTEST_WINDOW: f64 = 336.0;
 
 /// Glides seldom last, so only this share of one is carried forward.
-const GLIDE_TRUST: f64 = 0.7;
+const GLIDE_TRUST: f64 = 0.8;
 
 /// A leap that fits this well, and grows by less than this in a hop, has not missed any change.
 const STEADY_LIKENESS: f32 = 0.99;

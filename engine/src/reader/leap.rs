@@ -14,9 +14,6 @@ const NARROWEST: f64 = 0.35;
 const NOISE_TICKS: f64 = 12.0;
 const HELD_NOISE_TICKS: f64 = 60.0;
 
-/// The ticks ahead that a crossing makes use of when the whole sound is known.
-const AMPLE_TICKS: f64 = 18.0;
-
 /// Beyond this many ticks the pitch has wandered, and the estimate no longer tells the phase.
 const FAR_TICKS: f64 = 30.0;
 
@@ -69,26 +66,22 @@ impl Scene<'_> {
         Leap { length, likeness, width: self.width(length, likeness, period, drift) }
     }
 
-    /// Like nodes need only a brief crossing, which saves reading both.
+    /// A brief crossing keeps the waveshape, and saves reading both nodes.
     fn width(&self, length: f64, likeness: f32, period: f64, drift: f64) -> f64 {
-        let (style, tick) = (&self.course.style, self.tape.tick);
+        let style = &self.course.style;
         let is_exact = style.quality != Quality::Standard
             || style.manual_period.is_some()
             || self.is_held()
             || self.lingers();
-        let (mut wanted, mut ahead) = (1.0, self.room.horizon);
-        if !is_exact {
-            wanted = NARROWEST + 10.0 * f64::from(1.0 - likeness);
-            if drift < 0.0 {
-                // Shifted down, few pulses of a low note are heard, and each must be near its time.
-                wanted = wanted.max(1.0 - tick.times(3.0) / period);
-            } else if ahead.is_infinite() {
-                // Shifted up, a brief crossing keeps a low note's waveshape, however much lies ahead.
-                ahead = tick.times(AMPLE_TICKS);
-            }
-        }
+        // A low note's pulses must each be near their time; more so shifted down, when few are heard.
+        let timely = |ticks: f64| 1.0 - self.tape.tick.times(ticks) / period;
+        let wanted = match drift < 0.0 {
+            _ if is_exact => 1.0,
+            true => timely(3.0).max(NARROWEST + 6.0 * f64::from(1.0 - likeness)),
+            false => timely(24.0),
+        };
         // With little input ahead, a brief one also keeps the sound closer to the present.
-        wanted.min(2.0 * ahead / length - 1.0).clamp(NARROWEST, 1.0)
+        wanted.min(2.0 * self.room.horizon / length - 1.0).clamp(NARROWEST, 1.0)
     }
 
     /// Whether the shape is so slow that the same nodes come round again and again.
