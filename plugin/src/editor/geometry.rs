@@ -64,9 +64,32 @@ pub struct Sizer {
     agreed: Option<Geometry>,
     /// Until this time, the window may still be on its way there.
     due: f64,
+    /// Whether the corner is held. egui would end its drag whenever the pointer left the window.
+    pulling: bool,
 }
 
 impl Sizer {
+    /// Some hosts give a plugin's window no border to pull.
+    pub fn corner(&mut self, ui: &Ui, window: Rect, geometry: &mut Geometry) {
+        let corner = Rect::from_min_max(window.max - Vec2::splat(14.0), window.max);
+        let response =
+            widgets::sense(ui, corner, "Resize the window", Role::Splitter, Sense::drag())
+                .on_hover_cursor(CursorIcon::ResizeNwSe);
+        paint_resize_corner(ui, &response);
+
+        let moved = |event: &Event| match *event {
+            Event::PointerMoved(pointer) => Some(pointer),
+            _ => None,
+        };
+        let pointer = ui.input(|input| input.events.iter().rev().find_map(moved));
+        if let Some(pointer) = pointer.filter(|_| self.pulling) {
+            let size = pointer - window.min + 0.5 * corner.size();
+            geometry.size = size.round().clamp(SMALLEST_SIZE, LARGEST_SIZE);
+        }
+        self.pulling =
+            (self.pulling || response.dragged()) && ui.input(|input| input.pointer.any_down());
+    }
+
     pub fn follow(&mut self, context: &Context, geometry: &mut Geometry) {
         let extent = context.content_rect().size() * context.zoom_factor();
         if context.zoom_factor() != geometry.zoom {
@@ -81,21 +104,4 @@ impl Sizer {
             self.agreed = Some(*geometry);
         }
     }
-}
-
-/// Some hosts give a plugin's window no border to pull. Returns the size that it is pulled to.
-pub fn resize_corner(ui: &Ui, window: Rect) -> Option<Vec2> {
-    let corner = Rect::from_min_max(window.max - Vec2::splat(14.0), window.max);
-    let response = widgets::sense(ui, corner, "Resize the window", Role::Splitter, Sense::drag())
-        .on_hover_cursor(CursorIcon::ResizeNwSe);
-    paint_resize_corner(ui, &response);
-
-    // The pointer is outside the window while that grows, where egui loses its place.
-    let moved = |event: &Event| match *event {
-        Event::PointerMoved(pointer) => Some(pointer),
-        _ => None,
-    };
-    let pointer = ui.input(|input| input.events.iter().rev().find_map(moved))?;
-    let size = (pointer - window.min + 0.5 * corner.size()).round();
-    response.dragged().then(|| size.clamp(SMALLEST_SIZE, LARGEST_SIZE))
 }

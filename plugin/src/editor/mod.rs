@@ -117,7 +117,7 @@ impl Editor {
         self.cylinder.show(ui, stage, &subject, controls);
 
         let mut geometry = self.params.geometry.lock();
-        geometry.size = geometry::resize_corner(ui, window).unwrap_or(geometry.size);
+        self.sizer.corner(ui, window, &mut geometry);
         self.sizer.follow(ui.ctx(), &mut geometry);
         drop(geometry);
 

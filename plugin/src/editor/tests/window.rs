@@ -22,6 +22,19 @@ fn the_corner_and_the_scale_are_saved_with_the_project() {
 }
 
 #[test]
+fn the_corner_stays_held_while_the_pointer_is_outside_the_window() {
+    let mut rig = Rig::new(Role::Effect);
+    let corner = rig.rect("Resize the window").center();
+    rig.button(corner, PointerButton::Primary, true);
+    rig.ui.event(Input::PointerGone);
+    rig.ui.run_steps(2);
+    rig.button(corner + vec2(80.0, 40.0), PointerButton::Primary, false);
+    rig.ui.event(Input::PointerMoved(corner));
+    rig.ui.run_steps(2);
+    assert_eq!(geometry(&rig).size, vec2(1200.0, 760.0));
+}
+
+#[test]
 fn the_scale_gives_way_in_a_window_that_the_host_keeps_small() {
     let mut rig = Rig::new(Role::Effect);
     rig.click("Window scale");
