@@ -24,10 +24,8 @@ impl Song {
 
     /// The same, from its contents.
     pub fn parse(bytes: &[u8]) -> Result<Self> {
-        // A time-code division of −128 frames a second overflows in the parser.
-        let file = match (bytes.get(12) != Some(&0x80)).then(|| Smf::parse(bytes)) {
-            Some(Ok(file)) => file,
-            _ => refuse!("this is not a standard MIDI file, or it is damaged"),
+        let Ok(file) = Smf::parse(bytes) else {
+            refuse!("this is not a standard MIDI file, or it is damaged")
         };
         let (mut timed, mut ticks) = (Vec::new(), 0u64);
         for track in &file.tracks {

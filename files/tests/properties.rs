@@ -160,6 +160,14 @@ fn damaged_songs_do_no_harm() {
     });
 }
 
+/// Found by fuzzing.
+#[test]
+fn an_impossible_time_code_is_refused_in_any_header() {
+    let [good, bad] = [b"MThd\0\0\0\x06\0\x01\0\0\0\x60", b"MThd\0\0\0\x06\0\x01\0\0\x80\x5b"];
+    assert!(Song::parse(bad).is_err());
+    assert!(Song::parse(&[*good, *bad].concat()).is_err());
+}
+
 #[test]
 fn shifting_ten_times_the_length_takes_no_more_memory() {
     let peak_bytes = |repeats: usize| {

@@ -98,7 +98,10 @@ impl Sizer {
             self.agreed = None;
         } else if self.agreed != Some(*geometry) {
             context.send_viewport_cmd(ViewportCommand::InnerSize(geometry.size));
-            (self.agreed, self.due) = (Some(*geometry), context.time() + PATIENCE_SECONDS);
+            self.agreed = Some(*geometry);
+            if !geometry.fills(extent) {
+                self.due = context.time() + PATIENCE_SECONDS;
+            }
         } else if context.time() > self.due && !geometry.fills(extent) {
             *geometry = geometry.fitted_to(extent);
             self.agreed = Some(*geometry);
