@@ -32,22 +32,28 @@ def pixels(window):
     return np.frombuffer(raw.stdout, np.uint8).reshape(-1, 3)
 
 
-def wait_until(condition):
-    deadline = time.monotonic() + 30
-    while not condition():
-        assert time.monotonic() < deadline
+def wait_for(observe, wanted):
+    deadline = time.monotonic() + 60
+    while (seen := observe()) != wanted:
+        assert time.monotonic() < deadline, f"saw {seen}, not {wanted}"
         time.sleep(0.2)
 
 
 def wait_for_size(frame, editor, wanted):
-    wait_until(lambda: size(frame) == size(editor) == wanted)
+    wait_for(lambda: (size(frame), size(editor)), (wanted, wanted))
 
 
-def drag(window, start, end, steps=4):
-    xdotool("mousemove", "--window", window, *start, "sleep", 0.4, "mousedown", 1, "sleep", 0.4)
-    for point in np.linspace(start, end, steps + 1).astype(int)[1:]:
-        xdotool("mousemove", "--window", window, *point, "sleep", 0.4)
-    xdotool("mouseup", 1, "sleep", 0.6)
+def point(window, place, *action):
+    """Each step gets frames of its own, as from a hand, although drawing without a GPU is slow."""
+    xdotool("mousemove", "--window", window, *place, "sleep", 1)
+    if action:
+        xdotool(*action, 1, "sleep", 1)
+
+
+def drag(window, start, end):
+    point(window, start, "mousedown")
+    point(window, np.add(start, end) // 2)
+    point(window, end, "mouseup")
 
 
 def shown(name):
@@ -56,16 +62,16 @@ def shown(name):
 
     def search():
         found.extend(subprocess.run(command, capture_output=True, text=True).stdout.split())
-        return found
+        return bool(found)
 
-    wait_until(search)
+    wait_for(search, True)
     return found[0]
 
 
 def next_editor():
     """The host's window, and the editor's within it, once that has been drawn."""
     frame, editor = shown("DawDreamer"), shown("^Untangle$")
-    wait_until(lambda: (pixels(frame) == AMBER).all(axis=1).sum() > 500)
+    wait_for(lambda: (pixels(frame) == AMBER).all(axis=1).sum() > 500, True)
     return frame, editor
 
 
@@ -81,8 +87,8 @@ def test_two_editors_open_resize_scale_and_reopen_during_playback():
                 drag(editor, PITCH_KNOB, (PITCH_KNOB[0], PITCH_KNOB[1] - 72))
                 drag(editor, (1113, 713), (1193, 753))
                 wait_for_size(frame, editor, (1200, 760))
-                for point in SCALE_MENU, SCALE_200:
-                    drag(editor, point, point, steps=0)
+                point(editor, SCALE_MENU, "click")
+                point(editor, SCALE_200, "click")
                 wait_for_size(frame, editor, (2400, 1520))
             if visit == 1:
                 xdotool("windowsize", frame, 1300, 800)

@@ -1,5 +1,6 @@
 //! The size and the scale that a project remembers for the editor, and keeping a window to them.
 
+use super::resizing::SizeRequest;
 use super::widgets;
 use egui::accesskit::Role;
 use egui::{Context, CursorIcon, Event, Rect, Sense, Ui, Vec2, ViewportCommand, vec2};
@@ -34,19 +35,23 @@ impl Geometry {
         let (size, percent) = (vec2(numbers.next()??, numbers.next()??), numbers.next()??);
         Some(Self {
             size: size.clamp(SMALLEST_SIZE, LARGEST_SIZE),
-            zoom: (percent / 100.0).clamp(1.0, 2.0),
+            zoom: (percent / 100.0).clamp(ZOOMS[0], ZOOMS[ZOOMS.len() - 1]),
         })
     }
 
-    /// Whether a window of `extent`, in the system's own points, is this one, give or take rounding.
-    pub fn fills(&self, extent: Vec2) -> bool {
-        (self.size * self.zoom - extent).abs().max_elem() < 2.0
+    /// The window's size in the system's own points.
+    fn extent(&self) -> Vec2 {
+        self.size * self.zoom
+    }
+
+    fn fills(&self, extent: Vec2) -> bool {
+        (self.extent() - extent).abs().max_elem() < 2.0
     }
 
     /// The geometry of a window of `extent`. The zoom gives way, so that no control is cut off.
     fn fitted_to(self, extent: Vec2) -> Self {
         let room = ((extent + Vec2::splat(1.0)) / SMALLEST_SIZE).min_elem().min(self.zoom);
-        let zoom = ZOOMS.into_iter().rfind(|&zoom| zoom <= room).unwrap_or(1.0);
+        let zoom = ZOOMS.into_iter().rfind(|&zoom| zoom <= room).unwrap_or(ZOOMS[0]);
         Self { size: (extent / zoom).clamp(SMALLEST_SIZE, LARGEST_SIZE), zoom }
     }
 }
@@ -90,18 +95,23 @@ impl Sizer {
             (self.pulling || response.dragged()) && ui.input(|input| input.pointer.any_down());
     }
 
-    pub fn follow(&mut self, context: &Context, geometry: &mut Geometry) {
+    pub fn follow(&mut self, context: &Context, geometry: &mut Geometry, request: &SizeRequest) {
         let extent = context.content_rect().size() * context.zoom_factor();
         if context.zoom_factor() != geometry.zoom {
             // The zoom takes effect in the next frame, and the size must be asked for after that.
             context.set_zoom_factor(geometry.zoom);
             self.agreed = None;
         } else if self.agreed != Some(*geometry) {
-            context.send_viewport_cmd(ViewportCommand::InnerSize(geometry.size));
             self.agreed = Some(*geometry);
+            // Asking for the present size stops the framework's own answer to a new zoom.
+            let mut size = context.content_rect().size();
             if !geometry.fills(extent) {
                 self.due = context.time() + PATIENCE_SECONDS;
+                if !request.send(geometry.extent()) {
+                    size = geometry.size;
+                }
             }
+            context.send_viewport_cmd(ViewportCommand::InnerSize(size));
         } else if context.time() > self.due && !geometry.fills(extent) {
             *geometry = geometry.fitted_to(extent);
             self.agreed = Some(*geometry);

@@ -7,6 +7,7 @@ mod feed;
 mod geometry;
 mod layout;
 mod preset_menu;
+mod resizing;
 mod status_bar;
 mod subject;
 #[cfg(test)]
@@ -30,6 +31,7 @@ use feed::LiveFeed;
 use geometry::{SMALLEST_SIZE, Sizer};
 use layout::{GAP, Slice};
 use nice_plug::context::gui::GuiContext;
+use resizing::SizeRequest;
 use status_bar::StatusBar;
 use std::sync::Arc;
 use std::time::Duration;
@@ -54,6 +56,7 @@ pub struct Editor {
     keyboard: Keyboard,
     status: StatusBar,
     sizer: Sizer,
+    size_request: Arc<SizeRequest>,
 }
 
 impl Editor {
@@ -70,6 +73,7 @@ impl Editor {
             keyboard: Keyboard::default(),
             status: StatusBar::default(),
             sizer: Sizer::default(),
+            size_request: Arc::default(),
         }
     }
 
@@ -118,7 +122,7 @@ impl Editor {
 
         let mut geometry = self.params.geometry.lock();
         self.sizer.corner(ui, window, &mut geometry);
-        self.sizer.follow(ui.ctx(), &mut geometry);
+        self.sizer.follow(ui.ctx(), &mut geometry, &self.size_request);
         drop(geometry);
 
         if !ui.input(|input| input.pointer.any_down()) {

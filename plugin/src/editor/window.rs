@@ -2,25 +2,25 @@
 
 use super::Editor;
 use super::geometry::{SMALLEST_SIZE, USUAL_SIZE};
+use super::resizing::{Embedded, Handle, IS_X11, SizeRequest};
 use crate::library::PresetFolder;
 use crate::monitor::Watcher;
 use crate::params::Parameters;
 use nice_plug::context::gui::GuiContext;
-use nice_plug::editor::dpi::{LogicalSize, NativeSize, Size};
-use nice_plug::editor::{
-    HostCallbacks, HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor,
-};
+use nice_plug::editor::dpi::{LogicalSize, NativeSize};
+use nice_plug::editor::{HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor};
 use nice_plug_egui::baseview::HandlerError;
 use nice_plug_egui::{
-    EguiEditor, EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, KeyCapture, NiceEguiApp,
+    EguiEditor, EguiEditorState, EguiNiceSettings, Frame, KeyCapture, NiceEguiApp,
 };
+use std::cell::RefCell;
 use std::error::Error;
 use std::sync::Arc;
 
-/// The framework's editor, with its requests to resize passed through [`OwnResizes`].
+/// The framework's editor, with our own way to [resize](super::resizing).
 pub struct Window {
     egui: EguiEditor<App>,
-    params: Arc<Parameters>,
+    request: Arc<SizeRequest>,
 }
 
 impl Window {
@@ -37,15 +37,16 @@ impl Window {
         let resizable = ResizeHint::resizable()
             .with_min_logical_size(LogicalSize::new(SMALLEST_SIZE.x, SMALLEST_SIZE.y));
         let settings = EguiNiceSettings::new().with_tile(title).with_resize_hint(resizable);
-        let editor = Editor::new(params.clone(), watcher, PresetFolder::of_user());
+        let editor = Editor::new(params, watcher, PresetFolder::of_user());
+        let request = editor.size_request.clone();
         let app = App { editor, host: None };
         let egui = nice_plug_egui::create_egui_editor(state, Default::default(), settings, app)?;
-        Some(Self { egui, params })
+        Some(Self { egui, request })
     }
 }
 
 impl nice_plug::editor::Editor for Window {
-    type Handle = EguiEditorHandle;
+    type Handle = Handle;
 
     fn spawn(
         &self,
@@ -53,13 +54,18 @@ impl nice_plug::editor::Editor for Window {
         wait_for_parent: bool,
         fallback_scale: Option<f64>,
         context: GuiContext,
-        host: Option<HostMethods>,
+        mut host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Self::Handle>, Box<dyn Error>> {
-        let host = host.map(|host| HostMethods {
-            callbacks: Box::new(OwnResizes { host: host.callbacks, params: self.params.clone() }),
-            ..host
-        });
-        self.egui.spawn(parent, wait_for_parent, fallback_scale, context, host)
+        let ours = host.take_if(|_| IS_X11);
+        let (callbacks, caller) =
+            ours.map(|ours| (ours.callbacks, ours.main_thread_caller)).unzip();
+        *self.request.caller.lock() = caller;
+        let SpawnedEditor { handle, window } =
+            self.egui.spawn(parent, wait_for_parent, fallback_scale, context, host)?;
+        Ok(SpawnedEditor {
+            handle: Handle { egui: handle, request: self.request.clone() },
+            window: Embedded { window, host: callbacks.map(RefCell::new) },
+        })
     }
 
     fn size(&self) -> NativeSize<u32> {
@@ -74,25 +80,6 @@ impl nice_plug::editor::Editor for Window {
     unsafe fn assume_standalone_in_process(&self) {
         // SAFETY: The caller has made the same promise to us.
         unsafe { self.egui.assume_standalone_in_process() }
-    }
-}
-
-/// On X11 a window resizes itself before its host hears of it, and a JUCE host pulls it back
-/// meanwhile. The framework would pass that on as a second request, which undoes the first.
-struct OwnResizes {
-    host: Box<dyn HostCallbacks>,
-    params: Arc<Parameters>,
-}
-
-impl HostCallbacks for OwnResizes {
-    fn request_resize(&mut self, size: Size, scale: f64) -> Result<(), Box<dyn Error>> {
-        let LogicalSize { width, height } = size.to_logical(scale);
-        let is_own = self.params.geometry.lock().fills(egui::vec2(width, height));
-        if is_own { self.host.request_resize(size, scale) } else { Ok(()) }
-    }
-
-    fn destroyed(&mut self) {
-        self.host.destroyed();
     }
 }
 
