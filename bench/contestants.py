@@ -33,6 +33,11 @@ def through_files(sound: Signal, rate: int, command: list[str]) -> Signal:
         return np.asarray(soundfile.read(Path(folder, "out.wav"))[0])
 
 
+def untangle_file(sound: Signal, rate: int, semitones: float) -> Signal:
+    command = [os.environ["UNTANGLE_BENCH"], "file", "in.wav", "out.wav", str(semitones)]
+    return through_files(sound, rate, command)
+
+
 def rubber_band(sound: Signal, rate: int, semitones: float) -> Signal:
     return through_files(sound, rate, ["rubberband", "-3", f"-p{semitones}", "in.wav", "out.wav"])
 
@@ -50,6 +55,7 @@ def signalsmith(sound: Signal, rate: int, semitones: float) -> Signal:
 
 ALL: dict[str, Shifter] = {
     "Untangle, live": untangle,
+    "Untangle, offline": untangle_file,
     "Rubber Band R3, offline": rubber_band,
     "Signalsmith Stretch": signalsmith,
     "SoundTouch": soundtouch,

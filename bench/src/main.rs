@@ -1,6 +1,6 @@
 //! With no arguments, prints the tables of cost; `headline` prints only the first.
 //!
-//! `shift` and `track` serve `quality.py`: each reads mono floats from its input and writes floats.
+//! The rest serve `quality.py`. `shift` and `track` read mono floats and write floats.
 
 mod cost;
 mod race;
@@ -9,6 +9,7 @@ mod shifters;
 use anyhow::{Context, Result, bail};
 use std::io::{Read, Write};
 use untangle_engine::{Engine, Event, Role, Setting, Tick, Tone};
+use untangle_files::{Curve, Depth, Shift, ShiftJob};
 
 fn main() -> Result<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -17,7 +18,10 @@ fn main() -> Result<()> {
         ["headline"] => cost::report(true),
         ["shift", rate, settings @ ..] => write(shift(read()?, rate.parse()?, settings)?)?,
         ["track", rate] => write(track(&read()?, rate.parse()?))?,
-        _ => bail!("usage: untangle-bench [headline | shift RATE NAME=VALUE... | track RATE]"),
+        ["file", input, output, semitones] => shift_file(input, output, semitones.parse()?)?,
+        _ => bail!(
+            "usage: untangle-bench [headline | shift RATE NAME=VALUE... | track RATE | file IN OUT PITCH]"
+        ),
     }
     Ok(())
 }
@@ -32,6 +36,17 @@ fn shift(mut audio: Vec<f32>, rate: f64, settings: &[&str]) -> Result<Vec<f32>> 
     audio.resize(audio.len() + engine.latency(), 0.0);
     engine.process(&mut [&mut audio], 0..usize::MAX);
     Ok(audio.split_off(engine.latency()))
+}
+
+/// What `untangle shift --pitch` does.
+fn shift_file(input: &str, output: &str, semitones: f64) -> Result<()> {
+    let shift = Shift { pitch: Curve::constant(semitones), ..Shift::default() };
+    ShiftJob::new(&shift, input.as_ref(), |_| ())?.run(
+        output.as_ref(),
+        Depth::Float,
+        |_| Ok(()),
+    )?;
+    Ok(())
 }
 
 /// The live tracker, without hindsight: seconds, and hertz or 0, for each mark.

@@ -21,6 +21,7 @@ mod engine;
 mod event;
 mod follower;
 mod history;
+mod leveller;
 mod listener;
 mod mixer;
 mod position;

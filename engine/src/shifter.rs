@@ -1,8 +1,8 @@
 //! The engine's reader on a file: input is pulled in as the shape needs it, and looked ahead in.
 
 use crate::follower::Follower;
+use crate::leveller::Leveller;
 use crate::position::Position;
-use crate::ramp::Ramp;
 use crate::reader::{self, Course, Edge, Pitch, Reader, Style};
 use crate::settings::{Setting, Settings};
 use crate::tick::{RUN, Run, STEP_TICKS, Tick};
@@ -36,6 +36,7 @@ pub struct Shifter {
     settings: Settings,
     input: Follower,
     reader: Option<Reader>,
+    leveller: Leveller,
     ahead: f64,
     output: Vec<Run>,
 }
@@ -58,10 +59,12 @@ impl Shifter {
         let period = setup.period.map_or(0.0, |period| period.0);
         // The longest kernel and the furthest run of a node come on top.
         let ahead = setup.tick.times(AHEAD_TICKS) + AHEAD_PERIODS * period + 16_384.0;
+        let input = Follower::new(setup.channels, 3 * ahead as usize + setup.memory, setup.tick);
         Self {
             setup,
             settings: Settings::default(),
-            input: Follower::new(setup.channels, 3 * ahead as usize + setup.memory, setup.tick),
+            leveller: Leveller::new(&input.tape),
+            input,
             reader: None,
             ahead,
             output: vec![[0.0; RUN]; setup.channels],
@@ -101,7 +104,7 @@ impl Shifter {
         };
         let frames = self.step_frames();
         let reader = self.reader.get_or_insert_with(|| Reader::new(&self.input.tape, course, 0));
-        reader.steer(course, Ramp::at(1.0));
+        reader.steer(course, self.leveller.next(&self.input.tape, &course, reader.heard(), frames));
         self.output.fill([0.0; RUN]);
         reader.render(&self.input.tape, &mut self.output, 0..frames);
         self.output.iter().map(move |channel| &channel[..frames])

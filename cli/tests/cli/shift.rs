@@ -142,3 +142,13 @@ fn samples_that_are_not_numbers_are_silenced_with_a_warning() {
     );
     assert_at_most!(peak(&desk.read("out.wav").1[0]), 0.8);
 }
+
+#[test]
+fn the_level_of_a_fluttering_breath_is_on_time() {
+    let breath = shaped(&noise(3.0, 3), |t| 10f64.powf((TAU * 14.0 * t).sin() - 1.0));
+    let output = Desk::with(&breath).render("shift in.wav out.wav --pitch -5");
+    let stretches = output.chunks(frames(0.01)).zip(breath.chunks(frames(0.01)));
+    let errors: Vec<f32> = stretches.map(|(a, b)| (level(a) - level(b)) as f32).collect();
+    let rms = 10f64.powf(level(&errors) / 20.0);
+    assert_at_most!(rms, 0.9, "without levelling it is over 1 dB");
+}

@@ -110,7 +110,7 @@ impl Course {
     }
 
     /// The note at `ahead` frames from now. A manual period knows no notes.
-    pub(super) fn note(&self, tape: &Tape, ahead: f64) -> Note {
+    pub fn note(&self, tape: &Tape, ahead: f64) -> Note {
         let frame = (self.shape + ahead * self.shape_speed.clamp(0.0, 4.0 * self.style.unit)).frame;
         if self.style.manual_period.is_some() { Note::default() } else { tape.track.note(frame) }
     }

@@ -5,7 +5,7 @@ use super::course::Edge;
 use super::draw::Horizon;
 use super::scene::{BRIEF_TICKS, Move, Scene};
 use super::walk::{Blend, Walk};
-use crate::position::{Position, ceil};
+use crate::position::Position;
 use crate::ramp::Ramp;
 
 /// The ticks before an onset at which the old note starts to give way.
@@ -63,9 +63,7 @@ impl Reader {
         }
         let unreadable = self.walk.at_rest && place > scene.room.horizon;
         if unreadable || (self.walk.quality != style.quality && !self.walk.at_rest) {
-            // Step back by whole periods to where the kernel has room.
-            let excess = (place - scene.room.horizon + 2.0 * style.tick).max(0.0);
-            let back = ceil(excess / scene.period()) as f64 * scene.period();
+            let back = scene.room.way_back(place + 2.0 * style.tick, scene.period());
             let likeness = if back == 0.0 { 1.0 } else { scene.mark.likeness };
             let walk = Walk::new(self.walk.node.position + -back, false, style.quality);
             return self.cut_to(walk, gentle, likeness);

@@ -3,12 +3,13 @@
 use super::ring::Ring;
 use super::scene::{BRIEF_TICKS, Scene};
 use super::walk::{Blend, Crossing, Node, Walk};
-use crate::position::{Position, ceil, floor, round};
+use crate::position::{Position, floor, round};
 use crate::settings::Quality;
 use crate::tape::Mark;
 
-/// The least share of the way between two nodes that is spent crossing.
+/// The least share of the way between two nodes that is spent crossing; less if the leap is sure.
 const NARROWEST: f64 = 0.35;
+const NARROWEST_FORESEEN: f64 = 0.325;
 
 /// The longest leap through noise, in ticks: as it passes, and when it is held.
 const NOISE_TICKS: f64 = 12.0;
@@ -80,8 +81,9 @@ impl Scene<'_> {
             true => timely(3.0).max(NARROWEST + 6.0 * f64::from(1.0 - likeness)),
             false => timely(24.0),
         };
+        let narrowest = if self.has_foresight() { NARROWEST_FORESEEN } else { NARROWEST };
         // With little input ahead, a brief one also keeps the sound closer to the present.
-        wanted.min(2.0 * self.room.horizon / length - 1.0).clamp(NARROWEST, 1.0)
+        wanted.min(2.0 * self.room.horizon / length - 1.0).clamp(narrowest, 1.0)
     }
 
     /// Whether the shape is so slow that the same nodes come round again and again.
@@ -106,8 +108,7 @@ impl Scene<'_> {
     /// A brief crossing of about `distance`, in whole leaps of `length`.
     pub fn leap_by(&self, walk: &Walk, distance: f64, length: f64) -> Crossing {
         let readable = |position: Position| {
-            let excess = (position - self.course.shape - self.room.horizon).max(0.0);
-            position + -(ceil(excess / length) as f64 * length)
+            position + -self.room.way_back(position - self.course.shape, length)
         };
         let mut position = readable(walk.node.position + round(distance / length) * length);
         let mut likeness = if self.mark.is_noise() { 0.0 } else { self.mark.likeness };

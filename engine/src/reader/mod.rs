@@ -26,6 +26,7 @@ pub(crate) use room::ATTACK_TICKS;
 
 use crate::position::{Position, ceil};
 use crate::ramp::{Ramp, smoothstep};
+use crate::settings::Quality;
 use crate::tape::Tape;
 use crate::tick::{RUN, Run, STEP_TICKS};
 use atom::Atoms;
@@ -39,6 +40,15 @@ use walk::Walk;
 
 /// The time constant of changes of pitch, in ticks.
 const SMOOTHING_TICKS: f64 = 4.0;
+
+/// Where a reader's sound comes from.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Heard {
+    /// The nodes that it is leaving and nearing, relative to the shape.
+    pub places: [f64; 2],
+    /// The weight of the second.
+    pub share: f64,
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Reader {
@@ -114,6 +124,20 @@ impl Reader {
             self.elapsed += count;
             at += count;
         }
+    }
+
+    /// `None` in a cut, among atoms, and where the paper's sum is to be kept as it is.
+    pub fn heard(&self) -> Option<Heard> {
+        let Course { shape, shape_speed, style, .. } = self.course;
+        let (from, elapsed) = (self.walk.node, self.elapsed as f64);
+        let (to, share) = match self.walk.crossing {
+            None => (from, 0.0),
+            Some(crossing) => (crossing.to, crossing.share_after(elapsed)?),
+        };
+        let drift = elapsed * (self.speed.value - shape_speed);
+        let places = [from, to].map(|node| node.position - shape + drift);
+        let is_exact = style.quality == Quality::Paper || style.manual_period.is_some();
+        (self.cut.is_none() && !is_exact).then_some(Heard { places, share })
     }
 
     /// Whether the course is the unit helix.

@@ -1,7 +1,7 @@
 //! The part of the tape that nodes may use: the paper's boundary rule, applied to each note.
 
 use super::course::{Course, Edge};
-use crate::position::Position;
+use crate::position::{Position, ceil};
 use crate::tape::{Note, Tape};
 
 /// The ticks of an attack that are heard once and never leapt into.
@@ -67,6 +67,11 @@ impl Room {
             deadline = Deadline { frames: (self.fence - place) / speed, closing: speed };
         }
         deadline
+    }
+
+    /// The distance, in whole `leap`s, from `place` back to where the tape can be read.
+    pub fn way_back(&self, place: f64, leap: f64) -> f64 {
+        ceil((place - self.horizon).max(0.0) / leap) as f64 * leap
     }
 
     /// The place nearest to `wanted` that has `margin` to spare on both sides.

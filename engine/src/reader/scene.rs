@@ -1,6 +1,6 @@
 //! What a walk's next move depends on.
 
-use super::course::Course;
+use super::course::{Course, Edge};
 use super::room::Room;
 use super::walk::{Crossing, Node};
 use crate::position::round;
@@ -52,6 +52,11 @@ impl Scene<'_> {
         let lead =
             if self.course.is_rushing() { BRIEF_TICKS * self.course.style.tick } else { 0.0 };
         self.room.nearest(lead * self.course.shape_speed, margin)
+    }
+
+    /// Whether the marks and the onsets ahead are known for good, as they are in a file.
+    pub fn has_foresight(&self) -> bool {
+        self.course.edge == Edge::Far
     }
 
     pub fn period(&self) -> f64 {

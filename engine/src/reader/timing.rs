@@ -59,8 +59,9 @@ impl Scene<'_> {
         let (room, landing) = (&self.room, place + leap.length);
         let unheard = landing - room.horizon;
         let stay = room.deadline(landing, self.speed).frames * self.speed;
-        if stay < 2.0 * leap.length || landing > room.fence || (unheard > 0.0 && self.speed >= 1.0)
-        {
+        // Live, the next onset may turn up sooner still.
+        let least_stay = leap.length * if self.has_foresight() { 0.5 } else { 2.0 };
+        if stay < least_stay || landing > room.fence || (unheard > 0.0 && self.speed >= 1.0) {
             return NEVER;
         }
         let heard = if unheard > 0.0 { unheard / (1.0 - self.speed) } else { -NEVER };

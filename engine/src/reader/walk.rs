@@ -5,6 +5,7 @@
 //! crossings only one sounds, so the next leap can be any length without a click.
 
 use crate::position::Position;
+use crate::ramp::smoothstep;
 use crate::settings::Quality;
 
 /// A read head.
@@ -52,6 +53,16 @@ pub(super) struct Crossing {
 }
 
 impl Crossing {
+    /// How much of the sound is the new node's, `frames` from now. Atoms do not share it out.
+    pub fn share_after(&self, frames: f64) -> Option<f64> {
+        let progress = (self.progress + self.rate * frames).min(1.0);
+        match self.blend {
+            Blend::Linear { .. } | Blend::Cubic { .. } => Some(progress),
+            Blend::Smooth { .. } => Some(smoothstep(progress as f32).into()),
+            Blend::Atoms { .. } => None,
+        }
+    }
+
     /// Turns back towards `from`, with no change in what is heard now.
     pub fn reverse(&mut self, from: &mut Node) {
         std::mem::swap(from, &mut self.to);
