@@ -45,13 +45,10 @@ pub struct Shift {
 
 impl Default for Shift {
     fn default() -> Self {
-        let pitch = Curve::constant(0.0);
-        let phase = Curve::constant(0.0);
-        let timing = Timing::Speed(1.0);
         Self {
-            pitch,
-            phase,
-            timing,
+            pitch: Curve::constant(0.0),
+            phase: Curve::constant(0.0),
+            timing: Timing::Speed(1.0),
             frequency: None,
             period: None,
             settings: Vec::new(),

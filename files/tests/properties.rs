@@ -1,13 +1,12 @@
 //! Seeded properties of every parser: what we write comes back, and nothing else does harm.
-//! `UNTANGLE_MUTATIONS` raises the number of damaged files that each is given.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use fastrand::Rng;
 use std::path::Path;
 use untangle_engine::Setting;
 use untangle_files::*;
-use untangle_testkit::damaged;
 use untangle_testkit::signal::{noise, tone};
+use untangle_testkit::{damaged, mutations};
 
 /// No small file may make a parser ask for more than this.
 const MOST_BYTES: u64 = 64 << 20;
@@ -15,8 +14,7 @@ const MOST_BYTES: u64 = 64 << 20;
 /// Gives `parse` damaged copies. Some must pass and some fail, each refusal in one line.
 fn survives(whole: &[u8], usual_count: u64, parse: impl Fn(&[u8]) -> Result<()>) {
     assert_eq!(parse(whole), Ok(()));
-    let count =
-        std::env::var("UNTANGLE_MUTATIONS").map_or(usual_count, |count| count.parse().unwrap());
+    let count = mutations(usual_count);
     let mut refusals = 0;
     for seed in 0..count {
         let (bytes, mut outcome) = (damaged(&mut Rng::with_seed(seed), whole), Ok(()));

@@ -2,6 +2,11 @@
 
 use fastrand::Rng;
 
+/// How many damaged files a test tries: `usual`, unless `UNTANGLE_MUTATIONS` says otherwise.
+pub fn mutations(usual: u64) -> u64 {
+    std::env::var("UNTANGLE_MUTATIONS").map_or(usual, |count| count.parse().expect("it is a count"))
+}
+
 /// `whole` with a few bytes changed, added or lost.
 pub fn damaged(random: &mut Rng, whole: &[u8]) -> Vec<u8> {
     let mut bytes = whole.to_vec();

@@ -8,7 +8,7 @@ pub mod signal;
 
 mod damage;
 
-pub use damage::damaged;
+pub use damage::{damaged, mutations};
 
 /// The sample rate, where none is given.
 pub const RATE: f64 = 48_000.0;

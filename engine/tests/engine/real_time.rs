@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use std::sync::Arc;
 use untangle_core::Semitones;
-use untangle_engine::{Address, Engine, Event, Role, Setting, Tick, Tone, ToneLink};
+use untangle_engine::{Address, Engine, Event, Report, Role, Setting, Tick, Tone, ToneLink};
 use untangle_testkit::{RATE, assert_at_most, measure::*, signal::*};
 
 fn any_event(random: &mut Rng) -> Event {
@@ -151,4 +151,22 @@ fn more_events_than_the_queue_holds_are_not_lost() {
     (0..20_000).for_each(|_| engine.send(Event::Wheel(0, 0.0)));
     engine.process(&mut [&mut audio], 100..48_000);
     assert_at_most!(Spectrum::of(between(&audio, 0.3, 1.0)).cents_off(400.0), 0.1);
+}
+
+#[test]
+fn a_first_capture_outgrows_its_blank_without_losing_a_frame() {
+    let (mut engine, mut link) = Engine::new(Role::Effect, 1, RATE);
+    let sound = [tone(300.0, 2.0), sine(200.0, 24.0)].concat();
+    let mut audio = [sound.clone(), silence(0.5)].concat();
+    engine.send(Event::Set(Setting::Capture, 1.0));
+    for start in (0..sound.len()).step_by(frames(0.1)) {
+        engine.process(&mut [&mut audio], start..start + frames(0.1));
+        assert!(link.poll().is_none(), "the take ended at frame {start}");
+    }
+    engine.send(Event::Set(Setting::Capture, 0.0));
+    engine.process(&mut [&mut audio], sound.len()..usize::MAX);
+    let Some(Report::Captured(take)) = link.poll() else { panic!("nothing was captured") };
+    let take = take.samples().next().unwrap();
+    let lead = take.iter().position(|&x| x != 0.0).unwrap() - 1;
+    assert_at_most!(residue(&take[lead..][..sound.len()], &sound), -200.0);
 }

@@ -2,7 +2,7 @@ use crate::{adjust, captured, effect, play, sampler, start};
 use serde_json::{Value, json};
 use untangle_testkit::host::Action::{Off, On};
 use untangle_testkit::host::{Host, Setup, set};
-use untangle_testkit::{assert_at_most, damaged, measure::*, signal::*};
+use untangle_testkit::{assert_at_most, damaged, measure::*, mutations, signal::*};
 
 /// The framework's CLAP state is JSON after its length.
 fn parse(state: &[u8]) -> Value {
@@ -87,10 +87,9 @@ fn damaged_truncated_or_newer_state_leaves_the_tone_alone() {
     assert_at_most!((pitch_of_c4(&mut host) - 150.0).abs(), 0.05);
 }
 
-/// `UNTANGLE_MUTATIONS` raises the number of states.
 #[test]
 fn no_damage_to_a_state_stops_the_sound() {
-    let count = std::env::var("UNTANGLE_MUTATIONS").map_or(300, |count| count.parse().unwrap());
+    let count = mutations(300);
     let (mut host, whole) = (effect(&[]), captured(&tone(1000.0, 0.015)));
     let mut opened = 0;
     for mut random in (0..count).map(fastrand::Rng::with_seed) {
