@@ -5,7 +5,7 @@ use crate::editor::theme::{self, AMBER, BLUE, DIM, RAISED, TEXT};
 use crate::editor::widgets::caption;
 use egui::{Align2, Rect, Shape, Stroke, Ui, pos2, remap, vec2};
 use untangle_core::Period;
-use untangle_engine::{Mark, Setting};
+use untangle_engine::Setting;
 
 /// The most marks that are drawn.
 const POINTS: usize = 500;
@@ -16,9 +16,8 @@ pub fn trace(ui: &Ui, rect: Rect, subject: &Subject, focus: f64) {
         .on_hover_text("The tracked pitch, over the same time as the waveform.");
     let key_of = |period: Period| period.hertz(subject.rate).key() as f32;
     let marks = subject.marks.iter().step_by(subject.marks.len().div_ceil(POINTS).max(1));
-    let keys: Vec<Option<f32>> = marks
-        .map(|mark: &Mark| mark.is_pitched().then(|| key_of(Period(mark.period.into()))))
-        .collect();
+    let keys: Vec<Option<f32>> =
+        marks.map(|mark| mark.is_pitched().then(|| key_of(Period(mark.period.into())))).collect();
     let mut sorted: Vec<f32> = keys.iter().flatten().copied().collect();
     sorted.sort_by(f32::total_cmp);
     if sorted.is_empty() {
