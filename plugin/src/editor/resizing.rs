@@ -1,11 +1,12 @@
 //! Asking an X11 host for a size.
 //!
 //! The framework resizes its own window, and tells the host once it sees that happen. A JUCE host
-//! pulls the window back at once, often before that. So on X11 only the host resizes the window.
+//! pulls the window back at once, often before that. So on X11 the host is asked first.
 
 use egui::Vec2;
-use nice_plug::editor::dpi::{LogicalSize, NativeSize};
+use nice_plug::editor::dpi::{LogicalSize, NativeSize, Size};
 use nice_plug::editor::{EditorHandle, HostCallbacks, HostMainThreadCaller, ParentWindowHandle};
+use nice_plug::prelude::PluginApi;
 use nice_plug_egui::{EguiEditorHandle, baseview};
 use parking_lot::Mutex;
 use std::cell::RefCell;
@@ -32,6 +33,7 @@ impl SizeRequest {
 pub struct Handle {
     pub egui: EguiEditorHandle,
     pub request: Arc<SizeRequest>,
+    pub api: PluginApi,
 }
 
 /// The part of an open editor that stays on the main thread.
@@ -50,9 +52,13 @@ impl EditorHandle for Handle {
         self.egui.host_main_thread_callback(window);
         let extent = self.request.extent.lock().take();
         if let (Some(extent), Some(host)) = (extent, host) {
-            let size = LogicalSize::new(extent.x, extent.y).into();
-            // If the host refuses, the editor fits itself to the window that it has.
-            let _ = host.borrow_mut().request_resize(size, window.size().scale_factor);
+            let size: Size = LogicalSize::new(extent.x, extent.y).into();
+            let answer = host.borrow_mut().request_resize(size, window.size().scale_factor);
+            // A CLAP host that agrees need not call back. After any failure, the editor fits
+            // itself to the window that it has.
+            if answer.is_ok() && self.api == PluginApi::Clap {
+                let _ = window.resize(size);
+            }
         }
     }
 

@@ -60,10 +60,11 @@ impl nice_plug::editor::Editor for Window {
         let (callbacks, caller) =
             ours.map(|ours| (ours.callbacks, ours.main_thread_caller)).unzip();
         *self.request.caller.lock() = caller;
+        let api = context.plugin_api();
         let SpawnedEditor { handle, window } =
             self.egui.spawn(parent, wait_for_parent, fallback_scale, context, host)?;
         Ok(SpawnedEditor {
-            handle: Handle { egui: handle, request: self.request.clone() },
+            handle: Handle { egui: handle, request: self.request.clone(), api },
             window: Embedded { window, host: callbacks.map(RefCell::new) },
         })
     }
