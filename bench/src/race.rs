@@ -2,6 +2,7 @@
 
 use crate::shifters::{BLOCK, Block, Shifter};
 use std::hint::black_box;
+use std::ops::Range;
 use std::time::Instant;
 
 /// Each pass starts every contestant anew, and they take turns within it, so all see the same
@@ -31,17 +32,25 @@ pub fn race(makers: &[Maker], audio: &[Vec<f32>; 2]) -> Vec<Figures> {
     let mut times = vec![vec![[0.0; PASSES]; blocks.len()]; makers.len()];
     for pass in 0..PASSES {
         let mut shifters: Vec<_> = makers.iter().map(|make| make()).collect();
-        for (turn, blocks) in blocks.chunks(TURN).enumerate() {
+        for turn in turns(blocks.len(), pass) {
             for (shifter, times) in shifters.iter_mut().zip(&mut times) {
-                for (mut block, time) in blocks.iter().copied().zip(&mut times[turn * TURN..]) {
+                for index in turn.clone() {
+                    let mut block = blocks[index];
                     let began = Instant::now();
                     shifter.process(black_box(&mut block));
-                    time[pass] = began.elapsed().as_nanos() as f64;
+                    times[index][pass] = began.elapsed().as_nanos() as f64;
                 }
             }
         }
     }
     makers.iter().zip(times).map(|(make, times)| figures(make, times, &blocks)).collect()
+}
+
+/// A turn begins with the caches full of the other contestants. So each pass changes turns at other
+/// blocks, and the median drops that too.
+fn turns(blocks: usize, pass: usize) -> impl Iterator<Item = Range<usize>> {
+    let ends = (TURN * pass / PASSES..blocks + TURN).step_by(TURN);
+    ends.map(move |end| end.saturating_sub(TURN)..end.min(blocks))
 }
 
 fn figures(make: &Maker, times: Vec<[f64; PASSES]>, blocks: &[Block]) -> Figures {
