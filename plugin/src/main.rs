@@ -16,8 +16,13 @@ fn end_on_interrupt() {
     use nix::sys::signal::{SigSet, Signal};
     let signals = SigSet::from_iter([Signal::SIGINT, Signal::SIGTERM, Signal::SIGHUP]);
     if signals.thread_block().is_ok() {
-        std::thread::spawn(move || {
-            signals.wait().map(|signal| std::process::exit(128 + signal as i32))
-        });
+        std::thread::spawn(move || signals.wait().map(|signal| end_now(128 + signal as i32)));
     }
+}
+
+#[cfg(unix)]
+#[expect(unsafe_code, reason = "`exit` would take the graphics driver apart while it draws")]
+fn end_now(status: i32) {
+    // SAFETY: It only ends the process.
+    unsafe { nix::libc::_exit(status) }
 }
