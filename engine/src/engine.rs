@@ -71,7 +71,7 @@ impl Engine {
             input: Tape::delay_line(channels, mixer.delays[Latency::Bass as usize] as usize, tick),
             history: History::new(channels, rate, tick),
             rack,
-            voices: Voices::new(),
+            voices: Voices::new(role == Role::Instrument),
             mixer,
             runs: vec![[0.0; RUN]; channels],
             elapsed: 0,
@@ -165,11 +165,15 @@ impl Engine {
 
     fn apply(&mut self, event: Event) {
         match event {
-            Event::Set(setting, plain) => self.settings.set(setting, plain),
+            Event::Set(setting, plain) => {
+                if self.settings.set(setting, plain) {
+                    self.voices.follow(setting, &self.settings);
+                }
+            }
             Event::NoteOn(..) => self.history.key_pressed(&self.settings),
             _ => {}
         }
-        self.voices.handle(event, self.settings.mpe);
+        self.voices.handle(event);
         self.needs_update = true;
     }
 

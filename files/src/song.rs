@@ -8,6 +8,10 @@ use untangle_engine::{Address, Event};
 
 const LONGEST_SECONDS: f64 = 12.0 * 3600.0;
 
+const SUSTAIN: u8 = 64;
+const SOSTENUTO: u8 = 66;
+const ALL_NOTES_OFF: u8 = 123;
+
 /// Events in order of time.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Song {
@@ -63,8 +67,11 @@ impl Song {
         if !(0.0..=LONGEST_SECONDS).contains(&seconds) {
             refuse!("the song is longer than the limit of 12 hours, or its timing is damaged");
         }
-        // Keys that the file never releases end with it.
-        events.extend((0..16).map(|channel| (seconds, Event::Controller(channel, 123, 0.0))));
+        // Keys and pedals that the file never releases end with it.
+        for number in [SUSTAIN, SOSTENUTO, ALL_NOTES_OFF] {
+            events
+                .extend((0..16).map(|channel| (seconds, Event::Controller(channel, number, 0.0))));
+        }
         Ok(Self { events })
     }
 }

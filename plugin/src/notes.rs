@@ -10,6 +10,10 @@ pub fn translate(event: NoteEvent<()>, api: PluginApi) -> Option<Event> {
     // The framework swaps these two for VST3.
     let is_slide = matches!(event, PolyExpression { .. }) == (api == PluginApi::Vst3);
     Some(match event {
+        // VST3 hosts pass on MIDI's other way to release a key. In CLAP it is a silent note.
+        NoteOn { voice_id, channel, key, velocity: 0.0, .. } if api == PluginApi::Vst3 => {
+            Event::NoteOff(address(voice_id, channel, key))
+        }
         NoteOn { voice_id, channel, key, velocity, .. } => {
             Event::NoteOn(address(voice_id, channel, key), velocity)
         }
@@ -42,7 +46,7 @@ fn address(id: VoiceID, channel: Channel, key: Key) -> Address {
 }
 
 /// MIDI's centre, 8192 of 16383, is not quite a half, and a wheel at rest must not bend at all.
-fn wheel(value: f32) -> f32 {
+pub fn wheel(value: f32) -> f32 {
     let bend = 2.0 * value - 1.0;
     if bend.abs() < 1e-4 { 0.0 } else { bend }
 }

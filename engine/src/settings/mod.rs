@@ -3,6 +3,7 @@
 //!
 //! Ids, ranges and the order of rows and choices are in users' projects: append, never change.
 
+mod number;
 mod spec;
 mod text;
 mod value;
@@ -122,9 +123,14 @@ macro_rules! settings {
         }
 
         impl Settings {
-            pub fn set(&mut self, setting: Setting, plain: f32) {
+            /// Returns whether the value is new.
+            pub fn set(&mut self, setting: Setting, plain: f32) -> bool {
                 let plain = setting.spec().admit(plain);
-                match setting { $(Setting::$variant => self.$field = Value::from_plain(plain)),+ }
+                match setting {$(
+                    Setting::$variant => {
+                        std::mem::replace(&mut self.$field, Value::from_plain(plain)) != self.$field
+                    }
+                ),+}
             }
         }
     };
@@ -167,7 +173,7 @@ settings! {
     Voices("Voices", Keys) voices: u8 = 8, Whole(1, MOST_VOICES as _), None;
     /// The time to slide from one key to the next.
     Glide("Glide", Keys) glide: Millis = 0, Skewed(0.0, 2000.0), Millis;
-    /// How far the bend wheel reaches.
+    /// How far the bend wheel reaches, unless a controller has since sent its own range.
     BendRange("Bend Range", Keys) bend_range: Semitones = 2, Smooth(0.0, 48.0), Semitones;
     /// 0 keeps the waveshape, as suits strings. 100 keeps the resonances, as suits voices.
     Formant("Formant", Timbre) formant: Percent = 0, Smooth(0.0, 100.0), Percent;
@@ -196,6 +202,7 @@ settings! {
     FmDepth("FM Depth", Timbre) fm_depth: f64 = 0, Smooth(0.0, 8.0), None;
     /// The frequency of the modulating sine, as a multiple of the output pitch.
     FmRatio("FM Ratio", Timbre) fm_ratio: f64 = 1, Skewed(0.0, 16.0), Times;
-    /// Gives each note its own bend, with pressure to level and slide to Position.
+    /// Gives each note its own bend, with pressure to level and slide to Position. A controller
+    /// that announces its MPE zones is followed without it.
     Mpe("MPE", Keys) mpe: bool = 0, Toggle, None;
 }

@@ -1,9 +1,13 @@
 //! Settings as text, both ways.
 
+use super::number::{Comma, number};
 use super::{Scale, Setting, Spec, Unit};
 use untangle_core::{Hertz, Semitones};
 
 const NOTES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
+
+/// A typed value may be this many times a setting's limit, and still be what was meant.
+const LIKELY_EXCESS: f64 = 10.0;
 
 /// The nearest note and how far the pitch is from it, such as "A4 +3 cents".
 pub fn note_name(hertz: Hertz) -> String {
@@ -72,7 +76,8 @@ impl Spec {
     /// Reads a typed value, with or without its unit. It may be out of range.
     pub fn read(&self, text: &str) -> Option<f32> {
         let text = text.split('(').next()?.trim().to_lowercase();
-        let text = text.replace('−', "-").replace('×', "x").replace(',', ".");
+        let text =
+            text.replace(['−', '–'], "-").replace('×', "x").replace(char::is_whitespace, " ");
         let plain = match self.scale {
             Scale::Choice(names) => {
                 let index = names.iter().position(|name| letters(name) == letters(&text));
@@ -83,34 +88,41 @@ impl Spec {
                 "off" | "false" | "no" | "0" => 0.0,
                 _ => return None,
             },
-            _ => self.unit.read(&text)?,
+            _ => {
+                // "1,500" is a time in milliseconds, but as a speed it is one and a half.
+                let is_likely =
+                    |plain: &f64| plain.abs() < LIKELY_EXCESS * f64::from(self.limits().1);
+                let grouped = self.unit.read(&text, Comma::Thousands).filter(is_likely);
+                grouped.or_else(|| self.unit.read(&text, Comma::Decimal))?
+            }
         };
         plain.is_finite().then_some(plain as f32)
     }
 }
 
 impl Unit {
-    fn read(self, text: &str) -> Option<f64> {
-        let number = |text: &str| text.trim().parse::<f64>().ok();
-        let in_unit = |suffix: &str, scale: f64| Some(number(text.strip_suffix(suffix)?)? * scale);
+    fn read(self, text: &str, comma: Comma) -> Option<f64> {
+        let number = |text: &str| number(text, comma);
+        let in_unit = |names: &[&str], scale: f64| {
+            Some(scale * names.iter().find_map(|name| number(text.strip_suffix(name)?))?)
+        };
         let ratio = || match text.split_once([':', '/']) {
             Some((above, below)) => Some(number(above)? / number(below)?),
-            None => in_unit("x", 1.0).or_else(|| number(text.strip_prefix('x')?)),
+            None => in_unit(&["x"], 1.0).or_else(|| number(text.strip_prefix('x')?)),
         };
         number(text).or_else(|| match self {
             Self::None => None,
-            Self::Semitones | Self::Interval => in_unit("st", 1.0)
-                .or_else(|| in_unit("ct", 0.01))
-                .or_else(|| in_unit("cents", 0.01))
+            Self::Semitones | Self::Interval => in_unit(&["st", "semitone", "semitones"], 1.0)
+                .or_else(|| in_unit(&["ct", "cent", "cents"], 0.01))
                 .or_else(|| Some(Semitones::of_ratio(ratio()?).0)),
-            Self::Times => ratio().or_else(|| in_unit("%", 0.01)),
-            Self::Percent => in_unit("%", 1.0),
-            Self::Decibels => in_unit("db", 1.0),
-            Self::Hertz => in_unit("hz", 1.0)
-                .or_else(|| in_unit("khz", 1000.0))
-                .or_else(|| in_unit("k", 1000.0))
+            Self::Times => ratio().or_else(|| in_unit(&["%"], 0.01)),
+            Self::Percent => in_unit(&["%"], 1.0),
+            Self::Decibels => in_unit(&["db"], 1.0),
+            Self::Hertz => in_unit(&["hz"], 1.0)
+                .or_else(|| in_unit(&["khz", "k"], 1000.0))
                 .or_else(|| Some(Hertz::of_key(key(text)?).0)),
-            Self::Millis => in_unit("ms", 1.0).or_else(|| in_unit("s", 1000.0)),
+            Self::Millis => in_unit(&["ms", "msec"], 1.0)
+                .or_else(|| in_unit(&["s", "sec", "second", "seconds"], 1000.0)),
             Self::Key => key(text),
         })
     }

@@ -13,7 +13,7 @@ pub(crate) use stage::Stage;
 pub(crate) use voice::Deck;
 
 use crate::event::Event;
-use crate::settings::{MOST_VOICES, MidiMode};
+use crate::settings::{MOST_VOICES, MidiMode, Setting, Settings};
 use crate::status::{Playing, Status};
 use crate::tick::{RUN, Run};
 use keyboard::{Keyboard, Note};
@@ -32,9 +32,9 @@ pub(crate) struct Voices {
 }
 
 impl Voices {
-    pub fn new() -> Self {
+    pub fn new(follows_volume: bool) -> Self {
         Self {
-            keyboard: Keyboard::new(),
+            keyboard: Keyboard::new(follows_volume),
             voices: Vec::with_capacity(POOL),
             last_key: None,
             unsettled: true,
@@ -47,14 +47,20 @@ impl Voices {
         (self.last_key, self.unsettled) = (None, true);
     }
 
-    pub fn handle(&mut self, event: Event, mpe: bool) {
+    pub fn handle(&mut self, event: Event) {
         self.unsettled = true;
-        let Some(choked) = self.keyboard.handle(event, mpe) else { return };
-        for voice in &mut self.voices {
-            if voice.note.is_some_and(|note| choked.matches(&note.address)) {
-                voice.envelope.stage = envelope::Stage::Cut;
+        self.keyboard.handle(event, |choked| {
+            for voice in &mut self.voices {
+                if voice.note.is_some_and(|note| choked.matches(&note.address)) {
+                    voice.envelope.stage = envelope::Stage::Cut;
+                }
             }
-        }
+        });
+    }
+
+    /// `setting` has a new value.
+    pub fn follow(&mut self, setting: Setting, settings: &Settings) {
+        self.keyboard.follow(setting, settings);
     }
 
     /// The tone has been replaced: its voices fade out on it, and their keys start again.
@@ -78,9 +84,9 @@ impl Voices {
         if std::mem::take(&mut self.unsettled) {
             self.assign(stage);
         }
-        let listening = stage.settings.midi_mode != MidiMode::Off;
-        let wheel = if listening { self.keyboard.wheel * stage.settings.bend_range.0 } else { 0.0 };
-        self.voices.iter_mut().for_each(|voice| voice.steer(stage, wheel));
+        for voice in &mut self.voices {
+            voice.steer(stage, self.keyboard.expression(voice.note.as_ref(), stage.settings));
+        }
     }
 
     /// Adds `frames` frames to `out`. A tone is spread or mixed down to fit the channels.
@@ -126,13 +132,15 @@ impl Voices {
             _ => usize::from(settings.voices),
         };
         // A lone voice returns to a key that is still held. A chord does not revive a stolen one.
-        if most > 1 {
-            let stolen = self.keyboard.notes.len().saturating_sub(most);
-            self.keyboard.notes.drain(..stolen);
-        }
         let mut wanted = [None; MOST_VOICES];
-        let newest = self.keyboard.notes.iter().rev().take(most);
-        let keys = wanted.iter_mut().zip(newest).map(|(slot, note)| *slot = Some(*note)).count();
+        if most == 1 {
+            wanted[0] = self.keyboard.notes.iter().copied().max_by_key(Note::priority);
+        } else if most > 1 {
+            self.keyboard.keep(most);
+            let newest_first = self.keyboard.notes.iter().rev();
+            wanted.iter_mut().zip(newest_first).for_each(|(slot, note)| *slot = Some(*note));
+        }
+        let keys = wanted.iter().flatten().count();
         let wanted = &wanted[..keys.max(usize::from(!settings.gate))];
 
         for &note in wanted.iter().rev() {

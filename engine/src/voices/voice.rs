@@ -2,7 +2,7 @@
 
 use super::Stage;
 use super::envelope::{self, Envelope};
-use super::keyboard::{Note, Touch};
+use super::keyboard::{Expression, Note};
 use super::progress::Progress;
 use crate::history::LANE_TICKS;
 use crate::ramp::Ramp;
@@ -12,6 +12,9 @@ use crate::tape::Tape;
 use crate::tick::{Run, STEP_TICKS};
 use std::ops::Range;
 use untangle_core::{Hertz, Semitones};
+
+/// Controllers rest their slide at 64 of 127, where it must not delay a live sound.
+const SLIDE_AT_REST: f64 = 64.0 / 127.0;
 
 /// The tape that a voice plays.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -96,17 +99,13 @@ impl Voice {
         }
     }
 
-    /// `wheel` is the bend that all voices share, in semitones.
-    pub fn steer(&mut self, stage: &Stage, wheel: f64) {
+    pub fn steer(&mut self, stage: &Stage, Expression { bend, gain, slide }: Expression) {
         let (settings, tick, is_new) = (stage.settings, stage.tick, self.reader.is_none());
-        let touch = self.note.map_or(Touch::NEUTRAL, |note| note.touch);
-        let (bend, touch_gain, slide) = touch.effect(settings.mpe);
         let mut course = self.shape_course(stage, slide);
-        course.pitch = self.pitch(stage, settings.pitch.0 + wheel + bend + self.glide.value);
+        course.pitch = self.pitch(stage, settings.pitch.0 + bend + self.glide.value);
 
         let ended = self.progress.is_some_and(|progress| progress.ended);
-        let level =
-            if ended { 0.0 } else { touch_gain * self.note.map_or(1.0, |note| note.velocity) };
+        let level = if ended { 0.0 } else { gain * self.note.map_or(1.0, |note| note.velocity) };
         if is_new {
             self.level = Ramp::at(level);
             // A sound that is played from its beginning brings its own attack.
@@ -141,7 +140,7 @@ impl Voice {
         let tone = stage.tone(self.deck);
         let lane = match tone {
             Some(tone) => (settings.position.fraction() + slide).min(1.0) * tone.frames() as f64,
-            None => -stage.history.further_back(slide),
+            None => -stage.history.further_back((slide - SLIDE_AT_REST) / (1.0 - SLIDE_AT_REST)),
         };
         if self.reader.is_none() {
             self.lane = Ramp::at(lane);

@@ -2,6 +2,7 @@
 
 mod attacks;
 mod formants;
+mod midi;
 mod noise;
 mod paper;
 mod pitch;

@@ -27,7 +27,11 @@ fn any_event(random: &mut Rng) -> Event {
         7..10 => Event::NoteOn(note, share),
         10 => Event::NoteOff(Address { key: None, ..note }),
         11 => Event::Wheel(channel, 2.0 * share - 1.0),
-        12 => Event::Controller(channel, [64, 74, 120, 121, 123][random.usize(..5)], share),
+        12 => Event::Controller(
+            channel,
+            [6, 7, 64, 66, 74, 100, 101, 120, 121, 123][random.usize(..10)],
+            share,
+        ),
         13 => Event::Tuning(Address::default(), Semitones(f64::from(share))),
         14 => Event::ChannelPressure(channel, share),
         _ => Event::Choke(note),

@@ -116,6 +116,11 @@ fn velocity_sets_the_level() {
 
 #[test]
 fn mpe_and_note_expressions_touch_one_note_only() {
+    // No pressure is 9.1 dB down, and the other note is as it was.
+    let assert_softened = |output: &[f32], semitones| {
+        let share = Spectrum::of(between(output, 1.2, 1.9)).partial(up(HERTZ, semitones));
+        assert_at_most!((share - decibels(0.35 * 0.35 / (1.0 + 0.35 * 0.35))).abs(), 0.05);
+    };
     let chord = [(0.1, Midi([0x91, 60, 127])), (0.1, Midi([0x92, 67, 127]))];
     // A quarter of the wheel is 12 of MPE's 48 semitones.
     let mpe = perform(
@@ -123,7 +128,7 @@ fn mpe_and_note_expressions_touch_one_note_only() {
         &[&chord[..], &[(0.1, Midi([0xE2, 0, 80])), (1.0, Midi([0xD2, 0, 0]))]].concat(),
     );
     assert_sounding(&mpe, 0.2, &[0.0, 19.0]);
-    assert_sounding(&mpe, 1.2, &[0.0]);
+    assert_softened(&mpe, 19.0);
 
     let script = [
         (0.1, On(60, 1.0)),
@@ -133,5 +138,5 @@ fn mpe_and_note_expressions_touch_one_note_only() {
     ];
     let expressed = perform(&[("MPE", "On")], &script);
     assert_sounding(&expressed, 0.2, &[0.0, 9.5]);
-    assert_sounding(&expressed, 1.2, &[9.5]);
+    assert_softened(&expressed, 0.0);
 }
