@@ -1,22 +1,31 @@
 //! Untangle and Untangle Sampler: the glue between hosts and the engine.
 
+mod contain;
 mod editor;
+mod edits;
+mod ffi;
+mod lanes;
 mod library;
 mod monitor;
 mod notes;
+mod outbox;
 mod params;
 mod processor;
 mod state;
 
 use editor::Window;
+use itertools::Itertools;
 use library::Worker;
-use monitor::Watcher;
 use nice_plug::prelude::*;
 use nice_plug_egui::EguiEditorState;
+use outbox::Outbox;
 use params::Parameters;
 use processor::Processor;
+use rtrb::Consumer;
+use std::any::Any;
+use std::cell::Cell;
 use std::sync::Arc;
-use untangle_engine::{Role, Setting};
+use untangle_engine::{Event, Role, Setting};
 
 /// The audio effect.
 pub type Effect = Untangle<false>;
@@ -28,24 +37,64 @@ pub type Sampler = Untangle<true>;
 pub struct Untangle<const INSTRUMENT: bool> {
     params: Arc<Parameters>,
     processor: Processor,
-    /// The editor's end of the monitor, until the host asks for the editor.
-    watcher: Option<Watcher>,
-    window: Arc<EguiEditorState>,
+    outbox: Arc<Outbox>,
+    /// The editor, until the code that shows it takes it.
+    window: Option<Window>,
+    window_state: Arc<EguiEditorState>,
+    /// In VST3: the way to the host, and its automation and controllers.
+    vst3: Option<Arc<ffi::Vst3Host>>,
+    lanes: Option<Consumer<(usize, Event)>>,
     /// The latency that the host has been told, or asked to restart for.
     told_latency: usize,
 }
 
+thread_local! {
+    /// An instance on its way to the framework, which can only ask for a default one.
+    static HANDED_OVER: Cell<Option<Box<dyn Any>>> = const { Cell::new(None) };
+}
+
 impl<const INSTRUMENT: bool> Untangle<INSTRUMENT> {
     const ROLE: Role = if INSTRUMENT { Role::Instrument } else { Role::Effect };
+
+    fn new() -> Self {
+        let (params, outbox) = (Arc::new(Parameters::new(Self::ROLE)), Arc::<Outbox>::default());
+        let (publisher, watcher) = monitor::connect();
+        let worker = Worker::spawn(params.library.clone(), chores(params.clone(), outbox.clone()));
+        let window_state = Window::state();
+        Self {
+            processor: Processor::new(params.clone(), publisher, worker),
+            window: Window::new(Self::NAME, window_state.clone(), params.clone(), watcher),
+            params,
+            outbox,
+            window_state,
+            vst3: None,
+            lanes: None,
+            told_latency: 0,
+        }
+    }
+
+    /// Makes this the instance that `wrap` gets when it asks for a default one.
+    fn hand_to<T>(self, wrap: impl FnOnce() -> T) -> T {
+        HANDED_OVER.set(Some(Box::new(self)));
+        wrap()
+    }
 }
 
 impl<const INSTRUMENT: bool> Default for Untangle<INSTRUMENT> {
     fn default() -> Self {
-        let params = Arc::new(Parameters::new(Self::ROLE));
-        let (publisher, watcher) = monitor::connect();
-        let processor =
-            Processor::new(params.clone(), publisher, Worker::spawn(params.library.clone()));
-        Self { params, processor, watcher: Some(watcher), window: Window::state(), told_latency: 0 }
+        let handed_over = HANDED_OVER.take().and_then(|plugin| plugin.downcast().ok());
+        handed_over.map_or_else(Self::new, |plugin| *plugin)
+    }
+}
+
+/// What the worker does between its jobs, so that neither the audio thread nor the editor must.
+fn chores(params: Arc<Parameters>, outbox: Arc<Outbox>) -> impl Fn() + Send {
+    move || {
+        params.make_overdue_edits();
+        if params.library.take_change() {
+            outbox.mark_project_changed();
+        }
+        outbox.ring();
     }
 }
 
@@ -68,20 +117,29 @@ impl<const INSTRUMENT: bool> Plugin for Untangle<INSTRUMENT> {
     const AUDIO_IO_LAYOUTS: &[AudioIOLayout] = &[layout(2, !INSTRUMENT), layout(1, !INSTRUMENT)];
     const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
-    // VST3 sends MIDI controllers as 2,080 parameters, and Ardour sets them all in one block.
+    // The framework allocates on the audio thread if a block has more notes and controllers.
     const INPUT_EVENT_CAPACITY: usize = 8192;
 
     type Editor = Window;
     type SysExMessage = ();
-    // The framework's worker is shared, and dies with an instance that has a task queued.
+    // Only ever a call to the UI thread. The framework's worker is shared, and dies with an
+    // instance that has a task queued.
     type BackgroundTask = ();
 
     fn params(&self) -> Arc<dyn Params> {
         self.params.clone()
     }
 
-    fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {
-        Window::new(Self::NAME, self.window.clone(), self.params.clone(), self.watcher.take()?)
+    fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Self::Editor> {
+        if let Some(host) = self.vst3.clone() {
+            host.connect(move || executor.execute_gui(()));
+        }
+        self.window.take()
+    }
+
+    fn task_executor(&mut self) -> TaskExecutor<Self> {
+        let host = self.vst3.clone();
+        Box::new(move |()| host.iter().for_each(|host| host.answer_summons()))
     }
 
     fn filter_state(state: &mut PluginState) {
@@ -95,14 +153,18 @@ impl<const INSTRUMENT: bool> Plugin for Untangle<INSTRUMENT> {
         context: &mut impl ActivateContext<Self>,
     ) -> bool {
         let channels = layout.main_output_channels.map_or(2, |channels| channels.get() as usize);
-        self.processor.activate(
-            channels,
-            config.sample_rate.into(),
-            config.process_mode == ProcessMode::Offline,
-        );
+        let activate = || self.processor.activate(channels, config.sample_rate.into());
+        let is_ready = contain::contain(activate).is_some();
         self.told_latency = self.processor.latency();
-        context.set_latency_samples(self.told_latency as u32);
-        true
+        match self.vst3 {
+            Some(_) => self.outbox.set_latency(self.told_latency as u32),
+            None => context.set_latency_samples(self.told_latency as u32),
+        }
+        is_ready
+    }
+
+    fn deactivate(&mut self) {
+        self.params.edits.host_has_stopped();
     }
 
     fn reset(&mut self) {
@@ -116,17 +178,20 @@ impl<const INSTRUMENT: bool> Plugin for Untangle<INSTRUMENT> {
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
         let api = context.plugin_api();
-        let events = std::iter::from_fn(|| context.next_event());
-        let events = events
+        let notes = std::iter::from_fn(|| context.next_event())
             .filter_map(|event| Some((event.timing() as usize, notes::translate(event, api)?)));
-        self.processor.process(buffer.as_slice(), events, self.window.is_open());
+        let lanes = std::iter::from_fn(|| self.lanes.as_mut()?.pop().ok());
+        // A note begins with the controllers that were sent along with it.
+        let events = lanes.merge_by(notes, |lane, note| lane.0 <= note.0);
+        self.processor.process(buffer.as_slice(), events, self.window_state.is_open());
 
         let latency = self.processor.latency();
         if std::mem::replace(&mut self.told_latency, latency) != latency {
-            // CLAP lets the latency change only while a plugin is being activated.
-            match api {
-                PluginApi::Clap => context.request_restart(),
-                _ => context.set_latency_samples(latency as u32),
+            match (&self.vst3, api) {
+                (Some(_), _) => self.outbox.set_latency(latency as u32),
+                // CLAP lets the latency change only while a plugin is being activated.
+                (None, PluginApi::Clap) => context.request_restart(),
+                (None, _) => context.set_latency_samples(latency as u32),
             }
         }
         // A frozen sound goes on without input, and must not be put to sleep.
@@ -184,6 +249,3 @@ impl<const INSTRUMENT: bool> Vst3Plugin for Untangle<INSTRUMENT> {
         if INSTRUMENT { &[Instrument, Sampler] } else { &[Fx, PitchShift] }
     };
 }
-
-nice_export_clap!(Effect, Sampler);
-nice_export_vst3!(Effect, Sampler);

@@ -1,6 +1,7 @@
 //! The engine's settings as host parameters.
 
 use crate::editor::Geometry;
+use crate::edits::Edits;
 use crate::library::Library;
 use crate::state;
 use nice_plug::prelude::*;
@@ -35,6 +36,7 @@ pub struct Parameters {
     pub role: Role,
     /// In the order of [`Setting::ALL`]. The host writes them, and every thread reads them.
     all: Vec<Parameter>,
+    pub edits: Edits,
     pub library: Arc<Library>,
     /// Written by the editor, and by the host when it loads a project.
     pub geometry: Mutex<Geometry>,
@@ -49,7 +51,7 @@ impl Parameters {
             .map(|&setting| Parameter::new(setting, default(setting, role)))
             .collect();
         let (library, geometry, capture_left_on) = Default::default();
-        Self { role, all, library, geometry, capture_left_on }
+        Self { role, all, edits: Edits::new(), library, geometry, capture_left_on }
     }
 
     pub fn get(&self, setting: Setting) -> &Parameter {
@@ -65,14 +67,35 @@ impl Parameters {
         }
     }
 
-    /// The same, except that a project must not record over its own tone as it opens: a Capture
+    /// `plain`, except that a project must not record over its own tone as it opens: a Capture
     /// that was left on counts as off until it has been off.
-    pub fn value_to_play(&self, setting: Setting) -> f32 {
+    pub fn to_play(&self, setting: Setting, plain: f32) -> f32 {
         if setting != Setting::Capture || !self.capture_left_on.load(SeqCst) {
-            return self.value(setting);
+            return plain;
         }
-        self.capture_left_on.store(self.value(setting) > 0.5, SeqCst);
+        self.capture_left_on.store(plain > 0.5, SeqCst);
         0.0
+    }
+
+    pub fn setting_of(&self, pointer: ParamPtr) -> Option<Setting> {
+        let is_it =
+            |&setting: &Setting| with_param!(self.get(setting), it => it.as_ptr()) == pointer;
+        Setting::ALL.iter().copied().find(is_it)
+    }
+
+    /// Gives a parameter a share of its range at once.
+    pub fn store(&self, setting: Setting, normalized: f32) {
+        crate::ffi::store(self.get(setting), normalized);
+    }
+
+    /// The same, unless the host is playing, and so will pass the edit back with a block.
+    pub fn edit(&self, setting: Setting, normalized: f32) {
+        self.edits.expect(setting, normalized);
+        self.make_overdue_edits();
+    }
+
+    pub fn make_overdue_edits(&self) {
+        self.edits.take_overdue(|setting, normalized| self.store(setting, normalized));
     }
 }
 
@@ -150,6 +173,7 @@ unsafe impl Params for Parameters {
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
         self.capture_left_on.store(self.value(Setting::Capture) > 0.5, SeqCst);
+        self.edits.forget();
         state::restore_fields(self, fields);
     }
 }

@@ -4,6 +4,7 @@ use crate::library::Worker;
 use crate::monitor::Publisher;
 use crate::params::Parameters;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use untangle_engine::{Engine, Event, Setting};
 
 pub struct Processor {
@@ -12,7 +13,8 @@ pub struct Processor {
     active: Option<Active>,
     publisher: Publisher,
     worker: Worker,
-    offline: bool,
+    /// Whether this is a bounce. The host may change it between any two blocks.
+    pub offline: Arc<AtomicBool>,
 }
 
 struct Active {
@@ -24,12 +26,11 @@ struct Active {
 
 impl Processor {
     pub fn new(params: Arc<Parameters>, publisher: Publisher, worker: Worker) -> Self {
-        Self { params, active: None, publisher, worker, offline: false }
+        Self { params, active: None, publisher, worker, offline: Arc::default() }
     }
 
     /// Not for the audio thread. An engine that already fits is kept, with any capture under way.
-    pub fn activate(&mut self, channels: usize, rate: f64, offline: bool) {
-        self.offline = offline;
+    pub fn activate(&mut self, channels: usize, rate: f64) {
         if self.active.as_ref().is_none_or(|active| active.format != (channels, rate)) {
             let (engine, link) = Engine::new(self.params.role, channels, rate);
             self.params.library.attach(link);
@@ -62,23 +63,24 @@ impl Processor {
         watched: bool,
     ) {
         let Some(active) = &mut self.active else { return };
+        self.params.edits.host_is_running();
         active.send_changes(&self.params);
-        let engine = &mut active.engine;
         let frames = channels.first().map_or(0, |channel| channel.len());
-        self.publisher.before(engine, channels, watched);
-        let (mut done, requests) = (0, engine.requests());
+        self.publisher.before(&mut active.engine, channels, watched);
+        let (mut done, requests) = (0, active.engine.requests());
         for (frame, event) in events {
             let frame = frame.clamp(done, frames);
-            engine.process(channels, done..frame);
-            engine.send(event);
+            active.engine.process(channels, done..frame);
+            active.send(event, &self.params);
             done = frame;
         }
+        let engine = &mut active.engine;
         engine.process(channels, done..frames);
         if watched {
             self.publisher.after(engine, channels, active.format.1);
         }
         // A bounce has no deadline, and would outrun the worker.
-        if self.offline && engine.requests() != requests {
+        if self.offline.load(SeqCst) && engine.requests() != requests {
             self.worker.await_round();
         }
     }
@@ -86,11 +88,22 @@ impl Processor {
 
 impl Active {
     fn send_changes(&mut self, params: &Parameters) {
-        for (&setting, sent) in Setting::ALL.iter().zip(&mut self.sent) {
-            let value = params.value_to_play(setting);
-            if std::mem::replace(sent, value) != value {
-                self.engine.send(Event::Set(setting, value));
-            }
+        for &setting in Setting::ALL {
+            self.set(setting, params.value(setting), params);
+        }
+    }
+
+    fn send(&mut self, event: Event, params: &Parameters) {
+        match event {
+            Event::Set(setting, plain) => self.set(setting, plain, params),
+            _ => self.engine.send(event),
+        }
+    }
+
+    fn set(&mut self, setting: Setting, plain: f32, params: &Parameters) {
+        let plain = params.to_play(setting, plain);
+        if std::mem::replace(&mut self.sent[setting as usize], plain) != plain {
+            self.engine.send(Event::Set(setting, plain));
         }
     }
 }

@@ -3,11 +3,15 @@
 use crate::editor::Geometry;
 use crate::params::{Parameters, default};
 use nice_plug::plugin::{ParamValue, PluginState};
+use nice_plug::prelude::Params;
 use std::collections::BTreeMap;
 use untangle_engine::{Role, Scale, Setting};
 
 const TONE: &str = "tone";
 const WINDOW: &str = "window";
+
+/// More than the longest tone takes.
+const LONGEST_STATE_BYTES: usize = 1 << 29;
 
 pub fn save_fields(params: &Parameters) -> BTreeMap<String, String> {
     let window = params.geometry.lock().to_string();
@@ -21,17 +25,39 @@ pub fn restore_fields(params: &Parameters, fields: &BTreeMap<String, String>) {
     }
 }
 
+/// Takes a VST3 state from `read`, which fills a buffer and returns 0 at the end. Returns false,
+/// and changes nothing, if it is not a state.
+pub fn load(params: &Parameters, read: impl Fn(&mut [u8]) -> usize) -> bool {
+    let (mut bytes, mut buffer) = (Vec::new(), vec![0; 1 << 16]);
+    while let count @ 1.. = read(&mut buffer) {
+        if bytes.len() > LONGEST_STATE_BYTES || bytes.try_reserve(count).is_err() {
+            return false;
+        }
+        bytes.extend_from_slice(&buffer[..count]);
+    }
+    let Ok(state) = serde_json::from_slice::<PluginState>(&bytes) else { return false };
+    for &setting in Setting::ALL {
+        crate::ffi::store_plain(params.get(setting), stored(&state, setting, params.role));
+    }
+    params.deserialize_fields(&state.fields);
+    true
+}
+
+/// A setting's value in a state, brought into range, or its default.
+fn stored(state: &PluginState, setting: Setting, role: Role) -> f32 {
+    setting.spec().admit(match state.params.get(setting.spec().id) {
+        Some(&ParamValue::F32(plain)) => plain,
+        Some(&ParamValue::I32(plain)) => plain as f32,
+        Some(&ParamValue::Bool(plain)) => plain.into(),
+        _ => default(setting, role),
+    })
+}
+
 /// Gives every parameter of a state a value in range. The framework would take any value, and
 /// leave a missing one as it was.
 pub fn complete(state: &mut PluginState, role: Role) {
     let admitted = |&setting: &Setting| {
-        let spec = setting.spec();
-        let plain = spec.admit(match state.params.get(spec.id) {
-            Some(&ParamValue::F32(plain)) => plain,
-            Some(&ParamValue::I32(plain)) => plain as f32,
-            Some(&ParamValue::Bool(plain)) => plain.into(),
-            _ => default(setting, role),
-        });
+        let (spec, plain) = (setting.spec(), stored(state, setting, role));
         let value = match spec.scale {
             Scale::Smooth(..) | Scale::Skewed(..) => ParamValue::F32(plain),
             Scale::Toggle => ParamValue::Bool(plain > 0.5),

@@ -1,14 +1,20 @@
-//! Signals whose right answers are known, the readings to take from them, and a CLAP host.
+//! Signals whose right answers are known, the readings to take from them, and plugin hosts.
 //! Nothing here is part of the product.
 
+#[cfg(feature = "daw")]
+pub mod daw;
 #[cfg(feature = "host")]
 pub mod host;
 pub mod measure;
 pub mod signal;
 
 mod damage;
+#[cfg(feature = "daw")]
+mod library;
 
 pub use damage::{damaged, mutations};
+#[cfg(feature = "daw")]
+pub use library::library;
 
 /// The sample rate, where none is given.
 pub const RATE: f64 = 48_000.0;

@@ -73,6 +73,7 @@ impl Controls<'_> {
         }
         let normalized = parameter.normalize(setting.spec().admit(plain));
         with_param!(parameter, param => setter.set_parameter_normalized(param, normalized));
+        self.params.edit(setting, normalized);
     }
 
     /// Follows `response` with `plain` for as long as the pointer holds it.
@@ -100,7 +101,7 @@ impl Controls<'_> {
             let fixed = self.params.role == Role::Instrument
                 && matches!(setting, Setting::Source | Setting::Gate);
             let plain = if fixed { self.default(setting) } else { plain };
-            // Source is always touched: that is what tells the host that the tone has changed.
+            // Source is always touched: some hosts take no other notice of a change of tone.
             if self.value(setting) != plain || setting == Setting::Source {
                 self.set(setting, plain);
             }

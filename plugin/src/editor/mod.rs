@@ -19,8 +19,10 @@ mod widgets;
 mod window;
 
 pub use geometry::Geometry;
+pub use resizing::IS_X11;
 pub use window::Window;
 
+use crate::contain::contain;
 use crate::library::PresetFolder;
 use crate::monitor::Watcher;
 use crate::params::Parameters;
@@ -42,6 +44,9 @@ use views::cylinder::CylinderView;
 use views::overview::OverviewStrip;
 use widgets::keyboard::Keyboard;
 
+const FAILED: &str = "The editor has stopped, by a fault of its own. The sound and the project are \
+    safe. Close this window, and open it again.";
+
 const FRAME: Duration = Duration::from_millis(33);
 
 pub struct Editor {
@@ -57,6 +62,8 @@ pub struct Editor {
     status: StatusBar,
     sizer: Sizer,
     size_request: Arc<SizeRequest>,
+    /// Whether it has panicked in this window.
+    has_failed: bool,
 }
 
 impl Editor {
@@ -74,18 +81,34 @@ impl Editor {
             status: StatusBar::default(),
             sizer: Sizer::default(),
             size_request: Arc::default(),
+            has_failed: false,
         }
     }
 
-    /// Begins in a new window. The last one's textures, keys and gestures went with it.
-    fn open(&mut self, context: &egui::Context, host: &GuiContext) {
+    /// Begins in a new window. The last one's textures went with it.
+    fn open(&mut self, context: &egui::Context) {
         theme::install(context);
-        (self.cylinder, self.keyboard, self.sizer) = Default::default();
+        (self.cylinder, self.keyboard, self.sizer, self.has_failed) = Default::default();
+    }
+
+    /// Lets go of the keys and the controls, so that the host is not left in a gesture.
+    fn let_go(&mut self, host: &GuiContext) {
         self.watcher.hold(0);
-        Controls { params: &self.params, host, touch: &mut self.touch }.release_all();
+        contain(|| Controls { params: &self.params, host, touch: &mut self.touch }.release_all());
     }
 
     fn show(&mut self, ui: &mut Ui, host: &GuiContext) {
+        if !self.has_failed && contain(|| self.lay_out(ui, host)).is_none() {
+            (self.has_failed, self.toolbar.dialog, self.feed) = (true, None, LiveFeed::default());
+            self.let_go(host);
+        }
+        if self.has_failed {
+            ui.painter().rect_filled(ui.ctx().content_rect(), 0.0, theme::BACKDROP);
+            ui.put(ui.ctx().content_rect(), egui::Label::new(FAILED));
+        }
+    }
+
+    fn lay_out(&mut self, ui: &mut Ui, host: &GuiContext) {
         let controls = &mut Controls { params: &self.params, host, touch: &mut self.touch };
         let suggested = std::mem::take(&mut self.params.library.shelf.lock().suggested);
         controls.apply(&suggested);

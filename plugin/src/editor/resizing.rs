@@ -3,6 +3,7 @@
 //! The framework resizes its own window, and tells the host once it sees that happen. A JUCE host
 //! pulls the window back at once, often before that. So on X11 the host is asked first.
 
+use super::window::OpenWindow;
 use egui::Vec2;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize, Size};
 use nice_plug::editor::{EditorHandle, HostCallbacks, HostMainThreadCaller, ParentWindowHandle};
@@ -38,8 +39,14 @@ pub struct Handle {
 
 /// The part of an open editor that stays on the main thread.
 pub struct Embedded {
-    pub window: baseview::Window,
+    pub window: OpenWindow,
     pub host: Option<RefCell<Box<dyn HostCallbacks>>>,
+}
+
+impl Embedded {
+    fn window(&self) -> &baseview::Window {
+        self.window.window.as_ref().expect("it is only taken out to be closed")
+    }
 }
 
 type Outcome = Result<(), baseview::Error>;
@@ -48,7 +55,8 @@ impl EditorHandle for Handle {
     type Window = Embedded;
     type Error = baseview::Error;
 
-    fn host_main_thread_callback(&self, Embedded { window, host }: &Embedded) {
+    fn host_main_thread_callback(&self, embedded: &Embedded) {
+        let (window, host) = (embedded.window(), &embedded.host);
         self.egui.host_main_thread_callback(window);
         let extent = self.request.extent.lock().take();
         if let (Some(extent), Some(host)) = (extent, host) {
@@ -62,32 +70,32 @@ impl EditorHandle for Handle {
         }
     }
 
-    fn run_until_closed(embedded: Embedded) -> Outcome {
-        EguiEditorHandle::run_until_closed(embedded.window)
+    fn run_until_closed(mut embedded: Embedded) -> Outcome {
+        embedded.window.window.take().map_or(Ok(()), EguiEditorHandle::run_until_closed)
     }
 
     fn set_parent(&self, parent: ParentWindowHandle, embedded: &Embedded) -> Outcome {
-        self.egui.set_parent(parent, &embedded.window)
+        self.egui.set_parent(parent, embedded.window())
     }
 
     fn show(&self, embedded: &Embedded) -> Outcome {
-        self.egui.show(&embedded.window)
+        self.egui.show(embedded.window())
     }
 
     fn hide(&self, embedded: &Embedded) -> Outcome {
-        self.egui.hide(&embedded.window)
+        self.egui.hide(embedded.window())
     }
 
     fn set_size(&self, size: NativeSize<u32>, embedded: &Embedded) -> Outcome {
-        self.egui.set_size(size, &embedded.window)
+        self.egui.set_size(size, embedded.window())
     }
 
     fn adjust_size(&self, size: NativeSize<u32>, embedded: &Embedded) -> Option<NativeSize<u32>> {
-        self.egui.adjust_size(size, &embedded.window)
+        self.egui.adjust_size(size, embedded.window())
     }
 
     fn set_fallback_scale_factor(&self, scale: f64, embedded: &Embedded) -> Outcome {
-        self.egui.set_fallback_scale_factor(scale, &embedded.window)
+        self.egui.set_fallback_scale_factor(scale, embedded.window())
     }
 
     // The editor is redrawn all the time, so it needs no news of changes.

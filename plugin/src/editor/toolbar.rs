@@ -46,7 +46,7 @@ impl Toolbar {
         };
         if switch::action(ui, row.take_right(50.0), words, help, enabled) {
             library.request(Job::Clear);
-            // Touching a parameter is what tells the host that the project has changed.
+            // Some hosts only take a project for changed if a parameter is touched.
             controls.set(Setting::Source, controls.value(Setting::Source));
         }
         if switch::action(

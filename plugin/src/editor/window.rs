@@ -3,24 +3,44 @@
 use super::Editor;
 use super::geometry::{SMALLEST_SIZE, USUAL_SIZE};
 use super::resizing::{Embedded, Handle, IS_X11, SizeRequest};
+use crate::contain::contain;
 use crate::library::PresetFolder;
 use crate::monitor::Watcher;
 use crate::params::Parameters;
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::editor::{HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor};
-use nice_plug_egui::baseview::HandlerError;
+use nice_plug_egui::baseview::{self, HandlerError};
 use nice_plug_egui::{
     EguiEditor, EguiEditorState, EguiNiceSettings, Frame, KeyCapture, NiceEguiApp,
 };
-use std::cell::RefCell;
+use parking_lot::Mutex;
+use std::cell::{Cell, RefCell};
 use std::error::Error;
 use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::time::Duration;
+
+/// The longest that closing waits for the window's thread.
+const PATIENCE: Duration = Duration::from_secs(3);
+
+thread_local! {
+    static LIFELINE: Cell<Option<Sender<()>>> = const { Cell::new(None) };
+}
 
 /// The framework's editor, with our own way to [resize](super::resizing).
 pub struct Window {
     egui: EguiEditor<App>,
+    state: Arc<EguiEditorState>,
+    shared: Arc<Mutex<Shared>>,
     request: Arc<SizeRequest>,
+}
+
+struct Shared {
+    editor: Editor,
+    host: Option<GuiContext>,
+    /// Handed to the window's own thread, and dropped as that ends.
+    lifeline: Option<Sender<()>>,
 }
 
 impl Window {
@@ -39,9 +59,11 @@ impl Window {
         let settings = EguiNiceSettings::new().with_tile(title).with_resize_hint(resizable);
         let editor = Editor::new(params, watcher, PresetFolder::of_user());
         let request = editor.size_request.clone();
-        let app = App { editor, host: None };
-        let egui = nice_plug_egui::create_egui_editor(state, Default::default(), settings, app)?;
-        Some(Self { egui, request })
+        let shared = Arc::new(Mutex::new(Shared { editor, host: None, lifeline: None }));
+        let app = App(shared.clone());
+        let egui =
+            nice_plug_egui::create_egui_editor(state.clone(), Default::default(), settings, app)?;
+        Some(Self { egui, state, shared, request })
     }
 }
 
@@ -56,16 +78,24 @@ impl nice_plug::editor::Editor for Window {
         context: GuiContext,
         mut host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Self::Handle>, Box<dyn Error>> {
+        if self.state.is_open() {
+            return Err("it is open already".into());
+        }
         let ours = host.take_if(|_| IS_X11);
         let (callbacks, caller) =
             ours.map(|ours| (ours.callbacks, ours.main_thread_caller)).unzip();
         *self.request.caller.lock() = caller;
         let api = context.plugin_api();
-        let SpawnedEditor { handle, window } =
-            self.egui.spawn(parent, wait_for_parent, fallback_scale, context, host)?;
+        let (lifeline, thread) = mpsc::channel();
+        self.shared.lock().lifeline = IS_X11.then_some(lifeline);
+        let spawn = || self.egui.spawn(parent, wait_for_parent, fallback_scale, context, host);
+        let SpawnedEditor { handle, window } = contain(spawn).ok_or("it panicked")??;
         Ok(SpawnedEditor {
             handle: Handle { egui: handle, request: self.request.clone(), api },
-            window: Embedded { window, host: callbacks.map(RefCell::new) },
+            window: Embedded {
+                window: OpenWindow { window: Some(window), thread, shared: self.shared.clone() },
+                host: callbacks.map(RefCell::new),
+            },
         })
     }
 
@@ -84,10 +114,28 @@ impl nice_plug::editor::Editor for Window {
     }
 }
 
-struct App {
-    editor: Editor,
-    host: Option<GuiContext>,
+/// A window that is wholly gone once this has been dropped.
+pub struct OpenWindow {
+    pub(super) window: Option<baseview::Window>,
+    thread: Receiver<()>,
+    shared: Arc<Mutex<Shared>>,
 }
+
+impl Drop for OpenWindow {
+    fn drop(&mut self) {
+        // On X11 the window has a thread. If that has panicked, the framework passes the panic on
+        // here. If not, it often leaves it drawing while the host destroys the parent.
+        contain(|| drop(self.window.take()));
+        let _ = self.thread.recv_timeout(PATIENCE);
+        if let Some(mut shared) = self.shared.try_lock_for(PATIENCE)
+            && let Some(host) = shared.host.take()
+        {
+            shared.editor.let_go(&host);
+        }
+    }
+}
+
+struct App(Arc<Mutex<Shared>>);
 
 impl NiceEguiApp for App {
     fn build(
@@ -96,14 +144,16 @@ impl NiceEguiApp for App {
         host: GuiContext,
         _: &mut Frame,
     ) -> Result<(), HandlerError> {
-        self.editor.open(&context, &host);
-        self.host = Some(host);
+        let mut shared = self.0.lock();
+        LIFELINE.set(shared.lifeline.take());
+        shared.editor.open(&context);
+        shared.host = Some(host);
         Ok(())
     }
 
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
-        let Some(host) = &self.host else { return };
-        self.editor.show(ui, host);
+        let Shared { editor, host: Some(host), .. } = &mut *self.0.lock() else { return };
+        editor.show(ui, host);
         // The host keeps its own shortcuts, such as the space bar, unless a value is being typed.
         let typing = ui.ctx().text_edit_focused();
         frame.set_key_capture(if typing { KeyCapture::CaptureAll } else { KeyCapture::IgnoreAll });

@@ -1,6 +1,7 @@
 //! The slow things that the editor asks for.
 
-use super::{BUILT_IN, Library, Notice, Stored};
+use super::{BUILT_IN, FAULT, Library, Notice, Stored};
+use crate::contain::contain;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use untangle_core::{Curve, Hertz};
@@ -17,6 +18,8 @@ pub enum Job {
     LoadPreset(PathBuf),
     /// Whether the tone goes into the preset too.
     SavePreset(PathBuf, Preset, bool),
+    #[cfg(test)]
+    Panic,
 }
 
 #[derive(Clone, Copy)]
@@ -33,6 +36,8 @@ impl Job {
             Self::Load(_) | Self::LoadPreset(_) => "Loading",
             Self::Clear => "Clearing",
             Self::Export(..) | Self::SavePreset(..) => "Saving",
+            #[cfg(test)]
+            Self::Panic => "Failing",
         }
     }
 }
@@ -46,13 +51,16 @@ impl Library {
             self.shelf.lock().busy = Some((verb, share));
             if closing() { Err(Error::new("stopped")) } else { Ok(()) }
         };
-        let outcome = match job {
+        let outcome = contain(|| match job {
             Job::Load(path) => self.load(&path, progress),
             Job::Clear => Ok(self.clear()),
             Job::Export(path, what, frequency) => self.export(&path, what, frequency),
             Job::LoadPreset(path) => self.load_preset(&path),
             Job::SavePreset(path, preset, with_tone) => self.save_preset(&path, preset, with_tone),
-        };
+            #[cfg(test)]
+            Job::Panic => panic!("a test asked for it"),
+        });
+        let outcome = outcome.unwrap_or_else(|| Err(Error::new(FAULT)));
         let mut shelf = self.shelf.lock();
         shelf.notice = Some(outcome.unwrap_or_else(|error| Notice::Problem(error.to_string())));
         shelf.busy = shelf.jobs.front().map(|job| (job.verb(), 0.0));
@@ -80,7 +88,7 @@ impl Library {
                 .into_iter()
                 .flatten(),
         );
-        self.install(Arc::new(stored));
+        self.replace(Arc::new(stored));
         self.shelf.lock().suggested = suggested;
         let warning =
             decoder.warnings().first().map(|warning| Notice::Problem(warning.to_string()));
@@ -90,7 +98,7 @@ impl Library {
     fn clear(&self) -> Notice {
         let (tone, cleared) = (self.tone(), self.shelf.lock().cleared.take());
         let undone = cleared.is_some();
-        self.install(cleared.unwrap_or_else(|| BUILT_IN.clone()));
+        self.replace(cleared.unwrap_or_else(|| BUILT_IN.clone()));
         self.shelf.lock().cleared = (!tone.is_built_in()).then_some(tone);
         Notice::Done(
             if undone { "The tone is back." } else { "Cleared: the built-in tone is playing." }
@@ -118,7 +126,7 @@ impl Library {
     fn load_preset(&self, path: &Path) -> Result<Notice> {
         let preset = Preset::read(path)?;
         if let Some(text) = &preset.tone {
-            self.install(Stored::decode(text).map_err(|error| error.in_file(path))?);
+            self.replace(Stored::decode(text).map_err(|error| error.in_file(path))?);
         }
         self.shelf.lock().suggested = super::presets::all_settings(&preset);
         Ok(done("Loaded", path))

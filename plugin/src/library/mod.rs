@@ -8,11 +8,16 @@ pub use jobs::{Export, Job};
 pub use presets::{FACTORY, PresetFolder, all_settings, in_presets};
 pub use worker::Worker;
 
+use crate::contain::contain;
 use parking_lot::Mutex;
 use std::collections::VecDeque;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Arc, LazyLock, OnceLock};
 use untangle_engine::{Report, Setting, ToneLink};
-use untangle_files::{Analysed, Audio, Result, builtin_tone, decode_tone, encode_tone};
+use untangle_files::{Analysed, Audio, Error, Result, builtin_tone, decode_tone, encode_tone};
+
+/// What the user is told after a panic.
+const FAULT: &str = "Untangle failed at this, by a fault of its own. The tone is as it was";
 
 static BUILT_IN: LazyLock<Arc<Stored>> = LazyLock::new(|| {
     let stored = Stored::new("Built-in tone", &builtin_tone());
@@ -81,6 +86,8 @@ pub struct Library {
     pub shelf: Mutex<Shelf>,
     /// Held through each change of tone, so that the shelf and the engine see one order of them.
     link: Mutex<Option<ToneLink>>,
+    /// Whether the user has changed the tone, and the host has yet to hear.
+    changed: AtomicBool,
 }
 
 impl Library {
@@ -119,7 +126,7 @@ impl Library {
             self.shelf.lock().unreadable = None;
             return;
         }
-        match Stored::decode(text) {
+        match contain(|| Stored::decode(text)).unwrap_or_else(|| Err(Error::new(FAULT))) {
             Ok(stored) => self.install(stored),
             Err(error) => {
                 nice_plug::nice_error!("{error}");
@@ -129,6 +136,16 @@ impl Library {
                     tone.is_none_or(|tone| tone.is_built_in()).then(|| text.to_owned());
             }
         }
+    }
+
+    pub fn take_change(&self) -> bool {
+        self.changed.swap(false, SeqCst)
+    }
+
+    /// Installs a tone that the project did not have.
+    fn replace(&self, stored: Arc<Stored>) {
+        self.install(stored);
+        self.changed.store(true, SeqCst);
     }
 
     fn install(&self, stored: Arc<Stored>) {
@@ -155,9 +172,14 @@ impl Library {
         let Some(link) = link else { return };
         while let Some(Report::Captured(rough)) = link.poll() {
             let audio = Audio::of(&rough);
-            let stored = Stored::new("Captured tone", &audio);
+            let Some(stored) = contain(|| Stored::new("Captured tone", &audio)) else {
+                link.play(self.tone().sound.tone.clone());
+                self.shelf.lock().notice = Some(Notice::Problem(FAULT.into()));
+                continue;
+            };
             link.refine(rough, stored.sound.tone.clone());
             self.shelve(Arc::new(stored));
+            self.changed.store(true, SeqCst);
             let seconds = audio.frames() as f64 / audio.rate;
             self.shelf.lock().notice =
                 Some(Notice::Done(format!("Captured {seconds:.1} s. Choose Tone to play it.")));

@@ -1,6 +1,7 @@
 //! The thread that does the library's work. Each instance has its own, and joins it when dropped.
 
 use super::Library;
+use crate::contain::contain;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst};
 use std::thread::{self, JoinHandle};
@@ -24,14 +25,19 @@ pub struct Worker {
 }
 
 impl Worker {
-    pub fn spawn(library: Arc<Library>) -> Self {
+    /// `chores` runs in every round, and as a long job makes progress.
+    pub fn spawn(library: Arc<Library>, chores: impl Fn() + Send + 'static) -> Self {
         let signals = Arc::<Signals>::default();
         let own = signals.clone();
         let work = move || {
             while !own.closing.load(SeqCst) {
                 library.serve();
                 own.rounds.fetch_add(1, SeqCst);
-                if !library.run_next_job(&|| own.closing.load(SeqCst)) {
+                let is_closing = || {
+                    contain(&chores);
+                    own.closing.load(SeqCst)
+                };
+                if !is_closing() && !library.run_next_job(&is_closing) {
                     thread::park_timeout(POLL);
                 }
             }

@@ -271,7 +271,7 @@ fn every_voice_ends() {
         vec![Choke(None)],
         vec![pedal(127), Midi([0xB0, 120, 0])],
         vec![Midi([0xB0, 123, 0])],
- vec![pedal(127), Midi([0xB0, 123, 0]), pedal(0)],
+        vec![pedal(127), Midi([0xB0, 123, 0]), pedal(0)],
         vec![pedal(127), Off(None), On(60, 1.0), Off(Some(60)), pedal(0)],
         vec![pedal(127), Off(None), Midi([0xB0, 121, 0])],
         vec![set("MIDI Mode", "Off"), Off(Some(60)), Off(Some(67)), set("MIDI Mode", "Retune")],

@@ -11,22 +11,13 @@ mod sampler;
 mod state;
 mod stress;
 
-use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
-use std::path::PathBuf;
+use untangle_testkit::daw::Format;
 use untangle_testkit::host::{Action, Host, Setup, set};
+use untangle_testkit::library;
 use untangle_testkit::signal::{frames, silence};
 
-fn bundle() -> PathBuf {
-    let built = || {
-        std::env::current_exe()
-            .unwrap()
-            .with_file_name(format!("{DLL_PREFIX}untangle_plugin{DLL_SUFFIX}"))
-    };
-    std::env::var_os("UNTANGLE_CLAP").map_or_else(built, PathBuf::from)
-}
-
 fn start(setup: Setup, settings: &[(&'static str, &str)]) -> Host {
-    let mut host = Host::load(&bundle(), setup);
+    let mut host = Host::load(&library(Format::Clap), setup);
     adjust(&mut host, settings);
     host
 }

@@ -79,6 +79,17 @@ impl HostHandlers for Handlers {
     type AudioProcessor<'a> = ();
 }
 
+/// What it takes to start the plugin at `index` of a bundle.
+pub(crate) fn find(bundle: &Path, index: u32) -> (PluginEntry, CString, HostInfo) {
+    #[expect(unsafe_code)]
+    // SAFETY: Loading runs the library's own code, and the library is the one that we built.
+    let entry = unsafe { PluginEntry::load(bundle) }.expect("the bundle loads");
+    let plugin = entry.get_plugin_factory().expect("it has plugins").plugin_descriptor(index);
+    let id = plugin.and_then(|plugin| plugin.id()).expect("it has this one").to_owned();
+    let info = HostInfo::new("Untangle test host", "Untangle", "", "1");
+    (entry, id, info.expect("the names are plain"))
+}
+
 /// One running plugin.
 pub struct Host {
     processor: Option<StartedPluginAudioProcessor<Handlers>>,
@@ -95,17 +106,8 @@ pub struct Host {
 impl Host {
     /// Loads a bundle, and starts one of its plugins.
     pub fn load(bundle: &Path, setup: Setup) -> Self {
-        #[expect(unsafe_code)]
-        // SAFETY: Loading runs the library's own code, and the library is the one that we built.
-        let entry = unsafe { PluginEntry::load(bundle) }.expect("the bundle loads");
-        let factory = entry.get_plugin_factory().expect("it has plugins");
-        let id = factory
-            .plugin_descriptor(setup.index)
-            .and_then(|plugin| plugin.id())
-            .expect("it has this one");
-        let info =
-            HostInfo::new("Untangle test host", "Untangle", "", "1").expect("the names are plain");
-        let instance = PluginInstance::new(|()| Requests::default(), |_| (), &entry, id, &info)
+        let (entry, id, info) = find(bundle, setup.index);
+        let instance = PluginInstance::new(|()| Requests::default(), |_| (), &entry, &id, &info)
             .expect("it starts");
         let id = id.to_string_lossy().into_owned();
         let mut host =

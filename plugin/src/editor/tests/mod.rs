@@ -1,6 +1,7 @@
 //! The editor, driven as a user drives it, with the real engine behind it and no GPU.
 
 mod controls;
+mod faults;
 mod feedback;
 #[cfg(feature = "screenshots")]
 mod screenshots;
@@ -82,9 +83,10 @@ impl Rig {
         let folder = tempfile::tempdir().unwrap();
         let (publisher, watcher) = crate::monitor::connect();
         let mut processor =
-            Processor::new(params.clone(), publisher, Worker::spawn(params.library.clone()));
+            Processor::new(params.clone(), publisher, Worker::spawn(params.library.clone(), || {}));
         // As a bounce, since the tests run faster than the worker polls.
-        processor.activate(1, RATE, true);
+        processor.offline.store(true, std::sync::atomic::Ordering::SeqCst);
+        processor.activate(1, RATE);
         let editor =
             Editor::new(params.clone(), watcher, PresetFolder(folder.path().join("presets")));
         let context = GuiContext::new(host.clone());
@@ -93,7 +95,7 @@ impl Rig {
         let mut opened = false;
         let show = move |ui: &mut Ui, editor: &mut Editor| {
             if !std::mem::replace(&mut opened, true) {
-                editor.open(ui.ctx(), &context);
+                editor.open(ui.ctx());
             }
             editor.show(ui, &context);
         };

@@ -1,0 +1,8 @@
+//! Keeping a panic from reaching the host.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+/// Returns `None` if `work` panics. The framework's hook has logged the cause by then.
+pub fn contain<T>(work: impl FnOnce() -> T) -> Option<T> {
+    catch_unwind(AssertUnwindSafe(work)).ok()
+}

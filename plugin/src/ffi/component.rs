@@ -1,0 +1,293 @@
+//! One VST3 instance.
+//!
+//! The framework's has a worker thread that all instances share, and aborts the host if a task is
+//! queued there as an instance is removed or its editor opens. This one never gives it a task:
+//! automation, loading, the latency and the editor do not go through the framework.
+
+#![expect(clippy::undocumented_unsafe_blocks, reason = "the module's contract")]
+
+use super::host::{Timer, Vst3Host};
+use super::view::View;
+use crate::contain::contain;
+use crate::editor::Window;
+use crate::lanes::{Lanes, ParameterIds, Target};
+use crate::{Untangle, state};
+use nice_plug::wrapper::vst3::Wrapper;
+use nice_plug::wrapper::vst3::vst3::Steinberg::{Linux::IRunLoop, Vst::*, *};
+use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComRef};
+use parking_lot::Mutex;
+use std::ptr::null_mut;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use untangle_engine::Setting;
+
+/// How often the host's UI thread looks for news while the editor is closed, in milliseconds.
+const NEWS_INTERVAL: u64 = 50;
+
+pub struct Component<const INSTRUMENT: bool> {
+    framework: Wrapper<Untangle<INSTRUMENT>>,
+    host: Arc<Vst3Host>,
+    window: Option<Arc<Mutex<Window>>>,
+    /// Only the audio thread takes this lock, and it never waits for it.
+    lanes: Mutex<Lanes>,
+    offline: Arc<AtomicBool>,
+    /// The framework panics on a block that comes before the first activation.
+    was_activated: AtomicBool,
+    factory_loop: Option<ComPtr<IRunLoop>>,
+    timer: Mutex<Option<Timer>>,
+}
+
+impl<const INSTRUMENT: bool> Class for Component<INSTRUMENT> {
+    type Interfaces = (
+        IComponent,
+        IEditController,
+        IAudioProcessor,
+        IMidiMapping,
+        INoteExpressionController,
+        IUnitInfo,
+        IProcessContextRequirements,
+    );
+}
+
+impl<const INSTRUMENT: bool> Component<INSTRUMENT> {
+    pub fn new(mut plugin: Untangle<INSTRUMENT>, factory_loop: Option<ComPtr<IRunLoop>>) -> Self {
+        let host = Vst3Host::new(plugin.params.clone(), plugin.outbox.clone());
+        let (lanes, events) = Lanes::new();
+        (plugin.vst3, plugin.lanes) = (Some(host.clone()), Some(events));
+        let window = plugin.window.take().map(|window| Arc::new(Mutex::new(window)));
+        let offline = plugin.processor.offline.clone();
+        let framework = plugin.hand_to(Wrapper::new);
+
+        let id = |index: usize| unsafe {
+            let mut info = std::mem::zeroed::<ParameterInfo>();
+            framework.getParameterInfo(index as i32, &mut info);
+            info.id
+        };
+        let count = Setting::ALL.len();
+        let settings = (0..count).map(id).collect();
+        host.ids.get_or_init(|| ParameterIds { settings, first_controller: id(count) });
+        let (was_activated, timer) = Default::default();
+        Self {
+            framework,
+            host,
+            window,
+            lanes: lanes.into(),
+            offline,
+            was_activated,
+            factory_loop,
+            timer,
+        }
+    }
+
+    fn target(&self, id: ParamID) -> Option<Target> {
+        self.host.ids.get()?.target(id)
+    }
+
+    /// Some hosts play on their UI thread, and run no loop there.
+    fn deliver_if_on_ui_thread(&self) {
+        if self.host.outbox.has_news() && self.host.is_on_ui_thread() {
+            self.host.deliver();
+        }
+    }
+
+    unsafe fn read_lanes(&self, data: &ProcessData, lanes: &mut Lanes) -> Option<()> {
+        let changes = unsafe { ComRef::from_raw(data.inputParameterChanges) }?;
+        for index in 0..unsafe { changes.getParameterCount() } {
+            let Some(queue) = (unsafe { ComRef::from_raw(changes.getParameterData(index)) }) else {
+                continue;
+            };
+            let point = |index| {
+                let (mut frame, mut value) = (0, 0.0);
+                let found = unsafe { queue.getPoint(index, &mut frame, &mut value) } == kResultOk;
+                found.then(|| (frame.min(data.numSamples - 1).max(0) as usize, value as f32))
+            };
+            if let Some(target) = self.target(unsafe { queue.getParameterId() }) {
+                let points = (0..unsafe { queue.getPointCount() }).filter_map(point);
+                lanes.add(target, points, &self.host.params);
+            }
+        }
+        Some(())
+    }
+}
+
+impl<const INSTRUMENT: bool> Drop for Component<INSTRUMENT> {
+    /// An editor may outlive its instance, and must then find no host to call.
+    fn drop(&mut self) {
+        self.host.outbox.disconnect();
+        *self.host.handler.lock() = None;
+    }
+}
+
+/// Methods that the framework's instance answers.
+macro_rules! forward {
+    ($interface:ident: $($method:ident($($name:ident: $type:ty),*) -> $result:ty;)+) => {$(
+        unsafe fn $method(&self, $($name: $type),*) -> $result {
+            unsafe { $interface::$method(&self.framework, $($name),*) }
+        }
+    )+};
+}
+
+impl<const INSTRUMENT: bool> IPluginBaseTrait for Component<INSTRUMENT> {
+    unsafe fn initialize(&self, context: *mut FUnknown) -> tresult {
+        let offered = unsafe { ComRef::from_raw(context) }.and_then(|context| context.cast());
+        let run_loop = offered.or_else(|| self.factory_loop.clone());
+        *self.timer.lock() =
+            run_loop.and_then(|run_loop| Timer::start(&self.host, run_loop, NEWS_INTERVAL, || {}));
+        kResultOk
+    }
+
+    unsafe fn terminate(&self) -> tresult {
+        *self.host.handler.lock() = None;
+        *self.timer.lock() = None;
+        kResultOk
+    }
+}
+
+impl<const INSTRUMENT: bool> IComponentTrait for Component<INSTRUMENT> {
+    forward! { IComponentTrait:
+        getControllerClassId(id: *mut TUID) -> tresult;
+        setIoMode(mode: IoMode) -> tresult;
+        getBusCount(kind: MediaType, way: BusDirection) -> i32;
+        getBusInfo(kind: MediaType, way: BusDirection, bus: i32, info: *mut BusInfo) -> tresult;
+        getRoutingInfo(from: *mut RoutingInfo, to: *mut RoutingInfo) -> tresult;
+        activateBus(kind: MediaType, way: BusDirection, bus: i32, on: TBool) -> tresult;
+        getState(stream: *mut IBStream) -> tresult;
+    }
+
+    unsafe fn setActive(&self, on: TBool) -> tresult {
+        let result = contain(|| unsafe { self.framework.setActive(on) }).unwrap_or(kInternalError);
+        self.was_activated.fetch_or(on != 0 && result == kResultOk, SeqCst);
+        self.deliver_if_on_ui_thread();
+        result
+    }
+
+    unsafe fn setState(&self, stream: *mut IBStream) -> tresult {
+        let Some(stream) = (unsafe { ComRef::from_raw(stream) }) else { return kInvalidArgument };
+        let read = |buffer: &mut [u8]| {
+            let mut count = 0;
+            // Some hosts report a failure along with the last bytes, so only the count is trusted.
+            unsafe { stream.read(buffer.as_mut_ptr().cast(), buffer.len() as i32, &mut count) };
+            usize::try_from(count).unwrap_or(0).min(buffer.len())
+        };
+        if state::load(&self.host.params, read) { kResultOk } else { kResultFalse }
+    }
+}
+
+impl<const INSTRUMENT: bool> IEditControllerTrait for Component<INSTRUMENT> {
+    forward! { IEditControllerTrait:
+        setComponentState(stream: *mut IBStream) -> tresult;
+        setState(stream: *mut IBStream) -> tresult;
+        getState(stream: *mut IBStream) -> tresult;
+        getParameterCount() -> i32;
+        getParameterInfo(index: i32, info: *mut ParameterInfo) -> tresult;
+        getParamStringByValue(id: ParamID, value: f64, text: *mut String128) -> tresult;
+        getParamValueByString(id: ParamID, text: *mut TChar, value: *mut f64) -> tresult;
+        normalizedParamToPlain(id: ParamID, value: f64) -> f64;
+        plainParamToNormalized(id: ParamID, value: f64) -> f64;
+        getParamNormalized(id: ParamID) -> f64;
+    }
+
+    unsafe fn setParamNormalized(&self, id: ParamID, value: f64) -> tresult {
+        match self.target(id).filter(|_| value.is_finite()) {
+            Some(Target::Setting(setting)) => self.host.params.edit(setting, value as f32),
+            Some(Target::Midi(..)) => {}
+            None => return kInvalidArgument,
+        }
+        kResultOk
+    }
+
+    unsafe fn setComponentHandler(&self, handler: *mut IComponentHandler) -> tresult {
+        *self.host.handler.lock() = unsafe { ComRef::from_raw(handler) }.map(|it| it.to_com_ptr());
+        kResultOk
+    }
+
+    unsafe fn createView(&self, _: FIDString) -> *mut IPlugView {
+        let view = self.window.clone().and_then(|window| View::create(window, self.host.clone()));
+        view.map_or(null_mut(), ComPtr::into_raw)
+    }
+}
+
+impl<const INSTRUMENT: bool> IAudioProcessorTrait for Component<INSTRUMENT> {
+    forward! { IAudioProcessorTrait:
+        setBusArrangements(ins: *mut u64, inputs: i32, outs: *mut u64, outputs: i32) -> tresult;
+        getBusArrangement(way: BusDirection, bus: i32, speakers: *mut u64) -> tresult;
+        canProcessSampleSize(size: i32) -> tresult;
+        setupProcessing(setup: *mut ProcessSetup) -> tresult;
+    }
+
+    unsafe fn getLatencySamples(&self) -> u32 {
+        self.host.outbox.latency()
+    }
+
+    /// A frozen sound never ends.
+    unsafe fn getTailSamples(&self) -> u32 {
+        kInfiniteTail
+    }
+
+    unsafe fn setProcessing(&self, on: TBool) -> tresult {
+        self.host.params.edits.host_has_stopped();
+        unsafe { self.framework.setProcessing(on) }
+    }
+
+    unsafe fn process(&self, data: *mut ProcessData) -> tresult {
+        let (Some(&data), Some(mut lanes)) = (unsafe { data.as_ref() }, self.lanes.try_lock())
+        else {
+            return kInvalidArgument;
+        };
+        self.offline.store(data.processMode == ProcessModes_::kOffline as i32, SeqCst);
+        let has_sound =
+            self.was_activated.load(SeqCst) && data.numSamples > 0 && data.numOutputs > 0;
+        unsafe { self.read_lanes(&data, &mut lanes) };
+        lanes.send(has_sound);
+        let mut rest = ProcessData { inputParameterChanges: null_mut(), ..data };
+        let play =
+            || if has_sound { unsafe { self.framework.process(&mut rest) } } else { kResultOk };
+        let result = contain(play).unwrap_or(kInternalError);
+        lanes.finish(&self.host.params);
+        drop(lanes);
+        self.deliver_if_on_ui_thread();
+        result
+    }
+}
+
+impl<const INSTRUMENT: bool> IMidiMappingTrait for Component<INSTRUMENT> {
+    forward! { IMidiMappingTrait:
+        getMidiControllerAssignment(bus: i32, channel: i16, number: i16, id: *mut u32) -> tresult;
+    }
+}
+
+impl<const INSTRUMENT: bool> INoteExpressionControllerTrait for Component<INSTRUMENT> {
+    forward! { INoteExpressionControllerTrait:
+        getNoteExpressionCount(bus: i32, channel: i16) -> i32;
+        getNoteExpressionInfo(
+            bus: i32, channel: i16, index: i32, info: *mut NoteExpressionTypeInfo) -> tresult;
+        getNoteExpressionStringByValue(
+            bus: i32, channel: i16, id: u32, value: f64, text: *mut String128) -> tresult;
+        getNoteExpressionValueByString(
+            bus: i32, channel: i16, id: u32, text: *const TChar, value: *mut f64) -> tresult;
+    }
+}
+
+impl<const INSTRUMENT: bool> IUnitInfoTrait for Component<INSTRUMENT> {
+    forward! { IUnitInfoTrait:
+        getUnitCount() -> i32;
+        getUnitInfo(index: i32, info: *mut UnitInfo) -> tresult;
+        getProgramListCount() -> i32;
+        getProgramListInfo(index: i32, info: *mut ProgramListInfo) -> tresult;
+        getProgramName(list: i32, index: i32, name: *mut String128) -> tresult;
+        getProgramInfo(list: i32, index: i32, key: Vst::CString, text: *mut String128) -> tresult;
+        hasProgramPitchNames(list: i32, index: i32) -> tresult;
+        getProgramPitchName(list: i32, index: i32, key: i16, name: *mut String128) -> tresult;
+        getSelectedUnit() -> UnitID;
+        selectUnit(unit: UnitID) -> tresult;
+        getUnitByBus(kind: i32, way: i32, bus: i32, channel: i32, unit: *mut UnitID) -> tresult;
+        setUnitProgramData(list: i32, index: i32, stream: *mut IBStream) -> tresult;
+    }
+}
+
+impl<const INSTRUMENT: bool> IProcessContextRequirementsTrait for Component<INSTRUMENT> {
+    /// The sound does not depend on the transport.
+    unsafe fn getProcessContextRequirements(&self) -> u32 {
+        0
+    }
+}

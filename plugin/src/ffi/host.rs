@@ -1,0 +1,186 @@
+//! Calls to a VST3 host, on its UI thread wherever it offers one.
+//!
+//! On Linux that is a timer on the host's run loop. Elsewhere the framework can reach the thread.
+//! A host that offers nothing is called from the thread that has the news.
+
+use crate::editor::IS_X11;
+use crate::lanes::ParameterIds;
+use crate::outbox::Outbox;
+use crate::params::Parameters;
+use nice_plug::prelude::{GuiContextInner, ParamPtr, PluginApi, PluginState};
+use nice_plug::wrapper::vst3::vst3::Steinberg::{Linux::*, Vst::*, kResultOk};
+use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComWrapper};
+use parking_lot::Mutex;
+use std::collections::VecDeque;
+use std::rc::Rc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
+use std::sync::{Arc, OnceLock};
+
+enum Gesture {
+    Begin,
+    Move(f32),
+    End,
+}
+
+pub struct Vst3Host {
+    pub(super) params: Arc<Parameters>,
+    pub(super) outbox: Arc<Outbox>,
+    pub(super) ids: OnceLock<ParameterIds>,
+    pub(super) handler: Mutex<Option<ComPtr<IComponentHandler>>>,
+    gestures: Mutex<VecDeque<(ParamID, Gesture)>>,
+    /// The thread that made the instance, or that has since run one of its timers.
+    ui_thread: AtomicUsize,
+    timers: AtomicUsize,
+    /// Whether the framework has been asked for the UI thread, and has yet to finish there.
+    summoned: AtomicBool,
+}
+
+impl Vst3Host {
+    pub(super) fn new(params: Arc<Parameters>, outbox: Arc<Outbox>) -> Arc<Self> {
+        let (ids, handler, gestures, timers, summoned) = Default::default();
+        let ui_thread = thread_id::get().into();
+        Arc::new(Self { params, outbox, ids, handler, gestures, ui_thread, timers, summoned })
+    }
+
+    /// `summon` makes the framework call [`Self::answer_summons`]. On Linux it would do so from
+    /// its shared thread, and is not used.
+    pub fn connect(self: Arc<Self>, summon: impl Fn() + Send + 'static) {
+        self.outbox.clone().connect(move || {
+            if IS_X11 {
+                self.deliver_unless_awaited();
+            } else if !self.summoned.swap(true, SeqCst) {
+                summon();
+            }
+        });
+    }
+
+    pub fn answer_summons(&self) {
+        self.deliver();
+        self.summoned.store(false, SeqCst);
+    }
+
+    pub(super) fn is_on_ui_thread(&self) -> bool {
+        self.ui_thread.load(SeqCst) == thread_id::get()
+    }
+
+    /// The host may call back from any of these, so no lock is held.
+    pub(super) fn deliver(&self) {
+        let Some(handler) = self.handler.lock().clone() else { return };
+        // SAFETY: The module's contract.
+        unsafe {
+            while let Some((id, gesture)) = self.next_gesture() {
+                match gesture {
+                    Gesture::Begin => handler.beginEdit(id),
+                    Gesture::Move(normalized) => handler.performEdit(id, normalized.into()),
+                    Gesture::End => handler.endEdit(id),
+                };
+            }
+            if self.outbox.take_latency_change() {
+                handler.restartComponent(RestartFlags_::kLatencyChanged);
+            }
+            if self.outbox.take_project_change() {
+                let marked = handler.cast::<IComponentHandler2>().map(|host| host.setDirty(1));
+                if marked != Some(kResultOk) {
+                    handler.restartComponent(RestartFlags_::kParamValuesChanged);
+                }
+            }
+        }
+    }
+
+    fn next_gesture(&self) -> Option<(ParamID, Gesture)> {
+        self.gestures.lock().pop_front()
+    }
+
+    fn deliver_unless_awaited(&self) {
+        if self.timers.load(SeqCst) == 0 {
+            self.deliver();
+        }
+    }
+
+    fn gesture(&self, param: ParamPtr, gesture: Gesture) {
+        let known = self.ids.get().zip(self.params.setting_of(param));
+        if let Some((ids, setting)) = known.filter(|_| self.handler.lock().is_some()) {
+            self.gestures.lock().push_back((ids.settings[setting as usize], gesture));
+            self.deliver_unless_awaited();
+        }
+    }
+}
+
+impl GuiContextInner for Vst3Host {
+    fn plugin_api(&self) -> PluginApi {
+        PluginApi::Vst3
+    }
+
+    unsafe fn raw_begin_set_parameter(&self, param: ParamPtr) {
+        self.gesture(param, Gesture::Begin);
+    }
+
+    unsafe fn raw_set_parameter_normalized(&self, param: ParamPtr, normalized: f32) {
+        self.gesture(param, Gesture::Move(normalized));
+    }
+
+    unsafe fn raw_end_set_parameter(&self, param: ParamPtr) {
+        self.gesture(param, Gesture::End);
+    }
+
+    fn get_state(&self) -> PluginState {
+        unreachable!("the editor reads parameters, and never whole states")
+    }
+
+    fn set_state(&self, _: PluginState) {
+        unreachable!("the editor sets parameters, so that the host can record it")
+    }
+
+    fn request_restart(&self) {}
+}
+
+/// Delivers the news on a host's run loop, until it is dropped.
+pub(super) struct Timer {
+    host: Arc<Vst3Host>,
+    run_loop: ComPtr<IRunLoop>,
+    tick: ComPtr<ITimerHandler>,
+}
+
+struct Tick(Rc<dyn Fn()>);
+
+impl Class for Tick {
+    type Interfaces = (ITimerHandler,);
+}
+
+impl ITimerHandlerTrait for Tick {
+    unsafe fn onTimer(&self) {
+        // The host may stop the timer from within a call that the tick makes.
+        self.0.clone()();
+    }
+}
+
+impl Timer {
+    /// `also` runs on each tick too.
+    pub fn start(
+        host: &Arc<Vst3Host>,
+        run_loop: ComPtr<IRunLoop>,
+        milliseconds: u64,
+        also: impl Fn() + 'static,
+    ) -> Option<Self> {
+        let own = host.clone();
+        let tick = ComWrapper::new(Tick(Rc::new(move || {
+            own.ui_thread.store(thread_id::get(), SeqCst);
+            own.deliver();
+            also();
+        })));
+        let tick = tick.to_com_ptr::<ITimerHandler>()?;
+        // SAFETY: We keep the handler alive until it is unregistered.
+        (unsafe { run_loop.registerTimer(tick.as_ptr(), milliseconds) } == kResultOk).then(|| {
+            host.timers.fetch_add(1, SeqCst);
+            Self { host: host.clone(), run_loop, tick }
+        })
+    }
+}
+
+impl Drop for Timer {
+    fn drop(&mut self) {
+        // SAFETY: It was registered there.
+        unsafe { self.run_loop.unregisterTimer(self.tick.as_ptr()) };
+        self.host.timers.fetch_sub(1, SeqCst);
+    }
+}

@@ -1,0 +1,42 @@
+//! The bundles' entry points, and the only code that calls a host directly.
+//!
+//! Each hands the host a thin object around the framework's. It forwards what the framework does
+//! well, and answers the rest itself: `docs/architecture.md` lists what, and why.
+//!
+//! # Safety
+//!
+//! One contract covers the calls in this module. A host passes pointers that are null or valid
+//! for the call, keeps the objects that it has lent alive while we hold a reference to them, and
+//! calls each function on a thread that the format allows. A `SAFETY` comment says what more a
+//! block relies on.
+
+#![expect(unsafe_code, reason = "plugin formats are C interfaces")]
+
+mod clap;
+mod component;
+mod factory;
+mod host;
+mod view;
+
+pub use host::Vst3Host;
+
+use crate::params::{Parameter, with_param};
+use nice_plug::params::InternalParamMut;
+use nice_plug::prelude::{Param, ParamPtr};
+
+/// Gives a parameter a share of its range, as only the framework's wrappers otherwise do.
+pub fn store(parameter: &Parameter, normalized: f32) {
+    // SAFETY: The parameter is borrowed, and all of its values are atomic.
+    unsafe {
+        with_param!(parameter, param => param.as_ptr())._internal_set_normalized_value(normalized)
+    };
+}
+
+/// The same with a plain value, which a trip through its range's curve would round.
+pub fn store_plain(parameter: &Parameter, plain: f32) {
+    match with_param!(parameter, param => param.as_ptr()) {
+        // SAFETY: As in `store`.
+        ParamPtr::FloatParam(param) => drop(unsafe { (*param)._internal_set_plain_value(plain) }),
+        _ => store(parameter, parameter.normalize(plain)),
+    }
+}

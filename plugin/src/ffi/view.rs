@@ -1,0 +1,239 @@
+//! The editor in a VST3 host's frame. All of it runs on the host's UI thread.
+
+#![expect(clippy::undocumented_unsafe_blocks, reason = "the module's contract")]
+
+use super::host::{Timer, Vst3Host};
+use crate::editor::Window;
+use nice_plug::context::gui::GuiContext;
+use nice_plug::editor::dpi::{NativeSize, Size};
+use nice_plug::editor::{
+    Editor, EditorHandle, HostCallbacks, HostMainThreadCaller, HostMethods, ParentWindowHandle,
+    SpawnedEditor,
+};
+use nice_plug::wrapper::vst3::vst3::Steinberg::*;
+use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComRef, ComWrapper};
+use parking_lot::Mutex;
+use std::cell::{Cell, RefCell};
+use std::error::Error;
+use std::ffi::{CStr, c_void};
+use std::num::NonZeroIsize;
+use std::ptr::NonNull;
+use std::rc::{Rc, Weak};
+use std::sync::Arc;
+
+/// How often an open editor's edits are passed to a Linux host, in milliseconds.
+const EDIT_INTERVAL: u64 = 15;
+
+type Open = SpawnedEditor<<Window as Editor>::Handle>;
+
+pub struct View {
+    window: Arc<Mutex<Window>>,
+    host: Arc<Vst3Host>,
+    shared: Rc<Shared>,
+    timer: Cell<Option<Timer>>,
+    scale: Cell<Option<f64>>,
+}
+
+/// What callbacks need. They clone what they use, since the host may call back into the view.
+#[derive(Default)]
+struct Shared {
+    /// The host's own name for the view, which owns this.
+    view: Cell<*mut IPlugView>,
+    frame: RefCell<Option<ComPtr<IPlugFrame>>>,
+    open: RefCell<Option<Rc<Open>>>,
+}
+
+impl Shared {
+    fn open(&self) -> Option<Rc<Open>> {
+        self.open.borrow().clone()
+    }
+}
+
+impl Class for View {
+    type Interfaces = (IPlugView, IPlugViewContentScaleSupport);
+}
+
+impl View {
+    pub fn create(window: Arc<Mutex<Window>>, host: Arc<Vst3Host>) -> Option<ComPtr<IPlugView>> {
+        let (shared, timer, scale) = Default::default();
+        let view = ComWrapper::new(Self { window, host, shared, timer, scale });
+        view.to_com_ptr().inspect(|pointer| view.shared.view.set(pointer.as_ptr()))
+    }
+
+    fn start_timer(&self) {
+        let shared = Rc::downgrade(&self.shared);
+        let serve = move || {
+            let open = shared.upgrade().and_then(|shared| shared.open());
+            open.inspect(|open| open.handle.host_main_thread_callback(&open.window));
+        };
+        let run_loop = self.shared.frame.borrow().as_ref().and_then(|frame| frame.cast());
+        self.timer.set(run_loop.and_then(|it| Timer::start(&self.host, it, EDIT_INTERVAL, serve)));
+    }
+
+    fn spawn(&self, parent: ParentWindowHandle) -> Result<Open, Box<dyn Error>> {
+        let callbacks = Box::new(Resizer(Rc::downgrade(&self.shared)));
+        let methods = HostMethods { callbacks, main_thread_caller: Box::new(Polled) };
+        let context = GuiContext::new(self.host.clone());
+        let open = self.window.lock().spawn(
+            Some(parent),
+            false,
+            self.scale.get(),
+            context,
+            Some(methods),
+        )?;
+        open.handle.show(&open.window)?;
+        Ok(open)
+    }
+
+    /// The editor's last edits are passed on before the timer stops.
+    fn close(&self) -> bool {
+        let was_open = self.shared.open.take().is_some();
+        self.host.deliver();
+        self.timer.set(None);
+        was_open
+    }
+}
+
+impl Drop for View {
+    fn drop(&mut self) {
+        self.close();
+    }
+}
+
+fn answer(success: bool) -> tresult {
+    if success { kResultOk } else { kResultFalse }
+}
+
+fn size_of(rect: &ViewRect) -> Option<NativeSize<u32>> {
+    let side = |from: i32, to: i32| u32::try_from(to.checked_sub(from)?).ok().filter(|&n| n > 0);
+    Some(NativeSize::new(side(rect.left, rect.right)?, side(rect.top, rect.bottom)?))
+}
+
+fn rect_of(NativeSize { width, height }: NativeSize<u32>) -> ViewRect {
+    ViewRect { left: 0, top: 0, right: width as i32, bottom: height as i32 }
+}
+
+/// This system's kind of window, and a host's handle as one.
+fn native(handle: NonNull<c_void>) -> (FIDString, ParentWindowHandle) {
+    let number = handle.addr();
+    if cfg!(windows) {
+        (kPlatformTypeHWND, ParentWindowHandle::Win32Hwnd(NonZeroIsize::from(number.cast_signed())))
+    } else if cfg!(target_os = "macos") {
+        (kPlatformTypeNSView, ParentWindowHandle::AppKitNsView(handle))
+    } else {
+        (kPlatformTypeX11EmbedWindowID, ParentWindowHandle::XlibWindow(number.get() as _))
+    }
+}
+
+impl IPlugViewTrait for View {
+    unsafe fn isPlatformTypeSupported(&self, kind: FIDString) -> tresult {
+        let ours = native(NonNull::dangling()).0;
+        answer(!kind.is_null() && unsafe { CStr::from_ptr(kind) == CStr::from_ptr(ours) })
+    }
+
+    unsafe fn attached(&self, parent: *mut c_void, kind: FIDString) -> tresult {
+        let is_ours = unsafe { self.isPlatformTypeSupported(kind) } == kResultOk;
+        let parent = NonNull::new(parent).filter(|_| is_ours && self.shared.open().is_none());
+        let Some(parent) = parent else { return kResultFalse };
+        self.start_timer();
+        match self.spawn(native(parent).1) {
+            Ok(open) => *self.shared.open.borrow_mut() = Some(Rc::new(open)),
+            Err(error) => {
+                nice_plug::nice_error!("The editor could not open: {error}");
+                self.close();
+            }
+        }
+        answer(self.shared.open().is_some())
+    }
+
+    unsafe fn removed(&self) -> tresult {
+        answer(self.close())
+    }
+
+    unsafe fn setFrame(&self, frame: *mut IPlugFrame) -> tresult {
+        self.shared.frame.replace(unsafe { ComRef::from_raw(frame) }.map(|it| it.to_com_ptr()));
+        if self.shared.open().is_some() {
+            self.start_timer();
+        }
+        kResultOk
+    }
+
+    unsafe fn getSize(&self, rect: *mut ViewRect) -> tresult {
+        answer(
+            unsafe { rect.as_mut() }
+                .map(|rect| *rect = rect_of(self.window.lock().size()))
+                .is_some(),
+        )
+    }
+
+    unsafe fn onSize(&self, rect: *mut ViewRect) -> tresult {
+        let wanted = unsafe { rect.as_ref() }.and_then(size_of).zip(self.shared.open());
+        answer(wanted.is_some_and(|(size, open)| open.handle.set_size(size, &open.window).is_ok()))
+    }
+
+    unsafe fn checkSizeConstraint(&self, rect: *mut ViewRect) -> tresult {
+        let adjust = |rect: &mut ViewRect| {
+            let open = self.shared.open()?;
+            let size = rect_of(open.handle.adjust_size(size_of(rect)?, &open.window)?);
+            (rect.right, rect.bottom) = (rect.left + size.right, rect.top + size.bottom);
+            Some(())
+        };
+        answer(unsafe { rect.as_mut() }.and_then(adjust).is_some())
+    }
+
+    unsafe fn canResize(&self) -> tresult {
+        kResultOk
+    }
+
+    // The window gets these from the system.
+    unsafe fn onWheel(&self, _: f32) -> tresult {
+        kResultFalse
+    }
+
+    unsafe fn onKeyDown(&self, _: char16, _: i16, _: i16) -> tresult {
+        kResultFalse
+    }
+
+    unsafe fn onKeyUp(&self, _: char16, _: i16, _: i16) -> tresult {
+        kResultFalse
+    }
+
+    unsafe fn onFocus(&self, _: TBool) -> tresult {
+        kResultFalse
+    }
+}
+
+impl IPlugViewContentScaleSupportTrait for View {
+    /// A host that is refused before the editor opens scales it by its own means.
+    unsafe fn setContentScaleFactor(&self, scale: f32) -> tresult {
+        let open = self.shared.open().filter(|_| scale.is_finite() && scale > 0.0);
+        let taken = open.is_some_and(|open| {
+            open.handle.set_fallback_scale_factor(scale.into(), &open.window).is_ok()
+        });
+        self.scale.set(taken.then_some(scale.into()).or(self.scale.get()));
+        answer(taken)
+    }
+}
+
+struct Resizer(Weak<Shared>);
+
+impl HostCallbacks for Resizer {
+    fn request_resize(&mut self, size: Size, scale: f64) -> Result<(), Box<dyn Error>> {
+        let shared = self.0.upgrade().ok_or("the editor has closed")?;
+        let frame = shared.frame.borrow().clone().ok_or("the host has given no frame")?;
+        // Some hosts resize and yet report a failure. The editor fits itself to what it gets.
+        unsafe {
+            frame.resizeView(shared.view.get(), &mut rect_of(NativeSize::from_size(size, scale)))
+        };
+        Ok(())
+    }
+
+    fn destroyed(&mut self) {}
+}
+
+/// The timer serves the editor on every tick, so it need not be asked to.
+struct Polled;
+
+impl HostMainThreadCaller for Polled {
+    fn call_main_thread(&mut self) {}
+}

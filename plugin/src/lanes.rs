@@ -1,0 +1,120 @@
+//! VST3's automation and MIDI controllers, as the engine's events.
+//!
+//! The framework would queue a task for each change on a thread that all instances share, which
+//! is what takes hosts down. So it is shown none, and they go to the processor this way instead.
+
+use crate::notes::wheel;
+use crate::params::Parameters;
+use rtrb::{Consumer, Producer, RingBuffer};
+use untangle_engine::{Event, Setting};
+
+/// The most points in a block. Beyond that, a lane goes straight to its last value.
+const CAPACITY: usize = 8192;
+
+/// VST3 numbers a channel's 128 controllers, and then its pressure and its wheel.
+const PRESSURE: u32 = 128;
+const WHEEL: u32 = 129;
+const PER_CHANNEL: u32 = 130;
+
+/// What a parameter id stands for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Target {
+    Setting(Setting),
+    /// A channel, and one of its controllers.
+    Midi(u8, u32),
+}
+
+pub struct ParameterIds {
+    /// In the order of [`Setting::ALL`].
+    pub settings: Vec<u32>,
+    pub first_controller: u32,
+}
+
+impl ParameterIds {
+    pub fn target(&self, id: u32) -> Option<Target> {
+        let midi = id.wrapping_sub(self.first_controller);
+        if midi < 16 * PER_CHANNEL {
+            return Some(Target::Midi((midi / PER_CHANNEL) as u8, midi % PER_CHANNEL));
+        }
+        let index = self.settings.iter().position(|&known| known == id)?;
+        Some(Target::Setting(Setting::ALL[index]))
+    }
+}
+
+struct Point {
+    /// The frame, the point's turn among its lane's at that frame, and its place in the block.
+    order: (usize, usize, usize),
+    event: Event,
+}
+
+pub struct Lanes {
+    points: Vec<Point>,
+    /// Each setting's last value in the block, as a share of its range.
+    last: [Option<f32>; Setting::ALL.len()],
+    /// How many of each channel's controllers the block has moved.
+    moved: [u32; 16],
+    events: Producer<(usize, Event)>,
+}
+
+impl Lanes {
+    /// Also gives the processor's end: events with their frames, in order.
+    pub fn new() -> (Self, Consumer<(usize, Event)>) {
+        let (events, consumer) = RingBuffer::new(CAPACITY);
+        let (points, last) = (Vec::with_capacity(CAPACITY), [None; _]);
+        (Self { points, last, moved: [0; 16], events }, consumer)
+    }
+
+    /// Takes one lane's frames and values.
+    pub fn add(
+        &mut self,
+        target: Target,
+        lane: impl Iterator<Item = (usize, f32)>,
+        params: &Parameters,
+    ) {
+        let (mut previous, mut turn) = (None, 0);
+        for (frame, value) in lane.filter(|(_, value)| value.is_finite()) {
+            turn = if previous.replace(frame) == Some(frame) { turn + 1 } else { 0 };
+            let event = match target {
+                Target::Setting(setting) => {
+                    self.last[setting as usize] = Some(value);
+                    Event::Set(setting, params.get(setting).plain(value))
+                }
+                Target::Midi(channel, PRESSURE) => Event::ChannelPressure(channel, value),
+                Target::Midi(channel, WHEEL) => Event::Wheel(channel, wheel(value)),
+                Target::Midi(channel, number) => Event::Controller(channel, number as u8, value),
+            };
+            if self.points.len() < CAPACITY {
+                self.points.push(Point { order: (frame, turn, self.points.len()), event });
+            }
+        }
+        if let Target::Midi(channel, _) = target {
+            self.moved[usize::from(channel)] += 1;
+        }
+    }
+
+    /// Passes the block's points on. A block without sound needs only its controllers.
+    pub fn send(&mut self, has_sound: bool) {
+        // Lanes have no order between them. Taking turns restores that of "select a registered
+        // parameter, set it, deselect it", when all of that comes in one frame.
+        self.points.sort_unstable_by_key(|point| point.order);
+        // No instrument moves most controllers at once. Ardour does, to restore what it takes
+        // for parameters, and that would turn the volume and the wheel right down.
+        let is_restoring = std::mem::take(&mut self.moved).iter().any(|&n| n > PER_CHANNEL / 2);
+        for Point { order, event } in self.points.drain(..) {
+            let is_wanted = if matches!(event, Event::Set(..)) { has_sound } else { !is_restoring };
+            if is_wanted {
+                // Only a host that never plays can fill the queue.
+                let _ = self.events.push((if has_sound { order.0 } else { 0 }, event));
+            }
+        }
+    }
+
+    /// After the block, leaves each parameter at its lane's last value.
+    pub fn finish(&mut self, params: &Parameters) {
+        for (&setting, last) in Setting::ALL.iter().zip(&mut self.last) {
+            if let Some(normalized) = last.take() {
+                params.store(setting, normalized);
+            }
+        }
+    }
+}

@@ -1,0 +1,249 @@
+//! The DAW's CLAP side.
+
+use super::{BLOCK, Block, Calls, Change, Instance, Player};
+use clack_extensions::gui::{self, GuiApiType, GuiConfiguration, GuiSize, HostGui, PluginGui};
+use clack_extensions::latency::{HostLatency, HostLatencyImpl, PluginLatency};
+use clack_extensions::params::{ParamInfoBuffer, PluginParams};
+use clack_extensions::render::{PluginRender, RenderMode};
+use clack_extensions::state::{HostState, HostStateImpl, PluginState};
+use clack_extensions::tail::{PluginTail, TailLength};
+use clack_host::events::event_types::{MidiEvent, ParamValueEvent};
+use clack_host::extensions::{Extension, PluginExtensionSide};
+use clack_host::prelude::*;
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+
+struct Shared {
+    calls: Arc<Calls>,
+    wants_callback: AtomicBool,
+}
+
+impl SharedHandler<'_> for Shared {
+    fn request_restart(&self) {
+        self.calls.latency.fetch_add(1, SeqCst);
+    }
+
+    fn request_process(&self) {}
+
+    fn request_callback(&self) {
+        self.wants_callback.store(true, SeqCst);
+    }
+}
+
+impl gui::HostGuiImpl for Shared {
+    fn resize_hints_changed(&self) {}
+
+    fn request_resize(&self, _: GuiSize) -> Result<(), HostError> {
+        Ok(())
+    }
+
+    fn request_show(&self) -> Result<(), HostError> {
+        Ok(())
+    }
+
+    fn request_hide(&self) -> Result<(), HostError> {
+        Ok(())
+    }
+
+    fn closed(&self, _: bool) {}
+}
+
+struct MainThread(Arc<Calls>);
+
+impl MainThreadHandler<'_> for MainThread {}
+
+impl HostStateImpl for MainThread {
+    fn mark_dirty(&self) {
+        self.0.expect_ui_thread();
+        self.0.dirty.fetch_add(1, SeqCst);
+    }
+}
+
+impl HostLatencyImpl for MainThread {
+    fn changed(&self) {
+        self.0.expect_ui_thread();
+    }
+}
+
+struct Handlers;
+
+impl HostHandlers for Handlers {
+    type Shared<'a> = Shared;
+    type MainThread<'a> = MainThread;
+    type AudioProcessor<'a> = ();
+
+    fn declare_extensions(extensions: &mut HostExtensions<Self>, _: &Shared) {
+        extensions.register::<HostGui>().register::<HostState>().register::<HostLatency>();
+    }
+}
+
+/// Each parameter's id and highest value.
+#[derive(Clone)]
+struct Lanes(Vec<(ClapId, f64)>);
+
+impl Lanes {
+    fn event(&self, frame: usize, index: usize, share: f64) -> ParamValueEvent {
+        let (id, top) = self.0[index];
+        ParamValueEvent::new(frame as u32, id, Pckn::match_all(), share * top)
+    }
+}
+
+pub struct Clap {
+    instance: PluginInstance<Handlers>,
+    lanes: Lanes,
+    has_input: bool,
+}
+
+impl Clap {
+    pub fn new(library: &Path, instrument: bool) -> Self {
+        let shared = Shared { calls: Calls::new(), wants_callback: AtomicBool::new(false) };
+        let main = MainThread(shared.calls.clone());
+        let (entry, id, info) = crate::host::find(library, instrument.into());
+        let instance = PluginInstance::new(|()| shared, |_| main, &entry, &id, &info);
+        let instance = instance.expect("it starts");
+        let mut clap = Self { instance, lanes: Lanes(Vec::new()), has_input: !instrument };
+        let (params, mut buffer) = (clap.extension::<PluginParams>(), ParamInfoBuffer::new());
+        let handle = clap.instance.plugin_handle();
+        for index in 0..params.count(&handle) {
+            let info = params.get_info(&handle, index, &mut buffer).expect("it is described");
+            clap.lanes.0.push((info.id, info.max_value));
+        }
+        clap
+    }
+
+    fn extension<E: Extension<ExtensionSide = PluginExtensionSide>>(&self) -> E {
+        self.instance.plugin_shared_handle().get_extension().expect("it has the extension")
+    }
+}
+
+impl Instance for Clap {
+    fn activate(&mut self, rate: f64, offline: bool) -> Box<dyn Player> {
+        let mode = if offline { RenderMode::Offline } else { RenderMode::Realtime };
+        let render = self.extension::<PluginRender>();
+        render.set(&self.instance.plugin_handle(), mode).expect("it takes the mode");
+        let audio = PluginAudioConfiguration {
+            sample_rate: rate,
+            min_frames_count: 1,
+            max_frames_count: BLOCK as u32,
+        };
+        let processor = self.instance.activate(|_, _| (), audio).expect("it activates");
+        Box::new(ClapPlayer {
+            processor: processor.start_processing().expect("it starts processing"),
+            tail: self.extension(),
+            lanes: self.lanes.clone(),
+            has_input: self.has_input,
+        })
+    }
+
+    fn deactivate(&mut self, player: Box<dyn Player>) {
+        drop(player);
+        self.instance.try_deactivate().expect("it deactivates");
+    }
+
+    fn idle(&mut self) {
+        if self.instance.access_shared_handler(|shared| shared.wants_callback.swap(false, SeqCst)) {
+            self.instance.call_on_main_thread_callback();
+        }
+    }
+
+    fn latency(&mut self) -> usize {
+        self.extension::<PluginLatency>().get(&self.instance.plugin_handle()) as usize
+    }
+
+    fn value(&mut self, index: usize) -> f64 {
+        let ((id, top), params) = (self.lanes.0[index], self.extension::<PluginParams>());
+        params.get_value(&self.instance.plugin_handle(), id).expect("it has a value") / top
+    }
+
+    fn set(&mut self, index: usize, share: f64) {
+        let (params, events) =
+            (self.extension::<PluginParams>(), [self.lanes.event(0, index, share)]);
+        if let Some(mut handle) = self.instance.inactive_plugin_handle() {
+            params.flush(
+                &mut handle,
+                &InputEvents::from_buffer(&events),
+                &mut OutputEvents::void(),
+            );
+        }
+    }
+
+    fn save(&mut self) -> Vec<u8> {
+        let (extension, mut state) = (self.extension::<PluginState>(), Vec::new());
+        extension.save(&self.instance.plugin_handle(), &mut state).expect("it saves");
+        state
+    }
+
+    fn load(&mut self, mut state: &[u8]) -> bool {
+        self.extension::<PluginState>().load(&self.instance.plugin_handle(), &mut state).is_ok()
+    }
+
+    fn open(&mut self, parent: u32) {
+        let (gui, handle) = (self.extension::<PluginGui>(), self.instance.plugin_handle());
+        let embedded = GuiConfiguration { api_type: GuiApiType::X11, is_floating: false };
+        gui.create(&handle, embedded).expect("it has an editor");
+        #[expect(unsafe_code)]
+        // SAFETY: The caller keeps the window until the editor is closed.
+        unsafe { gui.set_parent(&handle, gui::Window::from_x11_handle(parent.into())) }
+            .expect("it takes the window");
+        gui.show(&handle).expect("it shows");
+    }
+
+    fn resize(&mut self, width: u32, height: u32) {
+        let (gui, handle) = (self.extension::<PluginGui>(), self.instance.plugin_handle());
+        let size = gui.adjust_size(&handle, GuiSize { width, height }).expect("it has a size");
+        gui.set_size(&handle, size).expect("it resizes");
+    }
+
+    fn close(&mut self) {
+        self.extension::<PluginGui>().destroy(&self.instance.plugin_handle());
+    }
+
+    fn calls(&self) -> Arc<Calls> {
+        self.instance.access_shared_handler(|shared| shared.calls.clone())
+    }
+}
+
+struct ClapPlayer {
+    processor: StartedPluginAudioProcessor<Handlers>,
+    tail: PluginTail,
+    lanes: Lanes,
+    has_input: bool,
+}
+
+impl Player for ClapPlayer {
+    fn process(&mut self, block: &mut Block, changes: &[Change]) {
+        let mut events = EventBuffer::new();
+        let midi = |frame: usize, bytes| MidiEvent::new(frame as u32, 0, bytes);
+        for &change in changes {
+            match change {
+                Change::Lane(frame, index, share) => {
+                    events.push(&self.lanes.event(frame, index, share))
+                }
+                Change::Controller(frame, number, value) => {
+                    events.push(&midi(frame, [0xB0, number, value]))
+                }
+                Change::Key(frame, key) => events.push(&midi(frame, [0x90, key, 127])),
+            }
+        }
+        let (mut input, mut ports) = (*block, [(); 2].map(|()| AudioPorts::with_capacity(2, 1)));
+        let [in_ports, out_ports] = &mut ports;
+        let channels =
+            AudioPortBufferType::f32_input_only(input.iter_mut().map(InputChannel::variable));
+        let port = self.has_input.then_some(AudioPortBuffer { latency: 0, channels });
+        let channels = AudioPortBufferType::f32_output_only(block.iter_mut().map(|x| &mut x[..]));
+        let mut outputs = out_ports.with_output_buffers([AudioPortBuffer { latency: 0, channels }]);
+        let (inputs, mut sent) =
+            (in_ports.with_input_buffers(port), EventBuffer::with_capacity(4096));
+        self.processor
+            .process(&inputs, &mut outputs, &events.as_input(), &mut sent.as_output(), None, None)
+            .expect("it processes");
+    }
+
+    fn tail(&mut self) -> Option<u32> {
+        match self.tail.get(&self.processor.plugin_handle()) {
+            TailLength::Finite(frames) => Some(frames),
+            TailLength::Infinite => None,
+        }
+    }
+}

@@ -1,0 +1,131 @@
+//! A host as a DAW is one: VST3 or CLAP, with a UI thread, an audio thread and editor windows.
+//! It panics on any failure, as a test should.
+
+mod clap;
+#[expect(unsafe_code, reason = "VST3 is a C++ interface")]
+mod vst3;
+#[cfg(target_os = "linux")]
+mod window;
+
+#[cfg(target_os = "linux")]
+pub use window::Window;
+
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+use std::thread::{self, ThreadId};
+use std::time::{Duration, Instant};
+
+/// The frames in a block.
+pub const BLOCK: usize = 256;
+
+/// A block of stereo sound.
+pub type Block = [[f32; BLOCK]; 2];
+
+/// The plugin format, and for VST3 how a plugin can reach the UI thread on Linux.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    /// CLAP, whose hosts always offer their UI thread.
+    Clap,
+    /// VST3 with a run loop at all times.
+    Vst3,
+    /// VST3 with a run loop in the editor's frame only, as in older hosts.
+    Vst3FrameLoop,
+    /// VST3 with no run loop.
+    Vst3NoLoop,
+}
+
+impl Format {
+    /// Every kind of host.
+    pub const ALL: [Self; 4] = [Self::Clap, Self::Vst3, Self::Vst3FrameLoop, Self::Vst3NoLoop];
+
+    /// Makes the effect or the instrument of `library`. The calling thread is its UI thread.
+    pub fn create(self, library: &Path, instrument: bool) -> Box<dyn Instance> {
+        match self {
+            Self::Clap => Box::new(clap::Clap::new(library, instrument)),
+            _ => Box::new(vst3::Vst3::new(library, instrument, self)),
+        }
+    }
+}
+
+/// A point of automation, or a MIDI controller.
+#[derive(Clone, Copy, Debug)]
+pub enum Change {
+    /// At a frame, moves the parameter of an index to a share of its range.
+    Lane(usize, usize, f64),
+    /// At a frame, gives a controller of the first channel a value.
+    Controller(usize, u8, u8),
+    /// At a frame, presses a key on the first channel.
+    Key(usize, u8),
+}
+
+/// The UI thread's side of a plugin. Dropping it removes the plugin.
+pub trait Instance {
+    /// Activates it, and gives the audio thread's side.
+    fn activate(&mut self, rate: f64, offline: bool) -> Box<dyn Player>;
+    /// Deactivates it.
+    fn deactivate(&mut self, player: Box<dyn Player>);
+    /// One turn of the UI thread's loop.
+    fn idle(&mut self);
+    /// The latency that it reports.
+    fn latency(&mut self) -> usize;
+    /// The parameter of an index, as a share of its range.
+    fn value(&mut self, index: usize) -> f64;
+    /// Moves a parameter as the host's own control does, while no block is played.
+    fn set(&mut self, index: usize, share: f64);
+    /// Its state.
+    fn save(&mut self) -> Vec<u8>;
+    /// Returns whether it took the state.
+    fn load(&mut self, state: &[u8]) -> bool;
+    /// Opens the editor in an X11 window.
+    fn open(&mut self, parent: u32);
+    /// Resizes the open editor.
+    fn resize(&mut self, width: u32, height: u32);
+    /// Closes the editor.
+    fn close(&mut self);
+    /// What it has told the host.
+    fn calls(&self) -> Arc<Calls>;
+
+    /// Runs the UI thread's loop until `done`, for at most five seconds. Returns whether it is.
+    fn idle_until(&mut self, done: &mut dyn FnMut() -> bool) -> bool {
+        let began = Instant::now();
+        while !done() && began.elapsed() < Duration::from_secs(5) {
+            self.idle();
+            thread::sleep(Duration::from_millis(1));
+        }
+        done()
+    }
+}
+
+/// The audio thread's side of a plugin.
+pub trait Player: Send {
+    /// Replaces a block with the output. `changes` are in order of time.
+    fn process(&mut self, block: &mut Block, changes: &[Change]);
+    /// The tail that it reports, or `None` for an endless one.
+    fn tail(&mut self) -> Option<u32>;
+}
+
+/// Counts of a plugin's calls to its host.
+#[derive(Debug)]
+pub struct Calls {
+    ui_thread: ThreadId,
+    /// News of a new latency.
+    pub latency: AtomicUsize,
+    /// News that the project has changed.
+    pub dirty: AtomicUsize,
+    /// Edits of a parameter, in VST3.
+    pub edits: AtomicUsize,
+    /// Calls that belong on the UI thread and came on another.
+    pub strays: AtomicUsize,
+}
+
+impl Calls {
+    fn new() -> Arc<Self> {
+        let [latency, dirty, edits, strays] = Default::default();
+        Arc::new(Self { ui_thread: thread::current().id(), latency, dirty, edits, strays })
+    }
+
+    fn expect_ui_thread(&self) {
+        self.strays.fetch_add(usize::from(thread::current().id() != self.ui_thread), SeqCst);
+    }
+}
