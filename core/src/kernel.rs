@@ -15,13 +15,15 @@ pub enum Kernel {
     Cubic,
     /// A Kaiser-windowed sinc with this many nodes on each side. Keeps band-limited envelopes.
     Sinc(u8),
+    /// An S-curve between two nodes. It has no corners, and so spreads less than the hat does.
+    Smooth,
 }
 
 impl Kernel {
     /// How many nodes the kernel uses on each side of a point.
     pub fn reach(self) -> usize {
         match self {
-            Self::Constant | Self::Linear => 1,
+            Self::Constant | Self::Linear | Self::Smooth => 1,
             Self::Cubic => 2,
             Self::Sinc(reach) => usize::from(reach.max(1)),
         }
@@ -34,9 +36,10 @@ impl Kernel {
         match self {
             Self::Constant => f64::from(-1.0 < distance && distance <= 0.0),
             Self::Linear => (1.0 - d).max(0.0),
+            Self::Smooth if d < 1.0 => 1.0 + d * d * (2.0 * d - 3.0),
             Self::Cubic if d < 1.0 => 1.0 + d * d * (1.5 * d - 2.5),
             Self::Cubic if d < 2.0 => -0.5 * (d - 1.0) * (d - 2.0) * (d - 2.0),
-            Self::Cubic => 0.0,
+            Self::Smooth | Self::Cubic => 0.0,
             Self::Sinc(_) => {
                 let reach = self.reach() as f64;
                 // A short kernel cannot afford the wide transition of a deep window.

@@ -39,6 +39,8 @@ mod kernel;
 mod ladder;
 mod looping;
 mod phase_map;
+#[doc(hidden)]
+pub mod render;
 mod sinc;
 mod stream;
 mod units;

@@ -3,15 +3,19 @@
 use crate::event::Event;
 use crate::history::{self, History};
 use crate::mixer::Mixer;
-use crate::reader;
+use crate::player;
 use crate::schedule::Schedule;
 use crate::settings::{Latency, Setting, Settings};
 use crate::status::Status;
+use crate::steer::{self, Context, LiveShape, TapeId, Voices};
 use crate::tape::{Tape, clean};
-use crate::tick::{HIGHEST_RATE, RUN, Run, STEP_TICKS, Tick};
-use crate::tone::{self, Rack, ToneLink};
-use crate::voices::{Deck, Stage, Voices};
+use crate::tick::{HIGHEST_RATE, STEP_TICKS, Tick};
+use crate::tone::{self, Slots, ToneLink};
 use std::ops::Range;
+use untangle_core::render::{RUN, Run};
+
+/// The lowest sample rate, in hertz.
+const LOWEST_RATE: f64 = 1e3;
 
 /// What an [`Engine`] is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,7 +37,8 @@ pub struct Engine {
     /// The last moments of the input, for the dry path and for capture. Its end is the clock.
     input: Tape,
     history: History,
-    rack: Rack,
+    live_shape: LiveShape,
+    tones: Slots,
     voices: Voices,
     mixer: Mixer,
     runs: Vec<Run>,
@@ -48,7 +53,7 @@ impl Engine {
     pub const HISTORY_SECONDS: f64 = history::SECONDS;
 
     /// How far back Position reaches in live sound.
-    pub const POSITION_SECONDS: f64 = history::LANE_SECONDS;
+    pub const POSITION_SECONDS: f64 = steer::POSITION_SECONDS;
 
     /// The longest capture. The first one needs its [`ToneLink`] polled to last this long.
     pub const CAPTURE_SECONDS: f64 = tone::LONGEST_CAPTURE_SECONDS;
@@ -56,11 +61,11 @@ impl Engine {
     /// An engine at its default settings, and the link through which it is given tones.
     /// `rate` is held between 1 kHz and [`HIGHEST_RATE`].
     pub fn new(role: Role, channels: usize, rate: f64) -> (Self, ToneLink) {
-        reader::prepare();
+        player::prepare();
         let channels = channels.max(1);
-        let rate = if rate >= 1e3 { rate.min(HIGHEST_RATE) } else { 1e3 };
+        let rate = if rate >= LOWEST_RATE { rate.min(HIGHEST_RATE) } else { LOWEST_RATE };
         let tick = Tick::audible(rate);
-        let (rack, link) = Rack::new(channels, rate, tick, role == Role::Effect);
+        let (tones, link) = Slots::new(channels, rate, tick, role == Role::Effect);
         let mixer = Mixer::new(if role == Role::Effect { rate } else { 0.0 });
         let engine = Self {
             role,
@@ -70,7 +75,8 @@ impl Engine {
             schedule: Schedule::new(),
             input: Tape::delay_line(channels, mixer.delays[Latency::Bass as usize] as usize, tick),
             history: History::new(channels, rate, tick),
-            rack,
+            live_shape: LiveShape::new(rate),
+            tones,
             voices: Voices::new(role == Role::Instrument),
             mixer,
             runs: vec![[0.0; RUN]; channels],
@@ -88,7 +94,8 @@ impl Engine {
         }
         self.input.clear();
         self.history.clear();
-        self.rack.rewind();
+        self.live_shape = LiveShape::new(self.rate);
+        self.tones.rewind();
         self.voices.clear();
         (self.elapsed, self.to_step, self.needs_update) = (0, self.tick.frames(), true);
     }
@@ -135,20 +142,20 @@ impl Engine {
     /// How often the [`ToneLink`] has been left work that the sound depends on. An offline render
     /// is repeatable if the link is polled whenever this rises.
     pub fn requests(&self) -> u64 {
-        self.rack.requests
+        self.tones.requests
     }
 
     /// What is going on, for display.
     pub fn status(&self) -> Status {
         let mut status = Status {
             heard: self.history.tape.end(),
-            lag: self.history.behind(),
-            scrubbed: self.history.lane.value,
-            captured: self.rack.captured_frames(),
+            lag: self.live_shape.behind(),
+            scrubbed: self.live_shape.position.value,
+            captured: self.tones.captured_frames(),
             mark: Some(self.history.tape.track.newest()),
             ..Status::default()
         };
-        self.voices.report(&stage!(self), &mut status);
+        self.voices.report(&context!(self), &mut status);
         status
     }
 
@@ -170,7 +177,7 @@ impl Engine {
                     self.voices.follow(setting, &self.settings);
                 }
             }
-            Event::NoteOn(..) => self.history.key_pressed(&self.settings),
+            Event::NoteOn(..) => self.live_shape.key_pressed(&self.settings),
             _ => {}
         }
         self.voices.handle(event);
@@ -180,16 +187,17 @@ impl Engine {
     /// Control work. It happens at each step and each event, never at a block's boundary.
     fn update(&mut self) {
         let (frames, delay) = (std::mem::take(&mut self.elapsed) as f64, self.latency() as i64);
-        self.history.advance(frames);
+        self.live_shape.advance(frames, &self.history);
         self.voices.advance(frames);
         self.mixer.advance(frames);
 
-        let (heard, old_in_use) = (self.input.end() - delay, self.voices.play(Deck::OldTone));
-        if self.rack.update(self.settings.capture, &self.input, heard, old_in_use) {
+        let (heard, old_in_use) =
+            (self.input.end() - delay, self.voices.are_playing(TapeId::OldTone));
+        if self.tones.update(self.settings.capture, &self.input, heard, old_in_use) {
             self.voices.change_tone();
         }
-        self.history.aim(&self.settings, delay, &self.input);
-        self.voices.steer(&stage!(self));
+        self.live_shape.aim(&self.settings, delay, &mut self.history, &self.input);
+        self.voices.steer(&context!(self));
         self.mixer.aim(&self.settings, self.tick.times(1.0), self.input.end() == 0);
     }
 
@@ -208,7 +216,7 @@ impl Engine {
         self.history.record(&self.runs, count);
 
         self.runs.fill([0.0; RUN]);
-        self.voices.render(&stage!(self), &mut self.runs, count);
+        self.voices.render(&context!(self), &mut self.runs, count);
         self.mixer.mix(&self.input, &mut self.runs, self.elapsed, count);
         for (channel, run) in channels.iter_mut().zip(&self.runs) {
             channel[frames.clone()].copy_from_slice(&run[..count]);
@@ -219,23 +227,24 @@ impl Engine {
         if self.to_step == 0 {
             (self.to_step, self.needs_update) = (self.step(), true);
             if self.role == Role::Effect {
-                self.history.listen();
+                self.history.analyse();
             }
         }
     }
 }
 
 /// Borrows field by field, which leaves the voices free to be changed.
-macro_rules! stage {
+macro_rules! context {
     ($engine:ident) => {
-        Stage {
+        Context {
             settings: &$engine.settings,
             rate: $engine.rate,
             tick: $engine.tick.times(1.0),
             history: &$engine.history,
-            rack: &$engine.rack,
+            live_shape: &$engine.live_shape,
+            tones: &$engine.tones,
             is_fresh: $engine.input.end() == 0,
         }
     };
 }
-use stage;
+use context;

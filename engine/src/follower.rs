@@ -1,14 +1,15 @@
 //! The tracker by itself, for sound that is not being played live.
 
-use crate::listener::Listener;
+use crate::analyse::Analyser;
 use crate::tape::{HOP_TICKS, Mark, Tape, clean};
-use crate::tick::{RUN, Run, Tick};
+use crate::tick::Tick;
+use untangle_core::render::{RUN, Run};
 
 /// Tracks the period of a stream, and keeps its latest frames.
 #[derive(Debug)]
 pub struct Follower {
     pub(crate) tape: Tape,
-    listener: Listener,
+    analyser: Analyser,
     runs: Vec<Run>,
 }
 
@@ -24,7 +25,7 @@ impl Follower {
         let channels = channels.max(1);
         Self {
             tape: Tape::new(channels, frames, tick),
-            listener: Listener::new(channels, tick),
+            analyser: Analyser::new(channels, tick),
             runs: vec![[0.0; RUN]; channels],
         }
     }
@@ -39,7 +40,7 @@ impl Follower {
                     .for_each(|(out, x)| *out = clean(*x));
             }
             self.tape.push(RUN.min(frames - first), |channel| &self.runs[channel]);
-            self.listener.follow(&mut self.tape);
+            self.analyser.follow(&mut self.tape);
         }
     }
 

@@ -1,4 +1,5 @@
-//! Untangle's sound: the period tracker, the input history, stored tones and the voices.
+//! Untangle's sound. It flows through the modules `analyse`, `steer` and `plan`, and is rendered by
+//! the core crate.
 //!
 //! [`Engine`] is the live effect and the instrument. [`Shifter`] plays a file with the same
 //! tracker and the same voice.
@@ -17,29 +18,29 @@
 
 #![forbid(unsafe_code)]
 
+mod analyse;
 mod engine;
 mod event;
 mod follower;
 mod history;
 mod leveller;
-mod listener;
 mod mixer;
-mod position;
-mod ramp;
-mod reader;
+mod mode;
+mod plan;
+mod player;
 mod schedule;
 mod settings;
 mod shifter;
 mod status;
+mod steer;
 mod tape;
 mod tick;
 mod tone;
-mod voices;
 
 pub use engine::{Engine, Role};
 pub use event::{Address, Event};
 pub use follower::Follower;
-pub use reader::{TOP_SPEED, step_kernel};
+pub use player::step_kernel;
 pub use settings::{Group, Latency, LoopMode, MidiMode, PeriodMode, Quality, Retrigger, Source};
 pub use settings::{Scale, Setting, Spec, Unit, note_name};
 pub use shifter::{Heading, Shifter, ShifterSetup};
@@ -47,3 +48,4 @@ pub use status::{Playing, Status};
 pub use tape::{Mark, clean};
 pub use tick::{HIGHEST_RATE, Tick};
 pub use tone::{Report, Tone, ToneLink};
+pub use untangle_core::render::TOP_SPEED;

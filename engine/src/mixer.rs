@@ -1,12 +1,14 @@
 //! The dry path and the final mix.
 
-use crate::ramp::Ramp;
 use crate::settings::Settings;
 use crate::tape::Tape;
-use crate::tick::{RUN, Run};
+use untangle_core::render::{RUN, Ramp, Run, Signal};
 
 /// The time constant of changes of level, in ticks.
-const SMOOTHING_TICKS: f64 = 6.0;
+const MIX_SMOOTHING_TICKS: f64 = 6.0;
+
+/// For each choice of Latency: none, and a little over a period of 75 Hz and of 30 Hz.
+const LATENCY_SECONDS: [f64; 3] = [0.0, 0.015, 0.035];
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Mixer {
@@ -18,10 +20,7 @@ pub(crate) struct Mixer {
 
 impl Mixer {
     pub fn new(rate: f64) -> Self {
-        Self {
-            delays: [0.0, 0.015, 0.035].map(|seconds| (seconds * rate) as i64),
-            ..Self::default()
-        }
+        Self { delays: LATENCY_SECONDS.map(|seconds| (seconds * rate) as i64), ..Self::default() }
     }
 
     pub fn advance(&mut self, frames: f64) {
@@ -40,7 +39,7 @@ impl Mixer {
             if at_once {
                 *ramp = Ramp::at(target);
             }
-            ramp.aim(target, SMOOTHING_TICKS * tick);
+            ramp.aim(target, MIX_SMOOTHING_TICKS * tick);
         }
     }
 

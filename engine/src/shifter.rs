@@ -1,16 +1,21 @@
-//! The engine's reader on a file: input is pulled in as the shape needs it, and looked ahead in.
+//! One voice on a file: input is pulled in as the shape needs it, and looked ahead in.
 
 use crate::follower::Follower;
 use crate::leveller::Leveller;
-use crate::position::Position;
-use crate::reader::{self, Course, Edge, Pitch, Reader, Style};
+use crate::mode::{Input, Rules};
+use crate::player::{self, Player};
 use crate::settings::{Setting, Settings};
-use crate::tick::{RUN, Run, STEP_TICKS, Tick};
+use crate::steer::{Path, Pitch};
+use crate::tick::{STEP_TICKS, Tick};
 use untangle_core::Period;
+use untangle_core::render::{Position, RUN, Run};
 
 /// How far the input is read ahead of the shape, in ticks and in periods.
 const AHEAD_TICKS: f64 = 400.0;
 const AHEAD_PERIODS: f64 = 6.0;
+
+/// The frames on top of that, for the longest kernel and the furthest run of a node.
+const AHEAD_FRAMES: f64 = 16_384.0;
 
 /// The rates and proportions of a [`Shifter`].
 #[derive(Clone, Copy, Debug)]
@@ -35,7 +40,7 @@ pub struct Shifter {
     setup: ShifterSetup,
     settings: Settings,
     input: Follower,
-    reader: Option<Reader>,
+    player: Option<Player>,
     leveller: Leveller,
     ahead: f64,
     output: Vec<Run>,
@@ -55,17 +60,17 @@ pub struct Heading {
 impl Shifter {
     /// A shifter with the default settings.
     pub fn new(setup: ShifterSetup) -> Self {
-        reader::prepare();
+        player::prepare();
         let period = setup.period.map_or(0.0, |period| period.0);
-        // The longest kernel and the furthest run of a node come on top.
-        let ahead = setup.tick.times(AHEAD_TICKS) + AHEAD_PERIODS * period + 16_384.0;
+        let ahead = setup.tick.times(AHEAD_TICKS) + AHEAD_PERIODS * period + AHEAD_FRAMES;
+        // As much is kept behind the shape as ahead, and as much again covers a block of input.
         let input = Follower::new(setup.channels, 3 * ahead as usize + setup.memory, setup.tick);
         Self {
             setup,
             settings: Settings::default(),
             leveller: Leveller::new(&input.tape),
             input,
-            reader: None,
+            player: None,
             ahead,
             output: vec![[0.0; RUN]; setup.channels],
         }
@@ -94,19 +99,25 @@ impl Shifter {
     /// Renders the next frames, and gives them by channel.
     pub fn step(&mut self, heading: Heading) -> impl Iterator<Item = &[f32]> + Clone {
         let ShifterSetup { input_rate, output_rate, period, .. } = self.setup;
-        let style = Style::new(&self.settings, input_rate, output_rate, self.output_tick());
-        let course = Course {
+        let (rates, period) = ([input_rate, output_rate], period.map(|period| period.0));
+        let path = Path {
             shape: Position::default() + heading.shape,
             shape_speed: heading.shape_speed,
             pitch: Pitch::Ratio(heading.ratio),
-            edge: Edge::Far,
-            style: Style { manual_period: period.map(|period| period.0), ..style },
+            present: None,
+            rules: Rules::with_period(
+                &self.settings,
+                Input::File,
+                rates,
+                self.output_tick(),
+                period,
+            ),
         };
         let frames = self.step_frames();
-        let reader = self.reader.get_or_insert_with(|| Reader::new(&self.input.tape, course, 0));
-        reader.steer(course, self.leveller.next(&self.input.tape, &course, reader.heard(), frames));
+        let player = self.player.get_or_insert_with(|| Player::new(&self.input.tape, path, 0));
+        player.steer(path, self.leveller.next(&self.input.tape, &path, player.heard(), frames));
         self.output.fill([0.0; RUN]);
-        reader.render(&self.input.tape, &mut self.output, 0..frames);
+        player.render(&self.input.tape, &mut self.output, 0..frames);
         self.output.iter().map(move |channel| &channel[..frames])
     }
 

@@ -1,11 +1,5 @@
 //! The stream's own clock.
 
-/// The most frames that are rendered in one go.
-pub(crate) const RUN: usize = 64;
-
-/// One channel's share of a run.
-pub(crate) type Run = [f32; RUN];
-
 /// The most ticks from one control update to the next. Whatever is aimed at an update must take
 /// at least this long to arrive.
 pub(crate) const STEP_TICKS: f64 = 2.0;

@@ -3,20 +3,32 @@
 mod track;
 
 pub use track::Mark;
-pub(crate) use track::{HOP_TICKS, LEAD_IN_TICKS, Note, SHORTEST_NOTE, Track};
+pub(crate) use track::{HOP_TICKS, LEAD_IN_TICKS, NoteSpan, SHORTEST_NOTE, Track};
 
-use crate::tick::{RUN, Run, Tick};
+use crate::tick::Tick;
 use std::ops::Range;
+use untangle_core::render::{RUN, Signal};
 
 static SILENCE: [f32; 1 << 16] = [0.0; 1 << 16];
 
 /// The loudest sample that is taken for sound: 40 dB over full scale.
 const LOUDEST: f32 = 100.0;
 
-/// Silences NaN, infinity and absurd samples, and those so small that their squares are denormal.
+/// The quietest: the squares of smaller ones, summed and filtered, would be denormal.
+const QUIETEST: f32 = 1e-15;
+
+/// The longest stretch that is read in one piece: a period at the lowest manual frequency, in
+/// ticks, or a run at the top speed with its kernel and FM, in frames.
+const WINDOW_TICKS: usize = 80;
+const WINDOW_FRAMES: usize = 13_000;
+
+/// The same for a delay line, in ticks: twice the time between two control updates.
+const SHORT_WINDOW_TICKS: usize = 4;
+
+/// Silences NaN, infinity, and samples that are absurdly large or small.
 pub fn clean(sample: f32) -> f32 {
     // Both tests are always made, so that this vectorises.
-    if (sample.abs() >= 1e-15) & (sample.abs() <= LOUDEST) { sample } else { 0.0 }
+    if (sample.abs() >= QUIETEST) & (sample.abs() <= LOUDEST) { sample } else { 0.0 }
 }
 
 /// Silence that has been written to, so that the audio thread meets no page fault in it.
@@ -43,13 +55,17 @@ pub(crate) struct Tape {
 impl Tape {
     /// A tape that keeps the latest `frames` frames.
     pub fn new(channels: usize, frames: usize, tick: Tick) -> Self {
-        // Enough for a run at the top speed, or a period at the lowest manual frequency.
-        Self::with_window(channels, frames, tick, (80 * tick.frames()).max(13_000))
+        Self::with_window(channels, frames, tick, (WINDOW_TICKS * tick.frames()).max(WINDOW_FRAMES))
     }
 
     /// A tape that no voice reads, and that needs only short windows.
     pub fn delay_line(channels: usize, frames: usize, tick: Tick) -> Self {
-        Self::with_window(channels, frames + 4 * tick.frames(), tick, 4 * tick.frames().max(RUN))
+        Self::with_window(
+            channels,
+            frames + SHORT_WINDOW_TICKS * tick.frames(),
+            tick,
+            SHORT_WINDOW_TICKS * tick.frames().max(RUN),
+        )
     }
 
     fn with_window(channels: usize, frames: usize, tick: Tick, longest_window: usize) -> Self {
@@ -116,16 +132,6 @@ impl Tape {
         }
     }
 
-    /// Adds `gains ×` the frames from `first` on to `out`, from its frame `at`.
-    pub fn add_to(&self, out: &mut [Run], at: usize, first: i64, gains: &[f32]) {
-        for (channel, out) in out.iter_mut().enumerate() {
-            let window = self.window(channel, first, gains.len());
-            for ((out, x), gain) in out[at..].iter_mut().zip(window).zip(gains) {
-                *out += gain * x;
-            }
-        }
-    }
-
     /// Fills `out` with the frames from `first` on, and with silence where the tape has none.
     pub fn copy(&self, channel: usize, first: i64, out: &mut [f32]) {
         let kept = (self.end - self.capacity() as i64).max(0)..self.end;
@@ -151,15 +157,6 @@ impl Tape {
         self.track.close(self.end);
     }
 
-    /// `length` frames from `first` on. Before its start, a tape is silent.
-    pub fn window(&self, channel: usize, first: i64, length: usize) -> &[f32] {
-        let length = length.min(self.longest_window);
-        if first >= self.end || first <= -(length as i64) {
-            return &SILENCE[..length];
-        }
-        &self.channels[channel][self.index(first)..][..length]
-    }
-
     /// All of one channel of a tape that has not wrapped.
     pub fn whole(&self, channel: usize) -> &[f32] {
         &self.channels[channel][..(self.end as usize).min(self.ring)]
@@ -173,5 +170,15 @@ impl Tape {
         } else {
             in_lap.rem_euclid(self.ring as i64)
         }) as usize
+    }
+}
+
+impl Signal for Tape {
+    fn window(&self, channel: usize, first: i64, length: usize) -> &[f32] {
+        let length = length.min(self.longest_window);
+        if first >= self.end || first <= -(length as i64) {
+            return &SILENCE[..length];
+        }
+        &self.channels[channel][self.index(first)..][..length]
     }
 }

@@ -1,4 +1,4 @@
-//! What the listener found along a tape.
+//! What the analysis found along a tape: period estimates and onsets.
 //!
 //! This is the phase map in local form: at each place, the distance to the same phase of another
 //! turn. Unlike a running phase, it can be revised and extended while voices are reading it.
@@ -15,6 +15,24 @@ pub(crate) const SHORTEST_NOTE: usize = 9;
 /// A stored tone's first ticks belong to an onset within them, and are no note of their own.
 pub(crate) const LEAD_IN_TICKS: f64 = 30.0;
 
+/// The confidence from which sound has a pitch. Breathy singing stays above it, and an "s" below.
+const PITCHED: f32 = 0.6;
+
+/// Sound whose best correlation is under this is noise: a short window of it matches so well by luck.
+const NOISE: f32 = 0.18;
+
+/// A leap is a whole number of periods if it is within this share of a period of one.
+const WHOLE: f32 = 0.1;
+
+/// The share of a period that a leap of one period has at least, for all its rounding.
+const ONE_PERIOD: f32 = 0.99;
+
+/// The period until a pitch is heard, in ticks: about that of middle C.
+const FIRST_PERIOD_TICKS: f64 = 5.73;
+
+/// The largest share by which a period is taken to grow or shrink on its glide alone.
+const MOST_GROWTH: f64 = 0.03;
+
 /// The period estimate at one place.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Mark {
@@ -25,7 +43,7 @@ pub struct Mark {
     /// The distance at which the sound repeats best; for a tone, a whole number of periods.
     pub(crate) leap: f32,
     /// The correlation of the sound with itself one leap away.
-    pub(crate) likeness: f32,
+    pub(crate) correlation: f32,
     /// The relative growth of the period in each frame.
     pub(crate) glide: f32,
 }
@@ -33,32 +51,36 @@ pub struct Mark {
 impl Mark {
     /// Whether the sound has a pitch here.
     pub fn is_pitched(&self) -> bool {
-        self.confidence >= 0.6
+        self.confidence >= PITCHED
     }
 
     /// The same estimate with another period, which must be a multiple or a part of this one.
     pub fn with_period(self, period: f32) -> Self {
-        let whole = self.leap > 0.99 * period && ((self.leap / period + 0.1).fract() < 0.2);
+        let whole =
+            self.leap > ONE_PERIOD * period && (self.leap / period + WHOLE).fract() < 2.0 * WHOLE;
         Self { period, leap: if whole || !self.is_pitched() { self.leap } else { period }, ..self }
     }
 
     /// Whether no lag suits the sound much better than any other.
     pub(crate) fn is_noise(&self) -> bool {
-        self.likeness < 0.18
+        self.correlation < NOISE
     }
 
     pub(crate) fn exact(period: f32) -> Self {
-        Self { period, confidence: 1.0, leap: period, likeness: 1.0, glide: 0.0 }
+        Self { period, confidence: 1.0, leap: period, correlation: 1.0, glide: 0.0 }
     }
 
-    /// Until a pitch is heard, the period is about that of middle C.
     pub(crate) fn silent(tick: Tick) -> Self {
-        Self { confidence: 0.0, likeness: 0.0, ..Self::exact(tick.times(5.73) as f32) }
+        Self {
+            confidence: 0.0,
+            correlation: 0.0,
+            ..Self::exact(tick.times(FIRST_PERIOD_TICKS) as f32)
+        }
     }
 
-    /// The share by which the period grows in `frames`. No glide is trusted for more than 3 %.
+    /// The share by which the period grows in `frames`.
     pub(crate) fn growth(&self, frames: f64) -> f64 {
-        (f64::from(self.glide) * frames).clamp(-0.03, 0.03)
+        (f64::from(self.glide) * frames).clamp(-MOST_GROWTH, MOST_GROWTH)
     }
 
     /// The estimate `frames` later, if the glide goes on.
@@ -70,7 +92,7 @@ impl Mark {
 
 /// The stretch between two onsets.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Note {
+pub(crate) struct NoteSpan {
     pub onset: Option<i64>,
     pub next: Option<i64>,
 }
@@ -130,7 +152,7 @@ impl Track {
     /// Begins a note, about which nothing is known yet.
     pub fn add_onset(&mut self, frame: i64) {
         self.settle(frame - 1);
-        self.newest = Mark { confidence: 0.0, likeness: 0.0, glide: 0.0, ..self.newest };
+        self.newest = Mark { confidence: 0.0, correlation: 0.0, glide: 0.0, ..self.newest };
         if self.onsets.len() == self.onsets.capacity() {
             self.onsets.pop_front();
         }
@@ -157,7 +179,7 @@ impl Track {
     }
 
     /// The estimate at `frame`, taken from within `note`.
-    pub fn mark(&self, frame: i64, note: Note) -> Mark {
+    pub fn mark(&self, frame: i64, note: NoteSpan) -> Mark {
         let first = note.onset.map_or(0, |onset| onset + self.hop / 2).max(0);
         let last = note.next.map_or(i64::MAX / 2, |next| next - self.hop / 2 - 1);
         let frame = frame.min(last).max(first);
@@ -173,14 +195,14 @@ impl Track {
     }
 
     /// The note that `frame` belongs to.
-    pub fn note(&self, frame: i64) -> Note {
+    pub fn note(&self, frame: i64) -> NoteSpan {
         let frame = frame.max(self.lead_in);
         let after = match self.onsets.back() {
             Some(&last) if last > frame => self.onsets.partition_point(|&onset| onset <= frame),
             _ => self.onsets.len(),
         };
         let onset = after.checked_sub(1).and_then(|index| self.onsets.get(index));
-        Note { onset: onset.copied(), next: self.onsets.get(after).copied() }
+        NoteSpan { onset: onset.copied(), next: self.onsets.get(after).copied() }
     }
 
     pub fn onsets(&self) -> impl Iterator<Item = i64> {

@@ -6,6 +6,7 @@ use rtrb::{Consumer, Producer, RingBuffer};
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+/// The replies in flight: those of several updates.
 const QUEUE: usize = 32;
 
 /// The orders in flight. Few, since each may hold a whole tone that is already out of date.

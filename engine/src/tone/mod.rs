@@ -1,17 +1,21 @@
 //! Stored tones, and how they reach and leave the audio thread.
 
 mod link;
-mod rack;
 mod recorder;
+mod slots;
 
 pub use link::{Report, ToneLink};
-pub(crate) use rack::Rack;
 pub(crate) use recorder::LONGEST_CAPTURE_SECONDS;
+pub(crate) use slots::Slots;
 
 use crate::follower::Follower;
-use crate::reader::ATTACK_TICKS;
+use crate::plan::ATTACK_TICKS;
 use crate::tape::{HOP_TICKS, Mark, Tape};
 use crate::tick::Tick;
+
+/// A loop turns round this many leaps and ticks before the end, which its nodes reach ahead.
+const TURN_LEAPS: f64 = 2.0;
+const TURN_TICKS: f64 = 4.0;
 
 /// A recording with its analysis, ready to play.
 #[derive(Clone, Debug)]
@@ -36,7 +40,8 @@ impl Tone {
     fn close(&mut self, end: i64) {
         self.tape.close(end);
         let last = self.mark(end);
-        let margin = 2.0 * f64::from(last.period.max(last.leap)) + self.tape.tick.times(4.0);
+        let margin =
+            TURN_LEAPS * f64::from(last.period.max(last.leap)) + self.tape.tick.times(TURN_TICKS);
         let first = self.tape.track.lead_in as f64 + self.tape.tick.times(ATTACK_TICKS);
         let middle = 0.5 * end as f64;
         self.turns = (first.min(middle), (end as f64 - margin).max(middle));

@@ -2,7 +2,7 @@
 //! played on the very next frame.
 
 use super::Tone;
-use crate::listener::Listener;
+use crate::analyse::Analyser;
 use crate::tape::Tape;
 use crate::tick::Tick;
 use std::sync::Arc;
@@ -52,7 +52,7 @@ impl Blank {
 #[derive(Debug)]
 pub(super) struct Recorder {
     blank: Option<Arc<Tone>>,
-    listener: Listener,
+    analyser: Analyser,
     take: Option<Take>,
     /// Whether Capture is still on after a take that filled the tape.
     spent: bool,
@@ -69,7 +69,7 @@ struct Take {
 
 impl Recorder {
     pub fn new(blank: Option<Arc<Tone>>, channels: usize, tick: Tick) -> Self {
-        Self { blank, listener: Listener::new(channels, tick), take: None, spent: false }
+        Self { blank, analyser: Analyser::new(channels, tick), take: None, spent: false }
     }
 
     pub fn frames(&self) -> Option<usize> {
@@ -113,12 +113,12 @@ impl Recorder {
         let peak = input.peak(frames.clone());
         if take.peak < WAIT * peak && tone.frames() > 0 {
             tone.tape.clear();
-            self.listener.clear();
+            self.analyser.clear();
         }
         (take.cursor, take.peak) = (frames.end, take.peak.max(peak));
         if take.peak > SILENCE {
             tone.tape.append(input, frames);
-            self.listener.follow(&mut tone.tape);
+            self.analyser.follow(&mut tone.tape);
             take.audible = if peak > TAIL * take.peak { tone.tape.end() } else { take.audible };
         }
         self.spent = tone.frames() == tone.tape.capacity();
@@ -126,7 +126,7 @@ impl Recorder {
             return None;
         }
         let audible = self.take.take()?.audible;
-        self.listener.clear();
+        self.analyser.clear();
         if (audible as f64) < tone.tick().times(SHORTEST_TICKS) {
             tone.tape.clear();
             return None;

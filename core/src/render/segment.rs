@@ -1,0 +1,176 @@
+//! From nodes to samples.
+
+use super::{LeapKernel, Modulator, Node, Nodes, Position, RUN, Ramp, Run, Signal};
+use super::{equal_power, smoothstep};
+use crate::{Kernel, Sinc, Taps};
+
+/// The most frames by which a limit may push a node back within one segment.
+const FURTHEST_RETREAT: f64 = 4096.0;
+
+/// The latest place that a node may have at the start of a segment, and how fast that moves.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Limit {
+    pub position: Position,
+    pub speed: f64,
+}
+
+impl Limit {
+    #[inline]
+    pub fn after(self, frames: f64) -> Position {
+        self.position + self.speed * frames
+    }
+}
+
+/// How a node is read between frames.
+#[derive(Clone, Copy, Debug)]
+pub enum StepKernel<'a> {
+    Linear,
+    Sinc(Sinc<&'a [Taps]>),
+}
+
+/// Some frames of a stretch of time in which every quantity moves in a straight line.
+///
+/// Everything is reckoned from the stretch's start, so the result does not depend on how it is
+/// divided. It lasts no longer than a [`Run`].
+pub struct Segment<'a, X> {
+    pub signal: &'a X,
+    pub step: StepKernel<'a>,
+    /// The frames to render: the first, counted from the start, and how many.
+    pub first: usize,
+    pub frames: usize,
+    /// The read speed, in the signal's frames to an output frame.
+    pub speed: Ramp,
+    pub modulator: &'a Modulator,
+    pub limit: Option<Limit>,
+}
+
+impl<X: Signal> Segment<'_, X> {
+    /// Adds `gains ×` the paper's sum over `nodes` to each channel of `out`, from its frame `at`.
+    pub fn add(&self, nodes: &Nodes, gains: &[f32], out: &mut [Run], at: usize) {
+        if nodes.verbatim {
+            return self.signal.add_to(
+                out,
+                at,
+                nodes.node.position.frame + self.first as i64,
+                gains,
+            );
+        }
+        let mut node = |node: &Node, gains: &[f32]| self.add_node(node, gains, out, at);
+        let Some(crossing) = &nodes.crossing else { return node(&nodes.node, gains) };
+        let (mut leaving, mut nearing) = ([0.0; RUN], [0.0; RUN]);
+        let (leaving, nearing) = (&mut leaving[..self.frames], &mut nearing[..self.frames]);
+        let progress = Ramp { value: crossing.progress, slope: crossing.rate };
+        let cubic = |l: f32, k: f64| Kernel::Cubic.weight(f64::from(l) - k) as f32;
+        match crossing.kernel {
+            LeapKernel::Linear { correlation } => {
+                self.split(progress, gains, leaving, nearing, |l| equal_power(l, correlation));
+            }
+            LeapKernel::Smooth { correlation } => {
+                let weights = |l| equal_power(smoothstep(l), correlation);
+                self.split(progress, gains, leaving, nearing, weights);
+            }
+            LeapKernel::Grains { steepness } => {
+                self.split(progress, gains, leaving, nearing, |l| {
+                    (smoothstep(1.0 - l * steepness), smoothstep(1.0 - (1.0 - l) * steepness))
+                })
+            }
+            LeapKernel::Cubic { outer } => {
+                self.split(progress, gains, leaving, nearing, |l| (cubic(l, -1.0), cubic(l, 2.0)));
+                node(&outer[0], leaving);
+                node(&outer[1], nearing);
+                self.split(progress, gains, leaving, nearing, |l| (cubic(l, 0.0), cubic(l, 1.0)));
+            }
+        }
+        node(&nodes.node, leaving);
+        node(&crossing.to, nearing);
+    }
+
+    /// Shares `gains` between two sounds, by `weights` of the progress from one to the other.
+    pub fn split(
+        &self,
+        progress: Ramp,
+        gains: &[f32],
+        leaving: &mut [f32],
+        nearing: &mut [f32],
+        weights: impl Fn(f32) -> (f32, f32),
+    ) {
+        progress.fill(self.first, nearing);
+        for ((leaving, nearing), gain) in leaving.iter_mut().zip(nearing).zip(gains) {
+            let (from, to) = weights(nearing.min(1.0));
+            (*leaving, *nearing) = (gain * from, gain * to);
+        }
+    }
+
+    fn add_node(&self, node: &Node, gains: &[f32], out: &mut [Run], at: usize) {
+        let mut levelled;
+        let mut gains = gains;
+        if node.level != 1.0 {
+            levelled = [0.0; RUN];
+            levelled.iter_mut().zip(gains).for_each(|(out, gain)| *out = gain * node.level);
+            gains = &levelled[..self.frames];
+        }
+        let mut positions = [0.0; RUN];
+        let positions = &mut positions[..self.frames];
+        let (origin, extent) = self.positions(node, positions);
+        let StepKernel::Sinc(sinc) = &self.step else {
+            for (channel, out) in out.iter_mut().enumerate() {
+                let window = self.signal.window(channel, origin, extent + 1);
+                add_linear(window, positions, gains, &mut out[at..]);
+            }
+            return;
+        };
+        let (first, length) = (origin + 1 - sinc.reach() as i64, extent + 2 * sinc.reach());
+        let window = |channel| self.signal.window(channel, first, length);
+        for (pair, out) in out.chunks_mut(2).enumerate() {
+            match out {
+                [left, right] => {
+                    let windows = [window(2 * pair), window(2 * pair + 1)];
+                    sinc.add(windows, positions, gains, [&mut left[at..], &mut right[at..]]);
+                }
+                [only, ..] => sinc.add([window(2 * pair)], positions, gains, [&mut only[at..]]),
+                [] => {}
+            }
+        }
+    }
+
+    /// Writes where the node reads. Returns the frame that this counts from, and the span.
+    fn positions(&self, node: &Node, positions: &mut [f32]) -> (i64, usize) {
+        let (whole, fm) = (RUN as f64, self.modulator);
+        let (speed, bend) = (node.pace * self.speed.value, 0.5 * node.pace * self.speed.slope);
+        let far = whole * (speed.abs() + bend.abs() * whole);
+        // FM and a retreating limit can carry a read back from the start.
+        let swing = if fm.is_off() { 0.0 } else { whole * fm.peak_speed() };
+        let (limit, limit_speed) = self
+            .limit
+            .map_or((f64::INFINITY, 0.0), |limit| (limit.position - node.position, limit.speed));
+        let back = swing
+            - limit.min(limit + whole * limit_speed).clamp(-FURTHEST_RETREAT, 0.0)
+            - (bend * whole * whole).min(0.0);
+        let offset = if fm.is_off() { 0.0 } else { fm.offset(0.0) };
+        let start = node.position + offset;
+        let origin = (start + -back).frame;
+        let lead = (start - Position::from(origin)) as f32;
+
+        let [speed, bend, limit, limit_speed] = [speed, bend, limit, limit_speed].map(|x| x as f32);
+        for (position, frame) in positions.iter_mut().zip(self.first as i32..) {
+            let t = frame as f32;
+            let (free, limit) = (t * (speed + bend * t), limit + limit_speed * t);
+            *position = lead + if free < limit { free } else { limit };
+        }
+        if !fm.is_off() {
+            for (position, frame) in positions.iter_mut().zip(self.first as i32..) {
+                *position += (fm.offset(f64::from(frame)) - offset) as f32;
+            }
+        }
+        (origin, (f64::from(lead) + far + swing) as usize + 2)
+    }
+}
+
+fn add_linear(window: &[f32], positions: &[f32], gains: &[f32], out: &mut [f32]) {
+    for ((out, &position), gain) in out.iter_mut().zip(positions).zip(gains) {
+        let frame = position as u32;
+        if let Some(&[a, b, ..]) = window.get(frame as usize..) {
+            *out += gain * (a + (position - frame as f32) * (b - a));
+        }
+    }
+}

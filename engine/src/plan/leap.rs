@@ -1,0 +1,180 @@
+//! How far to leap, and over how much of the way to crossfade.
+//!
+//! WSOLA searches for the most similar stretch at each splice. Here the tracker has done that
+//! already, for all voices, and its estimate has the lag at which the sound repeats best.
+
+use super::crossing::{self, Pacing};
+use super::cycle::Cycle;
+use super::{Move, Situation};
+use crate::tape::Mark;
+use untangle_core::render::{Crossing, LeapKernel, Node, Position, floor, round};
+
+/// The ticks of a crossfade that is out of turn, and has no attack to hide it.
+pub(super) const BRIEF_TICKS: f64 = 8.0;
+
+/// A leap must fit best while both nodes are heard. That is this share of the way into the
+/// crossing, but no more than these ticks from now, past which a live estimate is a guess.
+const FIT_SHARE: f64 = 0.2;
+const FIT_TICKS: f64 = 8.0;
+
+/// The least share of the way between two nodes that is spent crossing; less if the leap is sure.
+const NARROWEST: f64 = 0.35;
+const NARROWEST_FORESEEN: f64 = 0.325;
+
+/// Shifted down, the share that is added for each unit by which the correlation is under 1: nodes
+/// that differ need a longer crossfade.
+const WIDTH_PER_MISMATCH: f64 = 6.0;
+
+/// The ticks by which one node alone may be early or late, shifted down and up. A low note's
+/// pulses must each be near their time; more so shifted down, when few are heard.
+const SLACK_DOWN_TICKS: f64 = 3.0;
+const SLACK_UP_TICKS: f64 = 24.0;
+
+/// The longest leap through noise, in ticks: as it passes, when it is held, and however little
+/// input there is ahead.
+const NOISE_TICKS: f64 = 12.0;
+const HELD_NOISE_TICKS: f64 = 60.0;
+const HURRIED_NOISE_TICKS: f64 = 9.0;
+
+/// The shortest leap through noise, as a share of the longest, and the rest of that range.
+const NOISE_SHARES: [f64; 2] = [0.35, 0.65];
+
+/// Unpitched sound that is held needs this correlation, or its one leap would become a buzz.
+const HELD_CORRELATION: f32 = 0.7;
+
+/// A shape is held below this share of the read speed: the same nodes come round again and again.
+const HELD_SPEED: f64 = 0.2;
+
+/// A leap of over this many periods is more than one.
+const SEVERAL_PERIODS: f64 = 1.5;
+
+/// Leaps are at least this many ticks apart, which bounds their cost on the highest notes.
+const LEAST_INTERVAL_TICKS: f64 = 0.25;
+
+/// The shortest leap back into an attack that is better than none, in ticks.
+const SHORTEST_FITTED_TICKS: f64 = 3.0;
+
+/// The frames by which rounding may carry a leap past its bound.
+const ROUNDING: f64 = 1e-6;
+
+/// Beyond this many ticks the pitch has wandered, and the estimate no longer tells the phase.
+const FAR_TICKS: f64 = 30.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Leap {
+    /// In tape frames.
+    pub length: f64,
+    /// Between its two ends.
+    pub correlation: f32,
+    /// The share of the way that is spent crossing.
+    pub width: f64,
+}
+
+impl Leap {
+    /// How far the nodes drift past the shape during a crossing that is not hurried.
+    pub fn span(self) -> f64 {
+        self.width * self.length
+    }
+}
+
+/// The leap that suits a node that gains `drift` on the shape in each frame.
+pub(super) fn choose(now: &Situation, drift: f64) -> Leap {
+    let (rules, v, ahead) = (now.rules(), now.path.shape_speed, now.bounds.present);
+    let later = v * (FIT_SHARE * f64::from(now.mark.leap) / drift.abs()).min(now.ticks(FIT_TICKS));
+    let mark = Mark { glide: now.mark.glide, ..now.mark_at(later) }.moved(-later as f32);
+    let (period, is_held) = (now.period_of(mark), is_held(now));
+    let would_buzz = is_held && mark.correlation < HELD_CORRELATION && !mark.is_pitched();
+
+    let (mut length, correlation) = if rules.skew_grid {
+        (round(period), 1.0)
+    } else if let Some(period) = rules.fixed_period {
+        (period, 1.0)
+    } else if mark.is_noise() || would_buzz {
+        // Leaps of one length would give the noise a pitch.
+        let longest = now.tape_ticks(if is_held { HELD_NOISE_TICKS } else { NOISE_TICKS });
+        let longest = longest.min(ahead).max(now.tape_ticks(HURRIED_NOISE_TICKS));
+        (longest * (NOISE_SHARES[0] + NOISE_SHARES[1] * now.chance), 0.0)
+    } else {
+        // Several periods, repeated many times over, would be heard as a lower note.
+        let longest = if is_held { 0.0 } else { ahead };
+        let too_long = f64::from(mark.leap) > longest.max(SEVERAL_PERIODS * period);
+        let fewer = floor(longest / period).max(1) as f64 * period;
+        (if too_long && mark.is_pitched() { fewer } else { f64::from(mark.leap) }, mark.correlation)
+    };
+    let shortest = now.ticks(LEAST_INTERVAL_TICKS) * drift.abs();
+    if length < shortest && !rules.endless_crossings && !now.path.is_jumping() {
+        length *= (floor(shortest / length) + 1) as f64;
+    }
+    Leap { length, correlation, width: width(now, length, correlation, period, drift) }
+}
+
+/// A brief crossing keeps the waveshape, and saves reading both nodes.
+fn width(now: &Situation, length: f64, correlation: f32, period: f64, drift: f64) -> f64 {
+    let may_narrow = now.rules().narrows_crossings && !is_held(now) && !crossing::is_slow(now);
+    let on_time = |slack: f64| 1.0 - now.tape_ticks(slack) / period;
+    let wanted = match drift < 0.0 {
+        _ if !may_narrow => 1.0,
+        true => on_time(SLACK_DOWN_TICKS)
+            .max(NARROWEST + WIDTH_PER_MISMATCH * f64::from(1.0 - correlation)),
+        false => on_time(SLACK_UP_TICKS),
+    };
+    let narrowest = if now.rules().foresight { NARROWEST_FORESEEN } else { NARROWEST };
+    // With little input ahead, a brief one also keeps the sound closer to the present.
+    wanted.min(2.0 * now.bounds.present / length - 1.0).clamp(narrowest, 1.0)
+}
+
+fn is_held(now: &Situation) -> bool {
+    now.path.shape_speed.abs() < HELD_SPEED * now.speed
+}
+
+/// A leap back from `place`, shortened if it would land in the attack. With no room, there is none.
+pub(super) fn fit_behind(now: &Situation, place: f64, leap: Leap) -> Option<Leap> {
+    let (behind, period) = (place - now.bounds.attack_end, now.period());
+    let least = now.tape_ticks(SHORTEST_FITTED_TICKS);
+    if leap.length <= behind + ROUNDING {
+        Some(leap)
+    } else if now.mark.is_pitched() && period <= place - now.bounds.onset - least {
+        Some(Leap { length: floor(behind / period).max(1) as f64 * period, ..leap })
+    } else {
+        (behind >= least).then_some(Leap { length: behind, correlation: 0.0, ..leap })
+    }
+}
+
+/// A leap that is out of turn, and is crossed briefly.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Jump {
+    pub to: Node,
+    pub correlation: f32,
+    pacing: Pacing,
+}
+
+impl From<Jump> for Move {
+    fn from(Jump { to, correlation, pacing }: Jump) -> Self {
+        let kernel = LeapKernel::Smooth { correlation };
+        Self::Cross(Crossing { to, kernel, progress: 0.0, rate: pacing.least_rate }, pacing)
+    }
+}
+
+/// The place that a jump aims for. A shape that is jumping will have moved on before it is heard.
+pub(super) fn target(now: &Situation, margin: f64) -> f64 {
+    let lead = if now.path.is_jumping() { now.ticks(BRIEF_TICKS) } else { 0.0 };
+    now.bounds.nearest(lead * now.path.shape_speed, margin)
+}
+
+/// A jump of about `distance`, in whole leaps of `length`.
+pub(super) fn jump(now: &Situation, from: &Node, distance: f64, length: f64) -> Jump {
+    let readable =
+        |position: Position| position + -now.bounds.way_back(position - now.path.shape, length);
+    let mut position = readable(from.position + round(distance / length) * length);
+    let mut correlation = if now.mark.is_noise() { 0.0 } else { now.mark.correlation };
+    if distance.abs() > now.tape_ticks(FAR_TICKS) && now.mark.is_pitched() {
+        let cycle = |end: Position| Cycle::before(now.tape, end + -Cycle::REACH, now.period());
+        let turns;
+        (turns, correlation) = cycle(from.position).offset_of(&cycle(position));
+        position = readable(position + turns * now.period());
+    }
+    // Its span is half a leap, however many it passes over.
+    let width = 0.5 * length / distance.abs().max(length);
+    let pacing = Pacing { least_rate: 1.0 / now.ticks(BRIEF_TICKS), width };
+    Jump { to: Node { position, level: 1.0, ..*from }, correlation, pacing }
+}

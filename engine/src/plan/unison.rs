@@ -1,0 +1,40 @@
+//! The way back to the input itself, after a shift has ended within a note.
+//!
+//! The node is then some way from the shape, and out of phase with the dry sound. Whole periods of
+//! that can be leapt. The rest must be drifted, as a slight detuning.
+
+use super::{Move, Situation, leap, timing};
+use crate::mode::Kernels;
+use untangle_core::render::Node;
+
+/// The detuning that carries a node back, as a share of its speed: a fifth of a cent.
+const DETUNING: f64 = 1.2e-4;
+
+/// The time constant of the end of the drift, in ticks.
+const LANDING_TICKS: f64 = 4.0;
+
+/// A node within this many frames of the shape is on it.
+const ARRIVED: f64 = 1e-3;
+
+/// A leap gets nearer from beyond half a period. A little more keeps it from leaping to and fro.
+const LEAP_PERIODS: f64 = 0.6;
+
+pub(super) fn is_sought(now: &Situation) -> bool {
+    now.is_unison && now.rules().rejoins_input
+}
+
+/// The node's pace, and its move.
+pub(super) fn next_move(now: &Situation, node: &Node, kernels: Kernels) -> (f64, Move) {
+    let away = now.path.shape.rounded() - node.position;
+    if away.abs() < ARRIVED {
+        return (1.0, Move::Rejoin);
+    }
+    let (period, place) = (now.period(), now.place(node));
+    let reachable = away.min(now.bounds.present - 0.5 * period - place);
+    let is_clear_of_attack = place > now.bounds.attack_end + period;
+    if reachable.abs() > LEAP_PERIODS * period && now.mark.is_pitched() && is_clear_of_attack {
+        return (node.pace, leap::jump(now, node, reachable, period).into());
+    }
+    let pace = 1.0 + (away / now.ticks(LANDING_TICKS)).clamp(-DETUNING, DETUNING);
+    (pace, timing::next_move(now, &Node { pace, ..*node }, kernels))
+}
