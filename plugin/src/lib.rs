@@ -4,6 +4,7 @@ mod contain;
 mod editor;
 mod edits;
 mod ffi;
+mod geometry;
 mod lanes;
 mod library;
 mod monitor;

@@ -1,7 +1,7 @@
 //! The engine's settings as host parameters.
 
-use crate::editor::Geometry;
 use crate::edits::Edits;
+use crate::geometry::Geometry;
 use crate::library::Library;
 use crate::state;
 use nice_plug::prelude::*;

@@ -1,6 +1,6 @@
 //! What a project stores. `docs/formats.md` gives the format.
 
-use crate::editor::Geometry;
+use crate::geometry::Geometry;
 use crate::params::{Parameters, default};
 use nice_plug::plugin::{ParamValue, PluginState};
 use nice_plug::prelude::Params;

@@ -1,13 +1,16 @@
 //! The pitch over a whole sound.
 
 use super::Overview;
-use crate::decode::Decoder;
 use crate::error::Result;
+use crate::formats::decode::Decoder;
 use untangle_core::{Hertz, Period};
 use untangle_engine::{Follower, Mark, Tone};
 
 /// Marks that are 40 dB below the loudest are hum or reverberation, not the sound.
 const QUIET: f32 = 1e-4;
+
+/// A low note's power dips between its pulses, so its level is the highest within this many hops.
+const PULSE_HOPS: usize = 6;
 
 /// The pitch of a sound as a whole.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -88,8 +91,8 @@ impl Contour {
     pub fn periods(&self) -> impl Iterator<Item = Option<Period>> + Clone {
         let floor = QUIET * self.powers.iter().fold(0.0, |peak, power| power.max(peak));
         let counts = move |index: usize| {
-            // A low note's power dips between its pulses.
-            self.powers[index.saturating_sub(6)..].iter().take(13).any(|&power| power > floor)
+            let near = self.powers[index.saturating_sub(PULSE_HOPS)..].iter();
+            near.take(2 * PULSE_HOPS + 1).any(|&power| power > floor)
         };
         let marks = self.marks.iter().enumerate();
         marks.map(move |(index, mark)| {

@@ -7,22 +7,42 @@ use untangle_engine::Mark;
 /// A stay in another octave of fewer hops than this, about 0.15 s, is the tracker's mistake.
 const SHORT_STAY: usize = 56;
 
+/// Periods are the same note within this share, a semitone; and the same pitch within this one.
+const SAME_NOTE: f64 = 0.06;
+const SAME_PITCH: f32 = 0.03;
+
+/// A sound is one note if this share of its pitched part is at one period or its relatives. That
+/// period is beyond doubt if it has this share to itself.
+const ONE_NOTE_SHARE: f32 = 0.9;
+const SURE_SHARE: f32 = 0.7;
+
+/// Half a period is the true one if the whole sound correlates there to within this of the whole.
+const HALVING_MARGIN: f64 = 0.02;
+
+/// A sound has a root if this share of it, and this many marks, are pitched.
+const PITCHED_SHARE: f32 = 0.2;
+const FEWEST_MARKS: usize = 3;
+
+/// The marks in a row that show an attack's pitch to have settled.
+const STEADY_MARKS: usize = 4;
+
 impl Contour {
     /// Corrects the marks, and finds the root.
     pub(super) fn settled(mut self, overview: &Overview, rate: f64) -> Self {
         let Some(mut period) = self.median() else { return self };
         let pitched = self.share(|_| true);
-        let at =
-            |period: f64| self.share(|mark| (f64::from(mark.period) / period - 1.0).abs() < 0.06);
+        let at = |period: f64| {
+            self.share(|mark| (f64::from(mark.period) / period - 1.0).abs() < SAME_NOTE)
+        };
         // One note that the tracker heard in two octaves: the whole spectrum tells which is right.
-        let is_one_note =
-            [0.5, 1.0, 2.0, 3.0].map(|k| at(k * period)).iter().sum::<f32>() > 0.9 * pitched;
+        let is_one_note = [0.5, 1.0, 2.0, 3.0].map(|k| at(k * period)).iter().sum::<f32>()
+            > ONE_NOTE_SHARE * pitched;
         let correlations = overview.correlation(0.5 * period).zip(overview.correlation(period));
-        let halves = correlations.is_some_and(|(half, whole)| half > whole - 0.02);
+        let halves = correlations.is_some_and(|(half, whole)| half > whole - HALVING_MARGIN);
         if is_one_note && halves && at(0.5 * period) > 0.0 {
             period *= 0.5;
         }
-        let is_sure = is_one_note && (halves || at(period) > 0.7 * pitched);
+        let is_sure = is_one_note && (halves || at(period) > SURE_SHARE * pitched);
         self.fold_octaves(period as f32, if is_sure { usize::MAX } else { SHORT_STAY });
         self.fill_start();
         let period = Period(self.median().unwrap_or(period));
@@ -34,7 +54,7 @@ impl Contour {
     /// The median period, if enough of the sound has one.
     fn median(&self) -> Option<f64> {
         let mut periods: Vec<f64> = self.periods().flatten().map(|period| period.0).collect();
-        if periods.len() < 3 || self.share(|_| true) < 0.2 {
+        if periods.len() < FEWEST_MARKS || self.share(|_| true) < PITCHED_SHARE {
             return None;
         }
         let middle = periods.len() / 2;
@@ -57,13 +77,13 @@ impl Contour {
             .zip(&self.marks)
             .map(|(weight, mark)| weight * f64::from(value(mark)))
             .sum();
-        (sum / (weights.sum::<f64>() + 1e-30)) as f32
+        (sum / (weights.sum::<f64>() + f64::MIN_POSITIVE)) as f32
     }
 
     /// Brings stays of under `longest` hops at a multiple or a part of the root back to it.
     fn fold_octaves(&mut self, root: f32, longest: usize) {
         let factor = |mark: &Mark| {
-            let near = |factor: &f32| (mark.period * factor / root - 1.0).abs() < 0.03;
+            let near = |factor: &f32| (mark.period * factor / root - 1.0).abs() < SAME_PITCH;
             [0.5, 2.0, 1.0 / 3.0, 3.0, 0.25, 4.0].into_iter().find(near)
         };
         for stay in self.marks.chunk_by_mut(|a, b| factor(a) == factor(b)) {
@@ -76,12 +96,12 @@ impl Contour {
     /// The attack has no pitch of its own, and is to be tuned with the note that follows.
     fn fill_start(&mut self) {
         let periods: Vec<_> = self.periods().collect();
-        let steady = |four: &[Option<Period>]| {
-            four.iter().all(|period| {
-                period.zip(four[0]).is_some_and(|(a, b)| (a.0 / b.0 - 1.0).abs() < 0.03)
+        let steady = |run: &[Option<Period>]| {
+            run.iter().all(|period| {
+                period.zip(run[0]).is_some_and(|(a, b)| (a.0 / b.0 - 1.0).abs() < SAME_PITCH.into())
             })
         };
-        let Some(first) = periods.windows(4).position(steady) else { return };
+        let Some(first) = periods.windows(STEADY_MARKS).position(steady) else { return };
         let period = self.marks[first].period;
         for mark in self.marks[..first].iter_mut().filter(|mark| !mark.is_pitched()) {
             *mark = mark.with_period(period);

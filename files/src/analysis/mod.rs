@@ -7,8 +7,8 @@ mod overview;
 pub use contour::{Contour, Root};
 pub use overview::Overview;
 
-use crate::audio::Audio;
 use crate::error::{Result, refuse};
+use crate::formats::audio::Audio;
 use std::sync::Arc;
 use untangle_core::{Knots, Period};
 use untangle_engine::{Mark, Tone};

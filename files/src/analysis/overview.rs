@@ -1,13 +1,28 @@
 //! What one pass over a whole sound shows: its length, its peak and its spectrum.
 
-use crate::decode::Decoder;
 use crate::error::Result;
+use crate::formats::decode::Decoder;
 use realfft::{RealFftPlanner, RealToComplex};
 use std::f32::consts::PI;
 use std::sync::Arc;
 use untangle_engine::Tick;
 
+/// The frames of each spectrum: bins of 6 Hz at the usual rate.
 const WINDOW: usize = 8192;
+
+/// The hertz that the usual tick tracks, with a little to spare.
+const TRACKED: [f64; 2] = [27.0, 4400.0];
+
+/// Nobody records at under or over these rates for the sake of audible sound.
+const AUDIO_RATES: [f64; 2] = [4e3, 200e3];
+const ULTRASOUND_HERTZ: f64 = 18e3;
+
+/// How many times stronger than any tracked partial a higher one must be, to be the sound itself.
+const HIGH_LEAD: f32 = 10.0;
+const ULTRASOUND_LEAD: f32 = 0.1;
+
+/// The same for all the power below the range. At audio rates it is far more likely to be rumble.
+const LOW_LEAD: f64 = 100.0;
 
 /// A sound's length, level and spectrum.
 pub struct Overview {
@@ -58,18 +73,17 @@ impl Overview {
             bins.map(|bin| (bin, self.highest[bin]))
                 .fold((2, 0.0), |a, b| if b.1 > a.1 { b } else { a })
         };
-        let (low, high) = (bin(27.0), bin(4400.0));
+        let (low, high) = (bin(TRACKED[0]), bin(TRACKED[1]));
         let [below, within, above] = [2..low, low..high, high..WINDOW / 2 + 1].map(strongest);
-        // At audio rates the lowest bins are coarse, and rumble must not pass for the sound.
         let total = |bins: std::ops::Range<usize>| {
             self.total.get(bins).map_or(0.0, |bins| bins.iter().sum())
         };
-        // Nobody records at over 200 kHz, or under 4 kHz, for the sake of what lies between.
-        let lead = if self.rate > 200e3 && above.0 > bin(18e3) { 0.1 } else { 10.0 };
+        let is_ultrasound = self.rate > AUDIO_RATES[1] && above.0 > bin(ULTRASOUND_HERTZ);
+        let lead = if is_ultrasound { ULTRASOUND_LEAD } else { HIGH_LEAD };
         let outside = if above.1 > lead * within.1 {
             above
-        } else if self.rate < 4e3 && below.1 > within.1
-            || total(2..low) > 100.0 * total(low + 2..high)
+        } else if self.rate < AUDIO_RATES[0] && below.1 > within.1
+            || total(2..low) > LOW_LEAD * total(low + 2..high)
         {
             below
         } else {

@@ -4,10 +4,10 @@ mod controls;
 mod deck;
 mod dialog;
 mod feed;
-mod geometry;
 mod layout;
 mod preset_menu;
 mod resizing;
+mod sizer;
 mod status_bar;
 mod subject;
 #[cfg(test)]
@@ -18,11 +18,11 @@ mod views;
 mod widgets;
 mod window;
 
-pub use geometry::Geometry;
 pub use resizing::IS_X11;
 pub use window::Window;
 
 use crate::contain::contain;
+use crate::geometry::SMALLEST_SIZE;
 use crate::library::PresetFolder;
 use crate::monitor::Watcher;
 use crate::params::Parameters;
@@ -30,10 +30,10 @@ use controls::{Controls, Touch};
 use deck::Deck;
 use egui::{Rect, Ui};
 use feed::LiveFeed;
-use geometry::{SMALLEST_SIZE, Sizer};
 use layout::{GAP, Slice};
 use nice_plug::context::gui::GuiContext;
 use resizing::SizeRequest;
+use sizer::Sizer;
 use status_bar::StatusBar;
 use std::sync::Arc;
 use std::time::Duration;

@@ -2,11 +2,11 @@
 
 use super::controls::Controls;
 use super::dialog::{Dialog, Outcome};
-use super::geometry::ZOOMS;
 use super::layout::Slice;
 use super::preset_menu::PresetMenu;
 use super::theme::{self, AMBER, BLUE, DIM, TEXT};
 use super::widgets::{caption, switch};
+use crate::geometry::ZOOMS;
 use crate::library::{Export, Job, Notice, PresetFolder, Stored};
 use egui::text::{LayoutJob, TextWrapping};
 use egui::{Align2, FontId, Popup, Rect, Stroke, Ui, pos2, vec2};

@@ -1,9 +1,9 @@
 //! The editor in a host's window.
 
 use super::Editor;
-use super::geometry::{SMALLEST_SIZE, USUAL_SIZE};
 use super::resizing::{Embedded, Handle, IS_X11, SizeRequest};
 use crate::contain::contain;
+use crate::geometry::{SMALLEST_SIZE, USUAL_SIZE};
 use crate::library::PresetFolder;
 use crate::monitor::Watcher;
 use crate::params::Parameters;

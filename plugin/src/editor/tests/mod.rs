@@ -9,8 +9,8 @@ mod tones;
 mod window;
 
 use super::dialog::Dialog;
-use super::geometry::USUAL_SIZE;
 use super::*;
+use crate::geometry::USUAL_SIZE;
 use crate::library::{Job, Worker};
 use crate::processor::Processor;
 use egui::{Event as Input, Modifiers, PointerButton, Pos2, Vec2, vec2};

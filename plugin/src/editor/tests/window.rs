@@ -1,6 +1,7 @@
 //! The window's size and scale.
 
 use super::*;
+use crate::geometry::Geometry;
 use nice_plug::prelude::Params;
 
 fn geometry(rig: &Rig) -> Geometry {

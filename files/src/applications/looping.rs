@@ -1,10 +1,10 @@
 //! A loop for other samplers, rendered forwards: their own ping-pong would reverse the phase too.
 
 use crate::analysis::{Analysed, Contour};
-use crate::audio::{Audio, check_size};
-use crate::decode::SamplerInfo;
 use crate::error::{Result, refuse};
-use crate::wav::{Depth, Written};
+use crate::formats::audio::{Audio, check_size};
+use crate::formats::decode::SamplerInfo;
+use crate::formats::wav::{Depth, Written};
 use std::ops::Range;
 use std::path::Path;
 use untangle_core::{Curve, Cylinder, Kernel, Loop, Period, Phase, PhaseMap, Playhead, Shape};

@@ -1,7 +1,7 @@
 //! The chunks of a WAV file that tell how to play it.
 
-use crate::bytes::Bytes;
-use crate::wav::Chunk;
+use crate::formats::bytes::Bytes;
+use crate::formats::wav::Chunk;
 use std::ops::Range;
 use untangle_engine::Setting;
 

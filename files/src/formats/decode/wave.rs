@@ -2,8 +2,8 @@
 
 use super::check_format;
 use super::riff::Riff;
-use crate::bytes::Bytes;
 use crate::error::{Result, refuse};
+use crate::formats::bytes::Bytes;
 use std::io::Read;
 use symphonia::core::audio::Channels;
 use symphonia::core::codecs::audio::{AudioCodecId, AudioCodecParameters, well_known::*};

@@ -1,9 +1,9 @@
 //! The `utpk` chunk: how a packed sound lies on the original. `docs/formats.md` gives the format.
 
-use crate::audio::check_size;
-use crate::bytes::Bytes;
 use crate::error::{Result, refuse};
-use crate::wav::Chunk;
+use crate::formats::audio::check_size;
+use crate::formats::bytes::Bytes;
+use crate::formats::wav::Chunk;
 use untangle_core::{Knots, Period, PhaseMap};
 
 pub(super) const ID: &[u8; 4] = b"utpk";

@@ -1,9 +1,9 @@
 //! Rings of the cylinder as a table for wavetable synthesisers.
 
 use crate::analysis::Analysed;
-use crate::audio::Audio;
 use crate::error::Result;
-use crate::wav::{Chunk, Depth, Written};
+use crate::formats::audio::Audio;
+use crate::formats::wav::{Chunk, Depth, Written};
 use realfft::RealFftPlanner;
 use realfft::num_complex::Complex32;
 use std::path::Path;

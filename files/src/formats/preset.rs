@@ -1,8 +1,8 @@
 //! Presets: settings, and perhaps a tone, as text that a person can edit.
 
-use crate::bytes::read_small;
 use crate::error::{Error, Result, about, refuse};
-use crate::text::decode;
+use crate::formats::bytes::read_small;
+use crate::formats::text::decode;
 use std::fmt::Write;
 use std::path::Path;
 use untangle_engine::{Scale, Setting};

@@ -1,6 +1,6 @@
 //! The tone that plays until the user brings one.
 
-use crate::audio::Audio;
+use crate::formats::audio::Audio;
 use std::f64::consts::TAU;
 use untangle_core::Hertz;
 

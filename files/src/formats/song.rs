@@ -1,7 +1,7 @@
 //! A standard MIDI file as the engine's events.
 
-use crate::bytes::read_small;
 use crate::error::{Result, about, refuse};
+use crate::formats::bytes::read_small;
 use midly::{Format, MetaMessage, MidiMessage, Smf, Timing, TrackEventKind};
 use std::path::Path;
 use untangle_engine::{Address, Event};

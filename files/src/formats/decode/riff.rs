@@ -1,7 +1,7 @@
 //! Finding the chunks of a RIFF, RIFX or RF64 file.
 
-use crate::bytes::Bytes;
 use crate::error::{Result, refuse};
+use crate::formats::bytes::Bytes;
 use std::fs::File;
 use std::io::{BufReader, Read, Seek, SeekFrom};
 use std::ops::Range;

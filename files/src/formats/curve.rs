@@ -1,8 +1,8 @@
 //! Values over time, from a text file as a person or a spreadsheet writes it.
 
-use crate::bytes::read_small;
 use crate::error::{Error, Result, about, refuse};
-use crate::text::decode;
+use crate::formats::bytes::read_small;
+use crate::formats::text::decode;
 use std::path::Path;
 
 /// Points joined by straight lines, and level before the first and after the last.

@@ -2,8 +2,8 @@
 
 use crate::analysis::Analysed;
 use crate::error::Result;
-use crate::song::Song;
-use crate::wav::{Depth, WavWriter, Written};
+use crate::formats::song::Song;
+use crate::formats::wav::{Depth, WavWriter, Written};
 use std::path::Path;
 use untangle_engine::{Engine, Event, Role, Setting, Source};
 

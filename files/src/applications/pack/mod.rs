@@ -4,10 +4,10 @@ mod layout;
 mod plan;
 
 use crate::analysis::Analysed;
-use crate::audio::Audio;
-use crate::decode::Decoder;
 use crate::error::{Result, about, refuse};
-use crate::wav::{Depth, Written};
+use crate::formats::audio::Audio;
+use crate::formats::decode::Decoder;
+use crate::formats::wav::{Depth, Written};
 use layout::Layout;
 use std::path::Path;
 use untangle_core::{Cylinder, Kernel, Period, Phase, PhaseMap, Shape};

@@ -1,9 +1,9 @@
 //! A tone as text, for a host's project or a preset. `docs/formats.md` gives the format.
 
-use crate::audio::{Audio, MOST_SAMPLES};
-use crate::bytes::Bytes;
-use crate::decode::check_format;
 use crate::error::{Result, refuse};
+use crate::formats::audio::{Audio, MOST_SAMPLES};
+use crate::formats::bytes::Bytes;
+use crate::formats::decode::check_format;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use miniz_oxide::{deflate::compress_to_vec_zlib, inflate::decompress_to_vec_zlib_with_limit};
 

@@ -1,11 +1,11 @@
 //! Shifting a file of any length, in constant memory.
 
 use crate::analysis::Overview;
-use crate::audio::check_size;
-use crate::curve::Curve;
-use crate::decode::{Decoder, check_format};
 use crate::error::{Error, Result, about, refuse};
-use crate::wav::{Depth, WavWriter, Written};
+use crate::formats::audio::check_size;
+use crate::formats::curve::Curve;
+use crate::formats::decode::{Decoder, check_format};
+use crate::formats::wav::{Depth, WavWriter, Written};
 use std::path::Path;
 use untangle_core::{Hertz, Period, Semitones};
 use untangle_engine::{Follower, Heading, Setting, Shifter, ShifterSetup, TOP_SPEED};

@@ -1,8 +1,8 @@
 //! Sound in memory.
 
-use crate::decode::Decoder;
 use crate::error::{Result, about, refuse};
-use crate::wav::{Chunk, Depth, WavWriter, Written};
+use crate::formats::decode::Decoder;
+use crate::formats::wav::{Chunk, Depth, WavWriter, Written};
 use std::path::Path;
 use untangle_engine::Tone;
 

@@ -1,7 +1,7 @@
 //! Writing WAV, with chunks of our choosing, and as RF64 beyond 4 GB.
 
 use crate::error::{Result, about, refuse};
-use crate::output::Draft;
+use crate::formats::output::Draft;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 

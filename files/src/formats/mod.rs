@@ -1,0 +1,12 @@
+//! Reading and writing: sound, curves, MIDI files, presets and stored tones.
+
+pub mod audio;
+pub mod bytes;
+pub mod curve;
+pub mod decode;
+pub mod output;
+pub mod preset;
+pub mod song;
+pub mod stored;
+pub mod text;
+pub mod wav;
