@@ -16,6 +16,10 @@ use untangle_testkit::{RATE, assert_at_most, library, signal::tone};
 
 const TRACKS: usize = 4;
 
+/// The mebibytes that each X11 window leaks beyond our reach: baseview 0.4.2 never frees its
+/// keymap, which is 54 kB, and EGL keeps 15 kB. The run without openings has no such allowance.
+const LEAKED_BY_A_WINDOW: f64 = 0.075;
+
 /// The host's calls so far. A plugin has hung if this stands still for a minute.
 static PROGRESS: AtomicUsize = AtomicUsize::new(0);
 
@@ -228,7 +232,7 @@ fn any_order_of_calls_leaves_the_host_as_it_was() {
             session.lifetimes, session.openings
         );
         assert!(late.0 <= early.0 && late.1 <= early.1, "threads or files have leaked");
-        assert_at_most!(late.2, early.2 + 2.0);
+        assert_at_most!(late.2, early.2 + 2.0 + LEAKED_BY_A_WINDOW * 0.9 * openings as f64);
 
         assert_eq!(session.strays, 0, "calls off the UI thread");
         session.assert_hears_of_latency(&mut *survivor);
