@@ -52,12 +52,13 @@ fn stretching_noise_narrows_its_peaks_by_the_factor() {
         let spectrum = Spectrum::of(
             &desk.render(&format!("shift in.wav out.wav --frequency 400 --speed {}", 1.0 / factor)),
         );
-        // Noise is spread evenly, so half of it lies within a quarter of the spacing of a harmonic.
+        // Each peak has the leap kernel's own spectrum. Integrated, that of the S-curve has
+        // −2.19 dB of its power within a quarter of the spacing, and −0.36 dB within a half.
         let within = |width: f64| {
             spectrum.share(|hertz| (hertz / 400.0 - (hertz / 400.0).round()).abs() < width / factor)
         };
-        assert_at_most!((within(0.25) + 2.2).abs(), 0.8, "factor {factor}");
-        assert_at_most!(-within(0.5), -decibels(0.9), "factor {factor}");
+        assert_at_most!((within(0.25) + 2.19).abs(), 0.3, "factor {factor}");
+        assert_at_most!((within(0.5) + 0.36).abs(), 0.06, "factor {factor}");
     }
 }
 
@@ -149,7 +150,10 @@ fn packing_follows_vibrato_and_adapts_to_a_busy_stretch() {
     let even = error(&flutter, "--factor 10");
     let adaptive = error(&flutter, "--factor 10 --adaptive");
     assert_at_most!(adaptive.0, even.0 - 6.0);
-    assert_at_most!(adaptive.1 / even.1, 1.06);
+    // With the pitch given, neither file has a table of it, which would add a twentieth.
+    let [even, adaptive] = ["", "--adaptive"]
+        .map(|way| error(&flutter, format!("--factor 10 --frequency 220 {way}").trim()).1);
+    assert_at_most!((adaptive / even - 1.0).abs(), 0.03);
 }
 
 /// It was written by the first version of its format, and is never written again.
