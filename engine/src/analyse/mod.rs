@@ -17,6 +17,8 @@ mod octave;
 mod onset;
 mod recent;
 mod refine;
+#[cfg(test)]
+mod tests;
 mod tracker;
 
 use crate::Tick;

@@ -18,6 +18,8 @@ mod leap;
 mod psola;
 mod situation;
 mod splice;
+#[cfg(test)]
+mod tests;
 mod timing;
 mod unison;
 

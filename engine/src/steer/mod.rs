@@ -9,6 +9,8 @@ mod envelope;
 mod keyboard;
 mod live_shape;
 mod path;
+#[cfg(test)]
+mod tests;
 mod tone_shape;
 mod voice;
 
