@@ -133,8 +133,7 @@ impl Tracker {
 
         let growth = found.lag / last_leap - 1.0;
         let is_glide = growth.abs() < GLIDE_GROWTH && found.correlation > GLIDE_CORRELATION;
-        // Under half of a leap, the window shows a change of the waveshape as one of the pitch.
-        let glide = if is_glide && 2 * window > guess as usize { growth / HOP } else { 0.0 };
+        let glide = if is_glide { growth / HOP } else { 0.0 };
         self.glide += HOP / (window as f64).max(GLIDE_HOPS * HOP) * (glide - self.glide);
         if self.glide.abs() < NO_GLIDE {
             self.glide = 0.0;
