@@ -20,9 +20,7 @@ const ENDLESS: f64 = 1e12;
 /// A node that takes longer than this many ticks to drift by a period is heard as early or late.
 const SLOW_TICKS: f64 = 70.0;
 
-/// The factor by which a slow crossing may speed up at each decision, so that one doubtful
-/// estimate does not end it; and the share of the lowest usual rate that it may slow down to.
-const SLOW_ACCELERATION: f64 = 1.4;
+/// The share of the lowest usual rate that a slow crossing may slow down to.
 const SLOW_LEAST_RATE: f64 = 0.1;
 
 /// The share of the way to a newer correlation that a slow crossing takes at each decision.
@@ -106,9 +104,7 @@ fn rate(now: &Situation, from: &Node, crossing: &Crossing, pacing: &mut Pacing) 
     let drift = now.speed * super::grid_pace(now) - now.path.shape_speed;
     let span = pacing.width * (crossing.to.position - from.position).abs();
     let natural = if now.path.is_jumping() || span == 0.0 { 0.0 } else { drift.abs() / span };
-    let is_slow = matches!(crossing.kernel, LeapKernel::Linear { .. }) && crossing.rate > 0.0;
-    let unhurried =
-        natural.max(if is_slow { slowest.min(SLOW_ACCELERATION * crossing.rate) } else { slowest });
+    let unhurried = natural.max(slowest);
 
     // A deadline that was not foreseen must still not make a click.
     let deadline = now.bounds.deadline(now.place(from), now.speed).frames.max(f64::EPSILON);
