@@ -17,9 +17,8 @@ pub(super) const BRIEF_TICKS: f64 = 8.0;
 const FIT_SHARE: f64 = 0.2;
 const FIT_TICKS: f64 = 8.0;
 
-/// The least share of the way between two nodes that is spent crossing; less if the leap is sure.
+/// The least share of the way between two nodes that is spent crossing.
 const NARROWEST: f64 = 0.35;
-const NARROWEST_FORESEEN: f64 = 0.325;
 
 /// Shifted down, the share that is added for each unit by which the correlation is under 1: nodes
 /// that differ need a longer crossfade.
@@ -118,9 +117,8 @@ fn width(now: &Situation, length: f64, correlation: f32, period: f64, drift: f64
             .max(NARROWEST + WIDTH_PER_MISMATCH * f64::from(1.0 - correlation)),
         false => on_time(SLACK_UP_TICKS),
     };
-    let narrowest = if now.rules().foresight { NARROWEST_FORESEEN } else { NARROWEST };
     // With little input ahead, a brief one also keeps the sound closer to the present.
-    wanted.min(2.0 * now.bounds.present / length - 1.0).clamp(narrowest, 1.0)
+    wanted.min(2.0 * now.bounds.present / length - 1.0).clamp(NARROWEST, 1.0)
 }
 
 fn is_held(now: &Situation) -> bool {

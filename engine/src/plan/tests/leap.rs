@@ -51,7 +51,6 @@ fn a_crossing_is_as_brief_as_timing_and_likeness_allow() {
     let high = Case { quality: Quality::High, ..UP };
     for (name, case, width) in [
         ("up", UP, 0.35),
-        ("up, in a file", FILE, 0.325),
         ("up, a low note", Case { mark: of_period(1536.0), speed: 2.0, ..FILE }, 0.5),
         ("down", DOWN, 0.52),
         ("down, a high note", Case { mark: of_period(120.0), ..DOWN }, 0.35),
