@@ -12,11 +12,23 @@ pub struct Node {
     /// Its speed as a share of the read speed. Nodes differ a little, to stay in phase in a glide.
     pub pace: f64,
     pub level: f32,
+    /// What is taken from the first two channels: the mean of a grain, which would be rumble.
+    pub mean: [f32; 2],
 }
 
 impl Node {
     pub fn at(position: Position) -> Self {
-        Self { position, pace: 1.0, level: 1.0 }
+        Self { position, pace: 1.0, level: 1.0, mean: [0.0; 2] }
+    }
+
+    /// Whether it gives the signal as it is, with none of a grain's corrections.
+    pub fn is_plain(&self) -> bool {
+        self.level == 1.0 && self.mean == [0.0; 2]
+    }
+
+    /// A plain node at the same pace.
+    pub fn moved_to(&self, position: Position) -> Self {
+        Self { pace: self.pace, ..Self::at(position) }
     }
 }
 

@@ -109,6 +109,9 @@ impl<X: Signal> Segment<'_, X> {
             levelled.iter_mut().zip(gains).for_each(|(out, gain)| *out = gain * node.level);
             gains = &levelled[..self.frames];
         }
+        for (out, &mean) in out.iter_mut().zip(&node.mean).filter(|(_, mean)| **mean != 0.0) {
+            out[at..].iter_mut().zip(gains).for_each(|(out, gain)| *out -= gain * mean);
+        }
         let mut positions = [0.0; RUN];
         let positions = &mut positions[..self.frames];
         let (origin, extent) = self.positions(node, positions);

@@ -35,8 +35,8 @@ const BETA: f64 = 6.0;
 /// An offset under this is none, before its decay turns denormal.
 const NO_DRIFT: f32 = 1e-12;
 
-/// The coarse signal's high-pass filter, as the share of each value that it follows: 23 Hz.
-const DRIFT: f32 = 0.012;
+/// The share of each value that a high-pass filter of the coarse signal follows: 15 Hz.
+const DRIFT: f32 = 0.008;
 
 #[derive(Clone, Debug)]
 pub(super) struct Band {
@@ -54,8 +54,8 @@ pub(super) struct Band {
 pub(super) struct Channel {
     pub fine: Recent<{ 2 * FINE_PER_COARSE * LAGS + 2 * FINE }>,
     pub coarse: Recent<{ LAGS + BLOCK }>,
-    /// The offset and rumble that are kept out of the coarse signal.
-    drift: f32,
+    /// The offset and rumble that are kept out of the coarse signal, by two filters in a row.
+    pub drift: [f32; 2],
 }
 
 impl Band {
@@ -71,7 +71,7 @@ impl Band {
             filter.add([&impulse], &[0.0], &[1.0], [&mut response]);
             response[0]
         };
-        let channel = Channel { fine: Recent::new(), coarse: Recent::new(), drift: 0.0 };
+        let channel = Channel { fine: Recent::new(), coarse: Recent::new(), drift: [0.0; 2] };
         Self {
             taps: (tick.frames() == FINE).then(|| std::array::from_fn(tap)),
             level: Level::new(),
@@ -85,7 +85,7 @@ impl Band {
         for channel in &mut self.channels {
             channel.fine.clear();
             channel.coarse.clear();
-            channel.drift = 0.0;
+            channel.drift = [0.0; 2];
         }
     }
 
@@ -157,13 +157,13 @@ impl Channel {
         for lag in (0..COARSE).rev() {
             // A little more smoothing, or a bright note's highest partials would alias.
             let near = &fine[lag * FINE_PER_COARSE..];
-            let value = 0.25 * (near[0] + near[2]) + 0.5 * near[1];
-            coarse[lag] = value - self.drift;
-            self.drift = (1.0 - DRIFT) * self.drift + DRIFT * value;
+            let mut value = 0.25 * (near[0] + near[2]) + 0.5 * near[1];
+            for drift in &mut self.drift {
+                (value, *drift) = (value - *drift, (1.0 - DRIFT) * *drift + DRIFT * value);
+            }
+            coarse[lag] = value;
         }
-        if self.drift.abs() < NO_DRIFT {
-            self.drift = 0.0;
-        }
+        self.drift = self.drift.map(|drift| if drift.abs() < NO_DRIFT { 0.0 } else { drift });
         self.fine.push(fine);
         self.coarse.push(&coarse);
     }

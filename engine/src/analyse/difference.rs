@@ -28,6 +28,10 @@ const SHALLOWEST: f32 = 0.9;
 /// Interpolates half way between lags, from the three on each side: a windowed sinc.
 const HALF_WAY: [f32; 3] = [0.6137, 0.1463, 0.0326];
 
+/// The highest notes come near to half the rate, and need seven on each side, at lags below this.
+const HALF_WAY_SHARP: [f32; 7] = [0.6308, 0.1954, 0.1008, 0.0568, 0.0313, 0.0159, 0.0069];
+const SHARP_LAGS: usize = 16;
+
 /// The mismatch that interpolation may miss: as a share of a dip's curvature, at the worst place
 /// between lags; and at least this over the lag, since the highest notes have partials that alias.
 const DOUBT_OF_CURVATURE: f32 = 0.08;
@@ -179,7 +183,7 @@ impl Difference {
             let mismatch = load(&self.squares, at) / load(&self.energy, at);
             mismatch.store_slice(&mut curve[PAD + at..][..8]);
         }
-        (1..4).for_each(|lag| curve[PAD - lag] = curve[PAD + lag]);
+        (1..PAD).for_each(|lag| curve[PAD - lag] = curve[PAD + lag]);
 
         let risen = curve[PAD..].iter().position(|&mismatch| mismatch > RISEN).unwrap_or(LAGS);
         let mut count = 0;
@@ -193,8 +197,13 @@ impl Difference {
             }
             // A high note's dip is too sharp for a parabola through whole lags, so halve them.
             let [near, middle, far] = HALF_WAY;
-            let before = (c + centre) * near - (b + e) * middle + (a + f) * far;
-            let after = (centre + e) * near - (c + f) * middle + (b + g) * far;
+            let mut before = (c + centre) * near - (b + e) * middle + (a + f) * far;
+            let mut after = (centre + e) * near - (c + f) * middle + (b + g) * far;
+            if at < SHARP_LAGS {
+                let halves: [f32; 9] =
+                    std::array::from_fn(|lag| half_before(&curve, PAD + at + lag));
+                (before, after) = (load(&halves, 0), load(&halves, 1));
+            }
             let (tilt, bend) = (before - after, (before + after - centre * 2.0).max(FLAT));
             let offset = (tilt * 0.5 / bend).max(-1.0).min(1.0);
             let depth = centre + offset * (bend * offset - tilt) * 0.5;
@@ -213,4 +222,11 @@ impl Difference {
         }
         count
     }
+}
+
+/// The curve half way between `index` and the value before it.
+fn half_before(curve: &[f32], index: usize) -> f32 {
+    let pair = |away: usize| curve[index + away] + curve[index - 1 - away] - 2.0;
+    let terms = HALF_WAY_SHARP.iter().enumerate().map(|(away, tap)| tap * pair(away));
+    1.0 + terms.rev().fold(0.0, |sum, term| term - sum)
 }

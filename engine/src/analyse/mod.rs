@@ -8,6 +8,7 @@
 //! | `octave` | Chooses the period among them |
 //! | `tracker` | Chooses the lag to leap by, and follows its glide |
 //! | `refine` | Finds that lag to a fraction of a frame |
+//! | `voicing` | Decides whether the sound has a pitch |
 //! | `legato` | Finds new notes that have no attack |
 
 mod band;
@@ -20,6 +21,7 @@ mod refine;
 #[cfg(test)]
 mod tests;
 mod tracker;
+mod voicing;
 
 use crate::Tick;
 use crate::tape::{HOP_TICKS, Mark, Tape};
@@ -28,6 +30,7 @@ use difference::{BLOCK, Difference, Dip, LAGS};
 use legato::Legato;
 use onset::Onsets;
 use tracker::{Estimate, Tracker};
+use voicing::Voicing;
 
 /// The ticks after an attack in which its pitch may still be settling.
 const SETTLING_TICKS: usize = 180;
@@ -54,6 +57,7 @@ pub(crate) struct Analyser {
     onsets: Onsets,
     difference: Difference,
     tracker: Tracker,
+    voicing: Voicing,
     legato: Legato,
     dips: [Dip; LAGS / 2],
     ticks: u64,
@@ -70,6 +74,7 @@ impl Analyser {
             onsets: Onsets::new(),
             difference: Difference::new(),
             tracker: Tracker::new(),
+            voicing: Voicing::default(),
             legato: Legato::default(),
             dips: [Dip::default(); LAGS / 2],
             ticks: 0,
@@ -81,6 +86,7 @@ impl Analyser {
     pub fn clear(&mut self) {
         self.band.clear();
         self.difference.clear();
+        self.voicing = Voicing::default();
         (self.onsets, self.tracker, self.legato) =
             (Onsets::new(), Tracker::new(), Legato::default());
         (self.ticks, self.age, self.legato_began) = (0, 0, None);
@@ -107,7 +113,7 @@ impl Analyser {
     fn hear(&mut self, tape: &mut Tape, end: i64) {
         self.band.push(tape, end);
         self.age = self.age.saturating_add(1).min(OLDEST);
-        if let Some(frame) = self.onsets.push(tape, end) {
+        if let Some(frame) = self.onsets.push(tape, &self.band.channels, end) {
             self.begin_note(tape, frame);
         }
         match self.ticks % HOP_TICKS as u64 {
@@ -136,10 +142,12 @@ impl Analyser {
         let (mark, span) = estimate.map_or(
             (unpitched, UNPITCHED_TICKS * FINE as f64),
             |Estimate { mark, span }| {
-                let period = if mark.is_pitched() { mark.period * scale } else { last.period };
+                let period = mark.period * scale;
                 (Mark { period, leap: mark.leap * scale, glide: mark.glide / scale, ..mark }, span)
             },
         );
+        self.voicing.push(&self.band.channels, self.onsets.energy() / tape.tick.frames() as f32);
+        let mark = self.voicing.judge(mark, last);
         let span = (span * f64::from(scale)) as i64;
         let centre = now - span / 2;
         let is_new = mark.is_pitched() && !last.is_pitched();

@@ -20,10 +20,24 @@ const MULTIPLE_MARGIN: f32 = 0.1;
 const CLEAR: f32 = 0.2;
 const ESTABLISHED: u32 = 16;
 
+/// Its age counts up to this, and each unclear search takes this much from it.
+const OLDEST: u32 = 40;
+const AGE_LOST: u32 = 6;
+
 /// A shorter period is plainly better within this factor and margin of the held one's mismatch:
 /// the odd harmonics have not merely faded but are gone, as after a leap of an octave.
 const SHORTER_FACTOR: f32 = 1.2;
 const SHORTER_MARGIN: f32 = 0.004;
+
+/// Odd harmonics that were faint for this many hops before they went have only died away. It takes
+/// two searches of a steady note, so that a leap that one happens upon does not count.
+const FADED_HOPS: u32 = 20;
+
+/// That is forgotten when a new note upsets the mismatch, by this factor and margin over its usual
+/// value, which takes this share of the way at each search.
+const UPSET_FACTOR: f32 = 3.0;
+const UPSET_MARGIN: f32 = 0.02;
+const USUAL_STEP: f32 = 0.1;
 
 /// A longer one is plainly better once the held one is worse by this factor and margin.
 const LONGER_FACTOR: f32 = 4.0;
@@ -43,25 +57,35 @@ pub(super) struct Octave {
     age: u32,
     /// For how many in a row another period has been better.
     outdone: u32,
+    /// For how many hops its odd harmonics have been faint, and yet still there.
+    faded: u32,
+    /// Its mismatch of late.
+    usual: f32,
 }
 
 impl Octave {
-    pub fn choose(&mut self, dips: &[Dip]) -> Option<Dip> {
+    /// `hops` have passed since the last search.
+    pub fn choose(&mut self, dips: &[Dip], hops: u32) -> Option<Dip> {
         let Some(fresh) = shortest_good(dips) else {
             *self = Self::default();
             return None;
         };
         let held = nearest(dips, self.held).filter(|held| held.lag != fresh.lag);
         let chosen = match held {
-            Some(held) if self.keeps(held, fresh) => held,
+            Some(held) if self.keeps(held, fresh, hops) => held,
             _ => {
                 let continues = (fresh.lag - self.held).abs() < SAME * self.held;
                 self.age = if continues { self.age } else { 0 };
-                self.outdone = 0;
+                (self.outdone, self.faded) = (0, 0);
                 fresh
             }
         };
-        self.age = if chosen.mismatch < CLEAR { self.age.saturating_add(1) } else { self.age / 2 };
+        self.age = if chosen.mismatch < CLEAR {
+            (self.age + 1).min(OLDEST)
+        } else {
+            self.age.saturating_sub(AGE_LOST)
+        };
+        self.usual += USUAL_STEP * (chosen.mismatch - self.usual);
         self.held = chosen.lag;
         Some(chosen)
     }
@@ -72,9 +96,15 @@ impl Octave {
     }
 
     /// A note that has held for a while outlasts a rival, unless that is plainly better.
-    fn keeps(&mut self, held: Dip, rival: Dip) -> bool {
+    fn keeps(&mut self, held: Dip, rival: Dip, hops: u32) -> bool {
+        if held.mismatch > UPSET_FACTOR * self.usual + UPSET_MARGIN {
+            self.faded = 0;
+        }
         let plain = if rival.lag < held.lag {
-            rival.mismatch < SHORTER_FACTOR * held.mismatch + SHORTER_MARGIN + rival.doubt
+            let is_gone =
+                rival.mismatch < SHORTER_FACTOR * held.mismatch + SHORTER_MARGIN + rival.doubt;
+            self.faded = self.faded.saturating_add(if is_gone { 0 } else { hops });
+            is_gone && self.faded < FADED_HOPS
         } else {
             held.mismatch > LONGER_FACTOR * rival.mismatch + LONGER_MARGIN
         };

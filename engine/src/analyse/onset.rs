@@ -1,5 +1,6 @@
 //! Finding attacks.
 
+use super::band::Channel;
 use crate::tape::{SHORTEST_NOTE, Tape};
 use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 use untangle_core::render::Signal;
@@ -52,10 +53,15 @@ impl Onsets {
         }
     }
 
+    /// The mean energy of the last few ticks.
+    pub fn energy(&self) -> f32 {
+        self.rising[0].iter().sum::<f32>() / RISE as f32
+    }
+
     /// Takes in the tick that ends at frame `end`. Returns the first frame of an attack.
-    pub fn push(&mut self, tape: &Tape, end: i64) -> Option<i64> {
+    pub fn push(&mut self, tape: &Tape, channels: &[Channel], end: i64) -> Option<i64> {
         let tick = tape.tick.frames();
-        let now = dispatch!(self.level, simd => energies(simd, tape, end));
+        let now = dispatch!(self.level, simd => energies(simd, tape, channels, end));
         self.ticks += 1;
         self.since_onset += 1;
         let mut attack = None;
@@ -76,7 +82,7 @@ impl Onsets {
         }
         let (measure, before) = attack.filter(|_| self.since_onset > SHORTEST_NOTE + RISE)?;
         self.since_onset = 0;
-        Some(first_frame_over(tape, end, measure, START_POWER * before / tick as f32))
+        Some(first_frame_over(tape, channels, end, measure, START_POWER * before / tick as f32))
     }
 }
 
@@ -88,31 +94,39 @@ fn with_neighbours(tape: &Tape, channel: usize, end: i64, length: usize) -> (&[f
     (&window[gap..], &window[..length])
 }
 
-/// The energy of the signal and of its slope, in the tick that ends at `end`.
+/// The energy of the signal, less any offset, and of its slope, in the tick that ends at `end`.
 #[inline(always)]
-fn energies<S: Simd>(simd: S, tape: &Tape, end: i64) -> [f32; 2] {
+fn energies<S: Simd>(simd: S, tape: &Tape, channels: &[Channel], end: i64) -> [f32; 2] {
     let (mut sums, mut rest) = ([f32x8::splat(simd, 0.0); 2], [0.0; 2]);
-    for channel in 0..tape.channels() {
+    for (channel, Channel { drift: [offset, _], .. }) in channels.iter().enumerate() {
         let (x, before) = with_neighbours(tape, channel, end, tape.tick.frames());
         let ((x, x_rest), (before, before_rest)) = (x.as_chunks(), before.as_chunks());
         for (x, before) in x.iter().zip(before) {
             let x = f32x8::load_array_ref(simd, x);
             let slope = x - f32x8::load_array_ref(simd, before);
+            let x = x - *offset;
             sums = [x.mul_add(x, sums[0]), slope.mul_add(slope, sums[1])];
         }
         for (x, before) in x_rest.iter().zip(before_rest) {
-            rest = [rest[0] + x * x, rest[1] + (x - before) * (x - before)];
+            rest = [rest[0] + (x - offset) * (x - offset), rest[1] + (x - before) * (x - before)];
         }
     }
     [sums[0].reduce_sum() + rest[0], sums[1].reduce_sum() + rest[1]]
 }
 
-fn first_frame_over(tape: &Tape, end: i64, measure: usize, power: f32) -> i64 {
+fn first_frame_over(
+    tape: &Tape,
+    channels: &[Channel],
+    end: i64,
+    measure: usize,
+    power: f32,
+) -> i64 {
     let length = RISE * tape.tick.frames();
     let power = power / tape.channels() as f32;
-    let first_in = |channel| {
+    let first_in = |channel: usize| {
         let (x, before) = with_neighbours(tape, channel, end, length);
-        x.iter().zip(before).position(|(x, before)| (x - measure as f32 * before).powi(2) > power)
+        let zero = |before: f32| [channels[channel].drift[0], before][measure];
+        x.iter().zip(before).position(|(x, &before)| (x - zero(before)).powi(2) > power)
     };
     let first = (0..tape.channels()).filter_map(first_in).min();
     (end - length as i64 + first.unwrap_or(length - tape.tick.frames()) as i64).max(0)

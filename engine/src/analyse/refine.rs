@@ -42,12 +42,16 @@ pub(super) fn refine(level: Level, channels: &[Channel], guess: f64, window: usi
     let mut first = (guess as usize).saturating_sub(3).min(longest);
     let mut tries = TRIES;
     loop {
-        let (sums, [now, then]) =
+        let (sums, [now, then], means) =
             dispatch!(level, simd => differences(simd, channels, first, window));
         let lowest = (1..FIT_LAGS).fold(0, |best, i| if sums[i] < sums[best] { i } else { best });
         tries -= 1;
         if (3..=4).contains(&lowest) || tries == 0 {
             let (offset, difference) = minimum(sums, lowest.clamp(2, 5) as f64 - 3.5);
+            // The windows' means are an offset or rumble, and tell nothing of the sound.
+            let [now, then, difference] =
+                [(now, means[0]), (then, means[1]), (difference, means[2])]
+                    .map(|(energy, mean)| (energy - mean).max(0.0));
             let correlation = (now + then - difference) / (2.0 * (now * then).sqrt());
             let correlation =
                 if now * then > 0.0 { correlation.clamp(0.0, 1.0) as f32 } else { 0.0 };
@@ -57,17 +61,20 @@ pub(super) fn refine(level: Level, channels: &[Channel], guess: f64, window: usi
     }
 }
 
-/// The squared differences at eight lags from `first`, and the energy of each window.
+/// The squared differences at eight lags from `first`, the energy of each window, and the part
+/// that the means have in each energy and in the difference.
 #[inline(always)]
 fn differences<S: Simd>(
     simd: S,
     channels: &[Channel],
     first: usize,
     window: usize,
-) -> ([f32; FIT_LAGS], [f64; 2]) {
+) -> ([f32; FIT_LAGS], [f64; 2], [f64; 3]) {
     let zero = f32x8::splat(simd, 0.0);
     let (mut sums, mut energies) = ([zero; FIT_LAGS], [zero; 2]);
+    let mut means = [0.0; 3];
     for (channel, half) in shares(channels, 0) {
+        let mut totals = [zero; 2];
         let x = &channel.fine.by_lag()[8 * half..];
         for (now, then) in
             x[..window].chunks_exact(WINDOW_STEP).zip(x[first..].chunks_exact(WINDOW_STEP))
@@ -79,13 +86,18 @@ fn differences<S: Simd>(
             }
             let then = f32x8::from_slice(simd, &then[3..11]);
             energies = [now.mul_add(now, energies[0]), then.mul_add(then, energies[1])];
+            totals = [totals[0] + now, totals[1] + then];
+        }
+        let [now, then] = [totals[0].reduce_sum(), totals[1].reduce_sum()].map(f64::from);
+        for (mean, total) in means.iter_mut().zip([now, then, now - then]) {
+            *mean += total * total / (window / 2) as f64;
         }
     }
     let mut totals = [0.0; FIT_LAGS];
     for (total, sum) in totals.iter_mut().zip(sums) {
         *total = sum.reduce_sum();
     }
-    (totals, [energies[0].reduce_sum().into(), energies[1].reduce_sum().into()])
+    (totals, [energies[0].reduce_sum().into(), energies[1].reduce_sum().into()], means)
 }
 
 /// Newton's method on the polynomial through `values`, from `x`.

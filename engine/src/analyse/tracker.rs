@@ -50,7 +50,7 @@ const CONFIDENCE_MARGIN: f32 = 0.3;
 
 /// A leap is measured over this many times its own length, and no fewer fine values than these.
 /// Less follows the changes of the waveshape, and more blurs those of the pitch.
-const WINDOW_LEAPS: f64 = 2.3;
+const WINDOW_LEAPS: f64 = 1.4;
 const SHORTEST_WINDOW: f64 = 336.0;
 
 /// Glides seldom last, so only this share of one is carried forward.
@@ -108,7 +108,8 @@ impl Tracker {
     }
 
     pub fn choose(&mut self, dips: &[Dip]) {
-        self.chosen = self.octave.choose(dips).map(|period| {
+        let hops = if self.steady < STEADY_HOPS { 1 } else { STEADY_HOPS };
+        self.chosen = self.octave.choose(dips, hops).map(|period| {
             let leap = best_leap(dips, period, self.leap as f32 / FINE_PER_COARSE as f32);
             Choice { period, leap, periods: periods_in(dips, period.lag, leap.lag) }
         });
@@ -151,6 +152,7 @@ impl Tracker {
             leap: found.lag as f32,
             correlation: found.correlation,
             glide: (GLIDE_TRUST * self.glide) as f32,
+            offset: 0.0,
         };
         Some(Estimate { mark, span: found.lag + window as f64 })
     }

@@ -1,7 +1,7 @@
 //! Keeping a crossfade in phase and on time, while it is under way.
 
-use super::Situation;
 use super::splice::QUICKEST_TICKS;
+use super::{Situation, leap};
 use untangle_core::render::{Crossing, LeapKernel, Node, round, smoothstep};
 
 /// The longest crossing, in ticks. Near unison the paper's would last for seconds, and two copies
@@ -84,7 +84,7 @@ pub(crate) fn guide(
     if is_blocked(now, from, crossing) {
         crossing.reverse(from);
     }
-    if now.rules().adapts {
+    if now.rules().adapts && !leap::is_slowed_noise(now) {
         align(now, from, crossing, pacing);
     }
     crossing.rate = rate(now, from, crossing, pacing);
@@ -166,7 +166,8 @@ fn align(now: &Situation, from: &mut Node, crossing: &mut Crossing, pacing: &mut
         LeapKernel::Linear { correlation } | LeapKernel::Smooth { correlation }
             if wanted.is_some() && is_slow(now) =>
         {
-            *correlation += CORRELATION_STEP * (between.correlation - *correlation);
+            *correlation +=
+                CORRELATION_STEP * (between.likeness(between.correlation) - *correlation);
         }
         _ => {}
     }

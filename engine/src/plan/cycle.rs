@@ -10,15 +10,19 @@ const CYCLE_POINTS: usize = 96;
 /// An energy far below any sound's, which keeps divisions finite in silence.
 const LEAST_ENERGY: f32 = 1e-30;
 
-/// The most by which grains are made louder or softer: 12 dB.
-const GREATEST_GRAIN_GAIN: f32 = 4.0;
+/// The most by which grains are made louder or softer: 9.5 dB.
+const GREATEST_GRAIN_GAIN: f32 = 3.0;
 
 /// The share by which another phase must fit better than the tracker's own, which is far more
 /// precise when it is right at all.
 const TRACKER_PREFERENCE: f32 = 0.01;
 
 /// One turn of a tape, by channel. Further channels are folded into the two.
-pub(super) struct Cycle([[f32; CYCLE_POINTS]; 2]);
+pub(super) struct Cycle {
+    wave: [[f32; CYCLE_POINTS]; 2],
+    /// What has been taken out of the wave, since an offset is no part of the sound.
+    pub mean: [f32; 2],
+}
 
 impl Cycle {
     /// The frames that are read past the end of a cycle, to interpolate.
@@ -37,18 +41,24 @@ impl Cycle {
                 }
             }
         }
-        Self(wave)
+        let mean = wave.each_mut().map(|wave| {
+            let mean = wave.as_chunks::<8>().0.iter().map(|x| x.iter().sum::<f32>()).sum::<f32>()
+                / CYCLE_POINTS as f32;
+            wave.iter_mut().for_each(|x| *x -= mean);
+            mean
+        });
+        Self { wave, mean }
     }
 
     fn energy(&self) -> f32 {
-        self.0.as_flattened().iter().map(|x| x * x).sum::<f32>() + LEAST_ENERGY
+        self.wave.as_flattened().iter().map(|x| x * x).sum::<f32>() + LEAST_ENERGY
     }
 
     /// The turns, from −½ to ½, to the centre of the energy; and from 0 to 1, how marked it is.
     pub fn pulse(&self) -> (f64, f64) {
         let (step_sin, step_cos) = (TAU / CYCLE_POINTS as f32).sin_cos();
         let (mut sin, mut cos, mut y, mut x) = (0.0, 1.0, 0.0f32, 0.0f32);
-        for (left, right) in self.0[0].iter().zip(&self.0[1]) {
+        for (left, right) in self.wave[0].iter().zip(&self.wave[1]) {
             let power = left * left + right * right;
             (y, x) = (y + power * sin, x + power * cos);
             (sin, cos) = (sin * step_cos + cos * step_sin, cos * step_cos - sin * step_sin);
@@ -62,13 +72,19 @@ impl Cycle {
         // Grains more than two turns apart have only silence between them.
         let sounding = turns.min(2.0);
         let steepness = sounding.max(1.0);
-        let mut energy = LEAST_ENERGY;
+        let (mut sums, mut energy) = ([0.0f32; 2], 0.0);
         for progress in (0..CYCLE_POINTS).map(|point| point as f32 / CYCLE_POINTS as f32) {
             let leaving = smoothstep(1.0 - progress * steepness);
             let nearing = smoothstep(1.0 - (1.0 - progress) * steepness);
             let [a, b] = [progress, progress - 1.0].map(|at| self.at(pulse + at * sounding));
-            energy += (0..2).map(|c| (leaving * a[c] + nearing * b[c]).powi(2)).sum::<f32>();
+            for (channel, sum) in sums.iter_mut().enumerate() {
+                let x = leaving * a[channel] + nearing * b[channel];
+                (*sum, energy) = (*sum + x, energy + x * x);
+            }
         }
+        // The grains' mean is taken out of them.
+        let mean = sums.iter().map(|sum| sum * sum).sum::<f32>() / CYCLE_POINTS as f32;
+        let energy = (energy - mean).max(LEAST_ENERGY);
         (self.energy() / energy * turns / sounding)
             .sqrt()
             .clamp(1.0 / GREATEST_GRAIN_GAIN, GREATEST_GRAIN_GAIN)
@@ -82,13 +98,13 @@ impl Cycle {
             wave[point % CYCLE_POINTS]
                 + fraction * (wave[(point + 1) % CYCLE_POINTS] - wave[point % CYCLE_POINTS])
         };
-        [lerp(&self.0[0]), lerp(&self.0[1])]
+        [lerp(&self.wave[0]), lerp(&self.wave[1])]
     }
 
     /// The turns, from −½ to ½, by which to move `other` into phase; and their correlation then.
     pub fn offset_of(&self, other: &Self) -> (f64, f32) {
         let mut scores = [0.0; CYCLE_POINTS];
-        for (ours, theirs) in self.0.iter().zip(other.0) {
+        for (ours, theirs) in self.wave.iter().zip(other.wave) {
             let twice = [theirs; 2];
             for (x, theirs) in ours.iter().zip(twice.as_flattened().windows(CYCLE_POINTS)) {
                 scores.iter_mut().zip(theirs).for_each(|(score, y)| *score += x * y);

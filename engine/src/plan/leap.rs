@@ -20,6 +20,10 @@ const FIT_TICKS: f64 = 8.0;
 /// The least share of the way between two nodes that is spent crossing.
 const NARROWEST: f64 = 0.35;
 
+/// That share when the sound is slowed, and any error in its timing is magnified. An S-curve over
+/// this much is near to the paper's straight line.
+const SLOWED_WIDTH: f64 = 0.65;
+
 /// Shifted down, the share that is added for each unit by which the correlation is under 1: nodes
 /// that differ need a longer crossfade.
 const WIDTH_PER_MISMATCH: f64 = 6.0;
@@ -38,8 +42,15 @@ const HURRIED_NOISE_TICKS: f64 = 9.0;
 /// The shortest leap through noise, as a share of the longest, and the rest of that range.
 const NOISE_SHARES: [f64; 2] = [0.35, 0.65];
 
-/// Unpitched sound that is held needs this correlation, or its one leap would become a buzz.
-const HELD_CORRELATION: f32 = 0.7;
+/// Unpitched sound that is slowed needs this correlation, or its one leap would become a buzz.
+const SLOWED_CORRELATION: f32 = 0.7;
+
+/// A shape is slowed below this share of its natural speed.
+const SLOWED_SPEED: f64 = 0.9;
+
+/// Slowed noise is heard several times over. Nodes whose paces differ by up to this share either
+/// way, half a semitone, do not repeat each other.
+const NOISE_PACE: f64 = 0.03;
 
 /// A shape is held below this share of the read speed: the same nodes come round again and again.
 const HELD_SPEED: f64 = 0.2;
@@ -82,13 +93,12 @@ pub(super) fn choose(now: &Situation, drift: f64) -> Leap {
     let later = v * (FIT_SHARE * f64::from(now.mark.leap) / drift.abs()).min(now.ticks(FIT_TICKS));
     let mark = Mark { glide: now.mark.glide, ..now.mark_at(later) }.moved(-later as f32);
     let (period, is_held) = (now.period_of(mark), is_held(now));
-    let would_buzz = is_held && mark.correlation < HELD_CORRELATION && !mark.is_pitched();
 
     let (mut length, correlation) = if rules.skew_grid {
         (round(period), 1.0)
     } else if let Some(period) = rules.fixed_period {
         (period, 1.0)
-    } else if mark.is_noise() || would_buzz {
+    } else if mark.is_noise() || is_slowed_noise(now) {
         // Leaps of one length would give the noise a pitch.
         let longest = now.tape_ticks(if is_held { HELD_NOISE_TICKS } else { NOISE_TICKS });
         let longest = longest.min(ahead).max(now.tape_ticks(HURRIED_NOISE_TICKS));
@@ -113,12 +123,29 @@ fn width(now: &Situation, length: f64, correlation: f32, period: f64, drift: f64
     let on_time = |slack: f64| 1.0 - now.tape_ticks(slack) / period;
     let wanted = match drift < 0.0 {
         _ if !may_narrow => 1.0,
+        _ if is_slowed(now) => SLOWED_WIDTH,
         true => on_time(SLACK_DOWN_TICKS)
             .max(NARROWEST + WIDTH_PER_MISMATCH * f64::from(1.0 - correlation)),
         false => on_time(SLACK_UP_TICKS),
     };
     // With little input ahead, a brief one also keeps the sound closer to the present.
     wanted.min(2.0 * now.bounds.present / length - 1.0).clamp(NARROWEST, 1.0)
+}
+
+pub(super) fn is_slowed_noise(now: &Situation) -> bool {
+    is_slowed(now)
+        && now.rules().adapts
+        && !now.mark.is_pitched()
+        && now.mark.correlation < SLOWED_CORRELATION
+}
+
+/// The pace of the node that follows `from` in slowed noise: to the other side of the read speed.
+pub(super) fn scattered_pace(now: &Situation, from: &Node) -> f64 {
+    1.0 + NOISE_PACE.copysign(1.0 - from.pace) * now.chance
+}
+
+fn is_slowed(now: &Situation) -> bool {
+    now.path.shape_speed.abs() < SLOWED_SPEED * now.rules().unit || is_held(now)
 }
 
 fn is_held(now: &Situation) -> bool {
@@ -174,5 +201,5 @@ pub(super) fn jump(now: &Situation, from: &Node, distance: f64, length: f64) -> 
     // Its span is half a leap, however many it passes over.
     let width = 0.5 * length / distance.abs().max(length);
     let pacing = Pacing { least_rate: 1.0 / now.ticks(BRIEF_TICKS), width };
-    Jump { to: Node { position, level: 1.0, ..*from }, correlation, pacing }
+    Jump { to: from.moved_to(position), correlation: now.mark.likeness(correlation), pacing }
 }

@@ -14,6 +14,7 @@
 mod bounds;
 mod crossing;
 mod cycle;
+mod grain;
 mod leap;
 mod psola;
 mod situation;
@@ -60,15 +61,15 @@ pub(crate) enum Move {
 
 /// The node's pace from now on, and the move. `grains` is what one grain leaves for the next.
 pub(crate) fn next_move(now: &Situation, heads: &Heads, grains: &mut Grains) -> (f64, Move) {
-    let node = Node { pace: grid_pace(now), ..heads.nodes.node };
+    let node = Node { pace: pace(now, &heads.nodes.node), ..heads.nodes.node };
     let shifts_formants = (now.speed / now.phase_speed - 1.0).abs() > SAME_SPEED;
     if !shifts_formants {
         grains.stop();
     } else if let Some(next) = psola::next_move(now, &node, grains) {
         return (node.pace, next);
     }
-    // The gain that the last grain had must not outlast it.
-    if node.level != 1.0 {
+    // The last grain's level and mean must not outlast it.
+    if !node.is_plain() {
         return (node.pace, leap::jump(now, &node, 0.0, now.period()).into());
     }
     if unison::is_sought(now) {
@@ -77,7 +78,12 @@ pub(crate) fn next_move(now: &Situation, heads: &Heads, grains: &mut Grains) -> 
     (node.pace, timing::next_move(now, &node, heads.kernels))
 }
 
-/// A node's pace between crossings. On the skew grid, the steps make up for rounded leaps.
+/// A node's pace between crossings. In slowed noise, each keeps the one that it was given.
+fn pace(now: &Situation, node: &Node) -> f64 {
+    if leap::is_slowed_noise(now) { node.pace } else { grid_pace(now) }
+}
+
+/// On the skew grid, the steps make up for rounded leaps.
 fn grid_pace(now: &Situation) -> f64 {
     if !now.rules().skew_grid {
         return 1.0;

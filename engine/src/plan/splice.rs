@@ -69,7 +69,7 @@ pub(crate) fn restart(now: &Situation, heads: &Heads, last_onset: Option<i64>) -
     if is_unreadable || (heads.kernels != kernels && !nodes.verbatim) {
         let back = now.bounds.way_back(place + now.ticks(LAST_MOMENT_TICKS), now.period());
         let to = start(nodes.node.position + -back, false, None, kernels);
-        let correlation = if back == 0.0 { 1.0 } else { now.mark.correlation };
+        let correlation = if back == 0.0 { 1.0 } else { now.mark.likeness(now.mark.correlation) };
         let frames = now.ticks(BRIEF_TICKS);
         return Some(Restart::Splice(Splice { to, frames, correlation, stop: None }));
     }
@@ -93,7 +93,7 @@ fn to_attack(now: &Situation, old: &Nodes) -> Splice {
 
 /// At unison the new node is on the shape itself, and otherwise near it, in phase with the old.
 fn to_shape(now: &Situation, old: &Nodes) -> Splice {
-    let (mut position, mut correlation) = (now.path.shape, 0.0);
+    let (mut position, mut correlation) = (now.path.shape, now.mark.likeness(0.0));
     if !now.is_unison {
         let away = leap::target(now, now.period()) - now.place(&old.node);
         let jump = leap::jump(now, &old.node, away, now.period());

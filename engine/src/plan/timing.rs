@@ -102,7 +102,8 @@ fn cross(now: &Situation, from: &Node, kernels: Kernels, way: f64, leap: Leap, l
     let (place, is_plain) = (now.place(from), kernels.leap == Kernel::Linear);
     let growth = if is_plain { 0.0 } else { now.mark.growth(place + 0.5 * way * leap.length) };
     let step = way * leap.length * (1.0 + growth);
-    let node = |leaps: f64| Node { position: from.position + leaps * step, level: 1.0, ..*from };
+    let node = |leaps: f64| from.moved_to(from.position + leaps * step);
+    let correlation = now.mark.likeness(leap.correlation);
     // The hat function, over the whole way, keeps its own time however late it begins.
     let keeps_time = !is_plain && crossing::is_slow(now) && leap.width == 1.0;
     let kernel = match kernels.leap {
@@ -110,8 +111,8 @@ fn cross(now: &Situation, from: &Node, kernels: Kernels, way: f64, leap: Leap, l
         Kernel::Cubic if suits_spline(now, from, leap) => {
             LeapKernel::Cubic { outer: [node(-1.0), node(2.0)] }
         }
-        _ if keeps_time => LeapKernel::Linear { correlation: leap.correlation },
-        _ => LeapKernel::Smooth { correlation: leap.correlation },
+        _ if keeps_time => LeapKernel::Linear { correlation },
+        _ => LeapKernel::Smooth { correlation },
     };
     // A part of a frame counts, for purity. Anything more is made up by crossing faster.
     let on_time = late < ON_TIME;
@@ -122,6 +123,9 @@ fn cross(now: &Situation, from: &Node, kernels: Kernels, way: f64, leap: Leap, l
     };
     let span = (leap.span() - overshoot.max(0.0)).max(SHORTEST_LATE_SPAN * leap.span());
     let mut crossing = Crossing { to: node(1.0), kernel, progress: 0.0, rate: 0.0 };
+    if leap::is_slowed_noise(now) {
+        crossing.to.pace = leap::scattered_pace(now, from);
+    }
     let mut pacing = Pacing { least_rate: 0.0, width: span / leap.length };
     crossing::guide(now, &mut { *from }, &mut crossing, &mut pacing);
     crossing.progress = if on_time { late * crossing.rate } else { 0.0 };

@@ -7,8 +7,12 @@ use super::{Move, Situation, leap, timing};
 use crate::mode::Kernels;
 use untangle_core::render::Node;
 
-/// The detuning that carries a node back, as a share of its speed: a fifth of a cent.
-const DETUNING: f64 = 1.2e-4;
+/// The ticks in which a node drifts by a period. The way back is about half of one, and takes at
+/// most 0.8 s: 6 cents of detuning at 200 Hz, and less above.
+const PERIOD_TICKS: f64 = 2000.0;
+
+/// The most detuning, as a share of the speed: 26 cents, for the lowest notes.
+const MOST_DETUNING: f64 = 0.015;
 
 /// The time constant of the end of the drift, in ticks.
 const LANDING_TICKS: f64 = 4.0;
@@ -35,6 +39,7 @@ pub(super) fn next_move(now: &Situation, node: &Node, kernels: Kernels) -> (f64,
     if reachable.abs() > LEAP_PERIODS * period && now.mark.is_pitched() && is_clear_of_attack {
         return (node.pace, leap::jump(now, node, reachable, period).into());
     }
-    let pace = 1.0 + (away / now.ticks(LANDING_TICKS)).clamp(-DETUNING, DETUNING);
+    let detuning = (period / now.ticks(PERIOD_TICKS)).min(MOST_DETUNING);
+    let pace = 1.0 + (away / now.ticks(LANDING_TICKS)).clamp(-detuning, detuning);
     (pace, timing::next_move(now, &Node { pace, ..*node }, kernels))
 }

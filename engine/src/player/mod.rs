@@ -11,16 +11,19 @@ pub(crate) use ladders::prepare;
 pub use ladders::step_kernel;
 
 use crate::plan::{self, Bounds, Grains, Heads, LEAD_TICKS, Move, Restart, Situation};
-use crate::steer::Path;
-use crate::tape::Tape;
+use crate::steer::{Path, Pitch};
+use crate::tape::{Mark, NoteSpan, Tape};
 use crate::tick::STEP_TICKS;
 use fade::Fade;
 use std::ops::Range;
-use untangle_core::render::{Limit, Modulator, Nodes, Position, RUN, Ramp, Run, Segment};
+use untangle_core::render::{Crossing, Limit, Modulator, Nodes, Position, RUN, Ramp, Run, Segment};
 use untangle_core::render::{ceil, equal_power, smoothstep};
 
 /// The time constant of changes of pitch, in ticks: no click, and no audible slide.
 const PITCH_SMOOTHING_TICKS: f64 = 4.0;
+
+/// A change of speed under this share only follows the input's inflection, and must not lag.
+const FOLLOWING: f64 = 0.03;
 
 /// Where on the tape a voice's sound comes from.
 #[derive(Clone, Copy, Debug)]
@@ -60,7 +63,7 @@ impl Player {
     pub fn new(tape: &Tape, path: Path, seed: u64) -> Self {
         let note = path.note(tape, LEAD_TICKS * path.rules.tick);
         let mark = path.mark_at(tape, 0, note);
-        let phase_speed = path.phase_speed(mark);
+        let phase_speed = path.phase_speed(path.pitch_at(tape, 0, note));
         let speed = path.read_speed(phase_speed);
         let mut fm = Modulator::default();
         fm::aim(&mut fm, &path.rules, f64::from(mark.period), phase_speed, speed);
@@ -122,6 +125,14 @@ impl Player {
         (self.fade.is_none() && rules.adapts).then_some(Heard { places, share })
     }
 
+    /// Where the sound comes from, in frames from the shape.
+    fn mean_place(&self) -> f64 {
+        let Nodes { node, crossing, .. } = &self.heads.nodes;
+        let onward =
+            |it: &Crossing| it.share_after(0.0).unwrap_or(0.0) * (it.to.position - node.position);
+        node.position - self.path.shape + crossing.as_ref().map_or(0.0, onward)
+    }
+
     fn is_unison(&self) -> bool {
         let unshifted = self.speed.rests_at(1.0) && self.phase_speed.rests_at(1.0);
         unshifted && self.path.shape_speed == 1.0 && self.fm.is_off()
@@ -163,9 +174,7 @@ impl Player {
         let path = &{ self.path };
         let note = path.note(tape, LEAD_TICKS * path.rules.tick);
         let mark = path.mark_at(tape, 0, note);
-        // The speeds lag by their smoothing, so they aim for the estimate that much later.
-        let smoothing = PITCH_SMOOTHING_TICKS * path.rules.tick;
-        let phase_speed = path.phase_speed(mark.moved((smoothing * path.shape_speed) as f32));
+        let (phase_speed, smoothing) = self.phase_speed_to_aim_for(tape, note, mark);
         let speed = path.read_speed(phase_speed);
         self.phase_speed.aim(phase_speed, smoothing);
         self.speed.aim(speed, smoothing);
@@ -191,6 +200,19 @@ impl Player {
         }
         let wait = if self.heads.nodes.verbatim { f64::INFINITY } else { self.move_on(&now) };
         wait.min(STEP_TICKS * path.rules.tick)
+    }
+
+    /// The speed, and the time constant with which to take it up.
+    fn phase_speed_to_aim_for(&self, tape: &Tape, note: NoteSpan, mark: Mark) -> (f64, f64) {
+        let (path, tick) = (&self.path, self.path.rules.tick);
+        if let Pitch::Ratio(_) = path.pitch {
+            return (path.phase_speed(mark), PITCH_SMOOTHING_TICKS * tick);
+        }
+        // A set pitch goes by the sound that will be being read when the speed has arrived.
+        let read = self.mean_place() + STEP_TICKS * tick * self.speed.value;
+        let wanted = path.phase_speed(path.pitch_at(tape, read as i64, note));
+        let is_following = (wanted / self.phase_speed.value - 1.0).abs() < FOLLOWING;
+        (wanted, tick * if is_following { STEP_TICKS } else { PITCH_SMOOTHING_TICKS })
     }
 
     fn restart(&mut self, now: &Situation) {

@@ -1,5 +1,6 @@
 //! The shape that all live voices share: how far Speed, Freeze and Position keep it behind.
 
+use super::freeze::{self, Catcher};
 use crate::history::{self, History};
 use crate::plan::{ATTACK_TICKS, LEAD_TICKS};
 use crate::settings::{Retrigger, Settings};
@@ -38,6 +39,8 @@ pub(crate) struct LiveShape {
     /// The start of the last note that the shape was on time for.
     met: Option<i64>,
     frozen: bool,
+    /// While Freeze has nothing to hold.
+    catcher: Option<Catcher>,
 }
 
 impl LiveShape {
@@ -50,6 +53,7 @@ impl LiveShape {
             position: Ramp::at(0.0),
             met: None,
             frozen: false,
+            catcher: None,
         }
     }
 
@@ -70,12 +74,13 @@ impl LiveShape {
     /// starts it again from `input`.
     pub fn aim(&mut self, settings: &Settings, delay: i64, history: &mut History, input: &Tape) {
         let (tick, longest) = (history.tape.tick.times(1.0), history::SECONDS * self.rate);
-        let was_frozen = std::mem::replace(&mut self.frozen, settings.freeze);
         self.delay = delay;
-        if settings.freeze && !was_frozen {
+        let freeze = self.has_sound_to_freeze(settings, &history.tape);
+        let was_frozen = std::mem::replace(&mut self.frozen, freeze);
+        if freeze && !was_frozen {
             self.lag = self.lag.max(self.lag_to_freeze(&history.tape));
         }
-        if settings.freeze {
+        if freeze {
             let on_tick = history.tape.end() % tick as i64 == 0;
             history.stopped |= on_tick && self.lag + POSITION_SECONDS * self.rate > longest;
         } else if history.stopped {
@@ -86,9 +91,9 @@ impl LiveShape {
             self.lag = 0.0;
         }
 
-        let wanted = if settings.freeze {
+        let wanted = if freeze {
             0.0
-        } else if self.meets_note(settings, history) {
+        } else if self.catcher.is_some() || self.meets_note(settings, history) {
             1.0
         } else {
             settings.speed
@@ -102,7 +107,7 @@ impl LiveShape {
         if history.tape.end() == 0 {
             self.position = Ramp::at(back);
         }
-        let back = if settings.freeze { back.min(longest - self.lag).max(0.0) } else { back };
+        let back = if freeze { back.min(longest - self.lag).max(0.0) } else { back };
         self.position.aim(back, POSITION_TICKS * tick);
     }
 
@@ -119,6 +124,24 @@ impl LiveShape {
     pub fn further_back(&self, share: f64) -> f64 {
         let room = history::SECONDS * self.rate - self.behind();
         round((share * POSITION_SECONDS * self.rate).min(room).max(0.0))
+    }
+
+    /// Freeze in silence lets the input pass, until a note has come.
+    fn has_sound_to_freeze(&mut self, settings: &Settings, tape: &Tape) -> bool {
+        if !settings.freeze || self.frozen {
+            self.catcher = None;
+            return settings.freeze;
+        }
+        let lag = self.lag.max(self.lag_to_freeze(tape));
+        let frame = tape.end() - self.delay - (lag + self.position.value) as i64;
+        match self.catcher {
+            Some(_) => _ = self.catcher.take_if(|catcher| catcher.has_note(tape, frame)),
+            None if freeze::is_silent(tape, frame) => {
+                (self.catcher, self.lag) = (Some(Catcher::new(frame)), 0.0);
+            }
+            None => {}
+        }
+        self.catcher.is_none()
     }
 
     /// Returns to the present for each new note, and tells whether its attack is still going on.

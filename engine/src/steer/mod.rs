@@ -6,6 +6,7 @@
 
 mod context;
 mod envelope;
+mod freeze;
 mod keyboard;
 mod live_shape;
 mod path;

@@ -10,6 +10,12 @@ const TOP_SHAPE_SPEED: f64 = 4.0;
 /// The slowest way round, which keeps divisions by it finite.
 const LEAST_PHASE_SPEED: f64 = 1e-9;
 
+/// A whole tone, as a share of a speed.
+const NEAR: f64 = 0.12;
+
+/// The ticks after an onset by which a note's pitch is known.
+const PITCH_TICKS: f64 = 45.0;
+
 /// Distances are in the tape's frames, and times in the output's.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Path {
@@ -27,8 +33,11 @@ pub(crate) struct Path {
 pub(crate) enum Pitch {
     /// The paper's `α`: this many times the tape's own pitch.
     Ratio(f64),
-    /// This many turns in each output frame, whatever the tape's pitch.
+    /// This many turns in each output frame, whatever the tape's pitch. Unpitched sound has no
+    /// interval to be moved by, and stays as it is.
     Turns(f64),
+    /// `turns`, where that is within a whole tone of `ratio`; at another note, or none, `ratio`.
+    Near { ratio: f64, turns: f64 },
 }
 
 impl Path {
@@ -45,6 +54,16 @@ impl Path {
         }
     }
 
+    /// The same, except that an attack, which has no pitch of its own, takes that of its note.
+    pub fn pitch_at(&self, tape: &Tape, frames: i64, note: NoteSpan) -> Mark {
+        let mark = self.mark_at(tape, frames, note);
+        let known = |onset| onset + tape.tick.times(PITCH_TICKS) as i64 - self.shape.frame;
+        match note.onset.map(known) {
+            Some(known) if !mark.is_pitched() && frames < known => self.mark_at(tape, known, note),
+            _ => mark,
+        }
+    }
+
     /// The note that the shape will be in, `ahead` frames from now.
     pub fn note(&self, tape: &Tape, ahead: f64) -> NoteSpan {
         let speed = self.shape_speed.clamp(0.0, TOP_SHAPE_SPEED * self.rules.unit);
@@ -56,7 +75,12 @@ impl Path {
     pub fn phase_speed(&self, mark: Mark) -> f64 {
         let speed = match self.pitch {
             Pitch::Ratio(ratio) => ratio * self.rules.unit,
-            Pitch::Turns(turns) => turns * f64::from(mark.period),
+            Pitch::Turns(turns) if mark.is_pitched() => turns * f64::from(mark.period),
+            Pitch::Turns(_) => self.rules.unit,
+            Pitch::Near { ratio, turns } => {
+                let (usual, exact) = (ratio * self.rules.unit, turns * f64::from(mark.period));
+                if mark.is_pitched() && (exact / usual - 1.0).abs() < NEAR { exact } else { usual }
+            }
         };
         speed.clamp(LEAST_PHASE_SPEED, TOP_SPEED)
     }

@@ -3,7 +3,7 @@
 mod track;
 
 pub use track::Mark;
-pub(crate) use track::{HOP_TICKS, LEAD_IN_TICKS, NoteSpan, SHORTEST_NOTE, Track};
+pub(crate) use track::{HOP_TICKS, LEAD_IN_TICKS, NoteSpan, PITCHED, SHORTEST_NOTE, Track};
 
 use crate::tick::Tick;
 use std::ops::Range;
@@ -145,6 +145,16 @@ impl Tape {
         let window =
             |channel| self.window(channel, frames.start, (frames.end - frames.start) as usize);
         (0..self.channels()).flat_map(window).fold(0.0, |peak, x| peak.max(x.abs()))
+    }
+
+    /// The mean power of `length` frames from `first`, over all channels and without their offset.
+    pub fn power(&self, first: i64, length: usize) -> f32 {
+        let variance = |channel| {
+            let window = self.window(channel, first, length);
+            let mean = window.iter().sum::<f32>() / length as f32;
+            window.iter().map(|x| (x - mean) * (x - mean)).sum::<f32>()
+        };
+        (0..self.channels()).map(variance).sum::<f32>() / (length * self.channels()) as f32
     }
 
     /// Ends a tape that has not wrapped at frame `end`, so that reads past it find silence.

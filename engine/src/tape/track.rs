@@ -16,7 +16,7 @@ pub(crate) const SHORTEST_NOTE: usize = 9;
 pub(crate) const LEAD_IN_TICKS: f64 = 30.0;
 
 /// The confidence from which sound has a pitch. Breathy singing stays above it, and an "s" below.
-const PITCHED: f32 = 0.6;
+pub(crate) const PITCHED: f32 = 0.6;
 
 /// Sound whose best correlation is under this is noise: a short window of it matches so well by luck.
 const NOISE: f32 = 0.18;
@@ -33,6 +33,10 @@ const FIRST_PERIOD_TICKS: f64 = 5.73;
 /// The largest share by which a period is taken to grow or shrink on its glide alone.
 const MOST_GROWTH: f64 = 0.03;
 
+/// A leap is averaged over this many leaps each way, if no period there differs by over this share.
+const SMOOTHING_LEAPS: f32 = 0.5;
+const SMOOTH: f32 = 0.05;
+
 /// The period estimate at one place.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Mark {
@@ -46,6 +50,8 @@ pub struct Mark {
     pub(crate) correlation: f32,
     /// The relative growth of the period in each frame.
     pub(crate) glide: f32,
+    /// The share of the power that is below any note: an offset, or rumble.
+    pub(crate) offset: f32,
 }
 
 impl Mark {
@@ -66,8 +72,14 @@ impl Mark {
         self.correlation < NOISE
     }
 
+    /// How alike two nodes are whose sound has this `correlation`. They share any offset, and a
+    /// crossing that made up for a loss in it would turn it into a hum.
+    pub(crate) fn likeness(&self, correlation: f32) -> f32 {
+        correlation + self.offset * (1.0 - correlation)
+    }
+
     pub(crate) fn exact(period: f32) -> Self {
-        Self { period, confidence: 1.0, leap: period, correlation: 1.0, glide: 0.0 }
+        Self { period, confidence: 1.0, leap: period, correlation: 1.0, glide: 0.0, offset: 0.0 }
     }
 
     pub(crate) fn silent(tick: Tick) -> Self {
@@ -146,7 +158,32 @@ impl Track {
         let since = since.max(self.onsets.back().map_or(0, |onset| onset + self.hop - 1));
         self.settled = self.settled.min(since / self.hop);
         (self.newest, self.newest_at) = (mark, at);
+        let first = self.settled;
         self.settle(at);
+        (first..self.settled).for_each(|index| self.smooth_leap(index));
+    }
+
+    /// Each estimate is of a moment, as a set pitch needs it. A leap is surer if it is the mean over
+    /// a longer time, so it becomes that once the marks up to `last` are known.
+    fn smooth_leap(&mut self, last: i64) {
+        let slot = |index: i64| index as usize % self.marks.len();
+        let reach = (SMOOTHING_LEAPS * self.marks[slot(last)].leap / self.hop as f32) as i64 + 1;
+        if last < 2 * reach {
+            return;
+        }
+        let (middle, mut sum) = (slot(last - reach), 0.0);
+        for mark in (last - 2 * reach..=last).map(|index| &self.marks[slot(index)]) {
+            if !mark.is_pitched() || (mark.period / self.marks[middle].period - 1.0).abs() > SMOOTH
+            {
+                return;
+            }
+            sum += mark.period;
+        }
+        let mark = &mut self.marks[middle];
+        let periods = (mark.leap / mark.period + 0.5) as u32 as f32;
+        if (mark.leap / mark.period - periods).abs() < SMOOTH {
+            mark.leap = periods * sum / (2 * reach + 1) as f32;
+        }
     }
 
     /// Begins a note, about which nothing is known yet.

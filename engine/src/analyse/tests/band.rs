@@ -18,7 +18,7 @@ fn the_fine_signal_is_the_input_delayed_at_any_rate() {
 #[test]
 fn the_coarse_signal_has_the_notes_and_no_offset_or_hiss() {
     for (name, input, gains) in [
-        ("a note", sine(500.0, 0.3), -0.5..0.1),
+        ("a note", sine(500.0, 0.3), -0.5..0.2),
         ("a low one", sine(60.0, 0.3), -1.5..0.1),
         ("hiss", sine(9000.0, 0.3), -300.0..-55.0),
         ("an offset", sampled(0.3, |_| 0.3), -300.0..-80.0),

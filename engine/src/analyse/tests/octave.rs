@@ -14,7 +14,7 @@ fn the_period_is_the_shortest_lag_that_is_about_as_good_as_the_best() {
         ("a multiple is missing", &[(20.0, 0.15), (60.0, 0.1)], Some(60.0)),
         ("nothing", &[], None),
     ] {
-        assert_eq!(Octave::default().choose(&dips(pairs)).map(|dip| dip.lag), lag, "{name}");
+        assert_eq!(Octave::default().choose(&dips(pairs), 1).map(|dip| dip.lag), lag, "{name}");
     }
 }
 
@@ -22,7 +22,7 @@ fn the_period_is_the_shortest_lag_that_is_about_as_good_as_the_best() {
 fn a_dip_has_the_benefit_of_its_doubt() {
     let mut dips = dips(&[(5.5, 0.03), (11.0, 0.0)]);
     dips[0].doubt = 0.02;
-    assert_eq!(Octave::default().choose(&dips).unwrap().lag, 5.5);
+    assert_eq!(Octave::default().choose(&dips, 1).unwrap().lag, 5.5);
 }
 
 #[test]
@@ -37,8 +37,8 @@ fn an_established_period_outlasts_its_rivals() {
         ("hopeless", 16, &[(100.0, 0.32), (200.0, 0.01)], Some(1)),
     ] {
         let mut octave = Octave::default();
-        (0..age).for_each(|_| _ = octave.choose(&dips(&[(100.0, 0.0)])));
-        let change = (1..100).find(|_| octave.choose(&dips(pairs)).unwrap().lag != 100.0);
+        (0..age).for_each(|_| _ = octave.choose(&dips(&[(100.0, 0.0)]), 1));
+        let change = (1..100).find(|_| octave.choose(&dips(pairs), 1).unwrap().lag != 100.0);
         assert_eq!(change, searches, "{name}");
     }
 }

@@ -3,7 +3,11 @@ use crate::analyse::onset::Onsets;
 
 fn onsets(samples: &[f32]) -> Vec<i64> {
     let (tape, mut onsets) = (tape(samples, 32), Onsets::new());
-    (1..=tape.end() / 32).filter_map(|ticks| onsets.push(&tape, 32 * ticks)).collect()
+    let mut found = Vec::new();
+    listen(samples, 32, |band, ticks| {
+        found.extend(onsets.push(&tape, &band.channels, 32 * ticks as i64));
+    });
+    found
 }
 
 /// A tone that has each level, in decibels, from the frame beside it.
