@@ -4,6 +4,7 @@ use crate::event::Event;
 use crate::history::{self, History};
 use crate::mixer::Mixer;
 use crate::player;
+use crate::scale::KeyFinder;
 use crate::schedule::Schedule;
 use crate::settings::{Latency, Setting, Settings};
 use crate::status::Status;
@@ -12,10 +13,16 @@ use crate::tape::{Tape, clean};
 use crate::tick::{HIGHEST_RATE, STEP_TICKS, Tick};
 use crate::tone::{self, Slots, ToneLink};
 use std::ops::Range;
+use untangle_core::Hertz;
 use untangle_core::render::{RUN, Run};
 
 /// The lowest sample rate, in hertz.
 const LOWEST_RATE: f64 = 1e3;
+
+/// The input's pitch is counted towards its key once in this many ticks, if its mean power is over
+/// this: −60 dB, which leaves out hum.
+const COUNTING_TICKS: f64 = 16.0;
+const FAINTEST_NOTE: f32 = 1e-6;
 
 /// What an [`Engine`] is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,6 +48,8 @@ pub struct Engine {
     tones: Slots,
     voices: Voices,
     mixer: Mixer,
+    /// What has been sung. It outlasts a reset, which every start of the transport is.
+    sung: KeyFinder,
     runs: Vec<Run>,
     /// The frames since the last control update, and until the next one that the clock calls for.
     elapsed: usize,
@@ -79,6 +88,7 @@ impl Engine {
             tones,
             voices: Voices::new(role == Role::Instrument),
             mixer,
+            sung: KeyFinder::forgetting(),
             runs: vec![[0.0; RUN]; channels],
             elapsed: 0,
             to_step: tick.frames(),
@@ -159,6 +169,11 @@ impl Engine {
         status
     }
 
+    /// The pitches of the input over about the last minute of its notes, to guess its key from.
+    pub fn sung(&self) -> &KeyFinder {
+        &self.sung
+    }
+
     /// Copies one channel of the live history from frame `first`, which [`Status::heard`] counts.
     pub fn copy_history(&self, channel: usize, first: i64, out: &mut [f32]) {
         self.history.tape.copy(channel.min(self.runs.len() - 1), first, out);
@@ -170,12 +185,24 @@ impl Engine {
         self.tick.times(if hurried { 1.0 } else { STEP_TICKS }) as usize
     }
 
+    fn count_pitch(&mut self) {
+        let (tape, interval) = (&self.history.tape, self.tick.times(COUNTING_TICKS) as i64);
+        if self.input.end() % interval >= self.to_step as i64 || self.history.stopped {
+            return;
+        }
+        let mark = tape.track.newest();
+        if mark.is_pitched() && tape.power(tape.end() - RUN as i64, RUN) > FAINTEST_NOTE {
+            self.sung.add(
+                Hertz(self.rate / f64::from(mark.period)),
+                (interval as f64 / self.rate) as f32,
+            );
+        }
+    }
+
     fn apply(&mut self, event: Event) {
         match event {
-            Event::Set(setting, plain) => {
-                if self.settings.set(setting, plain) {
-                    self.voices.follow(setting, &self.settings);
-                }
+            Event::Set(setting, plain) if self.settings.set(setting, plain) => {
+                self.voices.follow(setting, &self.settings)
             }
             Event::NoteOn(..) => self.live_shape.key_pressed(&self.settings),
             _ => {}
@@ -228,6 +255,7 @@ impl Engine {
             (self.to_step, self.needs_update) = (self.step(), true);
             if self.role == Role::Effect {
                 self.history.analyse();
+                self.count_pitch();
             }
         }
     }
@@ -244,6 +272,7 @@ macro_rules! context {
             live_shape: &$engine.live_shape,
             tones: &$engine.tones,
             is_fresh: $engine.input.end() == 0,
+            is_stereo: $engine.runs.len() == 2,
         }
     };
 }

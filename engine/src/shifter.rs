@@ -1,11 +1,12 @@
-//! One voice on a file: input is pulled in as the shape needs it, and looked ahead in.
+//! One line from a file: input is pulled in as the shape needs it, and looked ahead in.
 
 use crate::follower::Follower;
 use crate::leveller::Leveller;
 use crate::mode::{Input, Rules};
-use crate::player::{self, Player};
+use crate::player;
+use crate::scale::{Classes, Notes, Tuning};
 use crate::settings::{Setting, Settings};
-use crate::steer::{Path, Pitch};
+use crate::steer::{Choir, Consonant, Cue, Lead, Path, Pitch};
 use crate::tick::{STEP_TICKS, Tick};
 use untangle_core::Period;
 use untangle_core::render::{Position, RUN, Run};
@@ -34,13 +35,15 @@ pub struct ShifterSetup {
     pub memory: usize,
 }
 
-/// One voice on a stream of input that is not live, in constant memory.
+/// One line, with its harmonies, from a stream of input that is not live, in constant memory.
 #[derive(Debug)]
 pub struct Shifter {
     setup: ShifterSetup,
     settings: Settings,
     input: Follower,
-    player: Option<Player>,
+    classes: Classes,
+    tuning: Option<Tuning>,
+    choir: Choir,
     leveller: Leveller,
     ahead: f64,
     output: Vec<Run>,
@@ -70,15 +73,24 @@ impl Shifter {
             settings: Settings::default(),
             leveller: Leveller::new(&input.tape),
             input,
-            player: None,
+            classes: Classes::new(&Settings::default(), 0),
+            tuning: None,
+            choir: Choir::new(0),
             ahead,
             output: vec![[0.0; RUN]; setup.channels],
         }
     }
 
-    /// Changes Quality, or a Formant or FM setting. The others have no effect here.
+    /// Changes Quality, Wander, or a setting of formants, FM, correction or harmony. The others have
+    /// no effect here.
     pub fn set(&mut self, setting: Setting, plain: f32) {
         self.settings.set(setting, plain);
+        self.classes = Classes::new(&self.settings, 0);
+    }
+
+    /// Gives the tuning that Scale's "Scala File" stands for.
+    pub fn tune(&mut self, tuning: Tuning) {
+        self.tuning = Some(tuning);
     }
 
     /// The output frames that each [`step`](Self::step) makes.
@@ -114,10 +126,23 @@ impl Shifter {
             ),
         };
         let frames = self.step_frames();
-        let player = self.player.get_or_insert_with(|| Player::new(&self.input.tape, path, 0));
-        player.steer(path, self.leveller.next(&self.input.tape, &path, player.heard(), frames));
+        let (tape, settings) = (&self.input.tape, &self.settings);
+        let notes = &Notes::new(settings, &self.classes, self.tuning.as_ref());
+        let (rate, lead, is_stereo) = (output_rate, Lead::Free, self.output.len() == 2);
+        self.choir
+            .aim(tape, &Cue { settings, notes, rate, path, lead, harmonises: true, is_stereo });
+        let mut consonant = Consonant::default();
+        self.choir.parts.iter().for_each(|part| consonant.count(part, 1.0));
+        self.choir.parts.iter_mut().for_each(|part| consonant.share(part, 1.0));
+        // The leveller knows one pair of nodes, so it serves only a lead that is alone on the shape.
+        let [lead, harmonies @ ..] = &self.choir.parts;
+        let is_alone = harmonies.iter().all(|part| part.player.is_none());
+        let lead = lead.player.as_ref().filter(|_| is_alone && settings.wander.fraction() == 0.0);
+        let heard = lead.and_then(|player| player.heard());
+        self.choir.steer(tape, self.leveller.next(tape, &path, heard, frames));
         self.output.fill([0.0; RUN]);
-        player.render(&self.input.tape, &mut self.output, 0..frames);
+        self.choir.render(tape, &mut self.output, frames);
+        self.choir.advance(frames as f64);
         self.output.iter().map(move |channel| &channel[..frames])
     }
 

@@ -1,6 +1,7 @@
 //! What an editor can show of the engine.
 
 use crate::settings::MOST_VOICES;
+use crate::steer::PARTS;
 use crate::tape::Mark;
 
 /// The engine at one moment. Frames count on the stored tone or on the live history.
@@ -23,6 +24,8 @@ pub struct Status {
     pub captured: Option<usize>,
     /// The newest estimate of the input's period.
     pub mark: Option<Mark>,
+    /// A bit for each note of Key and Scale, from C. A tuning of the user's own has all twelve.
+    pub scale: u16,
 }
 
 /// One sounding voice.
@@ -35,4 +38,6 @@ pub struct Playing {
     pub frame: i64,
     /// Its level.
     pub gain: f32,
+    /// The hertz of its lead and of each harmony, where those are heard and have a pitch.
+    pub pitches: [Option<f32>; PARTS],
 }

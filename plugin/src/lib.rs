@@ -14,7 +14,7 @@ mod params;
 mod processor;
 mod state;
 
-use editor::Window;
+use editor::{Alarm, Window};
 use itertools::Itertools;
 use library::Worker;
 use nice_plug::prelude::*;
@@ -60,11 +60,17 @@ impl<const INSTRUMENT: bool> Untangle<INSTRUMENT> {
     fn new() -> Self {
         let (params, outbox) = (Arc::new(Parameters::new(Self::ROLE)), Arc::<Outbox>::default());
         let (publisher, watcher) = monitor::connect();
-        let worker = Worker::spawn(params.library.clone(), chores(params.clone(), outbox.clone()));
         let window_state = Window::state();
+        let alarm = Alarm::new(params.clone(), window_state.clone(), &watcher);
+        let window = Window::new(Self::NAME, window_state.clone(), params.clone(), watcher, &alarm);
+        let chores = chores(params.clone(), outbox.clone(), alarm);
         Self {
-            processor: Processor::new(params.clone(), publisher, worker),
-            window: Window::new(Self::NAME, window_state.clone(), params.clone(), watcher),
+            processor: Processor::new(
+                params.clone(),
+                publisher,
+                Worker::spawn(params.library.clone(), chores),
+            ),
+            window,
             params,
             outbox,
             window_state,
@@ -89,13 +95,14 @@ impl<const INSTRUMENT: bool> Default for Untangle<INSTRUMENT> {
 }
 
 /// What the worker does between its jobs, so that neither the audio thread nor the editor must.
-fn chores(params: Arc<Parameters>, outbox: Arc<Outbox>) -> impl Fn() + Send {
+fn chores(params: Arc<Parameters>, outbox: Arc<Outbox>, alarm: Alarm) -> impl Fn() + Send {
     move || {
         params.make_overdue_edits();
         if params.library.take_change() {
             outbox.mark_project_changed();
         }
         outbox.ring();
+        alarm.check();
     }
 }
 
@@ -221,14 +228,45 @@ impl<const INSTRUMENT: bool> ClapPlugin for Untangle<INSTRUMENT> {
 
     fn remote_controls(&self, context: &mut impl RemoteControlsContext) {
         use Setting::*;
-        let pages: [(&str, &[Setting]); 4] = [
+        let pages: [(&str, &[Setting]); 8] = [
             ("Play", &[Pitch, Speed, Position, Freeze, Formant, FormantShift, Mix, Output]),
             ("Keys", &[MidiMode, Root, Gate, Voices, Glide, BendRange, Mpe, Retrigger]),
             (
                 "Tone",
                 &[Source, Capture, Loop, LoopStart, LoopEnd, Period, ManualFrequency, Quality],
             ),
-            ("Voice", &[Attack, Decay, Sustain, Release, FmDepth, FmRatio]),
+            ("Voice", &[Attack, Decay, Sustain, Release, FmDepth, FmRatio, Wander, AutoRoot]),
+            (
+                "Tune",
+                &[Key, KeyScale, Correction, CorrectionTime, Reference, Formant, Spread, Humanize],
+            ),
+            (
+                "Harmony",
+                &[
+                    LeadLevel,
+                    Harmony1Level,
+                    Harmony2Level,
+                    Harmony3Level,
+                    Glide,
+                    Harmony1Steps,
+                    Harmony2Steps,
+                    Harmony3Steps,
+                ],
+            ),
+            (
+                "Pans and sharps",
+                &[
+                    Harmony1Pan,
+                    Harmony2Pan,
+                    Harmony3Pan,
+                    NoteCSharp,
+                    NoteDSharp,
+                    NoteFSharp,
+                    NoteGSharp,
+                    NoteASharp,
+                ],
+            ),
+            ("Naturals", &[NoteC, NoteD, NoteE, NoteF, NoteG, NoteA, NoteB]),
         ];
         context.add_section(Self::NAME, |section| {
             for (name, settings) in pages {

@@ -4,7 +4,7 @@ use atomic_float::AtomicF32;
 use rtrb::{Consumer, Producer, RingBuffer};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use untangle_engine::{Address, Engine, Event, Status};
+use untangle_engine::{Address, Engine, Event, KeyFinder, Status};
 
 /// The frames in each piece of the history that is sent, and between two reports.
 pub const PIECE: usize = 256;
@@ -14,6 +14,27 @@ const LOOK_BACK_SECONDS: f64 = 2.5;
 
 /// How many times faster than the sound that copy may catch up.
 const CATCH_UP: usize = 6;
+
+/// The seconds of one moment of the pitch view, and the voices that it holds.
+const MOMENT_SECONDS: f64 = 0.01;
+pub const TRACED: usize = 12;
+
+/// Sound with a lower peak than this, −66 dB, is not worth drawing. After this many seconds of it
+/// the last note has left the views, and the editor is left to sleep.
+const FAINTEST: f32 = 5e-4;
+pub const VIEW_SECONDS: f64 = 5.0;
+
+/// The pitches at one time, in hertz.
+#[derive(Clone, Copy)]
+pub struct Moment {
+    /// Since the last.
+    pub seconds: f32,
+    pub input: Option<f32>,
+    /// The newest voice's shape.
+    pub frame: Option<i64>,
+    /// That voice's lead and harmonies, and then the other voices.
+    pub outputs: [Option<f32>; TRACED],
+}
 
 /// A part of the live history.
 pub struct Piece {
@@ -29,12 +50,15 @@ pub struct Report {
     pub latency: usize,
     /// The presses that came from the host, not from the editor's own keyboard.
     pub notes_received: u64,
+    pub sung: KeyFinder,
 }
 
 struct Shared {
     /// Raised by the audio thread, and taken by the editor.
     input_peak: AtomicF32,
     output_peak: AtomicF32,
+    /// Raised by the audio thread when there is something new to draw.
+    is_lively: Arc<AtomicBool>,
     /// Written by the editor.
     keys: [AtomicBool; 128],
 }
@@ -44,6 +68,13 @@ pub struct Publisher {
     shared: Arc<Shared>,
     reports: triple_buffer::Input<Report>,
     pieces: Producer<Piece>,
+    moments: Producer<Moment>,
+    /// The seconds since the last moment, since there was input, and since anything happened.
+    untraced: f64,
+    silent: f64,
+    idle: f64,
+    /// What the last report showed that is no sound.
+    shown: (u128, u64, Option<usize>, usize),
     /// The next frame of the history to send.
     cursor: Option<i64>,
     unreported: usize,
@@ -57,17 +88,41 @@ pub struct Watcher {
     shared: Arc<Shared>,
     reports: triple_buffer::Output<Report>,
     pub pieces: Consumer<Piece>,
+    pub moments: Consumer<Moment>,
 }
 
 pub fn connect() -> (Publisher, Watcher) {
     let [input_peak, output_peak] = [0.0; 2].map(AtomicF32::new);
-    let shared =
-        Arc::new(Shared { input_peak, output_peak, keys: [false; 128].map(AtomicBool::new) });
+    let shared = Arc::new(Shared {
+        input_peak,
+        output_peak,
+        is_lively: Arc::default(),
+        keys: [false; 128].map(AtomicBool::new),
+    });
     let (reports, reports_out) = triple_buffer::triple_buffer(&Report::default());
-    let (pieces, pieces_out) = RingBuffer::new(64);
-    let watcher = Watcher { shared: shared.clone(), reports: reports_out, pieces: pieces_out };
+    let (pieces, pieces_out) = RingBuffer::new(128);
+    let (moments, moments_out) = RingBuffer::new(128);
+    let watcher = Watcher {
+        shared: shared.clone(),
+        reports: reports_out,
+        pieces: pieces_out,
+        moments: moments_out,
+    };
     (
-        Publisher { shared, reports, pieces, cursor: None, unreported: 0, keys: 0, own_presses: 0 },
+        Publisher {
+            shared,
+            reports,
+            pieces,
+            moments,
+            untraced: 0.0,
+            silent: 0.0,
+            idle: 0.0,
+            shown: Default::default(),
+            cursor: None,
+            unreported: 0,
+            keys: 0,
+            own_presses: 0,
+        },
         watcher,
     )
 }
@@ -81,7 +136,11 @@ impl Publisher {
     pub fn before(&mut self, engine: &mut Engine, input: &[&mut [f32]], watched: bool) {
         let mut keys = 0;
         if watched {
-            self.shared.input_peak.fetch_max(peak(input), Relaxed);
+            let peak = peak(input);
+            self.shared.input_peak.fetch_max(peak, Relaxed);
+            if peak > FAINTEST {
+                (self.silent, self.idle) = (0.0, 0.0);
+            }
             keys = self
                 .shared
                 .keys
@@ -89,7 +148,7 @@ impl Publisher {
                 .rev()
                 .fold(0, |keys, key| keys << 1 | u128::from(key.load(Relaxed)));
         } else {
-            self.cursor = None;
+            (self.cursor, self.idle) = (None, 0.0);
         }
         let mut changed = keys ^ std::mem::replace(&mut self.keys, keys);
         while changed != 0 {
@@ -102,18 +161,33 @@ impl Publisher {
     }
 
     pub fn after(&mut self, engine: &Engine, output: &[&mut [f32]], rate: f64) {
-        self.shared.output_peak.fetch_max(peak(output), Relaxed);
+        let peak = peak(output);
+        self.shared.output_peak.fetch_max(peak, Relaxed);
+        self.idle = if peak > FAINTEST { 0.0 } else { self.idle };
         self.unreported += output.first().map_or(0, |channel| channel.len());
         if self.unreported < PIECE {
             return;
         }
         let status = engine.status();
         let notes_received = status.presses.saturating_sub(self.own_presses);
-        self.reports.write(Report { status, rate, latency: engine.latency(), notes_received });
+        let (latency, sung) = (engine.latency(), *engine.sung());
+        self.reports.write(Report { status, rate, latency, notes_received, sung });
+
+        let shown = (status.keys, notes_received, status.captured, latency);
+        if std::mem::replace(&mut self.shown, shown) != shown {
+            self.idle = 0.0;
+        }
+        let frames = std::mem::take(&mut self.unreported);
+        if self.idle > VIEW_SECONDS {
+            self.cursor = Some(status.heard);
+            return;
+        }
+        self.shared.is_lively.store(true, Relaxed);
+        self.send_moment(&status, frames as f64 / rate, rate);
 
         let earliest = (status.heard - (status.lag + LOOK_BACK_SECONDS * rate) as i64).max(0);
         let cursor = self.cursor.get_or_insert(earliest);
-        for _ in 0..CATCH_UP * std::mem::take(&mut self.unreported) / PIECE {
+        for _ in 0..CATCH_UP * frames / PIECE {
             if *cursor + PIECE as i64 > status.heard || self.pieces.is_full() {
                 break;
             }
@@ -126,9 +200,39 @@ impl Publisher {
         // An editor that has stalled starts again from the present.
         self.cursor.take_if(|cursor| *cursor < earliest - rate as i64);
     }
+
+    fn send_moment(&mut self, status: &Status, seconds: f64, rate: f64) {
+        let is_heard = self.silent <= seconds + MOMENT_SECONDS;
+        [&mut self.untraced, &mut self.silent, &mut self.idle]
+            .into_iter()
+            .for_each(|it| *it += seconds);
+        if self.untraced < MOMENT_SECONDS {
+            return;
+        }
+        let mut voices = status.voices.iter().flatten();
+        let (newest, mut outputs) = (voices.next(), [None; TRACED]);
+        let pitches =
+            newest.iter().flat_map(|voice| voice.pitches).chain(voices.map(|it| it.pitches[0]));
+        if self.idle <= seconds + MOMENT_SECONDS {
+            outputs.iter_mut().zip(pitches).for_each(|(output, pitch)| *output = pitch);
+        }
+        let mark = status.mark.filter(|mark| mark.is_pitched() && is_heard);
+        // An editor that has stalled goes without.
+        let _ = self.moments.push(Moment {
+            seconds: std::mem::take(&mut self.untraced) as f32,
+            input: mark.map(|mark| rate as f32 / mark.period),
+            frame: newest.map(|voice| voice.frame),
+            outputs,
+        });
+    }
 }
 
 impl Watcher {
+    /// A flag that is raised whenever there is something new to draw.
+    pub fn liveliness(&self) -> Arc<AtomicBool> {
+        self.shared.is_lively.clone()
+    }
+
     pub fn report(&mut self) -> Report {
         *self.reports.read()
     }

@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use untangle_engine::{Role, Scale, Setting};
 
 const TONE: &str = "tone";
+const TUNING: &str = "tuning";
 const WINDOW: &str = "window";
 
 /// More than the longest tone takes.
@@ -15,11 +16,14 @@ const LONGEST_STATE_BYTES: usize = 1 << 29;
 
 pub fn save_fields(params: &Parameters) -> BTreeMap<String, String> {
     let window = params.geometry.lock().to_string();
-    BTreeMap::from([(TONE.to_owned(), params.library.save()), (WINDOW.to_owned(), window)])
+    let tuning = params.library.save_tuning().map(|text| (TUNING, text));
+    let fields = [(TONE, params.library.save()), (WINDOW, window)].into_iter().chain(tuning);
+    fields.map(|(name, text)| (name.to_owned(), text)).collect()
 }
 
 pub fn restore_fields(params: &Parameters, fields: &BTreeMap<String, String>) {
     params.library.restore(fields.get(TONE).map_or("", String::as_str));
+    params.library.restore_tuning(fields.get(TUNING).map(String::as_str));
     if let Some(geometry) = fields.get(WINDOW).and_then(|text| Geometry::parse(text)) {
         *params.geometry.lock() = geometry;
     }

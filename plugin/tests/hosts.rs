@@ -49,7 +49,11 @@ fn the_host_hears_of_a_latency_and_of_a_capture_on_its_ui_thread() {
         let mut effect = effect(format);
         let (mut player, calls) = (effect.activate(RATE, false), effect.calls());
         play(&mut *player, &tone(220.0, 0.5), &TAKE);
-        assert!(effect.idle_until(&mut || calls.dirty.load(SeqCst) == 1), "{format:?}");
+        let mut has_heard = || {
+            play(&mut *player, &silence(0.01), &[]);
+            calls.dirty.load(SeqCst) == 1
+        };
+        assert!(effect.idle_until(&mut has_heard), "{format:?}");
 
         calls.latency.store(0, SeqCst);
         play(&mut *player, &silence(0.01), &[(0, &[lane(0, Latency, 1.0)])]);
@@ -62,6 +66,19 @@ fn the_host_hears_of_a_latency_and_of_a_capture_on_its_ui_thread() {
             assert_eq!(calls.strays.load(SeqCst), 0, "{format:?}");
         }
     }
+}
+
+#[test]
+fn a_host_with_no_ui_thread_is_not_called_once_it_has_fallen_silent() {
+    let mut effect = effect(Format::Vst3NoLoop);
+    let mut player = effect.activate(RATE, false);
+    // The capture ends in the last block, so the news of it comes after the host's last call.
+    let end = [lane(0, Capture, 0.0)];
+    play(&mut *player, &tone(220.0, 0.5)[..63 * BLOCK], &[TAKE[0], (60, &end)]);
+    effect.save();
+    std::thread::sleep(Duration::from_millis(200));
+    assert_eq!(effect.calls().dirty.load(SeqCst), 0);
+    effect.deactivate(player);
 }
 
 #[test]

@@ -97,7 +97,7 @@ fn screenshot() -> Result<()> {
     std::fs::create_dir_all(&folder)?;
     let test = "test --workspace --lib --features untangle-plugin/screenshots screenshots";
     run(cargo().args(test.split(' ')).env("UNTANGLE_SCREENSHOTS", &folder))?;
-    copy(&folder.join("chord.png"), Path::new("docs/images/editor.png"))?;
+    copy(&folder.join("usual-harmony.png"), Path::new("docs/images/editor.png"))?;
     println!("The pictures are in {}, and the README's is updated.", folder.display());
     Ok(())
 }

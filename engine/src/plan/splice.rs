@@ -18,6 +18,7 @@ pub(super) const QUICKEST_TICKS: f64 = 0.5;
 const KERNEL_CLEARANCE: f64 = 4.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[expect(clippy::large_enum_variant, reason = "the audio thread cannot box it")]
 pub(crate) enum Restart {
     Splice(Splice),
     /// Stop copying the input, and read on from the same place as a node.

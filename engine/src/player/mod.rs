@@ -125,6 +125,12 @@ impl Player {
         (self.fade.is_none() && rules.adapts).then_some(Heard { places, share })
     }
 
+    /// Its pitch in turns a frame, if it has one.
+    pub fn turns(&self, tape: &Tape) -> Option<f64> {
+        let mark = Some(self.path.mark(tape)).filter(Mark::is_pitched)?;
+        Some(self.path.phase_speed(mark) / f64::from(mark.period))
+    }
+
     /// Where the sound comes from, in frames from the shape.
     fn mean_place(&self) -> f64 {
         let Nodes { node, crossing, .. } = &self.heads.nodes;

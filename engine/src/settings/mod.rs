@@ -3,83 +3,23 @@
 //!
 //! Ids, ranges and the order of rows and choices are in users' projects: append, never change.
 
+mod choices;
 mod number;
 mod spec;
 mod text;
 mod value;
 
+pub use choices::*;
 pub use spec::{Group, Scale, Spec, Unit};
 pub use text::note_name;
 pub(crate) use value::Millis;
 
 use Scale::{Skewed, Smooth, Toggle, Whole};
 use untangle_core::{Hertz, Semitones};
-use value::{Decibels, Percent, Value, choice};
+use value::{Decibels, Percent, Value};
 
 /// The most keys that sound at once.
 pub(crate) const MOST_VOICES: usize = 32;
-
-choice! {
-    /// When a lagging live shape returns to the present.
-    Retrigger {
-        /// At each new input note.
-        Onset = "Onset",
-        /// At each key.
-        Key = "Key",
-        /// Only when the history runs out.
-        Off = "Off",
-    }
-    /// How long the engine may wait for input.
-    Latency {
-        /// Not at all: every note plays as early as it can.
-        Live = "Live",
-        /// Long enough for 75 Hz.
-        Normal = "Normal",
-        /// Long enough for 30 Hz.
-        Bass = "Bass",
-    }
-    /// The kernels in use.
-    Quality {
-        /// The skew grid, linear both ways, with no band limit.
-        Paper = "Paper",
-        /// A 32-tap sinc between two nodes.
-        Standard = "Standard",
-        /// A 64-tap sinc, between four nodes where the input allows.
-        High = "High",
-    }
-    /// Where the period comes from.
-    PeriodMode {
-        /// The tracker.
-        Auto = "Auto",
-        /// The manual frequency.
-        Manual = "Manual",
-    }
-    /// What a key does to the pitch.
-    MidiMode {
-        /// Nothing.
-        Off = "Off",
-        /// Adds its distance from the root.
-        Transpose = "Transpose",
-        /// Sounds its own pitch.
-        Retune = "Retune",
-    }
-    /// What the voices play.
-    Source {
-        /// The input.
-        Live = "Live",
-        /// The stored tone.
-        Tone = "Tone",
-    }
-    /// The shape curve that sustains a stored tone.
-    LoopMode {
-        /// The tone plays once.
-        Off = "Off",
-        /// To and fro at full speed.
-        ZigZag = "Zig-zag",
-        /// To and fro, slowing at the ends.
-        Sine = "Sine",
-    }
-}
 
 macro_rules! settings {
     ($(
@@ -108,7 +48,7 @@ macro_rules! settings {
                         name: $name,
                         help: concat!($($help),+).trim_ascii(),
                         group: Group::$group,
-                        default: $default as f32,
+                        default: ($default) as f32,
                         scale: $scale,
                         unit: Unit::$unit,
                     } }
@@ -205,4 +145,113 @@ settings! {
     /// Gives each note its own bend, with pressure to level and slide to Position. A controller
     /// that announces its MPE zones is followed without it.
     Mpe("MPE", Keys) mpe: bool = 0, Toggle, None;
+    /// Lets a held or slow sound stray over the nearby periods, so that it lives. The pitch stays.
+    Wander("Wander", Play) wander: Percent = 0, Smooth(0.0, 100.0), Percent;
+    /// The song's key: the first note of the scale.
+    Key("Key", Tuning) key: Key = 0, Key::SCALE, None;
+    /// The notes that correction and harmony may use. Keys takes those that are held, which then
+    /// start no voices.
+    KeyScale("Scale", Tuning) scale: KeyScale = 0, KeyScale::SCALE, None;
+    /// Whether the Custom scale has C.
+    NoteC("Note C", Notes) note_c: bool = 1, Toggle, None;
+    /// Whether the Custom scale has C#.
+    NoteCSharp("Note C#", Notes) note_c_sharp: bool = 1, Toggle, None;
+    /// Whether the Custom scale has D.
+    NoteD("Note D", Notes) note_d: bool = 1, Toggle, None;
+    /// Whether the Custom scale has D#.
+    NoteDSharp("Note D#", Notes) note_d_sharp: bool = 1, Toggle, None;
+    /// Whether the Custom scale has E.
+    NoteE("Note E", Notes) note_e: bool = 1, Toggle, None;
+    /// Whether the Custom scale has F.
+    NoteF("Note F", Notes) note_f: bool = 1, Toggle, None;
+    /// Whether the Custom scale has F#.
+    NoteFSharp("Note F#", Notes) note_f_sharp: bool = 1, Toggle, None;
+    /// Whether the Custom scale has G.
+    NoteG("Note G", Notes) note_g: bool = 1, Toggle, None;
+    /// Whether the Custom scale has G#.
+    NoteGSharp("Note G#", Notes) note_g_sharp: bool = 1, Toggle, None;
+    /// Whether the Custom scale has A.
+    NoteA("Note A", Notes) note_a: bool = 1, Toggle, None;
+    /// Whether the Custom scale has A#.
+    NoteASharp("Note A#", Notes) note_a_sharp: bool = 1, Toggle, None;
+    /// Whether the Custom scale has B.
+    NoteB("Note B", Notes) note_b: bool = 1, Toggle, None;
+    /// How much of the way to the scale's note the pitch is moved. Pitch adds afterwards.
+    Correction("Correction", Tuning) correction: Percent = 0, Smooth(0.0, 100.0), Percent;
+    /// 0 is hard tuning. Longer times centre each note, and keep its vibrato and its scoop.
+    CorrectionTime("Correction Time", Tuning) correction_time: Millis
+        = 40, Skewed(0.0, 500.0), Millis;
+    /// The pitch of A4, for the scale, for Retune and for the names of notes.
+    Reference("Reference", Tuning) reference: Hertz = 440, Smooth(400.0, 480.0), Hertz;
+    /// The level of the voice that follows the input, beside its harmonies.
+    LeadLevel("Lead Level", Harmony) lead_level: Percent = 100, Smooth(0.0, 100.0), Percent;
+    /// The first harmony's steps of the scale from the lead's note. In a major scale, 2 is a third.
+    Harmony1Steps("Harmony 1 Steps", Harmony) harmony_1_steps: i8 = 2, Whole(-14, 14), None;
+    /// The first harmony's level. At 0 it costs nothing.
+    Harmony1Level("Harmony 1 Level", Harmony) harmony_1_level: Percent
+        = 0, Smooth(0.0, 100.0), Percent;
+    /// The first harmony's place, from left to right.
+    Harmony1Pan("Harmony 1 Pan", Harmony) harmony_1_pan: f64 = 0, Smooth(-100.0, 100.0), Pan;
+    /// The second harmony's steps of the scale from the lead's note. In a major scale, 2 is a third.
+    Harmony2Steps("Harmony 2 Steps", Harmony) harmony_2_steps: i8 = 4, Whole(-14, 14), None;
+    /// The second harmony's level. At 0 it costs nothing.
+    Harmony2Level("Harmony 2 Level", Harmony) harmony_2_level: Percent
+        = 0, Smooth(0.0, 100.0), Percent;
+    /// The second harmony's place, from left to right.
+    Harmony2Pan("Harmony 2 Pan", Harmony) harmony_2_pan: f64 = 0, Smooth(-100.0, 100.0), Pan;
+    /// The third harmony's steps of the scale from the lead's note. In a major scale, 2 is a third.
+    Harmony3Steps("Harmony 3 Steps", Harmony) harmony_3_steps: i8 = -7, Whole(-14, 14), None;
+    /// The third harmony's level. At 0 it costs nothing.
+    Harmony3Level("Harmony 3 Level", Harmony) harmony_3_level: Percent
+        = 0, Smooth(0.0, 100.0), Percent;
+    /// The third harmony's place, from left to right.
+    Harmony3Pan("Harmony 3 Pan", Harmony) harmony_3_pan: f64 = 0, Smooth(-100.0, 100.0), Pan;
+    /// Fans the keys' voices and the harmonies across the stereo field.
+    Spread("Spread", Harmony) spread: Percent = 0, Smooth(0.0, 100.0), Percent;
+    /// Lets each harmony and each key's voice drift a little, on its own, in pitch and in time.
+    Humanize("Humanize", Harmony) humanize: Percent = 0, Smooth(0.0, 100.0), Percent;
+    /// Takes a stored tone's own pitch in place of Root, so that each key sounds its note.
+    AutoRoot("Auto Root", Keys) auto_root: bool = 0, Toggle, None;
+}
+
+/// The settings of one harmony.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Harmony {
+    pub steps: i8,
+    pub level: Percent,
+    pub pan: f64,
+}
+
+impl Settings {
+    pub fn harmonies(&self) -> [Harmony; 3] {
+        [
+            (self.harmony_1_steps, self.harmony_1_level, self.harmony_1_pan),
+            (self.harmony_2_steps, self.harmony_2_level, self.harmony_2_pan),
+            (self.harmony_3_steps, self.harmony_3_level, self.harmony_3_pan),
+        ]
+        .map(|(steps, level, pan)| Harmony { steps, level, pan })
+    }
+
+    /// Keys that choose the scale do nothing else to the pitch.
+    pub fn key_mode(&self) -> MidiMode {
+        if self.scale == KeyScale::Keys { MidiMode::Off } else { self.midi_mode }
+    }
+
+    /// The switches of the Custom scale, from C.
+    pub fn custom_notes(&self) -> [bool; 12] {
+        [
+            self.note_c,
+            self.note_c_sharp,
+            self.note_d,
+            self.note_d_sharp,
+            self.note_e,
+            self.note_f,
+            self.note_f_sharp,
+            self.note_g,
+            self.note_g_sharp,
+            self.note_a,
+            self.note_a_sharp,
+            self.note_b,
+        ]
+    }
 }

@@ -54,6 +54,12 @@ pub enum Group {
     Envelope,
     /// The final mix.
     Output,
+    /// The key, the scale and pitch correction.
+    Tuning,
+    /// The switches of the Custom scale.
+    Notes,
+    /// The lead and its harmonies.
+    Harmony,
 }
 
 /// How a setting's values are written.
@@ -78,6 +84,8 @@ pub enum Unit {
     Millis,
     /// A MIDI key, with middle C as C4.
     Key,
+    /// From −100 on the left to 100 on the right.
+    Pan,
 }
 
 impl Spec {

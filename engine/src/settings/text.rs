@@ -55,6 +55,7 @@ impl Spec {
             (_, Unit::Percent) => format!("{:.1} %", to(1)),
             (_, Unit::Decibels) => format!("{:.1} dB", to(1)),
             (_, Unit::Hertz) => format!("{:.2} Hz", to(2)),
+            (_, Unit::Pan) => format!("{:.0}", to(0)),
             (_, Unit::Millis) => format!("{:.0} ms", to(0)),
         }
     }
@@ -80,7 +81,10 @@ impl Spec {
             text.replace(['−', '–'], "-").replace('×', "x").replace(char::is_whitespace, " ");
         let plain = match self.scale {
             Scale::Choice(names) => {
-                let index = names.iter().position(|name| letters(name) == letters(&text));
+                // A note has several spellings.
+                let note = key(&format!("{text}0")).filter(|_| names == NOTES);
+                let named = || names.iter().position(|name| letters(name) == letters(&text));
+                let index = note.map(|note| note as usize % 12).or_else(named);
                 index.or_else(|| text.parse().ok().filter(|&index| index < names.len()))? as f64
             }
             Scale::Toggle => match text.as_str() {
@@ -124,6 +128,11 @@ impl Unit {
             Self::Millis => in_unit(&["ms", "msec"], 1.0)
                 .or_else(|| in_unit(&["s", "sec", "second", "seconds"], 1000.0)),
             Self::Key => key(text),
+            Self::Pan if ["c", "centre", "center"].contains(&text) => Some(0.0),
+            Self::Pan => in_unit(&["%", "r", "right"], 1.0)
+                .or_else(|| in_unit(&["l", "left"], -1.0))
+                .or_else(|| number(text.strip_prefix('r')?))
+                .or_else(|| Some(-number(text.strip_prefix('l')?)?)),
         })
     }
 }

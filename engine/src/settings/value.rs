@@ -46,6 +46,7 @@ macro_rules! values {
 values! {
     f64: |plain| plain,
     u8: |plain| plain as u8,
+    i8: |plain| plain as i8,
     bool: |plain| plain > 0.5,
     Semitones: Semitones,
     Hertz: Hertz,
@@ -66,7 +67,10 @@ macro_rules! choice {
         pub enum $type { $($(#[$variant_doc])+ $variant),+ }
 
         impl $type {
-            const SCALE: Scale = Scale::Choice(&[$($name),+]);
+            pub(super) const SCALE: Scale = Scale::Choice(&[$($name),+]);
+
+            /// Every choice, in the order that hosts see.
+            pub const ALL: &[Self] = &[$(Self::$variant),+];
         }
 
         impl From<$type> for f32 {
@@ -77,8 +81,7 @@ macro_rules! choice {
 
         impl Value for $type {
             fn from_plain(plain: f32) -> Self {
-                let all = [$(Self::$variant),+];
-                all[(plain as usize).min(all.len() - 1)]
+                Self::ALL[(plain as usize).min(Self::ALL.len() - 1)]
             }
         }
     )+};

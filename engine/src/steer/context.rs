@@ -3,6 +3,7 @@
 use super::LiveShape;
 use crate::history::History;
 use crate::mode::{Input, Rules};
+use crate::scale::{Classes, Notes};
 use crate::settings::{Settings, Source};
 use crate::tape::Tape;
 use crate::tone::{Slots, Tone};
@@ -26,6 +27,7 @@ pub(crate) struct Context<'a> {
     pub tones: &'a Slots,
     /// Whether this is the stream's first frame.
     pub is_fresh: bool,
+    pub is_stereo: bool,
 }
 
 impl Context<'_> {
@@ -47,6 +49,10 @@ impl Context<'_> {
 
     pub fn tape(&self, id: TapeId) -> &Tape {
         self.tone(id).map_or(&self.history.tape, |tone| &tone.tape)
+    }
+
+    pub fn notes<'a>(&'a self, classes: &'a Classes) -> Notes<'a> {
+        Notes::new(self.settings, classes, self.tones.tuning.as_deref())
     }
 
     pub fn rules(&self, id: TapeId) -> Rules {

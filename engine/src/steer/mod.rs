@@ -4,6 +4,8 @@
 //! After every event they are matched afresh to the notes that should sound, so no order of keys,
 //! pedals and settings can leave one stuck.
 
+mod choir;
+mod consonants;
 mod context;
 mod envelope;
 mod freeze;
@@ -14,17 +16,21 @@ mod path;
 mod tests;
 mod tone_shape;
 mod voice;
+mod wander;
 
+pub(crate) use choir::{Choir, Cue, Lead, PARTS};
+pub(crate) use consonants::Consonant;
 pub(crate) use context::{Context, TapeId};
 pub(crate) use live_shape::{LiveShape, POSITION_SECONDS};
 pub(crate) use path::{Path, Pitch};
 
 use crate::event::Event;
+use crate::scale::{Classes, Notes};
 use crate::settings::{MOST_VOICES, MidiMode, Setting, Settings};
 use crate::status::{Playing, Status};
 use envelope::Stage;
 use keyboard::{Keyboard, Note};
-use untangle_core::render::{RUN, Run};
+use untangle_core::render::Run;
 use voice::Voice;
 
 /// The voices that can be held, and room for as many again to fade out.
@@ -35,6 +41,9 @@ pub(crate) struct Voices {
     keyboard: Keyboard,
     voices: Vec<Voice>,
     last_key: Option<u8>,
+    classes: Classes,
+    /// How many have been started, which tells apart what each leaves to chance.
+    started: u64,
     /// Whether anything has happened that may change which notes sound.
     pub unsettled: bool,
 }
@@ -45,6 +54,8 @@ impl Voices {
             keyboard: Keyboard::new(follows_volume),
             voices: Vec::with_capacity(POOL),
             last_key: None,
+            classes: Classes::default(),
+            started: 0,
             unsettled: true,
         }
     }
@@ -52,7 +63,7 @@ impl Voices {
     pub fn clear(&mut self) {
         self.keyboard.clear();
         self.voices.clear();
-        (self.last_key, self.unsettled) = (None, true);
+        (self.last_key, self.started, self.unsettled) = (None, 0, true);
     }
 
     pub fn handle(&mut self, event: Event) {
@@ -89,34 +100,50 @@ impl Voices {
     }
 
     pub fn steer(&mut self, context: &Context) {
-        if std::mem::take(&mut self.unsettled) {
-            self.assign(context);
+        let is_unsettled = std::mem::take(&mut self.unsettled);
+        if is_unsettled {
+            let held = self.keyboard.notes.iter().fold(0, |held, note| held | 1 << (note.key % 12));
+            self.classes = Classes::new(context.settings, held);
         }
+        let classes = self.classes;
+        let notes = &context.notes(&classes);
+        if is_unsettled {
+            self.assign(context, notes);
+            self.seat();
+        }
+        let mut consonant = Consonant::default();
         for voice in &mut self.voices {
-            voice.steer(context, self.keyboard.expression(voice.note.as_ref(), context.settings));
+            let expression = self.keyboard.expression(voice.note.as_ref(), context.settings);
+            voice.aim(context, notes, expression, &mut consonant);
+        }
+        self.voices.iter_mut().for_each(|voice| voice.steer(context, &mut consonant));
+    }
+
+    /// Adds `frames` frames to `out`.
+    pub fn render(&mut self, context: &Context, out: &mut [Run], frames: usize) {
+        for voice in &mut self.voices {
+            voice.choir.render(context.tape(voice.source), out, frames);
         }
     }
 
-    /// Adds `frames` frames to `out`. A tone is spread or mixed down to fit the channels.
-    pub fn render(&mut self, context: &Context, out: &mut [Run], frames: usize) {
+    /// Gives the harmonies to the newest voice that is held, and fans the keys from low to high.
+    fn seat(&mut self) {
+        let held = || self.voices.iter().filter(|voice| voice.envelope.is_held());
+        let Some(newest) = held().map(Voice::serial).max() else { return };
+        let keys = held().filter_map(|voice| voice.note).fold(0u128, |keys, it| keys | 1 << it.key);
         for voice in &mut self.voices {
-            let tape = context.tape(voice.source);
-            if tape.channels() == out.len() {
-                voice.render(tape, out, 0..frames);
-                continue;
-            }
-            let mut own = [[0.0; RUN]; 2];
-            let own = &mut own[..tape.channels().min(2)];
-            voice.render(tape, own, 0..frames);
-            let share = 1.0 / own.len().div_ceil(out.len()) as f32;
-            for channel in 0..out.len().max(own.len()) {
-                let (from, to) = (&own[channel % own.len()][..frames], channel % out.len());
-                out[to].iter_mut().zip(from).for_each(|(out, x)| *out += share * x);
+            voice.harmonises = voice.envelope.is_held() && voice.serial() == newest;
+            if let Some(note) = voice.note.filter(|_| voice.envelope.is_held()) {
+                let (below, others) =
+                    ((keys & ((1 << note.key) - 1)).count_ones(), keys.count_ones() - 1);
+                voice.seat =
+                    (2.0 * f64::from(below) - f64::from(others)) / f64::from(others.max(1));
             }
         }
     }
 
     pub fn report(&self, context: &Context, status: &mut Status) {
+        status.scale = self.classes.bits();
         status.presses = self.keyboard.presses;
         status.keys = self.keyboard.notes.iter().fold(0, |keys, note| keys | 1 << note.key);
         let sounding =
@@ -126,20 +153,22 @@ impl Voices {
                 key: voice.note.map(|note| note.key),
                 frame: path.shape.frame,
                 gain: voice.gain() as f32,
+                pitches: voice.choir.pitches(context.tape(voice.source), context.rate),
             });
         }
     }
 
-    fn assign(&mut self, context: &Context) {
+    fn assign(&mut self, context: &Context, notes: &Notes) {
         let settings = context.settings;
         for voice in self.voices.iter_mut().filter(|voice| Some(voice.source) != context.source()) {
             voice.envelope.stage = Stage::Cut;
         }
         let Some(source) = context.source() else { return };
-        let most = match (settings.midi_mode, settings.gate) {
+        let most = match (settings.key_mode(), settings.gate) {
             (MidiMode::Off, gate) => usize::from(gate),
             _ => usize::from(settings.voices),
         };
+        self.keyboard.notes.retain(|note| notes.key(note.key).is_some());
         // A lone voice returns to a key that is still held. A chord does not revive a stolen one.
         let mut wanted = [None; MOST_VOICES];
         if most == 1 {
@@ -153,7 +182,7 @@ impl Voices {
         let wanted = &wanted[..keys.max(usize::from(!settings.gate))];
 
         for &note in wanted.iter().rev() {
-            self.sound(note, wanted, source, most, context);
+            self.sound(note, wanted, source, most, (context, notes));
         }
         for voice in self.voices.iter_mut().filter(|voice| is_spare(voice, wanted)) {
             let keyed = voice.note.is_some();
@@ -169,7 +198,7 @@ impl Voices {
         wanted: &[Option<Note>],
         source: TapeId,
         most: usize,
-        context: &Context,
+        (context, notes): (&Context, &Notes),
     ) {
         let serial = note.map(|note| note.serial);
         let own = |voice: &&mut Voice| voice.envelope.is_held() && voice.serial() == serial;
@@ -188,16 +217,18 @@ impl Voices {
         if let Some(voice) =
             self.voices.iter_mut().rfind(|voice| is_spare(voice, wanted) && hands_over(voice))
         {
-            return voice.take(note, context);
+            return voice.take(note, context, notes);
         }
         if self.voices.len() == POOL {
             self.voices.remove(self.quietest(|voice| !voice.envelope.is_held()).unwrap_or(0));
         }
-        let mut voice = Voice::new(source, note);
+        let seed = note.map_or(0, |note| u64::from(note.key) + (self.started << 16));
+        let mut voice = Voice::new(source, note, seed);
+        self.started += 1;
         if let Some((from, to)) =
-            last_key.zip(note).filter(|_| context.settings.midi_mode != MidiMode::Off)
+            last_key.zip(note).filter(|_| context.settings.key_mode() != MidiMode::Off)
         {
-            voice.glide_from(f64::from(from) - f64::from(to.key), context);
+            voice.glide_from(notes.interval(0, from) - notes.interval(0, to.key), context);
         }
         self.voices.push(voice);
     }

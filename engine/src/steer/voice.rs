@@ -1,16 +1,14 @@
-//! One key's sound: its pitch, its level and its shape, as a path for a player.
+//! One key's sound: its pitch, its level and its shape, as a cue for a choir.
 
 use super::envelope::{Envelope, Stage};
 use super::keyboard::{Expression, Note};
 use super::live_shape::POSITION_TICKS;
 use super::tone_shape::ToneShape;
-use super::{Context, Path, Pitch, TapeId};
-use crate::player::Player;
-use crate::settings::{MidiMode, Settings};
-use crate::tape::Tape;
+use super::{Choir, Consonant, Context, Cue, Lead, Path, Pitch, TapeId};
+use crate::scale::Notes;
+use crate::settings::MidiMode;
 use crate::tick::STEP_TICKS;
-use std::ops::Range;
-use untangle_core::render::{Ramp, Run};
+use untangle_core::render::Ramp;
 use untangle_core::{Hertz, Semitones};
 
 /// Controllers rest their slide at 64 of 127, where it must not delay a live sound.
@@ -33,11 +31,14 @@ pub(super) struct Voice {
     /// The semitones that are left of a glide.
     glide: Ramp,
     pub path: Option<Path>,
-    player: Option<Player>,
+    /// Whether the harmonies follow it, and its place from −1 to 1 at full Spread.
+    pub harmonises: bool,
+    pub seat: f64,
+    pub choir: Choir,
 }
 
 impl Voice {
-    pub fn new(source: TapeId, note: Option<Note>) -> Self {
+    pub fn new(source: TapeId, note: Option<Note>, seed: u64) -> Self {
         let stage = if note.is_some() { Stage::Attack } else { Stage::Open };
         Self {
             source,
@@ -48,7 +49,9 @@ impl Voice {
             tone_shape: None,
             glide: Ramp::at(0.0),
             path: None,
-            player: None,
+            harmonises: false,
+            seat: 0.0,
+            choir: Choir::new(seed),
         }
     }
 
@@ -61,10 +64,10 @@ impl Voice {
     }
 
     /// Takes another key, or none, without a break in the sound.
-    pub fn take(&mut self, note: Option<Note>, context: &Context) {
-        let (before, legato) = (self.keyed_interval(context), self.note.is_some());
+    pub fn take(&mut self, note: Option<Note>, context: &Context, notes: &Notes) {
+        let (before, legato) = (self.keyed_interval(context, notes), self.note.is_some());
         self.note = note;
-        self.glide_from(self.glide.value + before - self.keyed_interval(context), context);
+        self.glide_from(self.glide.value + before - self.keyed_interval(context, notes), context);
         if note.is_none() {
             self.envelope.stage = Stage::Open;
         } else if !legato {
@@ -88,15 +91,25 @@ impl Voice {
         for ramp in [&mut self.envelope.level, &mut self.level, &mut self.offset, &mut self.glide] {
             ramp.advance(frames);
         }
+        self.choir.advance(frames);
         if self.glide.value * self.glide.slope >= 0.0 {
             self.glide = Ramp::at(0.0);
         }
     }
 
-    pub fn steer(&mut self, context: &Context, Expression { bend, gain, slide }: Expression) {
-        let (settings, tick, is_new) = (context.settings, context.tick, self.player.is_none());
+    /// Works out where to go, and counts the parts that are on a `consonant`.
+    pub fn aim(
+        &mut self,
+        context: &Context,
+        notes: &Notes,
+        expression: Expression,
+        consonant: &mut Consonant,
+    ) {
+        let Expression { bend, gain, slide } = expression;
+        let (settings, tick, is_new) = (context.settings, context.tick, self.path.is_none());
         let mut path = self.shape_path(context, slide);
-        path.pitch = self.pitch(context, settings.pitch.0 + bend + self.glide.value);
+        let lead;
+        (path.pitch, lead) = self.pitch(context, notes, settings.pitch.0 + bend + self.glide.value);
 
         let ended = self.tone_shape.is_some_and(|tone_shape| tone_shape.ended);
         let level = if ended { 0.0 } else { gain * self.note.map_or(1.0, |note| note.velocity) };
@@ -111,21 +124,26 @@ impl Voice {
         }
         self.level.aim(level, TOUCH_SMOOTHING_TICKS * tick);
         self.envelope.aim(settings, context.rate, tick);
-        let step = STEP_TICKS * tick;
-        let later = self.envelope.level.after(step) * self.level.after(step);
-        let gain = Ramp { value: self.gain(), slope: (later - self.gain()) / step };
-
-        let seed = self.note.map_or(0, |note| u64::from(note.key));
-        let player =
-            self.player.get_or_insert_with(|| Player::new(context.tape(self.source), path, seed));
-        player.steer(path, gain);
         self.path = Some(path);
+
+        let (rate, harmonises, is_stereo) = (context.rate, self.harmonises, context.is_stereo);
+        let cue = Cue { settings, notes, rate, path, lead, harmonises, is_stereo };
+        self.choir.aim(context.tape(self.source), &cue);
+        let gain = self.later_gain(context);
+        self.choir.parts.iter().for_each(|part| consonant.count(part, gain));
     }
 
-    pub fn render(&mut self, tape: &Tape, out: &mut [Run], frames: Range<usize>) {
-        if let Some(player) = &mut self.player {
-            player.render(tape, out, frames);
-        }
+    /// Sets out, once every voice has been aimed.
+    pub fn steer(&mut self, context: &Context, consonant: &mut Consonant) {
+        let later = self.later_gain(context);
+        self.choir.parts.iter_mut().for_each(|part| consonant.share(part, later));
+        let slope = (later - self.gain()) / (STEP_TICKS * context.tick);
+        self.choir.steer(context.tape(self.source), Ramp { value: self.gain(), slope });
+    }
+
+    fn later_gain(&self, context: &Context) -> f64 {
+        let step = STEP_TICKS * context.tick;
+        self.envelope.level.after(step) * self.level.after(step)
     }
 
     /// The path, but for its pitch.
@@ -138,7 +156,7 @@ impl Voice {
                 -context.live_shape.further_back((slide - SLIDE_AT_REST) / (1.0 - SLIDE_AT_REST))
             }
         };
-        if self.player.is_none() {
+        if self.path.is_none() {
             self.offset = Ramp::at(offset);
         }
         self.offset.aim(offset, POSITION_TICKS * context.tick);
@@ -164,24 +182,38 @@ impl Voice {
         Path { shape, shape_speed, pitch: Pitch::Ratio(1.0), present, rules }
     }
 
-    fn pitch(&self, context: &Context, semitones: f64) -> Pitch {
-        match (self.note, context.settings.midi_mode) {
-            (Some(note), MidiMode::Retune) => {
-                Pitch::Turns(Hertz::of_key(f64::from(note.key) + semitones).0 / context.rate)
-            }
-            _ => Pitch::Ratio(Semitones(semitones + self.keyed_interval(context)).ratio()),
+    fn pitch(&self, context: &Context, notes: &Notes, semitones: f64) -> (Pitch, Lead) {
+        let (mode, pan) =
+            (context.settings.key_mode(), self.seat * context.settings.spread.fraction());
+        if let Some(key) = self.note.filter(|_| mode == MidiMode::Retune).map(|note| note.key) {
+            let note = notes.key(key).unwrap_or(key.into());
+            let turns = Hertz::of_key(note + semitones).0 / context.rate;
+            return (Pitch::Turns(turns), Lead::Retuned(note, pan));
         }
+        let interval = self.keyed_interval(context, notes);
+        let is_free = self.note.is_none() || mode == MidiMode::Off;
+        let lead = if is_free { Lead::Free } else { Lead::Transposed(interval, pan) };
+        (Pitch::Ratio(Semitones(semitones + interval).ratio()), lead)
     }
 
     /// The semitones by which the key moves the tape's pitch.
-    fn keyed_interval(&self, context: &Context) -> f64 {
-        let Settings { midi_mode, root, .. } = *context.settings;
-        let Some(key) = self.note.map(|note| f64::from(note.key)) else { return 0.0 };
-        match (midi_mode, self.path) {
-            (MidiMode::Transpose, _) => key - f64::from(root),
+    fn keyed_interval(&self, context: &Context, notes: &Notes) -> f64 {
+        let Some(Note { key, .. }) = self.note else { return 0.0 };
+        match (context.settings.key_mode(), self.path) {
+            (MidiMode::Transpose, _) => {
+                let tone = context.tone(self.source).filter(|_| context.settings.auto_root);
+                let Some(root) = tone.and_then(|tone| tone.root) else {
+                    return notes.interval(context.settings.root, key);
+                };
+                // Correction has moved the tone to a note already.
+                let note = if notes.is_empty() { root } else { notes.pitch(notes.nearest(root)) };
+                let root = root + context.settings.correction.fraction() * (note - root);
+                notes.key(key).unwrap_or(key.into()) - root
+            }
             (MidiMode::Retune, Some(path)) => {
                 let period = f64::from(path.mark(context.tape(self.source)).period);
-                key - Hertz(context.rate * path.rules.unit / period).key()
+                notes.key(key).unwrap_or(key.into())
+                    - Hertz(context.rate * path.rules.unit / period).key()
             }
             _ => 0.0,
         }

@@ -2,6 +2,7 @@
 
 use super::Tone;
 use super::recorder::Blank;
+use crate::scale::Tuning;
 use rtrb::{Consumer, Producer, RingBuffer};
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -18,6 +19,7 @@ pub(super) enum Order {
     /// The same samples with a better analysis, and the tone that they replace.
     Refine(Arc<Tone>, Arc<Tone>),
     Blank(Arc<Tone>),
+    Tune(Option<Arc<Tuning>>),
 }
 
 #[derive(Debug)]
@@ -25,6 +27,7 @@ pub(super) enum Reply {
     Captured(Arc<Tone>),
     NeedsBlank,
     Retired(#[expect(dead_code, reason = "it travels only to be dropped")] Arc<Tone>),
+    RetiredTuning(#[expect(dead_code, reason = "it travels only to be dropped")] Arc<Tuning>),
 }
 
 /// News from the audio thread.
@@ -54,8 +57,14 @@ pub(super) fn link(blank: Blank) -> (ToneLink, Consumer<Order>, Producer<Reply>)
 impl ToneLink {
     /// Makes `tone` the stored tone. Voices on the last one fade out, and their keys start again.
     pub fn play(&mut self, tone: Arc<Tone>) {
-        self.backlog.retain(|order| matches!(order, Order::Blank(_)));
+        self.backlog.retain(|order| matches!(order, Order::Blank(_) | Order::Tune(_)));
         self.order(Order::Play(tone));
+    }
+
+    /// Gives the engine the tuning that Scale's "Scala File" stands for, or takes it away.
+    pub fn tune(&mut self, tuning: Option<Arc<Tuning>>) {
+        self.backlog.retain(|order| !matches!(order, Order::Tune(_)));
+        self.order(Order::Tune(tuning));
     }
 
     /// Swaps `better` for `tone`, which has the same samples, without disturbing any voice.
@@ -71,7 +80,7 @@ impl ToneLink {
             match self.replies.pop().ok()? {
                 Reply::Captured(tone) => return Some(Report::Captured(tone)),
                 Reply::NeedsBlank => self.order(Order::Blank(self.blank.full())),
-                Reply::Retired(_) => {}
+                Reply::Retired(_) | Reply::RetiredTuning(_) => {}
             }
         }
     }

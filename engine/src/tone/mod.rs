@@ -12,6 +12,7 @@ use crate::follower::Follower;
 use crate::plan::ATTACK_TICKS;
 use crate::tape::{HOP_TICKS, Mark, Tape};
 use crate::tick::Tick;
+use untangle_core::Hertz;
 
 /// A loop turns round this many leaps and ticks before the end, which its nodes reach ahead.
 const TURN_LEAPS: f64 = 2.0;
@@ -24,6 +25,8 @@ pub struct Tone {
     rate: f64,
     /// The first and the last place at which a loop may turn round.
     pub(crate) turns: (f64, f64),
+    /// Its pitch as a whole, as a fractional key.
+    pub(crate) root: Option<f64>,
 }
 
 impl Tone {
@@ -32,7 +35,7 @@ impl Tone {
         let frames = channels.iter().map(|channel| channel.as_ref().len()).min().unwrap_or(0);
         let mut follower = Follower::new(channels.len(), frames, tick);
         follower.push(channels);
-        let mut tone = Self { tape: follower.tape, rate, turns: (0.0, 0.0) };
+        let mut tone = Self { tape: follower.tape, rate, turns: (0.0, 0.0), root: None };
         tone.close(frames as i64);
         tone
     }
@@ -90,6 +93,11 @@ impl Tone {
     /// The same, for an analysis that knows the whole tone to correct.
     pub fn marks_mut(&mut self) -> &mut [Mark] {
         self.tape.track.marks_mut()
+    }
+
+    /// Tells it its pitch as a whole, which Auto Root goes by.
+    pub fn set_root(&mut self, root: Option<Hertz>) {
+        self.root = root.map(Hertz::key);
     }
 
     /// The first frame of each attack.

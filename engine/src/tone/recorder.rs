@@ -45,7 +45,7 @@ impl Blank {
 
     fn lasting(self, seconds: f64) -> Arc<Tone> {
         let tape = Tape::new(self.channels, (seconds * self.rate) as usize, self.tick);
-        Arc::new(Tone { tape, rate: self.rate, turns: (0.0, 0.0) })
+        Arc::new(Tone { tape, rate: self.rate, turns: (0.0, 0.0), root: None })
     }
 }
 

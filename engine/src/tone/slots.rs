@@ -3,13 +3,14 @@
 use super::Tone;
 use super::link::{ORDERS, Order, Reply, ToneLink, link};
 use super::recorder::{Blank, Recorder};
+use crate::scale::Tuning;
 use crate::tape::Tape;
 use crate::tick::Tick;
 use rtrb::{Consumer, Producer};
 use std::sync::Arc;
 
 /// The most replies that one update makes.
-const MOST_REPLIES: usize = 7;
+const MOST_REPLIES: usize = 9;
 
 #[derive(Debug)]
 pub(crate) struct Slots {
@@ -18,6 +19,7 @@ pub(crate) struct Slots {
     pub old_tone: Option<Arc<Tone>>,
     /// The next tone, and whether it is a capture.
     incoming: Option<(Arc<Tone>, bool)>,
+    pub tuning: Option<Arc<Tuning>>,
     recorder: Recorder,
     /// An empty tone for the capture after this one, and whether it has been asked for.
     spare: Option<Arc<Tone>>,
@@ -37,6 +39,7 @@ impl Slots {
             tone: None,
             old_tone: None,
             incoming: None,
+            tuning: None,
             recorder,
             spare: None,
             spare_ordered: false,
@@ -64,7 +67,15 @@ impl Slots {
         if !old_in_use && let Some(old) = self.old_tone.take() {
             self.reply(Reply::Retired(old));
         }
+        // A tuning does not hold up the tone that a project opens with, nor the other way round.
+        let is_tuning = |orders: &Consumer<Order>| matches!(orders.peek(), Ok(Order::Tune(_)));
+        if is_tuning(&self.orders) {
+            self.take_order();
+        }
         if self.incoming.is_none() {
+            self.take_order();
+        }
+        if is_tuning(&self.orders) {
             self.take_order();
         }
         self.record(capture, input, now);
@@ -102,6 +113,11 @@ impl Slots {
         match self.orders.pop() {
             Ok(Order::Play(tone)) => self.incoming = Some((tone, false)),
             Ok(Order::Blank(blank)) => self.spare = Some(blank),
+            Ok(Order::Tune(tuning)) => {
+                if let Some(old) = std::mem::replace(&mut self.tuning, tuning) {
+                    self.reply(Reply::RetiredTuning(old));
+                }
+            }
             Ok(Order::Refine(mut better, tone)) => {
                 if let Some(playing) =
                     self.tone.as_mut().filter(|playing| Arc::ptr_eq(playing, &tone))
@@ -116,7 +132,7 @@ impl Slots {
     }
 
     fn reply(&mut self, reply: Reply) {
-        self.requests += u64::from(!matches!(reply, Reply::Retired(_)));
+        self.requests += u64::from(!matches!(reply, Reply::Retired(_) | Reply::RetiredTuning(_)));
         // `update` has made sure of the room.
         let _ = self.replies.push(reply);
     }

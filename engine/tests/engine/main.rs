@@ -1,7 +1,9 @@
 //! The engine's sound, against known right answers.
 
 mod attacks;
+mod field;
 mod formants;
+mod harmony;
 mod midi;
 mod noise;
 mod paper;
@@ -17,17 +19,26 @@ use untangle_testkit::signal::frames;
 
 /// Plays `input` with events at times in seconds, and takes the latency out of the result.
 fn perform(input: &[f32], settings: &[(Setting, f32)], events: &[(f64, Event)]) -> Vec<f32> {
-    let (mut engine, _link) = Engine::new(Role::Effect, 1, RATE);
+    let [output] = perform_on(input, settings, events);
+    output
+}
+
+fn perform_on<const CHANNELS: usize>(
+    input: &[f32],
+    settings: &[(Setting, f32)],
+    events: &[(f64, Event)],
+) -> [Vec<f32>; CHANNELS] {
+    let (mut engine, _link) = Engine::new(Role::Effect, CHANNELS, RATE);
     settings.iter().for_each(|&(setting, plain)| engine.send(Event::Set(setting, plain)));
-    let mut audio = [input, &vec![0.0; engine.latency()]].concat();
-    let mut done = 0;
+    let mut audio = [(); CHANNELS].map(|()| [input, &vec![0.0; engine.latency()]].concat());
+    let (mut channels, mut done) = (audio.each_mut().map(Vec::as_mut_slice), 0);
     for &(seconds, event) in events {
-        engine.process(&mut [&mut audio], done..frames(seconds));
+        engine.process(&mut channels, done..frames(seconds));
         engine.send(event);
         done = frames(seconds);
     }
-    engine.process(&mut [&mut audio], done..usize::MAX);
-    audio.split_off(engine.latency())
+    engine.process(&mut channels, done..usize::MAX);
+    audio.map(|mut channel| channel.split_off(engine.latency()))
 }
 
 fn shift(input: &[f32], semitones: f64) -> Vec<f32> {

@@ -52,6 +52,24 @@ fn a_bright_high_note_keeps_its_octave_wherever_it_falls_between_lags() {
 }
 
 #[test]
+fn the_ends_of_the_range_are_tracked_at_every_rate() {
+    for rate in [16e3, 22_050.0, 32e3, 44_100.0, 48e3, 88_200.0, 192e3] {
+        for hertz in [30.0, 3700.0, 3951.0, 4186.0] {
+            let note = voice(0.4 * rate / RATE, |_| hertz * RATE / rate, &[0.3]);
+            let mark = Tone::new(&[note], rate, Tick::audible(rate)).mark((0.3 * rate) as i64);
+            let error = (rate / f64::from(mark.period) / hertz - 1.0).abs();
+            assert!(mark.is_pitched() && error < 1e-4, "{hertz} Hz at {rate}: {mark:?}");
+        }
+    }
+}
+
+#[test]
+fn rumble_does_not_hide_a_pitch() {
+    let input = mixed(&tone(110.0, 1.0), 1.0, &sine(7.0, 1.0));
+    assert_at_most!(worst_cents(&track(&input), 0.15, 0.95, 110.0), 15.0);
+}
+
+#[test]
 fn noise_and_an_offset_do_not_hide_a_pitch() {
     for hertz in [55.0, 196.0, 880.0] {
         let noisy =
@@ -70,7 +88,7 @@ fn noise_and_silence_are_unpitched() {
 
 #[test]
 fn a_note_keeps_its_octave_as_its_odd_harmonics_fade() {
-    let odd = shaped(&voice(1.5, |_| 110.0, &[0.2, 0.0, 0.1]), |t| (-3.0 * t).exp().max(0.06));
+    let odd = shaped(&voice(1.5, |_| 110.0, &[0.2, 0.0, 0.1]), |t| (-5.0 * t).exp());
     let note = mixed(&odd, 1.0, &voice(1.5, |_| 220.0, &[0.2, 0.1]));
     assert_at_most!(worst_cents(&track(&note), 0.1, 1.45, 110.0), 1.0);
 }

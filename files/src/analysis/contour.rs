@@ -4,7 +4,7 @@ use super::Overview;
 use crate::error::Result;
 use crate::formats::decode::Decoder;
 use untangle_core::{Hertz, Period};
-use untangle_engine::{Follower, Mark, Tone};
+use untangle_engine::{Follower, KeyFinder, KeyGuess, Mark, Tone};
 
 /// Marks that are 40 dB below the loudest are hum or reverberation, not the sound.
 const QUIET: f32 = 1e-4;
@@ -85,6 +85,13 @@ impl Contour {
         let powers = (0..tone.marks().len()).map(|index| power_at(index * hop)).collect();
         Self { hop, marks: tone.marks().to_vec(), powers, root: None }
             .settled(overview, tone.rate())
+    }
+
+    /// The likeliest key, if the sound has enough notes. `reference` is the pitch of A4.
+    pub fn key(&self, rate: f64, reference: Hertz) -> Option<KeyGuess> {
+        let (mut finder, seconds) = (KeyFinder::default(), (self.hop as f64 / rate) as f32);
+        self.periods().flatten().for_each(|period| finder.add(period.hertz(rate), seconds));
+        finder.guess(reference)
     }
 
     /// The period at each mark that is both pitched and loud enough to count.

@@ -33,6 +33,7 @@ impl Analysed {
         let mut tone = Tone::new(&audio.channels, audio.rate, overview.tick());
         let contour = Contour::of_tone(&tone, &overview);
         tone.marks_mut().copy_from_slice(&contour.marks);
+        tone.set_root(contour.root.map(|root| root.hertz));
         let energies =
             tone.samples().map(|channel| channel.iter().map(|&x| f64::from(x * x)).sum::<f64>());
         let loudest = energies

@@ -45,6 +45,11 @@ impl Picture {
         Self { size, values }
     }
 
+    /// The colour of an amplitude from −1 to 1.
+    pub fn colour(value: f32) -> [u8; 3] {
+        amplitude_colour(value)
+    }
+
     /// Three bytes for each pixel.
     pub fn rgb(&self) -> Vec<u8> {
         self.values.iter().flat_map(|&value| amplitude_colour(value)).collect()

@@ -2,6 +2,7 @@
 
 use crate::error::{Error, Result, about, refuse};
 use crate::formats::bytes::read_small;
+use crate::formats::scala::Scala;
 use crate::formats::text::decode;
 use std::fmt::Write;
 use std::path::Path;
@@ -23,6 +24,42 @@ impl Preset {
     /// The ending of a preset file's name.
     pub const EXTENSION: &str = "untangle";
 
+    /// Reads a preset file. [`Patch::read`] also gives any tuning in it.
+    pub fn read(path: &Path) -> Result<Self> {
+        Ok(Patch::read(path)?.preset)
+    }
+
+    /// The same, from its contents.
+    pub fn parse(bytes: &[u8]) -> Result<Self> {
+        Ok(Patch::parse(bytes)?.preset)
+    }
+
+    /// The contents of its file. Values are written in full, so that they come back exactly.
+    pub fn to_text(&self) -> String {
+        let mut text = format!("Untangle preset {VERSION}\n");
+        for &(setting, plain) in &self.settings {
+            let spec = setting.spec();
+            let _ = match spec.scale {
+                Scale::Smooth(..) | Scale::Skewed(..) => writeln!(text, "{} = {plain}", spec.name),
+                _ => writeln!(text, "{} = {}", spec.name, spec.format(plain)),
+            };
+        }
+        text.extend(self.tone.iter().flat_map(|tone| ["Tone = ", tone, "\n"]));
+        text
+    }
+}
+
+/// All that a preset file holds.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Patch {
+    /// The settings and the tone.
+    pub preset: Preset,
+    /// What Scale's "Scala File" stands for.
+    pub tuning: Option<Scala>,
+}
+
+impl Patch {
     /// Reads a preset file.
     pub fn read(path: &Path) -> Result<Self> {
         let bytes = read_small(path, "a preset", 200)?;
@@ -51,18 +88,10 @@ impl Preset {
         Ok(preset)
     }
 
-    /// The contents of its file. Values are written in full, so that they come back exactly.
+    /// The contents of its file.
     pub fn to_text(&self) -> String {
-        let mut text = format!("Untangle preset {VERSION}\n");
-        for &(setting, plain) in &self.settings {
-            let spec = setting.spec();
-            let _ = match spec.scale {
-                Scale::Smooth(..) | Scale::Skewed(..) => writeln!(text, "{} = {plain}", spec.name),
-                _ => writeln!(text, "{} = {}", spec.name, spec.format(plain)),
-            };
-        }
-        text.extend(self.tone.iter().flat_map(|tone| ["Tone = ", tone, "\n"]));
-        text
+        let tuning = self.tuning.iter().map(|tuning| format!("Tuning = {}\n", tuning.to_stored()));
+        std::iter::once(self.preset.to_text()).chain(tuning).collect()
     }
 
     fn take_line(&mut self, line: &str) -> Result<()> {
@@ -71,7 +100,11 @@ impl Preset {
         };
         let (name, value) = (name.trim(), value.trim().trim_matches('"'));
         if name.eq_ignore_ascii_case("tone") {
-            self.tone = Some(value.to_owned());
+            self.preset.tone = Some(value.to_owned());
+            return Ok(());
+        }
+        if name.eq_ignore_ascii_case("tuning") {
+            self.tuning = Some(Scala::from_stored(value)?);
             return Ok(());
         }
         let Some(setting) = Setting::named(name) else {
@@ -81,8 +114,8 @@ impl Preset {
             .spec()
             .read_strictly(value)
             .map_err(|expected| Error::new(format_args!("{name}: {expected}")))?;
-        self.settings.retain(|earlier| earlier.0 != setting);
-        self.settings.push((setting, plain));
+        self.preset.settings.retain(|earlier| earlier.0 != setting);
+        self.preset.settings.push((setting, plain));
         Ok(())
     }
 }

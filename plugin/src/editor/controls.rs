@@ -1,10 +1,17 @@
 //! Reading parameters, and changing them in gestures that hosts can record.
 
+use super::relevance;
+use crate::library::Way;
 use crate::params::{self, Parameter, Parameters, with_param};
 use egui::Response;
 use nice_plug::context::gui::GuiContext;
+use std::sync::Arc;
 use untangle_core::Hertz;
-use untangle_engine::{PeriodMode, Role, Setting};
+use untangle_engine::{Group, KeyScale, PeriodMode, Role, Setting};
+use untangle_files::Scala;
+
+/// Notches of the wheel or arrow keys within this many seconds of each other are one step to undo.
+const SAME_EDIT_SECONDS: f64 = 0.6;
 
 /// What the controls remember from frame to frame.
 pub struct Touch {
@@ -12,11 +19,23 @@ pub struct Touch {
     held: Vec<Setting>,
     /// Whether Pitch keeps to whole semitones.
     pub snap: bool,
+    /// The values that the edits since the last step of the history have replaced.
+    replaced: Vec<(Setting, f32)>,
+    /// When that step was made.
+    last_edit: f64,
+    /// Whether Gate is on only because a new tone was to be played.
+    pub gate_is_lent: bool,
 }
 
 impl Default for Touch {
     fn default() -> Self {
-        Self { held: Vec::new(), snap: true }
+        Self {
+            held: Vec::new(),
+            snap: true,
+            replaced: Vec::new(),
+            last_edit: f64::MIN,
+            gate_is_lent: false,
+        }
     }
 }
 
@@ -49,10 +68,45 @@ impl Controls<'_> {
         params::default(setting, self.params.role)
     }
 
-    /// Whether a setting does nothing in this plugin.
-    pub fn is_idle(&self, setting: Setting) -> bool {
-        self.params.role == Role::Instrument
-            && matches!(setting, Setting::Capture | Setting::Latency | Setting::Retrigger)
+    pub fn scale(&self) -> KeyScale {
+        KeyScale::ALL[self.value(Setting::KeyScale) as usize]
+    }
+
+    /// A bit for each note of the scale, from C. `held` has those that the engine took from the keys.
+    pub fn scale_notes(&self, held: u16) -> u16 {
+        let tonic = self.value(Setting::Key) as u8;
+        match (self.scale(), self.scale().semitones()) {
+            (_, Some(bits)) => (bits << tonic | bits >> (12 - tonic)) & 0xfff,
+            (KeyScale::Custom, _) => {
+                note_switches().rev().fold(0, |bits, it| bits << 1 | self.value(it) as u16)
+            }
+            (KeyScale::Keys, _) => held,
+            _ => 0xfff,
+        }
+    }
+
+    /// Makes Scale the Custom one of these notes.
+    pub fn set_scale_notes(&mut self, bits: u16) {
+        let switches = note_switches().zip(0..).map(|(it, note)| (it, f32::from(bits >> note & 1)));
+        let scale = [(Setting::KeyScale, KeyScale::Custom.into())];
+        self.apply(&switches.chain(scale).collect::<Vec<_>>());
+    }
+
+    pub fn scala(&self) -> Option<Arc<Scala>> {
+        self.params.library.shelf.lock().tuning.clone()
+    }
+
+    pub fn tone_has_root(&self) -> bool {
+        self.params.library.tone().sound.contour.root.is_some()
+    }
+
+    pub fn why_idle(&self, setting: Setting) -> Option<&'static str> {
+        relevance::why_idle(self, setting)
+    }
+
+    /// Whether presets leave a setting alone, so that the Sampler stays a sampler.
+    pub fn is_fixed(&self, setting: Setting) -> bool {
+        self.params.role == Role::Instrument && matches!(setting, Setting::Source | Setting::Gate)
     }
 
     /// One whole gesture.
@@ -69,6 +123,9 @@ impl Controls<'_> {
         let (setter, parameter) = (self.host.param_setter(), self.params.get(setting));
         if !self.touch.held.contains(&setting) {
             self.touch.held.push(setting);
+            if setting != Setting::Capture && self.touch.replaced.iter().all(|it| it.0 != setting) {
+                self.touch.replaced.push((setting, self.value(setting)));
+            }
             with_param!(parameter, param => setter.begin_set_parameter(param));
         }
         let normalized = parameter.normalize(setting.spec().admit(plain));
@@ -95,17 +152,68 @@ impl Controls<'_> {
         }
     }
 
-    /// Sets what differs, as a preset or a loaded tone asks. The sampler stays a sampler.
+    /// Sets what differs.
     pub fn apply(&mut self, settings: &[(Setting, f32)]) {
         for &(setting, plain) in settings {
-            let fixed = self.params.role == Role::Instrument
-                && matches!(setting, Setting::Source | Setting::Gate);
-            let plain = if fixed { self.default(setting) } else { plain };
-            // Source is always touched: some hosts take no other notice of a change of tone.
-            if self.value(setting) != plain || setting == Setting::Source {
+            if self.value(setting) != plain {
                 self.set(setting, plain);
             }
         }
+    }
+
+    /// Makes the settings that go with a preset or a tone, in the same step of the history.
+    pub fn take_suggested(&mut self) {
+        let mut settings = std::mem::take(&mut self.params.library.shelf.lock().suggested);
+        if settings.is_empty() {
+            return;
+        }
+        for (setting, plain) in settings.iter_mut().filter(|it| self.is_fixed(it.0)) {
+            *plain = self.default(*setting);
+        }
+        self.touch.gate_is_lent |=
+            self.is(Setting::Gate, false) && settings.contains(&(Setting::Gate, 1.0));
+        self.apply(&settings);
+        self.touch_project();
+        let replaced = std::mem::take(&mut self.touch.replaced);
+        if let Some(step) = self.params.library.shelf.lock().history.last() {
+            step.settings.extend(replaced);
+        }
+    }
+
+    /// Some hosts take no notice of a change of tone, unless a parameter is touched.
+    pub fn touch_project(&mut self) {
+        if self.touch.replaced.is_empty() {
+            self.set(Setting::Source, self.value(Setting::Source));
+            self.touch.replaced.clear();
+        }
+    }
+
+    /// Makes the edits since the last call one step of the history. `is_nudge` is whether they came
+    /// from the wheel or an arrow key.
+    pub fn end_step(&mut self, time: f64, is_nudge: bool) {
+        self.release_all();
+        let replaced = std::mem::take(&mut self.touch.replaced);
+        let Some(&(first, _)) = replaced.first() else { return };
+        let mut shelf = self.params.library.shelf.lock();
+        let is_soon = time - std::mem::replace(&mut self.touch.last_edit, time) < SAME_EDIT_SECONDS;
+        let is_same = shelf
+            .history
+            .last()
+            .is_some_and(|it| matches!(it.settings[..], [(last, _)] if last == first));
+        if !(is_nudge && is_soon && is_same) {
+            shelf.remember(replaced);
+        }
+    }
+
+    /// Leaves no step in the history for the edits since the last.
+    pub fn forget_step(&mut self) {
+        self.touch.replaced.clear();
+    }
+
+    pub fn travel(&mut self, way: Way) {
+        self.apply(&self.params.library.travel(way, |setting| self.value(setting)));
+        self.touch_project();
+        self.forget_step();
     }
 
     /// Pitch goes by semitones, unless Snap is off or the drag is fine.
@@ -117,4 +225,8 @@ impl Controls<'_> {
         self.touch.held.retain(|&held| held != setting);
         with_param!(self.params.get(setting), param => self.host.param_setter().end_set_parameter(param));
     }
+}
+
+fn note_switches() -> impl DoubleEndedIterator<Item = Setting> {
+    Setting::ALL.iter().copied().filter(|setting| setting.spec().group == Group::Notes)
 }

@@ -1,6 +1,6 @@
 //! File dialogs. They run on their own threads, and the editor only looks for their answers.
 
-use crate::library::Job;
+use crate::library::{Job, Library, Notice};
 use rfd::{AsyncFileDialog, FileHandle};
 use std::path::PathBuf;
 use std::pin::Pin;
@@ -13,6 +13,9 @@ const AUDIO: [&str; 11] =
 /// Nobody cancels this quickly: the system has no dialog to show.
 const TOO_QUICK: Duration = Duration::from_millis(150);
 
+const NO_DIALOG: &str =
+    "No file dialog could be opened. On Linux, install xdg-desktop-portal or zenity.";
+
 type Answer = Pin<Box<dyn Future<Output = Option<FileHandle>> + Send>>;
 
 pub struct Dialog {
@@ -21,22 +24,23 @@ pub struct Dialog {
     opened: Instant,
 }
 
-pub enum Outcome {
-    Chosen(Job),
-    Cancelled,
-    Unavailable,
-}
-
 impl Dialog {
     pub fn load() -> Self {
+        Self::pick("Load a tone", "Audio", &AUDIO, Job::Load)
+    }
+
+    pub fn load_tuning() -> Self {
+        Self::pick("Load a tuning", "Scala", &["scl", "kbm"], Job::LoadTuning)
+    }
+
+    fn pick(title: &str, kind: &str, endings: &[&str], job: fn(PathBuf) -> Job) -> Self {
         // Some systems match the case of an ending.
-        let endings: Vec<String> =
-            AUDIO.iter().flat_map(|ending| [(*ending).to_owned(), ending.to_uppercase()]).collect();
-        let dialog = AsyncFileDialog::new()
-            .set_title("Load a tone")
-            .add_filter("Audio", &endings)
-            .add_filter("All files", &["*"]);
-        Self::new(Box::pin(dialog.pick_file()), Job::Load)
+        let endings: Vec<String> = endings
+            .iter()
+            .flat_map(|ending| [(*ending).to_owned(), ending.to_uppercase()])
+            .collect();
+        let dialog = AsyncFileDialog::new().set_title(title).add_filter(kind, &endings);
+        Self::new(Box::pin(dialog.add_filter("All files", &["*"]).pick_file()), job)
     }
 
     pub fn save(name: &str, job: impl Fn(PathBuf) -> Job + Send + 'static) -> Self {
@@ -51,16 +55,16 @@ impl Dialog {
         Self { answer, job: Box::new(job), opened: Instant::now() }
     }
 
-    /// `None` while it is still open.
-    pub fn poll(&mut self) -> Option<Outcome> {
-        let Poll::Ready(file) = self.answer.as_mut().poll(&mut Context::from_waker(Waker::noop()))
-        else {
-            return None;
-        };
-        Some(match file {
-            Some(file) => Outcome::Chosen((self.job)(file.path().to_owned())),
-            None if self.opened.elapsed() < TOO_QUICK => Outcome::Unavailable,
-            None => Outcome::Cancelled,
-        })
+    /// Gives the library its job, once a file is chosen. Returns whether the dialog has closed.
+    pub fn poll(&mut self, library: &Library) -> bool {
+        match self.answer.as_mut().poll(&mut Context::from_waker(Waker::noop())) {
+            Poll::Pending => return false,
+            Poll::Ready(Some(file)) => library.request((self.job)(file.path().to_owned())),
+            Poll::Ready(None) if self.opened.elapsed() < TOO_QUICK => {
+                library.shelf.lock().notice = Some(Notice::Problem(NO_DIALOG.into()))
+            }
+            Poll::Ready(None) => {}
+        }
+        true
     }
 }

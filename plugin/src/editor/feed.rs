@@ -1,10 +1,9 @@
 //! The editor's own copy of the live history, tracked as the engine tracks it.
 
-use super::subject::{Subject, heads};
+use super::subject::Subject;
 use crate::monitor::{PIECE, Report, Watcher};
-use untangle_core::{Knots, Period, PhaseMap};
-use untangle_engine::{Engine, Follower, Mark, Tick};
-use untangle_files::phase_map;
+use untangle_core::Period;
+use untangle_engine::{Engine, Follower, Tick};
 
 /// How far the view goes on beyond the place where Position is 0.
 const AHEAD_SECONDS: f64 = 0.25;
@@ -13,88 +12,114 @@ const AHEAD_SECONDS: f64 = 0.25;
 const VIEW_SECONDS: f64 = Engine::POSITION_SECONDS + AHEAD_SECONDS;
 const KEPT_SECONDS: f64 = Engine::HISTORY_SECONDS + VIEW_SECONDS + 0.5;
 
+/// The hops of a column of the picture, and those that must follow it before its period is known.
+const COLUMN_HOPS: usize = 2;
+const SETTLING_HOPS: usize = 14;
+
+/// A peak below this, −100 dB, is silence.
+const SILENT: f32 = 1e-5;
+
 #[derive(Default)]
 pub struct LiveFeed {
     follower: Option<Follower>,
     rate: f64,
-    /// The engine's frame at which the follower began.
+    /// The engine's frame at which the follower began, and how often it has.
     origin: i64,
-    signal: Vec<f32>,
-    marks: Vec<Mark>,
-    /// A frame of the follower's and the phase given to it, so that stripes hold still.
-    anchor: (i64, f64),
+    pub edition: u64,
+    /// A ring of the phase at each column, in turns, and how many there have been.
+    phases: Vec<f32>,
+    columns: i64,
+    /// The running power of each channel, and the frame after the last that was not silent.
+    powers: [f32; 2],
+    heard: i64,
+    /// The columns on show.
+    pub view: std::ops::Range<i64>,
 }
 
 impl LiveFeed {
     pub fn receive(&mut self, watcher: &mut Watcher, rate: f64) {
         while let Ok(piece) = watcher.pieces.pop() {
-            let continues = self
-                .follower
-                .as_ref()
-                .is_some_and(|follower| self.origin + follower.end() == piece.first);
-            if !continues || self.rate != rate {
-                self.follower = Some(Follower::new(
-                    2,
-                    (KEPT_SECONDS * rate) as usize + PIECE,
-                    Tick::audible(rate),
-                ));
-                (self.origin, self.rate, self.anchor) = (piece.first, rate, (0, 0.0));
+            let end = self.follower.as_ref().map(|follower| self.origin + follower.end());
+            if end != Some(piece.first) || self.rate != rate {
+                let frames = (KEPT_SECONDS * rate) as usize + PIECE;
+                let follower = Follower::new(2, frames, Tick::audible(rate));
+                let phases = vec![0.0; frames / (COLUMN_HOPS * follower.hop())];
+                let (follower, origin, edition) = (Some(follower), piece.first, self.edition + 1);
+                *self = Self {
+                    follower,
+                    rate,
+                    origin,
+                    edition,
+                    phases,
+                    heard: i64::MIN,
+                    ..Self::default()
+                };
+            }
+            for (power, samples) in self.powers.iter_mut().zip(&piece.samples) {
+                *power =
+                    0.99 * *power + samples.iter().map(|x| x * x).sum::<f32>() + SILENT * SILENT;
+            }
+            if piece.samples.as_flattened().iter().any(|x| x.abs() > SILENT) {
+                self.heard = piece.first + PIECE as i64 - self.origin;
             }
             self.follower.iter_mut().for_each(|follower| follower.push(&piece.samples));
         }
+        let Some(follower) = &self.follower else { return };
+        let (step, ring) = (self.column_frames(), self.phases.len());
+        while self.columns * step + ((SETTLING_HOPS * follower.hop()) as i64) < follower.end() {
+            let last = self.phases[(self.columns as usize + ring - 1) % ring];
+            let period = follower.mark(self.columns * step - step / 2).period;
+            self.phases[self.columns as usize % ring] = (last + step as f32 / period).fract();
+            self.columns += 1;
+        }
     }
 
-    pub fn subject(
-        &mut self,
-        report: &Report,
-        manual: impl Fn(f64) -> Option<Period>,
-    ) -> Subject<'_> {
-        // Before any input there is no rate, and an empty follower stands in.
-        let rate = if self.rate > 0.0 { self.rate } else { 48e3 };
-        let follower =
-            self.follower.get_or_insert_with(|| Follower::new(2, 0, Tick::audible(rate)));
-        let (hop, lane) = (follower.hop(), report.status.scrubbed);
-        let zero = (report.status.heard - report.latency as i64 - self.origin) as f64
-            - report.status.lag
-            + lane;
-        let hops = (VIEW_SECONDS * rate) as usize / hop;
-        let end = follower.end().min((zero + AHEAD_SECONDS * rate) as i64);
-        let first = (end.div_euclid(hop as i64) - hops as i64) * hop as i64;
-
-        let channels = [0, 1].map(|channel| {
-            let mut samples = vec![0.0; hops * hop];
-            follower.copy(channel, first, &mut samples);
-            samples
-        });
-        let energy = |samples: &[f32]| samples.iter().map(|x| x * x).sum::<f32>();
-        let [left, right] = channels;
-        self.signal = if energy(&right) > 2.0 * energy(&left) { right } else { left };
-        self.marks = (0..hops).map(|index| follower.mark(first + (index * hop) as i64)).collect();
-
-        let manual = manual(rate);
-        let map = phase_map(
-            hop,
-            self.marks.iter().map(|mark| manual.unwrap_or(Period(mark.period.into()))),
-        );
-        let shift = self.anchor.1 - map.turns((self.anchor.0 - first) as f64);
-        let middle = hops / 2 * hop;
-        self.anchor = (first + middle as i64, (map.turns(middle as f64) + shift).fract());
-        let shifted = Knots::new(
-            map.spacing(),
-            map.knots().iter().map(|turns| turns + shift.fract()).collect(),
-        );
+    /// `position` is in percent.
+    pub fn subject(&mut self, report: &Report, position: f32) -> Subject {
+        // Before any input there is no rate.
+        let (rate, step) = (if self.rate > 0.0 { self.rate } else { 48e3 }, self.column_frames());
+        let status = &report.status;
+        let zero = (status.heard - report.latency as i64 - self.origin) as f64 - status.lag
+            + status.scrubbed;
+        let end = self.columns.min((zero + AHEAD_SECONDS * rate) as i64 / step);
+        self.view = end - (VIEW_SECONDS * rate) as i64 / step..end;
+        let (first, frames) = (self.view.start * step, ((end - self.view.start) * step) as f64);
         let zero = zero - first as f64;
-        Subject {
-            signal: &self.signal,
-            rate,
-            marks: &self.marks,
-            hop,
-            map: shifted.unwrap_or(map),
-            manual,
-            lane: zero..zero - Engine::POSITION_SECONDS * rate,
-            heads: heads(report, self.origin + first),
-            is_tone: false,
-            edition: (self.origin + first) as u64,
+        let lane = zero..zero - Engine::POSITION_SECONDS * rate;
+        let subject = Subject::new(frames, rate, lane, report, self.origin + first, position);
+        let mark =
+            self.follower.as_ref().map(|follower| follower.mark(first + subject.focus as i64));
+        let is_silent = self.follower.is_none() || self.heard <= first;
+        Subject { mark: mark.filter(|mark| mark.is_pitched() && !is_silent), is_silent, ..subject }
+    }
+
+    /// One turn of the cylinder at a column, from the top down, in the louder channel.
+    pub fn ring(&self, column: i64, manual: Option<Period>, values: &mut [f32]) {
+        let is_kept = (self.columns - self.phases.len() as i64).max(0) <= column;
+        let Some(follower) = self.follower.as_ref().filter(|_| is_kept) else {
+            return values.fill(0.0);
+        };
+        let frame = column * self.column_frames();
+        let (period, phase) = match manual {
+            Some(Period(period)) => (period as f32, (frame as f64 / period).fract() as f32),
+            None => (follower.mark(frame).period, self.phases[column as usize % self.phases.len()]),
+        };
+        let reach = period as usize + 2;
+        let mut samples = vec![0.0; 2 * reach + 1];
+        let channel = usize::from(self.powers[1] > 2.0 * self.powers[0]);
+        follower.copy(channel, frame - reach as i64, &mut samples);
+        let read = |turns: f32| {
+            let at = reach as f32 + turns * period;
+            egui::lerp(samples[at as usize]..=samples[at as usize + 1], at.fract())
+        };
+        let rows = values.len() as f32;
+        for (row, value) in (0u16..).zip(values) {
+            let ahead = (2.0 - (f32::from(row) + 0.5) / rows - phase).fract();
+            *value = egui::lerp(read(ahead)..=read(ahead - 1.0), ahead);
         }
+    }
+
+    fn column_frames(&self) -> i64 {
+        (COLUMN_HOPS * self.follower.as_ref().map_or(PIECE / COLUMN_HOPS, Follower::hop)) as i64
     }
 }

@@ -1,11 +1,14 @@
 //! The editor of both plugins. This file only lays it out.
 
+mod alarm;
 mod controls;
 mod deck;
 mod dialog;
 mod feed;
+mod focus;
 mod layout;
-mod preset_menu;
+mod preset_bar;
+mod relevance;
 mod resizing;
 mod sizer;
 mod status_bar;
@@ -13,11 +16,13 @@ mod subject;
 #[cfg(test)]
 mod tests;
 mod theme;
+mod tone_bar;
 mod toolbar;
 mod views;
 mod widgets;
 mod window;
 
+pub use alarm::Alarm;
 pub use resizing::IS_X11;
 pub use window::Window;
 
@@ -27,34 +32,42 @@ use crate::library::PresetFolder;
 use crate::monitor::Watcher;
 use crate::params::Parameters;
 use controls::{Controls, Touch};
-use deck::Deck;
+use deck::{Deck, Readings};
+use dialog::Dialog;
 use egui::{Rect, Ui};
 use feed::LiveFeed;
 use layout::{GAP, Slice};
 use nice_plug::context::gui::GuiContext;
+use preset_bar::PresetBar;
 use resizing::SizeRequest;
 use sizer::Sizer;
 use status_bar::StatusBar;
 use std::sync::Arc;
 use std::time::Duration;
 use subject::Subject;
-use toolbar::Toolbar;
+use untangle_core::Hertz;
 use untangle_engine::{Setting, Source};
-use views::cylinder::CylinderView;
+use views::cylinder::{self, CylinderView};
 use views::overview::OverviewStrip;
+use views::pitch::PitchView;
 use widgets::keyboard::Keyboard;
+use widgets::switch;
 
 const FAILED: &str = "The editor has stopped, by a fault of its own. The sound and the project are \
     safe. Close this window, and open it again.";
 
+/// The time between two drawings while anything moves, and between two looks at a file dialog.
 const FRAME: Duration = Duration::from_millis(33);
+const DIALOG_POLL: Duration = Duration::from_millis(100);
 
 pub struct Editor {
     params: Arc<Parameters>,
     watcher: Watcher,
     touch: Touch,
     feed: LiveFeed,
-    toolbar: Toolbar,
+    presets: PresetBar,
+    dialog: Option<Dialog>,
+    pitch: PitchView,
     cylinder: CylinderView,
     overview: OverviewStrip,
     deck: Deck,
@@ -73,7 +86,9 @@ impl Editor {
             watcher,
             touch: Touch::default(),
             feed: LiveFeed::default(),
-            toolbar: Toolbar::new(presets),
+            presets: PresetBar::new(presets),
+            dialog: None,
+            pitch: PitchView::default(),
             cylinder: CylinderView::default(),
             overview: OverviewStrip::default(),
             deck: Deck::default(),
@@ -94,12 +109,14 @@ impl Editor {
     /// Lets go of the keys and the controls, so that the host is not left in a gesture.
     fn let_go(&mut self, host: &GuiContext) {
         self.watcher.hold(0);
-        contain(|| Controls { params: &self.params, host, touch: &mut self.touch }.release_all());
+        contain(|| {
+            Controls { params: &self.params, host, touch: &mut self.touch }.end_step(0.0, false)
+        });
     }
 
     fn show(&mut self, ui: &mut Ui, host: &GuiContext) {
         if !self.has_failed && contain(|| self.lay_out(ui, host)).is_none() {
-            (self.has_failed, self.toolbar.dialog, self.feed) = (true, None, LiveFeed::default());
+            (self.has_failed, self.dialog, self.feed) = (true, None, LiveFeed::default());
             self.let_go(host);
         }
         if self.has_failed {
@@ -109,48 +126,70 @@ impl Editor {
     }
 
     fn lay_out(&mut self, ui: &mut Ui, host: &GuiContext) {
+        focus::leave_space_to_host(ui.ctx());
         let controls = &mut Controls { params: &self.params, host, touch: &mut self.touch };
-        let suggested = std::mem::take(&mut self.params.library.shelf.lock().suggested);
-        controls.apply(&suggested);
+        self.dialog.take_if(|dialog| dialog.poll(&self.params.library));
+        controls.take_suggested();
         let (report, stored) = (self.watcher.report(), self.params.library.tone());
+        let [position, reference] =
+            [Setting::Position, Setting::Reference].map(|it| controls.value(it));
+        let sound = controls.is(Setting::Source, Source::Tone).then_some(&stored.sound);
         self.feed.receive(&mut self.watcher, report.rate);
-        let manual = |rate| controls.manual_frequency().map(|hertz| hertz.period(rate));
-        let subject = if controls.is(Setting::Source, Source::Tone) {
-            Subject::of_tone(&stored.sound, &report, manual(stored.sound.tone.rate()))
-        } else {
-            self.feed.subject(&report, manual)
+        self.pitch.receive(&mut self.watcher, sound.map(|sound| &*sound.tone), reference);
+        let (mut subject, key) = match sound {
+            Some(sound) => (Subject::of_tone(sound, &report, position), stored.key),
+            None => {
+                (self.feed.subject(&report, position), report.sung.guess(Hertz(reference.into())))
+            }
         };
+        subject.manual = controls.manual_frequency().map(|hertz| hertz.period(subject.rate));
+        let scale = controls.scale_notes(report.status.scale);
 
+        // Tab goes through the controls in the order that they are shown here.
         let window = ui.ctx().content_rect();
         ui.painter().rect_filled(window, 0.0, theme::BACKDROP);
         let mut rect =
             Rect::from_min_size(window.min, window.size().max(SMALLEST_SIZE)).shrink(GAP);
-        self.toolbar.show(ui, rect.take_top(30.0), controls, &stored);
-        let mut foot = rect.take_bottom(44.0);
-        let root = controls.value(Setting::Root) as u8;
-        let keys = foot.take_left(0.49 * foot.width() - 10.0);
-        self.watcher.hold(self.keyboard.show(ui, keys, report.status.keys, root));
-        self.status.show(ui, foot.shrink2(egui::vec2(6.0, 0.0)), controls, &report);
-        let tone_key = stored.sound.contour.root.map(|root| root.hertz.key() as f32);
-        self.deck.show(ui, rect.take_bottom(168.0), controls, self.watcher.take_peaks(), tone_key);
-
-        let focus = subject.focus(controls.value(Setting::Position));
-        let mut side = rect.take_right((0.25 * rect.width()).clamp(262.0, 380.0));
-        let ring = theme::card(ui, side.take_bottom((0.3 * side.height()).min(200.0)));
-        views::cycle::cycle(ui, ring, &subject, focus);
-        views::estimate::estimate(ui, theme::card(ui, side), &subject, focus, controls);
+        toolbar::show(ui, rect.take_top(30.0), controls, &mut self.presets);
+        let (mut foot, deck) = (rect.take_bottom(52.0), rect.take_bottom(2.0 * deck::ROW + GAP));
+        self.pitch.show(
+            ui,
+            theme::card(ui, rect.take_left(0.47 * rect.width())),
+            &subject,
+            controls,
+            scale,
+        );
         let mut stage = theme::card(ui, rect);
-        self.overview.show(ui, stage.take_bottom(42.0), &subject, &mut self.cylinder.zoom);
-        self.cylinder.show(ui, stage, &subject, controls);
+        tone_bar::show(ui, stage.take_top(switch::HEIGHT), controls, &stored, &mut self.dialog);
+        if let Some(sound) = sound {
+            self.overview.show(
+                ui,
+                stage.take_bottom(24.0),
+                sound,
+                &subject,
+                &mut self.cylinder.zoom,
+            );
+        }
+        let source = sound.map_or(cylinder::Source::Live(&self.feed), cylinder::Source::Tone);
+        self.cylinder.show(ui, stage, source, &subject, controls);
+        let readings = Readings { subject: &subject, key, peaks: self.watcher.take_peaks() };
+        self.deck.show(ui, deck, controls, readings, &mut self.dialog);
+        let keys = foot.take_left(0.55 * foot.width());
+        self.watcher.hold(self.keyboard.show(ui, keys, controls, report.status.keys, scale));
+        self.status.show(ui, foot.shrink2(egui::vec2(6.0, 4.0)), controls, &report);
+        focus::paint_ring(ui.ctx());
 
         let mut geometry = self.params.geometry.lock();
         self.sizer.corner(ui, window, &mut geometry);
         self.sizer.follow(ui.ctx(), &mut geometry, &self.size_request);
         drop(geometry);
 
-        if !ui.input(|input| input.pointer.any_down()) {
-            controls.release_all();
+        let (time, pointer) = ui.input(|input| (input.time, input.pointer.clone()));
+        if !pointer.any_down() {
+            controls.end_step(time, !pointer.any_released());
         }
-        ui.ctx().request_repaint_after(FRAME);
+        if self.dialog.is_some() {
+            ui.ctx().request_repaint_after(DIALOG_POLL);
+        }
     }
 }

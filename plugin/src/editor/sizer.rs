@@ -25,9 +25,8 @@ impl Sizer {
     /// Some hosts give a plugin's window no border to pull.
     pub fn corner(&mut self, ui: &Ui, window: Rect, geometry: &mut Geometry) {
         let corner = Rect::from_min_max(window.max - Vec2::splat(14.0), window.max);
-        let response =
-            widgets::sense(ui, corner, "Resize the window", Role::Splitter, Sense::drag())
-                .on_hover_cursor(CursorIcon::ResizeNwSe);
+        let response = widgets::sense(ui, corner, "Resize the window", Role::Splitter, Sense::DRAG)
+            .on_hover_cursor(CursorIcon::ResizeNwSe);
         paint_resize_corner(ui, &response);
 
         let moved = |event: &Event| match *event {
@@ -45,6 +44,9 @@ impl Sizer {
 
     pub fn follow(&mut self, context: &Context, geometry: &mut Geometry, request: &SizeRequest) {
         let extent = context.content_rect().size() * context.zoom_factor();
+        if self.agreed != Some(*geometry) || !geometry.fills(extent) && context.time() <= self.due {
+            context.request_repaint_after(super::FRAME);
+        }
         if context.zoom_factor() != geometry.zoom {
             // The zoom takes effect in the next frame, and the size must be asked for after that.
             context.set_zoom_factor(geometry.zoom);

@@ -8,7 +8,7 @@ use crate::library::Notice;
 use crate::monitor::Report;
 use egui::text::{LayoutJob, TextWrapping};
 use egui::{Align2, Color32, FontId, Rect, Ui, vec2};
-use untangle_engine::{Engine, MidiMode, Role, Setting, Source};
+use untangle_engine::{Engine, KeyScale, MidiMode, Role, Setting, Source};
 
 /// How long good news stays. A problem stays until it is dismissed.
 const NEWS_SECONDS: f64 = 6.0;
@@ -43,10 +43,12 @@ impl StatusBar {
                 say(ui, rect, &format!("Problem: {}", without_folders(cause)), PROBLEM);
             }
             (Some((Notice::Done(news), since)), ..) if now - since < NEWS_SECONDS => {
+                ui.ctx().request_repaint_after_secs((since + NEWS_SECONDS - now) as f32);
                 say(ui, rect, news, TEXT)
             }
             _ => {
                 shelf.notice = None;
+                drop(shelf);
                 hint(ui, rect, controls, report);
             }
         }
@@ -59,14 +61,30 @@ fn without_folders(cause: &str) -> &str {
     path.rfind(std::path::is_separator).map_or(cause, |separator| &cause[separator + 1..])
 }
 
+/// The likeliest reason why the sound is not what the user expects.
 fn hint(ui: &Ui, rect: Rect, controls: &Controls, report: &Report) {
-    let needs_notes =
-        controls.is(Setting::Gate, true) || controls.is(Setting::MidiMode, MidiMode::Retune);
-    if report.notes_received == 0 && (needs_notes || !controls.is(Setting::MidiMode, MidiMode::Off))
-    {
-        let words = "No MIDI notes have arrived. Route a MIDI track to this plugin, or click the keys here.";
-        say(ui, rect, words, if needs_notes { AMBER } else { DIM });
-    }
+    use Setting::{Gate, Harmony1Steps, Harmony2Steps, Harmony3Steps};
+    let needs_notes = controls.is(Gate, true)
+        || controls.is(Setting::MidiMode, MidiMode::Retune)
+        || controls.scale() == KeyScale::Keys;
+    let is_sung = |steps| controls.why_idle(steps).is_none() && controls.value(steps) != 0.0;
+    let has_harmony = [Harmony1Steps, Harmony2Steps, Harmony3Steps].into_iter().any(is_sung);
+    let words = match controls.scale() {
+        _ if needs_notes && report.notes_received == 0 && report.status.keys == 0 => {
+            "No MIDI notes have arrived. Route a MIDI track to this plugin, or click the keys here."
+        }
+        KeyScale::ScalaFile if controls.scala().is_none() => "Load a Scala file on the Tuning tab.",
+        KeyScale::Chromatic if has_harmony => {
+            "Choose the song's key and scale, so that the harmony keeps to it."
+        }
+        _ if controls.manual_frequency().is_some()
+            && controls.is(Setting::Source, Source::Live) =>
+        {
+            "The period is set by hand, so the input's pitch is not followed. See the Period tab."
+        }
+        _ => return,
+    };
+    say(ui, rect, words, AMBER);
 }
 
 fn say(ui: &Ui, rect: Rect, words: &str, colour: Color32) {

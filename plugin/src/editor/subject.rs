@@ -2,25 +2,28 @@
 
 use crate::monitor::Report;
 use std::ops::Range;
-use untangle_core::{Knots, Period};
+use untangle_core::{Hertz, Period};
 use untangle_engine::Mark;
 use untangle_files::Analysed;
 
-/// Frames count from the start of `signal`.
-pub struct Subject<'a> {
-    pub signal: &'a [f32],
+/// A tone's first marks are its attack, which belongs to the note that follows.
+const ATTACK_MARKS: usize = 24;
+
+/// Frames count from the start of what is on show.
+pub struct Subject {
+    pub frames: f64,
     pub rate: f64,
-    pub marks: &'a [Mark],
-    pub hop: usize,
-    pub map: Knots<Vec<f64>>,
     pub manual: Option<Period>,
     /// The frames at which Position is 0 % and 100 %.
     pub lane: Range<f64>,
     /// The voices, the newest first.
     pub heads: Vec<Head>,
+    /// The place that the readout describes: the newest voice's, or else where one would start.
+    pub focus: f64,
+    /// The tracker's estimate, if there is a pitch there.
+    pub mark: Option<Mark>,
     pub is_tone: bool,
-    /// Changes whenever `signal` does.
-    pub edition: u64,
+    pub is_silent: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -30,50 +33,46 @@ pub struct Head {
     pub gain: f32,
 }
 
-impl<'a> Subject<'a> {
-    pub fn of_tone(sound: &'a Analysed, report: &Report, manual: Option<Period>) -> Self {
+impl Subject {
+    /// `origin` is the engine's frame for the start, and `position` is in percent.
+    pub fn new(
+        frames: f64,
+        rate: f64,
+        lane: Range<f64>,
+        report: &Report,
+        origin: i64,
+        position: f32,
+    ) -> Self {
+        let voices = report.status.voices.iter().flatten();
+        let heads: Vec<_> = voices
+            .map(|it| Head { frame: (it.frame - origin) as f64, key: it.key, gain: it.gain })
+            .collect();
+        let start = lane.start + f64::from(position) / 100.0 * (lane.end - lane.start);
+        let focus = heads.first().map_or(start, |head| head.frame).clamp(0.0, frames);
         Self {
-            signal: sound.loudest_channel(),
-            rate: sound.tone.rate(),
-            marks: &sound.contour.marks,
-            hop: sound.contour.hop,
-            map: sound.phase_map(manual),
-            manual,
-            lane: 0.0..sound.tone.frames() as f64,
-            heads: heads(report, 0),
-            is_tone: true,
-            edition: std::sync::Arc::as_ptr(&sound.tone) as u64 ^ u64::from(sound.peak.to_bits()),
+            frames,
+            rate,
+            manual: None,
+            lane,
+            heads,
+            focus,
+            mark: None,
+            is_tone: false,
+            is_silent: false,
         }
     }
 
-    pub fn frames(&self) -> f64 {
-        self.signal.len() as f64
+    pub fn of_tone(sound: &Analysed, report: &Report, position: f32) -> Self {
+        let (frames, marks) = (sound.tone.frames() as f64, &sound.contour.marks);
+        let subject = Self::new(frames, sound.tone.rate(), 0.0..frames, report, 0, position);
+        let index = (subject.focus as usize / sound.contour.hop).min(marks.len().saturating_sub(1));
+        let near = marks.iter().skip(index).take(ATTACK_MARKS.saturating_sub(index).max(1));
+        Self { mark: near.copied().rfind(Mark::is_pitched), is_tone: true, ..subject }
     }
 
-    /// The place that the readouts describe: the newest voice's, or else where one would start.
-    pub fn focus(&self, position: f32) -> f64 {
-        let start =
-            self.lane.start + f64::from(position) / 100.0 * (self.lane.end - self.lane.start);
-        self.heads.first().map_or(start, |head| head.frame).clamp(0.0, self.frames())
+    /// The pitch that the engine takes it to have.
+    pub fn pitch(&self) -> Option<Hertz> {
+        let period = self.manual.or(self.mark.map(|mark| Period(mark.period.into())));
+        period.map(|period| period.hertz(self.rate))
     }
-
-    /// The tracker's estimate, if there is a pitch at `frame` or just beside it.
-    pub fn pitched(&self, frame: f64) -> Option<Mark> {
-        let index = ((frame / self.hop as f64) as usize).min(self.marks.len().saturating_sub(1));
-        // A tone's first moments are its attack, which belongs to the note that follows.
-        let reach = if self.is_tone { 24usize.saturating_sub(index).max(1) } else { 1 };
-        self.marks.iter().skip(index).take(reach).copied().rfind(Mark::is_pitched)
-    }
-}
-
-/// The voices, counted from the frame `origin`.
-pub fn heads(report: &Report, origin: i64) -> Vec<Head> {
-    let voices = report.status.voices.iter().flatten();
-    voices
-        .map(|voice| Head {
-            frame: (voice.frame - origin) as f64,
-            key: voice.key,
-            gain: voice.gain,
-        })
-        .collect()
 }

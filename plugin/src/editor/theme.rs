@@ -48,6 +48,16 @@ pub fn install(context: &Context) {
     });
 }
 
+/// The colour of a control that does nothing at present, if it `is_faded`.
+pub fn faded(colour: Color32, is_faded: bool) -> Color32 {
+    if is_faded { colour.lerp_to_gamma(CARD, 0.55) } else { colour }
+}
+
+/// A tooltip, led by the reason why its control does nothing at present.
+pub fn with_reason(help: &str, idle: Option<&str>) -> String {
+    idle.map_or(help.to_owned(), |reason| format!("No effect now. {reason}\n\n{help}"))
+}
+
 /// Paints a card, and returns the room inside it.
 pub fn card(ui: &Ui, rect: Rect) -> Rect {
     ui.painter().rect_filled(rect, ROUND, CARD);

@@ -1,114 +1,29 @@
-//! The top row: presets, the source, and the stored tone's comings and goings.
+//! The top row: the name, presets, undo and the window's scale.
 
 use super::controls::Controls;
-use super::dialog::{Dialog, Outcome};
 use super::layout::Slice;
-use super::preset_menu::PresetMenu;
-use super::theme::{self, AMBER, BLUE, DIM, TEXT};
-use super::widgets::{caption, switch};
+use super::preset_bar::PresetBar;
+use super::theme::{self, AMBER, BLUE, TEXT};
+use super::widgets::switch;
 use crate::geometry::ZOOMS;
-use crate::library::{Export, Job, Notice, PresetFolder, Stored};
-use egui::text::{LayoutJob, TextWrapping};
-use egui::{Align2, FontId, Popup, Rect, Stroke, Ui, pos2, vec2};
-use untangle_core::Curve;
-use untangle_engine::{LoopMode, Role, Setting};
+use crate::library::Way;
+use egui::{Align2, Popup, Rect, Stroke, Ui, pos2, vec2};
+use untangle_engine::Role;
 
-const NO_DIALOG: &str =
-    "No file dialog could be opened. On Linux, install xdg-desktop-portal or zenity.";
-
-pub struct Toolbar {
-    presets: PresetMenu,
-    pub dialog: Option<Dialog>,
-}
-
-impl Toolbar {
-    pub fn new(folder: PresetFolder) -> Self {
-        Self { presets: PresetMenu::new(folder), dialog: None }
-    }
-
-    pub fn show(&mut self, ui: &Ui, rect: Rect, controls: &mut Controls, stored: &Stored) {
-        self.await_dialog(controls);
-        let mut row = rect.shrink2(vec2(2.0, 0.5 * (rect.height() - switch::HEIGHT - 2.0)));
-        logo(
-            ui,
-            row.take_left(if controls.params.role == Role::Effect { 120.0 } else { 176.0 }),
-            controls.params.role,
-        );
-        self.presets.show(ui, row.take_left(200.0), controls);
-        scale_menu(ui, row.take_right(52.0), controls);
-        row.take_right(4.0);
-
-        let (library, free) = (&controls.params.library, self.dialog.is_none());
-        self.export_menu(ui, row.take_right(58.0), controls, stored);
-        let (words, help, enabled) = match library.shelf.lock().cleared {
-            Some(_) => ("Undo", "Brings back the tone that was cleared.", true),
-            None => ("Clear", "Returns to the built-in tone.", !stored.is_built_in()),
-        };
-        if switch::action(ui, row.take_right(50.0), words, help, enabled) {
-            library.request(Job::Clear);
-            // Some hosts only take a project for changed if a parameter is touched.
-            controls.set(Setting::Source, controls.value(Setting::Source));
-        }
-        if switch::action(
-            ui,
-            row.take_right(50.0),
-            "Load",
-            "Loads a recording of one note as the stored tone.",
-            free,
-        ) {
-            self.dialog = Some(Dialog::load());
-        }
-        if controls.params.role == Role::Effect {
-            switch::toggle(ui, row.take_right(64.0), controls, Setting::Capture);
-        }
-        row.take_left(4.0);
-        switch::choices(ui, row.take_left(100.0), controls, Setting::Source);
-        let tone = &stored.sound.tone;
-        let words = format!("{}, {:.1} s", stored.name, tone.frames() as f64 / tone.rate());
-        let mut job = LayoutJob::simple_singleline(words.clone(), FontId::proportional(12.5), DIM);
-        job.wrap = TextWrapping::truncate_at_width(row.width());
-        let line = ui.painter().layout_job(job);
-        ui.painter().galley(row.left_center() - vec2(0.0, 0.5 * line.size().y), line, DIM);
-        caption(ui, row, "tone name", &words)
-            .on_hover_text(format!("The stored tone: {words}, at {} Hz", tone.rate()));
-    }
-
-    fn await_dialog(&mut self, controls: &Controls) {
-        let Some(outcome) = self.dialog.as_mut().and_then(Dialog::poll) else { return };
-        self.dialog = None;
-        match outcome {
-            Outcome::Chosen(job) => controls.params.library.request(job),
-            Outcome::Unavailable => {
-                controls.params.library.shelf.lock().notice =
-                    Some(Notice::Problem(NO_DIALOG.into()))
-            }
-            Outcome::Cancelled => {}
+pub fn show(ui: &mut Ui, rect: Rect, controls: &mut Controls, presets: &mut PresetBar) {
+    let mut row = rect.shrink2(vec2(2.0, 0.5 * (rect.height() - switch::HEIGHT - 2.0)));
+    logo(ui, row.take_left(184.0), controls.params.role);
+    let scale = row.take_right(52.0);
+    presets.show(ui, row.take_left(380.0), controls);
+    row.take_left(12.0);
+    for (way, help) in [(Way::Undo, "Takes back the last change."), (Way::Redo, "Makes it again.")]
+    {
+        let is_possible = controls.params.library.shelf.lock().history.has(way);
+        if switch::action(ui, row.take_left(50.0), &format!("{way:?}"), help, is_possible) {
+            controls.travel(way);
         }
     }
-
-    fn export_menu(&mut self, ui: &Ui, rect: Rect, controls: &Controls, stored: &Stored) {
-        let ends = [Setting::LoopStart, Setting::LoopEnd]
-            .map(|end| f64::from(controls.value(end)) / 100.0);
-        let curve =
-            if controls.is(Setting::Loop, LoopMode::Sine) { Curve::Sine } else { Curve::ZigZag };
-        let manual = controls.manual_frequency();
-        let kinds = [
-            ("The tone", "copy", Export::Tone),
-            ("The loop, for any sampler", "loop", Export::Loop(ends, curve)),
-            ("A wavetable", "wavetable", Export::Wavetable),
-        ];
-        Popup::menu(&switch::button(ui, rect, "Export", "Export", None, self.dialog.is_none()))
-            .show(|ui| {
-                for (words, ending, what) in kinds {
-                    if ui.button(words).clicked() {
-                        self.dialog =
-                            Some(Dialog::save(&format!("{} {ending}", stored.name), move |path| {
-                                Job::Export(path, what, manual)
-                            }));
-                    }
-                }
-            });
-    }
+    scale_menu(ui, scale, controls);
 }
 
 fn scale_menu(ui: &Ui, rect: Rect, controls: &Controls) {

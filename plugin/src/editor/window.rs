@@ -1,7 +1,7 @@
 //! The editor in a host's window.
 
-use super::Editor;
 use super::resizing::{Embedded, Handle, IS_X11, SizeRequest};
+use super::{Alarm, Editor, FRAME, focus};
 use crate::contain::contain;
 use crate::geometry::{SMALLEST_SIZE, USUAL_SIZE};
 use crate::library::PresetFolder;
@@ -11,9 +11,7 @@ use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::editor::{HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor};
 use nice_plug_egui::baseview::{self, HandlerError};
-use nice_plug_egui::{
-    EguiEditor, EguiEditorState, EguiNiceSettings, Frame, KeyCapture, NiceEguiApp,
-};
+use nice_plug_egui::{EguiEditor, EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp};
 use parking_lot::Mutex;
 use std::cell::{Cell, RefCell};
 use std::error::Error;
@@ -53,16 +51,24 @@ impl Window {
         state: Arc<EguiEditorState>,
         params: Arc<Parameters>,
         watcher: Watcher,
+        alarm: &Alarm,
     ) -> Option<Self> {
         let resizable = ResizeHint::resizable()
             .with_min_logical_size(LogicalSize::new(SMALLEST_SIZE.x, SMALLEST_SIZE.y));
-        let settings = EguiNiceSettings::new().with_tile(title).with_resize_hint(resizable);
+        let settings = EguiNiceSettings::new()
+            .with_tile(title)
+            .with_resize_hint(resizable)
+            .with_repaint_poll_interval(FRAME);
         let editor = Editor::new(params, watcher, PresetFolder::of_user());
         let request = editor.size_request.clone();
         let shared = Arc::new(Mutex::new(Shared { editor, host: None, lifeline: None }));
         let app = App(shared.clone());
-        let egui =
-            nice_plug_egui::create_egui_editor(state.clone(), Default::default(), settings, app)?;
+        let egui = nice_plug_egui::create_egui_editor(
+            state.clone(),
+            alarm.notifier.clone(),
+            settings,
+            app,
+        )?;
         Some(Self { egui, state, shared, request })
     }
 }
@@ -154,8 +160,6 @@ impl NiceEguiApp for App {
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
         let Shared { editor, host: Some(host), .. } = &mut *self.0.lock() else { return };
         editor.show(ui, host);
-        // The host keeps its own shortcuts, such as the space bar, unless a value is being typed.
-        let typing = ui.ctx().text_edit_focused();
-        frame.set_key_capture(if typing { KeyCapture::CaptureAll } else { KeyCapture::IgnoreAll });
+        frame.set_key_capture(focus::capture(ui.ctx()));
     }
 }

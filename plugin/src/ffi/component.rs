@@ -85,8 +85,9 @@ impl<const INSTRUMENT: bool> Component<INSTRUMENT> {
 
     /// Some hosts play on their UI thread, and run no loop there.
     fn deliver_if_on_ui_thread(&self) {
-        if self.host.outbox.has_news() && self.host.is_on_ui_thread() {
-            self.host.deliver();
+        match self.host.outbox.has_news() {
+            true if self.host.is_on_ui_thread() => self.host.deliver(),
+            has_news => self.host.is_calling.store(has_news, SeqCst),
         }
     }
 

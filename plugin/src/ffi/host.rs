@@ -1,7 +1,7 @@
 //! Calls to a VST3 host, on its UI thread wherever it offers one.
 //!
 //! On Linux that is a timer on the host's run loop. Elsewhere the framework can reach the thread.
-//! A host that offers nothing is called from the thread that has the news.
+//! A host that offers nothing is called from the editor's thread, or else from the worker.
 
 use crate::editor::IS_X11;
 use crate::lanes::ParameterIds;
@@ -33,13 +33,26 @@ pub struct Vst3Host {
     timers: AtomicUsize,
     /// Whether the framework has been asked for the UI thread, and has yet to finish there.
     summoned: AtomicBool,
+    /// Whether the host has called since there has been news. One that has not may have abandoned
+    /// the instance, and freed what it lent, so the worker does not call it.
+    pub(super) is_calling: AtomicBool,
 }
 
 impl Vst3Host {
     pub(super) fn new(params: Arc<Parameters>, outbox: Arc<Outbox>) -> Arc<Self> {
-        let (ids, handler, gestures, timers, summoned) = Default::default();
+        let (ids, handler, gestures, timers, summoned, is_calling) = Default::default();
         let ui_thread = thread_id::get().into();
-        Arc::new(Self { params, outbox, ids, handler, gestures, ui_thread, timers, summoned })
+        Arc::new(Self {
+            params,
+            outbox,
+            ids,
+            handler,
+            gestures,
+            ui_thread,
+            timers,
+            summoned,
+            is_calling,
+        })
     }
 
     /// `summon` makes the framework call [`Self::answer_summons`]. On Linux it would do so from
@@ -47,7 +60,9 @@ impl Vst3Host {
     pub fn connect(self: Arc<Self>, summon: impl Fn() + Send + 'static) {
         self.outbox.clone().connect(move || {
             if IS_X11 {
-                self.deliver_unless_awaited();
+                if self.is_calling.swap(false, SeqCst) {
+                    self.deliver_unless_awaited();
+                }
             } else if !self.summoned.swap(true, SeqCst) {
                 summon();
             }
@@ -65,6 +80,7 @@ impl Vst3Host {
 
     /// The host may call back from any of these, so no lock is held.
     pub(super) fn deliver(&self) {
+        self.is_calling.store(false, SeqCst);
         let Some(handler) = self.handler.lock().clone() else { return };
         // SAFETY: The module's contract.
         unsafe {

@@ -1,20 +1,23 @@
 //! The slow things that the editor asks for.
 
-use super::{BUILT_IN, FAULT, Library, Notice, Stored};
+use super::{BUILT_IN, Chosen, FAULT, Library, Notice, Stored, for_playing_keys, to_apply};
 use crate::contain::contain;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::Ordering::SeqCst;
 use untangle_core::{Curve, Hertz};
-use untangle_engine::{Setting, Source};
+use untangle_engine::{KeyScale, Setting};
 use untangle_files::{
-    Audio, Decoder, Depth, Error, Looped, Preset, Result, Wavetable, write_whole,
+    Audio, Decoder, Depth, Error, Looped, Patch, Preset, Result, Scala, Wavetable, write_whole,
 };
 
 pub enum Job {
     Load(PathBuf),
-    /// Returns to the built-in tone, or undoes that.
+    /// Returns to the built-in tone.
     Clear,
     Export(PathBuf, Export, Option<Hertz>),
+    /// A scale, or a keyboard mapping for the present one.
+    LoadTuning(PathBuf),
     LoadPreset(PathBuf),
     /// Whether the tone goes into the preset too.
     SavePreset(PathBuf, Preset, bool),
@@ -33,7 +36,7 @@ pub enum Export {
 impl Job {
     pub(super) fn verb(&self) -> &'static str {
         match self {
-            Self::Load(_) | Self::LoadPreset(_) => "Loading",
+            Self::Load(_) | Self::LoadTuning(_) | Self::LoadPreset(_) => "Loading",
             Self::Clear => "Clearing",
             Self::Export(..) | Self::SavePreset(..) => "Saving",
             #[cfg(test)]
@@ -54,7 +57,8 @@ impl Library {
         let outcome = contain(|| match job {
             Job::Load(path) => self.load(&path, progress),
             Job::Clear => Ok(self.clear()),
-            Job::Export(path, what, frequency) => self.export(&path, what, frequency),
+            Job::Export(path, what, frequency) => self.export(&as_wav(path), what, frequency),
+            Job::LoadTuning(path) => self.load_tuning(&path),
             Job::LoadPreset(path) => self.load_preset(&path),
             Job::SavePreset(path, preset, with_tone) => self.save_preset(&path, preset, with_tone),
             #[cfg(test)]
@@ -78,9 +82,7 @@ impl Library {
         progress(0.8)?;
         stored.text();
 
-        let mut suggested = vec![(Setting::Source, Source::Tone.into())];
-        let key = stored.sound.contour.root.map(|root| root.hertz.key().round() as f32);
-        suggested.extend(key.map(|key| (Setting::Root, key)));
+        let mut suggested = for_playing_keys();
         suggested.extend(
             decoder
                 .sampler_info()
@@ -88,6 +90,7 @@ impl Library {
                 .into_iter()
                 .flatten(),
         );
+        self.shelf.lock().remember(Vec::new());
         self.replace(Arc::new(stored));
         self.shelf.lock().suggested = suggested;
         let warning =
@@ -96,14 +99,23 @@ impl Library {
     }
 
     fn clear(&self) -> Notice {
-        let (tone, cleared) = (self.tone(), self.shelf.lock().cleared.take());
-        let undone = cleared.is_some();
-        self.replace(cleared.unwrap_or_else(|| BUILT_IN.clone()));
-        self.shelf.lock().cleared = (!tone.is_built_in()).then_some(tone);
-        Notice::Done(
-            if undone { "The tone is back." } else { "Cleared: the built-in tone is playing." }
-                .into(),
-        )
+        self.shelf.lock().remember(Vec::new());
+        self.replace(BUILT_IN.clone());
+        Notice::Done("Cleared: the built-in tone is playing.".into())
+    }
+
+    fn load_tuning(&self, path: &Path) -> Result<Notice> {
+        let present = self.shelf.lock().tuning.clone();
+        let scala = match (has_extension(path, "kbm"), present) {
+            (false, _) => Scala::read(path)?,
+            (true, Some(scala)) => scala.read_mapping(path)?,
+            (true, None) => return Err(Error::new("load its .scl file first").in_file(path)),
+        };
+        self.shelf.lock().remember(Vec::new());
+        self.tune(Some(Arc::new(scala)));
+        self.changed.store(true, SeqCst);
+        self.shelf.lock().suggested = vec![(Setting::KeyScale, KeyScale::ScalaFile.into())];
+        Ok(done("Loaded", path))
     }
 
     fn export(&self, path: &Path, what: Export, frequency: Option<Hertz>) -> Result<Notice> {
@@ -124,25 +136,54 @@ impl Library {
     }
 
     fn load_preset(&self, path: &Path) -> Result<Notice> {
-        let preset = Preset::read(path)?;
-        if let Some(text) = &preset.tone {
-            self.replace(Stored::decode(text).map_err(|error| error.in_file(path))?);
+        let Patch { preset, tuning, .. } = Patch::read(path)?;
+        let tone = preset.tone.as_deref().map(Stored::decode).transpose();
+        let tone = tone.map_err(|error| error.in_file(path))?;
+        self.shelf.lock().remember(Vec::new());
+        if let Some(tone) = tone {
+            self.replace(tone);
         }
-        self.shelf.lock().suggested = super::presets::all_settings(&preset);
+        if let Some(scala) = tuning {
+            self.tune(Some(Arc::new(scala)));
+            self.changed.store(true, SeqCst);
+        }
+        let (mut shelf, settings) = (self.shelf.lock(), to_apply(&preset));
+        (shelf.preset, shelf.suggested) = (Chosen::of_user(path, settings.clone()), settings);
         Ok(done("Loaded", path))
     }
 
     fn save_preset(&self, path: &Path, preset: Preset, with_tone: bool) -> Result<Notice> {
-        let preset = Preset { tone: with_tone.then(|| self.save()), ..preset };
+        let is_tuned = preset.settings.contains(&(Setting::KeyScale, KeyScale::ScalaFile.into()));
+        let mut patch = Patch::default();
+        patch.preset = Preset { tone: with_tone.then(|| self.save()), ..preset };
+        patch.tuning = self.shelf.lock().tuning.as_deref().filter(|_| is_tuned).cloned();
         path.parent()
             .map(std::fs::create_dir_all)
             .transpose()
             .map_err(|error| Error::from(error).in_file(path))?;
-        write_whole(path, preset.to_text().as_bytes())?;
+        write_whole(path, patch.to_text().as_bytes())?;
+        self.shelf.lock().preset = Chosen::of_user(path, to_apply(&patch.preset));
         Ok(done("Saved", path))
     }
 }
 
 fn done(verb: &str, path: &Path) -> Notice {
     Notice::Done(format!("{verb} {}.", path.file_name().unwrap_or_default().display()))
+}
+
+fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
+}
+
+/// The dialog has asked about replacing `path`, but not about any other name.
+fn as_wav(path: PathBuf) -> PathBuf {
+    if has_extension(&path, "wav") {
+        return path;
+    }
+    let named = |number: u32| {
+        let mut name = path.clone().into_os_string();
+        name.push(if number == 1 { ".wav".to_owned() } else { format!(" {number}.wav") });
+        PathBuf::from(name)
+    };
+    (1..).map(named).find(|path| !path.exists()).unwrap_or_default()
 }

@@ -1,64 +1,34 @@
-//! The stored tone, away from the audio thread: where it comes from, and how it is saved.
+//! The stored tone and the tuning, away from the audio thread: where they come from, and how they
+//! are saved.
 
+mod history;
 mod jobs;
 mod presets;
+mod stored;
 mod worker;
 
+pub use history::Way;
 pub use jobs::{Export, Job};
-pub use presets::{FACTORY, PresetFolder, all_settings, in_presets};
+pub use presets::{Chosen, PresetFolder, to_apply, to_save};
+pub use stored::Stored;
 pub use worker::Worker;
 
 use crate::contain::contain;
+use history::{History, Step};
 use parking_lot::Mutex;
 use std::collections::VecDeque;
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
-use std::sync::{Arc, LazyLock, OnceLock};
-use untangle_engine::{Report, Setting, ToneLink};
-use untangle_files::{Analysed, Audio, Error, Result, builtin_tone, decode_tone, encode_tone};
+use stored::BUILT_IN;
+use untangle_engine::{Report, Setting, Source, ToneLink};
+use untangle_files::{Audio, Error, Scala};
 
 /// What the user is told after a panic.
 const FAULT: &str = "Untangle failed at this, by a fault of its own. The tone is as it was";
 
-static BUILT_IN: LazyLock<Arc<Stored>> = LazyLock::new(|| {
-    let stored = Stored::new("Built-in tone", &builtin_tone());
-    // It takes no room in a project.
-    stored.text.get_or_init(String::new);
-    Arc::new(stored)
-});
-
-pub struct Stored {
-    pub name: String,
-    pub sound: Analysed,
-    /// Hosts save often, so the encoding is kept.
-    text: OnceLock<String>,
-}
-
-impl Stored {
-    fn new(name: &str, audio: &Audio) -> Self {
-        Self { name: name.to_owned(), sound: Analysed::new(audio), text: OnceLock::new() }
-    }
-
-    fn decode(text: &str) -> Result<Arc<Self>> {
-        if text.is_empty() {
-            return Ok(BUILT_IN.clone());
-        }
-        let (name, audio) = decode_tone(text)?;
-        Ok(Arc::new(Self { text: OnceLock::from(text.to_owned()), ..Self::new(&name, &audio) }))
-    }
-
-    fn text(&self) -> &str {
-        self.text.get_or_init(|| {
-            encode_tone(&self.name, self.sound.tone.rate(), self.sound.tone.samples())
-        })
-    }
-
-    pub fn is_built_in(&self) -> bool {
-        std::ptr::eq(self, &**BUILT_IN)
-    }
-}
-
 /// Something to tell the user.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub enum Notice {
     Done(String),
     Problem(String),
@@ -69,8 +39,13 @@ pub enum Notice {
 pub struct Shelf {
     /// `None` stands for the built-in tone, which is made only when first needed.
     tone: Option<Arc<Stored>>,
-    /// The tone that was last cleared, so that a slip can be undone.
-    pub cleared: Option<Arc<Stored>>,
+    pub tuning: Option<Arc<Scala>>,
+    /// The same as `unreadable`, for the tuning.
+    unreadable_tuning: Option<String>,
+    pub preset: Chosen,
+    pub history: History,
+    /// Whether the capture under way is the editor's, and so is to be played from the keys.
+    pub plays_capture: bool,
     /// A tone that could not be read. It is saved again as it came, until the user replaces it.
     unreadable: Option<String>,
     pub notice: Option<Notice>,
@@ -79,6 +54,42 @@ pub struct Shelf {
     /// Settings that go with what was just loaded. Only the editor can tell the host of them.
     pub suggested: Vec<(Setting, f32)>,
     jobs: VecDeque<Job>,
+}
+
+impl Shelf {
+    /// Call it before a change, with the values that any settings had before it.
+    pub fn remember(&mut self, settings: Vec<(Setting, f32)>) {
+        let step = self.step(settings);
+        self.history.push(step);
+    }
+
+    /// Changes whenever the editor would show something else.
+    pub fn hash_what_shows(&self, hasher: &mut impl Hasher) {
+        let busy = self.busy.map(|(verb, share)| (verb, share.to_bits()));
+        (self.tone.as_ref().map(Arc::as_ptr), self.tuning.as_ref().map(Arc::as_ptr)).hash(hasher);
+        (&self.notice, busy, &self.preset.name, self.suggested.len()).hash(hasher);
+    }
+
+    fn step(&self, settings: Vec<(Setting, f32)>) -> Step {
+        Step {
+            settings,
+            tone: self.tone.clone(),
+            tuning: self.tuning.clone(),
+            preset: self.preset.clone(),
+        }
+    }
+}
+
+/// The settings with which each key plays a new tone at the key's own pitch.
+fn for_playing_keys() -> Vec<(Setting, f32)> {
+    use Setting::{AutoRoot, Capture, Freeze, Gate};
+    vec![
+        (Setting::Source, Source::Tone.into()),
+        (Gate, 1.0),
+        (AutoRoot, 1.0),
+        (Freeze, 0.0),
+        (Capture, 0.0),
+    ]
 }
 
 #[derive(Default)]
@@ -101,6 +112,9 @@ impl Library {
         let mut link = self.link.lock();
         self.serve_locked(&mut link);
         new.play(self.tone().sound.tone.clone());
+        if let Some(scala) = &self.shelf.lock().tuning {
+            new.tune(Some(scala.tuning().clone()));
+        }
         *link = Some(new);
     }
 
@@ -127,7 +141,10 @@ impl Library {
             return;
         }
         match contain(|| Stored::decode(text)).unwrap_or_else(|| Err(Error::new(FAULT))) {
-            Ok(stored) => self.install(stored),
+            Ok(stored) => {
+                self.install(stored);
+                self.shelf.lock().history = History::default();
+            }
             Err(error) => {
                 nice_plug::nice_error!("{error}");
                 let mut shelf = self.shelf.lock();
@@ -136,6 +153,50 @@ impl Library {
                     tone.is_none_or(|tone| tone.is_built_in()).then(|| text.to_owned());
             }
         }
+    }
+
+    pub fn save_tuning(&self) -> Option<String> {
+        let shelf = self.shelf.lock();
+        shelf.unreadable_tuning.clone().or_else(|| Some(shelf.tuning.as_ref()?.to_stored()))
+    }
+
+    pub fn restore_tuning(&self, text: Option<&str>) {
+        match text.map(Scala::from_stored).transpose() {
+            Ok(scala) => self.tune(scala.map(Arc::new)),
+            Err(error) => {
+                let mut shelf = self.shelf.lock();
+                shelf.notice = Some(Notice::Problem(error.to_string()));
+                shelf.unreadable_tuning =
+                    text.map(str::to_owned).filter(|_| shelf.tuning.is_none());
+            }
+        }
+    }
+
+    /// Undoes or redoes a change. Returns the settings that the editor must make, given each
+    /// setting's present `value`.
+    pub fn travel(&self, way: Way, value: impl Fn(Setting) -> f32) -> Vec<(Setting, f32)> {
+        let mut shelf = self.shelf.lock();
+        let Some(step) = shelf.history.take(way) else { return Vec::new() };
+        let now = shelf.step(step.settings.iter().map(|&(it, _)| (it, value(it))).collect());
+        let is_same_tone =
+            now.tone.as_ref().map(Arc::as_ptr) == step.tone.as_ref().map(Arc::as_ptr);
+        self.changed.fetch_or(!is_same_tone || now.tuning != step.tuning, SeqCst);
+        shelf.history.keep_way_back(way, now);
+        shelf.preset = step.preset;
+        drop(shelf);
+        if !is_same_tone {
+            self.install(step.tone.unwrap_or_else(|| BUILT_IN.clone()));
+        }
+        self.tune(step.tuning);
+        step.settings
+    }
+
+    fn tune(&self, scala: Option<Arc<Scala>>) {
+        let (mut link, mut shelf) = (self.link.lock(), self.shelf.lock());
+        if let Some(link) = link.as_mut().filter(|_| shelf.tuning != scala) {
+            link.tune(scala.as_ref().map(|scala| scala.tuning().clone()));
+        }
+        (shelf.tuning, shelf.unreadable_tuning) = (scala, None);
     }
 
     pub fn take_change(&self) -> bool {
@@ -159,8 +220,8 @@ impl Library {
 
     fn shelve(&self, stored: Arc<Stored>) {
         let mut shelf = self.shelf.lock();
-        (shelf.tone, shelf.cleared, shelf.unreadable, shelf.notice) =
-            (Some(stored), None, None, None);
+        shelf.tone = Some(stored).filter(|stored| !stored.is_built_in());
+        (shelf.unreadable, shelf.notice) = (None, None);
     }
 
     /// Frees what the engine has finished with, and takes in what it has captured.
@@ -178,11 +239,16 @@ impl Library {
                 continue;
             };
             link.refine(rough, stored.sound.tone.clone());
+            self.shelf.lock().remember(Vec::new());
             self.shelve(Arc::new(stored));
             self.changed.store(true, SeqCst);
             let seconds = audio.frames() as f64 / audio.rate;
-            self.shelf.lock().notice =
-                Some(Notice::Done(format!("Captured {seconds:.1} s. Choose Tone to play it.")));
+            let mut shelf = self.shelf.lock();
+            let mut advice = "Choose Tone to play it.";
+            if std::mem::take(&mut shelf.plays_capture) {
+                (shelf.suggested, advice) = (for_playing_keys(), "Play it from the keys.");
+            }
+            shelf.notice = Some(Notice::Done(format!("Captured {seconds:.1} s. {advice}")));
         }
     }
 }

@@ -1,47 +1,63 @@
-//! The factory's presets, and where the user's are kept.
+//! Which settings a preset holds, and where the user's presets are kept.
 
-use std::path::PathBuf;
-use untangle_engine::Setting;
+use std::path::{Path, PathBuf};
+use untangle_engine::{Group, Setting};
 use untangle_files::Preset;
 
-macro_rules! factory {
-    ($($name:literal => $file:literal,)+) => {
-        &[$(($name, include_bytes!(concat!("../../../assets/presets/", $file, ".untangle")))),+]
-    };
+/// The preset that was last chosen or saved.
+#[derive(Clone, Debug)]
+pub struct Chosen {
+    pub name: String,
+    pub is_own: bool,
+    /// As it left them, to tell whether they have been changed since.
+    pub settings: Vec<(Setting, f32)>,
+    /// Whether it chose the Scale only because its harmonies needed one.
+    pub lends_scale: bool,
 }
 
-/// Each name, with the contents of its file.
-pub const FACTORY: &[(&str, &[u8])] = factory! {
-    "Default" => "default",
-    "Octaver" => "octaver",
-    "Harmoniser" => "harmoniser",
-    "Hard-tuned voice" => "hard-tuned-voice",
-    "Doubler" => "doubler",
-    "Giant" => "giant",
-    "Freeze pad" => "freeze-pad",
-    "Slow motion" => "slow-motion",
-    "Tone from noise" => "tone-from-noise",
-    "FM growl" => "fm-growl",
-    "Endless sustain" => "endless-sustain",
-    "FM bell" => "fm-bell",
-    "Slow choir" => "slow-choir",
-    "Scrub lead" => "scrub-lead",
-};
-
-/// The settings that make up a sound. The others belong to the session.
-pub fn in_presets() -> impl Iterator<Item = Setting> {
-    Setting::ALL
-        .iter()
-        .copied()
-        .filter(|setting| !matches!(setting, Setting::Bypass | Setting::Capture | Setting::Latency))
+impl Default for Chosen {
+    fn default() -> Self {
+        let settings = to_apply(&Preset::default());
+        Self { name: "Default".to_owned(), is_own: false, settings, lends_scale: false }
+    }
 }
 
-/// A preset's settings, and the defaults for the rest.
-pub fn all_settings(preset: &Preset) -> Vec<(Setting, f32)> {
+impl Chosen {
+    pub(super) fn of_user(path: &Path, settings: Vec<(Setting, f32)>) -> Self {
+        let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        Self { name, is_own: true, settings, lends_scale: false }
+    }
+}
+
+/// The settings that make up a sound. The others belong to the track.
+fn in_presets() -> impl Iterator<Item = Setting> {
+    use Setting::{Bypass, Capture, Latency};
+    Setting::ALL.iter().copied().filter(|setting| !matches!(setting, Bypass | Capture | Latency))
+}
+
+/// These stay as they are, unless a preset names them.
+fn is_of_the_song(setting: Setting) -> bool {
+    matches!(setting, Setting::Key | Setting::KeyScale | Setting::Reference)
+        || setting.spec().group == Group::Notes
+}
+
+/// A preset's settings, and the defaults for the rest of the sound.
+pub fn to_apply(preset: &Preset) -> Vec<(Setting, f32)> {
     let given = |setting| preset.settings.iter().copied().find(|given| given.0 == setting);
-    in_presets()
-        .map(|setting| given(setting).unwrap_or((setting, setting.spec().default)))
-        .collect()
+    let default = |setting| (!is_of_the_song(setting)).then_some((setting, setting.spec().default));
+    in_presets().filter_map(|setting| given(setting).or_else(|| default(setting))).collect()
+}
+
+/// The preset for each setting's `value`. One that tunes or harmonises names all of its scale.
+pub fn to_save(value: impl Fn(Setting) -> f32) -> Preset {
+    use Setting::{Correction, Harmony1Level, Harmony2Level, Harmony3Level};
+    let uses_scale =
+        [Correction, Harmony1Level, Harmony2Level, Harmony3Level].map(&value) != [0.0; 4];
+    let is_named = |&(setting, plain): &(Setting, f32)| {
+        plain != setting.spec().default || (uses_scale && is_of_the_song(setting))
+    };
+    let settings = in_presets().map(|setting| (setting, value(setting))).filter(is_named).collect();
+    Preset { settings, tone: None }
 }
 
 /// The folder of the user's own presets, which both plugins share.

@@ -9,6 +9,7 @@ mod octave;
 mod onset;
 mod refine;
 mod tracker;
+mod voicing;
 
 use super::band::Band;
 use super::difference::Dip;

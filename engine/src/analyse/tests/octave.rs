@@ -44,6 +44,28 @@ fn an_established_period_outlasts_its_rivals() {
 }
 
 #[test]
+fn odd_harmonics_that_die_away_are_no_leap_of_an_octave_until_a_new_note_upsets_it() {
+    let mut octave = Octave::default();
+    let mut hear = |searches, half, whole| {
+        let chosen =
+            (0..searches).map(|_| octave.choose(&dips(&[(50.0, half), (100.0, whole)]), 1));
+        chosen.fold(0.0, |_, dip| dip.unwrap().lag)
+    };
+    assert_eq!([hear(20, 0.5, 0.0), hear(20, 0.01, 0.0), hear(99, 0.0, 0.0)], [100.0; 3]);
+    assert_eq!([hear(1, 0.1, 0.1), hear(6, 0.0, 0.0)], [100.0, 50.0]);
+}
+
+#[test]
+fn a_period_stays_established_through_a_few_unclear_searches() {
+    for (unclear, lag) in [(4, 100.0), (5, 200.0)] {
+        let mut octave = Octave::default();
+        (0..99).for_each(|_| _ = octave.choose(&dips(&[(100.0, 0.0)]), 1));
+        (0..unclear).for_each(|_| _ = octave.choose(&dips(&[(100.0, 0.3)]), 1));
+        assert_eq!(octave.choose(&dips(&[(100.0, 0.3), (200.0, 0.1)]), 1).unwrap().lag, lag);
+    }
+}
+
+#[test]
 fn the_nearest_dip_must_be_near() {
     let dips = dips(&[(50.0, 0.0), (100.0, 0.0), (104.0, 0.0)]);
     for (lag, found) in

@@ -56,6 +56,7 @@ fn a_crossing_is_as_brief_as_timing_and_likeness_allow() {
         ("down, a high note", Case { mark: of_period(120.0), ..DOWN }, 0.35),
         ("down, unlike nodes", Case { mark: Mark { correlation: 0.95, ..CLEAR }, ..DOWN }, 0.65),
         ("held", Case { shape_speed: 0.0, ..UP }, 1.0),
+        ("slowed", Case { shape_speed: 0.5, ..UP }, 0.65),
         ("a small shift", Case { speed: 1.01, ..UP }, 1.0),
         ("High", high, 1.0),
         ("High, near the present", Case { ahead: 150.0, ..high }, 0.5),

@@ -6,8 +6,10 @@ mod bounds;
 mod crossing;
 mod cycle;
 mod leap;
+mod psola;
 mod splice;
 mod timing;
+mod unison;
 
 use super::{Bounds, Move, Situation};
 use crate::mode::{Input, Rules};

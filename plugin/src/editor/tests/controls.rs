@@ -1,5 +1,4 @@
 use super::*;
-use egui::Key;
 use untangle_engine::{Scale, Setting::*};
 
 #[test]
@@ -43,8 +42,9 @@ fn the_wheel_steps_a_knob() {
 
 #[test]
 fn a_value_can_be_typed_and_nonsense_changes_nothing() {
+    use egui::Key::{Enter, Escape};
     let mut rig = Rig::new(Role::Effect);
-    for (text, key) in [("3:2", Key::Enter), ("loud", Key::Enter), ("-5", Key::Escape)] {
+    for (text, key) in [("3:2", Enter), ("loud", Enter), ("-5", Escape)] {
         rig.click("Pitch value");
         rig.ui.event(Input::Text(text.to_owned()));
         rig.ui.key_press(key);
@@ -53,34 +53,106 @@ fn a_value_can_be_typed_and_nonsense_changes_nothing() {
     }
 }
 
-#[test]
-fn the_pad_sets_pitch_and_speed_together() {
-    let mut rig = Rig::new(Role::Effect);
-    let pad = rig.rect("Pitch and Speed pad").shrink(8.0);
-    rig.drag_with(PointerButton::Primary, pad.center(), pad.lerp_inside([0.375, 0.25]));
-    assert!((rig.value(Pitch) - 12.0).abs() < 1e-4 && (rig.value(Speed) - 0.5).abs() < 1e-4);
+const TABS: [&str; 8] = ["Keys", "Voices", "Tuning", "Envelope", "Loop", "FM", "Period", "Input"];
+
+/// The name of the control that changes a setting.
+fn control(rig: &Rig, setting: Setting) -> Option<String> {
+    let spec = setting.spec();
+    let next = spec.format((rig.value(setting) + 1.0) % (spec.limits().1 + 1.0));
+    let names = [spec.name.to_owned(), format!("{}: {next}", spec.name)];
+    names.into_iter().find(|name| rig.ui.query_by_label(name).is_some())
 }
 
 #[test]
 fn every_parameter_is_reached_by_name_and_by_mouse_alone_at_the_smallest_size() {
-    let mut rig = Rig::sized(Role::Effect, SMALLEST_SIZE, 1.0);
-    for &setting in Setting::ALL {
-        let (spec, before) = (setting.spec(), rig.value(setting));
-        let tab = format!("{:?} tab", spec.group);
-        if rig.shows(&tab) {
-            rig.click(&tab);
-        }
-        match spec.scale {
-            Scale::Toggle => rig.click(spec.name),
-            Scale::Choice(names) => {
-                rig.click(&format!("{}: {}", spec.name, names[(before as usize + 1) % names.len()]))
+    let (mut rig, mut left) = (Rig::sized(Role::Effect, SMALLEST_SIZE, 1.0), Setting::ALL.to_vec());
+    for tab in TABS {
+        rig.click(&format!("{tab} tab"));
+        left.retain(|&setting| {
+            let (spec, before) = (setting.spec(), rig.value(setting));
+            let Some(name) = control(&rig, setting) else { return true };
+            match setting {
+                Key => rig.pick(&name, "Key of B"),
+                KeyScale => rig.pick(&name, "Minor"),
+                MidiMode => rig.pick(&name, "MIDI: Off"),
+                Harmony1Steps | Harmony2Steps | Harmony3Steps => rig.pick(&name, "6th down"),
+                _ if matches!(spec.scale, Scale::Toggle | Scale::Choice(_)) => rig.click(&name),
+                _ => {
+                    rig.drag(&name, vec2(0.0, if before == spec.limits().1 { 40.0 } else { -40.0 }))
+                }
             }
-            _ => {
-                rig.drag(spec.name, vec2(0.0, if before == spec.limits().1 { 40.0 } else { -40.0 }))
-            }
-        }
-        assert_ne!(rig.value(setting), before, "{}", spec.name);
+            rig.value(setting) == before
+        });
     }
+    assert_eq!(left, []);
+}
+
+fn press(rig: &mut Rig, key: egui::Key) {
+    rig.ui.key_press(key);
+    rig.ui.run_steps(2);
+}
+
+fn tab_to(rig: &mut Rig, name: &str) {
+    for _ in 0..100 {
+        if rig.ui.get_by_label(name).is_focused() {
+            return;
+        }
+        press(rig, egui::Key::Tab);
+    }
+    panic!("Tab does not reach {name}");
+}
+
+#[test]
+fn every_parameter_is_reached_and_changed_by_the_keyboard_alone() {
+    use egui::Key::{ArrowDown, ArrowUp, Enter};
+    let (mut rig, mut left) = (Rig::new(Role::Effect), Setting::ALL.to_vec());
+    // In the order of the screen, so that Tab need not go round and round.
+    for tab in TABS {
+        tab_to(&mut rig, &format!("{tab} tab"));
+        press(&mut rig, Enter);
+        for _ in 0..70 {
+            press(&mut rig, egui::Key::Tab);
+            let is_focused = |name: String| rig.ui.get_by_label(&name).is_focused();
+            let Some(at) = left.iter().position(|&it| control(&rig, it).is_some_and(is_focused))
+            else {
+                continue;
+            };
+            let (setting, before) = (left[at], rig.value(left[at]));
+            let is_button = setting.spec().scale == Scale::Toggle
+                || control(&rig, setting).unwrap().contains(':');
+            for key in if is_button { &[Enter][..] } else { &[ArrowUp, ArrowDown] } {
+                if rig.value(setting) == before {
+                    press(&mut rig, *key);
+                }
+            }
+            left.retain(|&it| it != setting || rig.value(it) == before);
+        }
+    }
+    assert_eq!(left, []);
+}
+
+#[test]
+fn the_keyboard_types_a_value_and_plays_a_key_and_the_space_bar_is_the_hosts() {
+    use egui::Key::{ArrowRight, Enter, Space};
+    let mut rig = Rig::new(Role::Effect);
+    tab_to(&mut rig, "Pitch");
+    press(&mut rig, Enter);
+    rig.ui.event(Input::Text("5".to_owned()));
+    press(&mut rig, Enter);
+    assert!((rig.value(Pitch) - 5.0).abs() < 1e-4 && rig.ui.get_by_label("Pitch").is_focused());
+
+    tab_to(&mut rig, "Freeze");
+    press(&mut rig, Space);
+    assert_eq!(rig.value(Freeze), 0.0);
+    let nice_plug_egui::KeyCapture::CaptureKeys(keys) = focus::capture(&rig.ui.ctx) else {
+        panic!()
+    };
+    assert!(!keys.contains(&nice_plug_egui::Key::Character(" ".into())));
+
+    tab_to(&mut rig, "Keyboard");
+    [ArrowRight, ArrowRight, Enter].into_iter().for_each(|key| press(&mut rig, key));
+    let output = rig.play(&sine(200.0, 0.6), &[]);
+    assert_at_most!(Spectrum::of(between(&output, 0.2, 0.6)).cents_off(up(200.0, 7.0)), 0.5);
 }
 
 #[test]
@@ -100,23 +172,44 @@ fn the_cylinder_scrubs_moves_the_loop_and_zooms() {
 }
 
 #[test]
-fn the_live_cylinder_scrubs_back_in_time() {
+fn the_live_cylinder_scrubs_back_in_time_and_stays_there_only_when_frozen() {
     let mut rig = Rig::new(Role::Effect);
     rig.play(&tone(220.0, 3.0), &[]);
     let cylinder = rig.rect("Cylinder");
+    rig.click("Cylinder");
     rig.drag_with(PointerButton::Primary, cylinder.center(), cylinder.lerp_inside([0.55, 0.5]));
-    assert_at_most!((f64::from(rig.value(Position)) - 50.0).abs(), 1.0);
+    assert_eq!(rig.value(Position), 0.0);
+    rig.click("Freeze");
+    rig.drag_with(PointerButton::Primary, cylinder.center(), cylinder.lerp_inside([0.55, 0.5]));
+    assert_at_most!((f64::from(rig.value(Position)) - 51.0).abs(), 1.5);
 }
 
 #[test]
-fn the_period_can_be_halved_doubled_and_straightened() {
+fn a_tones_period_can_be_halved_doubled_and_straightened_but_not_a_live_melodys() {
     let mut rig = Rig::new(Role::Effect);
     rig.play(&tone(196.0, 1.0), &[]);
+    rig.click("Period tab");
+    rig.click("Halve the frequency");
+    rig.drag("Straighten", vec2(40.0, 0.0));
+    assert_eq!(rig.value(Period), 0.0);
+
+    rig.load("note.wav", tone(196.0, 1.0), RATE);
+    rig.play(&silence(0.1), &[]);
     rig.click("Halve the frequency");
     assert!(rig.value(Period) == 1.0 && (rig.value(ManualFrequency) - 98.0).abs() < 0.01);
     rig.click("Double the frequency");
     rig.drag("Straighten", vec2(40.0, 0.0));
     assert!((f64::from(rig.value(ManualFrequency)) - up(196.0, 0.1)).abs() < 0.01);
-    rig.click("Period: Auto");
-    assert_eq!(rig.value(Period), 0.0);
+}
+
+#[test]
+fn a_control_that_does_nothing_says_why() {
+    let mut rig = Rig::new(Role::Effect);
+    for is_idle in [true, false] {
+        rig.ui.hover_at(rig.rect("Correction Time").center());
+        rig.ui.run_steps(60);
+        assert_eq!(rig.shows("No effect now. Raise Correction first."), is_idle);
+        rig.automate(Correction, 50.0);
+    }
+    assert!(!Rig::new(Role::Instrument).shows("Source: Live"));
 }

@@ -5,13 +5,13 @@ use untangle_engine::{Address, MidiMode, Setting::*};
 #[test]
 fn the_estimate_follows_the_input() {
     let mut rig = Rig::new(Role::Effect);
-    assert!(rig.shows("Play something") && rig.shows("Unpitched"));
+    assert!(rig.shows("Sing or play") && rig.shows("No pitch"));
     rig.play(&tone(up(220.0, 0.1), 1.0), &[]);
     rig.assert_shows("A3 +10 cents, 221.27 Hz, 216.93 samples, 100 % sure");
-    assert!(!rig.shows("Play something"));
+    assert!(!rig.shows("Sing or play"));
     assert!(rig.shows("Input peak: -8 dB") && rig.shows("Latency 15.0 ms, Lag 0 ms"));
     rig.play(&noise(0.5, 1), &[]);
-    assert!(rig.shows("Unpitched"));
+    assert!(rig.shows("No pitch"));
 }
 
 #[test]
@@ -50,4 +50,33 @@ fn the_keyboard_plays_chords_and_closing_the_editor_ends_them() {
     let mut closed = sine(300.0, 0.5);
     rig.processor.process(&mut [&mut closed], std::iter::empty(), false);
     assert_eq!(peak(between(&closed, 0.3, 0.5)), 0.0);
+}
+
+#[test]
+fn the_pitch_view_draws_each_voice() {
+    let mut rig = Rig::new(Role::Effect);
+    rig.assert_shows("Pitch view, with 0 voices");
+    [Harmony1Level, Harmony3Level].into_iter().for_each(|level| rig.automate(level, 50.0));
+    rig.play(&tone(220.0, 0.5), &[]);
+    rig.assert_shows("Pitch view, with 3 voices");
+}
+
+#[test]
+fn it_sleeps_on_a_silent_track_and_wakes_for_sound_and_for_a_change() {
+    let mut rig = Rig::new(Role::Effect);
+    let alarm = Alarm::new(rig.params.clone(), Window::state(), &rig.ui.state().watcher);
+    let is_awake_in = |rig: &mut Rig, input: &[f32]| {
+        alarm.has_news();
+        rig.play(input, &[]);
+        alarm.has_news()
+    };
+    assert!(is_awake_in(&mut rig, &tone(220.0, 0.3)));
+    assert!(is_awake_in(&mut rig, &silence(5.5)));
+    assert!(!is_awake_in(&mut rig, &shaped(&noise(0.5, 1), |_| 1e-3)));
+    rig.ui.run_steps(150);
+    assert!(!rig.ui.ctx.has_requested_repaint());
+    rig.automate(Mix, 50.0);
+    assert!(alarm.has_news() && !alarm.has_news());
+    assert!(is_awake_in(&mut rig, &tone(330.0, 0.6)));
+    rig.assert_shows("E4 +2 cents");
 }

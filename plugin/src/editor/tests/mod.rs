@@ -3,12 +3,14 @@
 mod controls;
 mod faults;
 mod feedback;
+mod first_minute;
+mod presets;
 #[cfg(feature = "screenshots")]
 mod screenshots;
 mod tones;
+mod undo;
 mod window;
 
-use super::dialog::Dialog;
 use super::*;
 use crate::geometry::USUAL_SIZE;
 use crate::library::{Job, Worker};
@@ -172,6 +174,35 @@ impl Rig {
         self.click_at(self.rect(name).center(), PointerButton::Primary, 1);
     }
 
+    fn pick(&mut self, menu: &str, entry: &str) {
+        self.click(menu);
+        self.ui.get_by_label(entry).scroll_to_me();
+        self.ui.run_steps(20);
+        self.click(entry);
+    }
+
+    /// Leaves a key of the editor's keyboard down, or lets it go.
+    fn latch(&mut self, key: u8) {
+        let place = widgets::keyboard::outline(self.rect("Keyboard"), key).center_bottom();
+        self.click_at(place - vec2(0.0, 3.0), PointerButton::Secondary, 1);
+    }
+
+    /// The frequency that a key sounds.
+    fn sounded(&mut self, key: u8) -> f64 {
+        self.processor.reset();
+        let press = Event::NoteOn(untangle_engine::Address::new(0, key), 1.0);
+        Spectrum::of(between(&self.play(&silence(0.8), &[press]), 0.2, 0.8)).strongest()
+    }
+
+    fn capture(&mut self, sound: &[f32]) {
+        self.click("Capture");
+        self.play(sound, &[]);
+        self.click("Capture");
+        self.play(&silence(0.1), &[]);
+        self.params.library.save();
+        self.ui.run_steps(2);
+    }
+
     fn drag_with(&mut self, button: PointerButton, from: Pos2, to: Pos2) {
         self.button(from, button, true);
         for step in 1..=4u8 {
@@ -191,7 +222,7 @@ impl Rig {
     /// Answers the open dialog, or one for loading, with `path`.
     fn choose(&mut self, path: &Path, job: impl Fn(PathBuf) -> Job + Send + 'static) {
         let answer = std::future::ready(Some(path.to_owned().into()));
-        self.ui.state_mut().toolbar.dialog = Some(Dialog::new(Box::pin(answer), job));
+        self.ui.state_mut().dialog = Some(Dialog::new(Box::pin(answer), job));
         self.ui.step();
         self.finish_jobs();
     }

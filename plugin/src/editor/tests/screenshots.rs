@@ -2,7 +2,7 @@
 
 use super::*;
 use untangle_engine::{Address, PeriodMode, Setting::*};
-use untangle_files::{Decoder, builtin_tone};
+use untangle_files::Decoder;
 
 #[test]
 fn render() {
@@ -18,41 +18,46 @@ fn render() {
         image.save(folder.join(name).with_extension("png")).unwrap();
     };
 
-    let phrase = variable("UNTANGLE_PHRASE").map_or_else(builtin_tone, read);
-    let (first, rest) =
-        phrase.channels[0].split_at(phrase.frames().min(4 * phrase.rate as usize) * 3 / 4);
-    for (size, name) in [(SMALLEST_SIZE, "smallest"), (USUAL_SIZE, "live")] {
-        let mut rig = Rig::sized(Role::Effect, size, 1.0);
-        rig.processor.activate(1, phrase.rate, false);
+    let sung = Audio { rate: RATE, channels: vec![between(&phrase(), 2.0, 7.3).to_vec()] };
+    let phrase = variable("UNTANGLE_PHRASE").map_or(sung, read);
+    let sizes = [
+        (SMALLEST_SIZE, 1.0, "smallest"),
+        (USUAL_SIZE, 2.0, "usual"),
+        (vec2(3840.0, 2400.0), 1.0, "largest"),
+    ];
+    for (size, scale, prefix) in sizes {
+        let save = |rig: &mut Rig, state: &str| save(rig, &format!("{prefix}-{state}"));
+        let mut rig = Rig::sized(Role::Effect, size, scale);
+        rig.processor.activate(1, phrase.rate);
         save(&mut rig, "empty");
-        rig.click(if name == "live" { "Input tab" } else { "Keys tab" });
-        rig.automate(Pitch, 7.0);
-        rig.play(first, &[]);
-        save(&mut rig, name);
+        rig.pick("Presets", "Trio");
+        rig.automate(CorrectionTime, 20.0);
+        rig.click("Voices tab");
+        rig.play(&phrase.channels[0], &[]);
+        save(&mut rig, "harmony");
         rig.automate(Freeze, true);
-        rig.play(rest, &[]);
+        rig.play(&silence(1.0), &[60, 67].map(|key| Event::NoteOn(Address::new(0, key), 0.8)));
+        rig.click("Tuning tab");
+        rig.click("Presets");
         save(&mut rig, "frozen");
-    }
 
-    let mut rig = Rig::sized(Role::Instrument, USUAL_SIZE, 1.5);
-    if let Some(note) = variable("UNTANGLE_NOTE") {
-        rig.choose(&note, Job::Load);
+        let mut rig = Rig::sized(Role::Instrument, size, scale);
+        if let Some(note) = variable("UNTANGLE_NOTE") {
+            rig.choose(&note, Job::Load);
+        }
+        for (setting, plain) in [(Speed, 0.6), (Position, 8.0), (Output, -6.0)] {
+            rig.automate(setting, plain);
+        }
+        for key in [48, 55, 64, 71] {
+            rig.play(&silence(0.55), &[Event::NoteOn(Address::new(0, key), 0.8)]);
+        }
+        save(&mut rig, "chord");
+        rig.click("Period tab");
+        let root = rig.params.library.tone().sound.contour.root.map_or(220.0, |root| root.hertz.0);
+        rig.automate(ManualFrequency, 1.004 * root as f32);
+        rig.automate(Period, PeriodMode::Manual);
+        rig.choose(Path::new(env!("CARGO_MANIFEST_PATH")), Job::Load);
+        rig.ui.get_by_label("Formant").focus();
+        save(&mut rig, "error");
     }
-    rig.click("Keys tab");
-    for (setting, plain) in [(Speed, 0.6), (Position, 8.0), (Output, -6.0)] {
-        rig.automate(setting, plain);
-    }
-    for key in [48, 55, 64, 71] {
-        rig.play(&silence(0.55), &[Event::NoteOn(Address::new(0, key), 0.8)]);
-    }
-    save(&mut rig, "chord");
-    rig.click("Tone tab");
-    let root = rig.params.library.tone().sound.contour.root.map_or(220.0, |root| root.hertz.0);
-    rig.automate(ManualFrequency, 1.004 * root as f32);
-    rig.automate(Period, PeriodMode::Manual);
-    save(&mut rig, "wrong-period");
-    rig.click("Envelope tab");
-    rig.automate(Period, PeriodMode::Auto);
-    rig.choose(Path::new(env!("CARGO_MANIFEST_PATH")), Job::Load);
-    save(&mut rig, "error");
 }

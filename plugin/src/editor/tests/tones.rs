@@ -1,45 +1,32 @@
 use super::*;
-use crate::library::{Export, FACTORY};
+use crate::library::Export;
 use nice_plug::prelude::Params;
 use untangle_core::Curve;
-use untangle_engine::{Address, Setting::*};
-use untangle_files::{Decoder, Preset};
-
-/// The frequency that a key sounds.
-fn sounded(rig: &mut Rig, key: u8) -> f64 {
-    rig.processor.reset();
-    Spectrum::of(between(
-        &rig.play(&silence(0.8), &[Event::NoteOn(Address::new(0, key), 1.0)]),
-        0.2,
-        0.8,
-    ))
-    .strongest()
-}
+use untangle_engine::Setting::*;
+use untangle_files::Decoder;
 
 #[test]
 fn a_loaded_file_is_in_tune_and_outlives_the_file() {
     let mut rig = Rig::new(Role::Effect);
     let path = rig.load("Überton.wav", tone_at(44_100.0, 146.0, 1.0), 44_100.0);
     assert!(rig.shows("Überton, 1.0 s") && rig.shows("D3 -10 cents"));
-    assert_eq!((rig.value(Source), rig.value(Root)), (1.0, 50.0));
-    rig.click("Tone tab");
-    rig.click("Tune to keys");
-    assert_at_most!((sounded(&mut rig, 69) - 440.0).abs(), 0.05);
+    assert_at_most!((rig.sounded(69) - 440.0).abs(), 0.05);
 
     std::fs::remove_file(path).unwrap();
     let mut reopened = Rig::new(Role::Instrument);
     reopened.params.deserialize_fields(&rig.params.serialize_fields());
-    assert_at_most!((sounded(&mut reopened, 60) - 146.0).abs(), 0.05);
+    assert_at_most!((reopened.sounded(60) - 146.0).abs(), 0.05);
 }
 
 #[test]
 fn ultrasound_is_kept_at_its_own_rate_and_heard_when_shifted_down() {
     let mut rig = Rig::new(Role::Instrument);
     rig.load("bat.wav", sine(6000.0, 8.0), 8.0 * RATE);
+    rig.automate(AutoRoot, false);
     rig.automate(Root, 96.0);
     rig.assert_shows("bat, 1.0 s");
     rig.assert_shows("48000.0");
-    assert_at_most!((sounded(&mut rig, 48) - 3000.0).abs(), 0.5);
+    assert_at_most!((rig.sounded(48) - 3000.0).abs(), 0.5);
 }
 
 #[test]
@@ -62,16 +49,13 @@ fn a_failed_load_says_why_and_leaves_the_tone() {
 #[test]
 fn an_open_dialog_stalls_nothing_and_can_be_cancelled_or_abandoned() {
     let mut rig = Rig::new(Role::Instrument);
-    rig.ui.state_mut().toolbar.dialog =
-        Some(Dialog::new(Box::pin(std::future::pending()), Job::Load));
+    rig.ui.state_mut().dialog = Some(Dialog::new(Box::pin(std::future::pending()), Job::Load));
     rig.drag("Pitch", vec2(0.0, -72.0));
-    assert!(rig.value(Pitch) > 11.9 && sounded(&mut rig, 60) > 500.0);
-    rig.ui.state_mut().toolbar.dialog =
-        Some(Dialog::new(Box::pin(std::future::ready(None)), Job::Load));
+    assert!(rig.value(Pitch) > 11.9 && rig.sounded(60) > 500.0);
+    rig.ui.state_mut().dialog = Some(Dialog::new(Box::pin(std::future::ready(None)), Job::Load));
     rig.ui.run_steps(2);
-    assert!(rig.ui.state().toolbar.dialog.is_none() && rig.shows("Built-in tone"));
-    rig.ui.state_mut().toolbar.dialog =
-        Some(Dialog::new(Box::pin(std::future::pending()), Job::Load));
+    assert!(rig.ui.state().dialog.is_none() && rig.shows("Built-in tone"));
+    rig.ui.state_mut().dialog = Some(Dialog::new(Box::pin(std::future::pending()), Job::Load));
 }
 
 #[test]
@@ -85,13 +69,13 @@ fn capture_clear_and_undo() {
     rig.click("Capture");
     rig.play(&silence(0.1), &[]);
     rig.params.library.save();
-    rig.click("Source: Tone");
+    rig.ui.run_steps(2);
     for (button, name) in [("Clear", "Built-in tone"), ("Undo", "Captured tone, 1.0 s")] {
         rig.click(button);
         rig.finish_jobs();
         assert!(rig.shows(name));
     }
-    assert_at_most!((sounded(&mut rig, 60) - 165.0).abs(), 0.05);
+    assert_at_most!((rig.sounded(57) - 220.0).abs(), 0.05);
 }
 
 #[test]
@@ -116,35 +100,37 @@ fn the_tone_the_loop_and_the_wavetable_are_exported() {
 }
 
 #[test]
-fn every_factory_preset_is_applied_and_sounds() {
-    let mut rig = Rig::new(Role::Effect);
-    for (name, contents) in FACTORY {
-        rig.play(&tone(220.0, 0.3), &[Event::NoteOff(Address::default())]);
-        rig.click("Presets");
-        rig.click(name);
-        for (setting, plain) in crate::library::all_settings(&Preset::parse(contents).unwrap()) {
-            assert!((rig.value(setting) - plain).abs() < 1e-2, "{name}: {setting:?}");
-        }
-        let output = rig.play(&tone(220.0, 1.0), &[Event::NoteOn(Address::new(0, 64), 1.0)]);
-        assert!(level(&output) > -35.0 && peak(&output) < 1.0, "{name}");
+fn an_export_gets_its_extension_and_replaces_nothing_unasked() {
+    let mut rig = Rig::new(Role::Instrument);
+    for name in ["take 1.5.wav", "take 1.5 2.wav"] {
+        rig.choose(&rig.folder.path().join("take 1.5"), |path| {
+            Job::Export(path, Export::Tone, None)
+        });
+        assert!(rig.folder.path().join(name).is_file(), "{name}");
     }
 }
 
 #[test]
-fn a_user_preset_carries_its_tone_from_the_effect_to_the_sampler() {
-    let mut rig = Rig::new(Role::Effect);
-    rig.load("note.wav", tone(220.0, 1.0), RATE);
-    rig.automate(Pitch, 12.0);
-    rig.click("Save preset");
-    rig.click("Save with the tone");
-    rig.finish_jobs();
+fn a_tuning_is_played_outlives_its_files_and_survives_a_bad_one() {
+    let mut rig = Rig::new(Role::Instrument);
+    rig.load("note.wav", tone(200.0, 1.0), RATE);
+    for (name, text) in [
+        ("fifths.scl", "Two notes\n2\n3/2\n2/1\n"),
+        ("fifths.kbm", "0\n0\n127\n60\n60\n300\n0\n"),
+        ("bad.scl", "Bad\n2\n3/0\n2/1\n"),
+    ] {
+        let path = rig.folder.path().join(name);
+        std::fs::write(&path, text).unwrap();
+        rig.choose(&path, Job::LoadTuning);
+        std::fs::remove_file(path).unwrap();
+    }
+    rig.assert_shows("bad.scl: line 3");
+    assert_at_most!((rig.sounded(61) - 450.0).abs(), 0.05);
 
-    let mut sampler = Rig::new(Role::Instrument);
-    std::fs::rename(rig.folder.path().join("presets"), sampler.folder.path().join("presets"))
-        .unwrap();
-    sampler.click("Presets");
-    sampler.click("My preset 1");
-    sampler.finish_jobs();
-    assert_eq!(sampler.value(Gate), 1.0);
-    assert_at_most!((sounded(&mut sampler, 57) - 440.0).abs(), 0.05);
+    let mut reopened = Rig::new(Role::Instrument);
+    reopened.params.deserialize_fields(&rig.params.serialize_fields());
+    [AutoRoot, KeyScale]
+        .into_iter()
+        .for_each(|setting| reopened.automate(setting, rig.value(setting)));
+    assert_at_most!((reopened.sounded(62) - 600.0).abs(), 0.05);
 }

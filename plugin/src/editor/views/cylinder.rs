@@ -1,34 +1,36 @@
 //! The cylinder, unrolled, with the voices and the loop on it.
 
+use super::surface::Surface;
 use super::zoom::Zoom;
 use crate::editor::controls::Controls;
+use crate::editor::feed::LiveFeed;
 use crate::editor::subject::Subject;
 use crate::editor::theme::{self, AMBER, BACKDROP, BLUE, DIM, TEXT};
 use crate::editor::widgets::{self, sense, switch, wheel_notches};
 use egui::accesskit::Role;
 use egui::emath::inverse_lerp;
-use egui::{
-    Align2, Color32, ColorImage, CursorIcon, Painter, Rect, Sense, Stroke, TextureHandle, Ui, pos2,
-    vec2,
-};
+use egui::{Align2, Color32, CursorIcon, Painter, Rect, Response, Sense, Stroke, Ui, pos2, vec2};
 use std::ops::Range;
-use untangle_core::Period;
 use untangle_engine::{LoopMode, Setting};
-use untangle_files::Picture;
+use untangle_files::Analysed;
 
-/// The picture's pixels. The live one is drawn many times a second, and so has fewer.
-const TONE_SIZE: [usize; 2] = [900, 200];
-const LIVE_SIZE: [usize; 2] = [422, 96];
-
-const HELP: &str = "Each column is one period of the sound. Level stripes mean that the period is right. Drag to set Position; scroll to zoom.";
-
-/// What a picture was made from.
-type Recipe = (u64, Option<Period>, Zoom);
+const HELP: &str = "The cylinder, cut open: each column is one period, with the phase going up and \
+    the shape along. A steady note makes level stripes. A string's partials are sharp, so its stripes \
+    drift apart even when the period is right.\n\nDrag to set Position; scroll to zoom. On live \
+    sound that is not frozen, Position springs back.";
 
 #[derive(Default)]
 pub struct CylinderView {
     pub zoom: Zoom,
-    picture: Option<(Recipe, TextureHandle)>,
+    surface: Surface,
+    /// The Position to return to when a drag on live sound ends.
+    springs_to: Option<f32>,
+}
+
+/// Where its picture comes from.
+pub enum Source<'a> {
+    Tone(&'a Analysed),
+    Live(&'a LiveFeed),
 }
 
 /// From frames to the screen and back.
@@ -59,53 +61,68 @@ impl Axis {
 }
 
 impl CylinderView {
-    pub fn show(&mut self, ui: &Ui, rect: Rect, subject: &Subject, controls: &mut Controls) {
-        let response = sense(ui, rect, "Cylinder", Role::Slider, Sense::click_and_drag());
-        let axis = Axis { frames: self.zoom.frames(subject.frames()), rect };
-        if let Some(pointer) = response.interact_pointer_pos() {
-            controls.follow(&response, Setting::Position, |_| axis.percent(subject, pointer.x));
-        }
+    pub fn show(
+        &mut self,
+        ui: &Ui,
+        rect: Rect,
+        source: Source,
+        subject: &Subject,
+        controls: &mut Controls,
+    ) {
+        let response = sense(ui, rect, "Cylinder", Role::Slider, Sense::CLICK | Sense::DRAG);
+        let axis = Axis { frames: self.zoom.frames(subject.frames), rect };
+        self.scrub(&response, &axis, subject, controls);
         if let Some(pointer) = response.hover_pos() {
             self.zoom.magnify(
                 1.25f64.powf(wheel_notches(&response).into()),
-                axis.frame(pointer.x) / subject.frames(),
+                axis.frame(pointer.x) / subject.frames,
             );
         }
         response.on_hover_cursor(CursorIcon::ResizeHorizontal).on_hover_text_at_pointer(HELP);
 
         let painter = theme::well(ui, rect);
-        let axis = Axis { frames: self.zoom.frames(subject.frames()), rect };
-        let whole = Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0));
-        painter.image(self.texture(ui, subject, &axis), rect, whole, Color32::WHITE);
+        let axis = Axis { frames: self.zoom.frames(subject.frames), rect };
+        let (context, manual) = (ui.ctx(), subject.manual);
+        let (texture, part) = match source {
+            Source::Tone(sound) => {
+                self.surface.of_tone(context, sound, manual, axis.frames.clone())
+            }
+            Source::Live(feed) => {
+                self.surface.of_feed(context, feed, manual, self.zoom.frames(1.0))
+            }
+        };
+        painter.image(texture, rect, part, Color32::WHITE);
         if subject.is_tone && !controls.is(Setting::Loop, LoopMode::Off) {
             show_loop(ui, &painter, &axis, subject, controls);
         }
         paint_heads(&painter, &axis, subject, controls);
         paint_axes(&painter, &axis, subject);
-        if subject.signal.iter().all(|x| x.abs() < 1e-5) {
+        if subject.is_silent {
             paint_invitation(ui, rect);
         }
-        self.zoom_buttons(
-            ui,
-            rect,
-            subject.focus(controls.value(Setting::Position)) / subject.frames(),
-        );
+        self.zoom_buttons(ui, rect, subject.focus / subject.frames);
     }
 
-    fn texture(&mut self, ui: &Ui, subject: &Subject, axis: &Axis) -> egui::TextureId {
-        let recipe = (subject.edition, subject.manual, self.zoom);
-        if let Some((_, texture)) = self.picture.as_ref().filter(|picture| picture.0 == recipe) {
-            return texture.id();
+    /// Position delays a live voice, so there a stray click or drag must not last.
+    fn scrub(
+        &mut self,
+        response: &Response,
+        axis: &Axis,
+        subject: &Subject,
+        controls: &mut Controls,
+    ) {
+        let lasts = subject.is_tone || controls.is(Setting::Freeze, true);
+        if response.dragged() && !lasts {
+            self.springs_to.get_or_insert(controls.value(Setting::Position));
         }
-        let size = if subject.is_tone { TONE_SIZE } else { LIVE_SIZE };
-        let image = ColorImage::from_rgb(
-            size,
-            &Picture::new(subject.signal, &subject.map, axis.frames.clone(), size).rgb(),
-        );
-        self.picture
-            .insert((recipe, ui.ctx().load_texture("cylinder", image, Default::default())))
-            .1
-            .id()
+        if let Some(position) = self.springs_to.take_if(|_| !response.dragged()) {
+            controls.set(Setting::Position, position);
+            controls.forget_step();
+        } else if let Some(pointer) =
+            response.interact_pointer_pos().filter(|_| lasts || response.dragged())
+        {
+            controls.follow(response, Setting::Position, |_| axis.percent(subject, pointer.x));
+        }
     }
 
     fn zoom_buttons(&mut self, ui: &Ui, rect: Rect, focus: f64) {
@@ -126,7 +143,7 @@ impl CylinderView {
 fn show_loop(ui: &Ui, painter: &Painter, axis: &Axis, subject: &Subject, controls: &mut Controls) {
     let rect = axis.rect;
     let ends = [Setting::LoopStart, Setting::LoopEnd]
-        .map(|end| (end, axis.x(f64::from(controls.value(end)) / 100.0 * subject.frames())));
+        .map(|end| (end, axis.x(f64::from(controls.value(end)) / 100.0 * subject.frames)));
     let (left, right) = (ends[0].1.min(ends[1].1), ends[0].1.max(ends[1].1));
     for outside in [rect.with_max_x(left), rect.with_min_x(right)] {
         painter.rect_filled(outside, 0.0, BACKDROP.gamma_multiply(0.3));
@@ -135,7 +152,7 @@ fn show_loop(ui: &Ui, painter: &Painter, axis: &Axis, subject: &Subject, control
     for (end, x) in ends.into_iter().filter(|&(_, x)| rect.expand(1.0).x_range().contains(x)) {
         let grip = Rect::from_x_y_ranges(x - 7.0..=x + 7.0, rect.y_range());
         let response =
-            sense(ui, grip, &format!("{} handle", end.spec().name), Role::Slider, Sense::drag());
+            sense(ui, grip, &format!("{} handle", end.spec().name), Role::Slider, Sense::DRAG);
         if let Some(pointer) = response.interact_pointer_pos() {
             controls.follow(&response, end, |_| axis.percent(subject, pointer.x));
         }
@@ -156,7 +173,7 @@ fn show_loop(ui: &Ui, painter: &Painter, axis: &Axis, subject: &Subject, control
 fn paint_heads(painter: &Painter, axis: &Axis, subject: &Subject, controls: &Controls) {
     let (rect, frozen) = (axis.rect, controls.is(Setting::Freeze, true));
     if subject.heads.is_empty() {
-        let x = axis.x(subject.focus(controls.value(Setting::Position)));
+        let x = axis.x(subject.focus);
         painter.extend(egui::Shape::dashed_line(
             &[pos2(x, rect.top()), pos2(x, rect.bottom())],
             (1.0, TEXT),
@@ -165,7 +182,7 @@ fn paint_heads(painter: &Painter, axis: &Axis, subject: &Subject, controls: &Con
         ));
     }
     for (row, head) in (0u8..).zip(&subject.heads) {
-        let x = axis.x(head.frame.min(subject.frames()));
+        let x = axis.x(head.frame.min(subject.frames));
         let strength = (0.25 + head.gain.sqrt()).min(1.0);
         painter.vline(x, rect.y_range(), Stroke::new(5.0, BACKDROP.gamma_multiply(0.6 * strength)));
         painter.vline(x, rect.y_range(), Stroke::new(2.0, TEXT.gamma_multiply(strength)));
@@ -182,7 +199,12 @@ fn paint_heads(painter: &Painter, axis: &Axis, subject: &Subject, controls: &Con
             let colour = if head.key.is_some() { AMBER } else { BLUE };
             theme::tag(
                 painter,
-                pos2(x + side, rect.top() + 34.0 + 19.0 * f32::from(row % 8)),
+                pos2(
+                    x + side,
+                    rect.top()
+                        + 34.0
+                        + 19.0 * f32::from(row % ((rect.height() - 54.0) / 19.0).max(1.0) as u8),
+                ),
                 anchor,
                 name,
                 colour,
@@ -212,18 +234,11 @@ fn paint_axes(painter: &Painter, axis: &Axis, subject: &Subject) {
             );
         }
     }
-    theme::tag(
-        painter,
-        rect.left_top() + vec2(6.0, 8.0),
-        Align2::LEFT_TOP,
-        "Phase goes up, shape goes along",
-        DIM,
-    );
 }
 
 fn paint_invitation(ui: &Ui, rect: Rect) {
-    let headline = "Play something into this track";
-    let detail = "Each period is drawn as one column, so a steady note becomes level stripes.";
+    let headline = "Sing or play into this track";
+    let detail = "Its timbre is drawn here. A steady note makes level stripes.";
     let area = theme::text(
         ui.painter(),
         rect.center() - vec2(0.0, 4.0),

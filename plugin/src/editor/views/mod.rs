@@ -1,8 +1,7 @@
 //! The displays of the sound, a file for each.
 
-pub mod cycle;
 pub mod cylinder;
-pub mod estimate;
 pub mod overview;
-pub mod trace;
+pub mod pitch;
+mod surface;
 pub mod zoom;

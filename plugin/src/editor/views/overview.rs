@@ -1,11 +1,13 @@
 //! The whole waveform, with the part that the cylinder shows.
 
+use super::surface::edition;
 use super::zoom::Zoom;
 use crate::editor::subject::Subject;
 use crate::editor::theme::{self, BLUE, DIM, LINE, TEXT};
 use crate::editor::widgets::sense;
 use egui::accesskit::Role;
 use egui::{Rect, Sense, Stroke, StrokeKind, Ui};
+use untangle_files::Analysed;
 
 const COLUMNS: usize = 450;
 
@@ -17,11 +19,18 @@ pub struct OverviewStrip {
 }
 
 impl OverviewStrip {
-    pub fn show(&mut self, ui: &Ui, rect: Rect, subject: &Subject, zoom: &mut Zoom) {
-        if self.edition.replace(subject.edition) != Some(subject.edition) {
-            self.extremes = extremes(subject.signal);
+    pub fn show(
+        &mut self,
+        ui: &Ui,
+        rect: Rect,
+        sound: &Analysed,
+        subject: &Subject,
+        zoom: &mut Zoom,
+    ) {
+        if self.edition.replace(edition(sound)) != Some(edition(sound)) {
+            self.extremes = extremes(sound.loudest_channel());
         }
-        let response = sense(ui, rect, "Waveform", Role::ScrollBar, Sense::click_and_drag());
+        let response = sense(ui, rect, "Waveform", Role::ScrollBar, Sense::CLICK | Sense::DRAG);
         if response.double_clicked() {
             *zoom = Zoom::default();
         } else if let Some(pointer) = response.interact_pointer_pos() {
@@ -49,7 +58,7 @@ impl OverviewStrip {
             painter.rect_stroke(window, 3.0, Stroke::new(1.0, BLUE), StrokeKind::Inside);
         }
         for head in &subject.heads {
-            painter.vline(x(head.frame / subject.frames()), rect.y_range(), Stroke::new(1.5, TEXT));
+            painter.vline(x(head.frame / subject.frames), rect.y_range(), Stroke::new(1.5, TEXT));
         }
     }
 }

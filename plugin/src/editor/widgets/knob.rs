@@ -1,7 +1,8 @@
 //! A knob with its name and its value.
 
-use super::{FINE, accumulate, is_fine, sense, wheel_notches};
+use super::{FINE, accumulate, arrow_presses, is_fine, sense, wheel_notches};
 use crate::editor::controls::Controls;
+use crate::editor::layout::columns;
 use crate::editor::theme::{self, AMBER, BLUE, DIM, LINE, RAISED, TEXT};
 use egui::accesskit::Role;
 use egui::text::{CCursor, CCursorRange};
@@ -19,8 +20,29 @@ const SWEEP: f32 = 2.35;
 
 const LINE_HEIGHT: f32 = 16.0;
 
+pub fn row_of_knobs(ui: &mut Ui, rect: Rect, controls: &mut Controls, settings: &[Setting]) {
+    for (cell, &setting) in columns(rect, settings.len()).zip(settings) {
+        knob(ui, cell, controls, setting);
+    }
+}
+
+/// A setting's name, less what its place already says.
+fn label(setting: Setting) -> &'static str {
+    match setting {
+        Setting::CorrectionTime => "Time",
+        Setting::LeadLevel => "Lead",
+        Setting::Harmony1Level | Setting::Harmony2Level | Setting::Harmony3Level => "Level",
+        Setting::Harmony1Pan => "Pan 1",
+        Setting::Harmony2Pan => "Pan 2",
+        Setting::Harmony3Pan => "Pan 3",
+        Setting::ManualFrequency => "Frequency",
+        Setting::BendRange => "Bend",
+        _ => setting.spec().name,
+    }
+}
+
 pub fn knob(ui: &mut Ui, rect: Rect, controls: &mut Controls, setting: Setting) {
-    let (spec, value) = (setting.spec(), controls.value(setting));
+    let (spec, value, idle) = (setting.spec(), controls.value(setting), controls.why_idle(setting));
     let side = (rect.height() - 2.0 * LINE_HEIGHT - 4.0).min(rect.width() - 10.0);
     let dial = Rect::from_center_size(rect.center(), Vec2::splat(side));
     let response = ui.interact(dial, Id::unique(setting), Sense::click_and_drag());
@@ -29,32 +51,38 @@ pub fn knob(ui: &mut Ui, rect: Rect, controls: &mut Controls, setting: Setting) 
 
     let is_shape = matches!(
         setting,
-        Setting::Speed | Setting::Position | Setting::LoopStart | Setting::LoopEnd
+        Setting::Speed
+            | Setting::Position
+            | Setting::Wander
+            | Setting::LoopStart
+            | Setting::LoopEnd
     );
     let travel = |plain| controls.parameter(setting).normalize(plain);
     let lit = response.hovered() || response.dragged() || response.has_focus();
-    paint(ui, dial, travel(0.0)..travel(value), if is_shape { BLUE } else { AMBER }, lit);
-    let name = spec.name.replace("Manual ", "").replace("Formant Shift", "Shift");
+    let zero = if setting == Setting::Reference { spec.default } else { 0.0 };
+    let colours =
+        [if is_shape { BLUE } else { AMBER }, TEXT].map(|it| theme::faded(it, idle.is_some()));
+    paint(ui, dial, travel(zero)..travel(value), colours, lit);
     theme::text(
         ui.painter(),
         dial.center_top() - vec2(0.0, 3.0),
         Align2::CENTER_BOTTOM,
-        name,
+        label(setting),
         12.0,
-        DIM,
+        theme::faded(DIM, idle.is_some()),
     );
     let help = format!(
         "{}: {}\n\n{}\n\nDrag or scroll; Shift or the right button for fine. Double-click to reset. Click the value to type.",
         spec.name,
         spec.format(value),
-        spec.help
+        theme::with_reason(spec.help, idle)
     );
     response.on_hover_cursor(CursorIcon::ResizeVertical).on_hover_text(help);
     let below = Rect::from_center_size(
         dial.center_bottom() + vec2(0.0, 0.5 * LINE_HEIGHT),
         vec2(rect.width(), LINE_HEIGHT),
     );
-    value_field(ui, below, controls, setting);
+    value_field(ui, below, controls, setting, colours[1]);
 }
 
 fn turn(response: &Response, controls: &mut Controls, setting: Setting) {
@@ -74,9 +102,7 @@ fn turn(response: &Response, controls: &mut Controls, setting: Setting) {
         );
     }
 
-    let arrow = |key| response.has_focus() && response.ctx.input(|input| input.key_pressed(key));
-    let notches =
-        wheel_notches(response) + f32::from(arrow(Key::ArrowUp)) - f32::from(arrow(Key::ArrowDown));
+    let notches = wheel_notches(response) + arrow_presses(response);
     if notches == 0.0 {
         return;
     }
@@ -98,7 +124,7 @@ fn turn(response: &Response, controls: &mut Controls, setting: Setting) {
     controls.set(setting, plain);
 }
 
-fn paint(ui: &Ui, dial: Rect, arc: std::ops::Range<f32>, colour: Color32, lit: bool) {
+fn paint(ui: &Ui, dial: Rect, arc: std::ops::Range<f32>, [colour, ink]: [Color32; 2], lit: bool) {
     let (painter, centre, radius) = (ui.painter(), dial.center(), 0.5 * dial.width() - 2.0);
     let at = |travel: f32, radius: f32| {
         centre + radius * Vec2::angled(SWEEP * (2.0 * travel - 1.0) - std::f32::consts::FRAC_PI_2)
@@ -114,20 +140,23 @@ fn paint(ui: &Ui, dial: Rect, arc: std::ops::Range<f32>, colour: Color32, lit: b
     }
     let body = radius - width - 2.5;
     painter.circle_filled(centre, body, if lit { LINE } else { RAISED });
-    painter.line_segment([at(arc.end, 0.35 * body), at(arc.end, body)], Stroke::new(2.0, TEXT));
+    painter.line_segment([at(arc.end, 0.35 * body), at(arc.end, body)], Stroke::new(2.0, ink));
     painter.circle_filled(at(arc.end, radius), 0.8 * width, colour);
 }
 
 /// The value, which turns into a text field when clicked.
-fn value_field(ui: &mut Ui, rect: Rect, controls: &mut Controls, setting: Setting) {
+fn value_field(ui: &mut Ui, rect: Rect, controls: &mut Controls, setting: Setting, ink: Color32) {
     let (spec, id) = (setting.spec(), Id::unique((setting, "typing")));
     let full = spec.format(controls.value(setting));
     let shown = full.split(" (").next().unwrap_or(&full);
     let Some(mut typed) = ui.data(|data| data.get_temp::<String>(id)) else {
-        let response =
-            sense(ui, rect, &format!("{} value", spec.name), Role::Button, Sense::click());
-        theme::text(ui.painter(), rect.center(), Align2::CENTER_CENTER, shown, 12.5, TEXT);
-        if response.on_hover_cursor(CursorIcon::Text).clicked() {
+        let response = sense(ui, rect, &format!("{} value", spec.name), Role::Button, Sense::CLICK);
+        theme::text(ui.painter(), rect.center(), Align2::CENTER_CENTER, shown, 12.5, ink);
+        // Enter on the knob itself, which would otherwise be a click on it.
+        let has_focus = ui.memory(|memory| memory.has_focus(Id::unique(setting)));
+        let is_entered =
+            has_focus && ui.input_mut(|it| it.consume_key(Default::default(), Key::Enter));
+        if response.on_hover_cursor(CursorIcon::Text).clicked() || is_entered {
             let mut state = egui::text_edit::TextEditState::default();
             state.cursor.set_char_range(Some(CCursorRange::two(
                 CCursor::new(0),
@@ -152,6 +181,9 @@ fn value_field(ui: &mut Ui, rect: Rect, controls: &mut Controls, setting: Settin
         return;
     }
     ui.data_mut(|data| data.remove::<String>(id));
+    if ui.input_mut(|input| input.consume_key(Default::default(), Key::Enter)) {
+        ui.memory_mut(|memory| memory.request_focus(Id::unique(setting)));
+    }
     let cancelled = typed == shown || ui.input(|input| input.key_pressed(Key::Escape));
     if let Some(plain) = spec.read(&typed).filter(|_| !cancelled) {
         controls.set(setting, plain);

@@ -1,5 +1,6 @@
 //! Peak meters for the input and the output.
 
+use crate::editor::FRAME;
 use crate::editor::layout::columns;
 use crate::editor::theme::{self, BLUE, DIM, PROBLEM, TEXT};
 use egui::{Align2, Rect, Stroke, Ui, remap_clamp, vec2};
@@ -25,6 +26,10 @@ impl Meters {
                 .max(self.decibels[index] - fall)
                 .max(*DECIBELS.start());
             self.decibels[index] = level;
+            // Sound wakes the editor by itself, and the fall after it does not.
+            if level > *DECIBELS.start() && peaks[index] == 0.0 {
+                ui.ctx().request_repaint_after(FRAME);
+            }
             let bar =
                 cell.shrink2(vec2(0.5 * cell.width() - 4.0, 0.0)).with_max_y(cell.max.y - 16.0);
             let height = |decibels| remap_clamp(decibels, DECIBELS, bar.bottom()..=bar.top());

@@ -2,12 +2,14 @@
 
 pub mod keyboard;
 pub mod knob;
+pub mod menu;
 pub mod meter;
-pub mod pad;
 pub mod switch;
 
+use super::theme::DIM;
 use egui::accesskit::Role;
-use egui::{Id, Rect, Response, Sense, Ui, WidgetInfo};
+use egui::text::{LayoutJob, TextWrapping};
+use egui::{EventFilter, FontId, Id, Key, Rect, Response, Sense, Ui, WidgetInfo, vec2};
 
 /// A fine drag, with Shift or the right button, moves this share as far.
 pub const FINE: f32 = 0.1;
@@ -24,6 +26,30 @@ pub fn caption(ui: &Ui, rect: Rect, purpose: &str, words: &str) -> Response {
     let response = ui.interact(rect, Id::unique(purpose), Sense::hover());
     response.widget_info(|| WidgetInfo::labeled(Role::Label, true, words));
     response
+}
+
+/// One line of the user's words, cut short to fit.
+pub fn line(ui: &Ui, rect: Rect, purpose: &str, words: &str) -> Response {
+    let mut job = LayoutJob::simple_singleline(words.to_owned(), FontId::proportional(12.5), DIM);
+    job.wrap = TextWrapping::truncate_at_width(rect.width());
+    let line = ui.painter().layout_job(job);
+    ui.painter().galley(rect.left_center() - vec2(0.0, 0.5 * line.size().y), line, DIM);
+    caption(ui, rect, purpose, words)
+}
+
+/// The presses of up and right, less those of down and left, while `response` has the focus. The
+/// arrows are then its own, and do not move the focus.
+pub fn arrow_presses(response: &Response) -> f32 {
+    if !response.has_focus() {
+        return 0.0;
+    }
+    let filter =
+        EventFilter { horizontal_arrows: true, vertical_arrows: true, ..EventFilter::default() };
+    response.ctx.memory_mut(|memory| memory.set_focus_lock_filter(response.id, filter));
+    let presses = |key| response.ctx.input(|input| input.num_presses(key)) as f32;
+    presses(Key::ArrowUp) + presses(Key::ArrowRight)
+        - presses(Key::ArrowDown)
+        - presses(Key::ArrowLeft)
 }
 
 pub fn is_fine(response: &Response) -> bool {

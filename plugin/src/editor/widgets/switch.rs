@@ -2,12 +2,21 @@
 
 use crate::editor::controls::Controls;
 use crate::editor::layout::columns;
-use crate::editor::theme::{self, AMBER, BACKDROP, BLUE, CARD, DIM, LINE, RAISED, TEXT};
+use crate::editor::theme::{self, AMBER, BACKDROP, BLUE, DIM, LINE, RAISED, TEXT};
 use egui::accesskit::Role;
 use egui::{Align2, Color32, Id, Rect, Response, Sense, Ui, WidgetInfo, vec2};
 use untangle_engine::{Scale, Setting};
 
 pub const HEIGHT: f32 = 24.0;
+
+#[derive(Clone, Copy)]
+pub struct Look {
+    /// Its fill, if it is on.
+    pub lit: Option<Color32>,
+    pub is_faded: bool,
+    /// The points by which its words are left of the middle.
+    pub indent: f32,
+}
 
 /// A button that shows `words`, and is known as `name`. It is filled with `lit`, if any.
 pub fn button(
@@ -18,20 +27,23 @@ pub fn button(
     lit: Option<Color32>,
     enabled: bool,
 ) -> Response {
-    let response = ui.interact(
-        rect,
-        Id::unique(("button", name)),
-        if enabled { Sense::click() } else { Sense::hover() },
-    );
-    response.widget_info(|| WidgetInfo::selected(Role::Button, enabled, lit.is_some(), name));
-    let attended = enabled && (response.hovered() || response.has_focus());
-    let (fill, ink) = match lit {
-        Some(colour) => (colour, BACKDROP),
-        None => (if attended { LINE } else { RAISED }, TEXT),
+    paint(ui, rect, name, words, Look { lit, is_faded: !enabled, indent: 0.0 }, enabled)
+}
+
+pub fn paint(ui: &Ui, rect: Rect, name: &str, words: &str, look: Look, enabled: bool) -> Response {
+    let sense = if enabled { Sense::click() } else { Sense::hover() };
+    let response = ui.interact(rect, Id::unique(("button", name)), sense);
+    response.widget_info(|| WidgetInfo::selected(Role::Button, enabled, look.lit.is_some(), name));
+    let (fill, ink) = match look.lit {
+        Some(colour) => (theme::faded(colour, look.is_faded), BACKDROP),
+        None => (
+            if enabled && response.hovered() { LINE } else { RAISED },
+            theme::faded(TEXT, look.is_faded),
+        ),
     };
-    let [fill, ink] = [fill, ink].map(|c| if enabled { c } else { c.lerp_to_gamma(CARD, 0.65) });
     ui.painter().rect_filled(rect, 4.0, fill);
-    theme::text(&ui.painter_at(rect), rect.center(), Align2::CENTER_CENTER, words, 12.5, ink);
+    let centre = rect.center() - vec2(look.indent, 0.0);
+    theme::text(&ui.painter_at(rect), centre, Align2::CENTER_CENTER, words, 12.5, ink);
     response
 }
 
@@ -40,28 +52,40 @@ pub fn action(ui: &Ui, rect: Rect, words: &str, help: &str, enabled: bool) -> bo
     button(ui, rect, words, words, None, enabled).on_hover_text(help).clicked()
 }
 
-pub fn toggle(ui: &Ui, rect: Rect, controls: &mut Controls, setting: Setting) {
-    let (spec, on) = (setting.spec(), controls.is(setting, true));
+/// Returns whether it was clicked.
+pub fn toggle(ui: &Ui, rect: Rect, controls: &mut Controls, setting: Setting) -> bool {
+    let (spec, on, idle) = (setting.spec(), controls.is(setting, true), controls.why_idle(setting));
     let colour = if setting == Setting::Freeze { BLUE } else { AMBER };
-    let response =
-        button(ui, rect, spec.name, spec.name, on.then_some(colour), !controls.is_idle(setting));
-    if response.on_hover_text(spec.help).clicked() {
+    let look = Look { lit: on.then_some(colour), is_faded: idle.is_some(), indent: 0.0 };
+    let response = paint(ui, rect, spec.name, spec.name.trim_start_matches("Note "), look, true);
+    let is_clicked = response.on_hover_text(theme::with_reason(spec.help, idle)).clicked();
+    if is_clicked {
         controls.set(setting, !on);
     }
+    is_clicked
 }
 
-pub fn choices(ui: &Ui, rect: Rect, controls: &mut Controls, setting: Setting) {
-    let spec = setting.spec();
-    let Scale::Choice(names) = spec.scale else { return };
+/// Returns the choice that was clicked.
+pub fn choices(ui: &Ui, rect: Rect, controls: &mut Controls, setting: Setting) -> Option<f32> {
+    let (spec, idle, mut chosen) = (setting.spec(), controls.why_idle(setting), None);
+    let Scale::Choice(names) = spec.scale else { return None };
     for ((index, words), cell) in (0u8..).zip(names).zip(columns(rect, names.len())) {
-        let name = format!("{}: {words}", spec.name);
+        let (name, cell) = (format!("{}: {words}", spec.name), cell.shrink2(vec2(1.0, 0.0)));
         let lit = controls.is(setting, index).then_some(AMBER);
-        let response =
-            button(ui, cell.shrink2(vec2(1.0, 0.0)), &name, words, lit, !controls.is_idle(setting));
-        if response.on_hover_text(spec.help).clicked() {
+        let response = paint(
+            ui,
+            cell,
+            &name,
+            words,
+            Look { lit, is_faded: idle.is_some(), indent: 0.0 },
+            true,
+        );
+        if response.on_hover_text(theme::with_reason(spec.help, idle)).clicked() {
             controls.set(setting, index);
+            chosen = Some(index.into());
         }
     }
+    chosen
 }
 
 /// The same, with the setting's name to the left.

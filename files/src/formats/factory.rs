@@ -1,0 +1,56 @@
+//! The presets that come with Untangle.
+
+use crate::formats::preset::Preset;
+
+/// One of them.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct FactoryPreset {
+    /// What it is for.
+    pub group: &'static str,
+    /// Its name.
+    pub name: &'static str,
+    text: &'static str,
+}
+
+macro_rules! factory {
+    ($($group:literal: $($name:literal => $file:literal),+;)+) => {
+        &[$($(FactoryPreset {
+            group: $group,
+            name: $name,
+            text: include_str!(concat!("../../../assets/presets/", $file, ".untangle")),
+        }),+),+]
+    };
+}
+
+impl FactoryPreset {
+    /// All of them, group by group.
+    pub const ALL: &[Self] = factory! {
+        "Shift": "Default" => "default", "Octaver" => "octaver", "Giant" => "giant",
+            "Doubler" => "doubler";
+        "Tune": "Natural tuning" => "natural-tuning", "Hard tuning" => "hard-tuning",
+            "Hard-tuned voice" => "hard-tuned-voice";
+        "Harmony": "A third above" => "a-third-above", "Trio" => "trio",
+            "Wide double" => "wide-double", "Harmoniser" => "harmoniser";
+        "Time and timbre": "Freeze pad" => "freeze-pad", "Slow motion" => "slow-motion",
+            "Tone from noise" => "tone-from-noise", "FM growl" => "fm-growl";
+        "Stored tone": "Endless sustain" => "endless-sustain", "FM bell" => "fm-bell",
+            "Slow choir" => "slow-choir", "Scrub lead" => "scrub-lead";
+    };
+
+    /// Finds one by its name, in any case and with or without its spaces.
+    pub fn named(name: &str) -> Option<Self> {
+        let letters = |name: &str| name.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "");
+        Self::ALL.iter().copied().find(|preset| letters(preset.name) == letters(name))
+    }
+
+    /// A sentence on what it does.
+    pub fn help(&self) -> &'static str {
+        self.text.lines().find_map(|line| line.strip_prefix("# ")).unwrap_or_default()
+    }
+
+    /// Its settings.
+    pub fn preset(&self) -> Preset {
+        Preset::parse(self.text.as_bytes()).expect("a test reads every one")
+    }
+}

@@ -1,0 +1,43 @@
+//! Waking the editor, which draws only when something has changed.
+//!
+//! The audio thread must not call it, and hosts do not tell of every change. So the worker looks.
+
+use crate::monitor::Watcher;
+use crate::params::Parameters;
+use nice_plug_egui::{EguiEditorState, RepaintNotifier};
+use std::cell::Cell;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use untangle_engine::Setting;
+
+pub struct Alarm {
+    pub(super) notifier: RepaintNotifier,
+    params: Arc<Parameters>,
+    window: Arc<EguiEditorState>,
+    is_lively: Arc<AtomicBool>,
+    seen: Cell<u64>,
+}
+
+impl Alarm {
+    pub fn new(params: Arc<Parameters>, window: Arc<EguiEditorState>, watcher: &Watcher) -> Self {
+        let (notifier, is_lively) = (RepaintNotifier::new(), watcher.liveliness());
+        Self { notifier, params, window, is_lively, seen: Cell::new(0) }
+    }
+
+    pub fn check(&self) {
+        self.notifier.request_repaint_with(self.window.is_open() && self.has_news());
+    }
+
+    pub(super) fn has_news(&self) -> bool {
+        let mut hasher = DefaultHasher::new();
+        Setting::ALL.iter().for_each(|&it| self.params.value(it).to_bits().hash(&mut hasher));
+        // The editor holds this as it draws, and will have seen any change.
+        if let Some(geometry) = self.params.geometry.try_lock() {
+            geometry.to_string().hash(&mut hasher);
+        }
+        self.params.library.shelf.lock().hash_what_shows(&mut hasher);
+        self.is_lively.swap(false, Relaxed)
+            | (self.seen.replace(hasher.finish()) != hasher.finish())
+    }
+}

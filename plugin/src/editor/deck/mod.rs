@@ -1,0 +1,135 @@
+//! The controls. What most people come for is always in view, and the rest is on tabs.
+
+mod period;
+mod tabs;
+
+use super::controls::Controls;
+use super::dialog::Dialog;
+use super::layout::{GAP, Slice, columns};
+use super::subject::Subject;
+use super::theme::{self, DIM};
+use super::widgets::knob::{knob, row_of_knobs};
+use super::widgets::meter::Meters;
+use super::widgets::{menu, switch};
+use egui::{Align2, Rect, Ui, vec2};
+use tabs::Tabs;
+use untangle_engine::{KeyGuess, KeyScale, Setting};
+
+/// The height of each of its two rows.
+pub const ROW: f32 = 130.0;
+
+/// The height of a card's title.
+const HEADING: f32 = 20.0;
+
+#[derive(Default)]
+pub struct Deck {
+    tabs: Tabs,
+    meters: Meters,
+}
+
+/// What it shows that is no parameter.
+pub struct Readings<'a> {
+    pub subject: &'a Subject,
+    pub key: Option<KeyGuess>,
+    pub peaks: [f32; 2],
+}
+
+impl Deck {
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        mut rect: Rect,
+        controls: &mut Controls,
+        readings: Readings,
+        dialog: &mut Option<Dialog>,
+    ) {
+        let (width, mut row) = (rect.width(), rect.take_top(ROW));
+        shift(ui, theme::card(ui, row.take_left(0.27 * width)), controls);
+        tune(ui, theme::card(ui, row.take_left(0.33 * width)), controls, readings.key);
+        harmony(ui, theme::card(ui, row), controls);
+
+        time(ui, theme::card(ui, rect.take_left(0.24 * width)), controls);
+        let mut output = theme::card(ui, rect.take_right(0.12 * width + 80.0));
+        self.tabs.show(ui, theme::card(ui, rect), controls, readings.subject, dialog);
+        self.meters.show(ui, output.take_right(42.0), readings.peaks);
+        switch::toggle(ui, heading(ui, &mut output, "Out", 58.0), controls, Setting::Bypass);
+        row_of_knobs(ui, output, controls, &[Setting::Mix, Setting::Output]);
+    }
+}
+
+/// Takes a card's title off its top. Returns the room for a button of `width` beside it.
+fn heading(ui: &Ui, card: &mut Rect, title: &str, width: f32) -> Rect {
+    let mut line = card.take_top(HEADING);
+    theme::text(ui.painter(), line.left_center(), Align2::LEFT_CENTER, title, 14.0, theme::TEXT);
+    line.take_right(width)
+}
+
+fn shift(ui: &mut Ui, mut rect: Rect, controls: &mut Controls) {
+    let (place, snap) = (heading(ui, &mut rect, "Shift", 52.0), controls.touch.snap);
+    let button = switch::button(ui, place, "Snap", "Snap", snap.then_some(DIM), true);
+    controls.touch.snap ^=
+        button.on_hover_text("Keeps Pitch to whole semitones. A fine drag ignores it.").clicked();
+    row_of_knobs(ui, rect, controls, &[Setting::Pitch, Setting::Formant, Setting::FormantShift]);
+}
+
+fn tune(ui: &mut Ui, mut rect: Rect, controls: &mut Controls, key: Option<KeyGuess>) {
+    let place = heading(ui, &mut rect, "Tune", 168.0);
+    if let Some(KeyGuess { key, scale, .. }) = key {
+        let [tonic, name] = [(Setting::Key, key.into()), (Setting::KeyScale, scale.into())]
+            .map(|(setting, plain)| setting.spec().format(plain));
+        let words = format!("{tonic} {}", name.to_lowercase());
+        if controls.is(Setting::Key, key) && controls.is(Setting::KeyScale, scale) {
+            let words = format!("Sounds like {words}");
+            theme::text(ui.painter(), place.right_center(), Align2::RIGHT_CENTER, words, 12.0, DIM);
+        } else {
+            let help = "The key that the notes so far fit best. Click to use it.";
+            if switch::action(ui, place, &format!("Sounds like {words}: use it"), help, true) {
+                controls.apply(&[(Setting::Key, key.into()), (Setting::KeyScale, scale.into())]);
+            }
+        }
+    }
+    let mut menus = rect.take_left(0.47 * rect.width());
+    menus = menus.shrink2(vec2(0.0, 0.5 * (menus.height() - 2.0 * switch::HEIGHT - GAP)));
+    let plain = |setting: Setting| move |plain| setting.spec().format(plain);
+    let key = |plain| format!("Key of {}", Setting::Key.spec().format(plain));
+    menu::menu(ui, menus.take_top(switch::HEIGHT), controls, Setting::Key, key);
+    menu::menu(ui, menus, controls, Setting::KeyScale, plain(Setting::KeyScale));
+    row_of_knobs(ui, rect, controls, &[Setting::Correction, Setting::CorrectionTime]);
+}
+
+fn harmony(ui: &mut Ui, rect: Rect, controls: &mut Controls) {
+    use Setting::*;
+    let voices = [
+        (Harmony1Steps, Harmony1Level),
+        (Harmony2Steps, Harmony2Level),
+        (Harmony3Steps, Harmony3Level),
+    ];
+    let (mut rest, scale) = (rect, controls.scale());
+    let mut lead = rest.take_left(0.2 * rect.width());
+    heading(ui, &mut lead, "Harmony", 0.0);
+    knob(ui, lead, controls, LeadLevel);
+    for (mut cell, (steps, level)) in columns(rest, voices.len()).zip(voices) {
+        let top = cell.take_top(HEADING).shrink2(vec2(2.0, 0.0));
+        menu::menu(ui, top, controls, steps, |steps| interval(steps as i32, scale));
+        knob(ui, cell, controls, level);
+    }
+}
+
+/// What musicians call so many steps of a scale.
+fn interval(steps: i32, scale: KeyScale) -> String {
+    let (count, way) = (steps.abs(), if steps < 0 { "down" } else { "up" });
+    match (scale.semitones().map(u16::count_ones), count) {
+        (_, 0) => "Unison".to_owned(),
+        (Some(12), _) => format!("{count} st {way}"),
+        (Some(7), 1) => format!("2nd {way}"),
+        (Some(7), 2) => format!("3rd {way}"),
+        (Some(7), 7) => format!("Oct. {way}"),
+        (Some(7), _) => format!("{}th {way}", count + 1),
+        _ => format!("{count} {way}"),
+    }
+}
+
+fn time(ui: &mut Ui, mut rect: Rect, controls: &mut Controls) {
+    switch::toggle(ui, heading(ui, &mut rect, "Time", 90.0), controls, Setting::Freeze);
+    row_of_knobs(ui, rect, controls, &[Setting::Speed, Setting::Position, Setting::Wander]);
+}

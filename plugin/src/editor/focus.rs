@@ -1,0 +1,32 @@
+//! Working the editor from the computer's keyboard, which it shares with the host.
+
+use super::theme::TEXT;
+use egui::{Context, Event, Id, LayerId, Order, Stroke, StrokeKind};
+use nice_plug_egui::{Key, KeyCapture};
+
+/// The keys that the host is not to get. It keeps its shortcuts, unless a value is being typed.
+pub fn capture(context: &Context) -> KeyCapture {
+    use keyboard_types::NamedKey::*;
+    let keys: &[_] = match context.memory(|memory| memory.focused()) {
+        _ if context.text_edit_focused() => return KeyCapture::CaptureAll,
+        Some(_) => &[Tab, Enter, Escape, ArrowUp, ArrowDown, ArrowLeft, ArrowRight],
+        None => &[Tab],
+    };
+    KeyCapture::CaptureKeys(keys.iter().copied().map(Key::Named).collect())
+}
+
+/// The space bar starts the host's transport, and must not also press the button in focus.
+pub fn leave_space_to_host(context: &Context) {
+    if !context.text_edit_focused() {
+        let is_space = |event: &Event| matches!(event, Event::Key { key: egui::Key::Space, .. });
+        context.input_mut(|input| input.events.retain(|event| !is_space(event)));
+    }
+}
+
+pub fn paint_ring(context: &Context) {
+    let focused = context.memory(|memory| memory.focused());
+    if let Some(response) = focused.and_then(|id| context.read_response(id)) {
+        let painter = context.layer_painter(LayerId::new(Order::Tooltip, Id::unique("focus")));
+        painter.rect_stroke(response.rect, 5.0, Stroke::new(2.0, TEXT), StrokeKind::Outside);
+    }
+}

@@ -1,0 +1,225 @@
+//! Choosing, naming and saving presets.
+
+use super::controls::Controls;
+use super::layout::Slice;
+use super::theme::{self, AMBER, DIM};
+use super::widgets::{caption, menu, switch};
+use crate::library::{Chosen, Job, Notice, PresetFolder, to_apply, to_save};
+use egui::{Align2, Id, Popup, PopupCloseBehavior, Rect, RichText, ScrollArea, TextEdit, Ui, vec2};
+use std::path::PathBuf;
+use untangle_engine::{KeyScale, Role, Setting, Source};
+use untangle_files::FactoryPreset;
+
+const BAD_NAME: &str = r#"A preset needs a name, without / \ : * ? " < > |"#;
+
+/// A setting has been changed if it is further than this share of its travel from the preset's.
+const CHANGED: f32 = 1e-4;
+
+pub struct PresetBar {
+    folder: PresetFolder,
+    /// The user's presets, as they were when last asked for.
+    own: Vec<(String, PathBuf)>,
+    /// The name in the field, and the preset's own that it began as.
+    typed: String,
+    chosen: String,
+    /// The file that Save is asking whether to replace.
+    asking: Option<PathBuf>,
+}
+
+impl PresetBar {
+    pub fn new(folder: PresetFolder) -> Self {
+        Self { folder, own: Vec::new(), typed: String::new(), chosen: String::new(), asking: None }
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, mut rect: Rect, controls: &mut Controls) {
+        let chosen = controls.params.library.shelf.lock().preset.clone();
+        if self.chosen != chosen.name {
+            (self.typed, self.chosen) = (chosen.name.clone(), chosen.name.clone());
+        }
+        let (save, arrows) = (rect.take_right(48.0), rect.take_left(50.0));
+        for (name, words, step) in [("Previous preset", "‹", -1), ("Next preset", "›", 1)] {
+            let cell = if step < 0 {
+                arrows.with_max_x(arrows.left() + 24.0)
+            } else {
+                arrows.with_min_x(arrows.right() - 24.0)
+            };
+            if switch::button(ui, cell, name, words, None, true).on_hover_text(name).clicked() {
+                self.step(step, &chosen, controls);
+            }
+        }
+        self.name_field(ui, rect.with_max_x(rect.right() - 24.0), is_changed(&chosen, controls));
+        let choose =
+            switch::button(ui, rect.with_min_x(rect.right() - 22.0), "Presets", "", None, true);
+        menu::chevron(ui, &choose);
+        if choose.clicked() {
+            self.own = self.folder.list();
+        }
+        Popup::menu(&choose).at_position(rect.left_bottom()).width(rect.width()).show(|ui| {
+            let list = ScrollArea::vertical().max_height(560.0).min_scrolled_height(560.0);
+            list.show(ui, |ui| self.list(ui, controls))
+        });
+        self.save_button(ui, save, &chosen, controls);
+    }
+
+    fn name_field(&mut self, ui: &mut Ui, rect: Rect, is_changed: bool) {
+        let id = Id::unique("preset name");
+        let field = TextEdit::singleline(&mut self.typed)
+            .id(id)
+            .align(Align2::LEFT_CENTER)
+            .desired_width(rect.width());
+        ui.place(rect, field).on_hover_text("The preset's name. Type another to save it under.");
+        ui.ctx().accesskit_node_builder(id, |node| node.set_label("Preset name"));
+        if is_changed {
+            let mark =
+                Rect::from_center_size(rect.right_center() - vec2(10.0, 0.0), vec2(12.0, 12.0));
+            ui.painter().circle(mark.center(), 4.0, AMBER, (2.0, theme::BACKDROP));
+            caption(ui, mark, "preset mark", "Changed")
+                .on_hover_text("Changed since it was chosen.");
+        }
+    }
+
+    fn list(&mut self, ui: &mut Ui, controls: &mut Controls) {
+        let mut group = "";
+        for preset in factory(controls) {
+            if std::mem::replace(&mut group, preset.group) != preset.group {
+                ui.label(RichText::new(group).color(DIM).small());
+            }
+            if ui.button(preset.name).on_hover_text(preset.help()).clicked() {
+                choose(preset, controls);
+            }
+        }
+        if !self.own.is_empty() {
+            ui.label(RichText::new("Your own").color(DIM).small());
+        }
+        for (name, path) in &self.own {
+            if ui.button(name).clicked() {
+                controls.params.library.request(Job::LoadPreset(path.clone()));
+            }
+        }
+    }
+
+    fn step(&mut self, step: isize, chosen: &Chosen, controls: &mut Controls) {
+        self.own = self.folder.list();
+        let factory = factory(controls);
+        let names = factory
+            .iter()
+            .map(|it| (it.name, false))
+            .chain(self.own.iter().map(|it| (&*it.0, true)));
+        let present =
+            names.clone().position(|it| it == (&*chosen.name, chosen.is_own)).unwrap_or(0);
+        let next = (present as isize + step).rem_euclid(names.count() as isize) as usize;
+        match factory.get(next) {
+            Some(&preset) => choose(preset, controls),
+            None => controls
+                .params
+                .library
+                .request(Job::LoadPreset(self.own[next - factory.len()].1.clone())),
+        }
+    }
+
+    fn save_button(&mut self, ui: &Ui, rect: Rect, chosen: &Chosen, controls: &Controls) {
+        let button = switch::button(ui, rect, "Save preset", "Save", None, true)
+            .on_hover_text("Saves the settings under this name, with the tone if that is playing.");
+        if button.clicked() {
+            let is_factorys = !chosen.is_own && self.typed == chosen.name;
+            let name = if is_factorys {
+                format!("My {}", chosen.name.to_lowercase())
+            } else {
+                self.typed.clone()
+            };
+            match self.folder.path(&name) {
+                Some(path) if path.exists() => self.asking = Some(path),
+                Some(path) => save(path, controls),
+                None => {
+                    controls.params.library.shelf.lock().notice =
+                        Some(Notice::Problem(BAD_NAME.into()))
+                }
+            }
+        }
+        let Some(path) = self.asking.clone() else { return };
+        let (name, mut is_open) = (path.file_stem().unwrap_or_default().to_string_lossy(), true);
+        let popup = Popup::from_response(&button).open_bool(&mut is_open);
+        let behaviour = if button.clicked() {
+            PopupCloseBehavior::IgnoreClicks
+        } else {
+            PopupCloseBehavior::CloseOnClick
+        };
+        popup.close_behavior(behaviour).show(|ui| {
+            ui.label(format!("You have a preset called {name}."));
+            ui.horizontal(|ui| {
+                if ui.button("Replace it").clicked() {
+                    save(path.clone(), controls);
+                    self.asking = None;
+                }
+                if ui.button("Keep both").clicked() {
+                    let mut paths =
+                        (2..).map(|number| self.folder.path(&format!("{name} {number}")));
+                    paths
+                        .find(|path| path.as_ref().is_none_or(|path| !path.exists()))
+                        .flatten()
+                        .into_iter()
+                        .for_each(|path| save(path, controls));
+                    self.asking = None;
+                }
+            });
+        });
+        self.asking.take_if(|_| !is_open);
+    }
+}
+
+/// The Sampler has no input to freeze or to mix with.
+fn factory(controls: &Controls) -> Vec<FactoryPreset> {
+    let needs_input = |it: &FactoryPreset| {
+        it.preset()
+            .settings
+            .iter()
+            .any(|&(setting, _)| matches!(setting, Setting::Mix | Setting::Freeze))
+    };
+    let has_input = controls.params.role == Role::Effect;
+    FactoryPreset::ALL.iter().copied().filter(|it| has_input || !needs_input(it)).collect()
+}
+
+fn save(path: PathBuf, controls: &Controls) {
+    let (preset, with_tone) =
+        (to_save(|it| controls.value(it)), controls.is(Setting::Source, Source::Tone));
+    controls.params.library.request(Job::SavePreset(path, preset, with_tone));
+}
+
+/// A factory preset is written for any tone and any song, so it leaves both in tune.
+fn choose(factory: FactoryPreset, controls: &mut Controls) {
+    let mut settings = to_apply(&factory.preset());
+    let was_lent = controls.params.library.shelf.lock().preset.lends_scale
+        && controls.scale() == KeyScale::Major;
+    let is_unset = was_lent || controls.scale() == KeyScale::Chromatic;
+    let lends_scale = is_unset && settings.iter().any(|it| it.0 == Setting::KeyScale);
+    let plays_tone = controls.params.role == Role::Instrument
+        || settings.contains(&(Setting::Source, Source::Tone.into()));
+    settings.retain(|&(setting, _)| match setting {
+        Setting::KeyScale => lends_scale,
+        Setting::Root => !plays_tone,
+        Setting::AutoRoot | Setting::Mpe | Setting::BendRange => false,
+        _ => true,
+    });
+    settings.extend(plays_tone.then_some((Setting::AutoRoot, 1.0)));
+    settings.extend(
+        (was_lent && !lends_scale).then_some((Setting::KeyScale, KeyScale::Chromatic.into())),
+    );
+
+    let mut shelf = controls.params.library.shelf.lock();
+    shelf.remember(Vec::new());
+    shelf.preset = Chosen {
+        name: factory.name.to_owned(),
+        is_own: false,
+        settings: settings.clone(),
+        lends_scale,
+    };
+    shelf.suggested = settings;
+}
+
+fn is_changed(chosen: &Chosen, controls: &Controls) -> bool {
+    chosen.settings.iter().any(|&(setting, plain)| {
+        let travel = |plain| controls.parameter(setting).normalize(plain);
+        !controls.is_fixed(setting)
+            && (travel(controls.value(setting)) - travel(plain)).abs() > CHANGED
+    })
+}

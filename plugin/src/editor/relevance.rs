@@ -1,0 +1,62 @@
+//! Why a control does nothing at present.
+
+use super::controls::Controls;
+use untangle_engine::{Group, KeyScale, LoopMode, PeriodMode, Role, Setting};
+
+const LEVELS: [Setting; 3] =
+    [Setting::Harmony1Level, Setting::Harmony2Level, Setting::Harmony3Level];
+
+/// The reason, and what would make it count.
+pub fn why_idle(controls: &Controls, setting: Setting) -> Option<&'static str> {
+    use Setting::*;
+    use untangle_engine as choices;
+    let is_zero = |setting| controls.value(setting) == 0.0;
+    let is_scale = |scale: choices::KeyScale| controls.is(KeyScale, scale);
+    let is_live = controls.is(Source, choices::Source::Live);
+    let has_harmony = !LEVELS.into_iter().all(is_zero);
+    let keys_play =
+        !controls.is(MidiMode, choices::MidiMode::Off) && !is_scale(choices::KeyScale::Keys);
+    let transposes = keys_play && controls.is(MidiMode, choices::MidiMode::Transpose);
+    let has_keys = keys_play || !is_zero(Gate);
+    let reason = match setting {
+        Mix if controls.params.role == Role::Instrument => "The Sampler has no dry sound to mix.",
+        Speed if !is_zero(Freeze) => "Freeze is holding the sound.",
+        Wander if is_zero(Freeze) && controls.value(Speed).abs() >= 1.0 => {
+            "It acts on a sound that is frozen or slowed."
+        }
+        Retrigger if !is_live || controls.value(Speed) == 1.0 && is_zero(Freeze) => {
+            "It acts on a live sound that is frozen or slowed."
+        }
+        Key if !has_tonic(controls) => "This scale has no key. Choose one such as Major.",
+        CorrectionTime if is_zero(Correction) => "Raise Correction first.",
+        Harmony1Steps | Harmony1Pan if is_zero(LEVELS[0]) => "Raise this harmony's level first.",
+        Harmony2Steps | Harmony2Pan if is_zero(LEVELS[1]) => "Raise this harmony's level first.",
+        Harmony3Steps | Harmony3Pan if is_zero(LEVELS[2]) => "Raise this harmony's level first.",
+        LeadLevel if !is_zero(Gate) && keys_play => "With Gate on, only keys sound.",
+        Spread | Humanize | Glide if !has_harmony && !keys_play => "It acts on harmonies and keys.",
+        Root | AutoRoot if !transposes => "It acts while the keys transpose.",
+        Root if !is_live && !is_zero(AutoRoot) && controls.tone_has_root() => {
+            "Auto Root is using the tone's own pitch."
+        }
+        Voices | BendRange if !keys_play => "The keys are not playing voices.",
+        Attack | Decay | Sustain | Release if !has_keys => "The keys are not playing voices.",
+        Decay if controls.value(Sustain) == 100.0 => "Lower Sustain first.",
+        AutoRoot | Loop | LoopStart | LoopEnd if is_live => "It acts on the stored tone.",
+        LoopStart | LoopEnd if controls.is(Loop, LoopMode::Off) => "Loop is off.",
+        ManualFrequency if controls.is(Period, PeriodMode::Auto) => "The pitch is being tracked.",
+        FmRatio if is_zero(FmDepth) => "Raise FM Depth first.",
+        _ if setting.spec().group == Group::Notes && !is_scale(choices::KeyScale::Custom) => {
+            "It belongs to the Custom scale."
+        }
+        _ => return None,
+    };
+    Some(reason)
+}
+
+fn has_tonic(controls: &Controls) -> bool {
+    match controls.scale() {
+        KeyScale::Chromatic | KeyScale::Custom | KeyScale::Keys => false,
+        KeyScale::ScalaFile => controls.scala().is_some_and(|scala| !scala.is_mapped()),
+        _ => true,
+    }
+}

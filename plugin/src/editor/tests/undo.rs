@@ -1,0 +1,43 @@
+use super::*;
+use untangle_engine::Setting::*;
+
+#[test]
+fn every_kind_of_change_is_undone_and_redone_whole() {
+    let mut rig = Rig::new(Role::Effect);
+    let look = |rig: &Rig| {
+        let values: Vec<_> =
+            Setting::ALL.iter().map(|&it| (100.0 * rig.value(it)).round()).collect();
+        let name = rig.params.library.shelf.lock().preset.name.clone();
+        (values, rig.params.library.save(), name)
+    };
+    let changes: [&dyn Fn(&mut Rig); 6] = [
+        &|rig| rig.drag("Pitch", vec2(0.0, -30.0)),
+        &|rig| rig.pick("Presets", "Trio"),
+        &|rig| rig.capture(&tone(165.0, 0.5)),
+        &|rig| _ = rig.load("note.wav", tone(300.0, 0.5), RATE),
+        &|rig| rig.click("Clear"),
+        &|rig| rig.click("Freeze"),
+    ];
+    let mut looks = vec![look(&rig)];
+    for change in changes {
+        change(&mut rig);
+        rig.finish_jobs();
+        assert!(!looks.contains(&look(&rig)));
+        looks.push(look(&rig));
+    }
+    let (back, forth) = ((0..6).rev().map(|it| ("Undo", it)), (1..=6).map(|it| ("Redo", it)));
+    for (button, index) in back.chain(forth) {
+        rig.click(button);
+        assert!(look(&rig) == looks[index], "{button} to {index}");
+    }
+}
+
+#[test]
+fn a_capture_that_a_load_replaced_plays_again_and_automation_is_left_alone() {
+    let mut rig = Rig::new(Role::Effect);
+    rig.capture(&sine(165.0, 0.5));
+    rig.load("noise.wav", noise(0.5, 1), RATE);
+    rig.automate(Pitch, 12.0);
+    rig.click("Undo");
+    assert_at_most!((rig.sounded(57) - 440.0).abs(), 0.1);
+}

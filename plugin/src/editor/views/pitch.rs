@@ -1,0 +1,188 @@
+//! What goes in and what comes out: each voice's pitch over the notes of the scale.
+
+use crate::editor::controls::Controls;
+use crate::editor::layout::Slice;
+use crate::editor::subject::Subject;
+use crate::editor::theme::{self, AMBER, BLUE, DIM, LINE, RAISED, TEXT};
+use crate::editor::widgets::{caption, switch};
+use crate::monitor::{TRACED, VIEW_SECONDS, Watcher};
+use egui::{Align2, Color32, Painter, Rect, Stroke, Ui, pos2, remap, vec2};
+use std::collections::VecDeque;
+use untangle_core::{Hertz, Period};
+use untangle_engine::{KeyScale, Setting, Tone, note_name};
+
+/// The least semitones on show, and those that are kept clear above and below the voices.
+const LEAST_RANGE: f32 = 9.0;
+const MARGIN: f32 = 1.5;
+
+/// The time constant with which the range follows them, in seconds.
+const FOLLOWING_SECONDS: f32 = 0.25;
+
+/// A line breaks where the pitch jumps by more semitones than this, and is left out if it has fewer
+/// moments than this: the tracker may take a consonant for a note that briefly.
+const LEAP: f32 = 3.0;
+const FEWEST_MOMENTS: usize = 4;
+
+/// The least points from one note's name to the next.
+const NAME_HEIGHT: f32 = 11.0;
+
+/// Fractional keys at the song's Reference: the input, and then each output.
+type Keys = [Option<f32>; 1 + TRACED];
+
+#[derive(Default)]
+pub struct PitchView {
+    /// The oldest first, each with its time.
+    moments: VecDeque<(f64, Keys)>,
+    now: f64,
+    range: Option<[f32; 2]>,
+}
+
+impl PitchView {
+    /// `tone` is the input, if that is what plays.
+    pub fn receive(&mut self, watcher: &mut Watcher, tone: Option<&Tone>, reference: f32) {
+        while let Ok(moment) = watcher.moments.pop() {
+            let of_tone = |tone: &Tone| {
+                let mark = Some(tone.mark(moment.frame?)).filter(|mark| mark.is_pitched())?;
+                Some(tone.rate() as f32 / mark.period)
+            };
+            let input = tone.map_or(moment.input, of_tone);
+            let hertz = |line: usize| line.checked_sub(1).map_or(input, |it| moment.outputs[it]);
+            let keys =
+                std::array::from_fn(|line| Some(69.0 + 12.0 * (hertz(line)? / reference).log2()));
+            self.now += f64::from(moment.seconds);
+            self.moments.push_back((self.now, keys));
+        }
+        while self.moments.pop_front_if(|(time, _)| *time < self.now - VIEW_SECONDS).is_some() {}
+    }
+
+    /// `scale` has a bit for each of its notes, from C.
+    pub fn show(
+        &mut self,
+        ui: &Ui,
+        mut rect: Rect,
+        subject: &Subject,
+        controls: &Controls,
+        scale: u16,
+    ) {
+        readout(ui, rect.take_top(switch::HEIGHT), subject, controls.value(Setting::Reference));
+        let lines: Vec<_> = (0..=TRACED).flat_map(|line| self.runs(line)).collect();
+        let keys = lines.iter().flat_map(|(_, run)| run.iter().map(|point| point.1));
+        let [low, high] = self.follow(ui, keys.collect());
+        let (painter, plot) =
+            (theme::well(ui, rect), rect.with_min_x(rect.left() + 30.0).shrink(2.0));
+        let y = |key: f32| remap(key, low..=high, plot.bottom()..=plot.top());
+        paint_notes(&painter, plot, notes(controls, scale, low, high), y);
+
+        for (line, run) in &lines {
+            let point = |&(age, key): &(f32, f32)| pos2(plot.right() - age * plot.width(), y(key));
+            painter.line(run.iter().map(point).collect(), stroke(*line));
+        }
+        let mut voices: Vec<_> = lines.iter().map(|line| line.0).filter(|&line| line > 0).collect();
+        voices.dedup();
+        if lines.is_empty() {
+            let words = "Each voice's pitch is drawn here, over the notes of the scale.";
+            theme::tag(&painter, plot.center(), Align2::CENTER_CENTER, words, DIM);
+        }
+        caption(ui, rect, "pitch view", &format!("Pitch view, with {} voices", voices.len()))
+            .on_hover_text("The last five seconds. The level lines are the notes of the scale.");
+    }
+
+    /// A line's unbroken runs, each point with its age as a share of the view.
+    fn runs(&self, line: usize) -> Vec<(usize, Vec<(f32, f32)>)> {
+        let point = |(time, keys): &(f64, Keys)| {
+            Some((((self.now - time) / VIEW_SECONDS) as f32, keys[line]?))
+        };
+        let points: Vec<_> = self.moments.iter().map(point).collect();
+        let runs = points.chunk_by(|a, b| a.zip(*b).is_some_and(|(a, b)| (a.1 - b.1).abs() < LEAP));
+        let runs = runs.filter(|run| run.len() >= FEWEST_MOMENTS);
+        runs.map(|run| (line, run.iter().flatten().copied().collect())).collect()
+    }
+
+    fn follow(&mut self, ui: &Ui, mut keys: Vec<f32>) -> [f32; 2] {
+        let Some(last) = keys.len().checked_sub(1) else {
+            return self.range.unwrap_or([55.0, 72.0]);
+        };
+        // A few stray moments must not set the range.
+        let [low, high] = [last / 50, last - last / 50]
+            .map(|it| *keys.select_nth_unstable_by(it, f32::total_cmp).1);
+        let margin = MARGIN.max(0.5 * (LEAST_RANGE - (high - low)));
+        let (wanted, share) =
+            ([low - margin, high + margin], ui.input(|it| it.stable_dt) / FOLLOWING_SECONDS);
+        let range = self.range.get_or_insert(wanted);
+        range
+            .iter_mut()
+            .zip(wanted)
+            .for_each(|(end, wanted)| *end += share.min(1.0) * (wanted - *end));
+        *range
+    }
+}
+
+fn stroke(line: usize) -> Stroke {
+    match line {
+        0 => Stroke::new(3.5, DIM.gamma_multiply(0.55)),
+        2..=4 => Stroke::new(1.6, BLUE),
+        _ => Stroke::new(1.6, AMBER),
+    }
+}
+
+/// The pitch of each note of the scale from `low` to `high`, and whether it is the tonic.
+fn notes(controls: &Controls, scale: u16, low: f32, high: f32) -> Vec<(f32, bool)> {
+    let tonic = controls.value(Setting::Key) as u8;
+    let scala = controls.scala().filter(|_| controls.scale() == KeyScale::ScalaFile);
+    let note = |key: u8| match &scala {
+        Some(scala) => Some((scala.tuning().key(key, tonic)? as f32, key == 60 + tonic)),
+        None => (scale >> (key % 12) & 1 == 1).then_some((key.into(), key % 12 == tonic)),
+    };
+    (0..128).filter_map(note).filter(|note| (low..high).contains(&note.0)).collect()
+}
+
+fn paint_notes(painter: &Painter, plot: Rect, notes: Vec<(f32, bool)>, y: impl Fn(f32) -> f32) {
+    let mut last_name = plot.bottom() + 0.5 * NAME_HEIGHT;
+    for (key, is_tonic) in notes {
+        painter.hline(
+            plot.x_range(),
+            y(key),
+            Stroke::new(1.0, if is_tonic { LINE } else { RAISED }),
+        );
+        if last_name - y(key) >= NAME_HEIGHT && y(key) > plot.top() + 0.5 * NAME_HEIGHT {
+            let (at, name) = (pos2(plot.left() - 28.0, y(key)), Setting::Root.spec().format(key));
+            theme::text(
+                painter,
+                at,
+                Align2::LEFT_CENTER,
+                name,
+                10.0,
+                if is_tonic { TEXT } else { DIM },
+            );
+            last_name = y(key);
+        }
+    }
+}
+
+fn readout(ui: &Ui, rect: Rect, subject: &Subject, reference: f32) {
+    let mut right = rect.right_center();
+    for (line, name) in [(2, "Harmony"), (1, "Out"), (0, "In")] {
+        let words = theme::text(ui.painter(), right, Align2::RIGHT_CENTER, name, 11.0, DIM);
+        ui.painter().hline(words.left() - 16.0..=words.left() - 4.0, right.y, stroke(line));
+        right.x = words.left() - 26.0;
+    }
+    let text = |at, words: &str, size, colour: Color32| {
+        theme::text(ui.painter(), at, Align2::LEFT_CENTER, words, size, colour)
+    };
+    let area = rect.with_max_x(right.x);
+    let Some(hertz) = subject.pitch() else {
+        text(rect.left_center(), "No pitch", 18.0, DIM);
+        caption(ui, area, "readout", "No pitch");
+        return;
+    };
+    let name = note_name(Hertz(hertz.0 * 440.0 / f64::from(reference)));
+    let (note, cents) = name.split_once(' ').unwrap_or_default();
+    text(rect.left_center(), note, 22.0, if subject.manual.is_some() { BLUE } else { TEXT });
+    let detail =
+        if subject.manual.is_some() { format!("{cents}, set by hand") } else { cents.to_owned() };
+    text(rect.left_center() + vec2(52.0, 2.0), &detail, 13.0, DIM);
+    let (Period(period), sureness) =
+        (hertz.period(subject.rate), subject.mark.map_or(0.0, |it| it.confidence));
+    let figures = format!("{:.2} Hz, {period:.2} samples, {:.0} % sure", hertz.0, 100.0 * sureness);
+    caption(ui, area, "readout", &format!("{name}, {figures}")).on_hover_text(figures);
+}

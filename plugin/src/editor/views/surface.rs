@@ -1,0 +1,109 @@
+//! The cylinder's picture as a texture. Each pixel is worked out once.
+
+use crate::editor::feed::LiveFeed;
+use egui::{Color32, ColorImage, Context, Rect, TextureHandle, TextureId, TextureOptions, pos2};
+use std::ops::Range;
+use std::sync::Arc;
+use untangle_core::Period;
+use untangle_files::{Analysed, Picture};
+
+/// The pixels of a tone's picture, and of the ring of columns that the live one moves through.
+const TONE_SIZE: [usize; 2] = [900, 200];
+const LIVE_SIZE: [usize; 2] = [512, 96];
+
+/// The share of the live picture's loudest level that is left after each column, and the least.
+const FORGETTING: f32 = 0.999;
+const FAINTEST: f32 = 1e-3;
+
+/// A quiet column is raised by its level to this power, so that a decay shows its shape and its fall.
+const LIFT: f32 = 0.6;
+
+#[derive(Default)]
+pub struct Surface {
+    tone: Option<(ToneRecipe, TextureHandle)>,
+    live: Option<Live>,
+}
+
+type ToneRecipe = (u64, Option<Period>, Range<f64>);
+
+struct Live {
+    recipe: (u64, Option<Period>),
+    texture: TextureHandle,
+    /// The column that each of the texture's holds.
+    held: Vec<Option<i64>>,
+    loudest: f32,
+}
+
+impl Surface {
+    /// The texture of `frames`, and its part to show.
+    pub fn of_tone(
+        &mut self,
+        context: &Context,
+        sound: &Analysed,
+        manual: Option<Period>,
+        frames: Range<f64>,
+    ) -> (TextureId, Rect) {
+        let recipe = (edition(sound), manual, frames.clone());
+        self.tone.take_if(|tone| tone.0 != recipe);
+        let (_, texture) = self.tone.get_or_insert_with(|| {
+            let picture =
+                Picture::new(sound.loudest_channel(), &sound.phase_map(manual), frames, TONE_SIZE);
+            let image = ColorImage::from_rgb(TONE_SIZE, &picture.rgb());
+            (recipe, context.load_texture("tone", image, TextureOptions::LINEAR))
+        });
+        (texture.id(), across(0.0..1.0))
+    }
+
+    /// The same for `shares` of the feed's view.
+    pub fn of_feed(
+        &mut self,
+        context: &Context,
+        feed: &LiveFeed,
+        manual: Option<Period>,
+        shares: Range<f64>,
+    ) -> (TextureId, Rect) {
+        let (recipe, [width, height]) = ((feed.edition, manual), LIVE_SIZE);
+        self.live.take_if(|live| live.recipe != recipe);
+        let live = self.live.get_or_insert_with(|| {
+            let image = ColorImage::filled(LIVE_SIZE, Color32::BLACK);
+            let texture = context.load_texture("live", image, TextureOptions::LINEAR_REPEAT);
+            Live { recipe, texture, held: vec![None; width], loudest: FAINTEST }
+        });
+        let slot = |column: i64| column.rem_euclid(width as i64) as usize;
+        let missing: Vec<i64> =
+            feed.view.clone().filter(|&it| live.held[slot(it)] != Some(it)).collect();
+        for run in missing.chunk_by(|&a, &b| slot(a) + 1 == slot(b)) {
+            let mut image = ColorImage::filled([run.len(), height], Color32::BLACK);
+            for (x, &column) in run.iter().enumerate() {
+                let mut values = [0.0; LIVE_SIZE[1]];
+                feed.ring(column, manual, &mut values);
+                let peak = values.iter().fold(0.0, |peak, x| x.abs().max(peak));
+                live.loudest = (FORGETTING * live.loudest).max(peak).max(FAINTEST);
+                let gain = 1.0 / (live.loudest * (peak / live.loudest).max(FAINTEST).powf(LIFT));
+                for (y, [red, green, blue]) in
+                    values.map(|x| Picture::colour(gain * x)).into_iter().enumerate()
+                {
+                    image[(x, y)] = Color32::from_rgb(red, green, blue);
+                }
+                live.held[slot(column)] = Some(column);
+            }
+            live.texture.set_partial([slot(run[0]), 0], image, TextureOptions::LINEAR_REPEAT);
+        }
+        let (first, count) =
+            (slot(feed.view.start) as f64, (feed.view.end - feed.view.start - 1) as f64);
+        let at = |share: f64| ((first + 0.5 + share * count) / width as f64) as f32;
+        (
+            live.texture.id(),
+            across(at(shares.start)..at(shares.end)).shrink2(egui::vec2(0.0, 0.5 / height as f32)),
+        )
+    }
+}
+
+/// Tells one tone from another.
+pub fn edition(sound: &Analysed) -> u64 {
+    Arc::as_ptr(&sound.tone) as u64 ^ u64::from(sound.peak.to_bits())
+}
+
+fn across(shares: Range<f32>) -> Rect {
+    Rect::from_min_max(pos2(shares.start, 0.0), pos2(shares.end, 1.0))
+}

@@ -1,0 +1,53 @@
+//! A setting of whole values, chosen from a menu.
+
+use super::{arrow_presses, switch, wheel_notches};
+use crate::editor::controls::Controls;
+use crate::editor::theme::{self, DIM};
+use egui::{Popup, Rect, Response, ScrollArea, Ui, vec2};
+use untangle_engine::{Scale, Setting};
+
+/// `words` gives the name of each value.
+pub fn menu(
+    ui: &Ui,
+    rect: Rect,
+    controls: &mut Controls,
+    setting: Setting,
+    words: impl Fn(f32) -> String,
+) {
+    let (spec, value, idle) = (setting.spec(), controls.value(setting), controls.why_idle(setting));
+    let look = switch::Look { lit: None, is_faded: idle.is_some(), indent: 6.0 };
+    let response = switch::paint(ui, rect, spec.name, &words(value), look, true);
+    chevron(ui, &response);
+    let mut values: Vec<f32> =
+        (spec.limits().0 as i16..=spec.limits().1 as i16).map(f32::from).collect();
+    // Up is further on in a range of numbers, and further back in a list of names.
+    let mut step = -(arrow_presses(&response) + wheel_notches(&response)).round();
+    if matches!(spec.scale, Scale::Whole(..)) {
+        values.reverse();
+        step = -step;
+    }
+    if step != 0.0 {
+        controls.set(setting, value + step);
+    }
+    Popup::menu(&response).width(rect.width().max(110.0)).show(|ui| {
+        ScrollArea::vertical().max_height(400.0).min_scrolled_height(400.0).show(ui, |ui| {
+            for plain in values {
+                let entry = ui.selectable_label(plain == value, words(plain));
+                if plain == value && response.clicked() {
+                    entry.scroll_to_me(Some(egui::Align::Center));
+                }
+                if entry.clicked() {
+                    controls.set(setting, plain);
+                }
+            }
+        })
+    });
+    response.on_hover_text(theme::with_reason(spec.help, idle));
+}
+
+/// The mark of a button that opens a menu.
+pub fn chevron(ui: &Ui, response: &Response) {
+    let inset = (0.5 * response.rect.width()).min(9.0);
+    let tip = response.rect.right_center() + vec2(-inset, 2.0);
+    ui.painter().line(vec![tip + vec2(-3.5, -3.5), tip, tip + vec2(3.5, -3.5)], (1.5, DIM));
+}

@@ -1,0 +1,90 @@
+//! Undo and redo.
+
+use super::{Chosen, Stored};
+use std::collections::VecDeque;
+use std::sync::Arc;
+use untangle_engine::Setting;
+use untangle_files::Scala;
+
+/// The most steps that can be undone, and the most memory that their tones may take. The last step
+/// is kept whatever its size.
+const MOST_STEPS: usize = 200;
+const MOST_BYTES: usize = 256 << 20;
+
+/// How things were before a change. It names only the settings that the change touched, so that
+/// undoing it leaves the host's automation alone.
+pub struct Step {
+    pub settings: Vec<(Setting, f32)>,
+    pub(super) tone: Option<Arc<Stored>>,
+    pub(super) tuning: Option<Arc<Scala>>,
+    pub(super) preset: Chosen,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Way {
+    Undo,
+    Redo,
+}
+
+/// The steps each way, the nearest last.
+#[derive(Default)]
+pub struct History([VecDeque<Step>; 2]);
+
+impl History {
+    pub fn has(&self, way: Way) -> bool {
+        !self.0[way as usize].is_empty()
+    }
+
+    /// The step that an undo would take, unless one has been taken already.
+    pub fn last(&mut self) -> Option<&mut Step> {
+        let [past, future] = &mut self.0;
+        past.back_mut().filter(|_| future.is_empty())
+    }
+
+    pub(super) fn push(&mut self, step: Step) {
+        let [past, future] = &mut self.0;
+        future.clear();
+        past.push_back(step);
+        while past.len() > MOST_STEPS || (past.len() > 1 && bytes(past) > MOST_BYTES) {
+            past.pop_front();
+        }
+    }
+
+    pub(super) fn take(&mut self, way: Way) -> Option<Step> {
+        self.0[way as usize].pop_back()
+    }
+
+    /// Keeps how things were before a step was taken `way`.
+    pub(super) fn keep_way_back(&mut self, way: Way, step: Step) {
+        self.0[1 - way as usize].push_back(step);
+    }
+}
+
+fn bytes(steps: &VecDeque<Step>) -> usize {
+    let mut tones: Vec<_> = steps.iter().filter_map(|step| step.tone.as_ref()).collect();
+    tones.dedup_by(|a, b| Arc::ptr_eq(a, b));
+    tones.iter().map(|tone| tone.bytes()).sum()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use untangle_files::Audio;
+
+    #[test]
+    fn the_oldest_steps_go_when_there_are_too_many_or_their_tones_are_too_large() {
+        let small = Stored::new("", &Audio { rate: 48e3, channels: vec![vec![0.0; 10]] });
+        let large = || {
+            let text = "\0".repeat(MOST_BYTES / 3 + 1).into();
+            Arc::new(Stored { name: String::new(), sound: small.sound.clone(), key: None, text })
+        };
+        let mut history = History::default();
+        let mut push = |tone| {
+            history.push(Step { settings: vec![], tone, tuning: None, preset: Chosen::default() });
+            history.0[0].len()
+        };
+        let same = large();
+        assert_eq!((0..300).map(|_| push(Some(same.clone()))).max(), Some(MOST_STEPS));
+        assert_eq!([push(Some(large())), push(Some(large()))], [MOST_STEPS, 2]);
+    }
+}
