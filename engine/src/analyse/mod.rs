@@ -139,13 +139,12 @@ impl Analyser {
         let estimate = self.tracker.measure(&self.band.channels, self.age * FINE);
         let (last, scale) = (tape.track.newest(), tape.tick.frames() as f32 / FINE as f32);
         let unpitched = Mark { confidence: 0.0, correlation: 0.0, glide: 0.0, ..last };
-        let (mark, span) = estimate.map_or(
-            (unpitched, UNPITCHED_TICKS * FINE as f64),
-            |Estimate { mark, span }| {
-                let period = mark.period * scale;
-                (Mark { period, leap: mark.leap * scale, glide: mark.glide / scale, ..mark }, span)
-            },
-        );
+        let (mut mark, mut span) = (unpitched, UNPITCHED_TICKS * FINE as f64);
+        if let Some(Estimate { mark: fine, span: own, moment: (period, brief) }) = estimate {
+            let [period_now, period, leap] = [period, fine.period, fine.leap].map(|it| it * scale);
+            (mark, span) = (Mark { period, leap, glide: fine.glide / scale, ..fine }, own);
+            tape.track.add_moment(period_now, now - (0.5 * brief * f64::from(scale)) as i64);
+        }
         self.voicing.push(&self.band.channels, self.onsets.energy() / tape.tick.frames() as f32);
         let mark = self.voicing.judge(mark, last);
         let span = (span * f64::from(scale)) as i64;

@@ -50,8 +50,12 @@ const CONFIDENCE_MARGIN: f32 = 0.3;
 
 /// A leap is measured over this many times its own length, and no fewer fine values than these.
 /// Less follows the changes of the waveshape, and more blurs those of the pitch.
-const WINDOW_LEAPS: f64 = 1.4;
+const WINDOW_LEAPS: f64 = 2.3;
 const SHORTEST_WINDOW: f64 = 336.0;
+
+/// The same for the period of the moment.
+const MOMENT_LEAPS: f64 = 1.1;
+const SHORTEST_MOMENT: f64 = 240.0;
 
 /// Glides seldom last, so only this share of one is carried forward.
 const GLIDE_TRUST: f64 = 0.8;
@@ -67,6 +71,8 @@ const STEADY_HOPS: u32 = 16;
 pub(super) struct Estimate {
     pub mark: Mark,
     pub span: f64,
+    /// The period over the latest part of that, and the length of that part.
+    pub moment: (f32, f64),
 }
 
 #[derive(Clone, Debug)]
@@ -133,7 +139,9 @@ impl Tracker {
         let found = refine(self.level, channels, guess, window);
 
         let growth = found.lag / last_leap - 1.0;
-        let is_glide = growth.abs() < GLIDE_GROWTH && found.correlation > GLIDE_CORRELATION;
+        // One period more in a leap of many is a small change too, but no glide.
+        let most = GLIDE_GROWTH.min(0.5 * rough_period / rough_leap);
+        let is_glide = growth.abs() < most && found.correlation > GLIDE_CORRELATION;
         let glide = if is_glide { growth / HOP } else { 0.0 };
         self.glide += HOP / (window as f64).max(GLIDE_HOPS * HOP) * (glide - self.glide);
         if self.glide.abs() < NO_GLIDE {
@@ -154,7 +162,15 @@ impl Tracker {
             glide: (GLIDE_TRUST * self.glide) as f32,
             offset: 0.0,
         };
-        Some(Estimate { mark, span: found.lag + window as f64 })
+        let span = found.lag + window as f64;
+        let mut moment = (mark.period, span);
+        let brief =
+            (MOMENT_LEAPS * found.lag).max(SHORTEST_MOMENT) as usize / WINDOW_STEP * WINDOW_STEP;
+        if let Some(count) = periods.filter(|_| brief < window) {
+            let lag = refine(self.level, channels, found.lag, brief).lag;
+            moment = ((lag / f64::from(count)) as f32, lag + brief as f64);
+        }
+        Some(Estimate { mark, span, moment })
     }
 }
 

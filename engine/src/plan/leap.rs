@@ -33,11 +33,11 @@ const WIDTH_PER_MISMATCH: f64 = 6.0;
 const SLACK_DOWN_TICKS: f64 = 3.0;
 const SLACK_UP_TICKS: f64 = 24.0;
 
-/// The longest leap through noise, in ticks: as it passes, when it is held, and however little
-/// input there is ahead.
-const NOISE_TICKS: f64 = 12.0;
+/// The longest leap through noise, in ticks: as it passes, where a longer one would blur its level;
+/// slowed, where a short one would flutter; and held, if there is that much input ahead.
+const NOISE_TICKS: f64 = 9.0;
+const SLOWED_NOISE_TICKS: f64 = 20.0;
 const HELD_NOISE_TICKS: f64 = 60.0;
-const HURRIED_NOISE_TICKS: f64 = 9.0;
 
 /// The shortest leap through noise, as a share of the longest, and the rest of that range.
 const NOISE_SHARES: [f64; 2] = [0.35, 0.65];
@@ -100,8 +100,9 @@ pub(super) fn choose(now: &Situation, drift: f64) -> Leap {
         (period, 1.0)
     } else if mark.is_noise() || is_slowed_noise(now) {
         // Leaps of one length would give the noise a pitch.
-        let longest = now.tape_ticks(if is_held { HELD_NOISE_TICKS } else { NOISE_TICKS });
-        let longest = longest.min(ahead).max(now.tape_ticks(HURRIED_NOISE_TICKS));
+        let held = if is_held { now.tape_ticks(HELD_NOISE_TICKS).min(ahead) } else { 0.0 };
+        let moving = if is_slowed(now) && !is_held { SLOWED_NOISE_TICKS } else { NOISE_TICKS };
+        let longest = held.max(now.tape_ticks(moving));
         (longest * (NOISE_SHARES[0] + NOISE_SHARES[1] * now.chance), 0.0)
     } else {
         // Several periods, repeated many times over, would be heard as a lower note.

@@ -72,7 +72,7 @@ pub(super) fn next_move(now: &Situation, node: &Node, grains: &mut Grains) -> Op
     let speed = now.speed;
     let place = now.place(node) - late * speed;
     // The pitch is that of the middle of the crossing. That of its start would come out late.
-    let mark = now.mark_at(0.5 * output_period(now, now.mark) * now.path.shape_speed);
+    let mark = now.moment_at(0.5 * output_period(now, now.mark) * now.path.shape_speed);
     if !mark.is_pitched() || (!running && place < now.bounds.attack_end) {
         return None;
     }
@@ -86,7 +86,7 @@ pub(super) fn next_move(now: &Situation, node: &Node, grains: &mut Grains) -> Op
     // A longer crossing moves the next window, and leaves the waveform and so the pitch alone.
     let frames = (beat.turns * period + stretch) / speed;
     let periods = periods_to_next(now, place + stretch, frames, beat, bias)?;
-    let between = now.period_of(now.mark_at(place + 0.5 * periods * period));
+    let between = now.period_of(now.moment_at(place + 0.5 * periods * period));
     let apart = periods * if (between / period - 1.0).abs() < SAME_NOTE { between } else { period };
     let centre = place + stretch + apart;
 

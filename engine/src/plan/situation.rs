@@ -60,6 +60,10 @@ impl Situation<'_> {
         self.path.rules.fixed_period.unwrap_or(f64::from(mark.period))
     }
 
+    pub fn moment_at(&self, place: f64) -> Mark {
+        self.path.moment_at(self.tape, place as i64, self.note)
+    }
+
     pub fn mark_at(&self, place: f64) -> Mark {
         self.path.mark_at(self.tape, place as i64, self.note)
     }

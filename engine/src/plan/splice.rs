@@ -65,6 +65,13 @@ pub(crate) fn restart(now: &Situation, heads: &Heads, last_onset: Option<i64>) -
     if now.is_unison && (nodes.verbatim || (now.mark.is_noise() && unison::is_sought(now))) {
         return Some(Restart::Splice(to_shape(now, nodes)));
     }
+    if unison::is_sought(now)
+        && nodes.crossing.is_none()
+        && unison::is_ready_to_splice(now, &nodes.node)
+    {
+        let correlation = now.mark.likeness(now.mark.correlation);
+        return Some(Restart::Splice(Splice { correlation, ..to_shape(now, nodes) }));
+    }
     // A copy can be nearer to the present than a step kernel can read.
     let is_unreadable = nodes.verbatim && place > now.bounds.present;
     if is_unreadable || (heads.kernels != kernels && !nodes.verbatim) {

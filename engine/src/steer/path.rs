@@ -54,9 +54,16 @@ impl Path {
         }
     }
 
+    /// The same, with the period of that very moment.
+    pub fn moment_at(&self, tape: &Tape, frames: i64, note: NoteSpan) -> Mark {
+        let mark = self.mark_at(tape, frames, note);
+        let is_tracked = self.rules.fixed_period.is_none() && mark.is_pitched();
+        if is_tracked { tape.track.sharpened(mark, self.shape.frame + frames) } else { mark }
+    }
+
     /// The same, except that an attack, which has no pitch of its own, takes that of its note.
     pub fn pitch_at(&self, tape: &Tape, frames: i64, note: NoteSpan) -> Mark {
-        let mark = self.mark_at(tape, frames, note);
+        let mark = self.moment_at(tape, frames, note);
         let known = |onset| onset + tape.tick.times(PITCH_TICKS) as i64 - self.shape.frame;
         match note.onset.map(known) {
             Some(known) if !mark.is_pitched() && frames < known => self.mark_at(tape, known, note),

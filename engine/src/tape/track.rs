@@ -33,9 +33,11 @@ const FIRST_PERIOD_TICKS: f64 = 5.73;
 /// The largest share by which a period is taken to grow or shrink on its glide alone.
 const MOST_GROWTH: f64 = 0.03;
 
-/// A leap is averaged over this many leaps each way, if no period there differs by over this share.
-const SMOOTHING_LEAPS: f32 = 0.5;
-const SMOOTH: f32 = 0.05;
+/// A moment's own period is taken for the mark's if it is within this share of it.
+const SAME_NOTE: f32 = 0.06;
+
+/// The most hops that one moment stands for. After a silence, those before it are of no note.
+const MOST_HOPS: i64 = 16;
 
 /// The period estimate at one place.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -119,6 +121,10 @@ pub(crate) struct Track {
     settled: i64,
     newest: Mark,
     newest_at: i64,
+    /// A ring of the period over a shorter time than a mark's, at the same places; and the newest
+    /// with its frame. A leap is surer by the mark, but a set pitch must undo each inflection.
+    moments: Vec<f32>,
+    newest_moment: (f32, i64),
     onsets: VecDeque<i64>,
     /// Frames before this one count as part of its note.
     pub lead_in: i64,
@@ -134,6 +140,8 @@ impl Track {
             settled: 0,
             newest: Mark::silent(tick),
             newest_at: 0,
+            moments: vec![0.0; frames / hop + 2],
+            newest_moment: (0.0, 0),
             lead_in: i64::MIN,
             onsets: VecDeque::with_capacity(frames / (SHORTEST_NOTE * tick.frames()) + 2),
         }
@@ -141,6 +149,7 @@ impl Track {
 
     pub fn clear(&mut self) {
         (self.settled, self.newest, self.newest_at) = (0, Mark::silent(self.tick), 0);
+        self.newest_moment = (0.0, 0);
         self.onsets.clear();
     }
 
@@ -149,6 +158,8 @@ impl Track {
         self.marks.iter_mut().zip(other.marks()).for_each(|(mark, other)| *mark = *other);
         (self.settled, self.newest, self.newest_at) =
             (other.settled, other.newest, other.newest_at);
+        self.moments.iter_mut().zip(&other.moments).for_each(|(moment, other)| *moment = *other);
+        self.newest_moment = other.newest_moment;
         self.onsets.clear();
         self.onsets.extend(other.onsets());
     }
@@ -158,31 +169,22 @@ impl Track {
         let since = since.max(self.onsets.back().map_or(0, |onset| onset + self.hop - 1));
         self.settled = self.settled.min(since / self.hop);
         (self.newest, self.newest_at) = (mark, at);
-        let first = self.settled;
         self.settle(at);
-        (first..self.settled).for_each(|index| self.smooth_leap(index));
     }
 
-    /// Each estimate is of a moment, as a set pitch needs it. A leap is surer if it is the mean over
-    /// a longer time, so it becomes that once the marks up to `last` are known.
-    fn smooth_leap(&mut self, last: i64) {
-        let slot = |index: i64| index as usize % self.marks.len();
-        let reach = (SMOOTHING_LEAPS * self.marks[slot(last)].leap / self.hop as f32) as i64 + 1;
-        if last < 2 * reach {
-            return;
-        }
-        let (middle, mut sum) = (slot(last - reach), 0.0);
-        for mark in (last - 2 * reach..=last).map(|index| &self.marks[slot(index)]) {
-            if !mark.is_pitched() || (mark.period / self.marks[middle].period - 1.0).abs() > SMOOTH
-            {
-                return;
-            }
-            sum += mark.period;
-        }
-        let mark = &mut self.marks[middle];
-        let periods = (mark.leap / mark.period + 0.5) as u32 as f32;
-        if (mark.leap / mark.period - periods).abs() < SMOOTH {
-            mark.leap = periods * sum / (2 * reach + 1) as f32;
+    /// Adds the period of the moment around frame `at`, which is later than the newest mark's.
+    pub fn add_moment(&mut self, period: f32, at: i64) {
+        let (last, last_at) = std::mem::replace(&mut self.newest_moment, (period, at));
+        let slope = if at > last_at && is_same_note(last, period) {
+            (period - last) / (at - last_at) as f32
+        } else {
+            0.0
+        };
+        for index in
+            last_at.min(at).max(at - MOST_HOPS * self.hop).max(0) / self.hop + 1..=at / self.hop
+        {
+            let slot = index as usize % self.moments.len();
+            self.moments[slot] = period + slope * (index * self.hop - at) as f32;
         }
     }
 
@@ -227,6 +229,19 @@ impl Track {
         self.marks[index as usize % self.marks.len()].moved((frame - index * self.hop) as f32)
     }
 
+    /// `mark`, which is that of `frame`, with the period of that very moment.
+    pub fn sharpened(&self, mark: Mark, frame: i64) -> Mark {
+        let ((newest, newest_at), index) = (self.newest_moment, frame.max(0) / self.hop);
+        let period = if index < newest_at / self.hop {
+            let [from, to] =
+                [index, index + 1].map(|it| self.moments[it as usize % self.moments.len()]);
+            from + (to - from) * (frame - index * self.hop) as f32 / self.hop as f32
+        } else {
+            newest * (1.0 + mark.growth((frame - newest_at) as f64) as f32)
+        };
+        if is_same_note(mark.period, period) { Mark { period, ..mark } } else { mark }
+    }
+
     pub fn newest(&self) -> Mark {
         self.newest
     }
@@ -255,4 +270,8 @@ impl Track {
         let count = self.marks().len();
         &mut self.marks[..count]
     }
+}
+
+fn is_same_note(period: f32, other: f32) -> bool {
+    (other - period).abs() < SAME_NOTE * period
 }

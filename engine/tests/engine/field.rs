@@ -64,9 +64,12 @@ fn an_offset_changes_neither_a_note_nor_the_silence_after_it() {
 fn after_a_bend_the_sound_rejoins_its_dry_self() {
     for (hertz, end) in [(82.0, 0.305), (196.0, 0.302), (196.0, 0.305), (880.0, 0.3)] {
         let input = tone(hertz, 1.6);
-        let output =
-            perform(&input, &[], &[(0.2, Event::Set(Pitch, 12.0)), (end, Event::Set(Pitch, 0.0))]);
-        assert_at_most!(residue(between(&output, 1.25, 1.6), between(&input, 1.25, 1.6)), -120.0);
+        for latency in [0.0, 1.0] {
+            let bend = [(0.2, Event::Set(Pitch, 12.0)), (end, Event::Set(Pitch, 0.0))];
+            let output = perform(&input, &[(Latency, latency)], &bend);
+            let late = residue(between(&output, 1.25, 1.6), between(&input, 1.25, 1.6));
+            assert_at_most!(late, -120.0, "{hertz} Hz, latency {latency}");
+        }
     }
 }
 

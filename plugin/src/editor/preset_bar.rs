@@ -65,6 +65,7 @@ impl PresetBar {
         let id = Id::unique("preset name");
         let field = TextEdit::singleline(&mut self.typed)
             .id(id)
+            .background_color(theme::CARD)
             .align(Align2::LEFT_CENTER)
             .desired_width(rect.width());
         ui.place(rect, field).on_hover_text("The preset's name. Type another to save it under.");

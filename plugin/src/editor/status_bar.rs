@@ -69,17 +69,19 @@ fn hint(ui: &Ui, rect: Rect, controls: &Controls, report: &Report) {
         || controls.scale() == KeyScale::Keys;
     let is_sung = |steps| controls.why_idle(steps).is_none() && controls.value(steps) != 0.0;
     let has_harmony = [Harmony1Steps, Harmony2Steps, Harmony3Steps].into_iter().any(is_sung);
+    let is_live = controls.is(Setting::Source, Source::Live);
     let words = match controls.scale() {
         _ if needs_notes && report.notes_received == 0 && report.status.keys == 0 => {
             "No MIDI notes have arrived. Route a MIDI track to this plugin, or click the keys here."
+        }
+        _ if controls.is(Setting::Freeze, true) && is_live && report.status.lag == 0.0 => {
+            "Freeze will hold the next note."
         }
         KeyScale::ScalaFile if controls.scala().is_none() => "Load a Scala file on the Tuning tab.",
         KeyScale::Chromatic if has_harmony => {
             "Choose the song's key and scale, so that the harmony keeps to it."
         }
-        _ if controls.manual_frequency().is_some()
-            && controls.is(Setting::Source, Source::Live) =>
-        {
+        _ if controls.manual_frequency().is_some() && is_live => {
             "The period is set by hand, so the input's pitch is not followed. See the Period tab."
         }
         _ => return,

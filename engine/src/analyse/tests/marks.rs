@@ -32,6 +32,20 @@ fn a_slide_is_marked_at_the_right_time_and_with_its_glide() {
 }
 
 #[test]
+fn a_moments_period_follows_a_quick_inflection_better_than_the_marks() {
+    let pitch = |t: f64| up(110.0, 0.5 * (std::f64::consts::TAU * 14.0 * t).sin());
+    let tape = analysed(&voice(0.6, pitch, &saw(6))).0;
+    let worst = |read: &dyn Fn(f64) -> Mark| {
+        (200..500)
+            .map(|ms| f64::from(ms) / 1e3)
+            .map(|t| cents_off(read(t), pitch(t)))
+            .fold(0.0, f64::max)
+    };
+    let sharp = worst(&|t| tape.track.sharpened(mark(&tape, t), frames(t) as i64));
+    assert_at_most!(sharp, 0.6 * worst(&|t| mark(&tape, t)));
+}
+
+#[test]
 fn a_new_note_is_not_judged_by_the_last() {
     let old = shaped(&sine(100.0, 0.3), |t| ((0.3 - t) / 0.001).min(1.0));
     let pick = shaped(&noise(0.1, 1), |t| (-t / 0.001).exp());

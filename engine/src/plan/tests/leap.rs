@@ -33,9 +33,10 @@ fn a_tone_leaps_by_whole_periods() {
 fn noise_leaps_by_chance() {
     let (noise, held) = (Case { mark: NOISE, ..UP }, Case { shape_speed: 0.0, ..FILE });
     for (name, case, length, correlation) in [
-        ("shortest", Case { chance: 0.0, ..noise }, 134.4, 0.0),
-        ("longest", Case { chance: 1.0, ..noise }, 384.0, 0.0),
-        ("near the present", Case { chance: 1.0, ahead: 10.0, ..noise }, 288.0, 0.0),
+        ("shortest", Case { chance: 0.0, ..noise }, 100.8, 0.0),
+        ("longest", Case { chance: 1.0, ..noise }, 288.0, 0.0),
+        ("slowed", Case { chance: 1.0, shape_speed: 0.5, ..noise }, 640.0, 0.0),
+        ("held near the present", Case { chance: 1.0, shape_speed: 0.0, ..noise }, 700.0, 0.0),
         ("held", Case { mark: NOISE, ..held }, 1296.0, 0.0),
         ("would buzz", Case { mark: MURKY, ..held }, 1296.0, 0.0),
         ("would not", Case { mark: Mark { correlation: 0.75, ..MURKY }, ..held }, 200.0, 0.75),

@@ -78,7 +78,7 @@ fn a_node_that_has_lost_the_shape_jumps_to_it() {
     assert_near(place(&crossing(next(UP, -1030.0)).to), -30.0, "far");
     assert_waits(&[
         ("within a leap", UP, -240.0, 610.0),
-        ("noise may be further", Case { mark: NOISE, chance: 1.0, ..UP }, -600.0, 1449.6),
+        ("noise may be further", Case { mark: NOISE, chance: 1.0, ..UP }, -600.0, 1387.2),
     ]);
 }
 

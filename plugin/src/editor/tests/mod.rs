@@ -81,6 +81,7 @@ impl Rig {
 
     fn sized(role: Role, size: Vec2, scale: f32) -> Self {
         let params = Arc::new(Parameters::new(role));
+        params.geometry.lock().size = size;
         let host = Arc::<Recorder>::default();
         let folder = tempfile::tempdir().unwrap();
         let (publisher, watcher) = crate::monitor::connect();

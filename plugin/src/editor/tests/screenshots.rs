@@ -12,7 +12,7 @@ fn render() {
         |path: PathBuf| Audio::read(&mut Decoder::open(&path, None).unwrap(), |_| Ok(())).unwrap();
     let save = |rig: &mut Rig, name: &str| {
         rig.ui.remove_cursor();
-        rig.ui.run_steps(3);
+        rig.ui.run_steps(40);
         let image = rig.ui.render().unwrap();
         assert!(image.pixels().any(|pixel| pixel.0 == theme::AMBER.to_array()), "{name} is blank");
         image.save(folder.join(name).with_extension("png")).unwrap();
@@ -33,10 +33,14 @@ fn render() {
         rig.pick("Presets", "Trio");
         rig.automate(CorrectionTime, 20.0);
         rig.click("Voices tab");
-        rig.play(&phrase.channels[0], &[]);
+        let (first, rest) = phrase.channels[0].split_at(phrase.frames() * 9 / 10);
+        rig.play(first, &[]);
+        let advice = rig.ui.query_by_label_contains("use it").map(|button| button.rect().center());
+        advice.into_iter().for_each(|place| rig.click_at(place, PointerButton::Primary, 1));
+        rig.play(&[&phrase.channels[0][..], first].concat(), &[]);
         save(&mut rig, "harmony");
         rig.automate(Freeze, true);
-        rig.play(&silence(1.0), &[60, 67].map(|key| Event::NoteOn(Address::new(0, key), 0.8)));
+        rig.play(rest, &[60, 67].map(|key| Event::NoteOn(Address::new(0, key), 0.8)));
         rig.click("Tuning tab");
         rig.click("Presets");
         save(&mut rig, "frozen");
