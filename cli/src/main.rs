@@ -2,8 +2,11 @@
 
 #![forbid(unsafe_code)]
 
+mod batch;
 mod commands;
 mod options;
+mod outputs;
+mod sound;
 mod terminal;
 
 use clap::error::ErrorKind;
@@ -14,7 +17,8 @@ use untangle_files::Result;
 
 /// Controls the pitch and the progress of the timbre of a single-line sound independently.
 ///
-/// Reads WAV, AIFF, CAF, FLAC, Ogg Vorbis, MP3 and M4A. Writes WAV, whole or not at all.
+/// Reads WAV, AIFF, CAF, FLAC, MP3, MP4, Ogg and WebM. Writes WAV or FLAC, whole or not at all.
+/// A name of - is standard input or output.
 #[derive(Parser)]
 #[command(name = "untangle", version, after_help = EXAMPLES, arg_required_else_help = true)]
 struct Cli {
@@ -25,6 +29,7 @@ struct Cli {
 const EXAMPLES: &str = "\
 Examples:
   untangle shift voice.wav up.wav --pitch 7 --formant 100
+  untangle shift take.m4a tuned.flac --preset 'natural tuning'
   untangle analyze note.flac
   untangle play note.flac song.mid song.wav
 
@@ -52,6 +57,7 @@ fn main() -> ExitCode {
     terminal::set_up();
     match parse().map(run) {
         Ok(Ok(())) => ExitCode::SUCCESS,
+        Ok(Err(refusal)) if refusal.is_broken_pipe() => ExitCode::SUCCESS,
         Ok(Err(refusal)) => {
             terminal::complain(refusal);
             ExitCode::FAILURE

@@ -1,11 +1,11 @@
 //! Options that several commands share.
 
 use crate::terminal::{self, Progress};
-use clap::{Args, ValueEnum};
+use clap::Args;
 use std::path::Path;
 use untangle_core::{Hertz, Period};
 use untangle_engine::{HIGHEST_RATE, Setting};
-use untangle_files::{Analysed, Audio, Decoder, Depth, Error, Result, SamplerInfo};
+use untangle_files::{Analysed, Audio, Decoder, Error, Result, SamplerInfo};
 
 /// A parser for finite numbers from `low` to `high`.
 pub fn within(low: f64, high: f64) -> impl Fn(&str) -> std::result::Result<f64, String> + Clone {
@@ -32,7 +32,7 @@ impl Input {
     pub fn read(&self, path: &Path) -> Result<(Audio, Option<SamplerInfo>)> {
         let mut decoder = Decoder::open(path, self.input_rate)?;
         let progress = Progress::new("Reading", path);
-        let audio = Audio::read(&mut decoder, |share| progress.check(share))?;
+        let audio = Audio::read(&mut decoder, |share| progress.tell(share))?;
         drop(progress);
         terminal::warn(decoder.warnings());
         Ok((audio, decoder.sampler_info()))
@@ -50,7 +50,7 @@ pub struct KnownPitch {
 }
 
 impl KnownPitch {
-    fn period(&self, rate: f64) -> Result<Option<Period>> {
+    pub fn period(&self, rate: f64) -> Result<Option<Period>> {
         match self.frequency.map(|hertz| Hertz(hertz).period(rate)).or(self.period.map(Period)) {
             Some(period) if period.0 < 2.0 => Err(Error::new(format_args!(
                 "the frequency must be at most {} Hz, half the input's rate",
@@ -82,44 +82,4 @@ impl NoteInput {
         let (audio, sampler) = self.input.read(path)?;
         Ok(Note { period: self.known.period(audio.rate)?, sound: Analysed::new(&audio), sampler })
     }
-}
-
-#[derive(Args)]
-pub struct Output {
-    /// How samples are stored; 16 bits are dithered
-    #[arg(long, value_enum, default_value = "float")]
-    bits: Bits,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Bits {
-    #[value(name = "16")]
-    Sixteen,
-    #[value(name = "24")]
-    TwentyFour,
-    #[value(alias = "32")]
-    Float,
-}
-
-impl Output {
-    pub fn depth(&self) -> Depth {
-        match self.bits {
-            Bits::Sixteen => Depth::Int16,
-            Bits::TwentyFour => Depth::Int24,
-            Bits::Float => Depth::Float,
-        }
-    }
-}
-
-/// Refuses an output that is an input, or whose name promises a format that we do not write.
-pub fn check_output<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
-    untangle_files::check_distinct(output, inputs)?;
-    let extension = output.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    if ["aif", "aifc", "aiff", "caf", "flac", "m4a", "mid", "mp3", "ogg", "opus"]
-        .contains(&&*extension)
-    {
-        return Err(Error::new("the output is always WAV; give it a name that ends in .wav")
-            .in_file(output));
-    }
-    Ok(())
 }

@@ -3,6 +3,8 @@
 use std::fmt::{self, Display};
 use std::path::Path;
 
+const BROKEN_PIPE: &str = "the pipe has been closed";
+
 /// One line that names a cause.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error(String);
@@ -16,6 +18,11 @@ impl Error {
         let escape =
             |c: char| if c.is_control() { c.escape_default().collect() } else { c.to_string() };
         Self(cause.to_string().chars().map(escape).collect())
+    }
+
+    /// Whether it is only that the reader of a pipe has had enough.
+    pub fn is_broken_pipe(&self) -> bool {
+        self.0.ends_with(BROKEN_PIPE)
     }
 
     /// The same cause, with the file that it concerns.
@@ -34,10 +41,11 @@ impl std::error::Error for Error {}
 
 impl From<std::io::Error> for Error {
     fn from(error: std::io::Error) -> Self {
-        use std::io::ErrorKind::{IsADirectory, NotFound, UnexpectedEof};
+        use std::io::ErrorKind::{BrokenPipe, IsADirectory, NotFound, UnexpectedEof};
         match error.kind() {
             NotFound => Self::new("there is no such file or folder"),
             IsADirectory => Self::new("this is a folder, not a file"),
+            BrokenPipe => Self::new(BROKEN_PIPE),
             UnexpectedEof => Self::new("the file is cut short"),
             _ => Self::new(error),
         }

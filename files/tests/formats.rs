@@ -1,6 +1,7 @@
-//! One sound, saved in each of the ways that programs and recorders save a WAV file.
+//! One sound, saved in each of the ways that programs and recorders save it.
 
 use untangle_files::{Audio, Decoder, Result};
+use untangle_testkit::{damaged, mutations};
 
 const SAMPLES: [f64; 6] = [0.5, -0.25, 0.0, 0.75, -1.0, 0.125];
 
@@ -153,17 +154,61 @@ fn companded_and_adpcm_samples_decode_to_their_known_values() {
     assert_eq!(first_samples(0x11, 8, 4, &[0xE8, 0x03, 0, 0, 0x04, 0, 0, 0]), [1000, 1007]);
 }
 
+const BIG: Style = Style { magic: b"RIFX", ..PLAIN };
+
+/// With `before` ahead of the sound, and `size` as the stated size of that.
+fn aiff(before: &[u8], size: usize) -> Vec<u8> {
+    let common = [0, 2, 0, 0, 0, 3, 0, 16, 0x40, 0x0E, 0xAC, 0x44, 0, 0, 0, 0, 0, 0];
+    let sound = BIG.chunk(b"SSND", size, &[&[0; 8], &BIG.data()[..]].concat());
+    [&BIG.chunk(b"FORM", 0, b"AIFF"), &BIG.chunk(b"COMM", 18, &common), before, &sound].concat()
+}
+
+fn caf(size: i64) -> Vec<u8> {
+    let fields = [2u32, 4, 1, 2, 16].map(u32::to_be_bytes).concat();
+    let description =
+        [&32u64.to_be_bytes()[..], &44_100f64.to_be_bytes(), b"lpcm", &fields].concat();
+    [b"caff\0\x01\0\0desc", &description[..], b"data", &size.to_be_bytes(), &[0; 4], &PLAIN.data()]
+        .concat()
+}
+
+fn wave64(size: u64) -> Vec<u8> {
+    let header = |id: &[u8; 4], size: u64| [&id[..], &[0xD3; 12], &size.to_le_bytes()].concat();
+    let (kind, format) = (&header(b"wave", 0)[..16], &PLAIN.file(&[], 0, &[])[20..36]);
+    [&header(b"riff", 0), kind, &header(b"fmt ", 40), format, &header(b"data", size), &PLAIN.data()]
+        .concat()
+}
+
 #[test]
-fn an_aiff_file_gives_the_same_sound() {
-    let big = Style { magic: b"RIFX", ..PLAIN };
-    let common = big.chunk(
-        b"COMM",
-        18,
-        &[0, 2, 0, 0, 0, 3, 0, 16, 0x40, 0x0E, 0xAC, 0x44, 0, 0, 0, 0, 0, 0],
-    );
-    let sound = big.chunk(b"SSND", 20, &[&[0; 8], &big.data()[..]].concat());
-    assert_eq!(
-        read(&big.chunk(b"FORM", 58, &[b"AIFF", &common[..], &sound].concat())),
-        Ok(clean(1))
-    );
+fn aiff_caf_and_wave64_give_the_same_sound_finished_or_not() {
+    let files =
+        [aiff(&[], 20), aiff(&[], 0), aiff(&[], 8), caf(16), caf(-1), wave64(36), wave64(!0)];
+    for (index, file) in files.iter().enumerate() {
+        assert_eq!(read(file), Ok(clean(1)), "file {index}");
+    }
+}
+
+#[test]
+fn an_aiff_instrument_has_its_root_and_its_loop() {
+    let marks = b"\0\x02\0\x05\0\0\x07\xd0\x02in\0\0\x06\0\0\x0f\xa0\x03out";
+    let instrument = [69, 10, 0, 127, 1, 127, 0, 0, 0, 1, 0, 5, 0, 6, 0, 0, 0, 0, 0, 0];
+    let before = [BIG.chunk(b"MARK", 22, marks), BIG.chunk(b"INST", 20, &instrument)].concat();
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, aiff(&before, 20)).unwrap();
+    let info = Decoder::open(file.path(), None).unwrap().sampler_info().unwrap();
+    assert_eq!((info.key, info.looped), (68.9, Some(2000..4000)));
+}
+
+#[test]
+fn damaged_headers_of_every_family_do_no_harm() {
+    let marks = BIG.chunk(b"MARK", 10, b"\0\x01\0\x05\0\0\x07\xd0\x01a");
+    for (file, seed) in
+        [aiff(&marks, 20), caf(16), wave64(36)].iter().cycle().zip(0..mutations(1500))
+    {
+        // A panic would be caught, and refused in these words.
+        let outcome = read(&damaged(&mut fastrand::Rng::with_seed(seed), file));
+        assert!(
+            !outcome.is_err_and(|it| it.to_string().ends_with("file is damaged")),
+            "seed {seed}"
+        );
+    }
 }

@@ -96,8 +96,17 @@ fn a_preset_and_a_curve_come_back_exactly() {
 #[test]
 fn damaged_wav_files_do_no_harm() {
     let looped = Looped::new(&note(), [None; 2], untangle_core::Curve::ZigZag, None).unwrap();
-    let bytes =
-        [saved(|path| looped.save(path, Depth::Int16)), b"guan\x06\0\0\0TE: 2\n".to_vec()].concat();
+    let more: &[u8] =
+        b"guan\x06\0\0\0TE: 2\ncue \x1c\0\0\0\x01\0\0\0\x07\0\0\0____data________\x09\0\0\0\
+        LIST\x14\0\0\0adtlltxt\x08\0\0\0\x07\0\0\0\x09\0\0\0LIST\x0e\0\0\0INFOINAM\x02\0\0\0a\0";
+    let bytes = [&saved(|path| looped.save(path, Depth::Int16)), more].concat();
+    let shift = Shift { timing: Timing::Speed(-9.0), input_rate: Some(48e3), ..Shift::default() };
+    survives(&bytes, 300, |bytes| {
+        as_file(bytes, |input| {
+            let job = ShiftJob::new(&shift, input, |_| {})?;
+            as_file(&[], |output| job.run(output, Depth::Float, |_| Ok(())).map(drop))
+        })
+    });
     survives(&bytes, 1500, |bytes| {
         let mut decoder = as_file(bytes, |path| Decoder::open(path, None))?;
         let audio = Audio::read(&mut decoder, |_| Ok(()))?;
@@ -151,6 +160,20 @@ fn damaged_curves_do_no_harm() {
 }
 
 #[test]
+fn damaged_tunings_do_no_harm() {
+    let scale = b"! x\nx\n4\n204.0\n5/4\n3/2\n3\n";
+    let sounds = |scala: Scala| {
+        assert!((0..128).filter_map(|key| scala.tuning().key(key, 11)).all(f64::is_finite));
+        assert_eq!(Scala::from_stored(&scala.to_stored()), Ok(scala));
+    };
+    survives(scale, 3000, |bytes| Scala::parse("x", bytes).map(sounds));
+    let scala = Scala::parse("x", scale).unwrap();
+    survives(b"3\n0\n127\n60\n62\n440.0\n4\n0\nx\n3\n", 3000, |bytes| {
+        scala.parse_mapping(bytes).map(sounds)
+    });
+}
+
+#[test]
 fn damaged_songs_do_no_harm() {
     let song = b"MThd\0\0\0\x06\0\0\0\x01\0\x60MTrk\0\0\0\x13\0\xff\x51\x03\x07\xa1\x20\0\x90\x45\x7f\x60\x80\x45\0\0\xff\x2f\0";
     survives(song, 3000, |bytes| {
@@ -187,4 +210,20 @@ fn shifting_ten_times_the_length_takes_no_more_memory() {
     // The first run also builds the tables that all share.
     let [_, short, long] = [1, 1, 10].map(peak_bytes);
     assert!(long <= short + 4096, "{long} bytes against {short}");
+}
+
+#[test]
+fn a_long_sounds_excerpts_tell_how_well_it_packs() {
+    let wavering = |t: f64| 440.0 + 9.0 * (30.0 * t).sin();
+    let sound = untangle_testkit::signal::voice(12.0, wavering, &[0.3, 0.2, 0.1]);
+    let analysed = Analysed::new(&Audio { rate: 48e3, channels: vec![sound.clone()] });
+    let packed = Packed::new(&analysed, 5.0, false, None, |_| Ok(())).unwrap();
+    let bytes = saved(|path| packed.save(path, Depth::Float));
+    let restored = unpack(&mut as_file(&bytes, |it| Decoder::open(it, None)).unwrap(), |_| Ok(()));
+    let error = untangle_testkit::measure::residue(&restored.unwrap().channels[0], &sound);
+    assert!(
+        error < -40.0 && packed.signal_to_error() > 40.0,
+        "{error}, {}",
+        packed.signal_to_error()
+    );
 }

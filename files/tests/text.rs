@@ -31,7 +31,7 @@ fn a_curve_is_the_same_however_a_spreadsheet_saves_it() {
         "sep=;\n\"0\";\"-1,5\"\n\"0,25\";\"2\"\n\"2\";\"2\"",
         "\"0\",\"-1,5\"\n\"0,25\",\"2\"\n2,2",
         "time\tvalue\n0\t−1,5\n0,25\t+2\n2E0\t2,0\n",
-        "# a comment\n  0   -1.5 # low\n.25 2\n2. 2\n",
+        "#####\n#Bend!\n## 2 bars\n#1,5\n  0   -1.5 # low\n.25 2\n2. 2\n",
         "0, -1.5\n0.25, 2\n2 , 2\n",
     ];
     for text in spellings {
@@ -55,6 +55,11 @@ fn a_curve_that_could_be_misread_is_refused_with_its_line() {
         ("0,0\n1,NaN\n", "line 2: \"NaN\" is not a number"),
         ("0:00,1\n1,2\n", "line 1: \"0:00\" is not a number"),
         ("0;0\n1;1.234,5\n", "line 2"),
+        ("0,0\n#REF!,12\n1,0\n", "line 2: \"#REF!\" is not a number"),
+        ("#N/A\t#N/A\n1\t0\n", "line 1: \"#N/A\" is not a number"),
+        ("0;0\n\"#BEZUG!\";1\n", "line 2: \"#BEZUG!\""),
+        ("0,0\n####,1\n", "line 2: \"####\""),
+        ("0,0\n1,#DIV/0!\n", "line 2: \"#DIV/0!\""),
         ("time,value\nn/a,0\n1,2\n", "line 2: \"n/a\" is not a number"),
     ];
     for (text, cause) in cases {
@@ -87,5 +92,20 @@ fn a_bad_preset_is_refused_with_its_line() {
     for (text, cause) in cases {
         let error = Preset::parse(text.as_bytes()).unwrap_err().to_string();
         assert!(error.contains(cause), "{text}: {error}");
+    }
+}
+
+/// They are the first release's own presets, and are never written again.
+#[test]
+fn the_first_presets_still_open_whole() {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/presets-1");
+    let paths: Vec<_> = std::fs::read_dir(folder).unwrap().map(|it| it.unwrap().path()).collect();
+    assert_eq!(paths.len(), 14);
+    for path in paths {
+        let text = std::fs::read_to_string(&path).unwrap();
+        let lines = text.lines().filter(|line| line.contains('=') && !line.starts_with('#'));
+        let names: Vec<_> = lines.map(|line| line.split(" =").next().unwrap()).collect();
+        let settings = Preset::read(&path).unwrap().settings;
+        assert_eq!(settings.iter().map(|it| it.0.spec().name).collect::<Vec<_>>(), names);
     }
 }

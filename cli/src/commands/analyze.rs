@@ -1,14 +1,15 @@
 //! `untangle analyze`.
 
 use crate::options::{Note, NoteInput};
+use crate::outputs::{Replace, check_not_shown};
 use crate::terminal::{self, Progress};
 use serde_json::{Value, json};
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use untangle_core::Hertz;
-use untangle_engine::note_name;
+use untangle_engine::{Setting, note_name};
 use untangle_files::{Contour, Decoder, Error, Overview, Picture, Result, SamplerInfo};
-use untangle_files::{check_distinct, write_whole};
+use untangle_files::{is_standard_stream, midi_file, write_whole};
 
 const PICTURE: [usize; 2] = [1200, 400];
 
@@ -16,9 +17,10 @@ const EXAMPLES: &str = "\
 Examples:
   untangle analyze note.flac
   untangle analyze note.flac --json
-  untangle analyze line.wav --csv track.csv --png cylinder.png";
+  untangle analyze line.wav --csv track.csv --png cylinder.png
+  untangle analyze line.wav --midi line.mid --bends";
 
-/// Reports a sound's format and pitch, and pictures its cylinder
+/// Reports a sound's format, pitch and key, writes down its notes, and pictures its cylinder
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
@@ -34,8 +36,16 @@ pub struct Args {
     /// Writes the cylinder, unrolled: level stripes show a right period
     #[arg(long, value_name = "FILE")]
     png: Option<PathBuf>,
+    /// Writes the notes as a MIDI file
+    #[arg(long, value_name = "FILE")]
+    midi: Option<PathBuf>,
+    /// Adds each note's inflections to that, as pitch bend
+    #[arg(long, requires = "midi")]
+    bends: bool,
     #[command(flatten)]
     note: NoteInput,
+    #[command(flatten)]
+    replace: Replace,
 }
 
 struct Findings {
@@ -47,18 +57,27 @@ struct Findings {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    for output in [&args.csv, &args.png].into_iter().flatten() {
-        check_distinct(output, [args.path.as_path()])?;
+    let outputs: Vec<_> = [&args.csv, &args.png, &args.midi].into_iter().flatten().collect();
+    for (index, output) in outputs.iter().enumerate() {
+        let full = |path| std::path::absolute(path).ok();
+        if outputs[..index].iter().any(|other| full(other) == full(output)) {
+            return Err(
+                Error::new("the track, the picture and the notes need a file each").in_file(output)
+            );
+        }
+        args.replace.check_report(output, &[&args.path])?;
     }
-    if let Some(both) = args.csv.as_ref().filter(|_| args.csv == args.png) {
-        return Err(Error::new("the track and the picture need a file each").in_file(both));
-    }
+    args.png.iter().chain(&args.midi).try_for_each(|path| check_not_shown(path))?;
     let open = || Decoder::open(&args.path, args.note.input.input_rate);
     let (mut decoder, progress) = (open()?, Progress::new("Analysing", &args.path));
+    let period = args.note.known.period(decoder.rate())?;
+    // The picture holds the whole sound, so it is the first to find one too long.
+    args.png.iter().try_for_each(|path| save_picture(args, path))?;
     let overview = Overview::of_file(&mut decoder, |share| progress.show(0.3 * share))?;
-    let contour =
+    let mut contour =
         Contour::of_file(&mut open()?, &overview, |share| progress.show(0.3 + 0.7 * share))?;
     drop(progress);
+    period.into_iter().for_each(|period| contour.fix(period, decoder.rate()));
     let findings = Findings {
         rate: decoder.rate(),
         channels: decoder.channels(),
@@ -67,12 +86,17 @@ pub fn run(args: &Args) -> Result<()> {
         sampler: decoder.sampler_info(),
     };
 
-    match &args.png {
-        Some(path) => save_picture(args, path)?,
-        None => terminal::warn(decoder.warnings()),
+    if args.png.is_none() {
+        terminal::warn(decoder.warnings());
     }
     if let Some(path) = &args.csv {
         write_whole(path, findings.track().as_bytes())?;
+    }
+    if let Some(path) = &args.midi {
+        write_whole(path, &midi_file(&findings.contour.notes(findings.rate), args.bends))?;
+    }
+    if outputs.into_iter().any(|path| is_standard_stream(path)) {
+        return Ok(());
     }
     terminal::print(&if args.json {
         format!("{:#}\n", findings.json())
@@ -86,8 +110,15 @@ impl Findings {
         self.overview.frames() as f64 / self.rate
     }
 
+    /// The likeliest key and scale, as the plugin's parameters name them.
+    fn key(&self) -> Option<[String; 2]> {
+        let guess = self.contour.key(self.rate, Hertz(Setting::Reference.spec().default.into()))?;
+        let values = [(Setting::Key, guess.key.into()), (Setting::KeyScale, guess.scale.into())];
+        Some(values.map(|(setting, plain)| setting.spec().format(plain)))
+    }
+
     fn json(&self) -> Value {
-        let root = self.contour.root;
+        let (root, key) = (self.contour.root, self.key());
         let looped = self.sampler.as_ref().and_then(|info| info.looped.clone());
         let rate =
             if self.rate.fract() == 0.0 { json!(self.rate as u32) } else { json!(self.rate) };
@@ -104,6 +135,8 @@ impl Findings {
             "sampler_key": self.sampler.as_ref().map(|info| info.key),
             "loop_start": looped.as_ref().map(|frames| frames.start),
             "loop_end": looped.map(|frames| frames.end.min(self.overview.frames()) - 1),
+            "key": key.as_ref().map(|[key, _]| key),
+            "scale": key.as_ref().map(|[_, scale]| scale),
         })
     }
 
@@ -130,6 +163,7 @@ impl Findings {
             ]),
             None => rows.push(("Pitch", "none: unpitched or too short".to_owned())),
         }
+        rows.extend(self.key().map(|names| ("Likely key", names.join(" "))));
         if let Some(info) = &self.sampler {
             rows.push(("Stored root", note_name(Hertz::of_key(info.key))));
             rows.extend(info.looped.iter().map(|looped| {

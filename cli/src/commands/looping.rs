@@ -1,9 +1,10 @@
 //! `untangle loop`.
 
-use crate::options::{Note, NoteInput, Output, check_output, within};
+use crate::options::{Note, NoteInput, within};
+use crate::outputs::Output;
 use crate::terminal;
 use std::path::PathBuf;
-use untangle_files::{Error, Looped, Result, check_distinct, write_whole};
+use untangle_files::{Error, Looped, Result, is_standard_stream, write_whole};
 
 const EXAMPLES: &str = "\
 Without --start and --end, it uses the loop stored in the file, or else the steadiest stretch.
@@ -19,7 +20,7 @@ pub struct Args {
     /// The recording of one note
     #[arg(value_name = "IN")]
     path: PathBuf,
-    /// The WAV file to write, with its root and loop
+    /// The WAV or FLAC file to write, with its root and loop
     #[arg(value_name = "OUT")]
     output: PathBuf,
     /// Where the looped stretch of the input begins
@@ -48,12 +49,12 @@ enum Curve {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    check_output(&args.output, [args.path.as_path()])?;
+    args.format.check(&args.output, &[&args.path])?;
     let sfz = args.output.with_extension("sfz");
     let sample = args.output.file_name().unwrap_or_default().to_string_lossy();
     if args.sfz {
-        check_distinct(&sfz, [args.path.as_path()])?;
         if sfz == args.output
+            || is_standard_stream(&args.output)
             || sample.contains(['=', '<', '\n', '\r', char::REPLACEMENT_CHARACTER])
         {
             return Err(Error::new(
@@ -61,6 +62,7 @@ pub fn run(args: &Args) -> Result<()> {
             )
             .in_file(&args.output));
         }
+        args.format.replace.check_report(&sfz, &[&args.path])?;
     }
     let Note { sound, period, sampler } = args.note.read(&args.path)?;
     let rate = sound.tone.rate();

@@ -1,6 +1,7 @@
 //! `untangle pack` and `untangle unpack`.
 
-use crate::options::{Note, NoteInput, Output, check_output, within};
+use crate::options::{Note, NoteInput, within};
+use crate::outputs::{Output, check_wav};
 use crate::terminal::{self, Progress};
 use std::path::PathBuf;
 use untangle_files::{Decoder, Packed, Result};
@@ -41,7 +42,7 @@ pub struct UnpackArgs {
     /// The packed WAV file
     #[arg(value_name = "IN")]
     path: PathBuf,
-    /// The WAV file to write
+    /// The WAV or FLAC file to write
     #[arg(value_name = "OUT")]
     output: PathBuf,
     #[command(flatten)]
@@ -49,11 +50,12 @@ pub struct UnpackArgs {
 }
 
 pub fn pack(args: &PackArgs) -> Result<()> {
-    check_output(&args.output, [args.path.as_path()])?;
+    check_wav(&args.output, "a packed file is always WAV; end its name in .wav")?;
+    args.format.check(&args.output, &[&args.path])?;
     let Note { sound, period, .. } = args.note.read(&args.path)?;
     let progress = Progress::new("Packing", &args.path);
     let packed =
-        Packed::new(&sound, args.factor, args.adaptive, period, |share| progress.check(share));
+        Packed::new(&sound, args.factor, args.adaptive, period, |share| progress.tell(share));
     let packed = packed.map_err(|error| error.in_file(&args.path))?;
     progress.finish(&args.output, packed.save(&args.output, args.format.depth())?);
     terminal::remark(format_args!(
@@ -64,10 +66,10 @@ pub fn pack(args: &PackArgs) -> Result<()> {
 }
 
 pub fn unpack(args: &UnpackArgs) -> Result<()> {
-    check_output(&args.output, [args.path.as_path()])?;
+    args.format.check(&args.output, &[&args.path])?;
     let mut decoder = Decoder::open(&args.path, None)?;
     let progress = Progress::new("Unpacking", &args.path);
-    let audio = untangle_files::unpack(&mut decoder, |share| progress.check(share))?;
+    let audio = untangle_files::unpack(&mut decoder, |share| progress.tell(share))?;
     progress.finish(&args.output, audio.save(&args.output, args.format.depth())?);
     Ok(())
 }

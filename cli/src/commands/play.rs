@@ -1,7 +1,9 @@
 //! `untangle play`.
 
-use crate::options::{Input, Output, check_output, setting, within};
-use crate::terminal::Progress;
+use crate::options::{Input, setting, within};
+use crate::outputs::Output;
+use crate::sound::{Assignment, Choice, assignment};
+use crate::terminal::{self, Progress};
 use std::path::PathBuf;
 use untangle_engine::{HIGHEST_RATE, Setting};
 use untangle_files::{Analysed, Error, Performance, Result, Song};
@@ -33,15 +35,17 @@ pub struct Args {
     /// The standard MIDI file
     #[arg(value_name = "SONG.mid")]
     song: PathBuf,
-    /// The WAV file to write
+    /// The WAV or FLAC file to write
     #[arg(value_name = "OUT")]
     output: PathBuf,
     /// The key that plays the tone as it is, such as C4 or 60 [default: its pitch]
     #[arg(long, value_name = "KEY", value_parser = setting(Setting::Root))]
     root: Option<f32>,
     /// Sets one of the plugin's parameters; may be repeated
-    #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
-    set: Vec<(Setting, f32)>,
+    #[arg(long, value_name = "NAME=VALUE", value_parser = assignment(is_playable))]
+    set: Vec<Assignment>,
+    #[command(flatten)]
+    choice: Choice,
     #[command(flatten)]
     input: Input,
     /// The output's sample rate [default: the tone's, or 48000 if that is not for listening]
@@ -52,41 +56,42 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    check_output(&args.output, [args.tone.as_path(), &args.song])?;
-    let song = Song::read(&args.song)?;
+    let inputs: Vec<_> = args.choice.files().chain([&*args.tone, &args.song]).collect();
+    args.format.check(&args.output, &inputs)?;
+    let sound = args.choice.read(is_playable, &args.set)?;
+    let mut song = Song::read(&args.song)?;
+    let drums = if sound.is(Setting::Mpe, true) { 0 } else { song.remove_drums() };
+    let notice = format_args!("channel 10 is for drums, and is left out; its notes: {drums}");
+    terminal::warn((drums > 0).then(|| Error::new(notice).in_file(&args.song)));
     let (audio, sampler) = args.input.read(&args.tone)?;
     let tone = Analysed::new(&audio.at_most_stereo());
     if tone.peak == 0.0 {
         return Err(Error::new("the sound is silent").in_file(&args.tone));
     }
-    let given = args.root.or(args.set.iter().rfind(|set| set.0 == Setting::Root).map(|set| set.1));
+    let given = args.root.or(sound.given(Setting::Root));
     let heard = tone.contour.root.map(|root| root.hertz.key());
     let root = given.map(f64::from).or(heard).or(sampler.as_ref().map(|info| info.key));
 
     let mut settings = sampler
         .and_then(|info| info.loop_settings(tone.tone.frames()))
         .map_or(Vec::new(), Vec::from);
-    settings.extend(&args.set);
+    settings.extend(&sound.settings);
+    settings.extend(
+        args.root.into_iter().flat_map(|root| [(Setting::Root, root), (Setting::AutoRoot, 0.0)]),
+    );
     let own_rate = Some(tone.tone.rate()).filter(|rate| (8e3..=192e3).contains(rate));
     let rate = args.rate.or(own_rate).unwrap_or(48e3).round();
     let root = root.unwrap_or(Setting::Root.spec().default.into());
     let performance = Performance { tone: &tone, root, song: &song, settings: &settings, rate };
     let progress = Progress::new("Writing", &args.output);
     let written =
-        performance.save(&args.output, args.format.depth(), |share| progress.check(share))?;
+        performance.save_in(sound.tuning.as_ref(), &args.output, args.format.depth(), |share| {
+            progress.tell(share)
+        })?;
     progress.finish(&args.output, written);
     Ok(())
 }
 
-fn assignment(text: &str) -> std::result::Result<(Setting, f32), String> {
-    let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE, such as release=800")?;
-
-    let playable = || Setting::ALL.iter().copied().filter(|setting| !LIVE_ONLY.contains(setting));
-    let Some(found) = playable().find(|&setting| Setting::named(name) == Some(setting)) else {
-        let names: Vec<String> = playable()
-            .map(|setting| setting.spec().name.to_lowercase().replace(' ', "-"))
-            .collect();
-        return Err(format!("the names are {}", names.join(", ")));
-    };
-    Ok((found, setting(found)(value)?))
+fn is_playable(setting: Setting) -> bool {
+    !LIVE_ONLY.contains(&setting)
 }

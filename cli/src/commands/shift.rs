@@ -1,11 +1,14 @@
 //! `untangle shift`.
 
-use crate::options::{Input, KnownPitch, Output, check_output, setting, within};
+use crate::batch::{self, Take};
+use crate::options::{Input, KnownPitch, setting, within};
+use crate::outputs::Output;
+use crate::sound::{Assignment, Choice, Sound, assignment};
 use crate::terminal::{self, Progress};
 use std::path::{Path, PathBuf};
 use untangle_core::{Hertz, Period, Semitones};
-use untangle_engine::{HIGHEST_RATE, Setting};
-use untangle_files::{Curve, Error, Result, Shift, ShiftJob, Timing};
+use untangle_engine::{HIGHEST_RATE, KeyScale, PeriodMode, Setting};
+use untangle_files::{Curve, Error, Result, Shift, ShiftJob, Timing, check_distinct};
 
 /// Ten octaves: enough to bring infrasound or ultrasound into hearing.
 const WIDEST: f64 = 120.0;
@@ -20,13 +23,19 @@ Examples:
   untangle shift line.wav bent.wav --pitch-curve bend.csv
   untangle shift bat.wav heard.wav --ratio 0.1 --rate 48000
   untangle shift rain.wav tone.wav --frequency 220 --speed 0.05
-  untangle shift a.wav b.flac lower/ --pitch -12";
+  untangle shift a.wav b.flac lower/ --pitch -12
+  untangle shift takes/ tuned/ --preset 'natural tuning' --set key=D --set scale=major
+  ffmpeg -i film.mkv -f wav - | untangle shift - - --pitch 2 | ffplay -";
+
+/// The settings that have options of their own, or no place among a shift's.
+const SPELLED_OUT: [Setting; 4] =
+    [Setting::Pitch, Setting::Speed, Setting::Period, Setting::ManualFrequency];
 
 /// Changes the pitch and the speed of a sound, independently
 #[derive(clap::Args)]
 #[command(override_usage = "untangle shift [OPTIONS] <IN>... <OUT>", after_help = EXAMPLES, allow_negative_numbers = true)]
 pub struct Args {
-    /// The sound and the WAV file to write; or several sounds, and a folder to write into
+    /// The sound and the WAV or FLAC file to write; or sounds or folders, and a folder to write into
     #[arg(value_name = "FILES", required = true)]
     files: Vec<PathBuf>,
     /// Semitones up or down
@@ -38,9 +47,9 @@ pub struct Args {
     /// Semitones over time
     #[arg(long, value_name = "FILE", conflicts_with_all = ["pitch", "ratio"])]
     pitch_curve: Option<PathBuf>,
-    /// How fast the timbre moves; below 0, backwards
-    #[arg(long, value_name = "V", value_parser = speed, default_value = "1")]
-    speed: f64,
+    /// How fast the timbre moves; below 0, backwards [default: 1]
+    #[arg(long, value_name = "V", value_parser = speed)]
+    speed: Option<f64>,
     /// The second of the input to play, over time; its last point ends the output
     #[arg(long, value_name = "FILE", conflicts_with = "speed")]
     shape_curve: Option<PathBuf>,
@@ -62,6 +71,14 @@ pub struct Args {
     /// paper, standard or high [default: standard]
     #[arg(long, value_parser = setting(Setting::Quality))]
     quality: Option<f32>,
+    /// Sets one of the plugin's parameters, after any preset; may be repeated
+    #[arg(long, value_name = "NAME=VALUE", value_parser = assignment(is_for_files))]
+    set: Vec<Assignment>,
+    #[command(flatten)]
+    choice: Choice,
+    /// Writes FLAC into a folder, in place of WAV
+    #[arg(long)]
+    flac: bool,
     #[command(flatten)]
     known: KnownPitch,
     #[command(flatten)]
@@ -74,30 +91,32 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let (shift, outputs) = (args.shift()?, args.outputs()?);
-    let curves = [&args.pitch_curve, &args.shape_curve, &args.phase_curve];
-    for output in &outputs {
-        check_output(
-            output,
-            args.inputs().iter().chain(curves.into_iter().flatten()).map(PathBuf::as_path),
-        )?;
-    }
-    // Every input is checked before anything is written.
-    let check = |input| {
-        let progress = Progress::new("Reading", input);
-        ShiftJob::new(&shift, input, |share| progress.show(share))
-    };
-    let jobs = args.inputs().iter().map(PathBuf::as_path).map(check).collect::<Result<Vec<_>>>()?;
-    if args.is_to_folder() {
+    let (sound, depth) = (args.sound()?, args.format.depth());
+    let (shift, takes) = (args.shift(&sound)?, args.takes()?);
+    // Every input is checked before anything is written, and its header before any is read.
+    takes.iter().try_for_each(|take| ShiftJob::check(&shift, &take.input, &take.output, depth))?;
+    let progress = Progress::new("Reading", &args.inputs()[0]);
+    let jobs = batch::each(&takes, &progress, |take, report| {
+        let mut job = ShiftJob::new(&shift, &take.input, report)?;
+        sound.tuning.iter().for_each(|scala| job.tune(scala.tuning()));
+        Ok((job, &take.output))
+    })?;
+    drop(progress);
+    terminal::warn(jobs.iter().flat_map(|(job, _)| job.warnings.clone()));
+
+    if batch::is_folder(args.output()) {
         std::fs::create_dir_all(args.output())
             .map_err(|error| Error::from(error).in_file(args.output()))?;
     }
-    for (job, output) in jobs.iter().zip(&outputs) {
-        let progress = Progress::new("Writing", output);
-        let written = job.run(output, args.format.depth(), |share| progress.check(share))?;
-        progress.finish(output, written);
-        terminal::warn(job.warnings.clone());
-    }
+    let progress = Progress::new("Writing", args.output());
+    let written = batch::each(&jobs, &progress, |(job, output), report| {
+        job.run(output, depth, |share| {
+            report(share);
+            Ok(())
+        })
+    })?;
+    drop(progress);
+    takes.iter().zip(written).for_each(|(take, it)| terminal::warn_if_clipped(&take.output, it));
     Ok(())
 }
 
@@ -115,9 +134,39 @@ impl Args {
         &self.files[self.files.len() - 1]
     }
 
-    fn shift(&self) -> Result<Shift> {
+    fn sound(&self) -> Result<Sound> {
+        let options = [
+            (Setting::Formant, self.formant),
+            (Setting::FormantShift, self.formant_shift),
+            (Setting::FmDepth, self.fm_depth),
+            (Setting::FmRatio, self.fm_ratio),
+            (Setting::Quality, self.quality),
+        ];
+        let options = options.into_iter().filter_map(|(setting, plain)| Some((setting, plain?)));
+        let given: Vec<_> = self.set.iter().copied().chain(options).collect();
+        let sound = self.choice.read(is_for_files, &given)?;
+        if sound.is(Setting::KeyScale, KeyScale::Keys) {
+            return Err(Error::new("a file has no keys held; choose another scale"));
+        }
+        Ok(sound)
+    }
+
+    fn speed(&self, sound: &Sound) -> Result<f64> {
+        let set = sound.given(Setting::Speed).map_or(Ok(1.0), |set| speed(&set.to_string()));
+        self.speed.map_or(set, Ok).map_err(|cause| Error::new(format_args!("Speed: {cause}")))
+    }
+
+    fn frequency(&self, sound: &Sound) -> Option<Hertz> {
+        let manual = sound.given(Setting::ManualFrequency);
+        let manual = manual.unwrap_or(Setting::ManualFrequency.spec().default).into();
+        let is_manual = sound.is(Setting::Period, PeriodMode::Manual);
+        self.known.frequency.or(is_manual.then_some(manual)).map(Hertz)
+    }
+
+    fn shift(&self, sound: &Sound) -> Result<Shift> {
         let read = |path: &Option<PathBuf>| path.as_deref().map(Curve::read).transpose();
         let semitones = self.ratio.map(|ratio| Semitones::of_ratio(ratio).0).or(self.pitch);
+        let semitones = semitones.or(sound.given(Setting::Pitch).map(f64::from));
         let pitch = read(&self.pitch_curve)?.unwrap_or(Curve::constant(semitones.unwrap_or(0.0)));
         let (lowest, highest) = pitch.limits();
         if let Some(path) =
@@ -138,55 +187,56 @@ impl Args {
                 Error::new("the curve ends at 0 s, so the output would be empty").in_file(path)
             );
         }
-        let settings = [
-            (Setting::Formant, self.formant),
-            (Setting::FormantShift, self.formant_shift),
-            (Setting::FmDepth, self.fm_depth),
-            (Setting::FmRatio, self.fm_ratio),
-            (Setting::Quality, self.quality),
-        ];
         Ok(Shift {
             pitch,
             phase: read(&self.phase_curve)?.unwrap_or(Curve::constant(0.0)),
-            timing: shape.map_or(Timing::Speed(self.speed), Timing::Shape),
-            frequency: self.known.frequency.map(Hertz),
+            timing: match shape {
+                Some(curve) => Timing::Shape(curve),
+                None => Timing::Speed(self.speed(sound)?),
+            },
+            frequency: self.frequency(sound),
             period: self.known.period.map(Period),
-            settings: settings
-                .into_iter()
-                .filter_map(|(setting, plain)| Some((setting, plain?)))
-                .collect(),
+            settings: sound.settings.clone(),
             input_rate: self.input.input_rate,
             rate: self.rate,
         })
     }
 
-    fn is_to_folder(&self) -> bool {
-        self.output().is_dir() || self.output().to_string_lossy().ends_with(std::path::is_separator)
-    }
-
-    fn outputs(&self) -> Result<Vec<PathBuf>> {
-        if !self.is_to_folder() {
+    /// The files that may be written, each with its input.
+    fn takes(&self) -> Result<Vec<Take>> {
+        let (output, is_batch) = (self.output(), batch::is_folder(self.output()));
+        let mut takes = match self.inputs() {
+            inputs if is_batch => {
+                batch::takes(inputs, output, if self.flac { "flac" } else { "wav" })?
+            }
+            [input] => vec![Take { input: input.clone(), output: output.to_owned() }],
             // A pattern such as *.wav must never cost its last file.
-            let refusal = Error::new(
-                "with several inputs, the output must be a folder; end a new one's name with /",
-            );
-            return if self.inputs().len() == 1 {
-                Ok(vec![self.output().to_owned()])
-            } else {
-                Err(refusal.in_file(self.output()))
-            };
-        }
-        let name = |input: &PathBuf| {
-            self.output()
-                .join(Path::new(input.file_name().unwrap_or_default()).with_extension("wav"))
+            _ => {
+                let cause =
+                    "with several inputs, the output must be a folder; end a new one's name with /";
+                return Err(Error::new(cause).in_file(output));
+            }
         };
-        let outputs: Vec<PathBuf> = self.inputs().iter().map(name).collect();
-        let mut seen = std::collections::HashSet::new();
-        match outputs.iter().find(|output| !seen.insert(output.to_string_lossy().to_lowercase())) {
-            Some(twice) => Err(Error::new("two inputs would both be written here").in_file(twice)),
-            None => Ok(outputs),
+        let curves = [&self.pitch_curve, &self.shape_curve, &self.phase_curve];
+        let sounds = takes.iter().map(|take| &take.input).chain(curves.into_iter().flatten());
+        let inputs: Vec<&Path> = sounds.map(PathBuf::as_path).chain(self.choice.files()).collect();
+        for take in &takes {
+            self.format.check_name(&take.output)?;
+            check_distinct(&take.output, inputs.iter().copied())?;
         }
+        if !is_batch {
+            return self.format.replace.check(output, &[]).map(|()| takes);
+        }
+        let kept = takes.extract_if(.., |take| self.format.replace.keeps(&take.output));
+        let notice =
+            |take: Take| Error::new("it is there already, and stays").in_file(&take.output);
+        terminal::warn(kept.map(notice));
+        Ok(takes)
     }
+}
+
+fn is_for_files(setting: Setting) -> bool {
+    Shift::follows(setting) || SPELLED_OUT.contains(&setting)
 }
 
 fn ratio(text: &str) -> std::result::Result<f64, String> {

@@ -1,6 +1,7 @@
 //! `untangle wavetable`.
 
-use crate::options::{Note, NoteInput, check_output};
+use crate::options::{Note, NoteInput};
+use crate::outputs::{Replace, check_wav};
 use std::path::PathBuf;
 use untangle_files::{Result, Wavetable};
 
@@ -19,10 +20,13 @@ pub struct Args {
     frames: u16,
     #[command(flatten)]
     note: NoteInput,
+    #[command(flatten)]
+    replace: Replace,
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    check_output(&args.output, [args.path.as_path()])?;
+    check_wav(&args.output, "a wavetable is always WAV; end its name in .wav")?;
+    args.replace.check(&args.output, &[&args.path])?;
     let Note { sound, period, .. } = args.note.read(&args.path)?;
     let table = Wavetable::new(&sound, args.frames.into(), period);
     table.map_err(|error| error.in_file(&args.path))?.save(&args.output).map(drop)

@@ -69,3 +69,10 @@ fn the_picture_has_level_stripes_only_at_the_right_period() {
     assert_at_most!(unevenness(""), 1.0);
     assert!(unevenness(" --frequency 221") > 40.0);
 }
+
+#[test]
+fn a_given_frequency_takes_the_trackers_place() {
+    let desk = Desk::with(&tone(220.0, 0.5));
+    assert_eq!(summary(&desk, "--frequency 110")["frequency_hz"], 110.0);
+    assert!(desk.run("analyze in.wav --period 480 --csv -").ends_with(",100,1.000\n"));
+}

@@ -1,6 +1,6 @@
 //! The paper's applications, as `docs/command-line.md` gives them.
 
-use crate::Desk;
+use crate::{Desk, words};
 use std::f64::consts::TAU;
 use untangle_testkit::{RATE, assert_at_most, measure::*, signal::*};
 
@@ -12,10 +12,6 @@ fn string(hertz: f64, seconds: f64) -> Vec<f32> {
             .map(|k| 0.3 / k * (TAU * k * hertz * t).sin() * (-0.5 * k * t).exp())
             .sum()
     })
-}
-
-fn words(chunk: &[u8]) -> Vec<usize> {
-    chunk.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word) as usize).collect()
 }
 
 #[test]

@@ -2,11 +2,18 @@
 
 mod analyze;
 mod applications;
+mod midi;
 mod refusals;
+mod settings;
 mod shift;
+mod writing;
 
 use std::path::PathBuf;
 use std::process::{Command, Output};
+
+fn words(chunk: &[u8]) -> Vec<usize> {
+    chunk.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word) as usize).collect()
+}
 
 /// A folder to run commands in.
 struct Desk(tempfile::TempDir);
@@ -82,12 +89,23 @@ impl Desk {
         None
     }
 
+    fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_untangle"));
+        command.args(line.split(' ')).current_dir(&self.0);
+        command
+    }
+
     fn try_run(&self, line: &str) -> Output {
-        Command::new(env!("CARGO_BIN_EXE_untangle"))
-            .args(line.split(' '))
-            .current_dir(&self.0)
-            .output()
-            .unwrap()
+        self.command(line).output().unwrap()
+    }
+
+    /// Runs a command that must end with `status`, and returns its warning or its refusal.
+    #[track_caller]
+    fn complaint(&self, line: &str, status: i32) -> String {
+        let output = self.try_run(line);
+        let said = String::from_utf8(output.stderr).unwrap();
+        assert_eq!(output.status.code(), Some(status), "{line}: {said}");
+        said
     }
 
     /// Runs a command that must succeed without a word of complaint, and returns what it prints.

@@ -22,6 +22,11 @@ const NOTE_SHARE: f32 = 0.05;
 /// Past this many seconds of it, the oldest fades, so that a new song is followed.
 const MEMORY_SECONDS: f32 = 60.0;
 
+/// Pitch is averaged over these seconds, which takes out a vibrato, unless it moves by over this
+/// many semitones, which is a new note.
+const VIBRATO_SECONDS: f32 = 0.12;
+const NEW_NOTE: f32 = 1.4;
+
 /// Collects a line's pitches. It never allocates.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct KeyFinder {
@@ -29,6 +34,9 @@ pub struct KeyFinder {
     seconds: [f32; 12 * BINS],
     total: f32,
     forgets: bool,
+    /// The present note's mean key, and the seconds that it is the mean of.
+    centre: f32,
+    age: f32,
 }
 
 /// The likeliest key of a line.
@@ -43,7 +51,7 @@ pub struct KeyGuess {
 
 impl Default for KeyFinder {
     fn default() -> Self {
-        Self { seconds: [0.0; 12 * BINS], total: 0.0, forgets: false }
+        Self { seconds: [0.0; 12 * BINS], total: 0.0, forgets: false, centre: 0.0, age: 0.0 }
     }
 }
 
@@ -54,7 +62,13 @@ impl KeyFinder {
 
     /// Counts `seconds` of sound at a pitch.
     pub fn add(&mut self, pitch: Hertz, seconds: f32) {
-        let bin = (pitch.key() * BINS as f64).round() as i64;
+        let off = pitch.key() as f32 - self.centre;
+        if !off.is_finite() || seconds <= 0.0 {
+            return;
+        }
+        self.age = if off.abs() > NEW_NOTE { 0.0 } else { self.age.min(VIBRATO_SECONDS) } + seconds;
+        self.centre += off * seconds / self.age;
+        let bin = (self.centre * BINS as f32).round() as i64;
         self.seconds[bin.rem_euclid(12 * BINS as i64) as usize] += seconds;
         self.total += seconds;
         if self.forgets && self.total > MEMORY_SECONDS {

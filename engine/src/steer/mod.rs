@@ -21,7 +21,8 @@ mod wander;
 pub(crate) use choir::{Choir, Cue, Lead, PARTS};
 pub(crate) use consonants::Consonant;
 pub(crate) use context::{Context, TapeId};
-pub(crate) use live_shape::{LiveShape, POSITION_SECONDS};
+pub(crate) use live_shape::LiveShape;
+pub use live_shape::POSITION_SECONDS;
 pub(crate) use path::{Path, Pitch};
 
 use crate::event::Event;

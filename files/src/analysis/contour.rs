@@ -87,6 +87,15 @@ impl Contour {
             .settled(overview, tone.rate())
     }
 
+    /// Takes the sound to have `period` throughout, in place of what the tracker found.
+    pub fn fix(&mut self, period: Period, rate: f64) {
+        for mark in &mut self.marks {
+            *mark = mark.with_period(period.0 as f32);
+            mark.confidence = 1.0;
+        }
+        self.root = Some(Root { period, hertz: period.hertz(rate), confidence: 1.0 });
+    }
+
     /// The likeliest key, if the sound has enough notes. `reference` is the pitch of A4.
     pub fn key(&self, rate: f64, reference: Hertz) -> Option<KeyGuess> {
         let (mut finder, seconds) = (KeyFinder::default(), (self.hop as f64 / rate) as f32);

@@ -3,9 +3,11 @@
 mod contour;
 mod hindsight;
 mod overview;
+mod transcription;
 
 pub use contour::{Contour, Root};
 pub use overview::Overview;
+pub use transcription::HeardNote;
 
 use crate::error::{Result, refuse};
 use crate::formats::audio::Audio;

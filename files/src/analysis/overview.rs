@@ -41,10 +41,21 @@ pub struct Overview {
 impl Overview {
     /// Reads a file to its end. `progress` is told the share that is done.
     pub fn of_file(decoder: &mut Decoder, mut progress: impl FnMut(f32)) -> Result<Self> {
+        Self::of_file_while(decoder, |_, share| {
+            progress(share);
+            Ok(())
+        })
+    }
+
+    /// The same. `check` is told the frames so far too, and may stop the work.
+    pub(crate) fn of_file_while(
+        decoder: &mut Decoder,
+        mut check: impl FnMut(u64, f32) -> Result<()>,
+    ) -> Result<Self> {
         let mut overview = Self::new(decoder.channels(), decoder.rate());
         while let Some(block) = decoder.next_block()? {
             overview.push(block);
-            progress(decoder.progress());
+            check(overview.frames, decoder.progress())?;
         }
         Ok(overview.finish())
     }

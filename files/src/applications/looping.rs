@@ -3,8 +3,8 @@
 use crate::analysis::{Analysed, Contour};
 use crate::error::{Result, refuse};
 use crate::formats::audio::{Audio, check_size};
-use crate::formats::decode::SamplerInfo;
-use crate::formats::wav::{Depth, Written};
+use crate::formats::encode::{Depth, Written};
+use crate::formats::metadata::SamplerInfo;
 use std::ops::Range;
 use std::path::Path;
 use untangle_core::{Curve, Cylinder, Kernel, Loop, Period, Phase, PhaseMap, Playhead, Shape};
@@ -76,11 +76,9 @@ impl Looped {
 
     /// Writes a WAV file with the root and the loop in a `smpl` chunk.
     pub fn save(&self, path: &Path, depth: Depth) -> Result<Written> {
-        // The chunk's fraction only goes up, and many samplers ignore it.
-        let key = if self.key.ceil() - self.key < 0.03 { self.key.ceil() } else { self.key };
-        let info =
-            SamplerInfo { key, looped: Some(self.cycle.start as u64..self.cycle.end as u64) };
-        self.audio.save_with(path, depth, &[info.to_chunk(self.audio.rate)])
+        let looped = Some(self.cycle.start as u64..self.cycle.end as u64);
+        let chunks = SamplerInfo { key: self.key, looped }.to_chunks(self.audio.rate);
+        self.audio.save_with(path, depth, &chunks)
     }
 
     /// An SFZ instrument that plays the WAV file `sample` beside it.

@@ -2,8 +2,9 @@
 
 use crate::analysis::Analysed;
 use crate::error::Result;
+use crate::formats::encode::{Depth, Format, Writer, Written};
+use crate::formats::scala::Scala;
 use crate::formats::song::Song;
-use crate::formats::wav::{Depth, WavWriter, Written};
 use std::path::Path;
 use untangle_engine::{Engine, Event, Role, Setting, Source};
 
@@ -30,18 +31,31 @@ impl Performance<'_> {
         &self,
         path: &Path,
         depth: Depth,
+        progress: impl FnMut(f32) -> Result<()>,
+    ) -> Result<Written> {
+        self.save_in(None, path, depth, progress)
+    }
+
+    /// The same, with the tuning that Scale's "Scala File" stands for.
+    pub fn save_in(
+        &self,
+        tuning: Option<&Scala>,
+        path: &Path,
+        depth: Depth,
         mut progress: impl FnMut(f32) -> Result<()>,
     ) -> Result<Written> {
         let channels = self.tone.tone.channels();
         let (mut engine, mut link) = Engine::new(Role::Instrument, channels, self.rate);
         link.play(self.tone.tone.clone());
+        link.tune(tuning.map(|scala| scala.tuning().clone()));
         let value = |setting: Setting| {
             let given = self.settings.iter().rfind(|given| given.0 == setting);
             given.map_or(setting.spec().default, |given| given.1)
         };
         // Root is a whole key, so Pitch takes up the rest of the tone's tuning.
         let root = self.root.round().clamp(0.0, 127.0);
-        let transposes = value(Setting::MidiMode) == untangle_engine::MidiMode::Transpose.into();
+        let transposes = value(Setting::AutoRoot) == 0.0
+            && value(Setting::MidiMode) == untangle_engine::MidiMode::Transpose.into();
         let pitch =
             value(Setting::Pitch) + if transposes { (root - self.root) as f32 } else { 0.0 };
         let start = [
@@ -58,7 +72,8 @@ impl Performance<'_> {
         let frame_of = |seconds: f64| (seconds * self.rate).round() as u64;
         let tail = 1.5 * f64::from(value(Setting::Release)) / 1000.0 + 0.02;
         let frames = frame_of(self.song.events.last().map_or(0.0, |event| event.0) + tail);
-        let mut writer = WavWriter::create(path, self.rate, channels, depth, frames, &[])?;
+        let format = Format::new(self.rate, channels, depth, frames);
+        let mut writer = Writer::create(path, format, &Default::default())?;
         let mut events = self.song.events.iter().peekable();
         let mut samples = vec![0.0; channels * BLOCK];
         let mut block: Vec<&mut [f32]> = samples.chunks_mut(BLOCK).collect();

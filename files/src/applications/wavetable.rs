@@ -3,7 +3,8 @@
 use crate::analysis::Analysed;
 use crate::error::Result;
 use crate::formats::audio::Audio;
-use crate::formats::wav::{Chunk, Depth, Written};
+use crate::formats::bytes::Chunk;
+use crate::formats::encode::{Depth, Written};
 use realfft::RealFftPlanner;
 use realfft::num_complex::Complex32;
 use std::path::Path;

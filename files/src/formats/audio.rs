@@ -1,8 +1,10 @@
 //! Sound in memory.
 
 use crate::error::{Result, about, refuse};
+use crate::formats::bytes::Chunk;
 use crate::formats::decode::Decoder;
-use crate::formats::wav::{Chunk, Depth, WavWriter, Written};
+use crate::formats::encode::{Depth, Format, Writer, Written};
+use crate::formats::metadata::Metadata;
 use std::path::Path;
 use untangle_engine::Tone;
 
@@ -63,20 +65,14 @@ impl Audio {
         self
     }
 
-    /// Writes a WAV file, whole or not at all.
+    /// Writes a WAV file, or FLAC if its name says so, whole or not at all.
     pub fn save(&self, path: &Path, depth: Depth) -> Result<Written> {
         self.save_with(path, depth, &[])
     }
 
     pub(crate) fn save_with(&self, path: &Path, depth: Depth, chunks: &[Chunk]) -> Result<Written> {
-        let mut writer = WavWriter::create(
-            path,
-            self.rate,
-            self.channels.len(),
-            depth,
-            self.frames() as u64,
-            chunks,
-        )?;
+        let format = Format::new(self.rate, self.channels.len(), depth, self.frames() as u64);
+        let mut writer = Writer::create(path, format, &Metadata::of(chunks.to_vec()))?;
         writer.write(self.channels.iter().map(Vec::as_slice))?;
         writer.finish()
     }

@@ -30,15 +30,69 @@ impl<'a> Bytes<'a> {
         self.rest.split_off(..count)
     }
 
-    numbers!(u16, u32, u64, f64);
+    pub fn skip(&mut self, count: usize) -> Option<&mut Self> {
+        self.take(count).and(Some(self))
+    }
+
+    /// Four letters.
+    pub fn id(&mut self) -> Option<[u8; 4]> {
+        self.take(4)?.try_into().ok()
+    }
+
+    numbers!(u8, u16, u32, i32, u64, f64);
+}
+
+/// The little-endian number at a byte of a chunk.
+pub(crate) fn word(bytes: &[u8], at: usize) -> Option<u32> {
+    Bytes::new(bytes.get(at..)?, false).u32()
+}
+
+/// Replaces it, if it is there.
+pub(crate) fn set_word(bytes: &mut [u8], at: usize, word: u32) {
+    if let Some(bytes) = bytes.get_mut(at..at + 4) {
+        bytes.copy_from_slice(&word.to_le_bytes());
+    }
+}
+
+/// A RIFF chunk.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Chunk {
+    pub id: [u8; 4],
+    pub body: Vec<u8>,
+}
+
+impl Chunk {
+    /// The body of the first of a kind.
+    pub fn find<'a>(chunks: &'a [Self], id: &[u8; 4]) -> Option<&'a [u8]> {
+        chunks.iter().find(|chunk| chunk.id == *id).map(|chunk| chunk.body.as_slice())
+    }
+
+    /// Those that follow each other in `bytes`.
+    pub fn all_in(bytes: &[u8]) -> impl Iterator<Item = Self> {
+        let mut bytes = Bytes::new(bytes, false);
+        std::iter::from_fn(move || {
+            let (id, size) = (bytes.id()?, bytes.u32()? as usize);
+            let body = bytes.take(size)?.to_vec();
+            bytes.take(usize::from(size % 2 == 1 && bytes.rest.first() == Some(&0)));
+            Some(Self { id, body })
+        })
+    }
+
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let size = self.body.len();
+        [&self.id[..], &(size as u32).to_le_bytes(), &self.body, &[0][..size % 2]].concat()
+    }
 }
 
 /// Reads a whole file of `what`, unless it is over `megabytes`.
 pub(crate) fn read_small(path: &Path, what: &str, megabytes: u64) -> Result<Vec<u8>> {
     about(path, || {
         let (mut bytes, limit) = (Vec::new(), megabytes << 20);
-        File::open(path)?.take(limit + 1).read_to_end(&mut bytes)?;
-        if bytes.len() as u64 > limit {
+        let file = File::open(path)?;
+        // A pipe does not tell its size.
+        if file.metadata()?.len() > limit
+            || file.take(limit + 1).read_to_end(&mut bytes)? as u64 > limit
+        {
             refuse!("{what} may be no larger than {megabytes} MB");
         }
         Ok(bytes)

@@ -40,7 +40,7 @@ impl Curve {
                     if points.is_empty()
                         && !looks_numeric(first)
                         && rest.first().and_then(|cell| number(cell)).is_none() => {}
-                [_] if points.is_empty() && number(&cells[0]).is_none() => {}
+                [only] if points.is_empty() && number(only).is_none() => {}
                 _ => points.push(point(&cells, delimiter, points.last()).map_err(at_line)?),
             }
         }
@@ -72,6 +72,19 @@ impl Curve {
         self.points
             .iter()
             .fold((f64::MAX, f64::MIN), |(low, high), point| (low.min(point.1), high.max(point.1)))
+    }
+
+    /// The first time at which it comes as near to `value` as it ever does.
+    pub(crate) fn first_near(&self, value: f64) -> f64 {
+        let (lowest, highest) = self.limits();
+        let value = value.clamp(lowest, highest);
+        let passes = |pair: &&[(f64, f64)]| (pair[0].1 - value) * (pair[1].1 - value) <= 0.0;
+        match self.points.windows(2).find(passes) {
+            Some(&[from, to]) if value != self.points[0].1 => {
+                from.0 + (to.0 - from.0) * (value - from.1) / (to.1 - from.1)
+            }
+            _ => 0.0,
+        }
     }
 
     /// The furthest that it falls below an earlier value, plus the most that it rises in `seconds`.
@@ -109,7 +122,7 @@ impl Splitter {
 
     /// The cells of one line that are not empty, up to any comment.
     fn cells(&mut self, line: &str) -> Vec<String> {
-        let mut input = line.split('#').next().unwrap_or(line).as_bytes();
+        let mut input = without_comment(line).as_bytes();
         let mut cells = Vec::new();
         let mut cell = Vec::new();
         let mut buffer = [0; 64];
@@ -129,6 +142,25 @@ impl Splitter {
             }
         }
     }
+}
+
+/// A `#` begins a comment, unless a spreadsheet has written it in place of a number.
+fn without_comment(line: &str) -> &str {
+    let mut starts =
+        line.match_indices('#').map(|(at, _)| at).filter(|&at| !line[..at].ends_with('#'));
+    &line[..starts.find(|&at| !is_error_cell(&line[at..])).unwrap_or(line.len())]
+}
+
+/// Whether text begins with a cell such as `#REF!`, `#NAME?`, `#N/A` or `####`, in any language.
+fn is_error_cell(text: &str) -> bool {
+    let Some(rest) = text.strip_prefix('#') else { return false };
+    let (name, after) = rest.split_once([',', ';', '\t', '|', '"', ' ']).unwrap_or((rest, ""));
+    let has_neighbour = after.starts_with(|c: char| c.is_ascii_digit() || c == '-');
+    let is_shout = name.contains(char::is_alphabetic) && !name.contains(char::is_lowercase);
+    let is_missing = name.starts_with(['N', 'Н']) && (name.contains('/') || name.len() == 2);
+    let is_overflow = !name.is_empty() && name.bytes().all(|byte| byte == b'#');
+    is_shout && (name.ends_with(['!', '?']) || is_missing)
+        || is_overflow && has_neighbour && !rest[name.len()..].starts_with(' ')
 }
 
 fn point(cells: &[String], delimiter: u8, last: Option<&(f64, f64)>) -> Result<(f64, f64)> {
@@ -157,7 +189,7 @@ fn looks_numeric(cell: &str) -> bool {
     let digits = cell.trim_end_matches(['s', 'm', ' ']);
     let is_time = digits.contains(|c: char| c.is_ascii_digit())
         && digits.chars().all(|c| c.is_ascii_digit() || ".,:".contains(c));
-    is_time || number(cell).is_some()
+    is_time || number(cell).is_some() || is_error_cell(cell)
 }
 
 fn number(cell: &str) -> Option<f64> {

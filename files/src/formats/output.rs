@@ -1,50 +1,111 @@
-//! Files are written whole or not at all, and never over an input.
+//! Files are written whole or not at all, and never over an input or a read-only file.
 
 use crate::error::{Result, about, refuse};
-use std::io::Write;
+use std::fs::File;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use tempfile::NamedTempFile;
 
-/// A file under a temporary name, which is removed unless it is committed.
+/// The largest file that is written: 12 hours of stereo at 384 kHz would still fit.
+pub(crate) const MOST_BYTES: u64 = 1 << 37;
+
+/// The temporary names that are in use.
+static DRAFTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn drafts() -> MutexGuard<'static, Vec<PathBuf>> {
+    DRAFTS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Removes every half-written file, and calls `exit` with their number. No other is begun or
+/// finished until that returns, so a program that is interrupted can end in it.
+pub fn abandon_drafts(exit: impl FnOnce(usize)) {
+    let drafts = drafts();
+    exit(drafts.iter().filter(|path| std::fs::remove_file(path).is_ok()).count());
+}
+
+/// Whether a name is `-`, which stands for standard input or output.
+pub fn is_standard_stream(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// A file under a temporary name, which is removed unless it is committed; or standard output.
 pub(crate) struct Draft {
-    file: NamedTempFile,
+    file: Option<NamedTempFile>,
     target: PathBuf,
 }
 
 impl Draft {
     pub fn new(path: &Path) -> Result<Self> {
+        if is_standard_stream(path) {
+            return Ok(Self { file: None, target: path.to_owned() });
+        }
         // Follow a link, rather than replace it.
         let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        let existing = target.metadata().ok();
-        if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-            refuse!(
-                "the output must be a regular file, and this is {}",
-                if target.is_dir() { "a folder" } else { "not one" }
-            );
-        }
+        check_replaceable(&target)?;
         let folder =
             target.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
         if !folder.is_dir() {
             refuse!("there is no folder {}", folder.display());
         }
+        let mut drafts = drafts();
         // Creating it ourselves gives it the permissions of an ordinary new file.
         let file = tempfile::Builder::new()
             .prefix(".untangle-")
-            .make_in(folder, |path| std::fs::File::create_new(path))?;
-        if let Some(existing) = existing {
+            .make_in(folder, |path| File::create_new(path))?;
+        if let Ok(existing) = target.metadata() {
             file.as_file().set_permissions(existing.permissions())?;
         }
-        Ok(Self { file, target })
+        drafts.push(file.path().to_owned());
+        Ok(Self { file: Some(file), target })
     }
 
-    pub fn file(&mut self) -> &mut std::fs::File {
-        self.file.as_file_mut()
+    pub fn file(&self) -> Option<&File> {
+        self.file.as_ref().map(NamedTempFile::as_file)
     }
 
-    pub fn commit(self) -> Result<()> {
-        self.file.as_file().sync_all()?;
-        self.file.persist(&self.target).map_err(|failure| failure.error)?;
+    pub fn commit(mut self) -> Result<()> {
+        self.file().map_or_else(|| io::stdout().flush(), File::sync_all)?;
+        let mut drafts = drafts();
+        if let Some(file) = self.file.take() {
+            drafts.retain(|path| path != file.path());
+            file.persist(&self.target).map_err(|failure| failure.error)?;
+        }
         Ok(())
+    }
+}
+
+impl Write for Draft {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match self.file() {
+            Some(mut file) => file.write(bytes),
+            None => io::stdout().write(bytes),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Drop for Draft {
+    fn drop(&mut self) {
+        if let Some(file) = self.file.take() {
+            let mut drafts = drafts();
+            drafts.retain(|path| path != file.path());
+            drop(file);
+        }
+    }
+}
+
+fn check_replaceable(path: &Path) -> Result<()> {
+    match path.metadata() {
+        Ok(it) if it.is_dir() => refuse!("the output must be a regular file, and this is a folder"),
+        Ok(it) if !it.is_file() => refuse!("the output must be a regular file, or - for a pipe"),
+        Ok(it) if it.permissions().readonly() => {
+            refuse!("the file is read-only, and stays as it is")
+        }
+        _ => Ok(()),
     }
 }
 
@@ -52,13 +113,16 @@ impl Draft {
 pub fn write_whole(path: &Path, contents: &[u8]) -> Result<()> {
     about(path, || {
         let mut draft = Draft::new(path)?;
-        draft.file().write_all(contents)?;
+        draft.write_all(contents)?;
         draft.commit()
     })
 }
 
-/// Refuses an `output` that is one of `inputs`, under any name.
+/// Refuses an `output` that is one of `inputs`, under any name, or that may not be replaced.
 pub fn check_distinct<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
+    if is_standard_stream(output) || !output.exists() {
+        return Ok(());
+    }
     // Comparing opens both files, which would wait for ever on a pipe.
     let same = |input: &Path| {
         output.is_file()
@@ -68,5 +132,5 @@ pub fn check_distinct<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a Pa
     if inputs.into_iter().any(same) {
         refuse!("{}: the output would overwrite an input; choose another name", output.display());
     }
-    Ok(())
+    about(output, || check_replaceable(output))
 }

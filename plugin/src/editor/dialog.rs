@@ -7,9 +7,6 @@ use std::pin::Pin;
 use std::task::{Context, Poll, Waker};
 use std::time::{Duration, Instant};
 
-const AUDIO: [&str; 11] =
-    ["wav", "wave", "bwf", "aif", "aiff", "aifc", "caf", "flac", "ogg", "mp3", "m4a"];
-
 /// Nobody cancels this quickly: the system has no dialog to show.
 const TOO_QUICK: Duration = Duration::from_millis(150);
 
@@ -26,7 +23,7 @@ pub struct Dialog {
 
 impl Dialog {
     pub fn load() -> Self {
-        Self::pick("Load a tone", "Audio", &AUDIO, Job::Load)
+        Self::pick("Load a tone", "Audio", untangle_files::Decoder::EXTENSIONS, Job::Load)
     }
 
     pub fn load_tuning() -> Self {

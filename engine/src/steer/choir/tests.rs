@@ -34,7 +34,8 @@ fn vibrato(t: f64, depth: f64) -> f64 {
 
 #[test]
 fn the_note_does_not_flutter() {
-    let lines: [(&str, fn(f64) -> f64); 6] = [
+    type Line = fn(f64) -> f64;
+    let lines: [(&str, Line); 6] = [
         ("at a boundary", |t| 60.49 + 0.05 * (TAU * t).sin()),
         ("a vibrato from the start", |t| 60.0 + vibrato(t, 0.75)),
         ("a wide one", |t| 60.1 + vibrato(t, (1.5 * t).min(1.5))),

@@ -2,8 +2,7 @@
 
 use crate::error::{Result, refuse};
 use crate::formats::audio::check_size;
-use crate::formats::bytes::Bytes;
-use crate::formats::wav::Chunk;
+use crate::formats::bytes::{Bytes, Chunk};
 use untangle_core::{Knots, Period, PhaseMap};
 
 pub(super) const ID: &[u8; 4] = b"utpk";

@@ -1,42 +1,38 @@
 //! Reading audio files, a block at a time. A file's contents tell its format, never its name.
 
-mod metadata;
-mod riff;
+mod aiff;
+mod blocks;
+mod caf;
+mod chunks;
+mod codec;
+mod flac;
+mod foreign;
+mod labels;
+mod matroska;
+mod mp4;
+mod packets;
+mod source;
+mod stream;
+mod trim;
 mod wave;
 
-pub use metadata::SamplerInfo;
-
 use crate::error::{Error, Result, about, refuse};
-use riff::Riff;
-use std::fs::File;
+use crate::formats::metadata::{Metadata, SamplerInfo};
+use source::Source;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
-use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder};
-use symphonia::core::errors::Error as Failure;
-use symphonia::core::formats::{FormatReader, TrackType, probe::Hint};
-use symphonia::core::io::MediaSourceStream;
-use symphonia::core::packet::Packet;
+use stream::Stream;
 use untangle_engine::{HIGHEST_RATE, clean};
-use wave::Wave;
 
 const MOST_CHANNELS: usize = 256;
-
-enum Container {
-    /// Symphonia reads neither RF64, big-endian nor unfinished WAV, nor the chunks that we need.
-    Wave(Wave),
-    Other {
-        reader: Box<dyn FormatReader>,
-        track: u32,
-    },
-}
 
 /// An open audio file.
 pub struct Decoder {
     path: PathBuf,
-    container: Container,
-    codec: Box<dyn AudioDecoder>,
+    stream: Box<dyn Stream>,
+    metadata: Metadata,
     rate: f64,
-    stated_frames: Option<u64>,
+    channels: usize,
     frames: u64,
     block: Vec<Vec<f32>>,
     /// Whether `block` was decoded to learn the format, and has yet to be given out.
@@ -46,38 +42,38 @@ pub struct Decoder {
 }
 
 impl Decoder {
-    /// Opens a file. `rate` overrides the one in its header.
+    /// The usual endings of the names of files that can be read.
+    pub const EXTENSIONS: &[&str] = &[
+        "wav", "wave", "bwf", "rf64", "w64", "aif", "aiff", "aifc", "caf", "flac", "mp2", "mp3",
+        "aac", "m4a", "m4b", "mp4", "mov", "ogg", "oga", "opus", "webm", "mka", "mkv",
+    ];
+
+    /// Opens a file, or standard input for `-`. `rate` overrides the one in its header.
     pub fn open(path: &Path, rate: Option<f64>) -> Result<Self> {
         about(path, || guarded(|| Self::open_unguarded(path, rate)))
     }
 
-    fn open_unguarded(path: &Path, rate: Option<f64>) -> Result<Self> {
-        let metadata = std::fs::metadata(path)?;
-        if !metadata.is_file() {
-            refuse!(
-                "this is {}",
-                if metadata.is_dir() { "a folder, not a file" } else { "not a regular file" }
-            );
-        }
-        if metadata.len() == 0 {
-            refuse!("the file is empty");
-        }
-        let (container, parameters, stated_frames) = match Riff::open(File::open(path)?)? {
-            Some(riff) => {
-                let (wave, parameters) = Wave::new(riff)?;
-                let frames = wave.frames();
-                (Container::Wave(wave), parameters, Some(frames))
-            }
-            None => probe(File::open(path)?)?,
+    /// Whether a file holds sound, even in a form that cannot be read.
+    pub fn recognises(path: &Path) -> bool {
+        let is_named = |error: Error| {
+            !error.to_string().contains(&foreign::unknown().to_string())
+                && error.to_string().contains(foreign::CONVERSION)
         };
-        let codec = symphonia::default::get_codecs()
-            .make_audio_decoder(&parameters, &Default::default())?;
+        Self::open(path, Some(1.0)).err().is_none_or(is_named)
+    }
+
+    fn open_unguarded(path: &Path, rate: Option<f64>) -> Result<Self> {
+        let source = Source::open(path, |head| match stream::open(&head) {
+            Err(error) if error == foreign::unknown() && head.bytes(0, 3) != b"ID3" => Err(error),
+            _ => Ok(()),
+        })?;
+        let (stream, metadata) = stream::open(&source)?;
         let mut decoder = Self {
             path: path.to_owned(),
-            container,
-            codec,
+            stream,
+            metadata,
             rate: 0.0,
-            stated_frames,
+            channels: 0,
             frames: 0,
             block: Vec::new(),
             peeked: true,
@@ -87,10 +83,8 @@ impl Decoder {
         if !decoder.decode()? {
             refuse!("the file holds no audio");
         }
-        let expansion = decoder.chunk(b"guan").and_then(metadata::time_expansion).unwrap_or(1.0);
-        decoder.rate =
-            rate.unwrap_or(f64::from(decoder.codec.last_decoded().spec().rate()) * expansion);
-        check_format(decoder.rate, decoder.channels())?;
+        decoder.rate = rate.unwrap_or(decoder.stream.rate() * decoder.metadata.time_expansion());
+        check_format(decoder.rate, decoder.channels)?;
         Ok(decoder)
     }
 
@@ -106,31 +100,29 @@ impl Decoder {
 
     /// The number of channels.
     pub fn channels(&self) -> usize {
-        self.block.len()
+        self.channels
     }
 
     /// The root key and the loop that a sampler has stored in it.
     pub fn sampler_info(&self) -> Option<SamplerInfo> {
-        self.chunk(b"smpl").and_then(SamplerInfo::parse)
+        self.metadata.sampler_info()
     }
 
     /// The share that has been read, if the file tells its length.
     pub fn progress(&self) -> f32 {
-        self.stated_frames.map_or(0.0, |total| (self.frames as f32 / total.max(1) as f32).min(1.0))
+        self.stated_frames().map_or(0.0, |all| (self.frames as f32 / all.max(1) as f32).min(1.0))
     }
 
     /// What the user should know about the part that has been read.
     pub fn warnings(&self) -> Vec<Error> {
-        let cut = self
-            .cut_short
-            .then(|| format!("the file is cut short; using its first {} frames", self.frames));
+        let cut = self.cut_short.then(|| {
+            format!("the file is cut short or damaged; using the {} frames there", self.frames)
+        });
         let silenced = (self.silenced > 0).then(|| {
             format!("{} samples were not numbers or over +40 dB, and were silenced", self.silenced)
         });
-        cut.into_iter()
-            .chain(silenced)
-            .map(|warning| Error::new(warning).in_file(&self.path))
-            .collect()
+        let warnings = cut.iter().chain(&silenced).chain(self.stream.omissions());
+        warnings.map(|warning| Error::new(warning).in_file(&self.path)).collect()
     }
 
     /// The next frames of each channel.
@@ -141,94 +133,44 @@ impl Decoder {
     }
 
     pub(crate) fn stated_frames(&self) -> Option<u64> {
-        self.stated_frames
+        self.stream.stated_frames()
     }
 
-    pub(crate) fn chunk(&self, id: &[u8; 4]) -> Option<&[u8]> {
-        let Container::Wave(wave) = &self.container else { return None };
-        wave.riff.chunk(id)
+    pub(crate) fn metadata(&self) -> &Metadata {
+        &self.metadata
+    }
+
+    /// The frames a second that the file itself gives.
+    pub(crate) fn stored_rate(&self) -> f64 {
+        self.stream.rate()
     }
 
     fn decode(&mut self) -> Result<bool> {
-        while let Some(packet) = self.next_packet()? {
-            let decoded = match self.codec.decode(&packet) {
-                Ok(decoded) if decoded.is_empty() => continue,
-                Ok(decoded) => decoded,
-                Err(_) => refuse!("the audio is damaged after frame {}", self.frames),
-            };
-            if self.frames > 0 && decoded.num_planes() != self.block.len() {
-                refuse!("the number of channels changes at frame {}", self.frames);
+        let done = self.frames;
+        let placed = |error| match done {
+            0 => error,
+            _ => Error::new(format_args!("after frame {done}, {error}")),
+        };
+        while self.stream.read(&mut self.block).map_err(placed)? {
+            self.frames += self.block.first().map_or(0, Vec::len) as u64;
+            if self.frames == done {
+                continue;
             }
-            decoded.copy_to_vecs_planar(&mut self.block);
-            self.frames += decoded.frames() as u64;
-            // Tiny samples stay, so that a tone is stored as it was in the file.
-            for sample in self
-                .block
-                .iter_mut()
-                .flatten()
-                .filter(|x| clean(**x) == 0.0 && (x.is_nan() || x.abs() > 1.0))
+            if std::mem::replace(&mut self.channels, self.block.len()) != self.block.len()
+                && done > 0
             {
+                refuse!("after frame {done}, the channels change; {}", foreign::CONVERSION);
+            }
+            // Tiny samples stay, so that a tone is stored as it was in the file.
+            let is_poison = |x: f32| clean(x) == 0.0 && (x.is_nan() || x.abs() > 1.0);
+            for sample in self.block.iter_mut().flatten().filter(|x| is_poison(**x)) {
                 (*sample, self.silenced) = (0.0, self.silenced + 1);
             }
             return Ok(true);
         }
-        self.cut_short = match &self.container {
-            Container::Wave(wave) => wave.riff.cut_short,
-            // Lossy formats state their length only to within a packet or two.
-            Container::Other { .. } => self
-                .stated_frames
-                .is_some_and(|stated| self.frames + (stated / 10).min(4096) < stated),
-        };
+        self.cut_short = self.stream.is_cut_short(self.frames);
         Ok(false)
     }
-
-    fn next_packet(&mut self) -> Result<Option<Packet>> {
-        let (reader, track) = match &mut self.container {
-            Container::Wave(wave) => return wave.next_packet(),
-            Container::Other { reader, track } => (reader, *track),
-        };
-        loop {
-            match reader.next_packet() {
-                Ok(Some(packet)) if packet.track_id != track => {}
-                Err(Failure::IoError(error))
-                    if error.kind() == std::io::ErrorKind::UnexpectedEof =>
-                {
-                    return Ok(None);
-                }
-                other => return Ok(other?),
-            }
-        }
-    }
-}
-
-fn probe(file: File) -> Result<(Container, AudioCodecParameters, Option<u64>)> {
-    let stream = MediaSourceStream::new(Box::new(file), Default::default());
-    let probed = symphonia::default::get_probe().probe(
-        &Hint::new(),
-        stream,
-        Default::default(),
-        Default::default(),
-    );
-    let reader = match probed {
-        Err(Failure::Unsupported(_)) => refuse!(
-            "this is not audio in a known format (WAV, AIFF, CAF, FLAC, Ogg Vorbis, MP3, M4A)"
-        ),
-        other => other?,
-    };
-    let track = reader.default_track(TrackType::Audio);
-    let Some((track, parameters)) =
-        track.and_then(|track| Some((track, track.codec_params.as_ref()?.audio()?.clone())))
-    else {
-        refuse!("the file holds no audio");
-    };
-    // A decoder sizes its buffers from these.
-    let channels = parameters.channels.as_ref().map_or(1, |channels| channels.count());
-    check_format(1.0, channels)?;
-    if parameters.max_frames_per_packet.unwrap_or(0).saturating_mul(channels as u64) > 1 << 22 {
-        refuse!("the header is damaged");
-    }
-    let (id, frames) = (track.id, track.num_frames);
-    Ok((Container::Other { reader, track: id }, parameters, frames))
 }
 
 pub(crate) fn check_format(rate: f64, channels: usize) -> Result<()> {
@@ -244,16 +186,4 @@ pub(crate) fn check_format(rate: f64, channels: usize) -> Result<()> {
 /// A decoder's panic on a damaged file must not take the host down with it.
 fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| refuse!("the file is damaged"))
-}
-
-impl From<Failure> for Error {
-    fn from(failure: Failure) -> Self {
-        match failure {
-            Failure::IoError(error) => error.into(),
-            Failure::Unsupported(what) => {
-                Self::new(format_args!("the encoding is not supported ({what})"))
-            }
-            other => Self::new(format_args!("the file is damaged ({other})")),
-        }
-    }
 }

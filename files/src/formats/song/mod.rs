@@ -1,12 +1,25 @@
 //! A standard MIDI file as the engine's events.
 
+mod tracks;
+
 use crate::error::{Result, about, refuse};
 use crate::formats::bytes::read_small;
 use midly::{Format, MetaMessage, MidiMessage, Smf, Timing, TrackEventKind};
+use std::collections::{HashMap, VecDeque};
 use std::path::Path;
 use untangle_engine::{Address, Event};
 
 const LONGEST_SECONDS: f64 = 12.0 * 3600.0;
+
+/// General MIDI's channel 10.
+const DRUMS: u8 = 9;
+
+/// The controllers that choose a registered parameter, and that give it a value.
+const PARAMETER: [u8; 2] = [101, 100];
+const DATA_ENTRY: u8 = 6;
+
+/// The parameter that sets up an MPE zone.
+const ZONE: [u8; 2] = [0, 6];
 
 const SUSTAIN: u8 = 64;
 const SOSTENUTO: u8 = 66;
@@ -28,7 +41,8 @@ impl Song {
 
     /// The same, from its contents.
     pub fn parse(bytes: &[u8]) -> Result<Self> {
-        let Ok(file) = Smf::parse(bytes) else {
+        let bytes = tracks::tidied(bytes);
+        let Ok(file) = Smf::parse(&bytes) else {
             refuse!("this is not a standard MIDI file, or it is damaged")
         };
         let (mut timed, mut ticks) = (Vec::new(), 0u64);
@@ -67,12 +81,57 @@ impl Song {
         if !(0.0..=LONGEST_SECONDS).contains(&seconds) {
             refuse!("the song is longer than the limit of 12 hours, or its timing is damaged");
         }
+        number_notes(&mut events);
         // Keys and pedals that the file never releases end with it.
         for number in [SUSTAIN, SOSTENUTO, ALL_NOTES_OFF] {
             events
                 .extend((0..16).map(|channel| (seconds, Event::Controller(channel, number, 0.0))));
         }
         Ok(Self { events })
+    }
+
+    /// Leaves out the notes on channel 10, unless the file uses MPE, and returns their number.
+    pub fn remove_drums(&mut self) -> usize {
+        let (count, is_mpe) = (self.events.len(), self.announces_zone());
+        self.events.retain(|(_, event)| {
+            is_mpe || !matches!(event, Event::NoteOn(note, _) if note.channel == Some(DRUMS))
+        });
+        count - self.events.len()
+    }
+
+    fn announces_zone(&self) -> bool {
+        let mut chosen = [[127; 2]; 16];
+        self.events.iter().any(|&(_, event)| {
+            let Event::Controller(channel, number, value) = event else { return false };
+            let chosen = &mut chosen[usize::from(channel % 16)];
+            if let Some(half) = PARAMETER.iter().position(|&own| own == number) {
+                chosen[half] = (127.0 * value).round() as u8;
+            }
+            number == DATA_ENTRY && *chosen == ZONE && value > 0.0
+        })
+    }
+}
+
+/// Notes that overlap on one key each sound, and the first to begin is the first to end. If a key
+/// has too few releases for that, each press ends the one before.
+fn number_notes(events: &mut [(f64, Event)]) {
+    let mut keys: HashMap<_, (i32, VecDeque<i32>)> = HashMap::new();
+    for (_, event) in &*events {
+        if let Event::NoteOn(note, _) | Event::NoteOff(note) = event {
+            let unreleased = &mut keys.entry((note.channel, note.key)).or_default().0;
+            *unreleased =
+                (*unreleased + if matches!(event, Event::NoteOn(..)) { 1 } else { -1 }).max(0);
+        }
+    }
+    keys.retain(|_, (unreleased, _)| *unreleased == 0);
+    for (id, (_, event)) in (0..).zip(events) {
+        let is_press = matches!(event, Event::NoteOn(..));
+        if let Event::NoteOn(note, _) | Event::NoteOff(note) = event
+            && let Some((_, held)) = keys.get_mut(&(note.channel, note.key))
+        {
+            held.extend(is_press.then_some(id));
+            note.id = if is_press { Some(id) } else { held.pop_front() };
+        }
     }
 }
 

@@ -1,0 +1,107 @@
+//! The plugin's settings on the command line: a preset, single parameters, and a tuning.
+
+use crate::terminal;
+use clap::Args;
+use std::path::{Path, PathBuf};
+use untangle_engine::{KeyScale, Setting};
+use untangle_files::{Error, FactoryPreset, Patch, Result, Scala};
+
+pub type Assignment = (Setting, f32);
+
+/// A parser for `NAME=VALUE`, which takes the settings that a command `has`.
+pub fn assignment(
+    has: fn(Setting) -> bool,
+) -> impl Fn(&str) -> std::result::Result<Assignment, String> + Clone {
+    move |text| {
+        let (name, value) =
+            text.split_once('=').ok_or("expected NAME=VALUE, such as formant=100")?;
+        match Setting::named(name) {
+            Some(setting) if has(setting) => Ok((setting, setting.spec().read_strictly(value)?)),
+            found => {
+                let names = listed(Setting::ALL.iter().copied().filter(|&setting| has(setting)));
+                let fault = found.map(|it| format!("{} does nothing here; ", it.spec().name));
+                Err(format!("{}the names are {names}", fault.unwrap_or_default()))
+            }
+        }
+    }
+}
+
+fn listed(settings: impl Iterator<Item = Setting>) -> String {
+    let name = |setting: Setting| setting.spec().name.to_lowercase().replace(' ', "-");
+    settings.map(name).collect::<Vec<_>>().join(", ")
+}
+
+#[derive(Args)]
+pub struct Choice {
+    /// Starts from a factory preset, such as "natural tuning", or from a preset file
+    #[arg(long, value_name = "NAME|FILE")]
+    preset: Option<PathBuf>,
+    /// Takes the scale from a Scala file
+    #[arg(long, value_name = "FILE")]
+    scl: Option<PathBuf>,
+    /// Lays that scale on the keys, and fixes its pitch
+    #[arg(long, value_name = "FILE", requires = "scl")]
+    kbm: Option<PathBuf>,
+}
+
+/// Settings, of which the last of each kind counts, and what "Scala File" stands for.
+pub struct Sound {
+    pub settings: Vec<Assignment>,
+    pub tuning: Option<Scala>,
+}
+
+impl Choice {
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        [&self.preset, &self.scl, &self.kbm].into_iter().flatten().map(PathBuf::as_path)
+    }
+
+    /// The preset's settings that a command `has`, and then those `given` by themselves.
+    pub fn read(&self, has: fn(Setting) -> bool, given: &[Assignment]) -> Result<Sound> {
+        let Patch { preset, mut tuning, .. } = self.patch()?;
+        let (mut settings, unused): (Vec<_>, Vec<_>) =
+            preset.settings.into_iter().partition(|&(setting, _)| has(setting));
+        let unused = unused.iter().filter(|(setting, plain)| *plain != setting.spec().default);
+        let unused = listed(unused.map(|&(setting, _)| setting));
+        let warning = format_args!("these of the preset's settings do nothing here: {unused}");
+        terminal::warn((!unused.is_empty()).then(|| Error::new(warning)));
+
+        if let Some(path) = &self.scl {
+            let scale = Scala::read(path)?;
+            tuning = Some(self.kbm.iter().try_fold(scale, |scale, path| scale.read_mapping(path))?);
+            settings.push((Setting::KeyScale, KeyScale::ScalaFile.into()));
+        }
+        settings.extend(given);
+        let sound = Sound { settings, tuning };
+        if sound.is(Setting::KeyScale, KeyScale::ScalaFile) && sound.tuning.is_none() {
+            return Err(Error::new("the scale \"Scala File\" needs --scl"));
+        }
+        Ok(sound)
+    }
+
+    fn patch(&self) -> Result<Patch> {
+        let (Some(path), mut patch) = (&self.preset, Patch::default()) else {
+            return Ok(Patch::default());
+        };
+        match FactoryPreset::named(&path.to_string_lossy()).filter(|_| !path.is_file()) {
+            Some(factory) => patch.preset = factory.preset(),
+            None if path.exists() => patch = Patch::read(path)?,
+            None => {
+                let names: Vec<_> = FactoryPreset::ALL.iter().map(|preset| preset.name).collect();
+                let cause =
+                    format!("there is no such file, and the presets are {}", names.join(", "));
+                return Err(Error::new(cause).in_file(path));
+            }
+        }
+        Ok(patch)
+    }
+}
+
+impl Sound {
+    pub fn given(&self, setting: Setting) -> Option<f32> {
+        self.settings.iter().rfind(|given| given.0 == setting).map(|given| given.1)
+    }
+
+    pub fn is(&self, setting: Setting, value: impl Into<f32>) -> bool {
+        self.given(setting) == Some(value.into())
+    }
+}

@@ -1,0 +1,85 @@
+//! MIDI files, in and out.
+
+use crate::Desk;
+use std::f64::consts::TAU;
+use untangle_engine::Event;
+use untangle_files::Song;
+use untangle_testkit::{assert_at_most, measure::*, signal::*};
+
+/// One track, in which 96 ticks are half a second.
+fn file(track: &[u8], after: &[u8]) -> Vec<u8> {
+    let size = (track.len() as u32 + 4).to_be_bytes();
+    [&b"MThd\0\0\0\x06\0\0\0\x01\0\x60MTrk"[..], &size, track, b"\0\xff\x2f\0", after].concat()
+}
+
+#[test]
+fn a_file_plays_as_a_sequencer_would_play_it() {
+    let desk = Desk::with(&tone(146.0, 0.5));
+    let overlap = b"\0\x90\x45\x7f\x20\x90\x45\x7f\x10\x80\x45\0\x7f\x80\x45\0";
+    let range = b"\0\xb0\x65\0\0\x64\0\0\x06\x0c\0\xe0\x7f\x7f\0\x90\x39\x7f\x7f\x39\0\x20\x39\0";
+    let zone = b"\0\xb0\x65\0\0\x64\x06\0\x06\x0f\0\x99\x45\x7f\x7f\x45\0";
+    for (name, bytes) in [
+        ("overlapping", file(overlap, b"")),
+        ("padded", file(overlap, b"\0\0")),
+        ("a range of 12", file(range, b"")),
+        ("another channel's bend", file(b"\0\xe1\x7f\x7f\0\x90\x45\x7f\x7f\x45\0", b"")),
+        ("a status that outlasts a text", file(b"\0\x90\x45\x7f\0\xff\x01\x01a\x7f\x45\0", b"")),
+        ("channel 10 of an MPE zone", file(zone, b"")),
+    ] {
+        desk.put("song.mid", bytes);
+        let output = desk.render("play in.wav song.mid out.wav");
+        assert!(peak(between(&output, 0.45, 0.6)) > 0.05, "{name}");
+        assert_at_most!(Spectrum::of(between(&output, 0.35, 0.6)).cents_off(440.0), 0.5, "{name}");
+    }
+}
+
+#[test]
+fn a_key_with_too_few_releases_does_not_hang() {
+    let desk = Desk::with(&tone(146.0, 0.5));
+    desk.put("song.mid", file(b"\0\x90\x45\x7f\x10\x45\x7f\x10\x45\0\x7f\x40\0", b""));
+    assert_at_most!(peak(between(&desk.render("play in.wav song.mid out.wav"), 0.4, 0.8)), 1e-4);
+}
+
+#[test]
+fn drums_are_left_out_with_a_word() {
+    let desk = Desk::with(&tone(146.0, 0.5));
+    desk.put("song.mid", file(b"\0\x99\x24\x7f\0\x90\x45\x7f\x7f\x45\0\0\x89\x24\0", b""));
+    assert!(desk.complaint("play in.wav song.mid out.wav", 0).contains("channel 10"));
+    let output = desk.read("out.wav").1.remove(0);
+    assert_at_most!(Spectrum::of(between(&output, 0.1, 0.6)).impurity(&[440.0]), -60.0);
+}
+
+#[test]
+fn a_scala_file_tunes_the_keys() {
+    let desk = Desk::with(&tone(146.0, 0.5));
+    desk.put("song.mid", file(b"\0\x90\x3d\x7f\x7f\x3d\0", b""));
+    desk.put("fifths.scl", "Only fifths\n2\n3/2\n2/1\n");
+    let output = desk.render("play in.wav song.mid out.wav --scl fifths.scl");
+    assert_at_most!(Spectrum::of(between(&output, 0.1, 0.6)).cents_off(1.5 * up(440.0, -9.0)), 0.5);
+}
+
+#[test]
+fn a_line_is_written_down_with_its_key_and_played_back_with_its_bends() {
+    // Legato with a vibrato, a fifth of a semitone sharp; the last note is sung twice.
+    let keys = [62, 66, 69, 67, 64, 61, 62, 62];
+    let key = |t: f64| f64::from(keys[(t / 0.5) as usize]) + 0.2 + 0.4 * (TAU * 6.0 * t).sin();
+    let line = voice(4.0, |t| up(440.0, key(t) - 69.0), &saw(6));
+    let desk = Desk::with(&shaped(&line, |t| (0.1 + (t - 3.5).abs() / 0.05).min(1.0)));
+    assert!(desk.run("analyze in.wav --midi line.mid").contains("Likely key  D Major"));
+    assert!(desk.run("analyze in.wav --json").contains("\"key\": \"D\",\n  \"scale\": \"Major\""));
+    let events = Song::read(&desk.path("line.mid")).unwrap().events;
+    let press = |(seconds, event)| match event {
+        Event::NoteOn(note, _) => Some((seconds, note.key?)),
+        _ => None,
+    };
+    let presses: Vec<(f64, u8)> = events.into_iter().filter_map(press).collect();
+    assert_eq!(presses.iter().map(|press| press.1).collect::<Vec<_>>(), keys);
+    for (index, (seconds, _)) in (0u8..).zip(presses) {
+        assert_at_most!((seconds - 0.5 * f64::from(index)).abs(), 0.035, "note {index}");
+    }
+
+    desk.write("in.wav", 48_000, &[&tone(up(440.0, 0.3), 1.0)]);
+    desk.run("analyze in.wav --midi line.mid --bends");
+    let output = desk.render("play in.wav line.mid out.wav");
+    assert_at_most!(Spectrum::of(between(&output, 0.2, 0.8)).cents_off(up(440.0, 0.3)), 0.5);
+}

@@ -1,0 +1,155 @@
+//! [`Cylinder::sample_smoothed`](untangle_core::Cylinder::sample_smoothed) for many frames at once.
+//!
+//! Along a path, each node moves through the signal at about one frame a frame. So the sum is taken
+//! node by node, and each node is one run of the vector filter.
+
+use std::sync::LazyLock;
+use untangle_core::{Kernel, Knots, PhaseMap};
+use untangle_engine::step_kernel;
+
+/// The leap kernel both ways. It is part of the format.
+pub(super) const LEAP: Kernel = Kernel::Sinc(4);
+
+/// The most frames of a run. Over many more, an `f32` no longer places a node finely.
+pub(super) const RUN: usize = 64;
+
+/// The points in a leap at which the kernel is tabulated: lines between them are 115 dB from it.
+const FINENESS: f64 = 512.0;
+
+static WEIGHTS: LazyLock<Vec<f32>> = LazyLock::new(|| {
+    let points = 0..=LEAP.reach() * FINENESS as usize + 1;
+    points.map(|point| LEAP.weight(point as f64 / FINENESS) as f32).collect()
+});
+
+/// A place on the cylinder, in turns.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Point {
+    pub shape: f64,
+    /// Not wrapped, so that a node keeps its number from one frame to the next.
+    pub phase: f64,
+    /// The turns to smooth over: at least 1.
+    pub width: f64,
+}
+
+/// Appends the surface at up to [`RUN`] points to each of `outputs`.
+pub(super) fn sample(
+    map: &Knots<Vec<f64>>,
+    signals: &[&[f32]],
+    points: &[Point],
+    outputs: &mut [Vec<f32>],
+) {
+    let reach = |point: &Point| point.width * LEAP.reach() as f64;
+    let (first, last) = points.iter().fold((f64::MAX, f64::MIN), |(first, last), point| {
+        let middle = point.shape - point.phase;
+        (first.min(middle - reach(point)), last.max(middle + reach(point)))
+    });
+    // A path that passes many nodes would read most of them for nothing.
+    if last - first > 3.0 * reach(&points[0]) && points.len() > 1 {
+        let halves = points.split_at(points.len() / 2);
+        return [halves.0, halves.1].iter().for_each(|half| sample(map, signals, half, outputs));
+    }
+
+    let (step, length, count) = (step_kernel().rung(1.0), signals[0].len(), points.len());
+    let margin = step.reach() as f64 - 1.0;
+    let ends = [margin, (length as f64 - 1.0 - margin).max(margin)];
+    let (edges, weights) = (ends.map(|end| map.turns(end)), WEIGHTS.as_slice());
+    let (mut places, mut positions) = ([0.0; RUN], [0.0; RUN]);
+    let (mut gains, mut totals, mut scales) = ([0.0; RUN], [0.0; RUN], [0.0; RUN]);
+    scales.iter_mut().zip(points).for_each(|(scale, point)| *scale = FINENESS / point.width);
+    let (start, mut line) = (outputs[0].len(), Line::default());
+    outputs.iter_mut().for_each(|output| output.resize(start + count, 0.0));
+
+    for node in (first as i64 - 1..=last as i64 + 1).map(|node| node as f64) {
+        if node <= first || node >= last {
+            continue;
+        }
+        let mut lowest = ends[1];
+        for (index, point) in points.iter().enumerate() {
+            let turns = point.phase + node;
+            gains[index] = weight(weights, (point.shape - turns) * scales[index]);
+            totals[index] += gains[index];
+            places[index] = line.position(map, inside(turns, edges));
+            lowest = if places[index] < lowest { places[index] } else { lowest };
+        }
+        let origin = (lowest.max(margin) - margin) as usize;
+        let zero = origin as f64 + margin;
+        positions.iter_mut().zip(places).for_each(|(out, place)| *out = (place - zero) as f32);
+        for (signal, output) in signals.iter().zip(outputs.iter_mut()) {
+            let (signal, output) = (&signal[origin..], &mut output[start..]);
+            step.add([signal], &positions[..count], &gains[..count], [output]);
+        }
+    }
+    for output in outputs {
+        output[start..].iter_mut().zip(totals).for_each(|(sum, total)| *sum /= total);
+    }
+}
+
+#[inline(always)]
+fn weight(table: &[f32], distance: f64) -> f32 {
+    let distance = distance.abs() as f32;
+    let point = distance as u32;
+    match table.get(point as usize..point as usize + 2) {
+        Some(&[near, far]) => near + (far - near) * (distance - point as f32),
+        _ => 0.0,
+    }
+}
+
+/// A node beyond the signal's ends repeats its first or its last turn.
+#[inline(always)]
+fn inside(mut turns: f64, [first, last]: [f64; 2]) -> f64 {
+    if turns > last {
+        turns -= (turns - last).ceil();
+    }
+    if turns < first { turns + (first - turns).ceil() } else { turns }
+}
+
+/// The straight piece of a map that was last used, which saves a search for nearly every node.
+#[derive(Default)]
+struct Line {
+    turns: std::ops::Range<f64>,
+    offset: f64,
+    slope: f64,
+}
+
+impl Line {
+    #[inline(always)]
+    fn position(&mut self, map: &Knots<Vec<f64>>, turns: f64) -> f64 {
+        if !self.turns.contains(&turns) {
+            let knots = map.knots();
+            let next = knots.partition_point(|&knot| knot <= turns).clamp(1, knots.len() - 1);
+            self.slope = map.spacing() / (knots[next] - knots[next - 1]);
+            self.offset = next as f64 * map.spacing() - self.slope * knots[next];
+            self.turns =
+                knots[next - 1]..if next + 1 < knots.len() { knots[next] } else { f64::MAX };
+        }
+        self.offset + self.slope * turns
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use untangle_core::{Cylinder, Phase, Shape};
+
+    #[test]
+    fn it_is_the_cylinders_own_smoothing_up_to_both_ends() {
+        let signal = untangle_testkit::signal::tone(480.0, 0.1);
+        let map = Knots::new(1200.0, vec![0.0, 12.0, 24.5, 36.0, 48.2]).unwrap();
+        let cylinder = Cylinder::new(&map, step_kernel(), LEAP);
+        for (speed, width) in [(0.2, 1.0), (1.0, 1.0), (4.0, 3.7), (48.0, 30.0)] {
+            let point = |frame: usize| {
+                let turns = frame as f64 / 100.3;
+                Point { shape: speed * turns, phase: 0.3 + turns, width }
+            };
+            let points: Vec<Point> = (0..(4800.0 / speed) as usize).map(point).collect();
+            let mut output = [Vec::new()];
+            points.chunks(RUN).for_each(|run| sample(&map, &[&signal], run, &mut output));
+            assert_eq!(output[0].len(), points.len());
+            for (at, found) in points.iter().zip(&output[0]) {
+                let wanted =
+                    cylinder.sample_smoothed(&signal, Shape(at.shape), Phase::new(at.phase), width);
+                assert!((found - wanted).abs() < 2e-5, "{found} for {wanted} at speed {speed}");
+            }
+        }
+    }
+}

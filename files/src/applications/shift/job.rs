@@ -1,0 +1,216 @@
+//! Checking a shift against its input, and running it.
+
+use super::line::Line;
+use super::{Shift, Timing};
+use crate::analysis::Overview;
+use crate::error::{Error, Result, about, refuse};
+use crate::formats::audio::check_size;
+use crate::formats::decode::{Decoder, check_format};
+use crate::formats::encode::{Depth, Format, Writer, Written};
+use crate::formats::metadata::{Change, Metadata};
+use std::path::Path;
+use untangle_core::Semitones;
+use untangle_engine::{Heading, POSITION_SECONDS, Setting, ShifterSetup, TOP_SPEED, Tick, Tuning};
+
+/// The longest manual period, in frames.
+const LONGEST_PERIOD: f64 = 1e6;
+
+/// A crossing that began before a jump must still find its frames on the tape, this many ticks on.
+const CROSSING_TICKS: f64 = 64.0;
+
+/// The frames by which a shape may pass either end, so that it rests in silence.
+const OVERRUN: f64 = 4096.0;
+
+/// To add phase, the pitch is changed by no more than these shares of itself.
+const PHASE_SPEEDS: [f64; 2] = [-0.95, 3.0];
+
+const STEPS_PER_REPORT: usize = 256;
+
+/// A [`Shift`] of one file, checked and ready to run.
+pub struct ShiftJob<'a> {
+    shift: &'a Shift,
+    input: &'a Path,
+    setup: ShifterSetup,
+    tuning: Option<&'a Tuning>,
+    input_frames: f64,
+    frames: u64,
+    /// What the user should know about the input.
+    pub warnings: Vec<Error>,
+}
+
+impl<'a> ShiftJob<'a> {
+    /// Reads through `input` once, for its length and its range of pitch.
+    pub fn new(shift: &'a Shift, input: &'a Path, mut progress: impl FnMut(f32)) -> Result<Self> {
+        let mut decoder = Decoder::open(input, shift.input_rate)?;
+        let mut job = about(input, || Self::plan(shift, input, &decoder, Depth::Int16))?;
+        // Not every header tells the length, so the limits are checked each time that it doubles.
+        let mut checked = 0;
+        let overview = Overview::of_file_while(&mut decoder, |frames, share| {
+            progress(share);
+            let is_due = frames / 2 >= checked;
+            checked = if is_due { frames } else { checked };
+            if is_due { about(input, || job.fit(frames, Depth::Int16)) } else { Ok(()) }
+        })?;
+        job.setup.tick = overview.tick();
+        about(input, || job.fit(overview.frames(), Depth::Int16))?;
+        Ok(Self { warnings: decoder.warnings(), ..job })
+    }
+
+    /// Refuses at once whatever the input's header shows that [`new`](Self::new) or
+    /// [`run`](Self::run) would refuse.
+    pub fn check(shift: &Shift, input: &Path, output: &Path, depth: Depth) -> Result<()> {
+        let decoder = Decoder::open(input, shift.input_rate)?;
+        let job = about(input, || ShiftJob::plan(shift, input, &decoder, depth))?;
+        about(output, || job.format(depth).check(output))
+    }
+
+    /// Gives the tuning that Scale's "Scala File" stands for.
+    pub fn tune(&mut self, tuning: &'a Tuning) {
+        self.tuning = Some(tuning);
+    }
+
+    fn plan(shift: &'a Shift, input: &'a Path, decoder: &Decoder, depth: Depth) -> Result<Self> {
+        let input_rate = decoder.rate();
+        let channels = decoder.channels().max(if shift.is_panned() { 2 } else { 1 });
+        let output_rate = shift.rate.unwrap_or(input_rate).round();
+        let period = shift.period.or(shift.frequency.map(|hertz| hertz.period(input_rate)));
+        check_format(output_rate, channels)?;
+        if period.is_some_and(|period| !(2.0..=LONGEST_PERIOD).contains(&period.0)) {
+            let most = input_rate / 2.0;
+            refuse!("the period must be 2 to {LONGEST_PERIOD} samples, so at most {most} Hz");
+        }
+        if Semitones(shift.pitch.limits().1).ratio() * input_rate / output_rate > TOP_SPEED {
+            refuse!(
+                "the pitch is too high for an output at {output_rate} Hz; choose a higher rate"
+            );
+        }
+        let tick = Tick::new(0);
+        let setup = ShifterSetup { channels, input_rate, output_rate, tick, period, memory: 0 };
+        let warnings = Vec::new();
+        let mut job =
+            Self { shift, input, setup, tuning: None, input_frames: 0.0, frames: 0, warnings };
+        job.fit(decoder.stated_frames().unwrap_or(0), depth).map(|()| job)
+    }
+
+    /// Sizes the output and the memory for an input of `frames`.
+    fn fit(&mut self, frames: u64, depth: Depth) -> Result<()> {
+        let ShifterSetup { channels, input_rate, output_rate, tick, .. } = self.setup;
+        let (length, crossing) = (frames as f64, CROSSING_TICKS * tick.frames() as f64);
+        let (frames, memory) = match &self.shift.timing {
+            Timing::Speed(speed) => (
+                length * output_rate / input_rate / speed.abs(),
+                if *speed < 0.0 { length } else { speed * crossing },
+            ),
+            Timing::Shape(curve) => {
+                (curve.end() * output_rate, curve.stride(crossing / input_rate) * input_rate)
+            }
+        };
+        (self.input_frames, self.frames) = (length, frames.round() as u64);
+        self.setup.memory = memory.min(length) as usize;
+        check_size(self.setup.memory as u64, channels, input_rate).map_err(|error| {
+            Error::new(format_args!("the shape goes back or jumps too far: {error}"))
+        })?;
+        self.format(depth).check_size()
+    }
+
+    fn format(&self, depth: Depth) -> Format {
+        Format::new(self.setup.output_rate, self.setup.channels, depth, self.frames)
+    }
+
+    /// Writes the output. `progress` is told the share that is done, and may stop the work.
+    pub fn run(
+        &self,
+        output: &Path,
+        depth: Depth,
+        mut progress: impl FnMut(f32) -> Result<()>,
+    ) -> Result<Written> {
+        let open = || Decoder::open(self.input, self.shift.input_rate);
+        let decoder = open()?;
+        let mut writer = Writer::create(output, self.format(depth), &self.metadata(&decoder))?;
+        let mut wet = Line::new(decoder, self.setup);
+        self.shift.settings.iter().for_each(|&(setting, plain)| wet.shifter.set(setting, plain));
+        self.tuning.into_iter().for_each(|tuning| wet.shifter.tune(tuning.clone()));
+        // The dry sound keeps time with the wet one, whatever the speed and the rate.
+        let [dry_gain, wet_gain] = self.shift.gains();
+        let dry = (dry_gain != 0.0).then(open).transpose()?;
+        let mut dry = dry.map(|decoder| Line::new(decoder, self.setup));
+
+        let position = f64::from(self.shift.value(Setting::Position)) / 100.0;
+        let delay = (position * POSITION_SECONDS * self.setup.input_rate).round();
+        let (step, mut turned) = (wet.shifter.step_frames(), 0.0);
+        let mut mixed = vec![vec![0.0; step]; self.setup.channels];
+        for (count, frame) in (0..self.frames).step_by(step).enumerate() {
+            let heading = self.heading(frame as f64, step as f64, delay);
+            wet.read_for(heading.shape)?;
+            let ratio = self.ratio(&mut wet, heading.shape, frame as f64, &mut turned);
+            for (out, run) in mixed.iter_mut().zip(wet.shifter.step(Heading { ratio, ..heading })) {
+                out.iter_mut().zip(run).for_each(|(out, x)| *out = wet_gain * x);
+            }
+            if let Some(dry) = &mut dry {
+                let heading = self.heading(frame as f64, step as f64, 0.0);
+                dry.read_for(heading.shape)?;
+                for (out, run) in mixed.iter_mut().zip(dry.shifter.step(heading)) {
+                    out.iter_mut().zip(run).for_each(|(out, x)| *out += dry_gain * x);
+                }
+            }
+            writer.write(mixed.iter().map(Vec::as_slice))?;
+            if count % STEPS_PER_REPORT == 0 {
+                progress(frame as f32 / self.frames as f32)?;
+            }
+        }
+        writer.finish()
+    }
+
+    /// The way through the input from an output `frame`, `delay` input frames late, at its own pitch.
+    fn heading(&self, frame: f64, step: f64, delay: f64) -> Heading {
+        let [shape, next] = [frame, frame + step].map(|frame| self.shape_at(frame) - delay);
+        Heading { shape, shape_speed: (next - shape) / step, ratio: 1.0 }
+    }
+
+    /// The pitch for the step from `frame`. Phase is added by going round faster or slower.
+    fn ratio(&self, line: &mut Line, shape: f64, frame: f64, turned: &mut f64) -> f64 {
+        let ShifterSetup { input_rate, output_rate, period, .. } = self.setup;
+        let step = line.shifter.step_frames() as f64;
+        let ratio = Semitones(self.shift.pitch.at((frame + 0.5 * step) / output_rate)).ratio();
+        let tracked = || line.shifter.input().mark(shape as i64).period.into();
+        let turns_in_step =
+            step * input_rate / output_rate / period.map_or_else(tracked, |it| it.0);
+        let wanted = (self.shift.phase.at((frame + step) / output_rate) - *turned) / turns_in_step;
+        let extra = wanted.clamp(PHASE_SPEEDS[0] * ratio, PHASE_SPEEDS[1] * ratio);
+        *turned += extra * turns_in_step;
+        ratio + extra
+    }
+
+    /// The input frame for an output frame.
+    fn shape_at(&self, frame: f64) -> f64 {
+        let ShifterSetup { input_rate, output_rate, .. } = self.setup;
+        match &self.shift.timing {
+            Timing::Speed(speed) => {
+                let start = if *speed < 0.0 { self.input_frames } else { 0.0 };
+                let shape = start + speed * frame * (input_rate / output_rate);
+                shape.clamp(0.0, self.input_frames + OVERRUN)
+            }
+            Timing::Shape(curve) => {
+                (curve.at(frame / output_rate) * input_rate).clamp(0.0, self.input_frames)
+            }
+        }
+    }
+
+    /// The input's, with each marker where its frame is first heard.
+    fn metadata(&self, decoder: &Decoder) -> Metadata {
+        let ShifterSetup { input_rate, output_rate, channels, .. } = self.setup;
+        let seconds = |frame: f64| match &self.shift.timing {
+            Timing::Speed(speed) => (frame - self.shape_at(0.0)) / input_rate / speed,
+            Timing::Shape(curve) => curve.first_near(frame / input_rate),
+        };
+        let (lowest, highest) = self.shift.pitch.limits();
+        let mut metadata = decoder.metadata().moved(&Change {
+            frame: &|frame| ((seconds(frame as f64) * output_rate).round() as u64).min(self.frames),
+            rates: [output_rate, decoder.stored_rate()],
+            pitch: Semitones(if lowest == highest { lowest } else { 0.0 }),
+            speed: if let Timing::Speed(speed) = self.shift.timing { speed.abs() } else { 1.0 },
+        });
+        metadata.mask.take_if(|_| channels != decoder.channels());
+        metadata
+    }
+}

@@ -1,0 +1,95 @@
+//! Shifting a file of any length, in constant memory.
+
+mod job;
+mod line;
+
+pub use job::ShiftJob;
+
+use crate::formats::curve::Curve;
+use untangle_core::{Hertz, Period};
+use untangle_engine::{Group, Setting};
+
+/// Each harmony's level, and its pan.
+const HARMONIES: [[Setting; 2]; 3] = [
+    [Setting::Harmony1Level, Setting::Harmony1Pan],
+    [Setting::Harmony2Level, Setting::Harmony2Pan],
+    [Setting::Harmony3Level, Setting::Harmony3Pan],
+];
+
+/// How the shape moves through the input.
+#[derive(Clone, Debug)]
+pub enum Timing {
+    /// At a constant speed. Below 0, from the end to the start.
+    Speed(f64),
+    /// To the input's second that a curve gives for each of the output's.
+    Shape(Curve),
+}
+
+/// What to do to a file. Curves run in the output's time.
+#[derive(Clone, Debug)]
+pub struct Shift {
+    /// Semitones.
+    pub pitch: Curve,
+    /// Turns, added to the phase.
+    pub phase: Curve,
+    /// The shape.
+    pub timing: Timing,
+    /// A known pitch, in place of the tracker's.
+    pub frequency: Option<Hertz>,
+    /// The same in input frames.
+    pub period: Option<Period>,
+    /// Any that it [follows](Self::follows). The last of each kind counts.
+    pub settings: Vec<(Setting, f32)>,
+    /// Overrides the input's header.
+    pub input_rate: Option<f64>,
+    /// The output's rate, if not the input's.
+    pub rate: Option<f64>,
+}
+
+impl Default for Shift {
+    fn default() -> Self {
+        Self {
+            pitch: Curve::constant(0.0),
+            phase: Curve::constant(0.0),
+            timing: Timing::Speed(1.0),
+            frequency: None,
+            period: None,
+            settings: Vec::new(),
+            input_rate: None,
+            rate: None,
+        }
+    }
+}
+
+impl Shift {
+    /// Whether a setting has an effect in [`settings`](Self::settings). The others are for keys,
+    /// stored tones or live input, or have fields of their own.
+    pub fn follows(setting: Setting) -> bool {
+        use Group::{Harmony, Notes, Output, Timbre, Tuning};
+        matches!(setting.spec().group, Timbre | Output | Tuning | Notes | Harmony)
+            || matches!(setting, Setting::Position | Setting::Wander | Setting::Quality)
+    }
+
+    fn value(&self, setting: Setting) -> f32 {
+        let given = self.settings.iter().rfind(|given| given.0 == setting);
+        given.map_or(setting.spec().default, |given| setting.spec().admit(given.1))
+    }
+
+    /// Of the dry sound and of the wet one.
+    fn gains(&self) -> [f32; 2] {
+        let mix = self.value(Setting::Mix) / 100.0;
+        let gain = 10f32.powf(self.value(Setting::Output) / 20.0);
+        if self.value(Setting::Bypass) > 0.0 {
+            [1.0, 0.0]
+        } else {
+            [gain * (1.0 - mix), gain * mix]
+        }
+    }
+
+    /// Whether a harmony is off the centre, so that a mono input needs a stereo output.
+    fn is_panned(&self) -> bool {
+        let is_set = |setting| self.value(setting) != 0.0;
+        let is_off_centre = |pan| is_set(pan) || is_set(Setting::Spread);
+        HARMONIES.into_iter().any(|[level, pan]| is_set(level) && is_off_centre(pan))
+    }
+}

@@ -1,0 +1,68 @@
+//! The tags, pictures and chapters that symphonia has found.
+
+use crate::formats::metadata::{Marker, Metadata, Picture};
+use symphonia::core::formats::FormatReader;
+use symphonia::core::meta::{ChapterGroup, ChapterGroupItem, RawValue, StandardTag, Tag};
+
+pub(super) fn collect(reader: &mut dyn FormatReader, rate: f64) -> Metadata {
+    let (mut metadata, mut markers) = (Metadata::default(), Vec::new());
+    if let Some(group) = reader.chapters() {
+        chapters(group, rate, &mut markers);
+    }
+    metadata.add_markers(markers);
+    if let Some(revision) = reader.metadata().skip_to_latest() {
+        let of_tracks = revision.per_track.iter().map(|track| &track.metadata);
+        for container in std::iter::once(&revision.media).chain(of_tracks) {
+            for (name, value) in container.tags.iter().filter_map(text) {
+                metadata.add_tag(&name, &value);
+            }
+            metadata.tags.pictures.extend(container.visuals.iter().map(|visual| Picture {
+                media_type: visual.media_type.clone().unwrap_or_default(),
+                data: visual.data.to_vec(),
+            }));
+        }
+    }
+    metadata
+}
+
+/// A tag under the name that a Vorbis comment would have.
+fn text(tag: &Tag) -> Option<(String, String)> {
+    use StandardTag::*;
+    let named = |name: &str, value: &dyn ToString| Some((name.to_owned(), value.to_string()));
+    match &tag.std {
+        Some(TrackTitle(text)) => named("TITLE", text),
+        Some(Artist(text)) => named("ARTIST", text),
+        Some(Album(text)) => named("ALBUM", text),
+        Some(AlbumArtist(text)) => named("ALBUMARTIST", text),
+        Some(Comment(text) | Description(text)) => named("COMMENT", text),
+        Some(Composer(text)) => named("COMPOSER", text),
+        Some(Copyright(text)) => named("COPYRIGHT", text),
+        Some(Genre(text)) => named("GENRE", text),
+        Some(Lyrics(text)) => named("LYRICS", text),
+        Some(RecordingDate(text) | ReleaseDate(text)) => named("DATE", text),
+        Some(RecordingYear(year) | ReleaseYear(year)) => named("DATE", year),
+        Some(TrackNumber(number)) => named("TRACKNUMBER", number),
+        Some(DiscNumber(number)) => named("DISCNUMBER", number),
+        Some(Encoder(_) | EncoderSettings(_)) => None,
+        _ => {
+            let RawValue::String(value) = &tag.raw.value else { return None };
+            // A tag of the user's own has its name in a field, or after the name of its owner.
+            let field =
+                tag.raw.sub_fields.iter().flatten().next().filter(|_| tag.raw.key == "TXXX");
+            let name = field.map_or(tag.raw.key.clone(), |field| field.value.to_string());
+            named(name.rsplit([':', '@']).next()?, value)
+        }
+    }
+}
+
+fn chapters(group: &ChapterGroup, rate: f64, markers: &mut Vec<Marker>) {
+    for item in &group.items {
+        match item {
+            ChapterGroupItem::Group(group) => chapters(group, rate, markers),
+            ChapterGroupItem::Chapter(chapter) => markers.push(Marker {
+                frame: (chapter.start_time.as_secs_f64() * rate).round() as u64,
+                label: chapter.tags.iter().find_map(text).map(|tag| tag.1).unwrap_or_default(),
+            }),
+        }
+    }
+}

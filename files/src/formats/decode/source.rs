@@ -1,0 +1,121 @@
+//! Where a decoder's bytes come from: a file, or standard input.
+
+use crate::error::{Result, refuse};
+use crate::formats::output::{MOST_BYTES, is_standard_stream};
+use std::fs::File;
+use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
+use std::ops::Range;
+use std::path::Path;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use symphonia::core::io::MediaSource;
+
+/// This much of standard input is enough to tell whether it is sound at all.
+const HEAD_BYTES: u64 = 1 << 20;
+
+/// A range of a file's bytes. Each clone has a position of its own.
+#[derive(Clone)]
+pub(super) struct Source {
+    file: Arc<Mutex<File>>,
+    range: Range<u64>,
+    position: u64,
+}
+
+impl Source {
+    /// `check` may refuse standard input by its beginning, before the rest is waited for.
+    pub fn open(path: &Path, check: impl FnOnce(Self) -> Result<()>) -> Result<Self> {
+        static STANDARD_INPUT: OnceLock<Result<Source>> = OnceLock::new();
+        let source = if is_standard_stream(path) {
+            STANDARD_INPUT.get_or_init(|| Self::spool(check)).clone()?
+        } else {
+            // Opening a named pipe would wait for its writer.
+            let metadata = std::fs::metadata(path)?;
+            if metadata.is_dir() {
+                refuse!("this is a folder, not a file");
+            } else if !metadata.is_file() {
+                refuse!("this is not a regular file; to read a pipe, give - as the name");
+            }
+            Self::of(File::open(path)?, metadata.len())
+        };
+        if source.length() == 0 {
+            refuse!("the file is empty");
+        }
+        Ok(source)
+    }
+
+    /// A sound is read more than once, so a pipe is copied to a file that has no name.
+    fn spool(check: impl FnOnce(Self) -> Result<()>) -> Result<Self> {
+        if io::stdin().is_terminal() {
+            refuse!("nothing is piped in");
+        }
+        let mut file = tempfile::tempfile()?;
+        let mut length = io::copy(&mut io::stdin().take(HEAD_BYTES), &mut file)?;
+        if length == HEAD_BYTES {
+            check(Self::of(file.try_clone()?, length))?;
+            file.seek(SeekFrom::End(0))?;
+            length += io::copy(&mut io::stdin().take(MOST_BYTES), &mut file)?;
+        }
+        if length > MOST_BYTES {
+            refuse!("a pipe may bring no more than {} GB", MOST_BYTES >> 30);
+        }
+        Ok(Self::of(file, length))
+    }
+
+    fn of(file: File, length: u64) -> Self {
+        Self { file: Arc::new(Mutex::new(file)), range: 0..length, position: 0 }
+    }
+
+    pub fn length(&self) -> u64 {
+        self.range.end - self.range.start
+    }
+
+    /// As much of `range` as there is.
+    pub fn part(&self, range: Range<u64>) -> Self {
+        let end = range.end.min(self.length());
+        let range = self.range.start + range.start.min(end)..self.range.start + end;
+        Self { file: Arc::clone(&self.file), range, position: 0 }
+    }
+
+    /// Up to `count` bytes from `at`.
+    pub fn bytes(&self, at: u64, count: u64) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        // To each caller, bytes that cannot be read are bytes that are missing.
+        let _ = self.part(at..at.saturating_add(count)).read_to_end(&mut bytes);
+        bytes
+    }
+}
+
+impl Read for Source {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let left = self.length().saturating_sub(self.position);
+        if left == 0 {
+            return Ok(0);
+        }
+        let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
+        file.seek(SeekFrom::Start(self.range.start + self.position))?;
+        let count = Read::take(&mut *file, left).read(buffer)?;
+        self.position += count as u64;
+        Ok(count)
+    }
+}
+
+impl Seek for Source {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let position = match to {
+            SeekFrom::Start(position) => Some(position),
+            SeekFrom::End(by) => self.length().checked_add_signed(by),
+            SeekFrom::Current(by) => self.position.checked_add_signed(by),
+        };
+        self.position = position.ok_or(io::ErrorKind::InvalidInput)?;
+        Ok(self.position)
+    }
+}
+
+impl MediaSource for Source {
+    fn is_seekable(&self) -> bool {
+        true
+    }
+
+    fn byte_len(&self) -> Option<u64> {
+        Some(self.length())
+    }
+}

@@ -1,0 +1,190 @@
+//! Writing sound: WAV, or FLAC if the name says so.
+
+mod flac;
+mod wav;
+
+pub(crate) use flac::RIFF_BLOCK as FLAC_RIFF_BLOCK;
+
+use crate::error::{Result, about, refuse};
+use crate::formats::metadata::Metadata;
+use crate::formats::output::{Draft, MOST_BYTES};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+const BUFFER_SAMPLES: usize = 1 << 16;
+
+/// How samples are stored.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Depth {
+    /// 16-bit integers, with triangular dither.
+    Int16,
+    /// 24-bit integers.
+    Int24,
+    /// 32-bit floats, which never clip. FLAC has none, and takes 24 bits instead.
+    #[default]
+    Float,
+}
+
+impl Depth {
+    fn bytes(self) -> usize {
+        match self {
+            Self::Int16 => 2,
+            Self::Int24 => 3,
+            Self::Float => 4,
+        }
+    }
+}
+
+/// What came of writing a file.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Written {
+    /// The samples that were too loud for an integer format.
+    pub clipped: u64,
+    /// The largest magnitude, before any clipping.
+    pub peak: f32,
+}
+
+/// The proportions of a sound that is to be written.
+#[derive(Clone, Copy)]
+pub(crate) struct Format {
+    pub rate: u32,
+    pub channels: usize,
+    pub depth: Depth,
+    pub frames: u64,
+}
+
+impl Format {
+    pub fn new(rate: f64, channels: usize, depth: Depth, frames: u64) -> Self {
+        Self { rate: rate.round() as u32, channels, depth, frames }
+    }
+
+    pub fn check_size(&self) -> Result<()> {
+        if self.bytes() > MOST_BYTES {
+            refuse!("the output would be larger than the limit of {} GB", MOST_BYTES >> 30);
+        }
+        Ok(())
+    }
+
+    /// Refuses what cannot be written to `path`.
+    pub fn check(&self, path: &Path) -> Result<()> {
+        self.check_size()?;
+        if is_flac(path) { flac::check(self) } else { Ok(()) }
+    }
+
+    fn bytes(&self) -> u64 {
+        self.frames.saturating_mul((self.channels * self.depth.bytes()) as u64)
+    }
+}
+
+/// Whether a sound that is written to `path` will be FLAC.
+pub fn is_flac(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("flac"))
+}
+
+/// A sound file of a known length. It appears under its name only when finished.
+pub(crate) struct Writer {
+    path: PathBuf,
+    flac: Option<flac::Encoder>,
+    draft: Draft,
+    /// What follows the samples of a WAV file.
+    ending: Vec<u8>,
+    format: Format,
+    frames_left: u64,
+    /// Integers, or the bits of floats.
+    buffer: Vec<i32>,
+    dither: fastrand::Rng,
+    written: Written,
+}
+
+impl Writer {
+    pub fn create(path: &Path, mut format: Format, metadata: &Metadata) -> Result<Self> {
+        about(path, || {
+            format.check(path)?;
+            let (mut draft, mut flac, mut ending) = (Draft::new(path)?, None, Vec::new());
+            if let Some(file) = draft.file().filter(|_| is_flac(path)) {
+                format.depth =
+                    if format.depth == Depth::Float { Depth::Int24 } else { format.depth };
+                flac = Some(flac::begin(file.try_clone()?, &format, metadata)?);
+            } else {
+                let [before, after] = wav::around(&format, metadata.mask, &wav::chunks(metadata));
+                draft.write_all(&before.concat())?;
+                ending = [&[0][..format.bytes() as usize % 2], &after.concat()].concat();
+            }
+            Ok(Self {
+                path: path.to_owned(),
+                flac,
+                draft,
+                ending,
+                format,
+                frames_left: format.frames,
+                buffer: Vec::new(),
+                dither: fastrand::Rng::with_seed(0),
+                written: Written::default(),
+            })
+        })
+    }
+
+    /// The frames that have yet to be written.
+    pub fn frames_left(&self) -> u64 {
+        self.frames_left
+    }
+
+    /// Adds frames, given by channel. Any beyond the file's length are dropped.
+    pub fn write<'a>(&mut self, channels: impl Iterator<Item = &'a [f32]> + Clone) -> Result<()> {
+        let frames =
+            channels.clone().map(|channel| channel.len() as u64).fold(self.frames_left, u64::min);
+        self.frames_left -= frames;
+        for frame in 0..frames as usize {
+            channels.clone().for_each(|channel| self.push(channel[frame]));
+            if self.buffer.len() >= BUFFER_SAMPLES {
+                self.flush().map_err(|error| error.in_file(&self.path))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives the file its name.
+    pub fn finish(mut self) -> Result<Written> {
+        about(&self.path.clone(), || {
+            if self.frames_left > 0 {
+                refuse!("the sound ended {} frames early", self.frames_left);
+            }
+            self.flush()?;
+            match self.flac {
+                Some(encoder) => encoder.finalize()?,
+                None => self.draft.write_all(&self.ending)?,
+            }
+            self.draft.commit().map(|()| self.written)
+        })
+    }
+
+    fn push(&mut self, sample: f32) {
+        self.written.peak = self.written.peak.max(sample.abs());
+        let depth = self.format.depth;
+        if depth == Depth::Float {
+            return self.buffer.push(sample.to_bits() as i32);
+        }
+        let scale = f64::from(1 << (8 * depth.bytes() - 1));
+        let exact = f64::from(sample) * scale;
+        // Silence, and samples that already fit, need no dither.
+        let dithered = depth == Depth::Int16 && exact != exact.round();
+        let noise = if dithered { self.dither.f64() - self.dither.f64() } else { 0.0 };
+        self.written.clipped += u64::from(sample.abs() > 1.0);
+        self.buffer.push((exact + noise).round().clamp(-scale, scale - 1.0) as i32);
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        if let Some(encoder) = &mut self.flac {
+            encoder.write(&self.buffer)?;
+        } else {
+            let width = self.format.depth.bytes();
+            let mut bytes = Vec::with_capacity(width * self.buffer.len());
+            self.buffer.iter().for_each(|sample| bytes.extend(&sample.to_le_bytes()[..width]));
+            self.draft.write_all(&bytes)?;
+        }
+        self.buffer.clear();
+        Ok(())
+    }
+}

@@ -1,0 +1,55 @@
+//! Notes as a standard MIDI file.
+
+use crate::analysis::HeardNote;
+use midly::{Format, Header, MetaMessage, MidiMessage, PitchBend, Smf, Timing};
+use midly::{TrackEvent, TrackEventKind};
+
+/// At 120 beats a minute, which a file has unless it says otherwise.
+const TICKS_PER_BEAT: u16 = 960;
+const BEAT_MICROSECONDS: u32 = 500_000;
+
+/// The wheel's reach in semitones. It is the one that a player has if it ignores the file's.
+const BEND_RANGE: u8 = 2;
+
+/// The controllers and values that set the wheel's reach, and then close that parameter.
+const SET_BEND_RANGE: [(u8, u8); 6] =
+    [(101, 0), (100, 0), (6, BEND_RANGE), (38, 0), (101, 127), (100, 127)];
+
+/// The contents of a MIDI file with `notes` on its first channel. With `bends`, the wheel follows
+/// each note's pitch.
+pub fn midi_file(notes: &[HeardNote], bends: bool) -> Vec<u8> {
+    let mut messages = Vec::new();
+    for (controller, value) in SET_BEND_RANGE.into_iter().filter(|_| bends) {
+        let (controller, value) = (controller.into(), value.into());
+        messages.push((0.0, MidiMessage::Controller { controller, value }));
+    }
+    for note in notes.iter().filter(|note| (0.0..=127.0).contains(&note.key.round())) {
+        let (start, end, whole) = (note.seconds.start, note.seconds.end, note.key.round());
+        let bend = |(index, key): (usize, &f64)| {
+            let bend = PitchBend::from_f64((key - whole) / f64::from(BEND_RANGE));
+            let seconds = start + (end - start) * index as f64 / note.keys.len() as f64;
+            (seconds, MidiMessage::PitchBend { bend })
+        };
+        let mut wheel: Vec<_> = note.keys.iter().enumerate().filter(|_| bends).map(bend).collect();
+        wheel.dedup_by_key(|(_, message)| *message);
+        let (key, vel) = ((whole as u8).into(), ((127.0 * note.velocity) as u8).max(1).into());
+        // The wheel is in place before the key goes down.
+        wheel.insert(wheel.len().min(1), (start, MidiMessage::NoteOn { key, vel }));
+        messages
+            .extend(wheel.into_iter().chain([(end, MidiMessage::NoteOff { key, vel: 64.into() })]));
+    }
+
+    let meta = |message| TrackEvent { delta: 0.into(), kind: TrackEventKind::Meta(message) };
+    let (mut track, mut last) = (vec![meta(MetaMessage::Tempo(BEAT_MICROSECONDS.into()))], 0);
+    for (seconds, message) in messages {
+        let beats = seconds * 1e6 / f64::from(BEAT_MICROSECONDS);
+        let tick = ((beats * f64::from(TICKS_PER_BEAT)).round() as u32).max(last);
+        let delta = (tick - std::mem::replace(&mut last, tick)).into();
+        track.push(TrackEvent { delta, kind: TrackEventKind::Midi { channel: 0.into(), message } });
+    }
+    track.push(meta(MetaMessage::EndOfTrack));
+    let header = Header::new(Format::SingleTrack, Timing::Metrical(TICKS_PER_BEAT.into()));
+    let mut bytes = Vec::new();
+    Smf { header, tracks: vec![track] }.write(&mut bytes).expect("one track fits any file");
+    bytes
+}

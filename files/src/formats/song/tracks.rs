@@ -1,0 +1,62 @@
+//! Mending what sequencers forgive in a MIDI file, and a strict parser does not.
+
+use crate::formats::bytes::Bytes;
+
+const META: u8 = 0xFF;
+const END_OF_TRACK: u8 = 0x2F;
+
+/// The file's header and tracks alone, with every status byte written out. A file that cannot be
+/// followed is left as it is, for the parser to refuse.
+pub(super) fn tidied(file: &[u8]) -> Vec<u8> {
+    let tidy = || {
+        // A RIFF wrapper or a MacBinary header may come first.
+        let start = file.windows(4).take(256).position(|id| id == b"MThd")?;
+        let mut bytes = Bytes::new(&file[start..], true);
+        let header = chunk(&mut bytes)?.1.get(..6)?;
+        let mut tidied = [b"MThd\0\0\0\x06", header].concat();
+        for _ in 0..u16::from_be_bytes([header[2], header[3]]) {
+            let track = std::iter::from_fn(|| chunk(&mut bytes)).find(|it| &it.0 == b"MTrk")?.1;
+            let track = with_statuses(Bytes::new(track, true))?;
+            tidied.extend([b"MTrk", &(track.len() as u32).to_be_bytes()[..], &track].concat());
+        }
+        // Tracks beyond the header's count must not be dropped without a word.
+        (!bytes.rest.starts_with(b"MTrk")).then_some(tidied)
+    };
+    tidy().unwrap_or_else(|| file.to_vec())
+}
+
+fn chunk<'a>(bytes: &mut Bytes<'a>) -> Option<([u8; 4], &'a [u8])> {
+    let (id, size) = (bytes.id()?, bytes.u32()?);
+    Some((id, bytes.take(size as usize)?))
+}
+
+/// Many writers let a running status carry on past a meta event, and pad a track after its end.
+fn with_statuses(mut bytes: Bytes) -> Option<Vec<u8>> {
+    let (mut track, mut running) = (Vec::new(), None);
+    while !bytes.rest.is_empty() {
+        copy_number(&mut bytes, &mut track)?;
+        let status = if *bytes.rest.first()? < 0x80 { running? } else { bytes.u8()? };
+        track.push(status);
+        let kind = if status == META { Some(bytes.u8()?) } else { None };
+        track.extend(kind);
+        let length = match status {
+            0xF0.. => copy_number(&mut bytes, &mut track)?,
+            0xC0..0xE0 => 1,
+            _ => 2,
+        };
+        track.extend(bytes.take(length)?);
+        running = if status < 0xF0 { Some(status) } else { running };
+        if kind == Some(END_OF_TRACK) && bytes.rest.iter().all(|&byte| byte == 0) {
+            break;
+        }
+    }
+    Some(track)
+}
+
+/// A number of up to four bytes, with seven bits in each.
+fn copy_number(bytes: &mut Bytes, track: &mut Vec<u8>) -> Option<usize> {
+    let length = bytes.rest.iter().take(4).position(|&byte| byte < 0x80)? + 1;
+    let number = bytes.take(length)?;
+    track.extend(number);
+    Some(number.iter().fold(0, |sum, &byte| sum << 7 | usize::from(byte & 0x7F)))
+}
