@@ -1,5 +1,6 @@
 //! The whole effect: input and events in, sound out.
 
+use crate::economy::{Economy, Effort};
 use crate::event::Event;
 use crate::history::{self, History};
 use crate::mixer::Mixer;
@@ -9,7 +10,7 @@ use crate::schedule::Schedule;
 use crate::settings::{Latency, Setting, Settings};
 use crate::status::Status;
 use crate::steer::{self, Context, LiveShape, TapeId, Voices};
-use crate::tape::{Tape, clean};
+use crate::tape::{Tape, clean, is_silent};
 use crate::tick::{HIGHEST_RATE, STEP_TICKS, Tick};
 use crate::tone::{self, Slots, ToneLink};
 use std::ops::Range;
@@ -55,6 +56,7 @@ pub struct Engine {
     elapsed: usize,
     to_step: usize,
     needs_update: bool,
+    economy: Economy,
 }
 
 impl Engine {
@@ -76,6 +78,8 @@ impl Engine {
         let tick = Tick::audible(rate);
         let (tones, link) = Slots::new(channels, rate, tick, role == Role::Effect);
         let mixer = Mixer::new(if role == Role::Effect { rate } else { 0.0 });
+        let mut history = History::new(channels, rate, tick);
+        history.analyser.finds_moments = Settings::default().needs_moments();
         let engine = Self {
             role,
             rate,
@@ -83,7 +87,7 @@ impl Engine {
             settings: Settings::default(),
             schedule: Schedule::new(),
             input: Tape::delay_line(channels, mixer.delays[Latency::Bass as usize] as usize, tick),
-            history: History::new(channels, rate, tick),
+            history,
             live_shape: LiveShape::new(rate),
             tones,
             voices: Voices::new(role == Role::Instrument),
@@ -93,6 +97,7 @@ impl Engine {
             elapsed: 0,
             to_step: tick.frames(),
             needs_update: true,
+            economy: Economy::default(),
         };
         (engine, link)
     }
@@ -107,6 +112,7 @@ impl Engine {
         self.live_shape = LiveShape::new(self.rate);
         self.tones.rewind();
         self.voices.clear();
+        self.economy = Economy::default();
         (self.elapsed, self.to_step, self.needs_update) = (0, self.tick.frames(), true);
     }
 
@@ -143,7 +149,15 @@ impl Engine {
             }
             let to_event =
                 self.schedule.next_due().map_or(RUN, |due| (due - self.input.end()) as usize);
-            let count = (end - at).min(self.to_step).min(to_event).min(RUN);
+            let mut count = (end - at).min(self.to_step).min(to_event).min(RUN);
+            if self.is_resting() {
+                count = silent_frames(channels, at..at + count);
+            }
+            if count == 0 {
+                // The voices wake on the very frame, so the length of a block makes no difference.
+                (self.history.silent_from, self.needs_update) = (self.history.tape.end() + 1, true);
+                continue;
+            }
             self.run(channels, at..at + count);
             at += count;
         }
@@ -202,6 +216,7 @@ impl Engine {
     fn apply(&mut self, event: Event) {
         match event {
             Event::Set(setting, plain) if self.settings.set(setting, plain) => {
+                self.history.analyser.finds_moments = self.settings.needs_moments();
                 self.voices.follow(setting, &self.settings)
             }
             Event::NoteOn(..) => self.live_shape.key_pressed(&self.settings),
@@ -215,7 +230,7 @@ impl Engine {
     fn update(&mut self) {
         let (frames, delay) = (std::mem::take(&mut self.elapsed) as f64, self.latency() as i64);
         self.live_shape.advance(frames, &self.history);
-        self.voices.advance(frames);
+        self.economy.advance(frames, &mut self.voices);
         self.mixer.advance(frames);
 
         let (heard, old_in_use) =
@@ -224,14 +239,21 @@ impl Engine {
             self.voices.change_tone();
         }
         self.live_shape.aim(&self.settings, delay, &mut self.history, &self.input);
-        self.voices.steer(&context!(self));
+        match self.role {
+            Role::Effect => self.economy.steer(&mut self.voices, &context!(self)),
+            Role::Instrument => self.voices.steer(&context!(self)),
+        }
         self.mixer.aim(&self.settings, self.tick.times(1.0), self.input.end() == 0);
     }
 
+    fn is_resting(&self) -> bool {
+        self.economy.effort == Effort::Rest
+    }
+
     fn run(&mut self, channels: &mut [&mut [f32]], frames: Range<usize>) {
-        let count = frames.len();
+        let (count, is_heard) = (frames.len(), self.role == Role::Effect && !self.is_resting());
         for (number, run) in self.runs.iter_mut().enumerate() {
-            match channels.get(number).filter(|_| self.role == Role::Effect) {
+            match channels.get(number).filter(|_| is_heard) {
                 Some(channel) => run
                     .iter_mut()
                     .zip(&channel[frames.clone()])
@@ -242,9 +264,11 @@ impl Engine {
         self.input.push(count, |channel| &self.runs[channel]);
         self.history.record(&self.runs, count);
 
-        self.runs.fill([0.0; RUN]);
-        self.voices.render(&context!(self), &mut self.runs, count);
-        self.mixer.mix(&self.input, &mut self.runs, self.elapsed, count);
+        if !self.is_resting() {
+            self.runs.fill([0.0; RUN]);
+            self.voices.render(&context!(self), &mut self.runs, count);
+            self.mixer.mix(&self.input, &mut self.runs, self.elapsed, count);
+        }
         for (channel, run) in channels.iter_mut().zip(&self.runs) {
             channel[frames.clone()].copy_from_slice(&run[..count]);
         }
@@ -259,6 +283,14 @@ impl Engine {
             }
         }
     }
+}
+
+/// How many of `frames` come before the first sound.
+fn silent_frames(channels: &[&mut [f32]], frames: Range<usize>) -> usize {
+    let runs =
+        channels.iter().map(|channel| &channel[frames.clone()]).filter(|run| !is_silent(run));
+    let firsts = runs.filter_map(|run| run.iter().position(|&sample| clean(sample) != 0.0));
+    firsts.min().unwrap_or(frames.len())
 }
 
 /// Borrows field by field, which leaves the voices free to be changed.

@@ -1,7 +1,7 @@
 //! The live input's last seconds, with their analysis.
 
 use crate::analyse::Analyser;
-use crate::tape::Tape;
+use crate::tape::{Tape, is_silent};
 use crate::tick::Tick;
 use untangle_core::render::{RUN, Run};
 
@@ -17,24 +17,31 @@ pub(crate) struct History {
     pub analyser: Analyser,
     /// A freeze outlasts the tape by stopping it, before the frozen sound is overwritten.
     pub stopped: bool,
+    /// The tape has nothing but zeros from this frame on.
+    pub silent_from: i64,
 }
 
 impl History {
     pub fn new(channels: usize, rate: f64, tick: Tick) -> Self {
         let tape = Tape::new(channels, ((SECONDS + SPARE_SECONDS) * rate) as usize, tick);
-        Self { tape, analyser: Analyser::new(channels, tick), stopped: false }
+        Self { tape, analyser: Analyser::new(channels, tick), stopped: false, silent_from: 0 }
     }
 
     pub fn clear(&mut self) {
         self.tape.clear();
         self.analyser.clear();
-        self.stopped = false;
+        (self.stopped, self.silent_from) = (false, 0);
     }
 
     pub fn record(&mut self, runs: &[Run], frames: usize) {
-        if !self.stopped {
-            self.tape.push(frames, |channel| &runs[channel]);
+        if self.stopped {
+            return;
         }
+        for run in runs.iter().map(|run| &run[..frames]).filter(|run| !is_silent(run)) {
+            let last = run.iter().rposition(|&sample| sample != 0.0).unwrap_or(0);
+            self.silent_from = self.silent_from.max(self.tape.end() + last as i64 + 1);
+        }
+        self.tape.push(frames, |channel| &runs[channel]);
     }
 
     pub fn analyse(&mut self) {
@@ -49,6 +56,6 @@ impl History {
         self.analyser.begin_note(&mut self.tape, seam);
         self.tape.append(input, input.end() - frames..input.end());
         self.analyse();
-        self.stopped = false;
+        (self.stopped, self.silent_from) = (false, self.tape.end());
     }
 }

@@ -19,6 +19,7 @@
 #![forbid(unsafe_code)]
 
 mod analyse;
+mod economy;
 mod engine;
 mod event;
 mod follower;
@@ -47,7 +48,7 @@ pub use settings::{Group, Latency, LoopMode, MidiMode, PeriodMode, Quality, Retr
 pub use settings::{Key, KeyScale, Scale, Setting, Spec, Unit, note_name};
 pub use shifter::{Heading, Shifter, ShifterSetup};
 pub use status::{Playing, Status};
-pub use steer::POSITION_SECONDS;
+
 pub use tape::{Mark, clean};
 pub use tick::{HIGHEST_RATE, Tick};
 pub use tone::{Report, Tone, ToneLink};

@@ -24,12 +24,13 @@ mod tracker;
 mod voicing;
 
 use crate::Tick;
-use crate::tape::{HOP_TICKS, Mark, Tape};
+use crate::tape::{HOP_TICKS, Mark, Tape, is_silent};
 use band::{Band, COARSE, FINE};
 use difference::{BLOCK, Difference, Dip, LAGS};
 use legato::Legato;
 use onset::Onsets;
 use tracker::{Estimate, Tracker};
+use untangle_core::render::Signal;
 use voicing::Voicing;
 
 /// The ticks after an attack in which its pitch may still be settling.
@@ -48,6 +49,9 @@ const UNPITCHED_TICKS: f64 = 8.0;
 /// A pitch that has just been found was there for this many tenths of the window that found it.
 const BACKDATED_TENTHS: i64 = 7;
 
+/// After this many ticks of zeros, every filter and sum has run down, and need not be worked out.
+const RUN_DOWN_TICKS: usize = 750;
+
 /// The age in ticks at which the count stops, long after it matters and before it overflows.
 const OLDEST: usize = 1 << 20;
 
@@ -63,8 +67,12 @@ pub(crate) struct Analyser {
     ticks: u64,
     /// The ticks since the last onset.
     age: usize,
+    /// And since the last sample that was not zero.
+    silence: usize,
     /// The frame at which the latest note without an attack began.
     pub legato_began: Option<i64>,
+    /// Whether to measure the period of each moment too. If not, the mark's stands for it.
+    pub finds_moments: bool,
 }
 
 impl Analyser {
@@ -79,7 +87,9 @@ impl Analyser {
             dips: [Dip::default(); LAGS / 2],
             ticks: 0,
             age: 0,
+            silence: 0,
             legato_began: None,
+            finds_moments: true,
         }
     }
 
@@ -89,7 +99,7 @@ impl Analyser {
         self.voicing = Voicing::default();
         (self.onsets, self.tracker, self.legato) =
             (Onsets::new(), Tracker::new(), Legato::default());
-        (self.ticks, self.age, self.legato_began) = (0, 0, None);
+        (self.ticks, self.age, self.silence, self.legato_began) = (0, 0, 0, None);
     }
 
     /// Analyses each whole tick that has been added to `tape`.
@@ -111,8 +121,16 @@ impl Analyser {
 
     /// The costly steps take turns, so that every block takes about as long.
     fn hear(&mut self, tape: &mut Tape, end: i64) {
+        let tick = tape.tick.frames();
+        let is_zero = |channel| is_silent(tape.window(channel, end - tick as i64, tick));
+        self.silence =
+            if (0..tape.channels()).all(is_zero) { OLDEST.min(self.silence + 1) } else { 0 };
+        self.age = OLDEST.min(self.age + 1);
+        if self.silence > RUN_DOWN_TICKS {
+            let settled = end - self.band.delay() - tape.tick.times(UNPITCHED_TICKS) as i64;
+            return tape.track.add(tape.track.newest(), settled, i64::MAX);
+        }
         self.band.push(tape, end);
-        self.age = self.age.saturating_add(1).min(OLDEST);
         if let Some(frame) = self.onsets.push(tape, &self.band.channels, end) {
             self.begin_note(tape, frame);
         }
@@ -136,7 +154,8 @@ impl Analyser {
     }
 
     fn mark(&mut self, tape: &mut Tape, now: i64) {
-        let estimate = self.tracker.measure(&self.band.channels, self.age * FINE);
+        let estimate =
+            self.tracker.measure(&self.band.channels, self.age * FINE, self.finds_moments);
         let (last, scale) = (tape.track.newest(), tape.tick.frames() as f32 / FINE as f32);
         let unpitched = Mark { confidence: 0.0, correlation: 0.0, glide: 0.0, ..last };
         let (mut mark, mut span) = (unpitched, UNPITCHED_TICKS * FINE as f64);

@@ -122,7 +122,12 @@ impl Tracker {
     }
 
     /// `age` is the number of fine values since the onset; none before it is used.
-    pub fn measure(&mut self, channels: &[Channel], age: usize) -> Option<Estimate> {
+    pub fn measure(
+        &mut self,
+        channels: &[Channel],
+        age: usize,
+        finds_moment: bool,
+    ) -> Option<Estimate> {
         let kept = self.hops_to_search() > 0;
         let (last_leap, steady) =
             (std::mem::take(&mut self.leap), std::mem::take(&mut self.steady));
@@ -166,7 +171,7 @@ impl Tracker {
         let mut moment = (mark.period, span);
         let brief =
             (MOMENT_LEAPS * found.lag).max(SHORTEST_MOMENT) as usize / WINDOW_STEP * WINDOW_STEP;
-        if let Some(count) = periods.filter(|_| brief < window) {
+        if let Some(count) = periods.filter(|_| finds_moment && brief < window) {
             let lag = refine(self.level, channels, found.lag, brief).lag;
             moment = ((lag / f64::from(count)) as f32, lag + brief as f64);
         }

@@ -158,7 +158,8 @@ impl Player {
         Some(Limit { position: Position::from(present) + -margin(0.0), speed })
     }
 
-    fn end_segment(&mut self) {
+    /// Makes the next frame a time to decide, on the same path.
+    pub fn end_segment(&mut self) {
         let elapsed = std::mem::take(&mut self.elapsed);
         self.length = 0;
         if elapsed == 0 {

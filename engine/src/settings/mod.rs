@@ -232,6 +232,18 @@ impl Settings {
         .map(|(steps, level, pan)| Harmony { steps, level, pan })
     }
 
+    /// Whether a voice's pitch is set by what is sung, moment by moment, and not by a ratio alone.
+    pub fn follows_melody(&self) -> bool {
+        let levels = self.harmonies().map(|harmony| harmony.level);
+        levels.iter().chain([&self.correction, &self.wander]).any(|it| it.fraction() > 0.0)
+    }
+
+    /// Whether anything reads the period of each moment: a set pitch does, and so do grains.
+    pub fn needs_moments(&self) -> bool {
+        let moves_formants = self.formant.fraction() > 0.0 || self.formant_shift.0 != 0.0;
+        moves_formants || self.follows_melody() || self.midi_mode == MidiMode::Retune
+    }
+
     /// Keys that choose the scale do nothing else to the pitch.
     pub fn key_mode(&self) -> MidiMode {
         if self.scale == KeyScale::Keys { MidiMode::Off } else { self.midi_mode }

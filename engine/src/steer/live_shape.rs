@@ -8,8 +8,8 @@ use crate::tape::Tape;
 use crate::tick::STEP_TICKS;
 use untangle_core::render::{Position, Ramp, round};
 
-/// How far back Position reaches in an input.
-pub const POSITION_SECONDS: f64 = 2.0;
+/// How far back Position reaches.
+pub(crate) const POSITION_SECONDS: f64 = 2.0;
 
 /// The time constant of Position, in ticks: slow enough to smooth a controller's steps.
 pub(super) const POSITION_TICKS: f64 = 12.0;

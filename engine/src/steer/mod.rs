@@ -21,11 +21,11 @@ mod wander;
 pub(crate) use choir::{Choir, Cue, Lead, PARTS};
 pub(crate) use consonants::Consonant;
 pub(crate) use context::{Context, TapeId};
-pub(crate) use live_shape::LiveShape;
-pub use live_shape::POSITION_SECONDS;
+pub(crate) use live_shape::{LiveShape, POSITION_SECONDS};
 pub(crate) use path::{Path, Pitch};
 
 use crate::event::Event;
+use crate::player::Player;
 use crate::scale::{Classes, Notes};
 use crate::settings::{MOST_VOICES, MidiMode, Setting, Settings};
 use crate::status::{Playing, Status};
@@ -118,6 +118,27 @@ impl Voices {
             voice.aim(context, notes, expression, &mut consonant);
         }
         self.voices.iter_mut().for_each(|voice| voice.steer(context, &mut consonant));
+    }
+
+    /// Whether nothing goes on but the input passing, with no key and no fade.
+    pub fn only_follow_input(&self) -> bool {
+        let follows =
+            |voice: &Voice| voice.source == TapeId::Live && voice.envelope.stage == Stage::Open;
+        !self.unsettled && self.voices.iter().all(follows)
+    }
+
+    /// Drops the players. New ones start from the shape when the voices are next steered.
+    pub fn rest(&mut self) {
+        self.players().for_each(|player| *player = None);
+    }
+
+    /// In place of steering, where that would only set each path as it is.
+    pub fn coast(&mut self) {
+        self.players().flatten().for_each(Player::end_segment);
+    }
+
+    fn players(&mut self) -> impl Iterator<Item = &mut Option<Player>> {
+        self.voices.iter_mut().flat_map(|voice| &mut voice.choir.parts).map(|part| &mut part.player)
     }
 
     /// Adds `frames` frames to `out`.

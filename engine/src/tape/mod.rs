@@ -31,6 +31,12 @@ pub fn clean(sample: f32) -> f32 {
     if (sample.abs() >= QUIETEST) & (sample.abs() <= LOUDEST) { sample } else { 0.0 }
 }
 
+/// Whether all are zero. The first sample of a sound tells, and the rest are taken as one vector.
+pub(crate) fn is_silent(samples: &[f32]) -> bool {
+    samples.first().is_none_or(|&first| first == 0.0)
+        && samples.iter().fold(0, |bits, sample| bits | sample.abs().to_bits()) == 0
+}
+
 /// Silence that has been written to, so that the audio thread meets no page fault in it.
 fn resident(length: usize) -> Vec<f32> {
     let mut samples = std::hint::black_box(Vec::with_capacity(length));

@@ -174,3 +174,51 @@ fn a_first_capture_outgrows_its_blank_without_losing_a_frame() {
     let lead = take.iter().position(|&x| x != 0.0).unwrap() - 1;
     assert_at_most!(residue(&take[lead..][..sound.len()], &sound), -200.0);
 }
+
+#[test]
+fn a_long_silence_leaves_the_next_attack_as_a_short_one_does() {
+    let note = shaped(&tone(196.0, 0.3), |t| (1.0 - t / 0.3).powi(2));
+    for latency in [0.0, 1.0, 2.0] {
+        for (pitch, formant, correction) in [(0.0, 0.0, 0.0), (7.0, 0.0, 0.0), (-5.0, 100.0, 100.0)]
+        {
+            let settings = [
+                (Setting::Latency, latency),
+                (Setting::Pitch, pitch),
+                (Setting::Formant, formant),
+                (Setting::Correction, correction),
+            ];
+            let [short, long] = [0.4003, 2.0003].map(|gap| {
+                let input = [&note[..], &silence(gap), &note].concat();
+                crate::perform(&input, &settings, &[]).split_off(frames(0.3 + gap) - 200)
+            });
+            let case = format!("{settings:?}");
+            assert_at_most!((level(&long[..700]) - level(&short[..700])).abs(), 0.3, "{case}");
+            let begins = |sound: &[f32]| sound.iter().position(|x| x.abs() > 0.05).unwrap() as f64;
+            assert_at_most!(begins(&long), begins(&short), "{case}");
+            // With no latency, a node's place before the attack decides its phase after it.
+            if latency > 0.0 || pitch == 0.0 {
+                assert_at_most!(residue(&long, &short), -60.0, "{case}");
+            }
+        }
+    }
+}
+
+#[test]
+fn resting_and_coasting_do_not_depend_on_the_size_of_blocks() {
+    let input = [tone(196.0, 0.8), silence(0.7013), tone(311.0, 0.7)].concat();
+    let [whole, parts] = [usize::MAX, 37].map(|size| {
+        let (mut engine, mut audio) = (Engine::new(Role::Effect, 1, RATE).0, input.clone());
+        engine.send(Event::Set(Setting::Pitch, 5.0));
+        audio.chunks_mut(size).for_each(|block| engine.process(&mut [block], 0..size));
+        audio
+    });
+    assert!(whole == parts);
+    assert_at_most!(Spectrum::of(between(&whole, 1.6, 2.2)).impurity(&[up(311.0, 5.0)]), -80.0);
+}
+
+#[test]
+fn a_change_made_in_silence_arrives_without_overshoot() {
+    let input = [silence(2.0), tone(196.0, 0.5)].concat();
+    let output = crate::perform(&input, &[], &[(1.0, Event::Set(Setting::LeadLevel, 25.0))]);
+    assert_at_most!(residue(&output, &shaped(&input, |_| 0.25)), -40.0);
+}

@@ -10,7 +10,7 @@ use crate::formats::encode::{Depth, Format, Writer, Written};
 use crate::formats::metadata::{Change, Metadata};
 use std::path::Path;
 use untangle_core::Semitones;
-use untangle_engine::{Heading, POSITION_SECONDS, Setting, ShifterSetup, TOP_SPEED, Tick, Tuning};
+use untangle_engine::{Engine, Heading, Setting, ShifterSetup, TOP_SPEED, Tick, Tuning};
 
 /// The longest manual period, in frames.
 const LONGEST_PERIOD: f64 = 1e6;
@@ -136,7 +136,7 @@ impl<'a> ShiftJob<'a> {
         let mut dry = dry.map(|decoder| Line::new(decoder, self.setup));
 
         let position = f64::from(self.shift.value(Setting::Position)) / 100.0;
-        let delay = (position * POSITION_SECONDS * self.setup.input_rate).round();
+        let delay = (position * Engine::POSITION_SECONDS * self.setup.input_rate).round();
         let (step, mut turned) = (wet.shifter.step_frames(), 0.0);
         let mut mixed = vec![vec![0.0; step]; self.setup.channels];
         for (count, frame) in (0..self.frames).step_by(step).enumerate() {
