@@ -1,9 +1,8 @@
-//! Keeps the library loaded on Linux. A file dialog's thread cannot be stopped from outside, and
-//! would crash the host if its code were unmapped under it.
+//! How the library is linked on Linux. `src/ffi/system.rs` has the reasons.
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     if std::env::var("CARGO_CFG_TARGET_OS").as_deref() == Ok("linux") {
-        println!("cargo::rustc-link-arg-cdylib=-Wl,-z,nodelete");
+        println!("cargo::rustc-link-arg-cdylib=-Wl,-z,nodelete,--wrap=hypot,--wrap=hypotf");
     }
 }

@@ -21,14 +21,16 @@ jobs:
       fail-fast: false
       matrix:
         include:
-          # An older system, so that the plugin loads on as many as can be.
-          - { name: linux, os: ubuntu-22.04 }
+          # The same system in which `.ci/run` checks the glibc that is needed.
+          - { name: linux, os: ubuntu-latest, container: "rust:1.95-bookworm" }
           - { name: windows, os: windows-latest }
           - { name: macos, os: macos-latest, options: --universal }
     runs-on: ${{ matrix.os }}
+    container: ${{ matrix.container }}
     steps:
       - uses: actions/checkout@v4
-      - run: rustup update stable
+      - if: matrix.name != 'linux'
+        run: rustup update stable
       - if: matrix.name == 'macos'
         run: rustup target add x86_64-apple-darwin aarch64-apple-darwin
       - run: cargo test --workspace

@@ -67,7 +67,8 @@ fn main() -> ExitCode {
 }
 
 fn parse() -> std::result::Result<Command, clap::Error> {
-    match Cli::try_parse()?.command {
+    // On Windows, a program expands a pattern such as *.wav itself.
+    match Cli::try_parse_from(wild::args_os())?.command {
         Command::Shift(args) if !args.has_output() => {
             Err(clap::Error::raw(ErrorKind::TooFewValues, "an output is required after the input"))
         }

@@ -181,6 +181,12 @@ mod tests {
     }
 
     #[test]
+    #[cfg(target_arch = "aarch64")]
+    fn an_arm_processor_gets_neon() {
+        assert!(best_level().as_neon().is_some());
+    }
+
+    #[test]
     #[cfg(all(target_arch = "x86_64", feature = "detect"))]
     fn a_processor_with_avx2_gets_it() {
         let has = std::is_x86_feature_detected!("avx2") && std::is_x86_feature_detected!("fma");

@@ -1,15 +1,19 @@
 //! Plays a phrase through the built CLAP, as a DAW would.
 
 use anyhow::Result;
-use untangle_files::{Audio, Depth};
+use hound::{SampleFormat, WavSpec, WavWriter};
 use untangle_testkit::RATE;
 use untangle_testkit::host::{Action, Host, Setup, set};
 use untangle_testkit::signal::{frames, phrase, silence};
 
 const PROGRAMME: &str = "   0 s  the phrase as it is
-   8 s  plucks an octave down, then a Pitch lane that glides up through the sung line
-  13 s  Freeze
-  14 s  a MIDI chord on the frozen note, with its formants kept";
+   8 s  the same, tuned to A minor, with two harmonies
+  16 s  plucks an octave down, then a Pitch lane that glides up through the sung line
+  21 s  Freeze
+  22 s  a MIDI chord on the frozen note, with its formants kept";
+
+/// The seconds that the phrase lasts.
+const PHRASE: f64 = 8.0;
 
 pub fn run() -> Result<()> {
     let bundles = crate::bundle(false)?;
@@ -30,13 +34,37 @@ pub fn run() -> Result<()> {
             .map(|(note, key)| (14.0 + 0.3 * f64::from(note), Action::On(key, 0.45))),
     );
     script.extend([(18.0, set("Gate", "On")), (18.0, Action::Off(None))]);
-    let script: Vec<_> =
-        script.into_iter().map(|(seconds, action)| (frames(seconds), action)).collect();
+    // The tuned turn comes second, and the rest follows it.
+    let tuned = |seconds: f64, on: u8| {
+        let amounts = [
+            ("Formant", 100),
+            ("Correction", 100),
+            ("Humanize", 40),
+            ("Harmony 1 Level", 50),
+            ("Harmony 2 Level", 50),
+        ];
+        amounts.map(|(name, percent)| (seconds, set(name, on * percent)))
+    };
+    let song = [("Key", "A"), ("Scale", "Minor"), ("Harmony 2 Steps", "-3"), ("Spread", "70")];
+    let song = song.map(|(name, value)| (0.0, set(name, value)));
+    let rest = script.into_iter().map(|(seconds, action)| (seconds + PHRASE, action));
+    let mut script: Vec<_> =
+        (song.into_iter().chain(tuned(PHRASE, 1)).chain(tuned(2.0 * PHRASE, 0)))
+            .chain(rest)
+            .map(|(seconds, action)| (frames(seconds), action))
+            .collect();
+    script.sort_by_key(|&(frame, _)| frame);
 
     let mut host = Host::load(&bundles.join(crate::BUNDLES[1]), Setup::EFFECT);
-    let channels = host.play(&[[phrase(), phrase(), silence(3.5)].concat()], &script, || 512);
+    let channels = host.play(&[[phrase().repeat(3), silence(3.5)].concat()], &script, || 512);
     let path = crate::target_folder()?.join("demo.wav");
-    Audio { rate: RATE, channels }.save(&path, Depth::Int24)?;
+    let (sample_rate, sample_format) = (RATE as u32, SampleFormat::Float);
+    let spec = WavSpec { channels: 2, sample_rate, bits_per_sample: 32, sample_format };
+    let mut file = WavWriter::create(&path, spec)?;
+    let mut samples =
+        channels[0].iter().zip(&channels[1]).flat_map(|(&left, &right)| [left, right]);
+    samples.try_for_each(|sample| file.write_sample(sample))?;
+    file.finalize()?;
 
     println!("\nListen to {}\n{PROGRAMME}\n\nThe plugins are", path.display());
     crate::BUNDLES.iter().for_each(|name| println!("  {}", bundles.join(name).display()));

@@ -3,7 +3,9 @@
 mod demo;
 mod install;
 mod licences;
+mod macos;
 mod package;
+#[cfg(feature = "plots")]
 mod plots;
 
 use anyhow::{Context, Result, bail, ensure};
@@ -31,9 +33,17 @@ fn main() -> Result<()> {
         ["install"] => install::run(),
         ["package"] => package::run(false),
         ["package", "--universal"] => package::run(true),
+        #[cfg(feature = "plots")]
         ["plots"] => plots::run(),
+        #[cfg(not(feature = "plots"))]
+        ["plots"] => {
+            run(cargo().args("run --quiet --package xtask --features plots -- plots".split(' ')))
+        }
         ["screenshot"] => screenshot(),
-        ["bundle" | "bundle-universal", ..] => nice_plug_xtask::main(),
+        ["bundle" | "bundle-universal", ..] => {
+            nice_plug_xtask::main()?;
+            macos::finish(&target_folder()?.join("bundled"))
+        }
         [] | ["help" | "--help" | "-h"] => {
             println!("{USAGE}");
             Ok(())
@@ -53,7 +63,8 @@ fn bundle(universal: bool) -> Result<PathBuf> {
         "cargo xtask",
         [task, "untangle-plugin", "--release"].map(String::from),
     )?;
-    Ok(target_folder()?.join("bundled"))
+    let folder = target_folder()?.join("bundled");
+    macos::finish(&folder).map(|()| folder)
 }
 
 fn cargo() -> Command {

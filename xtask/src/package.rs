@@ -26,6 +26,7 @@ pub fn run(universal: bool) -> Result<()> {
     for text in ["README.md", "LICENSE-MIT", "LICENSE-APACHE", "docs"] {
         copy(Path::new(text), &folder.join(text))?;
     }
+    copy(Path::new("docs/install.md"), &folder.join("INSTALL.txt"))?;
     std::fs::write(folder.join("THIRD-PARTY-LICENSES.txt"), crate::licences::collect()?)?;
 
     let program = format!("untangle{EXE_SUFFIX}");

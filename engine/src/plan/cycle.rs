@@ -63,7 +63,7 @@ impl Cycle {
             (y, x) = (y + power * sin, x + power * cos);
             (sin, cos) = (sin * step_cos + cos * step_sin, cos * step_cos - sin * step_sin);
         }
-        (f64::from(y.atan2(x) / TAU), f64::from(y.hypot(x) / self.energy()))
+        (f64::from(y.atan2(x) / TAU), f64::from((x * x + y * y).sqrt() / self.energy()))
     }
 
     /// The gain that restores the level when grains centred on `pulse` are `turns` apart.

@@ -1,6 +1,7 @@
 //! File dialogs. They run on their own threads, and the editor only looks for their answers.
 
 use crate::library::{Job, Library, Notice};
+use nice_plug_egui::baseview::WindowContext;
 use rfd::{AsyncFileDialog, FileHandle};
 use std::path::PathBuf;
 use std::pin::Pin;
@@ -15,7 +16,11 @@ const NO_DIALOG: &str =
 
 type Answer = Pin<Box<dyn Future<Output = Option<FileHandle>> + Send>>;
 
+type Show = fn(AsyncFileDialog) -> Answer;
+
 pub struct Dialog {
+    /// Until the end of the frame, when it is given its parent.
+    unshown: Option<(AsyncFileDialog, Show)>,
     answer: Answer,
     job: Box<dyn Fn(PathBuf) -> Job + Send>,
     opened: Instant,
@@ -37,7 +42,7 @@ impl Dialog {
             .flat_map(|ending| [(*ending).to_owned(), ending.to_uppercase()])
             .collect();
         let dialog = AsyncFileDialog::new().set_title(title).add_filter(kind, &endings);
-        Self::new(Box::pin(dialog.add_filter("All files", &["*"]).pick_file()), job)
+        Self::to_show(dialog.add_filter("All files", &["*"]), |it| Box::pin(it.pick_file()), job)
     }
 
     pub fn save(name: &str, job: impl Fn(PathBuf) -> Job + Send + 'static) -> Self {
@@ -45,11 +50,27 @@ impl Dialog {
             .set_title("Export")
             .add_filter("WAV", &["wav"])
             .set_file_name(format!("{name}.wav"));
-        Self::new(Box::pin(dialog.save_file()), job)
+        Self::to_show(dialog, |it| Box::pin(it.save_file()), job)
+    }
+
+    fn to_show(
+        dialog: AsyncFileDialog,
+        show: Show,
+        job: impl Fn(PathBuf) -> Job + Send + 'static,
+    ) -> Self {
+        Self { unshown: Some((dialog, show)), ..Self::new(Box::pin(std::future::pending()), job) }
+    }
+
+    /// Opens it in front of `window`. With no parent, it could open behind the host.
+    pub fn show_over(&mut self, window: &WindowContext) {
+        if let Some((dialog, show)) = self.unshown.take() {
+            crate::ffi::stay_loaded();
+            (self.answer, self.opened) = (show(dialog.set_parent(window)), Instant::now());
+        }
     }
 
     pub(super) fn new(answer: Answer, job: impl Fn(PathBuf) -> Job + Send + 'static) -> Self {
-        Self { answer, job: Box::new(job), opened: Instant::now() }
+        Self { unshown: None, answer, job: Box::new(job), opened: Instant::now() }
     }
 
     /// Gives the library its job, once a file is chosen. Returns whether the dialog has closed.

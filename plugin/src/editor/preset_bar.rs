@@ -10,7 +10,7 @@ use std::path::PathBuf;
 use untangle_engine::{KeyScale, Role, Setting, Source};
 use untangle_files::FactoryPreset;
 
-const BAD_NAME: &str = r#"A preset needs a name, without / \ : * ? " < > |"#;
+const BAD_NAME: &str = r#"A preset needs a name that a file can have, without / \ : * ? " < > |"#;
 
 /// A setting has been changed if it is further than this share of its travel from the preset's.
 const CHANGED: f32 = 1e-4;

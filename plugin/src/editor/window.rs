@@ -160,6 +160,7 @@ impl NiceEguiApp for App {
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
         let Shared { editor, host: Some(host), .. } = &mut *self.0.lock() else { return };
         editor.show(ui, host);
+        contain(|| editor.dialog.as_mut().map(|dialog| dialog.show_over(frame.baseview_window())));
         frame.set_key_capture(focus::capture(ui.ctx()));
     }
 }

@@ -16,9 +16,11 @@ mod clap;
 mod component;
 mod factory;
 mod host;
+mod system;
 mod view;
 
 pub use host::Vst3Host;
+pub use system::stay_loaded;
 
 use crate::params::{Parameter, with_param};
 use nice_plug::params::InternalParamMut;

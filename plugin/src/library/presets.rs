@@ -86,9 +86,22 @@ impl PresetFolder {
     /// The file for a name, unless some system could not have a file of that name.
     pub fn path(&self, name: &str) -> Option<PathBuf> {
         let name = name.trim();
-        let allowed = !name.starts_with('.')
+        // Windows keeps these names for devices, whatever follows a dot.
+        let stem = name.split('.').next().unwrap_or(name).trim_end().to_uppercase();
+        let is_port = stem.len() == 4 && stem.ends_with(|c: char| c.is_ascii_digit());
+        let is_device = ["CON", "PRN", "AUX", "NUL"].contains(&&*stem)
+            || is_port && (stem.starts_with("COM") || stem.starts_with("LPT"));
+        let allowed = !is_device
+            && !name.starts_with('.')
             && !name.contains(|c: char| c.is_control() || r#"/\:*?"<>|"#.contains(c));
         (allowed && (1..=200).contains(&name.len()))
             .then(|| self.0.join(format!("{name}.{}", Preset::EXTENSION)))
     }
+}
+
+#[test]
+fn a_name_must_suit_every_system() {
+    let suits = |name| PresetFolder(PathBuf::new()).path(name).is_some();
+    assert_eq!(["aux", "Com1", "nul.1", "a:b", ".x", " "].map(suits), [false; 6]);
+    assert_eq!(["Aux send", "Comb", "Größe 1.5"].map(suits), [true; 3]);
 }

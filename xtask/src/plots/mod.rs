@@ -1,5 +1,7 @@
 //! The figures of `docs/method.md`, drawn by the real cylinder.
 
+mod live;
+
 use anyhow::Result;
 use plotters::prelude::*;
 use std::f64::consts::TAU;
@@ -39,6 +41,8 @@ pub fn run() -> Result<()> {
         &folder.join("loops.svg"),
         &[("Zig-zag", Curve::ZigZag), ("Sine", Curve::Sine)].map(shape_curve),
     )?;
+    draw(&folder.join("waves.svg"), &live::waves())?;
+    draw(&folder.join("correction.svg"), &live::corrections())?;
     cylinders(folder)?;
     println!("The figures are in {}.", folder.display());
     Ok(())
@@ -119,7 +123,7 @@ fn cylinders(folder: &Path) -> Result<()> {
         [("cylinder.png", &[][..]), ("cylinder-wrong.png", &["--frequency", "263.5"])]
     {
         let mut command = crate::cargo();
-        command.args("run --quiet --release --package untangle -- analyze".split(' ')).arg(&tone);
+        command.args("run --quiet --package untangle -- analyze".split(' ')).arg(&tone);
         crate::run(
             command
                 .arg("--png")

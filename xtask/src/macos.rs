@@ -1,0 +1,51 @@
+//! Gives each macOS bundle an identity of its own. The bundler gives all the same, at version 1.0.0.
+
+use anyhow::{Context, Result};
+use std::path::Path;
+use std::process::Command;
+
+/// Does nothing to another system's bundles.
+pub fn finish(folder: &Path) -> Result<()> {
+    for name in crate::BUNDLES {
+        let (bundle, format) = (folder.join(name), name.rsplit('.').next().unwrap_or(name));
+        let path = bundle.join("Contents/Info.plist");
+        if !path.is_file() {
+            continue;
+        }
+        std::fs::write(&path, identified(&std::fs::read_to_string(&path)?, format)?)?;
+        // Apple's processors load nothing unsigned, and the change has broken the old signature.
+        if cfg!(target_os = "macos") {
+            crate::run(Command::new("codesign").args(["--force", "--sign", "-"]).arg(bundle))?;
+        }
+    }
+    Ok(())
+}
+
+fn identified(list: &str, format: &str) -> Result<String> {
+    let (identifier, version) = (format!("audio.untangle.{format}"), env!("CARGO_PKG_VERSION"));
+    let values = [
+        ("CFBundleIdentifier", identifier.as_str()),
+        ("CFBundleShortVersionString", version),
+        ("CFBundleVersion", version),
+    ];
+    values.into_iter().try_fold(list.to_owned(), |mut list, (key, value)| {
+        let after = |from: usize, text: &str| Some(from + list[from..].find(text)? + text.len());
+        let start = after(0, &format!("<key>{key}</key>")).and_then(|it| after(it, "<string>"));
+        let span = start.and_then(|start| Some(start..after(start, "<")? - 1));
+        list.replace_range(span.with_context(|| format!("Info.plist has no {key}"))?, value);
+        Ok(list)
+    })
+}
+
+#[test]
+fn the_bundlers_own_lists_get_an_identifier_each_and_our_version() {
+    use nice_plug_xtask::{BundleType, CompilationTarget, maybe_create_macos_bundle_metadata};
+    let bundle = tempfile::tempdir().unwrap();
+    std::fs::create_dir(bundle.path().join("Contents")).unwrap();
+    let (target, kind) = (CompilationTarget::MacOSUniversal, BundleType::Plugin);
+    maybe_create_macos_bundle_metadata("package", "Untangle", bundle.path(), target, kind).unwrap();
+    let list = std::fs::read_to_string(bundle.path().join("Contents/Info.plist")).unwrap();
+    let version = concat!(">", env!("CARGO_PKG_VERSION"), "<");
+    let wanted = list.replace("com.nice-plug.package", "audio.untangle.clap");
+    assert_eq!(identified(&list, "clap").unwrap(), wanted.replace(">1.0.0<", version));
+}

@@ -1,0 +1,49 @@
+//! The figures of the live path, drawn by the real engine.
+
+use super::{INPUT, OTHER, OURS, Row};
+use std::f64::consts::TAU;
+use untangle_engine::{Engine, Event, Role, Setting, Tick, Tone};
+use untangle_testkit::RATE;
+use untangle_testkit::measure::between;
+use untangle_testkit::signal::{sampled, saw, silence, up, voice};
+
+fn played(input: &[f32], settings: &[(Setting, f32)]) -> Vec<f32> {
+    let (mut engine, _link) = Engine::new(Role::Effect, 1, RATE);
+    settings.iter().for_each(|&(setting, plain)| engine.send(Event::Set(setting, plain)));
+    let mut audio = [input, &silence(0.1)].concat();
+    engine.process(&mut [&mut audio], 0..usize::MAX);
+    audio[engine.latency()..][..input.len()].to_vec()
+}
+
+/// A vowel that begins at once: pulses at 200 Hz, each of which rings at 1 kHz.
+pub fn waves() -> [Row; 3] {
+    let ring = |t: f64| 0.9 * (-500.0 * t).exp() * (TAU * 1e3 * t).sin();
+    let input = [silence(0.1), sampled(0.2, |t| ring(t % 0.005))].concat();
+    let row = |name: &str, colour, sound: &[f32]| {
+        (name.to_owned(), colour, between(sound, 0.095, 0.16).iter().map(|&x| x.into()).collect())
+    };
+    let lower = |formant| played(&input, &[(Setting::Pitch, -7.0), (Setting::Formant, formant)]);
+    [
+        row("Input", INPUT, &input),
+        row("Down a fifth, Formant 0", OTHER, &lower(0.0)),
+        row("Down a fifth, Formant 100", OURS, &lower(100.0)),
+    ]
+}
+
+/// The tracker's reading of two notes, one flat and one sharp, and of their corrections.
+pub fn corrections() -> [Row; 3] {
+    let key = |t: f64| if t < 0.8 { -1.3 } else { 1.3 } + 0.25 * (TAU * 5.5 * t).sin();
+    let input = voice(1.6, |t| up(220.0, key(t)), &saw(8));
+    let row = |name: &str, colour, sound: &[f32]| {
+        let tone = Tone::new(&[sound], RATE, Tick::audible(RATE));
+        let marks = tone.marks().iter().filter(|mark| mark.is_pitched());
+        let half_semitones = marks.map(|mark| 6.0 * (RATE / 220.0 / f64::from(mark.period)).log2());
+        (name.to_owned(), colour, half_semitones.collect())
+    };
+    let tuned = |ms| played(&input, &[(Setting::Correction, 100.0), (Setting::CorrectionTime, ms)]);
+    [
+        row("The input's pitch", INPUT, &input),
+        row("Correction Time 150 ms", OTHER, &tuned(150.0)),
+        row("Correction Time 0", OURS, &tuned(0.0)),
+    ]
+}
