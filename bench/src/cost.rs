@@ -57,6 +57,9 @@ fn headline(audio: &Stereo) {
         with(Setting::Formant, 100.0),
     ]);
     makers.push(untangle(RATE, Vec::new(), &[48, 53, 55, 64, 67, 69, 71, 72]));
+    let levels = [Setting::Harmony1Level, Setting::Harmony2Level, Setting::Harmony3Level];
+    let choir = [Setting::Correction, Setting::Formant].into_iter().chain(levels);
+    makers.push(untangle(RATE, choir.map(|setting| (setting, 100.0)).collect(), &[]));
     let names = [
         "Untangle",
         "SoundTouch",
@@ -67,6 +70,7 @@ fn headline(audio: &Stereo) {
         "Untangle, High",
         "Untangle, Formant 100 %",
         "Untangle, eight voices",
+"Untangle, tuned, three harmonies, formants",
     ];
 
     println!(

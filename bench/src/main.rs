@@ -8,7 +8,7 @@ mod shifters;
 
 use anyhow::{Context, Result, bail};
 use std::io::{Read, Write};
-use untangle_engine::{Engine, Event, Role, Setting, Tick, Tone};
+use untangle_engine::{Address, Engine, Event, Role, Setting, Tick, Tone};
 use untangle_files::{Curve, Depth, Shift, ShiftJob};
 
 fn main() -> Result<()> {
@@ -20,18 +20,21 @@ fn main() -> Result<()> {
         ["track", rate] => write(track(&read()?, rate.parse()?))?,
         ["file", input, output, semitones] => shift_file(input, output, semitones.parse()?)?,
         _ => bail!(
-            "usage: untangle-bench [headline | shift RATE NAME=VALUE... | track RATE | file IN OUT PITCH]"
+            "usage: untangle-bench [headline | shift RATE [NAME=VALUE | KEY]... | track RATE | file IN OUT PITCH]"
         ),
     }
     Ok(())
 }
 
-/// The live effect, with its reported latency taken out.
+/// The live effect, with its reported latency taken out. A bare number is a key to hold.
 fn shift(mut audio: Vec<f32>, rate: f64, settings: &[&str]) -> Result<Vec<f32>> {
     let (mut engine, _link) = Engine::new(Role::Effect, 1, rate);
     for (name, value) in settings.iter().filter_map(|setting| setting.split_once('=')) {
         let setting = Setting::named(name).context("no such setting")?;
         engine.send(Event::Set(setting, setting.spec().read(value).context("no such value")?));
+    }
+    for key in settings.iter().filter_map(|word| word.parse().ok()) {
+        engine.send(Event::NoteOn(Address::new(0, key), 1.0));
     }
     audio.resize(audio.len() + engine.latency(), 0.0);
     engine.process(&mut [&mut audio], 0..usize::MAX);

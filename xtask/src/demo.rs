@@ -55,8 +55,10 @@ pub fn run() -> Result<()> {
             .collect();
     script.sort_by_key(|&(frame, _)| frame);
 
-    let mut host = Host::load(&bundles.join(crate::BUNDLES[1]), Setup::EFFECT);
-    let channels = host.play(&[[phrase().repeat(3), silence(3.5)].concat()], &script, || 512);
+    let mut host =
+        Host::load(&bundles.join(crate::BUNDLES[1]), Setup { channels: 2, ..Setup::EFFECT });
+    let input = [phrase().repeat(3), silence(3.5)].concat();
+    let channels = host.play(&[input.clone(), input], &script, || 512);
     let path = crate::target_folder()?.join("demo.wav");
     let (sample_rate, sample_format) = (RATE as u32, SampleFormat::Float);
     let spec = WavSpec { channels: 2, sample_rate, bits_per_sample: 32, sample_format };

@@ -43,16 +43,6 @@ fn a_ripple_on_the_first_slope_is_no_dip() {
 }
 
 #[test]
-fn a_low_notes_quiet_half_period_does_not_hide_its_pulses() {
-    let ringing = sampled(0.31, |t| (-(t % 0.025) / 0.004).exp() * (3141.6 * (t % 0.025)).sin());
-    for end in [0.29, 0.298, 0.31] {
-        let dips = dips_of(&mixed(&ringing[..frames(end)], 0.3, &noise(end, 1)), LAGS);
-        let at_period = dips.iter().find(|dip| (dip.lag - 300.0).abs() < 1.0).unwrap();
-        assert_at_most!(at_period.mismatch.into(), 0.1, "at {end} s");
-    }
-}
-
-#[test]
 fn a_sharp_dip_between_lags_is_doubted_more() {
     let doubt = |period: f64| dips_of(&sine(RATE / 4.0 / period, 0.1), LAGS)[0].doubt;
     assert!(doubt(5.5) > 1.5 * doubt(5.0));
@@ -63,4 +53,13 @@ fn a_sharp_dip_between_lags_is_doubted_more() {
 #[test]
 fn silence_has_no_dips() {
     assert!(dips_of(&silence(0.1), LAGS).is_empty());
+}
+
+#[test]
+fn a_long_lag_remembers_a_whole_period() {
+    // Only the pulses repeat, and the last one was 20 ms ago.
+    let pulses = sampled(0.295, |t| (-(t % 0.025) / 0.002).exp() * (3141.6 * (t % 0.025)).sin());
+    let dips = dips_of(&mixed(&pulses, 0.3, &noise(0.295, 1)), LAGS);
+    let at_period = dips.iter().find(|dip| (dip.lag - 300.0).abs() < 1.0).unwrap();
+    assert_at_most!(at_period.mismatch.into(), 0.07);
 }

@@ -57,14 +57,6 @@ fn a_new_note_is_not_judged_by_the_last() {
 }
 
 #[test]
-fn a_pitch_is_dated_back_to_where_it_began() {
-    let tape = analysed(&[noise(0.3, 1), tone(70.0, 0.2)].concat()).0;
-    assert_eq!(tape.track.onsets().count(), 1);
-    assert!(!mark(&tape, 0.28).is_pitched());
-    assert_at_most!(cents_off(mark(&tape, 0.3), 70.0), 20.0);
-}
-
-#[test]
 fn unpitched_sound_keeps_the_last_period() {
     let tape = analysed(&[tone(200.0, 0.2), noise(0.3, 1)].concat()).0;
     assert!(!mark(&tape, 0.4).is_pitched());
@@ -78,4 +70,65 @@ fn a_change_of_pitch_is_a_new_note_once_the_attack_has_settled() {
         let hundredths = analysed(&line).1.legato_began.map(|frame| (frame + 240) / 480);
         assert_eq!(hundredths, began);
     }
+}
+
+#[test]
+fn marks_are_in_the_tapes_own_frames_whatever_its_tick() {
+    for tick in [16, 64, 100] {
+        let scale = tick as f64 / 32.0;
+        let pitch = |t: f64| up(440.0, 12.0 * t / scale) / scale;
+        let mut tape = tape(&voice(0.4 * scale, pitch, &saw(6)), tick);
+        Analyser::new(1, Tick::new(tick)).follow(&mut tape);
+        let found = mark(&tape, 0.25 * scale);
+        assert_at_most!(cents_off(found, pitch(0.25 * scale)), 2.0, "{tick}");
+        let periods = f64::from(found.leap / found.period);
+        assert!(periods > 1.9 && (periods - periods.round()).abs() < 1e-3, "{tick}: {found:?}");
+        let glide = -std::f64::consts::LN_2 / RATE / scale;
+        assert_at_most!((f64::from(found.glide) / glide - 0.8).abs(), 0.15, "{tick}");
+    }
+}
+
+#[test]
+fn silence_keeps_nothing_of_a_slide_but_its_period() {
+    let slide = voice(0.3, |t| up(200.0, 12.0 * t), &saw(6));
+    let tape = analysed(&[slide, silence(1.0)].concat()).0;
+    for found in [mark(&tape, 0.75), mark(&tape, 1.25)] {
+        assert_eq!([found.confidence, found.correlation, found.glide], [0.0; 3]);
+        assert_eq!(found.period, mark(&tape, 0.5).period);
+    }
+}
+
+#[test]
+fn one_more_period_in_a_long_leap_is_no_glide() {
+    for hertz in (0..40).map(|step| 3000.0 + 29.0 * f64::from(step)) {
+        let tape = analysed(&voice(0.3, |t| hertz * (1.0 + 0.02 * t), &[0.3])).0;
+        let glides = (100..280).map(|ms| mark(&tape, f64::from(ms) / 1e3).glide.abs());
+        assert_at_most!(glides.fold(0.0, f32::max).into(), 0.06 / RATE, "{hertz} Hz");
+    }
+}
+
+#[test]
+fn a_pitch_that_is_found_late_reaches_back_past_the_middle_of_its_window() {
+    let fading = shaped(&noise(0.6, 1), |t| if t < 0.3 { 1.0 } else { 0.0 });
+    let tape = analysed(&mixed(&fading, 0.3, &[silence(0.3), tone(60.0, 0.3)].concat())).0;
+    let first = (250..400).find(|&ms| mark(&tape, f64::from(ms) / 1e3).is_pitched());
+    assert!(first.is_some_and(|ms| (290..=300).contains(&ms)), "{first:?}");
+}
+
+#[test]
+fn a_lag_is_not_trusted_before_it_has_been_compared() {
+    let mut count = 0;
+    for seed in 0..60 {
+        let smooth: Vec<f32> =
+            noise(0.06, seed).windows(40).map(|it| it.iter().sum::<f32>() / 9.0).collect();
+        let input = [silence(0.05), smooth].concat();
+        let (mut tape, mut analyser) =
+            (Tape::new(1, input.len(), Tick::new(32)), Analyser::new(1, Tick::new(32)));
+        for block in input.chunks(128) {
+            tape.push(block.len(), |_| block);
+            analyser.follow(&mut tape);
+            count += u32::from(tape.track.newest().is_pitched());
+        }
+    }
+    assert!(count < 60, "{count} of 1350 hops of noise were pitched");
 }

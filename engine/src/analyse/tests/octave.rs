@@ -74,3 +74,14 @@ fn the_nearest_dip_must_be_near() {
         assert_eq!(nearest(&dips, lag).map(|dip| dip.lag), found);
     }
 }
+
+#[test]
+fn a_period_grows_established_only_while_it_stays_the_same() {
+    for (other, lag) in [(101.0, 100.0), (130.0, 50.0)] {
+        let mut octave = Octave::default();
+        for search in 0..41 {
+            octave.choose(&dips(&[(if search % 2 == 0 { 100.0 } else { other }, 0.0)]), 1);
+        }
+        assert_eq!(octave.choose(&dips(&[(50.0, 0.012), (100.0, 0.005)]), 1).unwrap().lag, lag);
+    }
+}

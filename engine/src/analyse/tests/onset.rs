@@ -40,3 +40,16 @@ fn a_pick_on_a_ringing_string_shows_in_the_slope() {
     string[9000..9100].iter_mut().step_by(2).for_each(|x| *x += 0.1);
     assert_eq!(onsets(&string)[1..], [9000]);
 }
+
+#[test]
+fn a_tick_of_any_length_is_measured_whole_and_without_its_offset() {
+    for tick in [5, 15, 22] {
+        let input: Vec<f32> =
+            (0..400 * tick).map(|n| if n % 2 == 0 { 0.75 } else { 0.25 }).collect();
+        let (tape, mut onsets) = (tape(&input, tick), Onsets::new());
+        listen(&input, tick, |band, ticks| {
+            onsets.push(&tape, &band.channels, (tick * ticks) as i64);
+        });
+        assert_at_most!((f64::from(onsets.energy()) / tick as f64 - 0.0625).abs(), 0.002, "{tick}");
+    }
+}

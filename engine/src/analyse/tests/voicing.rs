@@ -34,3 +34,9 @@ fn the_offsets_share_of_the_power_is_known() {
     let mark = voicing.judge(Mark::exact(100.0), Mark::exact(100.0));
     assert_at_most!(f64::from(mark.likeness(0.2) - 0.8).abs(), 0.01);
 }
+
+#[test]
+fn what_repeats_in_a_faint_band_is_trusted_less_for_a_leap_too() {
+    assert_eq!(judged(0.9, 1.0, None).correlation, 0.9);
+    assert!(judged(0.9, 0.03, None).correlation < 0.2);
+}

@@ -63,3 +63,38 @@ fn a_grains_mean_is_that_under_its_window() {
     assert!(up.mean[0] > 0.04 && down.mean[0].abs() < 1e-4, "{up:?} {down:?}");
     assert!((down.level - 2f32.sqrt()).abs() < 0.04, "half as many pulses: {down:?}");
 }
+
+#[test]
+fn a_run_of_grains_keeps_its_pitch_and_stays_about_the_shape() {
+    for ratio in [0.53, 0.77, 1.31, 1.9] {
+        // Each grain begins on a whole frame, where the shape has got to by then.
+        let (mut grains, mut from, mut frames, mut leads) = (Grains::default(), 30.0, 0.0, 0.0);
+        for _ in 0..60 {
+            let next = voice(ratio).decide(|now| {
+                let shape = now.path.shape + frames % 200.0;
+                let now = Situation { path: &Path { shape, ..*now.path }, ..*now };
+                let next = psola::next_move(&now, &Node::at(shape + from), &mut grains);
+                let next = crossing(next.unwrap());
+                assert!((0.0..1.0).contains(&(next.progress / next.rate)), "{next:?}");
+                (now.place(&next.to), ((1.0 - next.progress) / next.rate).ceil())
+            });
+            (from, frames, leads) = (next.0, frames + next.1, leads + next.0 / 60.0);
+        }
+        assert!((frames - (60.0 * 200.0 / ratio - 30.0)).abs() < 4.0, "{ratio}: {frames} frames");
+        assert!(leads.abs() < 12.0, "{ratio}: they lead by {leads}");
+    }
+}
+
+#[test]
+fn a_grain_stays_out_of_the_attack_and_short_of_the_next_note() {
+    let frozen = Case { shape_speed: 0.0, ..voice(2.0) };
+    for (name, case, from, centre) in [
+        ("free", frozen, 400.0, 0.0),
+        ("the attack", Case { onset: Some(-100), ..frozen }, 400.0, 200.0),
+        ("just clear of it", Case { onset: Some(-350), ..frozen }, 400.0, 0.0),
+        ("the next note", Case { next: Some(100), ..frozen }, -400.0, -200.0),
+    ] {
+        let found = first(case, from).unwrap();
+        assert!((place(&found.to) + 100.0 - centre).abs() < 0.1, "{name}: {found:?}");
+    }
+}

@@ -52,6 +52,14 @@ fn other_splices_are_brief_and_in_phase() {
         ),
         ("a copy that has lost the shape", UNISON, -500.0, true, 0.0, 0.0),
         ("noise rejoins the input", Case { mark: NOISE, ..UNISON }, 70.0, false, 0.0, 0.0),
+        (
+            "in phase with it, at no latency",
+            Case { ahead: -20.0, ..UNISON },
+            -200.0,
+            false,
+            0.0,
+            1.0,
+        ),
     ] {
         let splice = splice(case, from, verbatim);
         assert_near(place(&splice.to.nodes.node), to, name);

@@ -40,6 +40,7 @@ fn a_leap_forth_waits_for_its_landing_and_for_the_attack() {
     assert_waits(&[
         ("landing", Case { ahead: 100.0, ..DOWN }, -65.0, 70.0),
         ("attack", Case { onset: Some(-100), ..DOWN }, -60.0, 144.0),
+        ("a short attack", Case { onset: Some(-100), speed: 0.25, ..DOWN }, -90.0, 184.0),
         ("too little of the note is left", Case { next: Some(200), ..DOWN }, -48.0, NEVER),
         ("it would land in the next", Case { next: Some(100), ..DOWN }, -48.0, NEVER),
     ]);

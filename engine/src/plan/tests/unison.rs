@@ -43,3 +43,17 @@ fn slowed_noise_is_read_a_little_fast_and_slow_by_turns() {
         assert_eq!((kept, crossing(next).to.pace), (pace, onward));
     }
 }
+
+#[test]
+fn a_leap_at_unison_is_not_past_the_present() {
+    let near = Case { ahead: 100.0, ..UNISON };
+    assert_near(place(&crossing(next(near, node(-330.0)).1).to), 70.0, "two periods");
+    assert_eq!(next(Case { ahead: 40.0, ..near }, node(-130.0)).1, Move::Wait(NEVER));
+}
+
+#[test]
+fn the_skew_grid_makes_up_for_a_rounded_leap() {
+    let skew = Case { quality: Quality::Paper, fixed_period: Some(10.4), speed: 3.0, ..UP };
+    assert_near(next(skew, node(0.0)).0, (1.0 + 2.0 * 10.0 / 10.4) / 3.0, "pace");
+    assert_eq!(crossing(next(UP, Node { pace: 1.1, ..node(65.0) }).1).rate, 1.0 / 140.0);
+}
