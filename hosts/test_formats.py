@@ -168,21 +168,65 @@ def test_sound_is_found_beside_pictures():
         assert_read_alike(make(name, f"-f lavfi -i testsrc=d=1:s=32x32 -c:v {codecs}"), -50)
 
 
-def test_tags_after_a_flac_file_cost_it_nothing():
-    ape = b"APETAGEX" + struct.pack("<IIII8x", 2000, 32, 0, 0)
-    whole = untangle(f"shift {make('a.flac')} -").stdout
-    for tag in [b"TAG" + b"a" * 125, ape, ape + b"TAG" + b"a" * 125]:
-        with open("a.flac", "rb") as plain, open("b.flac", "wb") as tagged:
-            tagged.write(plain.read() + tag)
-        run = untangle("shift b.flac -")
-        assert run.stderr == b"" and run.stdout[-100_000:] == whole[-100_000:]
+@pytest.mark.parametrize("kind", ["flac", "mp3", "wav"])
+def test_tags_around_a_file_cost_it_nothing(kind):
+    cover = b"\xff\xfb\x90\x64" * 500
+    footer = b"APETAGEX" + struct.pack("<IIII8x", 2000, len(cover) + 32, 0, 1 << 31)
+    ape, id3v1, id3v2 = (
+        footer + cover + footer,
+        b"TAG" + b"a" * 125,
+        b"ID3\3\0\0\0\0\0\x10" + bytes(16),
+    )
+    whole = untangle(f"shift {make(f'a.{kind}', '-id3v2_version 0')} -").stdout
+    for before, after in [(b"", id3v1), (b"", ape), (id3v2, ape + id3v1)]:
+        with open(f"a.{kind}", "rb") as plain, open("tagged", "wb") as tagged:
+            tagged.write(before + plain.read() + after)
+        run = untangle("shift tagged -")
+        assert run.stderr == b"" and whole[-100_000:] in run.stdout
 
 
-@pytest.mark.parametrize("kind", ["wav", "w64", "aiff", "caf", "flac", "mp3"])
+@pytest.mark.parametrize(
+    "kind", ["wav", "w64", "aiff", "caf", "flac", "mp3", "ogg", "opus", "webm", "m4a", "mov"]
+)
 def test_a_file_that_is_cut_short_says_so(kind):
-    os.truncate(make(f"a.{kind}"), os.path.getsize(f"a.{kind}") * 3 // 4)
+    make(f"a.{kind}", "-movflags +faststart", seconds=4)
+    os.truncate(f"a.{kind}", os.path.getsize(f"a.{kind}") * 3 // 4)
     run = untangle(f"shift a.{kind} out.wav")
     assert run.returncode == 0 and b"cut short" in run.stderr
+    assert soundfile.info("out.wav").duration > 1.9
+
+
+@pytest.mark.parametrize("kind", ["flac", "mp3", "ogg", "opus"])
+def test_a_hole_in_a_file_is_not_passed_over_in_silence(kind):
+    with open(make(f"a.{kind}", seconds=4), "r+b") as file:
+        file.seek(os.path.getsize(file.name) // 2)
+        file.write(bytes(500))
+    assert b"damaged" in untangle(f"shift a.{kind} out.wav").stderr
+
+
+def test_an_ogg_file_that_begins_late_is_whole():
+    assert untangle(f"shift {make('a.ogg', '-output_ts_offset 0.5')} out.wav").stderr == b""
+
+
+@pytest.mark.parametrize("options", ["-aac_pns 0", "-c:a alac"])
+@pytest.mark.parametrize("rate", [8000, 88_200, 96_000])
+def test_mp4_is_read_at_any_rate(rate, options):
+    assert_read_alike(make("a.m4a", options, rate), -50)
+
+
+def test_a_table_replaces_no_recording_even_a_damaged_one():
+    os.truncate(make("a.m4a"), 5000)
+    assert b"a recording" in untangle(f"analyze {make('b.wav')} --csv a.m4a").stderr
+
+
+@pytest.mark.parametrize("kind", ["webm", "mka", "m4a", "opus"])
+def test_chapters_become_markers(kind):
+    with open("chapters.txt", "w") as file:
+        file.write(";FFMETADATA1\n[CHAPTER]\nTIMEBASE=1/10\nSTART=4\nEND=9\ntitle=Verse\n")
+    make(f"a.{kind}", "-i chapters.txt -map_chapters 1")
+    assert untangle(f"shift a.{kind} out.wav --speed 2").stderr == b""
+    found = [(it["start_time"], it["tags"]["title"]) for it in probe("out.wav")["chapters"]]
+    assert found == [("0.200000", "Verse")]
 
 
 def test_a_second_track_is_not_dropped_without_a_word():
@@ -216,7 +260,9 @@ def test_the_rest_is_refused_by_name_with_a_line_that_converts_it(name, options,
 
 
 @pytest.mark.parametrize("output", ["wav", "flac"])
-@pytest.mark.parametrize("kind", ["wav", "flac", "mp3", "m4a", "ogg", "opus", "aiff", "caf"])
+@pytest.mark.parametrize(
+    "kind", ["wav", "flac", "mp3", "m4a", "mov", "ogg", "opus", "webm", "aiff", "caf"]
+)
 def test_tags_survive(kind, output):
     tags = {"title": "Größe♪", "artist": "=1+1", "comment": "Second"}
     options = " ".join(f"-metadata {name}={text}" for name, text in tags.items())

@@ -54,9 +54,9 @@ impl Output {
 /// Refuses, for a `reason`, a name that promises another format than WAV.
 pub fn check_wav(output: &Path, reason: &str) -> Result<()> {
     let extension = output.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    let is_other =
-        ["aif", "aifc", "aiff", "caf", "flac", "m4a", "mid", "mp3", "ogg", "opus", "webm"];
-    if is_other.contains(&&*extension) {
+    let is_wav = ["wav", "wave", "bwf", "rf64"].contains(&&*extension);
+    if !is_wav && Decoder::EXTENSIONS.iter().chain(&["mid", "wma", "wv"]).any(|&it| it == extension)
+    {
         return Err(Error::new(reason).in_file(output));
     }
     check_not_shown(output)
@@ -81,6 +81,11 @@ pub struct Replace {
 }
 
 impl Replace {
+    /// Whether `output` stays without a question.
+    pub fn spares(&self, output: &Path) -> bool {
+        self.no_clobber && self.keeps(output)
+    }
+
     /// Whether `output` is there already, and is to stay.
     pub fn keeps(&self, output: &Path) -> bool {
         let is_there = !is_standard_stream(output) && output.exists();

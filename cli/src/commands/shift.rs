@@ -8,7 +8,7 @@ use crate::terminal::{self, Progress};
 use std::path::{Path, PathBuf};
 use untangle_core::{Hertz, Period, Semitones};
 use untangle_engine::{HIGHEST_RATE, KeyScale, PeriodMode, Setting};
-use untangle_files::{Curve, Error, Result, Shift, ShiftJob, Timing, check_distinct};
+use untangle_files::{Curve, Error, Result, Shift, ShiftJob, Timing, check_distinct, is_flac};
 
 /// Ten octaves: enough to bring infrasound or ultrasound into hearing.
 const WIDEST: f64 = 120.0;
@@ -220,7 +220,12 @@ impl Args {
         let curves = [&self.pitch_curve, &self.shape_curve, &self.phase_curve];
         let sounds = takes.iter().map(|take| &take.input).chain(curves.into_iter().flatten());
         let inputs: Vec<&Path> = sounds.map(PathBuf::as_path).chain(self.choice.files()).collect();
-        for take in &takes {
+        if self.flac && !is_batch && !is_flac(output) {
+            return Err(
+                Error::new("--flac is for a folder; end one file's name in .flac").in_file(output)
+            );
+        }
+        for take in takes.iter().filter(|take| !self.format.replace.spares(&take.output)) {
             self.format.check_name(&take.output)?;
             check_distinct(&take.output, inputs.iter().copied())?;
         }

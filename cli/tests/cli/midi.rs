@@ -21,6 +21,7 @@ fn a_file_plays_as_a_sequencer_would_play_it() {
     for (name, bytes) in [
         ("overlapping", file(overlap, b"")),
         ("padded", file(overlap, b"\0\0")),
+        ("an uncounted track", file(b"", &file(overlap, b"")[14..])),
         ("a range of 12", file(range, b"")),
         ("another channel's bend", file(b"\0\xe1\x7f\x7f\0\x90\x45\x7f\x7f\x45\0", b"")),
         ("a status that outlasts a text", file(b"\0\x90\x45\x7f\0\xff\x01\x01a\x7f\x45\0", b"")),

@@ -45,6 +45,11 @@ fn not_even_force_replaces_a_read_only_file_or_puts_a_report_in_a_recordings_pla
         assert!(desk.complaint(&format!("{line} --force"), 1).contains(cause), "{line}");
     }
     assert_eq!(["take.wav", "take.sfz", "locked.wav"].map(|name| desk.read(name).0), [8000; 3]);
+    std::fs::create_dir(desk.path("takes")).unwrap();
+    desk.write("takes/locked.wav", 48_000, &[&[0.5]]);
+    assert!(desk.complaint("shift takes ./ --no-clobber", 0).contains("there already"));
+    let input = std::fs::File::open(desk.path("in.wav")).unwrap();
+    assert!(!desk.command("shift - in.wav").stdin(input).output().unwrap().status.success());
     for _ in 0..2 {
         desk.run("analyze in.wav --csv a.csv --png a.png --midi a.mid");
     }

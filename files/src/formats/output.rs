@@ -1,6 +1,7 @@
 //! Files are written whole or not at all, and never over an input or a read-only file.
 
 use crate::error::{Result, about, refuse};
+use same_file::Handle;
 use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -125,9 +126,11 @@ pub fn check_distinct<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a Pa
     }
     // Comparing opens both files, which would wait for ever on a pipe.
     let same = |input: &Path| {
-        output.is_file()
-            && input.is_file()
-            && same_file::is_same_file(input, output).unwrap_or(false)
+        let handle = match input {
+            _ if is_standard_stream(input) => Handle::stdin().ok(),
+            _ => input.is_file().then(|| Handle::from_path(input).ok()).flatten(),
+        };
+        output.is_file() && handle.is_some() && handle == Handle::from_path(output).ok()
     };
     if inputs.into_iter().any(same) {
         refuse!("{}: the output would overwrite an input; choose another name", output.display());

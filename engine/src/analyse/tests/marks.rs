@@ -43,6 +43,7 @@ fn a_moments_period_follows_a_quick_inflection_better_than_the_marks() {
     };
     let sharp = worst(&|t| tape.track.sharpened(mark(&tape, t), frames(t) as i64));
     assert_at_most!(sharp, 0.6 * worst(&|t| mark(&tape, t)));
+    assert_at_most!(sharp, 12.0);
 }
 
 #[test]
@@ -131,4 +132,13 @@ fn a_lag_is_not_trusted_before_it_has_been_compared() {
         }
     }
     assert!(count < 60, "{count} of 1350 hops of noise were pitched");
+}
+
+#[test]
+fn only_whole_ticks_are_analysed() {
+    let mut input = silence(0.1);
+    input.extend([0.5; 31]);
+    assert_eq!(analysed(&input).0.track.onsets().count(), 0);
+    input.push(0.5);
+    assert_eq!(analysed(&input).0.track.onsets().collect::<Vec<_>>(), [4800]);
 }

@@ -40,3 +40,12 @@ fn what_repeats_in_a_faint_band_is_trusted_less_for_a_leap_too() {
     assert_eq!(judged(0.9, 1.0, None).correlation, 0.9);
     assert!(judged(0.9, 0.03, None).correlation < 0.2);
 }
+
+#[test]
+fn each_power_follows_by_two_fifths_in_a_hop() {
+    let (band, mut voicing) = (listen(&sampled(0.3, |_| 0.3), 32, |_, _| {}), Voicing::default());
+    [0.03, 0.27].into_iter().for_each(|power| voicing.push(&band.channels, power));
+    // The offset's has reached 0.0576, and the rest's 0.1152.
+    let share = voicing.judge(Mark::exact(100.0), Mark::exact(100.0)).offset;
+    assert_at_most!((f64::from(share) - 1.0 / 3.0).abs(), 0.005);
+}

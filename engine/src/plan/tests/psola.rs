@@ -69,13 +69,15 @@ fn a_run_of_grains_keeps_its_pitch_and_stays_about_the_shape() {
     for ratio in [0.53, 0.77, 1.31, 1.9] {
         // Each grain begins on a whole frame, where the shape has got to by then.
         let (mut grains, mut from, mut frames, mut leads) = (Grains::default(), 30.0, 0.0, 0.0);
+        let mut exact = 0.0;
         for _ in 0..60 {
             let next = voice(ratio).decide(|now| {
                 let shape = now.path.shape + frames % 200.0;
                 let now = Situation { path: &Path { shape, ..*now.path }, ..*now };
                 let next = psola::next_move(&now, &Node::at(shape + from), &mut grains);
                 let next = crossing(next.unwrap());
-                assert!((0.0..1.0).contains(&(next.progress / next.rate)), "{next:?}");
+                assert!((next.progress / next.rate - (frames - exact)).abs() < 1e-6, "{next:?}");
+                exact += 1.0 / next.rate;
                 (now.place(&next.to), ((1.0 - next.progress) / next.rate).ceil())
             });
             (from, frames, leads) = (next.0, frames + next.1, leads + next.0 / 60.0);
@@ -96,5 +98,23 @@ fn a_grain_stays_out_of_the_attack_and_short_of_the_next_note() {
     ] {
         let found = first(case, from).unwrap();
         assert!((place(&found.to) + 100.0 - centre).abs() < 0.1, "{name}: {found:?}");
+    }
+}
+
+#[test]
+fn a_grains_mean_is_taken_on_its_pulse_wherever_the_node_began() {
+    let on_pulse = first(voice(2.0), 0.0).unwrap().to.mean[0];
+    for from in [-15.0, 20.0] {
+        let mean = first(voice(2.0), from).unwrap().to.mean[0];
+        assert!((mean - on_pulse).abs() < 1e-3, "{from}: {mean} for {on_pulse}");
+    }
+}
+
+#[test]
+fn near_the_present_a_grain_falls_back_by_whole_periods() {
+    // A grain a fifth up is read for 133 frames, in which as many more come in.
+    for (ahead, centre) in [(110.0, 200.0), (85.0, 0.0)] {
+        let found = first(Case { ahead, ..voice(1.5) }, 0.0).unwrap();
+        assert!((place(&found.to) + 400.0 / 3.0 - centre).abs() < 0.1, "{ahead}: {found:?}");
     }
 }

@@ -28,7 +28,7 @@ const SIGNATURES: [(&[u8], &str); 19] = [
 ];
 
 /// Codecs by the words that stand for them in an Ogg, MP4 or Matroska header.
-const MARKS: [(&[u8], &str); 14] = [
+const MARKS: [(&[u8], &str); 16] = [
     (b"Speex   ", "Speex"),
     (b"samr", "AMR"),
     (b"sawb", "AMR"),
@@ -41,6 +41,8 @@ const MARKS: [(&[u8], &str); 14] = [
     (b"A_WAVPACK4", "WavPack"),
     (b"A_TTA1", "True Audio"),
     (b"ima4", "IMA ADPCM in MOV"),
+    (b"ulaw", "µ-law in MOV"),
+    (b"alaw", "A-law in MOV"),
     (b"drms", "Copy-protected AAC"),
     (b"enca", "Encrypted audio"),
 ];

@@ -1,6 +1,10 @@
-//! The tags, pictures and chapters that symphonia has found.
+//! The tags, pictures and chapters that symphonia has found, and the WAV chunks that FLAC keeps.
 
+use super::source::Source;
+use crate::formats::bytes::Chunk;
+use crate::formats::encode::FLAC_RIFF_BLOCK;
 use crate::formats::metadata::{Marker, Metadata, Picture};
+use flac_codec::metadata::{Block, read_blocks};
 use symphonia::core::formats::FormatReader;
 use symphonia::core::meta::{ChapterGroup, ChapterGroupItem, RawValue, StandardTag, Tag};
 
@@ -25,11 +29,20 @@ pub(super) fn collect(reader: &mut dyn FormatReader, rate: f64) -> Metadata {
     metadata
 }
 
+pub(super) fn flac_chunks(file: &Source) -> impl Iterator<Item = Chunk> {
+    let blocks = read_blocks(std::io::BufReader::new(file.clone())).map_while(Result::ok);
+    blocks.filter_map(|block| match block {
+        Block::Application(it) if it.id == FLAC_RIFF_BLOCK => Chunk::all_in(&it.data).next(),
+        _ => None,
+    })
+}
+
 /// A tag under the name that a Vorbis comment would have.
 fn text(tag: &Tag) -> Option<(String, String)> {
     use StandardTag::*;
     let named = |name: &str, value: &dyn ToString| Some((name.to_owned(), value.to_string()));
-    match &tag.std {
+    // Matroska calls a lone track an album.
+    match tag.std.as_ref().filter(|_| !tag.raw.key.contains('@')) {
         Some(TrackTitle(text)) => named("TITLE", text),
         Some(Artist(text)) => named("ARTIST", text),
         Some(Album(text)) => named("ALBUM", text),

@@ -1,38 +1,81 @@
-//! The padding at the end of a WebM or Matroska track, which symphonia does not pass on.
+//! What symphonia passes over in a WebM or Matroska file, or stumbles on.
 
 use super::source::Source;
-use std::io::{BufReader, Read};
+use crate::formats::metadata::Marker;
+use std::io::{BufReader, Read, Seek};
 
 pub(super) const SIGNATURE: [u8; 4] = [0x1A, 0x45, 0xDF, 0xA3];
 
 /// The ids of elements, without the bit that gives their length.
 const SEGMENT: u64 = 0x0853_8067;
+const INFO: u64 = 0x0549_A966;
+const TITLE: u64 = 0x3BA9;
 const CLUSTER: u64 = 0x0F43_B675;
 const BLOCK_GROUP: u64 = 0x20;
 const BLOCK: u64 = 0x21;
 const DISCARD_PADDING: u64 = 0x35A2;
+const CHAPTERS: u64 = 0x0043_A770;
+const EDITION: u64 = 0x05B9;
+const CHAPTER: u64 = 0x36;
+const CHAPTER_START: u64 = 0x11;
+const CHAPTER_DISPLAY: u64 = 0x00;
+const CHAPTER_TITLE: u64 = 0x05;
 
-/// In seconds.
-pub(super) fn padding(file: &Source, track: u32) -> f64 {
-    let (mut reader, mut is_ours, mut nanoseconds) = (BufReader::new(file.clone()), false, 0);
+/// An id of the same length that means nothing.
+const NO_EDITION: [u8; 2] = [0x45, 0x01];
+
+const LONGEST_TEXT: u64 = 1 << 12;
+
+#[derive(Default)]
+pub(super) struct Survey {
+    /// The track and the seconds of each padding at the end.
+    pub paddings: Vec<(u64, f64)>,
+    pub title: String,
+    /// With nanoseconds for frames.
+    pub chapters: Vec<Marker>,
+    pub cut_short: bool,
+}
+
+/// It also hides the chapters in `file`, since symphonia refuses those that ffmpeg writes.
+pub(super) fn survey(file: &mut Source) -> Survey {
+    let (mut reader, mut survey, mut track) = (BufReader::new(file.clone()), Survey::default(), 0);
     // Entering an element is only not skipping it, so its size may be unknown, as in a recording.
     let mut next = || {
-        let (id, mut size) = (number(&mut reader)?.0, number(&mut reader)?.0);
+        let at = reader.stream_position().ok()?;
+        let (id, (mut size, length)) = (number(&mut reader)?.0, number(&mut reader)?);
+        let is_known = size != (1 << (7 * length)) - 1;
+        survey.cut_short |= is_known && at + size > file.length();
         match id {
-            SEGMENT | CLUSTER | BLOCK_GROUP => size = 0,
-            BLOCK => {
-                let (owner, length) = number(&mut reader)?;
-                (is_ours, size) = (owner == u64::from(track), size.checked_sub(length)?);
+            EDITION => file.mask(at, &NO_EDITION),
+            SEGMENT | INFO | CLUSTER | BLOCK_GROUP | CHAPTERS | CHAPTER | CHAPTER_DISPLAY => {}
+            DISCARD_PADDING if size <= 4 => {
+                survey.paddings.retain(|padding| padding.0 != track);
+                survey.paddings.push((track, append(&mut reader, 0, size)? as f64 / 1e9));
             }
-            DISCARD_PADDING if is_ours && size <= 4 => {
-                nanoseconds = append(&mut reader, 0, std::mem::take(&mut size))?;
+            CHAPTER_START if size <= 8 => {
+                let frame = append(&mut reader, 0, size)?;
+                survey.chapters.push(Marker { frame, label: String::new() });
             }
-            _ => {}
+            TITLE | CHAPTER_TITLE if size <= LONGEST_TEXT => {
+                let mut bytes = vec![0; size as usize];
+                reader.read_exact(&mut bytes).ok()?;
+                let chapter = survey.chapters.last_mut().filter(|_| id != TITLE);
+                *chapter.map_or(&mut survey.title, |it| &mut it.label) =
+                    String::from_utf8_lossy(&bytes).into();
+            }
+            _ => {
+                if id == BLOCK {
+                    let length;
+                    (track, length) = number(&mut reader)?;
+                    size = size.checked_sub(length)?;
+                }
+                reader.seek_relative(size as i64).ok()?;
+            }
         }
-        reader.seek_relative(size as i64).ok()
+        Some(())
     };
     while next().is_some() {}
-    nanoseconds as f64 / 1e9
+    survey
 }
 
 /// A number whose leading zeros give its length, and that length.

@@ -5,16 +5,17 @@ mod blocks;
 mod caf;
 mod chunks;
 mod codec;
-mod flac;
 mod foreign;
 mod labels;
 mod matroska;
 mod mp4;
+mod ogg;
 mod packets;
 mod source;
 mod stream;
 mod trim;
 mod wave;
+mod wrapping;
 
 use crate::error::{Error, Result, about, refuse};
 use crate::formats::metadata::{Metadata, SamplerInfo};
@@ -55,11 +56,15 @@ impl Decoder {
 
     /// Whether a file holds sound, even in a form that cannot be read.
     pub fn recognises(path: &Path) -> bool {
-        let is_named = |error: Error| {
-            !error.to_string().contains(&foreign::unknown().to_string())
-                && error.to_string().contains(foreign::CONVERSION)
-        };
-        Self::open(path, Some(1.0)).err().is_none_or(is_named)
+        let Ok(source) = Source::open(path, |_| Ok(())) else { return false };
+        // Any of these may have bytes that look like an MP3's.
+        let head = source.bytes(0, 1 << 10);
+        let is_text = !head.iter().any(|byte| (0..b'\t').contains(byte));
+        let is_ours = head.starts_with(b"\x89PNG") || head.starts_with(b"MThd");
+        foreign::format(&head).is_some() && !is_ours
+            || !is_text
+                && !is_ours
+                && guarded(|| stream::open(&source)).err() != Some(foreign::unknown())
     }
 
     fn open_unguarded(path: &Path, rate: Option<f64>) -> Result<Self> {

@@ -5,9 +5,9 @@ use super::codec::Codec;
 use super::source::Source;
 use super::stream::Stream;
 use super::trim::Trim;
-use super::{flac, foreign, labels, matroska, mp4};
+use super::{foreign, labels, matroska, mp4, ogg, wrapping};
 use crate::error::{Error, Result, refuse};
-use crate::formats::metadata::Metadata;
+use crate::formats::metadata::{Marker, Metadata};
 use symphonia::core::codecs::audio::{AudioCodecParameters, well_known::*};
 use symphonia::core::errors::Error as Failure;
 use symphonia::core::formats::{FormatReader, Track, TrackType, probe::Hint};
@@ -16,9 +16,6 @@ use symphonia::core::units::Duration;
 
 /// The bytes in which a container names its codecs.
 const HEADER_BYTES: u64 = 1 << 12;
-
-/// Lossy formats state their length only to within a packet or two.
-const LOSSY_SLACK: u64 = 4096;
 
 pub(super) struct Packets {
     reader: Box<dyn FormatReader>,
@@ -34,6 +31,7 @@ pub(super) struct Packets {
     end: u64,
     /// How many come out of an MP3 that is all that its header describes, and not several joined.
     described: Option<u64>,
+    cut_short: bool,
     omissions: Vec<String>,
 }
 
@@ -44,21 +42,30 @@ impl Packets {
         if let Some(refusal) = foreign::format(&head) {
             return Err(refusal);
         }
-        let mut packets =
-            Self::probe(flac::bare(file).unwrap_or(file.clone())).map_err(|error| {
-                let is_container =
-                    head.starts_with(b"OggS") || head.starts_with(&matroska::SIGNATURE);
-                let header = if is_container { head.clone() } else { mp4::descriptions(file) };
-                foreign::contents(&header).unwrap_or(error)
-            })?;
-        let rate = f64::from(packets.parameters.sample_rate.unwrap_or(0));
-        let mut metadata = labels::collect(&mut *packets.reader, rate);
-        flac::chunks(file).for_each(|chunk| metadata.add_chunk(chunk));
+        let (is_ogg, is_matroska) =
+            (head.starts_with(b"OggS"), head.starts_with(&matroska::SIGNATURE));
+        let mut sound = wrapping::before_tags(file);
+        let survey = if is_matroska { matroska::survey(&mut sound) } else { Default::default() };
+        sound.is_seekable = !survey.cut_short && !mp4::is_cut_short(&sound);
+        let mut packets = Self::new(&sound).map_err(|error| {
+            let header = if is_ogg || is_matroska { head } else { mp4::codec::descriptions(file) };
+            foreign::contents(&header).unwrap_or(error)
+        })?;
+        packets.cut_short = !sound.is_seekable || is_ogg && !ogg::is_whole(&sound);
 
+        let rate = f64::from(packets.parameters.sample_rate.unwrap_or(0));
         let frames = |seconds: f64| (seconds * rate).round() as u64;
-        if head.starts_with(&matroska::SIGNATURE) {
-            let padding = frames(matroska::padding(file, packets.track));
-            packets.trim = Trim::new(packets.trim.delay, padding);
+        let mut tagged = (sound.length() < file.length()).then(|| probe(file).ok()).flatten();
+        let mut metadata =
+            labels::collect(&mut **tagged.as_mut().unwrap_or(&mut packets.reader), rate);
+        labels::flac_chunks(file).for_each(|chunk| metadata.add_chunk(chunk));
+        mp4::add_labels(file, rate, &mut metadata);
+        metadata.tags.add("TITLE", &survey.title);
+        let in_frames = |it: Marker| Marker { frame: frames(it.frame as f64 / 1e9), ..it };
+        metadata.add_markers(survey.chapters.into_iter().map(in_frames));
+
+        if let Some(padding) = survey.paddings.iter().find(|it| it.0 == packets.track.into()) {
+            packets.trim = Trim::new(packets.trim.delay, frames(padding.1));
         } else if let Some(edit) = mp4::edit(file, packets.track) {
             (packets.trim.delay, packets.end) =
                 (frames(edit.seconds.start), frames(edit.seconds.end));
@@ -76,15 +83,9 @@ impl Packets {
         Ok((packets, metadata))
     }
 
-    fn probe(source: Source) -> Result<Self> {
-        let stream = MediaSourceStream::new(Box::new(source.clone()), Default::default());
-        let probe = symphonia::default::get_probe();
-        let reader = match probe.probe(&Hint::new(), stream, Default::default(), Default::default())
-        {
-            Err(Failure::Unsupported(_)) => return Err(foreign::unknown()),
-            other => other?,
-        };
-        let (track, parameters, codec, mut trim) = choose_track(&*reader, &source)?;
+    fn new(source: &Source) -> Result<Self> {
+        let reader = probe(source)?;
+        let (track, parameters, codec, mut trim) = choose_track(&*reader, source)?;
         let (mut stated_frames, mut described) = (track.num_frames, None);
         if reader.format_info().short_name.starts_with("mp") {
             // Without an encoder's own header, the length is a guess from the first bit rates.
@@ -98,7 +99,7 @@ impl Packets {
         Ok(Self {
             track: track.id,
             reader,
-            source,
+            source: source.clone(),
             parameters,
             codec,
             trim,
@@ -107,6 +108,7 @@ impl Packets {
             decoded: 0,
             end: u64::MAX,
             described,
+            cut_short: false,
             omissions: others.into_iter().collect(),
         })
     }
@@ -137,6 +139,9 @@ impl Stream for Packets {
                 Ok(Some(packet)) if packet.track_id != self.track => {}
                 Ok(Some(packet)) if self.decoded < self.end => break packet,
                 Ok(_) => return Ok(self.finish(block)),
+                Err(_) if self.cut_short && !self.source.is_seekable => {
+                    return Ok(self.finish(block));
+                }
                 Err(Failure::IoError(error))
                     if error.kind() == std::io::ErrorKind::UnexpectedEof =>
                 {
@@ -148,10 +153,7 @@ impl Stream for Packets {
                     (track, self.parameters, self.codec, self.trim) =
                         choose_track(&*self.reader, &self.source)?;
                     self.track = track.id;
-                    self.stated_frames = self
-                        .stated_frames
-                        .zip(track.num_frames)
-                        .map(|(a, b)| a.saturating_add(b.saturating_sub(self.trim.delay)));
+                    self.stated_frames = None;
                 }
                 Err(failure) => return Err(failure.into()),
             }
@@ -179,13 +181,27 @@ impl Stream for Packets {
     }
 
     fn is_cut_short(&self, frames: u64) -> bool {
-        let is_exact = matches!(self.parameters.codec, CODEC_ID_FLAC | CODEC_ID_VORBIS);
-        let slack = |stated: u64| if is_exact { 0 } else { LOSSY_SLACK.min(stated / 10) };
-        self.stated_frames.is_some_and(|stated| frames + slack(stated) < stated)
+        // The other containers show any damage by themselves. An MP3 may have others joined on.
+        let is_flac = self.reader.format_info().short_name == "flac";
+        let is_wrong =
+            |stated| is_flac && frames != stated || self.described.is_some() && frames < stated;
+        self.cut_short || self.stated_frames.is_some_and(is_wrong)
     }
 
     fn omissions(&self) -> &[String] {
         &self.omissions
+    }
+}
+
+fn probe(source: &Source) -> Result<Box<dyn FormatReader>> {
+    let stream = MediaSourceStream::new(Box::new(source.clone()), Default::default());
+    let probe = symphonia::default::get_probe();
+    match probe.probe(&Hint::new(), stream, Default::default(), Default::default()) {
+        Err(Failure::Unsupported(_)) if source.bytes(4, 4) == b"ftyp" => {
+            refuse!("this MP4 file has no index: it is cut short, or was never finished")
+        }
+        Err(Failure::Unsupported(_)) => Err(foreign::unknown()),
+        other => Ok(other?),
     }
 }
 
@@ -198,7 +214,8 @@ fn choose_track(
     source: &Source,
 ) -> Result<(Track, AudioCodecParameters, Codec, Trim)> {
     let mut tracks = reader.default_track(TrackType::Audio).into_iter().chain(reader.tracks());
-    let parameters = |track: &Track| mp4::parameters(source, track.id, audio(track).cloned());
+    let parameters =
+        |track: &Track| mp4::codec::parameters(source, track.id, audio(track).cloned());
     let Some((track, mut parameters)) = tracks.find_map(|it| Some((it, parameters(it)?))) else {
         refuse!("the file holds no audio");
     };
@@ -215,7 +232,10 @@ impl From<Failure> for Error {
         match failure {
             Failure::IoError(error) => error.into(),
             Failure::Unsupported(what) => foreign::named(format_args!("This encoding ({what})")),
-            other => Self::new(format_args!("the file is damaged ({other})")),
+            other => Self::new(format_args!(
+                "the file is damaged ({other}); try to {}",
+                foreign::CONVERSION
+            )),
         }
     }
 }

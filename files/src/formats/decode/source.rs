@@ -2,6 +2,7 @@
 
 use crate::error::{Result, refuse};
 use crate::formats::output::{MOST_BYTES, is_standard_stream};
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
 use std::ops::Range;
@@ -18,6 +19,10 @@ pub(super) struct Source {
     file: Arc<Mutex<File>>,
     range: Range<u64>,
     position: u64,
+    /// Bytes that are read in place of the file's own, by their place in it.
+    masks: BTreeMap<u64, u8>,
+    /// Whether a reader may jump about in it. One that may not never looks for a missing end.
+    pub is_seekable: bool,
 }
 
 impl Source {
@@ -61,7 +66,13 @@ impl Source {
     }
 
     fn of(file: File, length: u64) -> Self {
-        Self { file: Arc::new(Mutex::new(file)), range: 0..length, position: 0 }
+        Self {
+            file: Arc::new(Mutex::new(file)),
+            range: 0..length,
+            position: 0,
+            masks: BTreeMap::new(),
+            is_seekable: true,
+        }
     }
 
     pub fn length(&self) -> u64 {
@@ -72,7 +83,11 @@ impl Source {
     pub fn part(&self, range: Range<u64>) -> Self {
         let end = range.end.min(self.length());
         let range = self.range.start + range.start.min(end)..self.range.start + end;
-        Self { file: Arc::clone(&self.file), range, position: 0 }
+        Self { range, position: 0, ..self.clone() }
+    }
+
+    pub fn mask(&mut self, at: u64, bytes: &[u8]) {
+        self.masks.extend((self.range.start + at..).zip(bytes.iter().copied()));
     }
 
     /// Up to `count` bytes from `at`.
@@ -91,8 +106,11 @@ impl Read for Source {
             return Ok(0);
         }
         let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
-        file.seek(SeekFrom::Start(self.range.start + self.position))?;
+        let first = file.seek(SeekFrom::Start(self.range.start + self.position))?;
         let count = Read::take(&mut *file, left).read(buffer)?;
+        for (at, byte) in self.masks.range(first..first + count as u64) {
+            buffer[(at - first) as usize] = *byte;
+        }
         self.position += count as u64;
         Ok(count)
     }
@@ -112,10 +130,10 @@ impl Seek for Source {
 
 impl MediaSource for Source {
     fn is_seekable(&self) -> bool {
-        true
+        self.is_seekable
     }
 
     fn byte_len(&self) -> Option<u64> {
-        Some(self.length())
+        self.is_seekable.then(|| self.length())
     }
 }

@@ -4,7 +4,7 @@ use super::blocks::Blocks;
 use super::chunks::{Chunks, Family};
 use super::packets::Packets;
 use super::source::Source;
-use super::{aiff, caf, wave};
+use super::{aiff, caf, wave, wrapping};
 use crate::error::Result;
 use crate::formats::metadata::Metadata;
 
@@ -31,14 +31,14 @@ pub(super) trait Stream: Send + Sync {
 /// Symphonia reads no unfinished header, RF64 or Wave64, and hides the chunks that we need. So it
 /// gets only the files whose packets vary in size.
 pub(super) fn open(source: &Source) -> Result<(Box<dyn Stream>, Metadata)> {
-    let Some(file) = Chunks::find(source)? else {
+    let Some(file) = Chunks::find(&wrapping::after_tag(source))? else {
         let (packets, metadata) = Packets::open(source)?;
         return Ok((Box::new(packets), metadata));
     };
     let (layout, inner, metadata) = match file.family {
         Family::Aiff => (Some(aiff::layout(&file)?), source.clone(), aiff::metadata(&file)),
         Family::Caf => (caf::layout(&file)?, source.clone(), caf::metadata(&file)),
-        _ => (wave::layout(&file)?, source.part(file.data.clone()), wave::metadata(&file)),
+        _ => (wave::layout(&file)?, file.source.part(file.data.clone()), wave::metadata(&file)),
     };
     match layout {
         Some(layout) => Ok((Box::new(Blocks::new(&file, layout)?), metadata)),

@@ -6,7 +6,7 @@ use id3::frame::{Comment, Content, ExtendedText, Frame, Lyrics, PictureType};
 use id3::{Tag, TagLike, Version};
 
 /// Each name, with its id in a WAV file's `INFO` list and in an ID3 tag.
-const NAMES: [(&str, &str, &str); 20] = [
+const NAMES: [(&str, &str, &str); 23] = [
     ("TITLE", "INAM", "TIT2"),
     ("ARTIST", "IART", "TPE1"),
     ("ALBUM", "IPRD", "TALB"),
@@ -24,6 +24,9 @@ const NAMES: [(&str, &str, &str); 20] = [
     ("COMPOSER", "", "TCOM"),
     ("DISCNUMBER", "", "TPOS"),
     ("ISRC", "", "TSRC"),
+    ("BPM", "", "TBPM"),
+    ("INITIALKEY", "", "TKEY"),
+    ("PUBLISHER", "", "TPUB"),
     ("LYRICS", "", "USLT"),
     ("DATE", "", "TYER"),
     ("TRACKNUMBER", "ITRK", ""),
@@ -59,7 +62,11 @@ pub(crate) struct Picture {
 
 impl Tags {
     pub fn add(&mut self, name: &str, value: &str) {
-        let name = name.to_uppercase().replace(|c| !(' '..='}').contains(&c) || c == '=', "_");
+        let known = NAMES.iter().find(|names| !name.is_empty() && names.2 == name);
+        let name = known
+            .map_or(name, |names| names.0)
+            .to_uppercase()
+            .replace(|c| !(' '..='}').contains(&c) || c == '=', "_");
         let tag = (name, value.trim_matches(['\0', ' ']).to_owned());
         let is_outdated = OUTDATED.iter().any(|start| tag.0.starts_with(start));
         let is_new = self.texts.len() < MOST_TAGS && !self.texts.contains(&tag);
@@ -83,7 +90,7 @@ impl Tags {
     }
 
     fn read_frame(&mut self, frame: &Frame) {
-        let name = NAMES.iter().find(|names| names.2 == frame.id()).map_or("", |names| names.0);
+        let name = if frame.id() == "TSSE" { "ENCODER" } else { frame.id() };
         match frame.content() {
             Content::Text(text)
             | Content::Comment(Comment { text, .. })

@@ -13,21 +13,28 @@ pub(super) fn tidied(file: &[u8]) -> Vec<u8> {
         let start = file.windows(4).take(256).position(|id| id == b"MThd")?;
         let mut bytes = Bytes::new(&file[start..], true);
         let header = chunk(&mut bytes)?.1.get(..6)?;
-        let mut tidied = [b"MThd\0\0\0\x06", header].concat();
-        for _ in 0..u16::from_be_bytes([header[2], header[3]]) {
-            let track = std::iter::from_fn(|| chunk(&mut bytes)).find(|it| &it.0 == b"MTrk")?.1;
-            let track = with_statuses(Bytes::new(track, true))?;
+        let chunks = std::iter::from_fn(|| chunk(&mut bytes)).filter(|it| &it.0 == b"MTrk");
+        let tracks = chunks.map(|track| with_statuses(Bytes::new(track.1, true)));
+        let tracks: Vec<Vec<u8>> = tracks.collect::<Option<_>>()?;
+        // A header may count too few tracks. If it counts too many, some have been lost.
+        let count = u16::try_from(tracks.len()).ok()?.to_be_bytes();
+        let format = if header[1] == 0 { 1 } else { header[1] };
+        let mut tidied =
+            [b"MThd\0\0\0\x06", &[header[0], format][..], &count, &header[4..]].concat();
+        for track in tracks {
             tidied.extend([b"MTrk", &(track.len() as u32).to_be_bytes()[..], &track].concat());
         }
-        // Tracks beyond the header's count must not be dropped without a word.
-        (!bytes.rest.starts_with(b"MTrk")).then_some(tidied)
+        (count[..] >= header[2..4] && !bytes.rest.starts_with(b"MTrk")).then_some(tidied)
     };
     tidy().unwrap_or_else(|| file.to_vec())
 }
 
 fn chunk<'a>(bytes: &mut Bytes<'a>) -> Option<([u8; 4], &'a [u8])> {
-    let (id, size) = (bytes.id()?, bytes.u32()?);
-    Some((id, bytes.take(size as usize)?))
+    let mut rest = *bytes;
+    let (id, size) = (rest.id()?, rest.u32()?);
+    let body = rest.take(size as usize)?;
+    *bytes = rest;
+    Some((id, body))
 }
 
 /// Many writers let a running status carry on past a meta event, and pad a track after its end.

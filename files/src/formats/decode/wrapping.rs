@@ -1,18 +1,16 @@
-//! What a FLAC file has around its sound.
+//! The tags that programs put before and after a file of any format.
 
 use super::source::Source;
-use crate::formats::bytes::{Bytes, Chunk};
-use crate::formats::encode::FLAC_RIFF_BLOCK;
-use flac_codec::metadata::{Block, read_blocks};
-use std::io::BufReader;
+use crate::formats::bytes::Bytes;
 
-/// The file without the tags of other formats at its end, with which the last frame's checksum
-/// would fail. `None` for a file of another kind.
-pub(super) fn bare(file: &Source) -> Option<Source> {
-    let (start, mut end) = (id3_size(&file.bytes(0, 10), b"ID3").unwrap_or(0), file.length());
-    if file.bytes(start, 4) != b"fLaC" {
-        return None;
-    }
+/// The file without an ID3v2 tag before it.
+pub(super) fn after_tag(file: &Source) -> Source {
+    file.part(id3_size(&file.bytes(0, 10), b"ID3").unwrap_or(0)..file.length())
+}
+
+/// The file without the tags at its end, which a decoder would take for damaged sound.
+pub(super) fn before_tags(file: &Source) -> Source {
+    let mut end = file.length();
     // Each of the three kinds may be there once.
     for _ in 0..3 {
         let last = |count: u64| file.bytes(end.saturating_sub(count), count);
@@ -25,7 +23,7 @@ pub(super) fn bare(file: &Source) -> Option<Source> {
         let id3v1 = || last(128).starts_with(b"TAG").then_some(128);
         end -= ape().or_else(|| id3_size(&last(10), b"3DI")).or_else(id3v1).unwrap_or(0).min(end);
     }
-    Some(file.part(0..end))
+    file.part(0..end)
 }
 
 /// The whole size of an ID3v2 tag, from its header or its footer.
@@ -33,16 +31,4 @@ fn id3_size(header: &[u8], signature: &[u8]) -> Option<u64> {
     let &[_, _, flags, ref size @ ..] = header.strip_prefix(signature)? else { return None };
     let size = size.iter().fold(0, |size, &byte| size << 7 | u64::from(byte & 0x7F));
     Some(size + if flags & 0x10 == 0 { 10 } else { 20 })
-}
-
-/// The chunks of a WAV file that it keeps.
-pub(super) fn chunks(file: &Source) -> impl Iterator<Item = Chunk> {
-    read_blocks(BufReader::new(file.clone())).map_while(Result::ok).filter_map(
-        |block| match block {
-            Block::Application(block) if block.id == FLAC_RIFF_BLOCK => {
-                Chunk::all_in(&block.data).next()
-            }
-            _ => None,
-        },
-    )
 }

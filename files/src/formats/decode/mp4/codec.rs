@@ -1,0 +1,81 @@
+//! A track's codec, where symphonia misreads its description or finds none.
+
+use super::boxes::{child, children};
+use super::find_track;
+use crate::formats::bytes::Bytes;
+use crate::formats::decode::blocks::Encoding;
+use crate::formats::decode::source::Source;
+use symphonia::core::audio::Channels;
+use symphonia::core::codecs::audio::{AudioCodecId, AudioCodecParameters, well_known::*};
+
+/// Where a description has its codec's four letters.
+const CODE: std::ops::Range<usize> = 12..16;
+
+/// AAC's rates that overflow a description's own field, by their index.
+const HIGH_RATES: [u32; 2] = [96_000, 88_200];
+
+/// A track's codec, given what symphonia has `found` of it.
+pub fn parameters(
+    file: &Source,
+    track: u32,
+    found: Option<AudioCodecParameters>,
+) -> Option<AudioCodecParameters> {
+    let trak = child(file, b"moov").and_then(|movie| find_track(&movie, track));
+    let description = trak.and_then(description).unwrap_or_default();
+    let after = |word: &[u8]| {
+        let at = description.windows(word.len()).position(|bytes| bytes == word)?;
+        description.get(at + word.len()..)
+    };
+    let (is_float, width) = match description.get(CODE) {
+        Some(b"in24") => (false, 3),
+        Some(b"in32") => (false, 4),
+        Some(b"fl32") => (true, 4),
+        Some(b"fl64") => (true, 8),
+        Some(b"alac") => {
+            let cookie = after(b"\0\0\0\x24alac")?.get(4..28)?;
+            return Some(made(
+                CODEC_ID_ALAC,
+                Bytes::new(&cookie[20..], true).u32()?,
+                cookie[9],
+                cookie,
+            ));
+        }
+        Some(b"mp4a") if found.as_ref().is_none_or(|it| it.sample_rate == Some(0)) => {
+            let config = aac_config(after(b"esds")?)?;
+            let bits = Bytes::new(config, true).u16()?;
+            let (rate, channels) = (HIGH_RATES.get(usize::from(bits >> 7 & 15))?, bits >> 3 & 15);
+            return Some(made(CODEC_ID_AAC, *rate, channels as u8, config));
+        }
+        _ => return found,
+    };
+    let (big_endian, mut parameters) = (after(b"enda\0\x01").is_none(), found?);
+    parameters.for_codec(Encoding::linear(is_float, width, big_endian, 1)?.0);
+    Some(parameters)
+}
+
+fn made(codec: AudioCodecId, rate: u32, channels: u8, data: &[u8]) -> AudioCodecParameters {
+    let mut parameters = AudioCodecParameters::new();
+    parameters.for_codec(codec).with_sample_rate(rate).with_extra_data(data.into());
+    parameters.with_channels(Channels::Discrete(channels.into()));
+    parameters
+}
+
+/// It is within two descriptors, which begin with 3 and 13 bytes of their own.
+fn aac_config(esds: &[u8]) -> Option<&[u8]> {
+    [4, 3, 13].into_iter().try_fold(esds, |outer, own| {
+        let rest = outer.get(own + 1..)?;
+        let last = rest.iter().position(|&byte| byte < 0x80)?;
+        rest.get(last + 1..)?.get(..rest[last].into())
+    })
+}
+
+/// The descriptions of all the tracks' codecs.
+pub fn descriptions(file: &Source) -> Vec<u8> {
+    let Some(movie) = child(file, b"moov") else { return Vec::new() };
+    children(&movie, b"trak").filter_map(description).flatten().collect()
+}
+
+fn description(trak: Source) -> Option<Vec<u8>> {
+    let path = [b"mdia", b"minf", b"stbl", b"stsd"];
+    Some(path.iter().try_fold(trak, |parent, id| child(&parent, id))?.bytes(0, 256))
+}
