@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-PITCH_KNOB = (232, 558)
+PITCH_KNOB = (64, 463)
 SCALE_MENU, SCALE_200 = (1164, 23), (1164, 148)
 AMBER = (255, 184, 77)
 

@@ -189,7 +189,7 @@ fn assert_editor_answers(format: Format) {
     };
     let before = values(&mut *instance);
     let answers = (0..200).any(|step| {
-        window.scroll(200 + 25 * (step / 4 % 12), 560);
+        window.scroll(40 + 25 * (step / 4 % 12), 463);
         thread::sleep(Duration::from_millis(50));
         instance.idle();
         values(&mut *instance) != before

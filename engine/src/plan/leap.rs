@@ -14,7 +14,7 @@ pub(super) const BRIEF_TICKS: f64 = 8.0;
 
 /// A leap must fit best while both nodes are heard. That is this share of the way into the
 /// crossing, but no more than these ticks from now, past which a live estimate is a guess.
-const FIT_SHARE: f64 = 0.2;
+const FIT_SHARE: f64 = 0.3;
 const FIT_TICKS: f64 = 8.0;
 
 /// The least share of the way between two nodes that is spent crossing.
