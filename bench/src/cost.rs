@@ -70,7 +70,7 @@ fn headline(audio: &Stereo) {
         "Untangle, High",
         "Untangle, Formant 100 %",
         "Untangle, eight voices",
-"Untangle, tuned, three harmonies, formants",
+        "Untangle, tuned, three harmonies, formants",
     ];
 
     println!(
