@@ -98,7 +98,7 @@ impl EditorHandle for Handle {
         self.egui.set_fallback_scale_factor(scale, embedded.window())
     }
 
-    // The editor is redrawn all the time, so it needs no news of changes.
+    // The editor's alarm watches the parameters itself.
     fn param_value_changed(&self, _: &str, _: f32) {}
 
     fn param_modulation_changed(&self, _: &str, _: f32) {}

@@ -6,7 +6,7 @@
 
 #![expect(clippy::undocumented_unsafe_blocks, reason = "the module's contract")]
 
-use super::host::{Timer, Vst3Host};
+use super::host::{Courier, Vst3Host};
 use super::view::View;
 use crate::contain::contain;
 use crate::editor::Window;
@@ -21,9 +21,6 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use untangle_engine::Setting;
 
-/// How often the host's UI thread looks for news while the editor is closed, in milliseconds.
-const NEWS_INTERVAL: u64 = 50;
-
 pub struct Component<const INSTRUMENT: bool> {
     framework: Wrapper<Untangle<INSTRUMENT>>,
     host: Arc<Vst3Host>,
@@ -34,7 +31,7 @@ pub struct Component<const INSTRUMENT: bool> {
     /// The framework panics on a block that comes before the first activation.
     was_activated: AtomicBool,
     factory_loop: Option<ComPtr<IRunLoop>>,
-    timer: Mutex<Option<Timer>>,
+    courier: Mutex<Option<Courier>>,
 }
 
 impl<const INSTRUMENT: bool> Class for Component<INSTRUMENT> {
@@ -66,7 +63,7 @@ impl<const INSTRUMENT: bool> Component<INSTRUMENT> {
         let count = Setting::ALL.len();
         let settings = (0..count).map(id).collect();
         host.ids.get_or_init(|| ParameterIds { settings, first_controller: id(count) });
-        let (was_activated, timer) = Default::default();
+        let (was_activated, courier) = Default::default();
         Self {
             framework,
             host,
@@ -75,7 +72,7 @@ impl<const INSTRUMENT: bool> Component<INSTRUMENT> {
             offline,
             was_activated,
             factory_loop,
-            timer,
+            courier,
         }
     }
 
@@ -132,14 +129,14 @@ impl<const INSTRUMENT: bool> IPluginBaseTrait for Component<INSTRUMENT> {
     unsafe fn initialize(&self, context: *mut FUnknown) -> tresult {
         let offered = unsafe { ComRef::from_raw(context) }.and_then(|context| context.cast());
         let run_loop = offered.or_else(|| self.factory_loop.clone());
-        *self.timer.lock() =
-            run_loop.and_then(|run_loop| Timer::start(&self.host, run_loop, NEWS_INTERVAL, || {}));
+        *self.courier.lock() =
+            run_loop.and_then(|run_loop| Courier::start(&self.host, run_loop, || {}));
         kResultOk
     }
 
     unsafe fn terminate(&self) -> tresult {
         *self.host.handler.lock() = None;
-        *self.timer.lock() = None;
+        *self.courier.lock() = None;
         kResultOk
     }
 }

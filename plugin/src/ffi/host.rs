@@ -1,18 +1,18 @@
 //! Calls to a VST3 host, on its UI thread wherever it offers one.
 //!
-//! On Linux that is a timer on the host's run loop. Elsewhere the framework can reach the thread.
+//! On Linux that is the host's run loop. Elsewhere the framework can reach the thread.
 //! A host that offers nothing is called from the editor's thread, or else from the worker.
 
+use super::run_loop::{Listener, Waker};
 use crate::editor::IS_X11;
 use crate::lanes::ParameterIds;
 use crate::outbox::Outbox;
 use crate::params::Parameters;
 use nice_plug::prelude::{GuiContextInner, ParamPtr, PluginApi, PluginState};
-use nice_plug::wrapper::vst3::vst3::Steinberg::{Linux::*, Vst::*, kResultOk};
-use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComWrapper};
+use nice_plug::wrapper::vst3::vst3::ComPtr;
+use nice_plug::wrapper::vst3::vst3::Steinberg::{Linux::IRunLoop, Vst::*, kResultOk};
 use parking_lot::Mutex;
 use std::collections::VecDeque;
-use std::rc::Rc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, OnceLock};
 
@@ -28,9 +28,10 @@ pub struct Vst3Host {
     pub(super) ids: OnceLock<ParameterIds>,
     pub(super) handler: Mutex<Option<ComPtr<IComponentHandler>>>,
     gestures: Mutex<VecDeque<(ParamID, Gesture)>>,
-    /// The thread that made the instance, or that has since run one of its timers.
+    /// The thread that made the instance, or that has since served it from a run loop.
     ui_thread: AtomicUsize,
-    timers: AtomicUsize,
+    /// One for each run loop that the host has given.
+    wakers: Mutex<Vec<Arc<Waker>>>,
     /// Whether the framework has been asked for the UI thread, and has yet to finish there.
     summoned: AtomicBool,
     /// Whether the host has called since there has been news. One that has not may have abandoned
@@ -40,7 +41,7 @@ pub struct Vst3Host {
 
 impl Vst3Host {
     pub(super) fn new(params: Arc<Parameters>, outbox: Arc<Outbox>) -> Arc<Self> {
-        let (ids, handler, gestures, timers, summoned, is_calling) = Default::default();
+        let (ids, handler, gestures, wakers, summoned, is_calling) = Default::default();
         let ui_thread = thread_id::get().into();
         Arc::new(Self {
             params,
@@ -49,7 +50,7 @@ impl Vst3Host {
             handler,
             gestures,
             ui_thread,
-            timers,
+            wakers,
             summoned,
             is_calling,
         })
@@ -60,8 +61,8 @@ impl Vst3Host {
     pub fn connect(self: Arc<Self>, summon: impl Fn() + Send + 'static) {
         self.outbox.clone().connect(move || {
             if IS_X11 {
-                if self.is_calling.swap(false, SeqCst) {
-                    self.deliver_unless_awaited();
+                if !self.wake() && self.is_calling.swap(false, SeqCst) {
+                    self.deliver();
                 }
             } else if !self.summoned.swap(true, SeqCst) {
                 summon();
@@ -107,17 +108,20 @@ impl Vst3Host {
         self.gestures.lock().pop_front()
     }
 
-    fn deliver_unless_awaited(&self) {
-        if self.timers.load(SeqCst) == 0 {
-            self.deliver();
-        }
+    /// Asks the host's run loops for a delivery. Returns false if it has none.
+    pub(super) fn wake(&self) -> bool {
+        let wakers = self.wakers.lock();
+        wakers.iter().for_each(|waker| waker.wake());
+        !wakers.is_empty()
     }
 
     fn gesture(&self, param: ParamPtr, gesture: Gesture) {
         let known = self.ids.get().zip(self.params.setting_of(param));
         if let Some((ids, setting)) = known.filter(|_| self.handler.lock().is_some()) {
             self.gestures.lock().push_back((ids.settings[setting as usize], gesture));
-            self.deliver_unless_awaited();
+            if !self.wake() {
+                self.deliver();
+            }
         }
     }
 }
@@ -151,52 +155,32 @@ impl GuiContextInner for Vst3Host {
 }
 
 /// Delivers the news on a host's run loop, until it is dropped.
-pub(super) struct Timer {
+pub(super) struct Courier {
     host: Arc<Vst3Host>,
-    run_loop: ComPtr<IRunLoop>,
-    tick: ComPtr<ITimerHandler>,
+    listener: Listener,
 }
 
-struct Tick(Rc<dyn Fn()>);
-
-impl Class for Tick {
-    type Interfaces = (ITimerHandler,);
-}
-
-impl ITimerHandlerTrait for Tick {
-    unsafe fn onTimer(&self) {
-        // The host may stop the timer from within a call that the tick makes.
-        self.0.clone()();
-    }
-}
-
-impl Timer {
-    /// `also` runs on each tick too.
+impl Courier {
+    /// `also` runs after each delivery.
     pub fn start(
         host: &Arc<Vst3Host>,
         run_loop: ComPtr<IRunLoop>,
-        milliseconds: u64,
         also: impl Fn() + 'static,
     ) -> Option<Self> {
         let own = host.clone();
-        let tick = ComWrapper::new(Tick(Rc::new(move || {
+        let listener = Listener::start(run_loop, move || {
             own.ui_thread.store(thread_id::get(), SeqCst);
             own.deliver();
             also();
-        })));
-        let tick = tick.to_com_ptr::<ITimerHandler>()?;
-        // SAFETY: We keep the handler alive until it is unregistered.
-        (unsafe { run_loop.registerTimer(tick.as_ptr(), milliseconds) } == kResultOk).then(|| {
-            host.timers.fetch_add(1, SeqCst);
-            Self { host: host.clone(), run_loop, tick }
-        })
+        })?;
+        host.wakers.lock().push(listener.waker.clone());
+        listener.waker.wake();
+        Some(Self { host: host.clone(), listener })
     }
 }
 
-impl Drop for Timer {
+impl Drop for Courier {
     fn drop(&mut self) {
-        // SAFETY: It was registered there.
-        unsafe { self.run_loop.unregisterTimer(self.tick.as_ptr()) };
-        self.host.timers.fetch_sub(1, SeqCst);
+        self.host.wakers.lock().retain(|waker| !Arc::ptr_eq(waker, &self.listener.waker));
     }
 }

@@ -16,6 +16,7 @@ mod clap;
 mod component;
 mod factory;
 mod host;
+mod run_loop;
 mod system;
 mod view;
 

@@ -2,7 +2,7 @@
 
 #![expect(clippy::undocumented_unsafe_blocks, reason = "the module's contract")]
 
-use super::host::{Timer, Vst3Host};
+use super::host::{Courier, Vst3Host};
 use crate::editor::Window;
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{NativeSize, Size};
@@ -21,16 +21,13 @@ use std::ptr::NonNull;
 use std::rc::{Rc, Weak};
 use std::sync::Arc;
 
-/// How often an open editor's edits are passed to a Linux host, in milliseconds.
-const EDIT_INTERVAL: u64 = 15;
-
 type Open = SpawnedEditor<<Window as Editor>::Handle>;
 
 pub struct View {
     window: Arc<Mutex<Window>>,
     host: Arc<Vst3Host>,
     shared: Rc<Shared>,
-    timer: Cell<Option<Timer>>,
+    courier: Cell<Option<Courier>>,
     scale: Cell<Option<f64>>,
 }
 
@@ -55,24 +52,25 @@ impl Class for View {
 
 impl View {
     pub fn create(window: Arc<Mutex<Window>>, host: Arc<Vst3Host>) -> Option<ComPtr<IPlugView>> {
-        let (shared, timer, scale) = Default::default();
-        let view = ComWrapper::new(Self { window, host, shared, timer, scale });
+        let (shared, courier, scale) = Default::default();
+        let view = ComWrapper::new(Self { window, host, shared, courier, scale });
         view.to_com_ptr().inspect(|pointer| view.shared.view.set(pointer.as_ptr()))
     }
 
-    fn start_timer(&self) {
+    fn start_courier(&self) {
         let shared = Rc::downgrade(&self.shared);
         let serve = move || {
             let open = shared.upgrade().and_then(|shared| shared.open());
             open.inspect(|open| open.handle.host_main_thread_callback(&open.window));
         };
         let run_loop = self.shared.frame.borrow().as_ref().and_then(|frame| frame.cast());
-        self.timer.set(run_loop.and_then(|it| Timer::start(&self.host, it, EDIT_INTERVAL, serve)));
+        self.courier.set(run_loop.and_then(|it| Courier::start(&self.host, it, serve)));
     }
 
     fn spawn(&self, parent: ParentWindowHandle) -> Result<Open, Box<dyn Error>> {
         let callbacks = Box::new(Resizer(Rc::downgrade(&self.shared)));
-        let methods = HostMethods { callbacks, main_thread_caller: Box::new(Polled) };
+        let methods =
+            HostMethods { callbacks, main_thread_caller: Box::new(Caller(self.host.clone())) };
         let context = GuiContext::new(self.host.clone());
         let open = self.window.lock().spawn(
             Some(parent),
@@ -85,11 +83,11 @@ impl View {
         Ok(open)
     }
 
-    /// The editor's last edits are passed on before the timer stops.
+    /// The editor's last edits are passed on while the host still listens.
     fn close(&self) -> bool {
         let was_open = self.shared.open.take().is_some();
         self.host.deliver();
-        self.timer.set(None);
+        self.courier.set(None);
         was_open
     }
 }
@@ -135,7 +133,7 @@ impl IPlugViewTrait for View {
         let is_ours = unsafe { self.isPlatformTypeSupported(kind) } == kResultOk;
         let parent = NonNull::new(parent).filter(|_| is_ours && self.shared.open().is_none());
         let Some(parent) = parent else { return kResultFalse };
-        self.start_timer();
+        self.start_courier();
         match self.spawn(native(parent).1) {
             Ok(open) => *self.shared.open.borrow_mut() = Some(Rc::new(open)),
             Err(error) => {
@@ -143,6 +141,8 @@ impl IPlugViewTrait for View {
                 self.close();
             }
         }
+        // The editor may have asked for a size before there was anything to serve.
+        self.host.wake();
         answer(self.shared.open().is_some())
     }
 
@@ -153,7 +153,7 @@ impl IPlugViewTrait for View {
     unsafe fn setFrame(&self, frame: *mut IPlugFrame) -> tresult {
         self.shared.frame.replace(unsafe { ComRef::from_raw(frame) }.map(|it| it.to_com_ptr()));
         if self.shared.open().is_some() {
-            self.start_timer();
+            self.start_courier();
         }
         kResultOk
     }
@@ -231,9 +231,10 @@ impl HostCallbacks for Resizer {
     fn destroyed(&mut self) {}
 }
 
-/// The timer serves the editor on every tick, so it need not be asked to.
-struct Polled;
+struct Caller(Arc<Vst3Host>);
 
-impl HostMainThreadCaller for Polled {
-    fn call_main_thread(&mut self) {}
+impl HostMainThreadCaller for Caller {
+    fn call_main_thread(&mut self) {
+        self.0.wake();
+    }
 }
