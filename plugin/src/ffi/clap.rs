@@ -1,5 +1,6 @@
 //! CLAP: the framework's plugin, with its tail, its render mode and the project's changed mark.
 
+use crate::contain::contain;
 use crate::outbox::Outbox;
 use crate::{Effect, Sampler, Untangle};
 use clap_sys::ext::{gui, render, state, tail};
@@ -98,11 +99,14 @@ unsafe extern "C" fn create(
     id: *const c_char,
 ) -> *const clap_plugin {
     // SAFETY: The module's contract.
-    match PLUGINS.iter().position(|plugin| !host.is_null() && unsafe { is(id, plugin.clap_id()) }) {
+    let index = PLUGINS.iter().position(|plugin| unsafe { is(id, plugin.clap_id()) });
+    // The framework panics if the system refuses it a thread.
+    let made = contain(|| match index.filter(|_| !host.is_null()) {
         Some(0) => wrap(Effect::default(), Host(host)),
         Some(_) => wrap(Sampler::default(), Host(host)),
         None => null(),
-    }
+    });
+    made.unwrap_or(null())
 }
 
 fn wrap<const INSTRUMENT: bool>(plugin: Untangle<INSTRUMENT>, host: Host) -> *const clap_plugin {

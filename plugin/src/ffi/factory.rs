@@ -1,6 +1,7 @@
 //! VST3's entry points, and the factory that makes each [`Component`].
 
 use super::component::Component;
+use crate::contain::contain;
 use crate::{Effect, Sampler};
 use nice_plug::wrapper::setup_logger;
 use nice_plug::wrapper::vst3::PluginInfo;
@@ -75,11 +76,13 @@ impl IPluginFactoryTrait for Factory {
         let wanted = unsafe { cid.cast::<[u8; 16]>().as_ref() };
         let class = self.classes.iter().position(|class| Some(class.cid) == wanted);
         let run_loop = self.run_loop.lock().clone();
-        let object = match class.filter(|_| !iid.is_null() && !out.is_null()) {
+        // The framework panics if the system refuses it a thread or a window.
+        let made = contain(|| match class.filter(|_| !iid.is_null() && !out.is_null()) {
             Some(0) => ComWrapper::new(Component::new(Effect::default(), run_loop)).to_com_ptr(),
             Some(_) => ComWrapper::new(Component::new(Sampler::default(), run_loop)).to_com_ptr(),
             None => None,
-        };
+        });
+        let Some(object) = made else { return kInternalError };
         object.map_or(kInvalidArgument, |object: ComPtr<FUnknown>| unsafe {
             ((*(*object.as_ptr()).vtbl).queryInterface)(object.as_ptr(), iid.cast(), out)
         })
