@@ -29,9 +29,10 @@ fn survives(whole: &[u8], usual_count: u64, parse: impl Fn(&[u8]) -> Result<()>)
 }
 
 fn as_file<T>(bytes: &[u8], open: impl FnOnce(&Path) -> T) -> T {
-    let file = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(&file, bytes).unwrap();
-    open(file.path())
+    // Closed, since Windows does not replace a file that is open.
+    let path = tempfile::NamedTempFile::new().unwrap().into_temp_path();
+    std::fs::write(&path, bytes).unwrap();
+    open(&path)
 }
 
 fn saved(save: impl FnOnce(&Path) -> Result<Written>) -> Vec<u8> {

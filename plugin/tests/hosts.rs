@@ -45,7 +45,9 @@ fn the_tail_is_endless_before_the_first_block() {
 
 #[test]
 fn the_host_hears_of_a_latency_and_of_a_capture_on_its_ui_thread() {
-    for format in Format::ALL {
+    // On macOS, VST3's UI thread is the main thread, which the test harness keeps for itself.
+    let formats = if cfg!(target_os = "macos") { &[Format::Clap][..] } else { &Format::ALL };
+    for &format in formats {
         let mut effect = effect(format);
         let (mut player, calls) = (effect.activate(RATE, false), effect.calls());
         play(&mut *player, &tone(220.0, 0.5), &TAKE);

@@ -96,6 +96,14 @@ impl Instance for Vst3 {
 
     fn idle(&mut self) {
         self.callbacks.run();
+        #[cfg(windows)]
+        unsafe {
+            use windows_sys::Win32::UI::WindowsAndMessaging::*;
+            let mut message = zeroed();
+            while PeekMessageW(&mut message, null_mut(), 0, 0, PM_REMOVE) != 0 {
+                DispatchMessageW(&message);
+            }
+        }
     }
 
     fn latency(&mut self) -> usize {
