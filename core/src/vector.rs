@@ -149,10 +149,12 @@ mod tests {
 
     /// Every level that this processor can run, from the portable one up.
     fn levels() -> Vec<Level> {
-        let mut levels = vec![Level::baseline(), best_level()];
-        #[cfg(target_arch = "x86_64")]
-        levels.extend(best_level().as_avx2().map(Level::Avx2));
-        levels
+        vec![
+            Level::baseline(),
+            #[cfg(target_arch = "x86_64")]
+            best_level().as_avx2().map_or(Level::baseline(), Level::Avx2),
+            best_level(),
+        ]
     }
 
     #[test]
