@@ -11,27 +11,15 @@ use untangle_testkit::{damaged, mutations};
 /// No small file may make a parser ask for more than this.
 const MOST_BYTES: u64 = 64 << 20;
 
-/// A shift keeps this much of each channel's past and future, however short the file is.
-const TAPE_BYTES: u64 = 512 << 10;
-
 /// Gives `parse` damaged copies. Some must pass and some fail, each refusal in one line.
 fn survives(whole: &[u8], usual_count: u64, parse: impl Fn(&[u8]) -> Result<()>) {
-    survives_within(|_| MOST_BYTES, whole, usual_count, parse);
-}
-
-fn survives_within(
-    most_bytes: impl Fn(&[u8]) -> u64,
-    whole: &[u8],
-    usual_count: u64,
-    parse: impl Fn(&[u8]) -> Result<()>,
-) {
     assert_eq!(parse(whole), Ok(()));
     let count = mutations(usual_count);
     let mut refusals = 0;
     for seed in 0..count {
         let (bytes, mut outcome) = (damaged(&mut Rng::with_seed(seed), whole), Ok(()));
-        let taken = allocation_counter::measure(|| outcome = parse(&bytes)).bytes_max;
-        assert!(taken < most_bytes(&bytes), "seed {seed} took {taken} bytes");
+        let counted = allocation_counter::measure(|| outcome = parse(&bytes));
+        assert!(counted.bytes_max < MOST_BYTES, "seed {seed} took {} bytes", counted.bytes_max);
         if let Err(error) = outcome {
             assert_eq!(error.to_string().lines().count(), 1, "seed {seed}");
             refusals += 1;
@@ -114,11 +102,7 @@ fn damaged_wav_files_do_no_harm() {
         LIST\x14\0\0\0adtlltxt\x08\0\0\0\x07\0\0\0\x09\0\0\0LIST\x0e\0\0\0INFOINAM\x02\0\0\0a\0";
     let bytes = [&saved(|path| looped.save(path, Depth::Int16)), more].concat();
     let shift = Shift { timing: Timing::Speed(-9.0), input_rate: Some(48e3), ..Shift::default() };
-    let with_tapes = |bytes: &[u8]| {
-        let decoder = as_file(bytes, |path| Decoder::open(path, shift.input_rate));
-        MOST_BYTES.max(TAPE_BYTES * decoder.map_or(0, |it| it.channels() as u64) + (1 << 20))
-    };
-    survives_within(with_tapes, &bytes, 300, |bytes| {
+    survives(&bytes, 300, |bytes| {
         as_file(bytes, |input| {
             let job = ShiftJob::new(&shift, input, |_| {})?;
             as_file(&[], |output| job.run(output, Depth::Float, |_| Ok(())).map(drop))
