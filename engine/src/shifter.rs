@@ -46,6 +46,8 @@ pub struct Shifter {
     choir: Choir,
     leveller: Leveller,
     ahead: f64,
+    /// No input is asked for from this frame on.
+    end: f64,
     output: Vec<Run>,
 }
 
@@ -63,11 +65,21 @@ pub struct Heading {
 impl Shifter {
     /// A shifter with the default settings.
     pub fn new(setup: ShifterSetup) -> Self {
+        Self::for_length(setup, f64::INFINITY)
+    }
+
+    /// The same for an input of so many `frames`, which takes less memory if it is short.
+    pub fn for_length(setup: ShifterSetup, frames: f64) -> Self {
         player::prepare();
         let period = setup.period.map_or(0.0, |period| period.0);
         let ahead = setup.tick.times(AHEAD_TICKS) + AHEAD_PERIODS * period + AHEAD_FRAMES;
         // As much is kept behind the shape as ahead, and as much again covers a block of input.
-        let input = Follower::new(setup.channels, 3 * ahead as usize + setup.memory, setup.tick);
+        let kept = 3 * ahead as usize + setup.memory;
+        // A tape that never wraps reads as silence past its end, so none need be put on it.
+        let settled = frames + setup.tick.times(Follower::SETTLING_TICKS as f64);
+        let whole = settled + Follower::BLOCK as f64;
+        let end = if whole < kept as f64 { settled } else { f64::INFINITY };
+        let input = Follower::new(setup.channels, kept.min(whole as usize), setup.tick);
         Self {
             setup,
             settings: Settings::default(),
@@ -77,6 +89,7 @@ impl Shifter {
             tuning: None,
             choir: Choir::new(0),
             ahead,
+            end,
             output: vec![[0.0; RUN]; setup.channels],
         }
     }
@@ -100,7 +113,7 @@ impl Shifter {
 
     /// Whether a step at `shape` needs more input first. Once the input has ended, give silence.
     pub fn is_hungry(&self, shape: f64) -> bool {
-        (self.input.end() as f64) < shape + self.ahead
+        (self.input.end() as f64) < self.end.min(shape + self.ahead)
     }
 
     /// The input, to be given up to [`Follower::BLOCK`] frames at a time.

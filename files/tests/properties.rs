@@ -118,6 +118,21 @@ fn damaged_wav_files_do_no_harm() {
 }
 
 #[test]
+fn a_short_file_is_shifted_in_little_memory_however_wide_or_long_its_period() {
+    for (channels, period) in [(256, None), (2, Some(untangle_core::Period(1e6)))] {
+        let audio = Audio { rate: 48e3, channels: vec![tone(1000.0, 0.001); channels] };
+        let shift = Shift { period, ..Shift::default() };
+        as_file(&saved(|path| audio.save(path, Depth::Int16)), |input| {
+            let counted = allocation_counter::measure(|| {
+                let job = ShiftJob::new(&shift, input, |_| {}).unwrap();
+                as_file(&[], |output| job.run(output, Depth::Float, |_| Ok(())).unwrap());
+            });
+            assert!(counted.bytes_max < MOST_BYTES, "{channels}: {} bytes", counted.bytes_max);
+        });
+    }
+}
+
+#[test]
 fn damaged_packed_files_do_no_harm() {
     let packed = Packed::new(&note(), 3.0, true, None, |_| Ok(())).unwrap();
     survives(&saved(|path| packed.save(path, Depth::Float)), 600, |bytes| {

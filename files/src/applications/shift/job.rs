@@ -127,13 +127,13 @@ impl<'a> ShiftJob<'a> {
         let open = || Decoder::open(self.input, self.shift.input_rate);
         let decoder = open()?;
         let mut writer = Writer::create(output, self.format(depth), &self.metadata(&decoder))?;
-        let mut wet = Line::new(decoder, self.setup);
+        let mut wet = Line::new(decoder, self.setup, self.input_frames);
         self.shift.settings.iter().for_each(|&(setting, plain)| wet.shifter.set(setting, plain));
         self.tuning.into_iter().for_each(|tuning| wet.shifter.tune(tuning.clone()));
         // The dry sound keeps time with the wet one, whatever the speed and the rate.
         let [dry_gain, wet_gain] = self.shift.gains();
         let dry = (dry_gain != 0.0).then(open).transpose()?;
-        let mut dry = dry.map(|decoder| Line::new(decoder, self.setup));
+        let mut dry = dry.map(|decoder| Line::new(decoder, self.setup, self.input_frames));
 
         let position = f64::from(self.shift.value(Setting::Position)) / 100.0;
         let delay = (position * Engine::POSITION_SECONDS * self.setup.input_rate).round();

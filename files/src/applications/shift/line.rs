@@ -14,9 +14,9 @@ pub(super) struct Line {
 
 impl Line {
     /// A mono file is given to each of the shifter's channels.
-    pub fn new(decoder: Decoder, setup: ShifterSetup) -> Self {
+    pub fn new(decoder: Decoder, setup: ShifterSetup, frames: f64) -> Self {
         let waiting = vec![Vec::new(); setup.channels];
-        Self { shifter: Shifter::new(setup), decoder, waiting, ended: false }
+        Self { shifter: Shifter::for_length(setup, frames), decoder, waiting, ended: false }
     }
 
     /// Reads as far as a step at `shape` needs. Silence follows the file.
