@@ -46,8 +46,10 @@ const COMPARED: [usize; 2] = [25, 32];
 /// The ticks of sound that a finding of no pitch is taken to describe.
 const UNPITCHED_TICKS: f64 = 8.0;
 
-/// A pitch that has just been found was there for this many tenths of the window that found it.
+/// A pitch that has just been found was there for this many tenths of the window that found it,
+/// and for at least the two leaps that it takes to hear one repeat.
 const BACKDATED_TENTHS: i64 = 7;
+const BACKDATED_LEAPS: f32 = 2.0;
 
 /// After this many ticks of zeros, every filter and sum has run down, and need not be worked out.
 const RUN_DOWN_TICKS: usize = 750;
@@ -169,7 +171,8 @@ impl Analyser {
         let span = (span * f64::from(scale)) as i64;
         let centre = now - span / 2;
         let is_new = mark.is_pitched() && !last.is_pitched();
-        let since = if is_new { now - span * BACKDATED_TENTHS / 10 } else { centre };
+        let lasted = (span * BACKDATED_TENTHS / 10).max((BACKDATED_LEAPS * mark.leap) as i64);
+        let since = if is_new { now - lasted } else { centre };
         tape.track.add(mark, centre, since);
         if self.legato.push(mark) && self.age > SETTLING_TICKS {
             self.legato_began = Some(centre);

@@ -50,10 +50,14 @@ const CONFIDENCE_MARGIN: f32 = 0.3;
 
 /// A leap is measured over this many times its own length, and no fewer fine values than these.
 /// Less follows the changes of the waveshape, and more blurs those of the pitch.
-const WINDOW_LEAPS: f64 = 2.3;
+const WINDOW_LEAPS: f64 = 2.0;
 const SHORTEST_WINDOW: f64 = 336.0;
 
-/// The same for the period of the moment.
+/// Past this many fine values, 20 ms, a window is only one leap long. A bass's would otherwise
+/// reach back into the note before.
+const LONG_WINDOW: f64 = 960.0;
+
+/// The period of the moment is measured over this many leaps, and no fewer fine values than these.
 const MOMENT_LEAPS: f64 = 1.1;
 const SHORTEST_MOMENT: f64 = 240.0;
 
@@ -138,7 +142,7 @@ impl Tracker {
         let predicted = last_leap * (1.0 + self.glide * HOP);
         let has_moved = !kept && (predicted - rough_leap).abs() >= MOVED;
         let guess = if has_moved { rough_leap } else { predicted };
-        let wanted = (WINDOW_LEAPS * guess).max(SHORTEST_WINDOW) as usize;
+        let wanted = (WINDOW_LEAPS * guess).clamp(SHORTEST_WINDOW, LONG_WINDOW).max(guess) as usize;
         let heard = age.saturating_sub(guess as usize + FIT_LAGS);
         let window = wanted.min(heard).clamp(FINE, LONGEST_WINDOW) / WINDOW_STEP * WINDOW_STEP;
         let found = refine(self.level, channels, guess, window);

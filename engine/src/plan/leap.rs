@@ -7,7 +7,7 @@ use super::crossing::{self, Pacing};
 use super::cycle::Cycle;
 use super::{Move, Situation};
 use crate::tape::Mark;
-use untangle_core::render::{Crossing, LeapKernel, Node, Position, floor, round};
+use untangle_core::render::{Crossing, LeapKernel, Node, Position, ceil, floor, round};
 
 /// The ticks of a crossfade that is out of turn, and has no attack to hide it.
 pub(super) const BRIEF_TICKS: f64 = 8.0;
@@ -54,6 +54,17 @@ const NOISE_PACE: f64 = 0.03;
 
 /// A shape is held below this share of the read speed: the same nodes come round again and again.
 const HELD_SPEED: f64 = 0.2;
+
+/// A slowed tone that is clear leaps by the fewest periods that last this many ticks. Its best lag
+/// may be longer, and would put each node further from its time.
+const SLOWED_TONE_TICKS: f64 = 4.5;
+
+/// Below this share of the read speed, it leaps by at least two. Each is heard over twice, and one
+/// alone would lose the way in which a voice differs from period to period.
+const CRAWLING_SPEED: f64 = 0.48;
+
+/// A tone is clear above this correlation. Two periods that differ more would be heard an octave down.
+const CLEAR_CORRELATION: f32 = 0.92;
 
 /// A leap of over this many periods is more than one.
 const SEVERAL_PERIODS: f64 = 1.5;
@@ -104,6 +115,12 @@ pub(super) fn choose(now: &Situation, drift: f64) -> Leap {
         let moving = if is_slowed(now) && !is_held { SLOWED_NOISE_TICKS } else { NOISE_TICKS };
         let longest = held.max(now.tape_ticks(moving));
         (longest * (NOISE_SHARES[0] + NOISE_SHARES[1] * now.chance), 0.0)
+    } else if is_slowed(now)
+        && !is_held
+        && mark.is_pitched()
+        && mark.correlation > CLEAR_CORRELATION
+    {
+        (slowed_periods(now, period) * period, mark.correlation)
     } else {
         // Several periods, repeated many times over, would be heard as a lower note.
         let longest = if is_held { 0.0 } else { ahead };
@@ -116,6 +133,12 @@ pub(super) fn choose(now: &Situation, drift: f64) -> Leap {
         length *= (floor(shortest / length) + 1) as f64;
     }
     Leap { length, correlation, width: width(now, length, correlation, period, drift) }
+}
+
+fn slowed_periods(now: &Situation, period: f64) -> f64 {
+    let least = if now.path.shape_speed.abs() < CRAWLING_SPEED * now.speed { 2 } else { 1 };
+    let wanted = ceil(now.tape_ticks(SLOWED_TONE_TICKS) / period).max(least) as f64;
+    floor(wanted.min(now.bounds.present / period)).max(1) as f64
 }
 
 /// A brief crossing keeps the waveshape, and saves reading both nodes.

@@ -47,6 +47,12 @@ fn a_moments_period_follows_a_quick_inflection_better_than_the_marks() {
 }
 
 #[test]
+fn a_low_notes_newest_mark_has_forgotten_all_but_two_periods() {
+    let line = voice(0.344, |t| if t < 0.3 { 50.0 } else { 51.0 }, &saw(6));
+    assert_at_most!(cents_off(analysed(&line).0.track.newest(), 51.0), 0.1);
+}
+
+#[test]
 fn a_new_note_is_not_judged_by_the_last() {
     let old = shaped(&sine(100.0, 0.3), |t| ((0.3 - t) / 0.001).min(1.0));
     let pick = shaped(&noise(0.1, 1), |t| (-t / 0.001).exp());

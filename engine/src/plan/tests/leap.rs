@@ -13,7 +13,7 @@ fn a_tone_leaps_by_whole_periods() {
         ("fewer near the present", Case { mark: three, ahead: 450.0, ..UP }, 400.0),
         ("never under one", Case { mark: three, ahead: 50.0, ..UP }, 200.0),
         ("one when held", Case { mark: three, shape_speed: 0.25, ..UP }, 200.0),
-        ("not held", Case { mark: three, shape_speed: 0.35, ..UP }, 600.0),
+        ("not held", Case { mark: three, shape_speed: 0.35, ..UP }, 400.0),
         (
             "no periods to drop",
             Case { mark: Mark { leap: 600.0, ..MURKY }, ahead: 450.0, ..UP },
@@ -24,6 +24,32 @@ fn a_tone_leaps_by_whole_periods() {
         ("enough to bound the cost", Case { mark: of_period(6.0), speed: 5.0, ..UP }, 36.0),
         ("manual", Case { fixed_period: Some(100.4), ..UP }, 100.4),
         ("skew grid", Case { fixed_period: Some(100.4), quality: Quality::Paper, ..UP }, 100.0),
+    ] {
+        assert_near(choose(case).length, length, name);
+    }
+}
+
+#[test]
+fn a_slowed_tone_leaps_by_few_periods() {
+    let slowed = Case { mark: Mark { leap: 600.0, ..CLEAR }, shape_speed: 0.5, ..UNISON };
+    let crawling = Case { shape_speed: 0.25, ..slowed };
+    for (name, case, length) in [
+        ("one", slowed, 200.0),
+        ("more of a high note", Case { mark: of_period(50.0), ..slowed }, 150.0),
+        ("two at a crawl", crawling, 400.0),
+        ("a crawl beside the pitch", Case { speed: 1.5, ..slowed }, 400.0),
+        (
+            "one if they differ",
+            Case { mark: Mark { correlation: 0.9, ..CLEAR }, ..crawling },
+            200.0,
+        ),
+        ("one near the present", Case { ahead: 300.0, ..crawling }, 200.0),
+        ("one in the paper's sum", Case { quality: Quality::Paper, ..crawling }, 200.0),
+        (
+            "the best lag of a chord",
+            Case { mark: Mark { confidence: 0.3, ..slowed.mark }, ..crawling },
+            600.0,
+        ),
     ] {
         assert_near(choose(case).length, length, name);
     }
