@@ -19,7 +19,8 @@ pub(crate) const LEAD_IN_TICKS: f64 = 30.0;
 pub(crate) const PITCHED: f32 = 0.6;
 
 /// Sound whose best correlation is under this is noise: a short window of it matches so well by luck.
-const NOISE: f32 = 0.18;
+/// A higher bar takes some buzz out of dark noise, but breaks more changes of note.
+const NOISE: f32 = 0.1;
 
 /// A leap is a whole number of periods if it is within this share of a period of one.
 const WHOLE: f32 = 0.1;

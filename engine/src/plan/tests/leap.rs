@@ -113,7 +113,7 @@ fn a_jump_lands_in_phase_on_sound_that_has_been_heard() {
     for (name, mark, distance, landing, correlation) in [
         ("near", CLEAR, -430.0, -400.0, 1.0),
         ("past the present", CLEAR, 950.0, 600.0, 1.0),
-        ("noise", Mark { correlation: 0.1, ..NOISE }, -400.0, -400.0, 0.0),
+        ("noise", Mark { correlation: 0.05, ..NOISE }, -400.0, -400.0, 0.0),
         ("near, by a wrong period", of_period(203.0), -812.0, -812.0, 1.0),
         ("far, by a wrong period", of_period(203.0), -2030.0, -2000.0, 1.0),
     ] {
