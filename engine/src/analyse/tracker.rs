@@ -53,7 +53,7 @@ const CONFIDENCE_MARGIN: f32 = 0.3;
 const WINDOW_LEAPS: f64 = 2.0;
 const SHORTEST_WINDOW: f64 = 336.0;
 
-/// Past this many fine values, 20 ms, a window is only one leap long. A bass's would otherwise
+/// A window exceeds this many fine values, 20 ms, only to span one leap. A bass's would otherwise
 /// reach back into the note before.
 const LONG_WINDOW: f64 = 960.0;
 
