@@ -193,10 +193,12 @@ impl Engine {
         self.history.tape.copy(channel.min(self.runs.len() - 1), first, out);
     }
 
-    /// With no latency to hide in, an attack must be noticed as soon as can be.
+    /// With no latency to hide in, an attack must be noticed as soon as can be. Otherwise steps end
+    /// on odd ticks, which is when marks are made.
     fn step(&self) -> usize {
         let hurried = self.role == Role::Effect && self.latency() == 0;
-        self.tick.times(if hurried { 1.0 } else { STEP_TICKS }) as usize
+        let is_even = (self.input.end() / self.tick.frames() as i64) % 2 == 0;
+        self.tick.times(if hurried || is_even { 1.0 } else { STEP_TICKS }) as usize
     }
 
     fn count_pitch(&mut self) {

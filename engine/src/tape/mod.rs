@@ -64,11 +64,12 @@ impl Tape {
         Self::with_window(channels, frames, tick, (WINDOW_TICKS * tick.frames()).max(WINDOW_FRAMES))
     }
 
-    /// A tape that no voice reads, and that needs only short windows.
+    /// A tape that no voice reads, and that needs only short windows. It keeps a run and a hop
+    /// beyond `frames`, for the history to start again from.
     pub fn delay_line(channels: usize, frames: usize, tick: Tick) -> Self {
         Self::with_window(
             channels,
-            frames + SHORT_WINDOW_TICKS * tick.frames(),
+            frames + RUN + HOP_TICKS * tick.frames(),
             tick,
             SHORT_WINDOW_TICKS * tick.frames().max(RUN),
         )

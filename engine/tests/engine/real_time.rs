@@ -217,6 +217,22 @@ fn resting_and_coasting_do_not_depend_on_the_size_of_blocks() {
 }
 
 #[test]
+fn a_long_freeze_or_a_change_of_latency_leaves_later_notes_as_they_were() {
+    let input = [tone(200.0, 0.5), silence(11.0), tone(196.0, 0.5)].concat();
+    let later = |events: &[_]| {
+        between(&crate::perform(&input, &[(Setting::Pitch, 7.0)], events), 11.4, 12.0).to_vec()
+    };
+    let untouched = later(&[]);
+    for (setting, [away, back]) in [(Setting::Freeze, [1.0, 0.0]), (Setting::Latency, [0.0, 1.0])] {
+        // One end in each tick of the tracker's hop.
+        for end in (0..4).map(|tick| 10.0 + f64::from(32 * tick + 5) / RATE) {
+            let events = [(0.3, Event::Set(setting, away)), (end, Event::Set(setting, back))];
+            assert_at_most!(residue(&later(&events), &untouched), -140.0, "{setting:?} to {end}");
+        }
+    }
+}
+
+#[test]
 fn a_change_made_in_silence_arrives_without_overshoot() {
     let input = [silence(2.0), tone(196.0, 0.5)].concat();
     let output = crate::perform(&input, &[], &[(1.0, Event::Set(Setting::LeadLevel, 25.0))]);
