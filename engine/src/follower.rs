@@ -1,7 +1,7 @@
 //! The tracker by itself, for sound that is not being played live.
 
 use crate::analyse::Analyser;
-use crate::tape::{HOP_TICKS, Mark, Tape, clean};
+use crate::tape::{Mark, Tape, clean};
 use crate::tick::Tick;
 use untangle_core::render::{RUN, Run};
 
@@ -51,7 +51,7 @@ impl Follower {
 
     /// The frames from one period estimate to the next.
     pub fn hop(&self) -> usize {
-        HOP_TICKS * self.tape.tick.frames()
+        self.tape.tick.hop()
     }
 
     /// The period estimate at a frame that is still kept.

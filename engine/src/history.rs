@@ -1,7 +1,7 @@
 //! The live input's last seconds, with their analysis.
 
 use crate::analyse::Analyser;
-use crate::tape::{HOP_TICKS, Tape, is_silent};
+use crate::tape::{Tape, is_silent};
 use crate::tick::Tick;
 use untangle_core::render::{RUN, Run};
 
@@ -52,7 +52,7 @@ impl History {
     pub fn restart(&mut self, input: &Tape, delay: i64) {
         let (seam, held) = (self.tape.end(), delay + RUN as i64);
         // The tape must lose whole hops, or each mark would come late for the control updates.
-        let hop = (HOP_TICKS * self.tape.tick.frames()) as i64;
+        let hop = self.tape.tick.hop() as i64;
         let frames = held + (input.end() - seam - held).rem_euclid(hop);
         self.analyser.begin_note(&mut self.tape, seam);
         self.tape.append(input, input.end() - frames..input.end());

@@ -4,6 +4,9 @@
 /// at least this long to arrive.
 pub(crate) const STEP_TICKS: f64 = 2.0;
 
+/// The ticks from one of the tracker's period estimates to the next.
+pub(crate) const HOP_TICKS: usize = 4;
+
 /// The highest sample rate, in hertz.
 pub const HIGHEST_RATE: f64 = 768_000.0;
 
@@ -32,6 +35,11 @@ impl Tick {
     /// Its length.
     pub fn frames(self) -> usize {
         self.0
+    }
+
+    /// The frames from one period estimate to the next.
+    pub(crate) fn hop(self) -> usize {
+        HOP_TICKS * self.0
     }
 
     pub(crate) fn times(self, ticks: f64) -> f64 {

@@ -3,7 +3,7 @@
 
 use super::band::{COARSE, Channel, shares};
 use super::recent::Recent;
-use crate::tape::HOP_TICKS;
+use crate::tick::HOP_TICKS;
 use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 
 /// Lags of the coarse signal, a little beyond the period of 30 Hz.

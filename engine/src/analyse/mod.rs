@@ -24,7 +24,8 @@ mod tracker;
 mod voicing;
 
 use crate::Tick;
-use crate::tape::{HOP_TICKS, Mark, Tape, is_silent};
+use crate::tape::{Mark, Tape, is_silent};
+use crate::tick::HOP_TICKS;
 use band::{Band, COARSE, FINE};
 use difference::{BLOCK, Difference, Dip, LAGS};
 use legato::Legato;

@@ -4,7 +4,8 @@ use super::band::{Channel, FINE, FINE_PER_COARSE};
 use super::difference::Dip;
 use super::octave::{Octave, SAME, nearest};
 use super::refine::{FIT_LAGS, LONGEST_WINDOW, WINDOW_STEP, refine};
-use crate::tape::{HOP_TICKS, Mark};
+use crate::tape::Mark;
+use crate::tick::HOP_TICKS;
 use fearless_simd::Level;
 
 const HOP: f64 = (HOP_TICKS * FINE) as f64;

@@ -1,7 +1,8 @@
 //! Deciding whether the sound has a pitch, from more than how well its band repeats.
 
 use super::band::{COARSE, Channel};
-use crate::tape::{HOP_TICKS, Mark, PITCHED};
+use crate::tape::{Mark, PITCHED};
+use crate::tick::HOP_TICKS;
 
 /// The share of the way that each power goes in a hop.
 const POWER_STEP: f32 = 0.4;

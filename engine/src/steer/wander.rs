@@ -2,8 +2,8 @@
 
 use super::Path;
 use crate::plan::ATTACK_TICKS;
-use crate::tape::{HOP_TICKS, Mark, Tape};
-use crate::tick::STEP_TICKS;
+use crate::tape::{Mark, Tape};
+use crate::tick::{HOP_TICKS, STEP_TICKS};
 use untangle_core::render::{round, smoothstep};
 
 /// The furthest that it strays either way, in ticks: 0.13 s, most of a swing of vibrato.

@@ -3,7 +3,7 @@
 mod track;
 
 pub use track::Mark;
-pub(crate) use track::{HOP_TICKS, LEAD_IN_TICKS, NoteSpan, PITCHED, SHORTEST_NOTE, Track};
+pub(crate) use track::{LEAD_IN_TICKS, NoteSpan, PITCHED, SHORTEST_NOTE, Track};
 
 use crate::tick::Tick;
 use std::ops::Range;
@@ -69,7 +69,7 @@ impl Tape {
     pub fn delay_line(channels: usize, frames: usize, tick: Tick) -> Self {
         Self::with_window(
             channels,
-            frames + RUN + HOP_TICKS * tick.frames(),
+            frames + RUN + tick.hop(),
             tick,
             SHORT_WINDOW_TICKS * tick.frames().max(RUN),
         )

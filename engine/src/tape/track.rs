@@ -6,9 +6,6 @@
 use crate::Tick;
 use std::collections::VecDeque;
 
-/// The ticks from one mark to the next.
-pub(crate) const HOP_TICKS: usize = 4;
-
 /// The shortest note, in ticks.
 pub(crate) const SHORTEST_NOTE: usize = 9;
 
@@ -133,7 +130,7 @@ pub(crate) struct Track {
 
 impl Track {
     pub fn new(frames: usize, tick: Tick) -> Self {
-        let hop = HOP_TICKS * tick.frames();
+        let hop = tick.hop();
         Self {
             tick,
             hop: hop as i64,

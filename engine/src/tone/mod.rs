@@ -10,7 +10,7 @@ pub(crate) use slots::Slots;
 
 use crate::follower::Follower;
 use crate::plan::ATTACK_TICKS;
-use crate::tape::{HOP_TICKS, Mark, Tape};
+use crate::tape::{Mark, Tape};
 use crate::tick::Tick;
 use untangle_core::Hertz;
 
@@ -82,7 +82,7 @@ impl Tone {
 
     /// The frames from one of [`marks`](Self::marks) to the next.
     pub fn hop(&self) -> usize {
-        HOP_TICKS * self.tape.tick.frames()
+        self.tape.tick.hop()
     }
 
     /// The period estimates at each multiple of [`hop`](Self::hop).
