@@ -19,6 +19,8 @@ fn a_scale_is_the_same_however_it_is_spelled() {
         b"Ptol\xe9m\xe9e\r\n3\r\n5/4\r\n3/2\r\n2\r\n\x1a",
         b"! no description\n\n3\n386.3137 cents\n701.955!fifth\n1200.\n\n",
         b"\xef\xbb\xbfx\r\t3 notes\r5 / 4 E\r\r701,955\r4/2 C\r",
+        b"x\n3notes\n5/4E\n701.955(fifth)\n2,octave\n2020-01-31",
+        b"x\n3;\n386.3137c#\n3/2;fifth\n2/1*\n",
     ] {
         assert_eq!(hertz(&Scala::parse("", bytes).unwrap(), 59..64), wanted);
     }
@@ -39,6 +41,7 @@ fn a_bad_file_is_refused_with_its_line() {
     for (result, cause) in [
         (Scala::parse("", b"x\nmany\n"), "line 2: expected the number of notes"),
         (Scala::parse("", b"x\n2\n3/0\n2/1"), "line 3: expected note 1 of 2"),
+        (Scala::parse("", b"x\n2\n3/2\n1,200.0"), "line 4: expected note 2 of 2"),
         (Scala::parse("", b"x\n2\n-3/2\n2/1"), "line 3: expected note 1 of 2"),
         (Scala::parse("", b"x\n3\n3/2\n2/1"), "line 4: the file ends before note 3"),
         (Scala::parse("", b"x\n1\n3/2\n2/1"), "line 4: the scale was to have only 1"),

@@ -124,8 +124,7 @@ impl<'a> Lines<'a> {
     }
 
     fn whole(&mut self, what: &str, low: i32, high: i32) -> Result<i32> {
-        let read =
-            |line: &str| first_word(line).parse().ok().filter(|it| (low..=high).contains(it));
+        let read = |line: &str| number(line).parse().ok().filter(|it| (low..=high).contains(it));
         self.value(&format!("{what}, from {low} to {high}"), read)
     }
 
@@ -134,9 +133,24 @@ impl<'a> Lines<'a> {
     }
 }
 
-/// Anything after a value is a remark.
 fn first_word(line: &str) -> &str {
     line.split(|c: char| c.is_whitespace() || c == '!').next().unwrap_or(line)
+}
+
+/// The number that a line begins with. Anything after it is a remark, even with no space between.
+/// A word that only continues the number, such as 1,200.0 or a date, is returned whole, to be refused.
+fn number(line: &str) -> &str {
+    let word = first_word(line);
+    let starts_with_digit = |text: &str| text.starts_with(|c: char| c.is_ascii_digit());
+    let is_digit = |c: char| c.is_ascii_digit();
+    let mut rest = word.strip_prefix(['-', '+']).unwrap_or(word).trim_start_matches(is_digit);
+    let after_comma = rest.strip_prefix(',').filter(|it| starts_with_digit(it));
+    if let Some(decimals) = rest.strip_prefix('.').or(after_comma) {
+        rest = decimals.trim_start_matches(is_digit);
+    }
+    let goes_on = rest.strip_prefix(['.', ',', '/', '-', ':']).is_some_and(starts_with_digit);
+    let is_whole_word = goes_on || word.replace(',', ".").parse::<f64>().is_ok();
+    if is_whole_word || rest.len() == word.len() { word } else { &word[..word.len() - rest.len()] }
 }
 
 fn parse_scale(text: &str) -> Result<Tuning> {
@@ -151,9 +165,9 @@ fn parse_scale(text: &str) -> Result<Tuning> {
         lines.next();
     }
     let count = lines.whole("the number of notes", 1, MOST_NOTES)?;
-    let step = |number| {
+    let step = |note| {
         let what =
-            format!("note {number} of {count}, in cents such as 701.96 or as a ratio such as 3/2");
+            format!("note {note} of {count}, in cents such as 701.96 or as a ratio such as 3/2");
         lines.value(&what, pitch)
     };
     let steps = (1..=count).map(step).collect::<Result<Vec<_>>>()?;
@@ -162,8 +176,11 @@ fn parse_scale(text: &str) -> Result<Tuning> {
             "the last note is where the scale repeats, and must be from a cent to ten octaves up",
         )
     })?;
-    if lines.next().is_some_and(|line| pitch(line).is_some() && !line.contains(char::is_alphabetic))
-    {
+    let is_bare = |line: &str| {
+        let is_numeric = |c: char| c.is_ascii_digit() || ".,/-".contains(c);
+        !line.contains(char::is_alphabetic) && first_word(line).chars().all(is_numeric)
+    };
+    if lines.next().is_some_and(|line| pitch(line).is_some() && is_bare(line)) {
         return Err(lines.refusal(format_args!("the scale was to have only {count} notes")));
     }
     Ok(tuning)
@@ -172,19 +189,15 @@ fn parse_scale(text: &str) -> Result<Tuning> {
 /// A number with a point is in cents, and any other is a ratio.
 fn pitch(line: &str) -> Option<Semitones> {
     let line = line.replace(['−', '–'], "-");
-    let word = first_word(&line);
     let whole =
         |word: &str| word.parse::<f64>().ok().filter(|_| word.bytes().all(|b| b.is_ascii_digit()));
-    let semitones = if word.contains(['.', ',']) {
-        word.trim_end_matches(char::is_alphabetic).replace(',', ".").parse::<f64>().ok()? / 100.0
-    } else {
-        let ratio = match line.split_once('/') {
-            Some((above, below)) if whole(above.trim()).is_some() => {
-                whole(above.trim())? / whole(first_word(below.trim_start()))?
-            }
-            _ => whole(word)?,
-        };
-        Semitones::of_ratio(ratio).0
+    let word = number(&line);
+    let semitones = match line.split_once('/') {
+        Some((above, below)) if whole(above.trim()).is_some() => {
+            Semitones::of_ratio(whole(above.trim())? / whole(number(below.trim_start()))?).0
+        }
+        _ if word.contains(['.', ',']) => word.replace(',', ".").parse::<f64>().ok()? / 100.0,
+        _ => Semitones::of_ratio(whole(word)?).0,
     };
     (semitones.abs() <= WIDEST_STEP).then_some(Semitones(semitones))
 }
@@ -197,14 +210,14 @@ fn parse_mapping(text: &str, scale: &Tuning) -> Result<Tuning> {
     let (middle, reference) = (key("the key of the tonic")?, key("the reference key")?);
     let reference_line = lines.number;
     let read = |line: &str| {
-        first_word(line).replace(',', ".").parse().ok().filter(|hertz| (1e-3..=1e6).contains(hertz))
+        number(line).replace(',', ".").parse().ok().filter(|hertz| (1e-3..=1e6).contains(hertz))
     };
     let hertz = Hertz(lines.value("the reference frequency", read)?);
     let repeat = lines.whole("the degree at which the mapping repeats", 0, 16 * MOST_NOTES)?;
     let mut pattern = Vec::new();
     // Silent keys at the end may be left out.
     while pattern.len() < size as usize {
-        pattern.push(match lines.next().map(first_word) {
+        pattern.push(match lines.next().map(number) {
             None | Some("x" | "X") => None,
             Some(word) => Some(word.parse::<i16>().map(i32::from).map_err(|_| {
                 lines.refusal(format_args!("expected a degree or x, but found \"{word:.40}\""))
