@@ -7,6 +7,7 @@ mod macos;
 mod package;
 #[cfg(feature = "plots")]
 mod plots;
+mod windows;
 
 use anyhow::{Context, Result, bail, ensure};
 use std::path::{Path, PathBuf};
@@ -42,7 +43,7 @@ fn main() -> Result<()> {
         ["screenshot"] => screenshot(),
         ["bundle" | "bundle-universal", ..] => {
             nice_plug_xtask::main()?;
-            macos::finish(&target_folder()?.join("bundled"))
+            finish_bundles().map(drop)
         }
         [] | ["help" | "--help" | "-h"] => {
             println!("{USAGE}");
@@ -63,8 +64,14 @@ fn bundle(universal: bool) -> Result<PathBuf> {
         "cargo xtask",
         [task, "untangle-plugin", "--release"].map(String::from),
     )?;
+    finish_bundles()
+}
+
+/// Corrects what the bundler has made, and returns the folder that holds it.
+fn finish_bundles() -> Result<PathBuf> {
     let folder = target_folder()?.join("bundled");
-    macos::finish(&folder).map(|()| folder)
+    macos::finish(&folder)?;
+    windows::finish(&folder).map(|()| folder)
 }
 
 fn cargo() -> Command {
