@@ -1,5 +1,6 @@
 //! The whole effect: input and events in, sound out.
 
+use crate::automation::Automation;
 use crate::economy::{Economy, Effort};
 use crate::event::Event;
 use crate::history::{self, History};
@@ -42,6 +43,7 @@ pub struct Engine {
     tick: Tick,
     settings: Settings,
     schedule: Schedule,
+    automation: Automation,
     /// The last moments of the input, for the dry path and for capture. Its end is the clock.
     input: Tape,
     history: History,
@@ -86,6 +88,7 @@ impl Engine {
             tick,
             settings: Settings::default(),
             schedule: Schedule::new(),
+            automation: Automation::new(),
             input: Tape::delay_line(channels, mixer.delays[Latency::Bass as usize] as usize, tick),
             history,
             live_shape: LiveShape::new(rate),
@@ -107,6 +110,7 @@ impl Engine {
         while let Some(event) = self.schedule.take_due(i64::MAX) {
             self.apply(event);
         }
+        self.follow_automation(i64::MAX);
         self.input.clear();
         self.history.clear();
         self.live_shape = LiveShape::new(self.rate);
@@ -217,9 +221,15 @@ impl Engine {
 
     fn apply(&mut self, event: Event) {
         match event {
-            Event::Set(setting, plain) if self.settings.set(setting, plain) => {
-                self.history.analyser.finds_moments = self.settings.needs_moments();
-                self.voices.follow(setting, &self.settings)
+            Event::Set(setting, plain) => {
+                self.automation.jump(setting, plain);
+                if self.settings.set(setting, plain) {
+                    self.history.analyser.finds_moments = self.settings.needs_moments();
+                    self.voices.follow(setting, &self.settings)
+                }
+            }
+            Event::Ramp(setting, plain, frames) => {
+                self.automation.start(setting, plain, self.input.end(), frames)
             }
             Event::NoteOn(..) => self.live_shape.key_pressed(&self.settings),
             _ => {}
@@ -228,8 +238,19 @@ impl Engine {
         self.needs_update = true;
     }
 
+    fn follow_automation(&mut self, now: i64) {
+        self.automation.follow(now, |setting, plain| {
+            if self.settings.set(setting, plain) {
+                self.history.analyser.finds_moments = self.settings.needs_moments();
+                self.voices.follow(setting, &self.settings);
+                self.voices.unsettled = true;
+            }
+        });
+    }
+
     /// Control work. It happens at each step and each event, never at a block's boundary.
     fn update(&mut self) {
+        self.follow_automation(self.input.end());
         let (frames, delay) = (std::mem::take(&mut self.elapsed) as f64, self.latency() as i64);
         self.live_shape.advance(frames, &self.history);
         self.economy.advance(frames, &mut self.voices);

@@ -20,7 +20,12 @@ impl Address {
         Self { channel: Some(channel), key: Some(key), id: None }
     }
 
+    /// Whether an event with this address is for the note at `other`.
     pub(crate) fn matches(&self, other: &Self) -> bool {
+        // An id alone must not match every note that has none.
+        if let Self { channel: None, key: None, id: Some(_) } = self {
+            return self.id == other.id;
+        }
         fn agree<T: PartialEq>(a: Option<T>, b: Option<T>) -> bool {
             a.zip(b).is_none_or(|(a, b)| a == b)
         }
@@ -54,4 +59,9 @@ pub enum Event {
     ChannelPressure(u8, f32),
     /// A channel, the number of a MIDI controller, and its value.
     Controller(u8, u8, f32),
+    /// Moves a setting to a plain value over a number of frames, in a straight line along its
+    /// control's travel. A switch, a choice or a whole number jumps at the end.
+    Ramp(Setting, f32, u32),
+    /// Moves single notes off their keys. Any [`Tuning`](Self::Tuning) is added to this.
+    Detune(Address, Semitones),
 }

@@ -19,6 +19,7 @@
 #![forbid(unsafe_code)]
 
 mod analyse;
+mod automation;
 mod economy;
 mod engine;
 mod event;

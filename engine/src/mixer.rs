@@ -1,14 +1,11 @@
 //! The dry path and the final mix.
 
-use crate::settings::Settings;
+use crate::settings::{Latency, Settings};
 use crate::tape::Tape;
 use untangle_core::render::{RUN, Ramp, Run, Signal};
 
 /// The time constant of changes of level, in ticks.
 const MIX_SMOOTHING_TICKS: f64 = 6.0;
-
-/// For each choice of Latency: none, and a little over a period of 75 Hz and of 30 Hz.
-const LATENCY_SECONDS: [f64; 3] = [0.0, 0.015, 0.035];
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Mixer {
@@ -20,7 +17,8 @@ pub(crate) struct Mixer {
 
 impl Mixer {
     pub fn new(rate: f64) -> Self {
-        Self { delays: LATENCY_SECONDS.map(|seconds| (seconds * rate) as i64), ..Self::default() }
+        let delays = std::array::from_fn(|choice| Latency::ALL[choice].frames(rate) as i64);
+        Self { delays, ..Self::default() }
     }
 
     pub fn advance(&mut self, frames: f64) {

@@ -126,3 +126,16 @@ choice! {
         ScalaFile = "Scala File",
     }
 }
+
+impl Latency {
+    /// The frames by which it delays the effect, at `rate` frames a second.
+    pub fn frames(self, rate: f64) -> usize {
+        // A little over one period of the lowest note that is to be on time.
+        let seconds = match self {
+            Self::Live => 0.0,
+            Self::Normal => 0.015,
+            Self::Bass => 0.035,
+        };
+        (seconds * rate) as usize
+    }
+}

@@ -26,7 +26,8 @@ pub struct Spec {
 pub enum Scale {
     /// Any number between two limits.
     Smooth(f32, f32),
-    /// The same, with most of a control's travel given to the low end.
+    /// The same, with most of a control's travel given to the low end: the value rises as the cube
+    /// of the travel.
     Skewed(f32, f32),
     /// Any whole number between two limits.
     Whole(i32, i32),

@@ -6,7 +6,8 @@ use crate::formats::decode::Decoder;
 use crate::formats::encode::{Depth, Format, Writer, Written};
 use crate::formats::metadata::Metadata;
 use std::path::Path;
-use untangle_engine::Tone;
+use untangle_core::Step;
+use untangle_engine::{Tone, step_kernel};
 
 /// The most samples, in all channels together, of a sound that is held whole: 5 min 49 s of
 /// stereo at 48 kHz. A tone of this size still fits in a host's project.
@@ -63,6 +64,17 @@ impl Audio {
         let gain = 1.0 / (count.div_ceil(2) as f32).sqrt();
         self.channels.iter_mut().flatten().for_each(|x| *x *= gain);
         self
+    }
+
+    /// The same sound at another sample rate.
+    pub fn resampled(&self, rate: f64) -> Self {
+        let speed = self.rate / rate;
+        let channel = |samples: &Vec<f32>| {
+            let read = |frame: usize| step_kernel().read(samples, frame as f64 * speed, speed);
+            let frames = (samples.len() as f64 / speed) as usize;
+            if speed == 1.0 { samples.clone() } else { (0..frames).map(read).collect() }
+        };
+        Self { rate, channels: self.channels.iter().map(channel).collect() }
     }
 
     /// Writes a WAV file, or FLAC if its name says so, whole or not at all.

@@ -42,6 +42,8 @@ pub(crate) struct Note {
     latched: bool,
     /// Its channel's while the key is down. After that, an MPE channel belongs to the next note.
     touch: Touch,
+    /// The semitones by which the host has moved it off its key.
+    detune: f64,
     /// A host's note expressions: semitones, and a gain.
     tuning: f64,
     volume: f64,
@@ -114,6 +116,9 @@ impl Keyboard {
             Event::Tuning(address, by) => {
                 self.change(address, |note| note.tuning = within(by.0 as f32, WIDEST_TUNING))
             }
+            Event::Detune(address, by) => {
+                self.change(address, |note| note.detune = within(by.0 as f32, WIDEST_TUNING))
+            }
             Event::Volume(address, gain) => {
                 self.change(address, |note| note.volume = within(gain, LOUDEST_NOTE).max(0.0))
             }
@@ -135,7 +140,7 @@ impl Keyboard {
             Event::Controller(channel, number, value) => {
                 self.control(channel % 16, number, share(value), &mut choke)
             }
-            Event::Set(..) => return,
+            Event::Set(..) | Event::Ramp(..) => return,
         }
         let (channels, zones) = (&self.channels, self.zones);
         self.notes.retain_mut(|note| {
@@ -169,7 +174,11 @@ impl Keyboard {
             bend += self.channels[usize::from(number)].member_bend(note.touch.wheel);
         }
         let (gain, slide) = zone.map_or((1.0, 0.0), |_| note.touch.under(master.touch));
-        Expression { bend: bend + note.tuning, gain: volume * note.volume * gain, slide }
+        Expression {
+            bend: bend + note.detune + note.tuning,
+            gain: volume * note.volume * gain,
+            slide,
+        }
     }
 
     fn press(&mut self, address: Address, velocity: f64) {
@@ -193,6 +202,7 @@ impl Keyboard {
             down: true,
             latched,
             touch: self.channels[usize::from(channel)].touch,
+            detune: 0.0,
             tuning: 0.0,
             volume: 1.0,
         });
