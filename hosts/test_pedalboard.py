@@ -1,5 +1,7 @@
 """The VST3 in pedalboard, which is built on JUCE."""
 
+from pathlib import Path
+
 import numpy as np
 import pedalboard
 import pytest
@@ -20,6 +22,14 @@ def test_the_bundle_holds_the_effect_and_then_the_instrument():
     names = pedalboard.VST3Plugin.get_plugin_names_for_file(BUNDLE)
     assert names == ["Untangle", "Untangle Sampler"]
     assert [load(name).category for name in names] == ["Fx|Pitch Shift", "Instrument|Sampler"]
+
+
+@pytest.mark.parametrize("name", ["Untangle", "Untangle Sampler"])
+def test_each_parameter_keeps_the_number_that_scripts_know_it_by(name):
+    """JUCE numbers parameters group by group, so one that joins an early group moves the rest."""
+    pinned = Path(__file__).with_name("juce_order.txt").read_text().splitlines()
+    numbers = {parameter.name: parameter.index for parameter in load(name)._parameters}
+    assert [numbers[parameter] for parameter in pinned] == list(range(len(pinned)))
 
 
 @pytest.mark.parametrize("channels", [1, 2])
