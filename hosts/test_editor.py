@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 PITCH_KNOB = (64, 463)
-SCALE_MENU, SCALE_200 = (1164, 23), (1164, 148)
+SCALE_MENU, SCALE_200 = (1164, 23), (1164, 268)
 AMBER = (255, 184, 77)
 
 

@@ -7,7 +7,10 @@ pub const USUAL_SIZE: Vec2 = vec2(1120.0, 720.0);
 pub const SMALLEST_SIZE: Vec2 = vec2(900.0, 620.0);
 pub const LARGEST_SIZE: Vec2 = vec2(3840.0, 2400.0);
 
-pub const ZOOMS: [f32; 5] = [1.0, 1.25, 1.5, 1.75, 2.0];
+pub const ZOOMS: [f32; 10] = [0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.25, 1.5, 1.75, 2.0];
+
+/// The points of a screen that a task bar, a title bar and the host's own row of controls take.
+const SCREEN_MARGIN: Vec2 = vec2(40.0, 120.0);
 
 /// The window's size in points, and the points' size beyond the system's own scale.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -39,6 +42,19 @@ impl Geometry {
 
     pub fn fills(&self, extent: Vec2) -> bool {
         (self.extent() - extent).abs().max_elem() < 2.0
+    }
+
+    /// Zooms out until the window fits a screen of so many points. A size that the user has chosen
+    /// may fill the screen, but the usual one leaves room for what surrounds it.
+    pub fn shrunk_for(self, screen: Vec2) -> Self {
+        let room = screen - SCREEN_MARGIN;
+        let limit = if self == Self::default() { room } else { screen };
+        if (self.extent() - limit).max_elem() <= 0.0 {
+            return self;
+        }
+        let fits = (room / self.size).min_elem();
+        let zoom = ZOOMS.into_iter().rfind(|&zoom| zoom <= fits).unwrap_or(ZOOMS[0]);
+        Self { size: self.size.min(room / zoom).max(SMALLEST_SIZE), zoom }
     }
 
     /// The geometry of a window of `extent`. The zoom gives way, so that no control is cut off.

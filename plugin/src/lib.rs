@@ -2,30 +2,27 @@
 
 mod contain;
 mod editor;
-mod edits;
 mod ffi;
 mod geometry;
-mod lanes;
 mod library;
 mod monitor;
 mod notes;
-mod outbox;
 mod params;
 mod processor;
+mod running;
 mod state;
 
 use editor::{Alarm, Window};
-use itertools::Itertools;
+use ffi::Outbox;
 use library::Worker;
 use nice_plug::prelude::*;
-use nice_plug_egui::EguiEditorState;
-use outbox::Outbox;
 use params::Parameters;
 use processor::Processor;
 use rtrb::Consumer;
 use std::any::Any;
 use std::cell::Cell;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use untangle_engine::{Event, Role, Setting};
 
 /// The audio effect.
@@ -41,8 +38,8 @@ pub struct Untangle<const INSTRUMENT: bool> {
     outbox: Arc<Outbox>,
     /// The editor, until the code that shows it takes it.
     window: Option<Window>,
-    window_state: Arc<EguiEditorState>,
-    /// In VST3: the way to the host, and its automation and controllers.
+    is_window_open: Arc<AtomicBool>,
+    /// In VST3: the way to the host, and its automation, controllers and notes.
     vst3: Option<Arc<ffi::Vst3Host>>,
     lanes: Option<Consumer<(usize, Event)>>,
     /// The latency that the host has been told, or asked to restart for.
@@ -60,9 +57,9 @@ impl<const INSTRUMENT: bool> Untangle<INSTRUMENT> {
     fn new() -> Self {
         let (params, outbox) = (Arc::new(Parameters::new(Self::ROLE)), Arc::<Outbox>::default());
         let (publisher, watcher) = monitor::connect();
-        let window_state = Window::state();
-        let alarm = Alarm::new(params.clone(), window_state.clone(), &watcher);
-        let window = Window::new(Self::NAME, window_state.clone(), params.clone(), watcher, &alarm);
+        let is_window_open = Arc::<AtomicBool>::default();
+        let alarm = Alarm::new(params.clone(), is_window_open.clone(), &watcher);
+        let window = Some(Window::new(Self::NAME, params.clone(), watcher, &alarm));
         let chores = chores(params.clone(), outbox.clone(), alarm);
         Self {
             processor: Processor::new(
@@ -73,7 +70,7 @@ impl<const INSTRUMENT: bool> Untangle<INSTRUMENT> {
             window,
             params,
             outbox,
-            window_state,
+            is_window_open,
             vst3: None,
             lanes: None,
             told_latency: 0,
@@ -98,10 +95,14 @@ impl<const INSTRUMENT: bool> Default for Untangle<INSTRUMENT> {
 fn chores(params: Arc<Parameters>, outbox: Arc<Outbox>, alarm: Alarm) -> impl Fn() + Send {
     move || {
         params.make_overdue_edits();
+        // A bounce may pause for any time between two blocks, and must still repeat exactly.
+        if !params.engine.offline.load(SeqCst) {
+            params.engine.end_stranded_take(&params);
+        }
         if params.library.take_change() {
             outbox.mark_project_changed();
         }
-        outbox.ring();
+        outbox.announce();
         alarm.check();
     }
 }
@@ -164,9 +165,9 @@ impl<const INSTRUMENT: bool> Plugin for Untangle<INSTRUMENT> {
         let activate = || self.processor.activate(channels, config.sample_rate.into());
         let is_ready = contain::contain(activate).is_some();
         self.told_latency = self.processor.latency();
-        match self.vst3 {
-            Some(_) => self.outbox.set_latency(self.told_latency as u32),
-            None => context.set_latency_samples(self.told_latency as u32),
+        match context.plugin_api() {
+            PluginApi::Standalone => context.set_latency_samples(self.told_latency as u32),
+            _ => self.outbox.set_latency(self.told_latency as u32),
         }
         is_ready
     }
@@ -187,19 +188,18 @@ impl<const INSTRUMENT: bool> Plugin for Untangle<INSTRUMENT> {
     ) -> ProcessStatus {
         let api = context.plugin_api();
         let notes = std::iter::from_fn(|| context.next_event())
-            .filter_map(|event| Some((event.timing() as usize, notes::translate(event, api)?)));
-        let lanes = std::iter::from_fn(|| self.lanes.as_mut()?.pop().ok());
-        // A note begins with the controllers that were sent along with it.
-        let events = lanes.merge_by(notes, |lane, note| lane.0 <= note.0);
-        self.processor.process(buffer.as_slice(), events, self.window_state.is_open());
+            .filter_map(|event| Some((event.timing() as usize, notes::translate(event)?)));
+        // VST3 has all of its events in the lanes, and the other formats have none there.
+        let events = std::iter::from_fn(|| self.lanes.as_mut()?.pop().ok()).chain(notes);
+        self.processor.process(buffer.as_slice(), events, self.is_window_open.load(SeqCst));
 
         let latency = self.processor.latency();
         if std::mem::replace(&mut self.told_latency, latency) != latency {
-            match (&self.vst3, api) {
-                (Some(_), _) => self.outbox.set_latency(latency as u32),
+            match api {
+                PluginApi::Vst3 => self.outbox.set_latency(latency as u32),
                 // CLAP lets the latency change only while a plugin is being activated.
-                (None, PluginApi::Clap) => context.request_restart(),
-                (None, _) => context.set_latency_samples(latency as u32),
+                PluginApi::Clap => context.request_restart(),
+                PluginApi::Standalone => context.set_latency_samples(latency as u32),
             }
         }
         // A frozen sound goes on without input, and must not be put to sleep.

@@ -1,19 +1,14 @@
-//! The framework's note events as the engine's.
+//! The framework's note events, from CLAP or a MIDI device, as the engine's. VST3's do not pass
+//! through the framework: see `ffi/note_events.rs`.
 
 use nice_plug::midi::{Channel, Key, VoiceID};
-use nice_plug::prelude::{NoteEvent, PluginApi};
+use nice_plug::prelude::NoteEvent;
 use untangle_core::Semitones;
 use untangle_engine::{Address, Event};
 
-pub fn translate(event: NoteEvent<()>, api: PluginApi) -> Option<Event> {
+pub fn translate(event: NoteEvent<()>) -> Option<Event> {
     use NoteEvent::*;
-    // The framework swaps these two for VST3.
-    let is_slide = matches!(event, PolyExpression { .. }) == (api == PluginApi::Vst3);
     Some(match event {
-        // VST3 hosts pass on MIDI's other way to release a key. In CLAP it is a silent note.
-        NoteOn { voice_id, channel, key, velocity: 0.0, .. } if api == PluginApi::Vst3 => {
-            Event::NoteOff(address(voice_id, channel, key))
-        }
         NoteOn { voice_id, channel, key, velocity, .. } => {
             Event::NoteOn(address(voice_id, channel, key), velocity)
         }
@@ -28,11 +23,8 @@ pub fn translate(event: NoteEvent<()>, api: PluginApi) -> Option<Event> {
         PolyPressure { voice_id, channel, key, pressure, .. } => {
             Event::Pressure(address(voice_id, channel, key), pressure)
         }
-        PolyBrightness { voice_id, channel, key, brightness: slide, .. }
-        | PolyExpression { voice_id, channel, key, expression: slide, .. }
-            if is_slide =>
-        {
-            Event::Slide(address(voice_id, channel, key), slide)
+        PolyBrightness { voice_id, channel, key, brightness, .. } => {
+            Event::Slide(address(voice_id, channel, key), brightness)
         }
         MidiPitchBend { channel, value, .. } => Event::Wheel(channel, wheel(value)),
         MidiChannelPressure { channel, pressure, .. } => Event::ChannelPressure(channel, pressure),

@@ -1,18 +1,23 @@
 //! The engine's settings as host parameters.
 
-use crate::edits::Edits;
+use crate::ffi::Edits;
 use crate::geometry::Geometry;
 use crate::library::Library;
+use crate::running::EngineSlot;
 use crate::state;
 use nice_plug::prelude::*;
 use parking_lot::Mutex;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::time::{Duration, Instant};
 use untangle_engine::{Role, Scale, Setting, Source};
 
 /// A skewed control's value rises as the cube of its travel. Automation lanes depend on it.
 const SKEW: f32 = 1.0 / 3.0;
+
+/// The longest that saving waits for a take to leave the engine.
+const LONGEST_WAIT_FOR_TAKE: Duration = Duration::from_secs(2);
 
 pub enum Parameter {
     Float(FloatParam),
@@ -38,6 +43,7 @@ pub struct Parameters {
     all: Vec<Parameter>,
     pub edits: Edits,
     pub library: Arc<Library>,
+    pub engine: EngineSlot,
     /// Written by the editor, and by the host when it loads a project.
     pub geometry: Mutex<Geometry>,
     /// Set on loading a project that was saved during a capture, and cleared by the audio thread.
@@ -50,8 +56,8 @@ impl Parameters {
             .iter()
             .map(|&setting| Parameter::new(setting, default(setting, role)))
             .collect();
-        let (library, geometry, capture_left_on) = Default::default();
-        Self { role, all, edits: Edits::new(), library, geometry, capture_left_on }
+        let (library, engine, geometry, capture_left_on) = Default::default();
+        Self { role, all, edits: Edits::new(), library, engine, geometry, capture_left_on }
     }
 
     pub fn get(&self, setting: Setting) -> &Parameter {
@@ -96,6 +102,19 @@ impl Parameters {
 
     pub fn make_overdue_edits(&self) {
         self.edits.take_overdue(|setting, normalized| self.store(setting, normalized));
+    }
+
+    /// If Capture has just been turned off, returns once its take has reached the library. Either
+    /// the host plays on, or it soon counts as stalled and the take is ended here.
+    fn await_take(&self) {
+        let began = Instant::now();
+        let is_ending =
+            || self.edits.awaits(Setting::Capture) || self.value(Setting::Capture) < 0.5;
+        while self.engine.holds_take() && is_ending() && began.elapsed() < LONGEST_WAIT_FOR_TAKE {
+            self.make_overdue_edits();
+            self.engine.end_stranded_take(self);
+            std::thread::sleep(Duration::from_millis(1));
+        }
     }
 }
 
@@ -168,6 +187,7 @@ unsafe impl Params for Parameters {
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
+        self.await_take();
         state::save_fields(self)
     }
 

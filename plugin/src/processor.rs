@@ -4,55 +4,38 @@ use crate::library::Worker;
 use crate::monitor::Publisher;
 use crate::params::Parameters;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
-use untangle_engine::{Engine, Event, Setting};
+use std::sync::atomic::Ordering::SeqCst;
+use untangle_engine::Event;
 
 pub struct Processor {
     params: Arc<Parameters>,
-    /// The engine, once the host has told its channels and its rate.
-    active: Option<Active>,
     publisher: Publisher,
     worker: Worker,
-    /// Whether this is a bounce. The host may change it between any two blocks.
-    pub offline: Arc<AtomicBool>,
-}
-
-struct Active {
-    engine: Engine,
-    format: (usize, f64),
-    /// The value of each setting that the engine has been sent.
-    sent: [f32; Setting::ALL.len()],
+    latency: usize,
 }
 
 impl Processor {
     pub fn new(params: Arc<Parameters>, publisher: Publisher, worker: Worker) -> Self {
-        Self { params, active: None, publisher, worker, offline: Arc::default() }
+        Self { params, publisher, worker, latency: 0 }
     }
 
-    /// Not for the audio thread. An engine that already fits is kept, with any capture under way.
+    /// Not for the audio thread.
     pub fn activate(&mut self, channels: usize, rate: f64) {
-        if self.active.as_ref().is_none_or(|active| active.format != (channels, rate)) {
-            let (engine, link) = Engine::new(self.params.role, channels, rate);
-            self.params.library.attach(link);
-            self.active = Some(Active {
-                engine,
-                format: (channels, rate),
-                sent: [f32::NAN; Setting::ALL.len()],
-            });
-        }
+        self.params.engine.activate(&self.params, channels, rate);
         self.reset();
     }
 
     pub fn reset(&mut self) {
-        if let Some(active) = &mut self.active {
-            active.engine.reset();
-            active.send_changes(&self.params);
+        if let Some(mut running) = self.params.engine.borrow() {
+            running.engine.reset();
+            running.send_changes(&self.params);
+            self.latency = running.engine.latency();
         }
         self.publisher.reset();
     }
 
     pub fn latency(&self) -> usize {
-        self.active.as_ref().map_or(0, |active| active.engine.latency())
+        self.latency
     }
 
     /// `events` come with their frames, in order. `watched` is whether the editor is open.
@@ -62,48 +45,30 @@ impl Processor {
         events: impl Iterator<Item = (usize, Event)>,
         watched: bool,
     ) {
-        let Some(active) = &mut self.active else { return };
-        self.params.edits.host_is_running();
-        active.send_changes(&self.params);
+        let (params, slot) = (&*self.params, &self.params.engine);
+        params.edits.host_is_running();
+        let Some(mut running) = slot.borrow() else {
+            return channels.iter_mut().for_each(|channel| channel.fill(0.0));
+        };
+        running.send_changes(params);
         let frames = channels.first().map_or(0, |channel| channel.len());
-        self.publisher.before(&mut active.engine, channels, watched);
-        let (mut done, requests) = (0, active.engine.requests());
+        self.publisher.before(&mut running.engine, channels, watched);
+        let (mut done, requests, rate) = (0, running.engine.requests(), running.rate);
         for (frame, event) in events {
             let frame = frame.clamp(done, frames);
-            active.engine.process(channels, done..frame);
-            active.send(event, &self.params);
+            running.process(channels, done..frame);
+            running.send(event, params);
             done = frame;
         }
-        let engine = &mut active.engine;
-        engine.process(channels, done..frames);
+        running.process(channels, done..frames);
+        slot.note_take(&running);
+        self.latency = running.engine.latency();
         if watched {
-            self.publisher.after(engine, channels, active.format.1);
+            self.publisher.after(&mut running.engine, channels, rate);
         }
         // A bounce has no deadline, and would outrun the worker.
-        if self.offline.load(SeqCst) && engine.requests() != requests {
+        if slot.offline.load(SeqCst) && running.engine.requests() != requests {
             self.worker.await_round();
-        }
-    }
-}
-
-impl Active {
-    fn send_changes(&mut self, params: &Parameters) {
-        for &setting in Setting::ALL {
-            self.set(setting, params.value(setting), params);
-        }
-    }
-
-    fn send(&mut self, event: Event, params: &Parameters) {
-        match event {
-            Event::Set(setting, plain) => self.set(setting, plain, params),
-            _ => self.engine.send(event),
-        }
-    }
-
-    fn set(&mut self, setting: Setting, plain: f32, params: &Parameters) {
-        let plain = params.to_play(setting, plain);
-        if std::mem::replace(&mut self.sent[setting as usize], plain) != plain {
-            self.engine.send(Event::Set(setting, plain));
         }
     }
 }

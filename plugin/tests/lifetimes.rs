@@ -98,7 +98,7 @@ impl Session {
             (5, _) => assert_eq!(instance.load(&self.state), !self.state.is_empty()),
             (6, _) => instance.set(random.usize(..Setting::ALL.len()), random.f64()),
             (7..10, None) if may_open => {
-                instance.open(window.insert(Window::open()).id);
+                instance.open(window.insert(Window::open()).id(), None);
                 self.openings += 1;
             }
             (7, Some(_)) => instance.resize(random.u32(600..1400), random.u32(400..900)),
@@ -183,7 +183,7 @@ fn abort_if_hung() {
 fn assert_editor_answers(format: Format) {
     let (window, mut instance) = (Window::open(), format.create(&library(format), false));
     let (player, calls) = (instance.activate(RATE, false), instance.calls());
-    instance.open(window.id);
+    instance.open(window.id(), None);
     let values = |instance: &mut dyn Instance| -> Vec<f64> {
         (0..Setting::ALL.len()).map(|index| instance.value(index)).collect()
     };

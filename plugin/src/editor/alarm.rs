@@ -4,7 +4,7 @@
 
 use crate::monitor::Watcher;
 use crate::params::Parameters;
-use nice_plug_egui::{EguiEditorState, RepaintNotifier};
+use nice_plug_egui::RepaintNotifier;
 use std::cell::Cell;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
@@ -14,19 +14,23 @@ use untangle_engine::Setting;
 pub struct Alarm {
     pub(super) notifier: RepaintNotifier,
     params: Arc<Parameters>,
-    window: Arc<EguiEditorState>,
+    pub(super) is_window_open: Arc<AtomicBool>,
     is_lively: Arc<AtomicBool>,
     seen: Cell<u64>,
 }
 
 impl Alarm {
-    pub fn new(params: Arc<Parameters>, window: Arc<EguiEditorState>, watcher: &Watcher) -> Self {
+    pub fn new(
+        params: Arc<Parameters>,
+        is_window_open: Arc<AtomicBool>,
+        watcher: &Watcher,
+    ) -> Self {
         let (notifier, is_lively) = (RepaintNotifier::new(), watcher.liveliness());
-        Self { notifier, params, window, is_lively, seen: Cell::new(0) }
+        Self { notifier, params, is_window_open, is_lively, seen: Cell::new(0) }
     }
 
     pub fn check(&self) {
-        self.notifier.request_repaint_with(self.window.is_open() && self.has_news());
+        self.notifier.request_repaint_with(self.is_window_open.load(Relaxed) && self.has_news());
     }
 
     pub(super) fn has_news(&self) -> bool {

@@ -36,13 +36,12 @@ impl Dialog {
     }
 
     fn pick(title: &str, kind: &str, endings: &[&str], job: fn(PathBuf) -> Job) -> Self {
-        // Some systems match the case of an ending.
-        let endings: Vec<String> = endings
-            .iter()
-            .flat_map(|ending| [(*ending).to_owned(), ending.to_uppercase()])
-            .collect();
-        let dialog = AsyncFileDialog::new().set_title(title).add_filter(kind, &endings);
-        Self::to_show(dialog.add_filter("All files", &["*"]), |it| Box::pin(it.pick_file()), job)
+        let dialog = filters(kind, endings, cfg!(target_os = "macos"))
+            .into_iter()
+            .fold(AsyncFileDialog::new(), |dialog, (name, endings)| {
+                dialog.add_filter(name, &endings)
+            });
+        Self::to_show(dialog.set_title(title), |it| Box::pin(it.pick_file()), job)
     }
 
     pub fn save(name: &str, job: impl Fn(PathBuf) -> Job + Send + 'static) -> Self {
@@ -85,4 +84,20 @@ impl Dialog {
         }
         true
     }
+}
+
+/// The filters to offer, by name. On macOS all filters are merged into one, which would make a file
+/// with an unusual ending impossible to choose. So it gets none.
+fn filters<'a>(kind: &'a str, endings: &[&str], are_merged: bool) -> Vec<(&'a str, Vec<String>)> {
+    // Some systems match the case of an ending.
+    let endings = endings.iter().flat_map(|&ending| [ending.to_owned(), ending.to_uppercase()]);
+    let offered = vec![(kind, endings.collect()), ("All files", vec!["*".to_owned()])];
+    if are_merged { Vec::new() } else { offered }
+}
+
+#[test]
+fn any_file_can_be_chosen_whether_or_not_the_system_merges_filters() {
+    assert!(filters("Audio", &["wav"], true).is_empty());
+    let offered = filters("Audio", &["wav"], false);
+    assert!(offered[0].1 == ["wav", "WAV"] && offered[1].1 == ["*"]);
 }

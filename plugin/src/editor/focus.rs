@@ -4,15 +4,40 @@ use super::theme::TEXT;
 use egui::{Context, Event, Id, LayerId, Order, Stroke, StrokeKind};
 use nice_plug_egui::{Key, KeyCapture};
 
-/// The keys that the host is not to get. It keeps its shortcuts, unless a value is being typed.
-pub fn capture(context: &Context) -> KeyCapture {
-    use keyboard_types::NamedKey::*;
-    let keys: &[_] = match context.memory(|memory| memory.focused()) {
-        _ if context.text_edit_focused() => return KeyCapture::CaptureAll,
-        Some(_) => &[Tab, Enter, Escape, ArrowUp, ArrowDown, ArrowLeft, ArrowRight],
-        None => &[Tab],
-    };
-    KeyCapture::CaptureKeys(keys.iter().copied().map(Key::Named).collect())
+/// The keys that the editor keeps from the host.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Claim {
+    /// Only Tab, which is the way to the first control.
+    #[default]
+    Tab,
+    /// A control has been reached by Tab, and also takes Enter, Escape and the arrows.
+    Navigation,
+    /// Text is being typed.
+    All,
+}
+
+impl Claim {
+    pub fn of(context: &Context) -> Self {
+        match context.memory(|memory| memory.focused()) {
+            _ if context.text_edit_focused() => Self::All,
+            Some(_) => Self::Navigation,
+            None => Self::Tab,
+        }
+    }
+}
+
+/// Only on macOS does the window library pass the other keys on. Elsewhere a
+/// [`KeyRelay`](super::system::KeyRelay) does.
+impl From<Claim> for KeyCapture {
+    fn from(claim: Claim) -> Self {
+        use keyboard_types::NamedKey::*;
+        let keys: &[_] = match claim {
+            Claim::All => return Self::CaptureAll,
+            Claim::Navigation => &[Tab, Enter, Escape, ArrowUp, ArrowDown, ArrowLeft, ArrowRight],
+            Claim::Tab => &[Tab],
+        };
+        Self::CaptureKeys(keys.iter().copied().map(Key::Named).collect())
+    }
 }
 
 /// The space bar starts the host's transport, and must not also press the button in focus.

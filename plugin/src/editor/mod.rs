@@ -4,6 +4,7 @@ mod alarm;
 mod controls;
 mod deck;
 mod dialog;
+mod dimensions;
 mod feed;
 mod focus;
 mod layout;
@@ -13,6 +14,7 @@ mod resizing;
 mod sizer;
 mod status_bar;
 mod subject;
+mod system;
 #[cfg(test)]
 mod tests;
 mod theme;
@@ -23,7 +25,7 @@ mod widgets;
 mod window;
 
 pub use alarm::Alarm;
-pub use resizing::IS_X11;
+pub use system::IS_X11;
 pub use window::Window;
 
 use crate::contain::contain;

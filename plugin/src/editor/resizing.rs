@@ -1,11 +1,13 @@
-//! Asking an X11 host for a size.
+//! Changing the size of a window that lies inside a host's.
 //!
-//! The framework resizes its own window, and tells the host once it sees that happen. A JUCE host
-//! pulls the window back at once, often before that. So on X11 the host is asked first.
+//! The framework resizes its own window in the middle of a drawing, and then tells the host. A JUCE
+//! host on X11 pulls the window back before it hears. Elsewhere, a host that handles window messages
+//! in that call starts a second drawing inside the first. So the host is asked first, and later.
 
+use super::dimensions::Dimensions;
 use super::window::OpenWindow;
 use egui::Vec2;
-use nice_plug::editor::dpi::{LogicalSize, NativeSize, Size};
+use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::editor::{EditorHandle, HostCallbacks, HostMainThreadCaller, ParentWindowHandle};
 use nice_plug::prelude::PluginApi;
 use nice_plug_egui::{EguiEditorHandle, baseview};
@@ -13,9 +15,7 @@ use parking_lot::Mutex;
 use std::cell::RefCell;
 use std::sync::Arc;
 
-pub const IS_X11: bool = cfg!(all(unix, not(target_os = "macos")));
-
-/// Carries the size that the editor wants from the window's thread to the host's main thread.
+/// Carries the size that the editor wants from its drawing to the host's next callback.
 #[derive(Default)]
 pub struct SizeRequest {
     pub caller: Mutex<Option<Box<dyn HostMainThreadCaller>>>,
@@ -34,6 +34,7 @@ impl SizeRequest {
 pub struct Handle {
     pub egui: EguiEditorHandle,
     pub request: Arc<SizeRequest>,
+    pub dimensions: Arc<Dimensions>,
     pub api: PluginApi,
 }
 
@@ -58,15 +59,18 @@ impl EditorHandle for Handle {
     fn host_main_thread_callback(&self, embedded: &Embedded) {
         let (window, host) = (embedded.window(), &embedded.host);
         self.egui.host_main_thread_callback(window);
-        let extent = self.request.extent.lock().take();
-        if let (Some(extent), Some(host)) = (extent, host) {
-            let size: Size = LogicalSize::new(extent.x, extent.y).into();
-            let answer = host.borrow_mut().request_resize(size, window.size().scale_factor);
-            // A CLAP host that agrees need not call back. After any failure, the editor fits
-            // itself to the window that it has.
-            if answer.is_ok() && self.api == PluginApi::Clap {
-                let _ = window.resize(size);
-            }
+        // The host may call back from within the last request.
+        let Some(mut host) = host.as_ref().and_then(|host| host.try_borrow_mut().ok()) else {
+            return;
+        };
+        let Some(extent) = self.request.extent.lock().take() else { return };
+        let size = self.dimensions.of_extent(extent);
+        let is_news = self.dimensions.agree(size);
+        let mut ask = || host.request_resize(size.into(), window.size().scale_factor);
+        // A CLAP host that agrees need not call back, nor does one that has the size already. After
+        // any failure, the editor fits itself to the window that it has.
+        if !is_news || ask().is_ok() && self.api == PluginApi::Clap {
+            let _ = window.resize(size);
         }
     }
 
@@ -87,15 +91,21 @@ impl EditorHandle for Handle {
     }
 
     fn set_size(&self, size: NativeSize<u32>, embedded: &Embedded) -> Outcome {
+        self.dimensions.agree(size);
         self.egui.set_size(size, embedded.window())
     }
 
-    fn adjust_size(&self, size: NativeSize<u32>, embedded: &Embedded) -> Option<NativeSize<u32>> {
-        self.egui.adjust_size(size, embedded.window())
+    fn adjust_size(&self, size: NativeSize<u32>, _: &Embedded) -> Option<NativeSize<u32>> {
+        Some(self.dimensions.constrain(size))
     }
 
     fn set_fallback_scale_factor(&self, scale: f64, embedded: &Embedded) -> Outcome {
-        self.egui.set_fallback_scale_factor(scale, embedded.window())
+        self.dimensions.suggest_scale(scale);
+        self.egui.set_fallback_scale_factor(scale, embedded.window())?;
+        // At this scale the window may no longer fit the screen, nor the host's frame.
+        let extent = self.dimensions.adopt_plan().geometry.extent();
+        self.request.send(extent);
+        embedded.window().resize(LogicalSize::new(extent.x, extent.y))
     }
 
     // The editor's alarm watches the parameters itself.

@@ -55,11 +55,10 @@ impl Sizer {
             self.agreed = Some(*geometry);
             // Asking for the present size stops the framework's own answer to a new zoom.
             let mut size = context.content_rect().size();
-            if !geometry.fills(extent) {
-                self.due = context.time() + PATIENCE_SECONDS;
-                if !request.send(geometry.extent()) {
-                    size = geometry.size;
-                }
+            self.due = context.time() + PATIENCE_SECONDS;
+            // Even if the window is right, the host's frame may be of the size that it was told before.
+            if !request.send(geometry.extent()) && !geometry.fills(extent) {
+                size = geometry.size;
             }
             context.send_viewport_cmd(ViewportCommand::InnerSize(size));
         } else if context.time() > self.due && !geometry.fills(extent) {

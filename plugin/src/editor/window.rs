@@ -1,75 +1,75 @@
 //! The editor in a host's window.
 
-use super::resizing::{Embedded, Handle, IS_X11, SizeRequest};
-use super::{Alarm, Editor, FRAME, focus};
+use super::dimensions::{Dimensions, SMALLEST_EXTENT};
+use super::focus::Claim;
+use super::resizing::{Embedded, Handle, SizeRequest};
+use super::system::{self, IS_X11, KeyRelay};
+use super::{Alarm, Editor, FRAME};
 use crate::contain::contain;
-use crate::geometry::{SMALLEST_SIZE, USUAL_SIZE};
 use crate::library::PresetFolder;
 use crate::monitor::Watcher;
 use crate::params::Parameters;
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::editor::{HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor};
-use nice_plug_egui::baseview::{self, HandlerError};
-use nice_plug_egui::{EguiEditor, EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp};
+use nice_plug::prelude::PluginApi;
+use nice_plug_egui::baseview::{self, HandlerError, WindowSize};
+use nice_plug_egui::{EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, RepaintNotifier};
 use parking_lot::Mutex;
 use std::cell::{Cell, RefCell};
 use std::error::Error;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::Duration;
 
 /// The longest that closing waits for the window's thread.
-const PATIENCE: Duration = Duration::from_secs(3);
+const LONGEST_CLOSE: Duration = Duration::from_secs(3);
 
 thread_local! {
     static LIFELINE: Cell<Option<Sender<()>>> = const { Cell::new(None) };
 }
 
-/// The framework's editor, with our own way to [resize](super::resizing).
+/// The framework's editor, with our own ways to [tell its size](super::dimensions), to
+/// [resize](super::resizing) and to [share the keyboard](super::focus).
 pub struct Window {
-    egui: EguiEditor<App>,
-    state: Arc<EguiEditorState>,
-    shared: Arc<Mutex<Shared>>,
+    title: &'static str,
+    pub dimensions: Arc<Dimensions>,
+    notifier: RepaintNotifier,
+    is_open: Arc<AtomicBool>,
+    contents: Arc<Mutex<Contents>>,
     request: Arc<SizeRequest>,
 }
 
-struct Shared {
+struct Contents {
     editor: Editor,
     host: Option<GuiContext>,
+    keys: Option<KeyRelay>,
     /// Handed to the window's own thread, and dropped as that ends.
     lifeline: Option<Sender<()>>,
 }
 
 impl Window {
-    pub fn state() -> Arc<EguiEditorState> {
-        EguiEditorState::from_size(LogicalSize::new(USUAL_SIZE.x, USUAL_SIZE.y), 1.0)
-    }
-
     pub fn new(
-        title: &str,
-        state: Arc<EguiEditorState>,
+        title: &'static str,
         params: Arc<Parameters>,
         watcher: Watcher,
         alarm: &Alarm,
-    ) -> Option<Self> {
-        let resizable = ResizeHint::resizable()
-            .with_min_logical_size(LogicalSize::new(SMALLEST_SIZE.x, SMALLEST_SIZE.y));
-        let settings = EguiNiceSettings::new()
-            .with_tile(title)
-            .with_resize_hint(resizable)
-            .with_repaint_poll_interval(FRAME);
-        let editor = Editor::new(params, watcher, PresetFolder::of_user());
-        let request = editor.size_request.clone();
-        let shared = Arc::new(Mutex::new(Shared { editor, host: None, lifeline: None }));
-        let app = App(shared.clone());
-        let egui = nice_plug_egui::create_egui_editor(
-            state.clone(),
-            alarm.notifier.clone(),
-            settings,
-            app,
-        )?;
-        Some(Self { egui, state, shared, request })
+    ) -> Self {
+        let editor = Editor::new(params.clone(), watcher, PresetFolder::of_user());
+        Self {
+            title,
+            dimensions: Arc::new(Dimensions::new(params)),
+            notifier: alarm.notifier.clone(),
+            is_open: alarm.is_window_open.clone(),
+            request: editor.size_request.clone(),
+            contents: Arc::new(Mutex::new(Contents {
+                editor,
+                host: None,
+                keys: None,
+                lifeline: None,
+            })),
+        }
     }
 }
 
@@ -80,43 +80,61 @@ impl nice_plug::editor::Editor for Window {
         &self,
         parent: Option<ParentWindowHandle>,
         wait_for_parent: bool,
-        fallback_scale: Option<f64>,
+        _: Option<f64>,
         context: GuiContext,
-        mut host: Option<HostMethods>,
+        host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Self::Handle>, Box<dyn Error>> {
-        if self.state.is_open() {
+        if self.is_open.load(SeqCst) {
             return Err("it is open already".into());
         }
-        let ours = host.take_if(|_| IS_X11);
-        let (callbacks, caller) =
-            ours.map(|ours| (ours.callbacks, ours.main_thread_caller)).unzip();
+        let (callbacks, caller) = host.map(|it| (it.callbacks, it.main_thread_caller)).unzip();
         *self.request.caller.lock() = caller;
-        let api = context.plugin_api();
+        let (api, plan) = (context.plugin_api(), self.dimensions.adopt_plan());
         let (lifeline, thread) = mpsc::channel();
-        self.shared.lock().lifeline = IS_X11.then_some(lifeline);
-        let spawn = || self.egui.spawn(parent, wait_for_parent, fallback_scale, context, host);
-        let SpawnedEditor { handle, window } = contain(spawn).ok_or("it panicked")??;
+        self.contents.lock().lifeline = IS_X11.then_some(lifeline);
+
+        let settings = EguiNiceSettings::new()
+            .with_tile(self.title)
+            .with_resize_hint(self.resize_hint())
+            .with_repaint_poll_interval(FRAME);
+        // The sizer sets the zoom. Given here, it would make egui misjudge the first frame's size.
+        let state = EguiEditorState::from_size(plan.size(), 1.0);
+        let app =
+            App { contents: self.contents.clone(), dimensions: self.dimensions.clone(), zoom: 1.0 };
+        let egui = nice_plug_egui::create_egui_editor(state, self.notifier.clone(), settings, app);
+        let egui = egui.ok_or("the framework made no editor")?;
+        let spawn = || egui.spawn(parent, wait_for_parent, Some(plan.scale), context, None);
+        let SpawnedEditor { handle, window } =
+            contain(|| system::while_opening(spawn)).ok_or("it panicked")??;
+        self.is_open.store(true, SeqCst);
+
+        let (request, dimensions) = (self.request.clone(), self.dimensions.clone());
+        let window = OpenWindow {
+            window: Some(window),
+            thread,
+            contents: self.contents.clone(),
+            dimensions: dimensions.clone(),
+            is_open: self.is_open.clone(),
+        };
         Ok(SpawnedEditor {
-            handle: Handle { egui: handle, request: self.request.clone(), api },
-            window: Embedded {
-                window: OpenWindow { window: Some(window), thread, shared: self.shared.clone() },
-                host: callbacks.map(RefCell::new),
-            },
+            handle: Handle { egui: handle, request, dimensions, api },
+            window: Embedded { window, host: callbacks.map(RefCell::new) },
         })
     }
 
     fn size(&self) -> NativeSize<u32> {
-        self.egui.size()
+        self.dimensions.report()
     }
 
     fn resize_hint(&self) -> ResizeHint {
-        self.egui.resize_hint()
+        let smallest = LogicalSize::new(SMALLEST_EXTENT.x, SMALLEST_EXTENT.y);
+        ResizeHint::resizable().with_min_logical_size(smallest)
     }
 
     #[expect(unsafe_code, reason = "the framework's editor interface")]
     unsafe fn assume_standalone_in_process(&self) {
         // SAFETY: The caller has made the same promise to us.
-        unsafe { self.egui.assume_standalone_in_process() }
+        unsafe { baseview::assume_standalone_in_process() }
     }
 }
 
@@ -124,7 +142,9 @@ impl nice_plug::editor::Editor for Window {
 pub struct OpenWindow {
     pub(super) window: Option<baseview::Window>,
     thread: Receiver<()>,
-    shared: Arc<Mutex<Shared>>,
+    contents: Arc<Mutex<Contents>>,
+    dimensions: Arc<Dimensions>,
+    is_open: Arc<AtomicBool>,
 }
 
 impl Drop for OpenWindow {
@@ -132,35 +152,59 @@ impl Drop for OpenWindow {
         // On X11 the window has a thread. If that has panicked, the framework passes the panic on
         // here. If not, it often leaves it drawing while the host destroys the parent.
         contain(|| drop(self.window.take()));
-        let _ = self.thread.recv_timeout(PATIENCE);
-        if let Some(mut shared) = self.shared.try_lock_for(PATIENCE)
-            && let Some(host) = shared.host.take()
+        let _ = self.thread.recv_timeout(LONGEST_CLOSE);
+        if let Some(mut contents) = self.contents.try_lock_for(LONGEST_CLOSE)
+            && let Some(host) = contents.host.take()
         {
-            shared.editor.let_go(&host);
+            contents.keys = None;
+            contents.editor.let_go(&host);
         }
+        self.dimensions.close();
+        self.is_open.store(false, SeqCst);
     }
 }
 
-struct App(Arc<Mutex<Shared>>);
+struct App {
+    contents: Arc<Mutex<Contents>>,
+    dimensions: Arc<Dimensions>,
+    /// The framework includes it in the scale that it reports.
+    zoom: f32,
+}
 
 impl NiceEguiApp for App {
     fn build(
         &mut self,
         context: egui::Context,
         host: GuiContext,
-        _: &mut Frame,
+        frame: &mut Frame,
     ) -> Result<(), HandlerError> {
-        let mut shared = self.0.lock();
-        LIFELINE.set(shared.lifeline.take());
-        shared.editor.open(&context);
-        shared.host = Some(host);
+        self.resized(frame.baseview_window().size());
+        let mut contents = self.contents.lock();
+        LIFELINE.set(contents.lifeline.take());
+        contents.editor.open(&context);
+        if host.plugin_api() != PluginApi::Standalone {
+            contents.keys = KeyRelay::start(frame.baseview_window());
+        }
+        contents.host = Some(host);
         Ok(())
     }
 
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
-        let Shared { editor, host: Some(host), .. } = &mut *self.0.lock() else { return };
+        let Contents { editor, host: Some(host), keys, .. } = &mut *self.contents.lock() else {
+            return;
+        };
         editor.show(ui, host);
         contain(|| editor.dialog.as_mut().map(|dialog| dialog.show_over(frame.baseview_window())));
-        frame.set_key_capture(focus::capture(ui.ctx()));
+        let claim = Claim::of(ui.ctx());
+        frame.set_key_capture(claim.into());
+        keys.iter_mut().for_each(|keys| keys.follow(claim));
+    }
+
+    fn resized(&mut self, size: WindowSize) {
+        self.dimensions.measure(size.physical.into(), size.scale_factor / f64::from(self.zoom));
+    }
+
+    fn zoom_factor_changed(&mut self, zoom: f32) {
+        self.zoom = zoom;
     }
 }

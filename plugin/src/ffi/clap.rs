@@ -1,16 +1,18 @@
-//! CLAP: the framework's plugin, with its tail, its render mode and the project's changed mark.
+//! CLAP: the framework's plugin, with the answers that the framework lacks or gets wrong.
 
+use super::outbox::Outbox;
 use crate::contain::contain;
-use crate::outbox::Outbox;
+use crate::params::Parameters;
 use crate::{Effect, Sampler, Untangle};
-use clap_sys::ext::{gui, render, state, tail};
+use clap_sys::ext::{gui, latency, params, render, state, tail};
+use clap_sys::process::{CLAP_PROCESS_ERROR, clap_process, clap_process_status};
 use nice_plug::wrapper::clap::*;
 use nice_plug::wrapper::setup_logger;
-use nice_plug_egui::EguiEditorState;
 use std::ffi::{CStr, c_char, c_void};
 use std::ptr::null;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Arc, LazyLock};
+use untangle_engine::{Scale, Setting};
 
 #[unsafe(no_mangle)]
 pub static clap_entry: clap_plugin_entry = clap_plugin_entry {
@@ -32,6 +34,9 @@ static PLUGINS: LazyLock<[PluginDescriptor; 2]> = LazyLock::new(|| {
 
 static TAIL: tail::clap_plugin_tail = tail::clap_plugin_tail { get: Some(endless_tail) };
 
+static LATENCY: latency::clap_plugin_latency =
+    latency::clap_plugin_latency { get: Some(get_latency) };
+
 static RENDER: render::clap_plugin_render = render::clap_plugin_render {
     has_hard_realtime_requirement: Some(needs_real_time),
     set: Some(set_render_mode),
@@ -40,13 +45,16 @@ static RENDER: render::clap_plugin_render = render::clap_plugin_render {
 /// The host is given a pointer to `table`, which is therefore a pointer to the whole.
 #[repr(C)]
 struct Instance {
-    /// The framework's, with three functions replaced. The others find their data through it.
+    /// The framework's, with some functions replaced. The others find their data through it.
     table: clap_plugin,
     framework: clap_plugin,
     host: Host,
     outbox: Arc<Outbox>,
-    offline: Arc<AtomicBool>,
-    window: Arc<EguiEditorState>,
+    /// The framework's parameter extension, and the copy of it that the host is given.
+    framework_params: params::clap_plugin_params,
+    params_table: params::clap_plugin_params,
+    params: Arc<Parameters>,
+    is_window_open: Arc<AtomicBool>,
 }
 
 #[derive(Clone, Copy)]
@@ -110,8 +118,8 @@ unsafe extern "C" fn create(
 }
 
 fn wrap<const INSTRUMENT: bool>(plugin: Untangle<INSTRUMENT>, host: Host) -> *const clap_plugin {
-    let (outbox, offline) = (plugin.outbox.clone(), plugin.processor.offline.clone());
-    let window = plugin.window_state.clone();
+    let (outbox, params) = (plugin.outbox.clone(), plugin.params.clone());
+    let is_window_open = plugin.is_window_open.clone();
     // SAFETY: The host outlives the wrapper, whose own `destroy` takes this reference back.
     let framework = unsafe {
         let wrapper = plugin.hand_to(|| Wrapper::<Untangle<INSTRUMENT>>::new(host.0));
@@ -121,20 +129,102 @@ fn wrap<const INSTRUMENT: bool>(plugin: Untangle<INSTRUMENT>, host: Host) -> *co
         // SAFETY: `destroy` disconnects this before the host may go.
         host.get().request_callback.inspect(|request| unsafe { request(host.get()) });
     });
+    // SAFETY: The framework always has this extension.
+    let framework_params = unsafe {
+        let get = framework.get_extension.expect("the framework has extensions");
+        *get(&framework, params::CLAP_EXT_PARAMS.as_ptr()).cast::<params::clap_plugin_params>()
+    };
+    let params_table =
+        params::clap_plugin_params { get_info: Some(describe_parameter), ..framework_params };
     let table = clap_plugin {
+        activate: Some(activate),
+        process: Some(process),
         destroy: Some(destroy),
         get_extension: Some(get_extension),
         on_main_thread: Some(on_main_thread),
         ..framework
     };
-    Box::into_raw(Box::new(Instance { table, framework, host, outbox, offline, window })).cast()
+    Box::into_raw(Box::new(Instance {
+        table,
+        framework,
+        host,
+        outbox,
+        framework_params,
+        params_table,
+        params,
+        is_window_open,
+    }))
+    .cast()
+}
+
+/// CLAP wants to hear of a new latency during this call. The framework tells it afterwards, and
+/// then has to ask for another restart.
+unsafe extern "C" fn activate(
+    plugin: *const clap_plugin,
+    rate: f64,
+    least: u32,
+    most: u32,
+) -> bool {
+    // SAFETY: It came from `wrap`, and this is the thread that `changed` needs.
+    unsafe {
+        let Instance { framework, host, outbox, .. } = &*plugin.cast::<Instance>();
+        let is_active = framework.activate.is_some_and(|it| it(plugin, rate, least, most));
+        if outbox.take_latency_change() {
+            let latency = host.extension::<latency::clap_host_latency>(latency::CLAP_EXT_LATENCY);
+            latency.and_then(|latency| latency.changed).inspect(|changed| changed(host.get()));
+        }
+        is_active
+    }
+}
+
+unsafe extern "C" fn get_latency(plugin: *const clap_plugin) -> u32 {
+    // SAFETY: It came from `wrap`.
+    unsafe { &*plugin.cast::<Instance>() }.outbox.latency()
+}
+
+/// A host may skip a channel that is still marked as constant from an earlier use of its buffer.
+unsafe extern "C" fn process(
+    plugin: *const clap_plugin,
+    block: *const clap_process,
+) -> clap_process_status {
+    // SAFETY: It came from `wrap`, and the block has as many outputs as it says.
+    unsafe {
+        let Some(play) = (*plugin.cast::<Instance>()).framework.process else {
+            return CLAP_PROCESS_ERROR;
+        };
+        let status = play(plugin, block);
+        if let Some(block) = block.as_ref().filter(|block| !block.audio_outputs.is_null()) {
+            for port in 0..block.audio_outputs_count as usize {
+                (*block.audio_outputs.add(port)).constant_mask = 0;
+            }
+        }
+        status
+    }
+}
+
+/// Marks the choices, so that hosts show a menu of their names.
+unsafe extern "C" fn describe_parameter(
+    plugin: *const clap_plugin,
+    index: u32,
+    info: *mut params::clap_param_info,
+) -> bool {
+    let Some(setting) = Setting::ALL.get(index as usize) else { return false };
+    // SAFETY: It came from `wrap`, and the framework succeeds only if `info` is not null.
+    unsafe {
+        let describe = (*plugin.cast::<Instance>()).framework_params.get_info;
+        let is_described = describe.is_some_and(|describe| describe(plugin, index, info));
+        if is_described && matches!(setting.spec().scale, Scale::Choice(_)) {
+            (*info).flags |= params::CLAP_PARAM_IS_ENUM;
+        }
+        is_described
+    }
 }
 
 unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
     // SAFETY: It came from `wrap`, and the host has finished with it.
     unsafe {
         // An editor that was left open must not outlive what it edits.
-        if (*plugin.cast::<Instance>()).window.is_open() {
+        if (*plugin.cast::<Instance>()).is_window_open.load(SeqCst) {
             let editor = get_extension(plugin, gui::CLAP_EXT_GUI.as_ptr());
             (*editor.cast::<gui::clap_plugin_gui>()).destroy.inspect(|close| close(plugin));
         }
@@ -150,6 +240,10 @@ unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char
         let instance = &*plugin.cast::<Instance>();
         if is(id, tail::CLAP_EXT_TAIL) {
             (&raw const TAIL).cast()
+        } else if is(id, latency::CLAP_EXT_LATENCY) {
+            (&raw const LATENCY).cast()
+        } else if is(id, params::CLAP_EXT_PARAMS) {
+            (&raw const instance.params_table).cast()
         } else if is(id, render::CLAP_EXT_RENDER) {
             (&raw const RENDER).cast()
         } else {
@@ -183,6 +277,8 @@ extern "C" fn needs_real_time(_: *const clap_plugin) -> bool {
 unsafe extern "C" fn set_render_mode(plugin: *const clap_plugin, mode: i32) -> bool {
     // SAFETY: It came from `wrap`.
     unsafe { &*plugin.cast::<Instance>() }
+        .params
+        .engine
         .offline
         .store(mode == render::CLAP_RENDER_OFFLINE, SeqCst);
     true

@@ -2,16 +2,18 @@
 //!
 //! The framework's has a worker thread that all instances share, and aborts the host if a task is
 //! queued there as an instance is removed or its editor opens. This one never gives it a task:
-//! automation, loading, the latency and the editor do not go through the framework.
+//! automation, notes, loading, the latency and the editor do not go through the framework.
 
 #![expect(clippy::undocumented_unsafe_blocks, reason = "the module's contract")]
 
-use super::host::{Courier, Vst3Host};
+use super::host::{RunLoopLink, Vst3Host};
+use super::lanes::{Lanes, ParameterIds, Target, controller_at_rest};
+use super::note_events;
 use super::view::View;
 use crate::contain::contain;
 use crate::editor::Window;
-use crate::lanes::{Lanes, ParameterIds, Target};
 use crate::{Untangle, state};
+use atomic_float::AtomicF64;
 use nice_plug::wrapper::vst3::Wrapper;
 use nice_plug::wrapper::vst3::vst3::Steinberg::{Linux::IRunLoop, Vst::*, *};
 use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComRef};
@@ -19,19 +21,22 @@ use parking_lot::Mutex;
 use std::ptr::null_mut;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
-use untangle_engine::Setting;
+use untangle_engine::{Latency, Scale, Setting};
 
 pub struct Component<const INSTRUMENT: bool> {
     framework: Wrapper<Untangle<INSTRUMENT>>,
     host: Arc<Vst3Host>,
-    window: Option<Arc<Mutex<Window>>>,
+    window: Option<Arc<Window>>,
     /// Only the audio thread takes this lock, and it never waits for it.
     lanes: Mutex<Lanes>,
-    offline: Arc<AtomicBool>,
+    rate: AtomicF64,
+    is_active: AtomicBool,
+    /// Whether it has been sent a block since it was last activated.
+    has_played: AtomicBool,
     /// The framework panics on a block that comes before the first activation.
     was_activated: AtomicBool,
     factory_loop: Option<ComPtr<IRunLoop>>,
-    courier: Mutex<Option<Courier>>,
+    run_loop: Mutex<Option<RunLoopLink>>,
 }
 
 impl<const INSTRUMENT: bool> Class for Component<INSTRUMENT> {
@@ -51,8 +56,7 @@ impl<const INSTRUMENT: bool> Component<INSTRUMENT> {
         let host = Vst3Host::new(plugin.params.clone(), plugin.outbox.clone());
         let (lanes, events) = Lanes::new();
         (plugin.vst3, plugin.lanes) = (Some(host.clone()), Some(events));
-        let window = plugin.window.take().map(|window| Arc::new(Mutex::new(window)));
-        let offline = plugin.processor.offline.clone();
+        let window = plugin.window.take().map(Arc::new);
         let framework = plugin.hand_to(Wrapper::new);
 
         let id = |index: usize| unsafe {
@@ -63,16 +67,18 @@ impl<const INSTRUMENT: bool> Component<INSTRUMENT> {
         let count = Setting::ALL.len();
         let settings = (0..count).map(id).collect();
         host.ids.get_or_init(|| ParameterIds { settings, first_controller: id(count) });
-        let (was_activated, courier) = Default::default();
+        let (rate, is_active, has_played, was_activated, run_loop) = Default::default();
         Self {
             framework,
             host,
             window,
             lanes: lanes.into(),
-            offline,
+            rate,
+            is_active,
+            has_played,
             was_activated,
             factory_loop,
-            courier,
+            run_loop,
         }
     }
 
@@ -80,7 +86,8 @@ impl<const INSTRUMENT: bool> Component<INSTRUMENT> {
         self.host.ids.get()?.target(id)
     }
 
-    /// Some hosts play on their UI thread, and run no loop there.
+    /// Some hosts play on their UI thread and run no loop there, so the end of a block is the only
+    /// time to tell them. Nothing is locked by then, and they may restart the plugin in the call.
     fn deliver_if_on_ui_thread(&self) {
         match self.host.outbox.has_news() {
             true if self.host.is_on_ui_thread() => self.host.deliver(),
@@ -97,7 +104,7 @@ impl<const INSTRUMENT: bool> Component<INSTRUMENT> {
             let point = |index| {
                 let (mut frame, mut value) = (0, 0.0);
                 let found = unsafe { queue.getPoint(index, &mut frame, &mut value) } == kResultOk;
-                found.then(|| (frame.min(data.numSamples - 1).max(0) as usize, value as f32))
+                found.then(|| (within_block(frame, data), value as f32))
             };
             if let Some(target) = self.target(unsafe { queue.getParameterId() }) {
                 let points = (0..unsafe { queue.getPointCount() }).filter_map(point);
@@ -105,6 +112,21 @@ impl<const INSTRUMENT: bool> Component<INSTRUMENT> {
             }
         }
         Some(())
+    }
+}
+
+fn within_block(frame: i32, data: &ProcessData) -> usize {
+    frame.min(data.numSamples - 1).max(0) as usize
+}
+
+unsafe fn read_notes(data: &ProcessData, lanes: &mut Lanes) {
+    let Some(events) = (unsafe { ComRef::from_raw(data.inputEvents) }) else { return };
+    for index in 0..unsafe { events.getEventCount() } {
+        let mut event = unsafe { std::mem::zeroed::<Event>() };
+        if unsafe { events.getEvent(index, &mut event) } == kResultOk {
+            let frame = within_block(event.sampleOffset, data);
+            note_events::translate(&event, |event| lanes.add_note(frame, event));
+        }
     }
 }
 
@@ -129,14 +151,14 @@ impl<const INSTRUMENT: bool> IPluginBaseTrait for Component<INSTRUMENT> {
     unsafe fn initialize(&self, context: *mut FUnknown) -> tresult {
         let offered = unsafe { ComRef::from_raw(context) }.and_then(|context| context.cast());
         let run_loop = offered.or_else(|| self.factory_loop.clone());
-        *self.courier.lock() =
-            run_loop.and_then(|run_loop| Courier::start(&self.host, run_loop, || {}));
+        *self.run_loop.lock() =
+            run_loop.and_then(|run_loop| RunLoopLink::start(&self.host, run_loop));
         kResultOk
     }
 
     unsafe fn terminate(&self) -> tresult {
         *self.host.handler.lock() = None;
-        *self.courier.lock() = None;
+        *self.run_loop.lock() = None;
         kResultOk
     }
 }
@@ -152,10 +174,13 @@ impl<const INSTRUMENT: bool> IComponentTrait for Component<INSTRUMENT> {
         getState(stream: *mut IBStream) -> tresult;
     }
 
+    /// It never calls the host, which may be holding a lock that a restart would need.
     unsafe fn setActive(&self, on: TBool) -> tresult {
+        self.has_played.store(false, SeqCst);
         let result = contain(|| unsafe { self.framework.setActive(on) }).unwrap_or(kInternalError);
-        self.was_activated.fetch_or(on != 0 && result == kResultOk, SeqCst);
-        self.deliver_if_on_ui_thread();
+        let is_active = on != 0 && result == kResultOk;
+        self.is_active.store(is_active, SeqCst);
+        self.was_activated.fetch_or(is_active, SeqCst);
         result
     }
 
@@ -177,12 +202,35 @@ impl<const INSTRUMENT: bool> IEditControllerTrait for Component<INSTRUMENT> {
         setState(stream: *mut IBStream) -> tresult;
         getState(stream: *mut IBStream) -> tresult;
         getParameterCount() -> i32;
-        getParameterInfo(index: i32, info: *mut ParameterInfo) -> tresult;
         getParamStringByValue(id: ParamID, value: f64, text: *mut String128) -> tresult;
         getParamValueByString(id: ParamID, text: *mut TChar, value: *mut f64) -> tresult;
         normalizedParamToPlain(id: ParamID, value: f64) -> f64;
         plainParamToNormalized(id: ParamID, value: f64) -> f64;
-        getParamNormalized(id: ParamID) -> f64;
+    }
+
+    unsafe fn getParameterInfo(&self, index: i32, info: *mut ParameterInfo) -> tresult {
+        let is_known = (0..unsafe { self.getParameterCount() }).contains(&index);
+        let Some(info) = unsafe { info.as_mut() }.filter(|_| is_known) else {
+            return kInvalidArgument;
+        };
+        let result = unsafe { self.framework.getParameterInfo(index, info) };
+        match self.target(info.id) {
+            Some(Target::Setting(setting)) if matches!(setting.spec().scale, Scale::Choice(_)) => {
+                info.flags |= ParameterInfo_::ParameterFlags_::kIsList
+            }
+            Some(Target::Midi(_, number)) => {
+                info.defaultNormalizedValue = controller_at_rest(number)
+            }
+            _ => {}
+        }
+        result
+    }
+
+    unsafe fn getParamNormalized(&self, id: ParamID) -> f64 {
+        match self.target(id) {
+            Some(Target::Midi(_, number)) => controller_at_rest(number),
+            _ => unsafe { self.framework.getParamNormalized(id) },
+        }
     }
 
     unsafe fn setParamNormalized(&self, id: ParamID, value: f64) -> tresult {
@@ -210,11 +258,25 @@ impl<const INSTRUMENT: bool> IAudioProcessorTrait for Component<INSTRUMENT> {
         setBusArrangements(ins: *mut u64, inputs: i32, outs: *mut u64, outputs: i32) -> tresult;
         getBusArrangement(way: BusDirection, bus: i32, speakers: *mut u64) -> tresult;
         canProcessSampleSize(size: i32) -> tresult;
-        setupProcessing(setup: *mut ProcessSetup) -> tresult;
     }
 
+    unsafe fn setupProcessing(&self, setup: *mut ProcessSetup) -> tresult {
+        unsafe { setup.as_ref() }.inspect(|setup| self.rate.store(setup.sampleRate, SeqCst));
+        unsafe { self.framework.setupProcessing(setup) }
+    }
+
+    /// Hosts ask just before or just after they activate a plugin. One that has been given the
+    /// right answer then needs no restart to learn it.
     unsafe fn getLatencySamples(&self) -> u32 {
-        self.host.outbox.latency()
+        let Vst3Host { outbox, params, .. } = &*self.host;
+        if !self.is_active.load(SeqCst) && !INSTRUMENT {
+            let choice = Latency::ALL.get(params.value(Setting::Latency) as usize);
+            outbox.set_latency(choice.map_or(0, |it| it.frames(self.rate.load(SeqCst))) as u32);
+        }
+        if !self.has_played.load(SeqCst) {
+            outbox.take_latency_change();
+        }
+        outbox.latency()
     }
 
     /// A frozen sound never ends.
@@ -232,15 +294,24 @@ impl<const INSTRUMENT: bool> IAudioProcessorTrait for Component<INSTRUMENT> {
         else {
             return kInvalidArgument;
         };
-        self.offline.store(data.processMode == ProcessModes_::kOffline as i32, SeqCst);
+        let is_offline = data.processMode == ProcessModes_::kOffline as i32;
+        self.host.params.engine.offline.store(is_offline, SeqCst);
         let has_sound =
             self.was_activated.load(SeqCst) && data.numSamples > 0 && data.numOutputs > 0;
+        self.has_played.fetch_or(has_sound, SeqCst);
+        // Notes come first, so that no number of points can crowd out a note-off.
+        unsafe { read_notes(&data, &mut lanes) };
         unsafe { self.read_lanes(&data, &mut lanes) };
         lanes.send(has_sound);
-        let mut rest = ProcessData { inputParameterChanges: null_mut(), ..data };
+        let mut rest =
+            ProcessData { inputParameterChanges: null_mut(), inputEvents: null_mut(), ..data };
         let play =
             || if has_sound { unsafe { self.framework.process(&mut rest) } } else { kResultOk };
         let result = contain(play).unwrap_or(kInternalError);
+        // A host may skip a channel that is still marked as silent from an earlier use of the bus.
+        for bus in (0..data.numOutputs.max(0) as usize).filter(|_| !data.outputs.is_null()) {
+            unsafe { (*data.outputs.add(bus)).silenceFlags = 0 };
+        }
         lanes.finish(&self.host.params);
         drop(lanes);
         self.deliver_if_on_ui_thread();
@@ -257,12 +328,24 @@ impl<const INSTRUMENT: bool> IMidiMappingTrait for Component<INSTRUMENT> {
 impl<const INSTRUMENT: bool> INoteExpressionControllerTrait for Component<INSTRUMENT> {
     forward! { INoteExpressionControllerTrait:
         getNoteExpressionCount(bus: i32, channel: i16) -> i32;
-        getNoteExpressionInfo(
-            bus: i32, channel: i16, index: i32, info: *mut NoteExpressionTypeInfo) -> tresult;
         getNoteExpressionStringByValue(
             bus: i32, channel: i16, id: u32, value: f64, text: *mut String128) -> tresult;
         getNoteExpressionValueByString(
             bus: i32, channel: i16, id: u32, text: *const TChar, value: *mut f64) -> tresult;
+    }
+
+    unsafe fn getNoteExpressionInfo(
+        &self,
+        bus: i32,
+        channel: i16,
+        index: i32,
+        info: *mut NoteExpressionTypeInfo,
+    ) -> tresult {
+        let result = unsafe { self.framework.getNoteExpressionInfo(bus, channel, index, info) };
+        if let Some(info) = unsafe { info.as_mut() }.filter(|_| result == kResultOk) {
+            info.valueDesc.defaultValue = note_events::expression_at_rest(info.typeId);
+        }
+        result
     }
 }
 

@@ -3,16 +3,17 @@
 //! On Linux that is the host's run loop. Elsewhere the framework can reach the thread.
 //! A host that offers nothing is called from the editor's thread, or else from the worker.
 
+use super::lanes::ParameterIds;
+use super::outbox::Outbox;
 use super::run_loop::{Listener, Waker};
 use crate::editor::IS_X11;
-use crate::lanes::ParameterIds;
-use crate::outbox::Outbox;
 use crate::params::Parameters;
 use nice_plug::prelude::{GuiContextInner, ParamPtr, PluginApi, PluginState};
 use nice_plug::wrapper::vst3::vst3::ComPtr;
 use nice_plug::wrapper::vst3::vst3::Steinberg::{Linux::IRunLoop, Vst::*, kResultOk};
 use parking_lot::Mutex;
 use std::collections::VecDeque;
+use std::rc::Rc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, OnceLock};
 
@@ -22,12 +23,20 @@ enum Gesture {
     End,
 }
 
+/// What an open editor does whenever it is given the UI thread.
+#[derive(Clone)]
+pub(super) struct EditorTask(pub Rc<dyn Fn()>);
+
+// SAFETY: The view sets it and takes it away on the UI thread, and only that thread runs it.
+unsafe impl Send for EditorTask {}
+
 pub struct Vst3Host {
     pub(super) params: Arc<Parameters>,
     pub(super) outbox: Arc<Outbox>,
     pub(super) ids: OnceLock<ParameterIds>,
     pub(super) handler: Mutex<Option<ComPtr<IComponentHandler>>>,
     gestures: Mutex<VecDeque<(ParamID, Gesture)>>,
+    pub(super) editor_task: Mutex<Option<EditorTask>>,
     /// The thread that made the instance, or that has since served it from a run loop.
     ui_thread: AtomicUsize,
     /// One for each run loop that the host has given.
@@ -41,7 +50,8 @@ pub struct Vst3Host {
 
 impl Vst3Host {
     pub(super) fn new(params: Arc<Parameters>, outbox: Arc<Outbox>) -> Arc<Self> {
-        let (ids, handler, gestures, wakers, summoned, is_calling) = Default::default();
+        let (ids, handler, gestures, editor_task, wakers, summoned, is_calling) =
+            Default::default();
         let ui_thread = thread_id::get().into();
         Arc::new(Self {
             params,
@@ -49,6 +59,7 @@ impl Vst3Host {
             ids,
             handler,
             gestures,
+            editor_task,
             ui_thread,
             wakers,
             summoned,
@@ -71,8 +82,28 @@ impl Vst3Host {
     }
 
     pub fn answer_summons(&self) {
-        self.deliver();
+        self.serve();
         self.summoned.store(false, SeqCst);
+    }
+
+    /// Does all that waits for the UI thread.
+    fn serve(&self) {
+        self.outbox.clear_editor_waiting();
+        self.deliver();
+        let task = self.editor_task.lock().clone();
+        task.inspect(|task| task.0());
+    }
+
+    /// Asks for the UI thread on the editor's behalf. Returns false if the host offers no way to it.
+    ///
+    /// On Windows and macOS the editor already draws on that thread, but must not call the host
+    /// from there. The host might handle window messages in the call, and so start a second drawing
+    /// inside the first, which the window library does not survive.
+    pub(super) fn call_back_editor(&self) -> bool {
+        if !IS_X11 {
+            self.outbox.mark_editor_waiting();
+        }
+        !IS_X11 || self.wake()
     }
 
     pub(super) fn is_on_ui_thread(&self) -> bool {
@@ -109,7 +140,7 @@ impl Vst3Host {
     }
 
     /// Asks the host's run loops for a delivery. Returns false if it has none.
-    pub(super) fn wake(&self) -> bool {
+    fn wake(&self) -> bool {
         let wakers = self.wakers.lock();
         wakers.iter().for_each(|waker| waker.wake());
         !wakers.is_empty()
@@ -119,7 +150,7 @@ impl Vst3Host {
         let known = self.ids.get().zip(self.params.setting_of(param));
         if let Some((ids, setting)) = known.filter(|_| self.handler.lock().is_some()) {
             self.gestures.lock().push_back((ids.settings[setting as usize], gesture));
-            if !self.wake() {
+            if !self.call_back_editor() {
                 self.deliver();
             }
         }
@@ -154,24 +185,18 @@ impl GuiContextInner for Vst3Host {
     fn request_restart(&self) {}
 }
 
-/// Delivers the news on a host's run loop, until it is dropped.
-pub(super) struct Courier {
+/// Serves a [`Vst3Host`] on a host's run loop, until it is dropped.
+pub(super) struct RunLoopLink {
     host: Arc<Vst3Host>,
     listener: Listener,
 }
 
-impl Courier {
-    /// `also` runs after each delivery.
-    pub fn start(
-        host: &Arc<Vst3Host>,
-        run_loop: ComPtr<IRunLoop>,
-        also: impl Fn() + 'static,
-    ) -> Option<Self> {
+impl RunLoopLink {
+    pub fn start(host: &Arc<Vst3Host>, run_loop: ComPtr<IRunLoop>) -> Option<Self> {
         let own = host.clone();
         let listener = Listener::start(run_loop, move || {
             own.ui_thread.store(thread_id::get(), SeqCst);
-            own.deliver();
-            also();
+            own.serve();
         })?;
         host.wakers.lock().push(listener.waker.clone());
         listener.waker.wake();
@@ -179,7 +204,7 @@ impl Courier {
     }
 }
 
-impl Drop for Courier {
+impl Drop for RunLoopLink {
     fn drop(&mut self) {
         self.host.wakers.lock().retain(|waker| !Arc::ptr_eq(waker, &self.listener.waker));
     }

@@ -14,13 +14,19 @@
 
 mod clap;
 mod component;
+mod edits;
 mod factory;
 mod host;
+mod lanes;
+mod note_events;
+mod outbox;
 mod run_loop;
 mod system;
 mod view;
 
+pub use edits::Edits;
 pub use host::Vst3Host;
+pub use outbox::Outbox;
 pub use system::stay_loaded;
 
 use crate::params::{Parameter, with_param};

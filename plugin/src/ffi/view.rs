@@ -2,7 +2,7 @@
 
 #![expect(clippy::undocumented_unsafe_blocks, reason = "the module's contract")]
 
-use super::host::{Courier, Vst3Host};
+use super::host::{EditorTask, RunLoopLink, Vst3Host};
 use crate::editor::Window;
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{NativeSize, Size};
@@ -12,7 +12,6 @@ use nice_plug::editor::{
 };
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComRef, ComWrapper};
-use parking_lot::Mutex;
 use std::cell::{Cell, RefCell};
 use std::error::Error;
 use std::ffi::{CStr, c_void};
@@ -24,23 +23,22 @@ use std::sync::Arc;
 type Open = SpawnedEditor<<Window as Editor>::Handle>;
 
 pub struct View {
-    window: Arc<Mutex<Window>>,
+    window: Arc<Window>,
     host: Arc<Vst3Host>,
-    shared: Rc<Shared>,
-    courier: Cell<Option<Courier>>,
-    scale: Cell<Option<f64>>,
+    state: Rc<ViewState>,
+    run_loop: Cell<Option<RunLoopLink>>,
 }
 
 /// What callbacks need. They clone what they use, since the host may call back into the view.
 #[derive(Default)]
-struct Shared {
+struct ViewState {
     /// The host's own name for the view, which owns this.
     view: Cell<*mut IPlugView>,
     frame: RefCell<Option<ComPtr<IPlugFrame>>>,
     open: RefCell<Option<Rc<Open>>>,
 }
 
-impl Shared {
+impl ViewState {
     fn open(&self) -> Option<Rc<Open>> {
         self.open.borrow().clone()
     }
@@ -51,43 +49,33 @@ impl Class for View {
 }
 
 impl View {
-    pub fn create(window: Arc<Mutex<Window>>, host: Arc<Vst3Host>) -> Option<ComPtr<IPlugView>> {
-        let (shared, courier, scale) = Default::default();
-        let view = ComWrapper::new(Self { window, host, shared, courier, scale });
-        view.to_com_ptr().inspect(|pointer| view.shared.view.set(pointer.as_ptr()))
+    pub fn create(window: Arc<Window>, host: Arc<Vst3Host>) -> Option<ComPtr<IPlugView>> {
+        let (state, run_loop) = Default::default();
+        let view = ComWrapper::new(Self { window, host, state, run_loop });
+        view.to_com_ptr().inspect(|pointer| view.state.view.set(pointer.as_ptr()))
     }
 
-    fn start_courier(&self) {
-        let shared = Rc::downgrade(&self.shared);
-        let serve = move || {
-            let open = shared.upgrade().and_then(|shared| shared.open());
-            open.inspect(|open| open.handle.host_main_thread_callback(&open.window));
-        };
-        let run_loop = self.shared.frame.borrow().as_ref().and_then(|frame| frame.cast());
-        self.courier.set(run_loop.and_then(|it| Courier::start(&self.host, it, serve)));
+    fn join_run_loop(&self) {
+        let run_loop = self.state.frame.borrow().as_ref().and_then(|frame| frame.cast());
+        self.run_loop.set(run_loop.and_then(|it| RunLoopLink::start(&self.host, it)));
     }
 
     fn spawn(&self, parent: ParentWindowHandle) -> Result<Open, Box<dyn Error>> {
-        let callbacks = Box::new(Resizer(Rc::downgrade(&self.shared)));
+        let callbacks = Box::new(Resizer(Rc::downgrade(&self.state)));
         let methods =
             HostMethods { callbacks, main_thread_caller: Box::new(Caller(self.host.clone())) };
         let context = GuiContext::new(self.host.clone());
-        let open = self.window.lock().spawn(
-            Some(parent),
-            false,
-            self.scale.get(),
-            context,
-            Some(methods),
-        )?;
+        let open = self.window.spawn(Some(parent), false, None, context, Some(methods))?;
         open.handle.show(&open.window)?;
         Ok(open)
     }
 
     /// The editor's last edits are passed on while the host still listens.
     fn close(&self) -> bool {
-        let was_open = self.shared.open.take().is_some();
+        let was_open = self.state.open.take().is_some();
+        self.host.editor_task.lock().take_if(|_| was_open);
         self.host.deliver();
-        self.courier.set(None);
+        self.run_loop.set(None);
         was_open
     }
 }
@@ -131,19 +119,27 @@ impl IPlugViewTrait for View {
 
     unsafe fn attached(&self, parent: *mut c_void, kind: FIDString) -> tresult {
         let is_ours = unsafe { self.isPlatformTypeSupported(kind) } == kResultOk;
-        let parent = NonNull::new(parent).filter(|_| is_ours && self.shared.open().is_none());
+        let parent = NonNull::new(parent).filter(|_| is_ours && self.state.open().is_none());
         let Some(parent) = parent else { return kResultFalse };
-        self.start_courier();
+        self.join_run_loop();
         match self.spawn(native(parent).1) {
-            Ok(open) => *self.shared.open.borrow_mut() = Some(Rc::new(open)),
+            Ok(open) => {
+                let open = Rc::new(open);
+                let weak = Rc::downgrade(&open);
+                let task = move || {
+                    weak.upgrade().inspect(|it| it.handle.host_main_thread_callback(&it.window));
+                };
+                *self.state.open.borrow_mut() = Some(open);
+                *self.host.editor_task.lock() = Some(EditorTask(Rc::new(task)));
+            }
             Err(error) => {
                 nice_plug::nice_error!("The editor could not open: {error}");
                 self.close();
             }
         }
         // The editor may have asked for a size before there was anything to serve.
-        self.host.wake();
-        answer(self.shared.open().is_some())
+        self.host.call_back_editor();
+        answer(self.state.open().is_some())
     }
 
     unsafe fn removed(&self) -> tresult {
@@ -151,30 +147,30 @@ impl IPlugViewTrait for View {
     }
 
     unsafe fn setFrame(&self, frame: *mut IPlugFrame) -> tresult {
-        self.shared.frame.replace(unsafe { ComRef::from_raw(frame) }.map(|it| it.to_com_ptr()));
-        if self.shared.open().is_some() {
-            self.start_courier();
+        self.state.frame.replace(unsafe { ComRef::from_raw(frame) }.map(|it| it.to_com_ptr()));
+        if self.state.open().is_some() {
+            self.join_run_loop();
         }
         kResultOk
     }
 
     unsafe fn getSize(&self, rect: *mut ViewRect) -> tresult {
-        answer(
-            unsafe { rect.as_mut() }
-                .map(|rect| *rect = rect_of(self.window.lock().size()))
-                .is_some(),
-        )
+        answer(unsafe { rect.as_mut() }.map(|rect| *rect = rect_of(self.window.size())).is_some())
     }
 
     unsafe fn onSize(&self, rect: *mut ViewRect) -> tresult {
-        let wanted = unsafe { rect.as_ref() }.and_then(size_of).zip(self.shared.open());
-        answer(wanted.is_some_and(|(size, open)| open.handle.set_size(size, &open.window).is_ok()))
+        let Some(size) = unsafe { rect.as_ref() }.and_then(size_of) else { return kResultFalse };
+        // Hosts also call this before `attached`, and during it.
+        let Some(open) = self.state.open() else {
+            self.window.dimensions.plan_size(size);
+            return kResultOk;
+        };
+        answer(open.handle.set_size(size, &open.window).is_ok())
     }
 
     unsafe fn checkSizeConstraint(&self, rect: *mut ViewRect) -> tresult {
         let adjust = |rect: &mut ViewRect| {
-            let open = self.shared.open()?;
-            let size = rect_of(open.handle.adjust_size(size_of(rect)?, &open.window)?);
+            let size = rect_of(self.window.dimensions.constrain(size_of(rect)?));
             (rect.right, rect.bottom) = (rect.left + size.right, rect.top + size.bottom);
             Some(())
         };
@@ -204,26 +200,27 @@ impl IPlugViewTrait for View {
 }
 
 impl IPlugViewContentScaleSupportTrait for View {
-    /// A host that is refused before the editor opens scales it by its own means.
+    /// On macOS sizes are in points, and the scale is the system's own business.
     unsafe fn setContentScaleFactor(&self, scale: f32) -> tresult {
-        let open = self.shared.open().filter(|_| scale.is_finite() && scale > 0.0);
-        let taken = open.is_some_and(|open| {
+        if cfg!(target_os = "macos") || !scale.is_finite() || scale <= 0.0 {
+            return kResultFalse;
+        }
+        self.window.dimensions.suggest_scale(scale.into());
+        answer(self.state.open().is_none_or(|open| {
             open.handle.set_fallback_scale_factor(scale.into(), &open.window).is_ok()
-        });
-        self.scale.set(taken.then_some(scale.into()).or(self.scale.get()));
-        answer(taken)
+        }))
     }
 }
 
-struct Resizer(Weak<Shared>);
+struct Resizer(Weak<ViewState>);
 
 impl HostCallbacks for Resizer {
     fn request_resize(&mut self, size: Size, scale: f64) -> Result<(), Box<dyn Error>> {
-        let shared = self.0.upgrade().ok_or("the editor has closed")?;
-        let frame = shared.frame.borrow().clone().ok_or("the host has given no frame")?;
+        let state = self.0.upgrade().ok_or("the editor has closed")?;
+        let frame = state.frame.borrow().clone().ok_or("the host has given no frame")?;
         // Some hosts resize and yet report a failure. The editor fits itself to what it gets.
         unsafe {
-            frame.resizeView(shared.view.get(), &mut rect_of(NativeSize::from_size(size, scale)))
+            frame.resizeView(state.view.get(), &mut rect_of(NativeSize::from_size(size, scale)))
         };
         Ok(())
     }
@@ -235,6 +232,6 @@ struct Caller(Arc<Vst3Host>);
 
 impl HostMainThreadCaller for Caller {
     fn call_main_thread(&mut self) {
-        self.0.wake();
+        self.0.call_back_editor();
     }
 }

@@ -225,7 +225,7 @@ impl Library {
     }
 
     /// Frees what the engine has finished with, and takes in what it has captured.
-    fn serve(&self) {
+    pub fn serve(&self) {
         self.serve_locked(&mut self.link.lock());
     }
 

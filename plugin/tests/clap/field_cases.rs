@@ -102,6 +102,7 @@ fn the_reported_latency_is_true() {
 #[test]
 fn the_host_is_told_of_every_change_of_latency() {
     let mut host = effect(&[("Pitch", "4")]);
+    assert_eq!((host.restarts, host.latency_changes), (0, 1), "loading needs no restart");
     for round in 0..60 {
         let output = host.play(
             &[tone(200.0, 0.02)],
@@ -109,6 +110,7 @@ fn the_host_is_told_of_every_change_of_latency() {
             || 64,
         );
         assert_eq!((host.latency(), host.restarts), ([0, 720, 1680][round * 2 % 3], round + 1));
+        assert_eq!(host.latency_changes, round + 2);
         assert_at_most!(peak(&output[0]), 0.6);
     }
 }

@@ -14,7 +14,9 @@ fn describe(host: &mut Host) -> String {
             .map(|step| host.show(index, Some(parameter.top * f64::from(step) / f64::from(steps))))
             .collect();
         values.dedup();
-        let (default, flags) = (host.show(index, Some(parameter.default)), parameter.flags.bits());
+        // The mark of a list only changes how a host draws the parameter. `hosts.rs` tests it.
+        let flags = parameter.flags.bits() & !clap_sys::ext::params::CLAP_PARAM_IS_ENUM;
+        let default = host.show(index, Some(parameter.default));
         format!(
             "{} | {} | {} | {flags:#x} | {default} | {}\n",
             parameter.id,

@@ -3,11 +3,14 @@
 use super::{BLOCK, Block, Calls, Change, Instance, Player};
 use clack_extensions::gui::{self, GuiApiType, GuiConfiguration, GuiSize, HostGui, PluginGui};
 use clack_extensions::latency::{HostLatency, HostLatencyImpl, PluginLatency};
-use clack_extensions::params::{ParamInfoBuffer, PluginParams};
+use clack_extensions::params::{ParamInfoBuffer, ParamInfoFlags, PluginParams};
 use clack_extensions::render::{PluginRender, RenderMode};
 use clack_extensions::state::{HostState, HostStateImpl, PluginState};
 use clack_extensions::tail::{PluginTail, TailLength};
-use clack_host::events::event_types::{MidiEvent, ParamValueEvent};
+use clack_host::events::Match;
+use clack_host::events::event_types::{
+    MidiEvent, NoteExpressionEvent, NoteExpressionType, NoteOnEvent, ParamValueEvent,
+};
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
 use std::path::Path;
@@ -34,7 +37,8 @@ impl SharedHandler<'_> for Shared {
 impl gui::HostGuiImpl for Shared {
     fn resize_hints_changed(&self) {}
 
-    fn request_resize(&self, _: GuiSize) -> Result<(), HostError> {
+    fn request_resize(&self, size: GuiSize) -> Result<(), HostError> {
+        self.calls.resize((size.width, size.height));
         Ok(())
     }
 
@@ -133,6 +137,7 @@ impl Instance for Clap {
             tail: self.extension(),
             lanes: self.lanes.clone(),
             has_input: self.has_input,
+            constant_mask: 0,
         })
     }
 
@@ -142,6 +147,7 @@ impl Instance for Clap {
     }
 
     fn idle(&mut self) {
+        super::window::pump_messages();
         if self.instance.access_shared_handler(|shared| shared.wants_callback.swap(false, SeqCst)) {
             self.instance.call_on_main_thread_callback();
         }
@@ -178,15 +184,30 @@ impl Instance for Clap {
         self.extension::<PluginState>().load(&self.instance.plugin_handle(), &mut state).is_ok()
     }
 
-    fn open(&mut self, parent: u32) {
+    fn is_list(&mut self, index: usize) -> bool {
+        let (params, mut buffer) = (self.extension::<PluginParams>(), ParamInfoBuffer::new());
+        let info = params.get_info(&self.instance.plugin_handle(), index as u32, &mut buffer);
+        info.expect("it is described").flags.contains(ParamInfoFlags::IS_ENUM)
+    }
+
+    fn open(&mut self, parent: usize, scale: Option<f64>) -> (u32, u32) {
         let (gui, handle) = (self.extension::<PluginGui>(), self.instance.plugin_handle());
-        let embedded = GuiConfiguration { api_type: GuiApiType::X11, is_floating: false };
-        gui.create(&handle, embedded).expect("it has an editor");
+        let api_type = GuiApiType::default_for_current_platform().expect("the system has windows");
+        gui.create(&handle, GuiConfiguration { api_type, is_floating: false })
+            .expect("it has an editor");
+        scale.inspect(|&scale| gui.set_scale(&handle, scale).expect("it takes the scale"));
+        let size = gui.get_size(&handle).expect("it has a size");
         #[expect(unsafe_code)]
         // SAFETY: The caller keeps the window until the editor is closed.
-        unsafe { gui.set_parent(&handle, gui::Window::from_x11_handle(parent.into())) }
+        unsafe { gui.set_parent(&handle, gui::Window::from_generic_ptr(api_type, parent as _)) }
             .expect("it takes the window");
         gui.show(&handle).expect("it shows");
+        (size.width, size.height)
+    }
+
+    fn size(&mut self) -> (u32, u32) {
+        let size = self.extension::<PluginGui>().get_size(&self.instance.plugin_handle());
+        size.map(|size| (size.width, size.height)).expect("it has a size")
     }
 
     fn resize(&mut self, width: u32, height: u32) {
@@ -209,6 +230,7 @@ struct ClapPlayer {
     tail: PluginTail,
     lanes: Lanes,
     has_input: bool,
+    constant_mask: u64,
 }
 
 impl Player for ClapPlayer {
@@ -224,6 +246,19 @@ impl Player for ClapPlayer {
                     events.push(&midi(frame, [0xB0, number, value]))
                 }
                 Change::Key(frame, key) => events.push(&midi(frame, [0x90, key, 127])),
+                Change::Note(frame, key, id, _) => {
+                    let note = Pckn::new(0u16, 0u16, u16::from(key), id as u32);
+                    events.push(&NoteOnEvent::new(frame as u32, note, 1.0))
+                }
+                Change::Bend(frame, id, by) => {
+                    let note = Pckn::new(Match::All, Match::All, Match::All, id as u32);
+                    events.push(&NoteExpressionEvent::new(
+                        frame as u32,
+                        note,
+                        NoteExpressionType::Tuning,
+                        by,
+                    ))
+                }
             }
         }
         let (mut input, mut ports) = (*block, [(); 2].map(|()| AudioPorts::with_capacity(2, 1)));
@@ -235,9 +270,15 @@ impl Player for ClapPlayer {
         let mut outputs = out_ports.with_output_buffers([AudioPortBuffer { latency: 0, channels }]);
         let (inputs, mut sent) =
             (in_ports.with_input_buffers(port), EventBuffer::with_capacity(4096));
+        outputs.as_raw_buffers()[0].constant_mask = 0b11;
         self.processor
             .process(&inputs, &mut outputs, &events.as_input(), &mut sent.as_output(), None, None)
             .expect("it processes");
+        self.constant_mask = outputs.as_raw_buffers()[0].constant_mask;
+    }
+
+    fn is_marked_silent(&self) -> bool {
+        self.constant_mask != 0
     }
 
     fn tail(&mut self) -> Option<u32> {

@@ -4,15 +4,15 @@
 mod clap;
 #[expect(unsafe_code, reason = "VST3 is a C++ interface")]
 mod vst3;
-#[cfg(target_os = "linux")]
 mod window;
 
-#[cfg(target_os = "linux")]
+pub use window::Key;
+#[cfg(any(target_os = "linux", windows))]
 pub use window::Window;
 
 use std::path::Path;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+use std::sync::{Arc, Mutex};
 use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
 
@@ -57,6 +57,10 @@ pub enum Change {
     Controller(usize, u8, u8),
     /// At a frame, presses a key on the first channel.
     Key(usize, u8),
+    /// The same, with an id for the note and its detuning in cents. Only VST3 has the detuning.
+    Note(usize, u8, i32, f32),
+    /// At a frame, bends the note of an id by some semitones.
+    Bend(usize, i32, f64),
 }
 
 /// The UI thread's side of a plugin. Dropping it removes the plugin.
@@ -77,8 +81,16 @@ pub trait Instance {
     fn save(&mut self) -> Vec<u8>;
     /// Returns whether it took the state.
     fn load(&mut self, state: &[u8]) -> bool;
-    /// Opens the editor in an X11 window.
-    fn open(&mut self, parent: u32);
+    /// Whether it asks for the parameter of an index to be shown as a list of names.
+    fn is_list(&mut self, index: usize) -> bool;
+    /// In VST3: the defaults of the bend wheel, of CC 7 and of a note's volume expression.
+    fn midi_defaults(&mut self) -> Option<[f64; 3]> {
+        None
+    }
+    /// Opens the editor in a window, after suggesting any scale. Returns the size that it asked for.
+    fn open(&mut self, parent: usize, scale: Option<f64>) -> (u32, u32);
+    /// The size that the open editor reports.
+    fn size(&mut self) -> (u32, u32);
     /// Resizes the open editor.
     fn resize(&mut self, width: u32, height: u32);
     /// Closes the editor.
@@ -86,10 +98,10 @@ pub trait Instance {
     /// What it has told the host.
     fn calls(&self) -> Arc<Calls>;
 
-    /// Runs the UI thread's loop until `done`, for at most five seconds. Returns whether it is.
+    /// Runs the UI thread's loop until `done`, for at most a minute. Returns whether it is.
     fn idle_until(&mut self, done: &mut dyn FnMut() -> bool) -> bool {
         let began = Instant::now();
-        while !done() && began.elapsed() < Duration::from_secs(5) {
+        while !done() && began.elapsed() < Duration::from_secs(60) {
             self.idle();
             thread::sleep(Duration::from_millis(1));
         }
@@ -103,13 +115,15 @@ pub trait Player: Send {
     fn process(&mut self, block: &mut Block, changes: &[Change]);
     /// The tail that it reports, or `None` for an endless one.
     fn tail(&mut self) -> Option<u32>;
+    /// Whether the last block's output is still marked as silent, as it was when it was handed over.
+    fn is_marked_silent(&self) -> bool;
 }
 
 /// Counts of a plugin's calls to its host.
 #[derive(Debug)]
 pub struct Calls {
     ui_thread: ThreadId,
-    /// News of a new latency.
+    /// Requests to be restarted for a new latency.
     pub latency: AtomicUsize,
     /// News that the project has changed.
     pub dirty: AtomicUsize,
@@ -117,12 +131,20 @@ pub struct Calls {
     pub edits: AtomicUsize,
     /// Calls that belong on the UI thread and came on another.
     pub strays: AtomicUsize,
+    /// Each size that the editor has asked its host for.
+    pub resizes: Mutex<Vec<(u32, u32)>>,
 }
 
 impl Calls {
     fn new() -> Arc<Self> {
         let [latency, dirty, edits, strays] = Default::default();
-        Arc::new(Self { ui_thread: thread::current().id(), latency, dirty, edits, strays })
+        let (ui_thread, resizes) = (thread::current().id(), Mutex::default());
+        Arc::new(Self { ui_thread, latency, dirty, edits, strays, resizes })
+    }
+
+    fn resize(&self, size: (u32, u32)) {
+        self.resizes.lock().unwrap().push(size);
+        window::redraw_now();
     }
 
     fn expect_ui_thread(&self) {

@@ -6,12 +6,13 @@ pub use action::{Action, Expression, set};
 
 use crate::RATE;
 use clack_extensions::audio_ports_config::PluginAudioPortsConfig;
-use clack_extensions::latency::PluginLatency;
+use clack_extensions::latency::{HostLatency, HostLatencyImpl, PluginLatency};
 use clack_extensions::params::{ParamInfoBuffer, ParamInfoFlags, PluginParams};
 use clack_extensions::render::{PluginRender, RenderMode};
 use clack_extensions::state::PluginState;
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
+use std::cell::Cell;
 use std::ffi::CString;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
@@ -71,12 +72,28 @@ impl SharedHandler<'_> for Requests {
     fn request_callback(&self) {}
 }
 
+/// Whether the plugin has said that its latency is new.
+#[derive(Default)]
+struct LatencyNews(Cell<bool>);
+
+impl MainThreadHandler<'_> for LatencyNews {}
+
+impl HostLatencyImpl for LatencyNews {
+    fn changed(&self) {
+        self.0.set(true);
+    }
+}
+
 struct Handlers;
 
 impl HostHandlers for Handlers {
     type Shared<'a> = Requests;
-    type MainThread<'a> = ();
+    type MainThread<'a> = LatencyNews;
     type AudioProcessor<'a> = ();
+
+    fn declare_extensions(extensions: &mut HostExtensions<Self>, _: &Requests) {
+        extensions.register::<HostLatency>();
+    }
 }
 
 /// What it takes to start the plugin at `index` of a bundle.
@@ -101,17 +118,32 @@ pub struct Host {
     pub parameters: Vec<Parameter>,
     /// How often it has asked to be restarted, and has been.
     pub restarts: usize,
+    /// How often it has told of a new latency while it was being activated.
+    pub latency_changes: usize,
 }
 
 impl Host {
     /// Loads a bundle, and starts one of its plugins.
     pub fn load(bundle: &Path, setup: Setup) -> Self {
         let (entry, id, info) = find(bundle, setup.index);
-        let instance = PluginInstance::new(|()| Requests::default(), |_| (), &entry, &id, &info)
-            .expect("it starts");
+        let instance = PluginInstance::new(
+            |()| Requests::default(),
+            |_| LatencyNews::default(),
+            &entry,
+            &id,
+            &info,
+        )
+        .expect("it starts");
         let id = id.to_string_lossy().into_owned();
-        let mut host =
-            Self { processor: None, instance, setup, id, parameters: Vec::new(), restarts: 0 };
+        let mut host = Self {
+            processor: None,
+            instance,
+            setup,
+            id,
+            parameters: Vec::new(),
+            restarts: 0,
+            latency_changes: 0,
+        };
 
         let (params, mut buffer) = (host.extension::<PluginParams>(), ParamInfoBuffer::new());
         for index in 0..params.count(&host.instance.plugin_handle()) {
@@ -150,6 +182,7 @@ impl Host {
             max_frames_count: LARGEST_BLOCK as u32,
         };
         let stopped = self.instance.activate(|_, _| (), audio).expect("it activates");
+        self.latency_changes += usize::from(self.instance.access_handler(|news| news.0.take()));
         self.processor = Some(stopped.start_processing().expect("it starts processing"));
     }
 

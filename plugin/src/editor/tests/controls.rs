@@ -144,15 +144,22 @@ fn the_keyboard_types_a_value_and_plays_a_key_and_the_space_bar_is_the_hosts() {
     tab_to(&mut rig, "Freeze");
     press(&mut rig, Space);
     assert_eq!(rig.value(Freeze), 0.0);
-    let nice_plug_egui::KeyCapture::CaptureKeys(keys) = focus::capture(&rig.ui.ctx) else {
-        panic!()
-    };
-    assert!(!keys.contains(&nice_plug_egui::Key::Character(" ".into())));
+    assert_eq!(focus::Claim::of(&rig.ui.ctx), focus::Claim::Navigation);
 
     tab_to(&mut rig, "Keyboard");
     [ArrowRight, ArrowRight, Enter].into_iter().for_each(|key| press(&mut rig, key));
     let output = rig.play(&sine(200.0, 0.6), &[]);
     assert_at_most!(Spectrum::of(between(&output, 0.2, 0.6)).cents_off(up(200.0, 7.0)), 0.5);
+}
+
+#[test]
+fn the_keys_return_to_the_host_after_a_value_is_typed_with_the_mouse() {
+    let mut rig = Rig::new(Role::Effect);
+    rig.click("Pitch value");
+    assert_eq!(focus::Claim::of(&rig.ui.ctx), focus::Claim::All);
+    rig.ui.event(Input::Text("5".to_owned()));
+    press(&mut rig, egui::Key::Enter);
+    assert_eq!((rig.value(Pitch).round(), focus::Claim::of(&rig.ui.ctx)), (5.0, focus::Claim::Tab));
 }
 
 #[test]

@@ -64,7 +64,7 @@ fn the_pitch_view_draws_each_voice() {
 #[test]
 fn it_sleeps_on_a_silent_track_and_wakes_for_sound_and_for_a_change() {
     let mut rig = Rig::new(Role::Effect);
-    let alarm = Alarm::new(rig.params.clone(), Window::state(), &rig.ui.state().watcher);
+    let alarm = Alarm::new(rig.params.clone(), Arc::default(), &rig.ui.state().watcher);
     let is_awake_in = |rig: &mut Rig, input: &[f32]| {
         alarm.has_news();
         rig.play(input, &[]);

@@ -88,7 +88,7 @@ impl Rig {
         let mut processor =
             Processor::new(params.clone(), publisher, Worker::spawn(params.library.clone(), || {}));
         // As a bounce, since the tests run faster than the worker polls.
-        processor.offline.store(true, std::sync::atomic::Ordering::SeqCst);
+        params.engine.offline.store(true, std::sync::atomic::Ordering::SeqCst);
         processor.activate(1, RATE);
         let editor =
             Editor::new(params.clone(), watcher, PresetFolder(folder.path().join("presets")));

@@ -53,3 +53,22 @@ fn a_stored_geometry_is_brought_into_range() {
     assert_eq!(Geometry::parse("3 4 9000"), Some(Geometry { size: SMALLEST_SIZE, zoom: 2.0 }));
     assert_eq!(Geometry::parse("NaN 700 100"), None);
 }
+
+#[test]
+fn a_window_opens_at_a_zoom_that_fits_the_screen() {
+    use crate::editor::dimensions::Plan;
+    use crate::editor::system::Screen;
+    let (usual, large) = (Geometry::default(), Geometry { size: vec2(1200.0, 760.0), zoom: 2.0 });
+    for (geometry, screen, [system, host], pixels) in [
+        (usual, vec2(1920.0, 1080.0), [None, None], (1120, 720)),
+        (usual, vec2(1920.0, 1080.0), [Some(1.5), Some(2.0)], (1344, 864)),
+        (usual, vec2(1920.0, 1080.0), [None, Some(1.5)], (1344, 864)),
+        (usual, vec2(1366.0, 768.0), [Some(1.0), None], (1008, 648)),
+        (usual, vec2(3840.0, 2160.0), [Some(2.0), None], (2240, 1440)),
+        (large, vec2(2560.0, 1600.0), [None, None], (2400, 1520)),
+        (large, vec2(1920.0, 1080.0), [None, None], (1500, 950)),
+    ] {
+        let size = Plan::new(geometry, Some(Screen { size: screen, scale: system }), host).size();
+        assert_eq!((size.width, size.height), pixels, "{screen} at {system:?} or {host:?}");
+    }
+}

@@ -164,6 +164,7 @@ fn value_field(ui: &mut Ui, rect: Rect, controls: &mut Controls, setting: Settin
             )));
             state.store(ui.ctx(), id);
             ui.data_mut(|data| data.insert_temp(id, shown.to_owned()));
+            ui.data_mut(|data| data.insert_temp(id, is_entered));
             ui.memory_mut(|memory| memory.request_focus(id));
         }
         return;
@@ -181,7 +182,9 @@ fn value_field(ui: &mut Ui, rect: Rect, controls: &mut Controls, setting: Settin
         return;
     }
     ui.data_mut(|data| data.remove::<String>(id));
-    if ui.input_mut(|input| input.consume_key(Default::default(), Key::Enter)) {
+    // Someone who came by mouse expects the keys to be the host's again.
+    let came_by_keys = ui.data(|data| data.get_temp::<bool>(id)) == Some(true);
+    if ui.input_mut(|input| input.consume_key(Default::default(), Key::Enter)) && came_by_keys {
         ui.memory_mut(|memory| memory.request_focus(Id::unique(setting)));
     }
     let cancelled = typed == shown || ui.input(|input| input.key_pressed(Key::Escape));

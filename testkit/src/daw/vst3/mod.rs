@@ -63,6 +63,16 @@ impl Vst3 {
             Self { component, controller, view: None, frame, callbacks, calls, ids }
         }
     }
+
+    fn describe(&self, id: ParamID) -> ParameterInfo {
+        let info = |index| unsafe {
+            let mut info = zeroed::<ParameterInfo>();
+            self.controller.getParameterInfo(index, &mut info);
+            info
+        };
+        let count = unsafe { self.controller.getParameterCount() };
+        (0..count).map(info).find(|info| info.id == id).expect("it has the parameter")
+    }
 }
 
 impl Instance for Vst3 {
@@ -86,7 +96,13 @@ impl Instance for Vst3 {
             unsafe { mapping.getMidiControllerAssignment(0, 0, number as i16, &mut id) };
             id
         });
-        Box::new(Vst3Player { processor, mode, ids: self.ids.clone(), controllers })
+        Box::new(Vst3Player {
+            processor,
+            mode,
+            ids: self.ids.clone(),
+            controllers,
+            silence_flags: 0,
+        })
     }
 
     fn deactivate(&mut self, player: Box<dyn Player>) {
@@ -96,14 +112,7 @@ impl Instance for Vst3 {
 
     fn idle(&mut self) {
         self.callbacks.run();
-        #[cfg(windows)]
-        unsafe {
-            use windows_sys::Win32::UI::WindowsAndMessaging::*;
-            let mut message = zeroed();
-            while PeekMessageW(&mut message, null_mut(), 0, 0, PM_REMOVE) != 0 {
-                DispatchMessageW(&message);
-            }
-        }
+        super::window::pump_messages();
     }
 
     fn latency(&mut self) -> usize {
@@ -135,14 +144,57 @@ impl Instance for Vst3 {
         std::thread::scope(|scope| scope.spawn(load).join().unwrap())
     }
 
-    fn open(&mut self, parent: u32) {
+    fn is_list(&mut self, index: usize) -> bool {
+        self.describe(self.ids[index]).flags & ParameterInfo_::ParameterFlags_::kIsList != 0
+    }
+
+    fn midi_defaults(&mut self) -> Option<[f64; 3]> {
+        let [wheel, volume] = [ControllerNumbers_::kPitchBend as i16, 7].map(|number| unsafe {
+            let mut id = 0;
+            self.component
+                .cast::<IMidiMapping>()
+                .unwrap()
+                .getMidiControllerAssignment(0, 0, number, &mut id);
+            let default = self.describe(id).defaultNormalizedValue;
+            assert_eq!(self.controller.getParamNormalized(id), default, "it starts elsewhere");
+            default
+        });
+        let mut info = unsafe { zeroed::<NoteExpressionTypeInfo>() };
+        unsafe {
+            self.component
+                .cast::<INoteExpressionController>()?
+                .getNoteExpressionInfo(0, 0, 0, &mut info)
+        };
+        Some([wheel, volume, info.valueDesc.defaultValue])
+    }
+
+    fn open(&mut self, parent: usize, scale: Option<f64>) -> (u32, u32) {
+        let kind = if cfg!(windows) { kPlatformTypeHWND } else { kPlatformTypeX11EmbedWindowID };
         unsafe {
             let view = ComPtr::from_raw(self.controller.createView(ViewType::kEditor));
-            let view = self.view.insert(view.expect("it has an editor"));
+            let view = self.view.insert(view.expect("it has an editor")).clone();
             view.setFrame(self.frame.as_ptr());
-            let attached = view.attached(parent as usize as _, kPlatformTypeX11EmbedWindowID);
-            assert_eq!(attached, kResultOk);
+            if let Some((scale, view)) = scale.zip(view.cast::<IPlugViewContentScaleSupport>()) {
+                assert_eq!(
+                    view.setContentScaleFactor(scale as f32),
+                    kResultOk,
+                    "it takes the scale"
+                );
+            }
+            let size = self.size();
+            self.resize(size.0, size.1);
+            assert_eq!(view.attached(parent as _, kind), kResultOk);
+            size
         }
+    }
+
+    fn size(&mut self) -> (u32, u32) {
+        let mut size = unsafe { zeroed::<ViewRect>() };
+        assert_eq!(
+            unsafe { self.view.as_ref().expect("there is a view").getSize(&mut size) },
+            kResultOk
+        );
+        (size.right as u32, size.bottom as u32)
     }
 
     fn resize(&mut self, width: u32, height: u32) {
@@ -180,6 +232,7 @@ struct Vst3Player {
     mode: i32,
     ids: Vec<ParamID>,
     controllers: [ParamID; 128],
+    silence_flags: u64,
 }
 
 impl Vst3Player {
@@ -193,11 +246,22 @@ impl Vst3Player {
                     (frame, self.controllers[usize::from(number)], f64::from(value) / 127.0)
                 }
                 Change::Key(frame, key) => {
-                    let note =
-                        NoteOnEvent { pitch: key.into(), velocity: 1.0, ..unsafe { zeroed() } };
-                    let (sample_offset, body) = (frame as i32, Event__type0 { noteOn: note });
-                    let blank = unsafe { zeroed() };
-                    all.notes.push(Event { sampleOffset: sample_offset, __field0: body, ..blank });
+                    all.notes.push(note_on(frame, key, -1, 0.0));
+                    continue;
+                }
+                Change::Note(frame, key, id, cents) => {
+                    all.notes.push(note_on(frame, key, id, cents));
+                    continue;
+                }
+                Change::Bend(frame, id, by) => {
+                    let kind = NoteExpressionTypeIDs_::kTuningTypeID as _;
+                    let bend = NoteExpressionValueEvent {
+                        typeId: kind,
+                        noteId: id,
+                        value: 0.5 + by / 240.0,
+                    };
+                    let kind = Event_::EventTypes_::kNoteExpressionValueEvent as u16;
+                    all.notes.push(event(frame, kind, Event__type0 { noteExpressionValue: bend }));
                     continue;
                 }
             };
@@ -212,24 +276,46 @@ impl Vst3Player {
     }
 }
 
+fn note_on(frame: usize, key: u8, id: i32, cents: f32) -> Event {
+    let note = NoteOnEvent {
+        channel: 0,
+        pitch: key.into(),
+        tuning: cents,
+        velocity: 1.0,
+        length: 0,
+        noteId: id,
+    };
+    event(frame, Event_::EventTypes_::kNoteOnEvent as u16, Event__type0 { noteOn: note })
+}
+
+fn event(frame: usize, kind: u16, body: Event__type0) -> Event {
+    Event { sampleOffset: frame as i32, r#type: kind, __field0: body, ..unsafe { zeroed() } }
+}
+
 impl Player for Vst3Player {
     fn process(&mut self, block: &mut Block, changes: &[Change]) {
         let happenings = ComWrapper::new(self.encode(changes));
         let mut channels = block.each_mut().map(|channel| channel.as_mut_ptr());
         let buffers = AudioBusBuffers__type0 { channelBuffers32: channels.as_mut_ptr() };
         let mut bus = AudioBusBuffers { numChannels: 2, silenceFlags: 0, __field0: buffers };
+        let mut output = AudioBusBuffers { silenceFlags: 0b11, ..bus };
         let mut data = ProcessData {
             processMode: self.mode,
             numSamples: BLOCK as i32,
             numInputs: 1,
             numOutputs: 1,
             inputs: &raw mut bus,
-            outputs: &raw mut bus,
+            outputs: &raw mut output,
             inputParameterChanges: happenings.as_com_ref().unwrap().as_ptr(),
             inputEvents: happenings.as_com_ref().unwrap().as_ptr(),
             ..unsafe { zeroed() }
         };
         assert_eq!(unsafe { self.processor.process(&mut data) }, kResultOk);
+        self.silence_flags = output.silenceFlags;
+    }
+
+    fn is_marked_silent(&self) -> bool {
+        self.silence_flags != 0
     }
 
     fn tail(&mut self) -> Option<u32> {

@@ -30,6 +30,7 @@ impl IComponentHandlerTrait for Handler {
 
     unsafe fn performEdit(&self, _: ParamID, _: ParamValue) -> tresult {
         self.0.edits.fetch_add(1, SeqCst);
+        crate::daw::window::redraw_now();
         self.heard()
     }
 
@@ -101,7 +102,10 @@ impl<const RUN_LOOP: bool> IPlugFrameTrait for Frame<RUN_LOOP> {
     unsafe fn resizeView(&self, view: *mut IPlugView, size: *mut ViewRect) -> tresult {
         self.1.expect_ui_thread();
         // SAFETY: The plugin passes its own view, and a size.
-        unsafe { ComRef::from_raw(view).map_or(kInvalidArgument, |view| view.onSize(size)) }
+        unsafe {
+            self.1.resize(((*size).right as u32, (*size).bottom as u32));
+            ComRef::from_raw(view).map_or(kInvalidArgument, |view| view.onSize(size))
+        }
     }
 }
 

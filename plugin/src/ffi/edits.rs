@@ -50,13 +50,23 @@ impl Edits {
         self.stalls_at.store(0, SeqCst);
     }
 
+    pub fn is_host_stalled(&self) -> bool {
+        self.born.elapsed().as_millis() as u64 >= self.stalls_at.load(SeqCst)
+    }
+
+    pub fn awaits(&self, setting: Setting) -> bool {
+        // An edit that is being made is neither awaited any more nor in its parameter yet.
+        let _making = self.making.lock();
+        self.awaited[setting as usize].load(SeqCst).is_finite()
+    }
+
     pub fn forget(&self) {
         self.drain(|_, _| {});
     }
 
     /// Hands over the edits that the host will not pass back.
     pub fn take_overdue(&self, make: impl Fn(Setting, f32)) {
-        if self.born.elapsed().as_millis() as u64 >= self.stalls_at.load(SeqCst) {
+        if self.is_host_stalled() {
             let _making = self.making.lock();
             self.drain(make);
         }

@@ -1,7 +1,9 @@
 //! News for the host. Any thread may leave it, and it is collected on the host's UI thread.
 
 use parking_lot::Mutex;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::SeqCst};
+use std::thread::{self, Thread};
 
 #[derive(Default)]
 pub struct Outbox {
@@ -10,9 +12,12 @@ pub struct Outbox {
     latency_changed: AtomicBool,
     /// Whether the stored tone is no longer the one that the host last saved or loaded.
     project_changed: AtomicBool,
+    /// Whether the editor has something to do on the UI thread, outside of its own drawing.
+    editor_waiting: AtomicBool,
     /// Asks for the news to be collected. The lock is held through the call, so that none is
     /// under way once it has been taken out.
-    doorbell: Mutex<Option<Box<dyn Fn() + Send>>>,
+    request_collection: Mutex<Option<Box<dyn Fn() + Send>>>,
+    worker: OnceLock<Thread>,
 }
 
 impl Outbox {
@@ -31,6 +36,16 @@ impl Outbox {
         self.project_changed.store(true, SeqCst);
     }
 
+    /// Wakes the worker, so that the editor's edits do not wait for its next round.
+    pub fn mark_editor_waiting(&self) {
+        self.editor_waiting.store(true, SeqCst);
+        self.worker.get().inspect(|worker| worker.unpark());
+    }
+
+    pub fn clear_editor_waiting(&self) {
+        self.editor_waiting.store(false, SeqCst);
+    }
+
     pub fn take_latency_change(&self) -> bool {
         self.latency_changed.swap(false, SeqCst)
     }
@@ -40,23 +55,26 @@ impl Outbox {
     }
 
     pub fn has_news(&self) -> bool {
-        self.latency_changed.load(SeqCst) || self.project_changed.load(SeqCst)
+        [&self.latency_changed, &self.project_changed, &self.editor_waiting]
+            .iter()
+            .any(|flag| flag.load(SeqCst))
     }
 
-    pub fn connect(&self, doorbell: impl Fn() + Send + 'static) {
-        *self.doorbell.lock() = Some(Box::new(doorbell));
+    pub fn connect(&self, request: impl Fn() + Send + 'static) {
+        *self.request_collection.lock() = Some(Box::new(request));
     }
 
     pub fn disconnect(&self) {
-        *self.doorbell.lock() = None;
+        *self.request_collection.lock() = None;
     }
 
     /// For the worker, which calls it in every round.
-    pub fn ring(&self) {
+    pub fn announce(&self) {
+        self.worker.get_or_init(thread::current);
         if self.has_news()
-            && let Some(doorbell) = &*self.doorbell.lock()
+            && let Some(request) = &*self.request_collection.lock()
         {
-            doorbell();
+            request();
         }
     }
 }

@@ -1,4 +1,4 @@
-//! VST3's automation and MIDI controllers, as the engine's events.
+//! VST3's automation, MIDI controllers and notes, as one list of the engine's events.
 //!
 //! The framework would queue a task for each change on a thread that all instances share, which
 //! is what takes hosts down. So it is shown none, and they go to the processor this way instead.
@@ -6,10 +6,10 @@
 use crate::notes::wheel;
 use crate::params::Parameters;
 use rtrb::{Consumer, Producer, RingBuffer};
-use untangle_engine::{Event, Setting};
+use untangle_engine::{Event, Scale, Setting};
 
-/// The most points in a block. Beyond that, a lane goes straight to its last value.
-const CAPACITY: usize = 8192;
+/// The most notes and points in a block. Beyond that, a lane goes straight to its last value.
+const MOST_POINTS: usize = 16_384;
 
 /// VST3 numbers a channel's 128 controllers, and then its pressure and its wheel.
 const PRESSURE: u32 = 128;
@@ -22,6 +22,22 @@ pub enum Target {
     Setting(Setting),
     /// A channel, and one of its controllers.
     Midi(u8, u32),
+}
+
+/// The value that a controller has until it is moved. Some hosts send it when they start.
+pub fn controller_at_rest(number: u32) -> f64 {
+    const VOLUME: u32 = 7;
+    const BALANCE: u32 = 8;
+    const PAN: u32 = 10;
+    const EXPRESSION: u32 = 11;
+    const SLIDE: u32 = 74;
+    match number {
+        // The four that select a registered or unregistered parameter select none at 127.
+        VOLUME | EXPRESSION | 98..=101 => 1.0,
+        BALANCE | PAN | SLIDE => 64.0 / 127.0,
+        WHEEL => 8192.0 / 16_383.0,
+        _ => 0.0,
+    }
 }
 
 pub struct ParameterIds {
@@ -59,12 +75,21 @@ pub struct Lanes {
 impl Lanes {
     /// Also gives the processor's end: events with their frames, in order.
     pub fn new() -> (Self, Consumer<(usize, Event)>) {
-        let (events, consumer) = RingBuffer::new(CAPACITY);
-        let (points, last) = (Vec::with_capacity(CAPACITY), [None; _]);
+        let (events, consumer) = RingBuffer::new(MOST_POINTS);
+        let (points, last) = (Vec::with_capacity(MOST_POINTS), [None; _]);
         (Self { points, last, moved: [0; 16], events }, consumer)
     }
 
+    /// Takes a note or a note expression. It follows the controllers of its frame, so that a note
+    /// begins with those that were sent along with it.
+    pub fn add_note(&mut self, frame: usize, event: Event) {
+        self.push(frame, usize::MAX, event);
+    }
+
     /// Takes one lane's frames and values.
+    ///
+    /// VST3 joins the points of a continuous parameter with straight lines, beginning from its
+    /// last value at frame −1. A host may therefore send a whole glide as one point in each block.
     pub fn add(
         &mut self,
         target: Target,
@@ -73,26 +98,41 @@ impl Lanes {
     ) {
         let (mut previous, mut turn) = (None, 0);
         for (frame, value) in lane.filter(|(_, value)| value.is_finite()) {
-            turn = if previous.replace(frame) == Some(frame) { turn + 1 } else { 0 };
-            let event = match target {
+            let before = previous.replace(frame);
+            turn = if before == Some(frame) { turn + 1 } else { 0 };
+            let line_start = before.map_or(0, |before| before + 1);
+            let (frame, event) = match target {
                 Target::Setting(setting) => {
                     self.last[setting as usize] = Some(value);
-                    Event::Set(setting, params.get(setting).plain(value))
+                    let plain = params.get(setting).plain(value);
+                    let is_continuous =
+                        matches!(setting.spec().scale, Scale::Smooth(..) | Scale::Skewed(..));
+                    if is_continuous && frame > line_start {
+                        (line_start, Event::Ramp(setting, plain, (frame + 1 - line_start) as u32))
+                    } else {
+                        (frame, Event::Set(setting, plain))
+                    }
                 }
-                Target::Midi(channel, PRESSURE) => Event::ChannelPressure(channel, value),
-                Target::Midi(channel, WHEEL) => Event::Wheel(channel, wheel(value)),
-                Target::Midi(channel, number) => Event::Controller(channel, number as u8, value),
+                Target::Midi(channel, PRESSURE) => (frame, Event::ChannelPressure(channel, value)),
+                Target::Midi(channel, WHEEL) => (frame, Event::Wheel(channel, wheel(value))),
+                Target::Midi(channel, number) => {
+                    (frame, Event::Controller(channel, number as u8, value))
+                }
             };
-            if self.points.len() < CAPACITY {
-                self.points.push(Point { order: (frame, turn, self.points.len()), event });
-            }
+            self.push(frame, turn, event);
         }
         if let Target::Midi(channel, _) = target {
             self.moved[usize::from(channel)] += 1;
         }
     }
 
-    /// Passes the block's points on. A block without sound needs only its controllers.
+    fn push(&mut self, frame: usize, turn: usize, event: Event) {
+        if self.points.len() < MOST_POINTS {
+            self.points.push(Point { order: (frame, turn, self.points.len()), event });
+        }
+    }
+
+    /// Passes the block's points on. A block without sound needs only its controllers and notes.
     pub fn send(&mut self, has_sound: bool) {
         // Lanes have no order between them. Taking turns restores that of "select a registered
         // parameter, set it, deselect it", when all of that comes in one frame.
@@ -101,7 +141,13 @@ impl Lanes {
         // for parameters, and that would turn the volume and the wheel right down.
         let is_restoring = std::mem::take(&mut self.moved).iter().any(|&n| n > PER_CHANNEL / 2);
         for Point { order, event } in self.points.drain(..) {
-            let is_wanted = if matches!(event, Event::Set(..)) { has_sound } else { !is_restoring };
+            let is_wanted = match event {
+                Event::Set(..) | Event::Ramp(..) => has_sound,
+                Event::Controller(..) | Event::Wheel(..) | Event::ChannelPressure(..) => {
+                    !is_restoring
+                }
+                _ => true,
+            };
             if is_wanted {
                 // Only a host that never plays can fill the queue.
                 let _ = self.events.push((if has_sound { order.0 } else { 0 }, event));
