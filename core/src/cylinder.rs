@@ -1,8 +1,14 @@
-//! The model itself: `y(t, φ) = Σₖ x(φ + k) · κ(t − φ − k)`.
+//! The paper's cylinder model, evaluated directly for one sample at a time:
+//! `y(t, φ) = Σₖ x(φ + k) · κ(t − φ − k)`.
+//!
+//! `x` is the input with time counted in periods, or turns. The shape `t` is how far the timbre has
+//! progressed, and the phase `φ` is the position within a period. Each `x(φ + k)` is a node: a
+//! point of the input with the wanted phase. Interpolating between frames to read a node is the
+//! step, and blending nodes that are a period apart with the kernel `κ` is the leap.
 
 use crate::{Kernel, Phase, PhaseMap, Shape};
 
-/// Interpolation in the paper's step direction, from one frame to the next.
+/// Interpolation between adjacent frames, which the paper calls the step direction.
 pub trait Step {
     /// How many frames a read at `speed` uses on each side of its position.
     fn reach(&self, speed: f64) -> usize;
@@ -12,7 +18,7 @@ pub trait Step {
     fn read(&self, signal: &[f32], position: f64, speed: f64) -> f32;
 }
 
-/// The paper's own step kernels, which take no notice of the speed.
+/// The paper's own step kernels. They ignore the speed, so they do not prevent aliasing.
 impl Step for Kernel {
     fn reach(&self, _speed: f64) -> usize {
         Kernel::reach(*self)
@@ -38,14 +44,15 @@ pub(crate) fn frame_or_silence(signal: &[f32], frame: f64) -> f32 {
     if frame < 0.0 { 0.0 } else { signal.get(frame as usize).copied().unwrap_or(0.0) }
 }
 
-/// Where the nodes of a leap lie.
+/// How the nodes that are blended for one sample are spaced in the input.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Grid {
     /// Exactly one turn apart, so that even the highest harmonics line up.
     #[default]
     Exact,
-    /// The paper's skew grid: `round(T)` frames apart, with up to half a frame of mismatch.
+    /// The paper's skew grid: nodes are `round(T)` frames apart, which misses the period `T` by up
+    /// to half a frame.
     Skew,
 }
 
@@ -71,23 +78,26 @@ impl<M: PhaseMap, S: Step> Cylinder<M, S> {
         Self { grid, ..self }
     }
 
-    /// The surface at any shape and phase. Near its ends the signal keeps its first and last
-    /// whole shape, by the paper's boundary rule.
+    /// Returns the surface at any shape and phase. Near the signal's ends, the shape is clamped to
+    /// the first or last one whose nodes all lie inside the signal. That is the paper's boundary
+    /// rule.
     pub fn sample(&self, signal: &[f32], shape: Shape, phase: Phase) -> f32 {
         self.sample_moving(signal, shape, phase, 1.0)
     }
 
-    /// As [`sample`](Self::sample), on a path that passes `speed` input frames in each output
-    /// frame. A step kernel such as a [`Ladder`](crate::Ladder) then removes what would alias.
+    /// Like [`sample`](Self::sample), for a path that reads `speed` input frames per output frame.
+    /// A step kernel such as a [`Ladder`](crate::Ladder) uses the speed to filter out what would
+    /// alias.
     pub fn sample_moving(&self, signal: &[f32], shape: Shape, phase: Phase, speed: f64) -> f32 {
         self.sample_excerpt(signal, 0.0, shape, phase, speed)
     }
 
-    /// The surface smoothed along the leap over `width` turns, which is what a path that passes
-    /// `width` turns of shape in each turn of phase needs to be free of aliasing.
+    /// Returns the surface, low-pass filtered along the shape by widening the leap kernel `width`
+    /// times. A path that advances `width` turns of shape per turn of phase needs this to avoid
+    /// aliasing.
     ///
-    /// A wide kernel would lose too much to the boundary rule, so nodes beyond the signal's ends
-    /// repeat its first and last turn instead.
+    /// With a wide kernel, the boundary rule would cut off too much of the signal. So nodes beyond
+    /// the signal's ends repeat its first and last period instead.
     pub fn sample_smoothed(&self, signal: &[f32], shape: Shape, phase: Phase, width: f64) -> f32 {
         let (width, l) = (width.max(1.0), leap_fraction(shape, phase));
         let margin = self.step.reach(1.0) as f64 - 1.0;
@@ -104,7 +114,7 @@ impl<M: PhaseMap, S: Step> Cylinder<M, S> {
         (sum / total) as f32
     }
 
-    /// The positions, in frames, of the first and last node that a sample leaps between.
+    /// The positions, in frames, of the first and last node that are blended for one sample.
     pub fn span(&self, shape: Shape, phase: Phase) -> (f64, f64) {
         let nodes = self.leap.nodes();
         let l = leap_fraction(shape, phase);
@@ -123,7 +133,7 @@ impl<M: PhaseMap, S: Step> Cylinder<M, S> {
         let margin = self.step.reach(speed) as f64 - 1.0;
         let first = self.shape_from(origin + margin, 1.0);
         let last = self.shape_from(origin + excerpt.len() as f64 - 1.0 - margin, -1.0);
-        // A signal too short for any whole shape has only its middle to offer.
+        // If the signal is too short for any shape to have all its nodes inside, use its middle.
         let t = if first <= last { shape.0.clamp(first, last) } else { 0.5 * (first + last) };
         let l = leap_fraction(Shape(t), phase);
         let read = |k| self.step.read(excerpt, self.node(Shape(t), l, k) - origin, speed);
@@ -137,7 +147,8 @@ impl<M: PhaseMap, S: Step> Cylinder<M, S> {
         libm::ceil(self.node(t, 0.0, self.leap.reach() as i32)) + reach
     }
 
-    /// The position of node `k`, when node 0 lies `l` leaps before `shape`.
+    /// The position of node `k` in frames, given that node 0 lies a fraction `l` of a leap before
+    /// shape `t`.
     fn node(&self, Shape(t): Shape, l: f64, k: i32) -> f64 {
         let leaps = f64::from(k) - l;
         match self.grid {
@@ -146,7 +157,8 @@ impl<M: PhaseMap, S: Step> Cylinder<M, S> {
         }
     }
 
-    /// The nearest shape on one side of `edge` whose nodes all stay on that side.
+    /// The shape closest to frame `edge` whose nodes all lie after it, if `side` is 1, or before
+    /// it, if `side` is −1.
     fn shape_from(&self, edge: f64, side: f64) -> f64 {
         let (t, leaps) = (self.map.turns(edge), side * self.leap.reach() as f64);
         match self.grid {
@@ -160,7 +172,7 @@ impl<M: PhaseMap, S: Step> Cylinder<M, S> {
     }
 }
 
-/// The paper's `l = frac(t − φ)`.
+/// How far the point lies from node 0 towards node 1: the paper's `l = frac(t − φ)`.
 fn leap_fraction(shape: Shape, phase: Phase) -> f64 {
     Phase::new(shape.0 - phase.turns()).turns()
 }

@@ -1,4 +1,5 @@
-//! Interpolation kernels: the paper's `κ`.
+//! Interpolation kernels, the paper's `κ`. They serve both to read between frames and to blend
+//! points that are a period apart. The points that a kernel weights are called nodes.
 
 use core::f64::consts::PI;
 use core::ops::RangeInclusive;
@@ -7,15 +8,18 @@ use core::ops::RangeInclusive;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Kernel {
-    /// Holds the node at or after the point, as the paper's does. Keeps constant envelopes.
+    /// Takes the node at or after the point, as the paper's constant kernel does. It reproduces
+    /// constant envelopes exactly.
     Constant,
-    /// The hat function. Keeps linear envelopes.
+    /// Linear interpolation: the hat function. It reproduces linear envelopes exactly.
     Linear,
-    /// The Catmull-Rom spline. Keeps quadratic envelopes.
+    /// The Catmull-Rom spline. It reproduces quadratic envelopes exactly.
     Cubic,
-    /// A Kaiser-windowed sinc with this many nodes on each side. Keeps band-limited envelopes.
+    /// A Kaiser-windowed sinc with this many nodes on each side. It reproduces band-limited
+    /// envelopes.
     Sinc(u8),
-    /// An S-curve between two nodes. It has no corners, and so spreads less than the hat does.
+    /// A smoothstep crossfade between two nodes. It has no corners, so it spreads less energy
+    /// across the spectrum than the linear kernel does.
     Smooth,
 }
 
@@ -42,13 +46,14 @@ impl Kernel {
             Self::Smooth | Self::Cubic => 0.0,
             Self::Sinc(_) => {
                 let reach = self.reach() as f64;
-                // A short kernel cannot afford the wide transition of a deep window.
+                // Short kernels get a lower beta, because a high one would make their transition
+                // band too wide.
                 sinc(d) * kaiser(d / reach, (reach + 1.0).min(9.0))
             }
         }
     }
 
-    /// The nodes around a point between node 0 and node 1.
+    /// The indices of the nodes that are needed for a point between node 0 and node 1.
     pub(crate) fn nodes(self) -> RangeInclusive<i32> {
         let reach = self.reach() as i32;
         1 - reach..=reach
@@ -62,7 +67,8 @@ impl Kernel {
             sum += weight * f64::from(node(k));
             total += weight;
         }
-        // A windowed sinc's weights do not quite add up to 1, and static waves need them to.
+        // Normalise, because a windowed sinc's weights do not quite sum to 1, and an unchanging
+        // waveform is only reproduced if they do.
         (sum / total) as f32
     }
 }
@@ -79,7 +85,7 @@ pub(crate) fn kaiser(x: f64, beta: f64) -> f64 {
     bessel_less_one(beta * beta * (1.0 - x * x)) / bessel_less_one(beta * beta)
 }
 
-/// `I₀(x) − 1` from `x²`, by its power series.
+/// Computes the Bessel function `I₀(x) − 1` from `x²`, by its power series.
 fn bessel_less_one(square: f64) -> f64 {
     let (mut sum, mut term, mut k) = (0.0, 1.0, 0.0);
     while term > 1e-9 * sum {

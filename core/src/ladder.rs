@@ -1,11 +1,14 @@
-//! Band limiting that follows the read speed.
+//! A bank of anti-aliasing interpolation filters, chosen by the read speed.
+//!
+//! Reading faster than one frame per frame needs a lower cutoff. Filters are tabulated in advance
+//! for a series of speeds, called rungs, so that nothing has to be designed while playing.
 
 use crate::cylinder::frame_or_silence;
 use crate::sinc::Layout;
 use crate::{Semitones, Sinc, SincDesign, Step, Taps, vector};
 use fearless_simd::Level;
 
-/// A rung at each semitone for two octaves, then at each minor third for four more.
+/// The number of filters: one per semitone for two octaves, then one per minor third for four more.
 const RUNGS: usize = 41;
 
 fn rung_interval(rung: usize) -> Semitones {
@@ -19,7 +22,8 @@ struct Rung {
     layout: Layout,
 }
 
-/// A [`Sinc`] for each read speed up to 64, cut off at the output's Nyquist frequency.
+/// A set of [`Sinc`] filters for read speeds up to 64, each cut off at the output's Nyquist
+/// frequency.
 #[derive(Clone, Debug)]
 pub struct Ladder<S> {
     table: S,
@@ -48,7 +52,8 @@ impl<S: AsRef<[Taps]>> Ladder<S> {
             let (design, start) = (design.stretched(Semitones(interval).ratio()), end);
             design.tabulate(&mut storage[start..]);
             end += design.storage();
-            // The slack keeps a whole interval with a little vibrato on one rung.
+            // Allow 0.3 semitones extra, so that a shift by whole semitones with a little vibrato
+            // does not keep switching filters.
             Rung { fastest: Semitones(interval + 0.3).ratio(), start, layout: design.layout() }
         });
         Some(Self { table, rungs, level: vector::best_level() })
@@ -72,7 +77,8 @@ impl<S: AsRef<[Taps]>> Step for Ladder<S> {
         let sinc = self.rung(speed);
         let (frame, taps) = (libm::floor(position), 2 * sinc.reach());
         let first = frame + 1.0 - sinc.reach() as f64;
-        // Just short of 1, the fraction must not round up to the next frame.
+        // A fraction just below 1 must not round up to 1 as an `f32`, which would be the next
+        // frame.
         let fraction = ((position - frame) as f32).min(1.0 - f32::EPSILON);
         if first >= 0.0 && first + taps as f64 <= signal.len() as f64 {
             let mut out = [0.0];

@@ -1,4 +1,7 @@
-//! The paper's shape curves, which sustain a tone by running its timbre to and fro.
+//! The paper's shape curves, which sustain a tone by moving back and forth through its timbre.
+//!
+//! Only the shape, which is the position in the timbre, reverses. The phase keeps running forwards,
+//! so the loop has no seam.
 
 use core::f64::consts::{FRAC_PI_2, PI, TAU};
 
@@ -6,13 +9,15 @@ use core::f64::consts::{FRAC_PI_2, PI, TAU};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Curve {
-    /// At once, so that beats and vibrato keep their pace.
+    /// It reverses instantly, so that beating and vibrato keep their rate.
     ZigZag,
-    /// Gradually. It has full speed only in the middle, and is entered there.
+    /// It slows down and reverses gradually. It has full speed only in the middle of the loop, so
+    /// it is entered there.
     Sine,
 }
 
-/// A stretch of shapes to run to and fro in. Any unit will do, and the ends may move at any time.
+/// A range of shapes to move back and forth in. Any unit may be used, and the ends may change at
+/// any time.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Loop {
     curve: Curve,
@@ -20,12 +25,12 @@ pub struct Loop {
     half: f64,
 }
 
-/// A shape on its way into a [`Loop`], or round it.
+/// A playback position that is either approaching a [`Loop`] or cycling in it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Playhead {
-    /// Where it is now. It may be moved between calls.
+    /// The current position. The caller may change it between calls.
     pub position: f64,
-    /// -1 after an odd number of turns, else 1.
+    /// −1 after an odd number of reversals, and 1 otherwise.
     heading: f64,
     entered: bool,
 }
@@ -38,7 +43,7 @@ impl Playhead {
 }
 
 impl Loop {
-    /// The ends may come in either order.
+    /// Creates a loop between two ends, which may be given in either order.
     pub fn new(curve: Curve, start: f64, end: f64) -> Self {
         Self { curve, middle: 0.5 * (start + end), half: 0.5 * (end - start).abs() }
     }
@@ -51,7 +56,8 @@ impl Loop {
         }
     }
 
-    /// Moves `playhead` on by `distance`. From outside, it heads for the loop at full speed.
+    /// Moves `playhead` on by `distance`. A playhead outside the loop moves towards it at full
+    /// speed.
     pub fn advance(&self, playhead: &mut Playhead, distance: f64) {
         if distance == 0.0 {
             return;
@@ -60,7 +66,8 @@ impl Loop {
         let mut direction = playhead.heading * distance.signum();
         let mut left = distance.abs();
 
-        // The tolerance keeps rounding at a turning point from counting as having left.
+        // The tolerance stops a rounding error at a turning point from counting as leaving the
+        // loop.
         let outside = offset.abs() > self.half * (1.0 + 1e-9);
         playhead.entered &= !outside;
         if outside {
@@ -79,7 +86,8 @@ impl Loop {
         playhead.heading = direction * distance.signum();
     }
 
-    /// Both curves are an angle that rises steadily, seen from the side.
+    /// Advances within the loop, and returns the new offset from its middle and the new direction.
+    /// Both curves are functions of a steadily rising angle: a triangle wave or a sine.
     fn circle(&self, offset: f64, direction: f64, distance: f64) -> (f64, f64) {
         if self.half <= 0.0 {
             return (0.0, direction);

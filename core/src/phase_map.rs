@@ -1,8 +1,9 @@
-//! How the input is wound on the cylinder.
+//! Phase maps, which convert between a position in frames and the number of periods (turns) up to
+//! it. They let the cylinder follow an input whose pitch changes.
 
 use crate::Period;
 
-/// The input's running phase `θ`: it rises by one turn in each period.
+/// The input's unwrapped phase `θ`, which rises by one turn in each period.
 ///
 /// Node `k` of phase `φ` lies at `θ⁻¹(φ + k)`, so the paper's theory for a constant period holds
 /// unchanged in warped time. The map must rise strictly, and extend beyond both ends of the input.
@@ -47,7 +48,7 @@ impl PhaseMap for Period {
     }
 }
 
-/// A phase map from its values at evenly spaced positions, joined by straight lines.
+/// A piecewise-linear phase map, given by its values at evenly spaced positions.
 #[derive(Clone, Copy, Debug)]
 pub struct Knots<S> {
     spacing: f64,

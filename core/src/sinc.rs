@@ -1,4 +1,5 @@
-//! A windowed sinc as a polyphase table, so that a read is one contiguous dot product.
+//! Windowed-sinc interpolation. The kernel is stored as a polyphase table, so that each read is one
+//! dot product over contiguous memory.
 
 use crate::kernel::{kaiser, sinc};
 use crate::vector::{self, LANES, Rows};
@@ -9,7 +10,7 @@ use fearless_simd::Level;
 #[repr(align(32))]
 pub struct Taps(pub(crate) [f32; LANES]);
 
-/// The proportions of a windowed sinc.
+/// The parameters of a windowed-sinc filter.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SincDesign {
     taps: f64,
@@ -24,7 +25,8 @@ impl SincDesign {
     /// 64 taps: flat to 9/10 of the Nyquist frequency, and 98 dB down from 11/10 of it.
     pub const HIGH: Self = Self::new(64, 192, 10.0);
 
-    /// A sinc of `taps` frames, tabulated at `phases` fractions, in a Kaiser window of `beta`.
+    /// A sinc that is `taps` frames long, tabulated at `phases` fractional offsets, under a Kaiser
+    /// window with parameter `beta`.
     pub const fn new(taps: usize, phases: usize, beta: f64) -> Self {
         Self { taps: taps as f64, phases: phases as f64, beta, stretch: 1.0 }
     }
@@ -43,7 +45,8 @@ impl SincDesign {
         (libm::ceil(self.taps * self.stretch / LANES as f64 - 1e-6) as usize).max(1)
     }
 
-    /// A wider curve is smoother, and needs fewer fractions for the same accuracy.
+    /// The number of fractional offsets in the table. A stretched kernel is smoother, so it needs
+    /// fewer for the same accuracy.
     fn rows(&self) -> usize {
         (libm::ceil(self.phases / self.stretch) as usize).max(1)
     }

@@ -1,4 +1,5 @@
-//! Playing input of any length in constant memory.
+//! Plays the cylinder over an input of any length in constant memory, by keeping a sliding window
+//! of it.
 
 use crate::{Cylinder, Phase, PhaseMap, Shape, Step};
 

@@ -8,11 +8,11 @@ impl Phase {
     /// Wraps any number of turns onto the circle.
     pub fn new(turns: f64) -> Self {
         let wrapped = turns - libm::floor(turns);
-        // A tiny negative number rounds up to a whole turn.
+        // For a tiny negative input, the subtraction rounds to exactly 1.
         Self(if wrapped < 1.0 { wrapped } else { 0.0 })
     }
 
-    /// The representative in `[0, 1)`.
+    /// The phase in turns, in `[0, 1)`.
     pub fn turns(self) -> f64 {
         self.0
     }

@@ -1,12 +1,14 @@
-//! The inner loop, compiled for each instruction set and chosen at run time.
+//! The SIMD inner loop of sinc interpolation. It is compiled for each instruction set, and the best
+//! one is chosen at run time.
 
 use crate::Taps;
 use crate::sinc::Layout;
 use fearless_simd::{Level, dispatch, f32x4, f32x8, i32x4, prelude::*};
 
+/// The number of filter taps in one SIMD vector.
 pub(crate) const LANES: usize = 8;
 
-/// The positions that are read together.
+/// The number of read positions that are interpolated together.
 const BATCH: usize = 4;
 
 pub(crate) fn best_level() -> Level {
@@ -21,7 +23,7 @@ pub(crate) struct Rows<'a> {
 }
 
 impl Rows<'_> {
-    /// One read, a tap at a time.
+    /// Interpolates at one position with scalar code, one tap at a time.
     pub fn naive(self, fraction: f32, frame: impl Fn(usize) -> f32) -> f32 {
         let Layout { vectors, rows } = self.layout;
         let row = ((fraction * rows as f32) as usize).min(rows - 1);
@@ -41,7 +43,8 @@ pub(crate) fn add<const CHANNELS: usize>(
     gains: &[f32],
     out: [&mut [f32]; CHANNELS],
 ) {
-    // A constant width unrolls the dot product; these cover shifts up to an octave.
+    // A constant filter length lets the compiler unroll the dot product. These lengths cover shifts
+    // of up to an octave.
     dispatch!(level, simd => match rows.layout.vectors {
         4 => add_with(simd, 4, rows, channels, positions, gains, out),
         5 => add_with(simd, 5, rows, channels, positions, gains, out),
@@ -76,7 +79,8 @@ fn add_with<S: Simd, const CHANNELS: usize>(
         }
     }
     if whole < count {
-        // The rest takes the same steps, so that a result never depends on its place in a batch.
+        // The leftover positions go through the same SIMD code, so that a result never depends on
+        // its place in a batch.
         let sums =
             reader.read(f32x4::from_fn(simd, |lane| positions[(whole + lane).min(count - 1)]));
         for (out, sum) in out.iter_mut().zip(sums) {
@@ -94,7 +98,8 @@ struct Reader<'a, S, const CHANNELS: usize> {
 }
 
 impl<S: Simd, const CHANNELS: usize> Reader<'_, S, CHANNELS> {
-    /// One dot product is a chain of waits. Four at a time keep the processor busy.
+    /// Interpolates at four positions. In one dot product each addition waits for the one before,
+    /// so four independent ones are needed to keep the processor busy.
     #[inline(always)]
     fn read(&self, positions: f32x4<S>) -> [f32x4<S>; CHANNELS] {
         let Self { simd, vectors, rows, channels, last_start } = *self;
@@ -147,7 +152,7 @@ mod tests {
     use crate::SincDesign;
     use std::{vec, vec::Vec};
 
-    /// Every level that this processor can run, from the portable one up.
+    /// The SIMD levels that this processor can run, from the portable baseline up.
     fn levels() -> Vec<Level> {
         vec![
             Level::baseline(),

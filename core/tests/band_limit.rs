@@ -1,4 +1,5 @@
-//! The limits that each design of sinc promises, at speeds across the ladder.
+//! Checks each sinc design's promised passband and stopband, at read speeds across the whole
+//! ladder.
 
 use std::f64::consts::PI;
 use untangle_core::{Ladder, Semitones, SincDesign, Step, Taps};
@@ -7,7 +8,8 @@ fn ladder(design: SincDesign) -> Ladder<Vec<Taps>> {
     Ladder::new(design, vec![Taps::default(); design.ladder_storage()]).unwrap()
 }
 
-/// The RMS error in dB of reading a sine at `nyquists` of the output's band, against `gain` × it.
+/// Reads a sine whose output frequency is `nyquists` times the Nyquist frequency, and returns the
+/// RMS error in dB against the ideal sine times `gain`.
 fn error_db(ladder: &impl Step, speed: f64, nyquists: f64, gain: f64) -> f64 {
     let omega = PI * nyquists / speed.max(1.0);
     let x: Vec<f32> = (0..20_000).map(|n| (omega * f64::from(n)).sin() as f32).collect();

@@ -1,4 +1,4 @@
-//! The shape curves, against their closed forms.
+//! Checks the zig-zag and sine loops against their closed-form equations.
 
 use untangle_core::{Curve, Loop, Playhead};
 

@@ -1,10 +1,12 @@
-//! The paper's claims, each on seeded random cases.
+//! Checks each of the paper's claims on random cases with fixed seeds.
 
 use fastrand::Rng;
 use std::f64::consts::TAU;
 use untangle_core::{Cylinder, Grid, Kernel, Knots, Period, Phase, PhaseMap, Shape, Step, Stream};
 
 const KERNELS: [Kernel; 4] = [Kernel::Constant, Kernel::Linear, Kernel::Cubic, Kernel::Sinc(6)];
+
+/// A kernel so long that its own interpolation error does not affect the tests.
 const FINE: Kernel = Kernel::Sinc(16);
 const FRAMES: usize = 4000;
 
@@ -28,8 +30,8 @@ fn wave(turns: f64) -> f64 {
     (TAU * turns).sin() + 0.5 * (2.0 * TAU * turns + 1.0).cos() + 0.2 * (3.0 * TAU * turns).sin()
 }
 
-/// Any period, grid and pair of kernels. The constant kernel is left out where a test lands
-/// exactly on its jump.
+/// Returns a cylinder with a random period, grid and pair of `kernels`. Tests that land exactly on
+/// the constant kernel's discontinuity leave that kernel out.
 fn any_cylinder(random: &mut Rng, kernels: &[Kernel]) -> (Cylinder<Period>, f64, Kernel) {
     let period = within(random, 20.0, 60.0);
     let [step, leap] = [(); 2].map(|()| kernels[random.usize(..kernels.len())]);
@@ -227,7 +229,8 @@ fn smoothing_along_the_leap_removes_what_shrinking_would_alias() {
         let (period, phi) = (within(random, 18.0, 22.0), Phase::new(random.f64()));
         let t = Shape(within(random, 80.0, 100.0));
         let cylinder = Cylinder::new(Period(period), FINE, FINE);
-        // Shrinking by 4 keeps deviations `b` below an eighth.
+        // Shrinking time by 4 keeps only the partials whose offset `b` from a harmonic is under an
+        // eighth of the fundamental.
         let slow = |t: f64| (TAU * 0.05 * t).cos();
         let x = sampled(period, |t| slow(t) * wave(t) + (TAU * 2.3 * t).sin());
         assert_near(cylinder.sample_smoothed(&x, t, phi, 4.0), slow(t.0) * wave(phi.turns()), 1e-3);

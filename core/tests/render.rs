@@ -1,4 +1,4 @@
-//! The render that Untangle plays, held to the paper's closed formula.
+//! Checks that the block renderer, which Untangle plays through, agrees with the paper's formula.
 
 use untangle_core::render::*;
 use untangle_core::{Cylinder, Kernel, Ladder, Phase, PhaseMap, Shape, SincDesign, Step, Taps};
@@ -11,7 +11,8 @@ impl Signal for Noise {
     }
 }
 
-/// A period that grows by so many frames in each turn.
+/// A phase map for a glide: the first period in frames, and the frames by which it grows in each
+/// turn.
 #[derive(Clone, Copy, Debug)]
 struct Glide(f64, f64);
 
@@ -28,8 +29,9 @@ impl PhaseMap for Glide {
 const FRAMES: usize = 6000;
 const START: f64 = 8.0;
 
-/// Walks a straight path, whose speeds are in turns a frame. Only a node that is about to sound
-/// is placed by the map; from then on it is told its pace, and the render moves it.
+/// Renders a straight path on the cylinder, with shape speed `v` and phase speed `alpha` in turns
+/// per frame. The map positions a node only when it is about to sound. After that the node is only
+/// given its pace, and the renderer moves it.
 fn walk(
     signal: &Noise,
     map: Glide,
@@ -75,7 +77,7 @@ fn walk(
 fn assert_agree(step: StepKernel, closed_step: impl Step + Copy) {
     let mut random = fastrand::Rng::with_seed(1);
     let signal = Noise((0..40_000).map(|_| random.f32() - 0.5).collect());
-    // Grains that fill the whole crossing are the S-curve again.
+    // Grains that fill the whole crossfade equal the smoothstep kernel.
     let kernels = [Kernel::Linear, Kernel::Smooth, Kernel::Cubic].map(|kernel| (kernel, kernel));
     for (played, closed) in kernels.into_iter().chain([(Kernel::Constant, Kernel::Smooth)]) {
         for map in [Glide(100.37, 0.0), Glide(100.37, 0.03), Glide(140.0, -0.05)] {
@@ -86,7 +88,7 @@ fn assert_agree(step: StepKernel, closed_step: impl Step + Copy) {
                 for (frame, sample) in (0..).map(f64::from).zip(output) {
                     let (shape, phase) = (Shape(START + v * frame), Phase::new(alpha * frame));
                     let error = (sample - cylinder.sample(&signal.0, shape, phase)).abs();
-                    // In a glide the render's steps are chords of the map's curve.
+                    // In a glide, the renderer approximates the map's curve by straight lines.
                     let limit = if map.1 == 0.0 { 1e-5 } else { 5e-4 };
                     assert!(error < limit, "{played:?}, {map:?}, frame {frame}: {error}");
                 }

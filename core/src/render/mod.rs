@@ -1,10 +1,13 @@
-//! The cylinder, rendered a run of frames at a time. All that Untangle plays sounds through this.
+//! Renders the cylinder a short block at a time. All the sound that the engine plays goes through
+//! here.
 //!
-//! [`Cylinder::sample`](crate::Cylinder::sample) finds its nodes anew for every sample. Here they
-//! are kept from frame to frame as read heads, so each leap can be chosen as the sound arrives, and
-//! a whole run of steps goes through one vector loop. Given the cylinder's nodes, the two agree.
+//! [`Cylinder::sample`](crate::Cylinder::sample) works out its nodes, the points of the input that
+//! it blends, anew for every sample. Here the nodes are read heads that persist from frame to
+//! frame. That lets the engine choose each jump (leap) as the sound arrives, and lets a whole block
+//! be interpolated in one SIMD loop. Given the same nodes, both produce the same output.
 //!
-//! This module serves Untangle's engine and changes with it. It is no part of the stable interface.
+//! This module serves Untangle's engine and changes with it. It is not part of the stable
+//! interface.
 
 #![allow(missing_docs)]
 
@@ -20,21 +23,21 @@ pub use position::{Position, ceil, floor, round};
 pub use ramp::{Ramp, smoothstep};
 pub use segment::{Limit, Segment, StepKernel};
 
-/// The most frames that are rendered in one go.
+/// The most frames that are rendered at once. Such a block is called a run.
 pub const RUN: usize = 64;
 
-/// One channel's share of a run.
+/// A buffer for one channel of a run.
 pub type Run = [f32; RUN];
 
-/// The fastest read, in input frames to an output frame.
+/// The highest read speed, in input frames per output frame.
 pub const TOP_SPEED: f64 = 64.0;
 
-/// The samples that are wound on the cylinder: the paper's `x`.
+/// The input samples that the read heads read: the paper's `x`.
 pub trait Signal {
-    /// `length` frames of a channel from `first` on, with silence where there are none.
+    /// Returns `length` frames of a channel, starting at frame `first`. Missing frames are silent.
     fn window(&self, channel: usize, first: i64, length: usize) -> &[f32];
 
-    /// Adds `gains ×` the frames from `first` on to `out`, from its frame `at`.
+    /// Multiplies the frames from `first` on by `gains`, and adds them to `out` from index `at` on.
     fn add_to(&self, out: &mut [Run], at: usize, first: i64, gains: &[f32]) {
         for (channel, out) in out.iter_mut().enumerate() {
             let window = self.window(channel, first, gains.len());

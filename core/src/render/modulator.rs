@@ -1,15 +1,16 @@
-//! FM: phase modulation by a sine, as a swing of all nodes about their places.
+//! The oscillator for FM. It modulates the phase by adding the same sinusoidal offset to the
+//! position of every read head.
 
 use super::{RUN, Ramp, TOP_SPEED, floor};
 use core::f64::consts::TAU;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Modulator {
-    /// In turns.
+    /// The oscillator's phase, in turns.
     phase: f64,
-    /// Its turns in each frame.
+    /// The oscillator's frequency, in turns per frame.
     pub step: f64,
-    /// The furthest that it moves a read, in the signal's frames.
+    /// The modulation depth: the peak offset of a read position, in input frames.
     pub swing: Ramp,
 }
 
@@ -33,19 +34,21 @@ impl Modulator {
         self.swing.advance(frames);
     }
 
-    /// The displacement `frames` from now.
+    /// Returns the offset of the read position `frames` from now.
     #[inline]
     pub(super) fn offset(&self, frames: f64) -> f64 {
         self.swing.after(frames) * sine(self.phase + self.step * frames)
     }
 }
 
-/// `sin(2π · turns)` for positive `turns`, to −150 dB, in a form that vectorises.
+/// Approximates `sin(2π · turns)` for positive `turns`, with an error of −150 dB, in a form that
+/// the compiler can vectorise.
 #[inline]
 fn sine(turns: f64) -> f64 {
     let near_zero = turns + 0.25 - f64::from((turns + 0.75) as i32);
     let x = TAU * (near_zero.abs() - 0.25);
-    // Taylor's series from the inside out: 13 · 12, 11 · 10, and so on.
+    // The Taylor series by Horner's method, innermost term first. The divisors are 13 · 12, 11 ·
+    // 10, and so on.
     let series = [156.0, 110.0, 72.0, 42.0, 20.0, 6.0];
     x * series.iter().fold(1.0, |sum, divisor| 1.0 - sum * x * x * (1.0 / divisor))
 }

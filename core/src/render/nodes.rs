@@ -1,7 +1,8 @@
-//! The terms of the paper's sum that are not zero, and their weights.
+//! The read heads (nodes) of one voice, and the crossfade (crossing) from one to the next.
 //!
-//! Those are the node that the path is leaving and the one that it is nearing. Between crossings
-//! only one sounds, so the next leap can have any length without a click.
+//! They are the non-zero terms of the paper's sum: the node that is fading out and the one that is
+//! fading in. Between crossfades only one node sounds, so the next jump can have any length without
+//! a click.
 
 use super::{Position, smoothstep};
 
@@ -9,10 +10,12 @@ use super::{Position, smoothstep};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Node {
     pub position: Position,
-    /// Its speed as a share of the read speed. Nodes differ a little, to stay in phase in a glide.
+    /// Its speed as a multiple of the voice's read speed. Nodes differ slightly, so that they stay
+    /// in phase while the pitch glides.
     pub pace: f64,
     pub level: f32,
-    /// What is taken from the first two channels: the mean of a grain, which would be rumble.
+    /// A DC offset that is subtracted from each of the first two channels. It is the mean of a
+    /// PSOLA grain, which would otherwise be heard as rumble.
     pub mean: [f32; 2],
 }
 
@@ -21,28 +24,29 @@ impl Node {
         Self { position, pace: 1.0, level: 1.0, mean: [0.0; 2] }
     }
 
-    /// Whether it gives the signal as it is, with none of a grain's corrections.
+    /// Whether it reads the signal unchanged, without a grain's gain or DC correction.
     pub fn is_plain(&self) -> bool {
         self.level == 1.0 && self.mean == [0.0; 2]
     }
 
-    /// A plain node at the same pace.
+    /// Returns a node at `position` with the same pace, and without gain or DC correction.
     pub fn moved_to(&self, position: Position) -> Self {
         Self { pace: self.pace, ..Self::at(position) }
     }
 }
 
-/// The paper's `κ`, as the weights of a crossing. Where it has the `correlation` of its two nodes,
-/// it is raised in the middle by [`equal_power`].
+/// The curve of a crossfade: the paper's `κ`. The variants that carry the `correlation` of the two
+/// nodes are boosted in the middle by [`equal_power`], so that the level does not dip.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum LeapKernel {
-    /// The paper's hat function, which keeps time exactly.
+    /// A linear crossfade: the paper's hat function, which preserves timing exactly.
     Linear { correlation: f32 },
-    /// An S-curve, which is cleaner.
+    /// A smoothstep crossfade, which has fewer artefacts than the linear one.
     Smooth { correlation: f32 },
     /// The Catmull-Rom spline, which also uses the node before and the node after.
     Cubic { outer: [Node; 2] },
-    /// PSOLA: the fall of one grain and the rise of the next, each over `1 / steepness` of the way.
+    /// PSOLA windows: the old grain fades out over the first `1 / steepness` of the crossfade, and
+    /// the new one fades in over the last `1 / steepness`.
     Grains { steepness: f32 },
 }
 
@@ -51,21 +55,22 @@ pub enum LeapKernel {
 pub struct Crossing {
     pub to: Node,
     pub kernel: LeapKernel,
-    /// The paper's `l`, from 0 to 1.
+    /// How far the crossfade has got, from 0 to 1: the paper's `l`.
     pub progress: f64,
-    /// The progress in each frame.
+    /// The increase in `progress` per frame.
     pub rate: f64,
 }
 
 impl Crossing {
-    /// The progress at which a crossing is over, short of 1 by more than rounding.
+    /// The progress at which a crossfade ends. It is just under 1, to allow for rounding errors.
     const END: f64 = 1.0 - 1e-9;
 
     pub fn frames_left(&self) -> f64 {
         (Self::END - self.progress) / self.rate
     }
 
-    /// The new node's share of the sound, `frames` from now. Grains' weights are no shares.
+    /// Returns the new node's share of the mix `frames` from now. Grains give `None`, because their
+    /// weights do not sum to 1.
     pub fn share_after(&self, frames: f64) -> Option<f64> {
         let progress = (self.progress + self.rate * frames).min(1.0);
         match self.kernel {
@@ -75,7 +80,7 @@ impl Crossing {
         }
     }
 
-    /// Turns back towards `from`, with no change in what is heard now.
+    /// Reverses the crossfade, so that it heads back to `from`. The current output does not change.
     pub fn reverse(&mut self, from: &mut Node) {
         core::mem::swap(from, &mut self.to);
         self.progress = 1.0 - self.progress;
@@ -90,7 +95,8 @@ impl Crossing {
 pub struct Nodes {
     pub node: Node,
     pub crossing: Option<Crossing>,
-    /// On the helix itself, where the output is a plain copy of the signal.
+    /// Whether the output is an exact copy of the signal, read at whole frames without
+    /// interpolation.
     pub verbatim: bool,
 }
 
@@ -100,7 +106,8 @@ impl Nodes {
         Self { node: Node::at(position), crossing: None, verbatim }
     }
 
-    /// Moves on by `frames`, in which a node at full pace covers `travel`, but none passes `limit`.
+    /// Advances by `frames` output frames, during which a node with a pace of 1 moves `travel`
+    /// input frames. No node moves past `limit`.
     #[inline]
     pub fn advance(&mut self, frames: f64, travel: f64, limit: Option<Position>) {
         if self.verbatim {
@@ -124,10 +131,11 @@ impl Nodes {
     }
 }
 
-/// Weights of `1 − to` and `to`, raised to keep the power of two sounds of this `correlation`.
+/// Returns the crossfade weights `1 − to` and `to`, scaled up so that the power stays constant when
+/// the two sounds have this `correlation`.
 #[inline]
 pub fn equal_power(to: f32, correlation: f32) -> (f32, f32) {
-    /// The series of 1 / √(1 − dip), bent to be exact at the deepest dip, ½.
+    /// The power series of 1 / √(1 − dip), adjusted to be exact at the largest dip, which is ½.
     const SERIES: [f32; 3] = [0.5, 0.33, 0.654];
     let dip = 2.0 * (1.0 - correlation) * to * (1.0 - to);
     let gain = 1.0 + dip * (SERIES[0] + dip * (SERIES[1] + dip * SERIES[2]));

@@ -1,12 +1,13 @@
-//! Places in a signal.
+//! Read positions that do not lose precision as a stream gets long, and fast rounding for them.
 
 use core::ops::{Add, Sub};
 
-/// A whole frame plus a fraction, so that it is as precise after a day as at the start.
+/// A position as a whole frame plus a fraction, so that it is as precise after a day as at the
+/// start.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Position {
     pub frame: i64,
-    /// From 0 up to 1.
+    /// At least 0, and less than 1.
     pub fraction: f64,
 }
 
@@ -44,10 +45,10 @@ impl Sub for Position {
     }
 }
 
-/// `f64::floor` is a library call on the x86-64 baseline.
+/// Rounds down. It replaces `f64::floor`, which is a slow library call on baseline x86-64.
 #[inline]
 pub fn floor(x: f64) -> i64 {
-    // Adding this leaves the nearest whole number in the low bits.
+    // Adding this constant leaves the nearest integer in the low bits of the mantissa.
     const SHIFT: f64 = (3u64 << 51) as f64;
     let shifted = x.clamp(-1e15, 1e15) + SHIFT;
     (shifted.to_bits() as i64).wrapping_sub(SHIFT.to_bits() as i64 + i64::from(shifted - SHIFT > x))

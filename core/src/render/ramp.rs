@@ -1,13 +1,14 @@
-//! Values that change without clicks.
+//! Parameter smoothing: linear ramps that let a value change without clicks.
 
-/// A value this near to its target is set to it: a step of −120 dB, or of 0.002 cents.
+/// A value within this distance of its target snaps to it. The jump is inaudible: −120 dB as a
+/// gain, or 0.002 cents as a pitch ratio.
 const ARRIVED: f64 = 1e-6;
 
-/// A value that moves in straight pieces, each aimed afresh at its target.
+/// A value that moves in linear segments. The slope of each is set by aiming at the target again.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Ramp {
     pub value: f64,
-    /// The change in each frame.
+    /// The change per frame.
     pub slope: f64,
 }
 
@@ -17,8 +18,9 @@ impl Ramp {
         Self { value, slope: 0.0 }
     }
 
-    /// Approaches `target` with a time constant of `frames`, which must be no shorter than the
-    /// time until the next aim. It arrives exactly, so that a setting at rest is transparent.
+    /// Sets the slope so as to approach `target` with a time constant of `frames`. That must be at
+    /// least the time until the next call, or the value overshoots. The value ends exactly on the
+    /// target, so that a setting at rest does not colour the sound.
     #[inline]
     pub fn aim(&mut self, target: f64, frames: f64) {
         if (target - self.value).abs() < ARRIVED {
@@ -43,7 +45,7 @@ impl Ramp {
         self.value == value && self.slope == 0.0
     }
 
-    /// Writes the values from `first` frames ahead.
+    /// Fills `values` with the ramp, starting `first` frames from now.
     #[inline]
     pub fn fill(self, first: usize, values: &mut [f32]) {
         let (value, slope) = (self.value as f32, self.slope as f32);
@@ -53,7 +55,7 @@ impl Ramp {
     }
 }
 
-/// An S from 0 to 1, whose ends are level.
+/// An S-curve from 0 to 1, with zero slope at both ends.
 #[inline]
 pub fn smoothstep(x: f32) -> f32 {
     let x = x.clamp(0.0, 1.0);

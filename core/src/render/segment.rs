@@ -1,13 +1,16 @@
-//! From nodes to samples.
+//! Turns a voice's read heads (nodes) into output samples. For each node it computes the crossfade
+//! gains and the read positions, and then interpolates the signal there.
 
 use super::{LeapKernel, Modulator, Node, Nodes, Position, RUN, Ramp, Run, Signal};
 use super::{equal_power, smoothstep};
 use crate::{Kernel, Sinc, Taps};
 
-/// The most frames by which a limit may push a node back within one segment.
+/// The furthest that a [`Limit`] may push a node back within one segment, in frames. It bounds the
+/// window of the signal that is fetched.
 const FURTHEST_RETREAT: f64 = 4096.0;
 
-/// The latest place that a node may have at the start of a segment, and how fast that moves.
+/// A moving bound that no node may read past: its position at the start of the segment, and its
+/// speed in input frames per output frame.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Limit {
     pub position: Position,
@@ -21,31 +24,32 @@ impl Limit {
     }
 }
 
-/// How a node is read between frames.
+/// The interpolation that a node uses to read between frames.
 #[derive(Clone, Copy, Debug)]
 pub enum StepKernel<'a> {
     Linear,
     Sinc(Sinc<&'a [Taps]>),
 }
 
-/// Some frames of a stretch of time in which every quantity moves in a straight line.
+/// Some frames to render, from an interval of time in which every parameter changes linearly.
 ///
-/// Everything is reckoned from the stretch's start, so the result does not depend on how it is
-/// divided. It lasts no longer than a [`Run`].
+/// Everything is computed from the start of the interval, so the output does not depend on how the
+/// interval is split into segments. The interval is no longer than a [`Run`].
 pub struct Segment<'a, X> {
     pub signal: &'a X,
     pub step: StepKernel<'a>,
-    /// The frames to render: the first, counted from the start, and how many.
+    /// The first frame to render, counted from the start of the interval. `frames` is how many.
     pub first: usize,
     pub frames: usize,
-    /// The read speed, in the signal's frames to an output frame.
+    /// The read speed, in input frames per output frame.
     pub speed: Ramp,
     pub modulator: &'a Modulator,
     pub limit: Option<Limit>,
 }
 
 impl<X: Signal> Segment<'_, X> {
-    /// Adds `gains ×` the paper's sum over `nodes` to each channel of `out`, from its frame `at`.
+    /// Mixes `nodes` as in the paper's sum, multiplies by `gains`, and adds the result to each
+    /// channel of `out` from index `at` on.
     pub fn add(&self, nodes: &Nodes, gains: &[f32], out: &mut [Run], at: usize) {
         if nodes.verbatim {
             return self.signal.add_to(
@@ -85,7 +89,8 @@ impl<X: Signal> Segment<'_, X> {
         node(&crossing.to, nearing);
     }
 
-    /// Shares `gains` between two sounds, by `weights` of the progress from one to the other.
+    /// Splits `gains` into the gains of the sound that fades out (`leaving`) and of the one that
+    /// fades in (`nearing`). `weights` maps the crossfade's progress to their two weights.
     pub fn split(
         &self,
         progress: Ramp,
@@ -136,12 +141,13 @@ impl<X: Signal> Segment<'_, X> {
         }
     }
 
-    /// Writes where the node reads. Returns the frame that this counts from, and the span.
+    /// Fills `positions` with the node's read positions. Returns the frame that they are relative
+    /// to, and how many frames from there they may span.
     fn positions(&self, node: &Node, positions: &mut [f32]) -> (i64, usize) {
         let (whole, fm) = (RUN as f64, self.modulator);
         let (speed, bend) = (node.pace * self.speed.value, 0.5 * node.pace * self.speed.slope);
         let far = whole * (speed.abs() + bend.abs() * whole);
-        // FM and a retreating limit can carry a read back from the start.
+        // FM, or a limit that moves backwards, can put a read before the node's starting position.
         let swing = if fm.is_off() { 0.0 } else { whole * fm.peak_speed() };
         let (limit, limit_speed) = self
             .limit
