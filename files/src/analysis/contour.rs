@@ -1,4 +1,5 @@
-//! The pitch over a whole sound.
+//! The pitch track of a whole sound: the tracker's estimates (marks) and the power at regular hops,
+//! from which the root pitch, the key and the notes are found.
 
 use super::Overview;
 use crate::error::Result;
@@ -6,10 +7,12 @@ use crate::formats::decode::Decoder;
 use untangle_core::{Hertz, Period};
 use untangle_engine::{Follower, KeyFinder, KeyGuess, Mark, Tone};
 
-/// Marks that are 40 dB below the loudest are hum or reverberation, not the sound.
+/// Marks with less than this fraction of the loudest mark's power (−40 dB ) are ignored, because
+/// they are hum or reverberation.
 const QUIET: f32 = 1e-4;
 
-/// A low note's power dips between its pulses, so its level is the highest within this many hops.
+/// A mark's level is the highest power within this many hops on each side, because a low note's
+/// power dips between its pulses.
 const PULSE_HOPS: usize = 6;
 
 /// The pitch of a sound as a whole.
@@ -18,7 +21,7 @@ const PULSE_HOPS: usize = 6;
 pub struct Root {
     /// The median period.
     pub period: Period,
-    /// The same as a frequency.
+    /// The frequency of the median period.
     pub hertz: Hertz,
     /// From 0 to 1: how periodic the sound is, weighted by its level.
     pub confidence: f32,
@@ -30,16 +33,17 @@ pub struct Root {
 pub struct Contour {
     /// The frames from one mark to the next.
     pub hop: usize,
-    /// The estimates.
+    /// The tracker's estimate at each hop.
     pub marks: Vec<Mark>,
-    /// The mean power at each.
+    /// The mean power at each mark.
     pub powers: Vec<f32>,
-    /// `None` if the sound is unpitched or too short.
+    /// The overall pitch, or `None` if the sound is unpitched or too short.
     pub root: Option<Root>,
 }
 
 impl Contour {
-    /// Tracks a file that `overview` has seen, without holding its samples.
+    /// Tracks the pitch of a file without holding its samples in memory. `overview` comes from an
+    /// earlier pass over the same file.
     pub fn of_file(
         decoder: &mut Decoder,
         overview: &Overview,
@@ -87,7 +91,7 @@ impl Contour {
             .settled(overview, tone.rate())
     }
 
-    /// Takes the sound to have `period` throughout, in place of what the tracker found.
+    /// Replaces the tracker's estimates with one constant `period`.
     pub fn fix(&mut self, period: Period, rate: f64) {
         for mark in &mut self.marks {
             *mark = mark.with_period(period.0 as f32);
@@ -103,7 +107,7 @@ impl Contour {
         finder.guess(reference)
     }
 
-    /// The period at each mark that is both pitched and loud enough to count.
+    /// The period at each mark, or `None` where the mark is unpitched or too quiet.
     pub fn periods(&self) -> impl Iterator<Item = Option<Period>> + Clone {
         let floor = QUIET * self.powers.iter().fold(0.0, |peak, power| power.max(peak));
         let counts = move |index: usize| {

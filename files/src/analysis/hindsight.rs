@@ -1,29 +1,39 @@
-//! The corrections to a contour that only hindsight allows.
+//! Corrects a pitch track in ways that need the whole sound: it fixes octave errors, gives the
+//! attack the pitch of the first note, and finds the root pitch.
 
 use super::{Contour, Overview, Root};
 use untangle_core::Period;
 use untangle_engine::Mark;
 
-/// A stay in another octave of fewer hops than this, about 0.15 s, is the tracker's mistake.
+/// A run of marks in another octave is a tracking error if it is shorter than this many hops, which
+/// is about 0.15 s.
 const SHORT_STAY: usize = 56;
 
-/// Periods are the same note within this share, a semitone; and the same pitch within this one.
+/// Two periods belong to the same note if they differ by less than this fraction, about a semitone.
 const SAME_NOTE: f64 = 0.06;
+
+/// Two periods have the same pitch if they differ by less than this fraction, about half a
+/// semitone.
 const SAME_PITCH: f32 = 0.03;
 
-/// A sound is one note if this share of its pitched part is at one period or its relatives. That
-/// period is beyond doubt if it has this share to itself.
+/// A sound is a single note if this share of its pitched part is at one period, or at a half, twice
+/// or three times that period.
 const ONE_NOTE_SHARE: f32 = 0.9;
+
+/// A single note's octave is certain if this share of its pitched part is at the period itself.
 const SURE_SHARE: f32 = 0.7;
 
-/// Half a period is the true one if the whole sound correlates there to within this of the whole.
+/// Half the period is the true period if the whole sound's autocorrelation at that lag is no more
+/// than this far below its autocorrelation at the full period.
 const HALVING_MARGIN: f64 = 0.02;
 
-/// A sound has a root if this share of it, and this many marks, are pitched.
+/// A sound has a root pitch only if at least this share of it, weighted by amplitude, is pitched.
 const PITCHED_SHARE: f32 = 0.2;
+
+/// A sound has a root pitch only if at least this many marks are pitched.
 const FEWEST_MARKS: usize = 3;
 
-/// The marks in a row that show an attack's pitch to have settled.
+/// The pitch has settled after the attack once this many marks in a row agree.
 const STEADY_MARKS: usize = 4;
 
 impl Contour {
@@ -34,7 +44,8 @@ impl Contour {
         let at = |period: f64| {
             self.share(|mark| (f64::from(mark.period) / period - 1.0).abs() < SAME_NOTE)
         };
-        // One note that the tracker heard in two octaves: the whole spectrum tells which is right.
+        // If the tracker heard a single note in two octaves, the autocorrelation of the whole sound
+        // decides which is right.
         let is_one_note = [0.5, 1.0, 2.0, 3.0].map(|k| at(k * period)).iter().sum::<f32>()
             > ONE_NOTE_SHARE * pitched;
         let correlations = overview.correlation(0.5 * period).zip(overview.correlation(period));
@@ -80,7 +91,8 @@ impl Contour {
         (sum / (weights.sum::<f64>() + f64::MIN_POSITIVE)) as f32
     }
 
-    /// Brings stays of under `longest` hops at a multiple or a part of the root back to it.
+    /// Fixes octave errors. Each run of fewer than `longest` marks whose period is 2, 3 or 4 times
+    /// `root`, or a half, third or quarter of it, is scaled back to `root`.
     fn fold_octaves(&mut self, root: f32, longest: usize) {
         let factor = |mark: &Mark| {
             let near = |factor: &f32| (mark.period * factor / root - 1.0).abs() < SAME_PITCH;
@@ -93,7 +105,8 @@ impl Contour {
         }
     }
 
-    /// The attack has no pitch of its own, and is to be tuned with the note that follows.
+    /// Gives the unpitched marks at the start the first steady period. An attack has no pitch of
+    /// its own, and should be shifted with the note that follows it.
     fn fill_start(&mut self) {
         let periods: Vec<_> = self.periods().collect();
         let steady = |run: &[Option<Period>]| {

@@ -1,4 +1,5 @@
-//! Analysis that knows the whole sound.
+//! Offline analysis. With the whole sound available, it can correct the live tracker's mistakes,
+//! and find the root pitch, the key and the notes.
 
 mod contour;
 mod hindsight;
@@ -15,7 +16,7 @@ use std::sync::Arc;
 use untangle_core::{Knots, Period};
 use untangle_engine::{Mark, Tone};
 
-/// A tone, with what is known of it as a whole.
+/// A sound in memory, with its pitch analysis.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Analysed {
@@ -45,7 +46,8 @@ impl Analysed {
         Self { tone: Arc::new(tone), contour, peak: overview.peak(), loudest }
     }
 
-    /// The phase map: the tracker's, or that of a known `period`.
+    /// Returns the sound's unwrapped phase over time: from `period` if that is given, and otherwise
+    /// from the tracked pitch.
     pub fn phase_map(&self, period: Option<Period>) -> Knots<Vec<f64>> {
         let hop = self.contour.hop;
         match period {
@@ -62,7 +64,8 @@ impl Analysed {
         self.tone.samples().nth(self.loudest).unwrap_or_default()
     }
 
-    /// A known `period`, or else the root's. Refuses a sound that has no pitch to go by.
+    /// Returns `period` if it is given, and otherwise the root's period. Fails if there is neither,
+    /// or if the sound is too short for that period.
     pub(crate) fn period(&self, period: Option<Period>) -> Result<Period> {
         let Some(period) = period.or(self.contour.root.map(|root| root.period)) else {
             if self.peak == 0.0 {
@@ -77,7 +80,7 @@ impl Analysed {
     }
 }
 
-/// The running phase of a sound that has `periods` at each multiple of `hop` frames.
+/// Integrates `periods`, one for every `hop` frames, into the sound's unwrapped phase.
 pub fn phase_map(hop: usize, periods: impl Iterator<Item = Period>) -> Knots<Vec<f64>> {
     let usable = |period: Period| if period.0 >= 1.0 { period.0.min(1e9) } else { 1.0 };
     let mut speeds: Vec<f64> = periods.map(|period| hop as f64 / usable(period)).collect();

@@ -1,4 +1,7 @@
-//! What one pass over a whole sound shows: its length, its peak and its spectrum.
+//! A first pass over a whole sound, which measures its length, peak and long-term spectrum.
+//!
+//! The spectrum tells the pitch tracker which range to search, so that infrasound and ultrasound
+//! can be tracked too. It also gives the autocorrelation that settles doubts about the octave.
 
 use crate::error::Result;
 use crate::formats::decode::Decoder;
@@ -7,21 +10,29 @@ use std::f32::consts::PI;
 use std::sync::Arc;
 use untangle_engine::Tick;
 
-/// The frames of each spectrum: bins of 6 Hz at the usual rate.
+/// The FFT size, in frames. It gives bins of 6 Hz at 48 kHz.
 const WINDOW: usize = 8192;
 
-/// The hertz that the usual tick tracks, with a little to spare.
+/// The range that the tracker covers by default, in hertz, with a small margin.
 const TRACKED: [f64; 2] = [27.0, 4400.0];
 
-/// Nobody records at under or over these rates for the sake of audible sound.
+/// Sample rates outside this range, in hertz, are not used for audible sound. They suggest a
+/// recording of infrasound or ultrasound.
 const AUDIO_RATES: [f64; 2] = [4e3, 200e3];
+
+/// A partial above this frequency is taken for ultrasound, if the sample rate suggests that too.
 const ULTRASOUND_HERTZ: f64 = 18e3;
 
-/// How many times stronger than any tracked partial a higher one must be, to be the sound itself.
+/// The tracker moves up to a partial above its range if that has this many times the power of the
+/// strongest partial within the range.
 const HIGH_LEAD: f32 = 10.0;
+
+/// The same ratio for an ultrasonic partial. It is lower, because ultrasound is what such a
+/// recording is made for.
 const ULTRASOUND_LEAD: f32 = 0.1;
 
-/// The same for all the power below the range. At audio rates it is far more likely to be rumble.
+/// The tracker moves down if the total power below its range is this many times the power within
+/// it. The ratio is high because, at audio rates, such sound is far more likely to be rumble.
 const LOW_LEAD: f64 = 100.0;
 
 /// A sound's length, level and spectrum.
@@ -33,7 +44,7 @@ pub struct Overview {
     window: Vec<f32>,
     /// Each channel's frames that have yet to fill a window.
     pending: Vec<Vec<f32>>,
-    /// By bin: the sum of the power over all windows, and its highest value.
+    /// For each bin, `total` is the power summed over all windows, and `highest` is its maximum.
     total: Vec<f64>,
     highest: Vec<f32>,
 }
@@ -47,7 +58,8 @@ impl Overview {
         })
     }
 
-    /// The same. `check` is told the frames so far too, and may stop the work.
+    /// Like `of_file`, but `check` is also given the number of frames read so far, and can cancel
+    /// the work by returning an error.
     pub(crate) fn of_file_while(
         decoder: &mut Decoder,
         mut check: impl FnMut(u64, f32) -> Result<()>,
@@ -66,7 +78,7 @@ impl Overview {
         overview.finish()
     }
 
-    /// Its length.
+    /// The sound's length, in frames.
     pub fn frames(&self) -> u64 {
         self.frames
     }
@@ -76,7 +88,8 @@ impl Overview {
         self.peak
     }
 
-    /// The tick to track it with: the usual one, unless its sound lies outside 30 Hz to 4.2 kHz.
+    /// Returns the tracker's unit of time, which sets its pitch range. That is the default tick,
+    /// unless the sound lies outside 30 Hz to 4.2 kHz.
     pub fn tick(&self) -> Tick {
         let bin =
             |hertz: f64| ((hertz / self.rate * WINDOW as f64) as usize).clamp(2, WINDOW / 2 + 1);
@@ -100,17 +113,19 @@ impl Overview {
         } else {
             return Tick::audible(self.rate);
         };
-        // Treat the strongest partial as the tracker would one of about 750 Hz.
+        // Make the tick half a period of the strongest partial, as the default tick is for 750 Hz.
         Tick::new(WINDOW / outside.0 / 2)
     }
 
-    /// The whole sound's correlation with itself at `lag` frames, up to an eighth of the window.
+    /// Returns the whole sound's normalised autocorrelation at `lag` frames, or `None` if the lag
+    /// is an eighth of the FFT size or more.
     pub(super) fn correlation(&self, lag: f64) -> Option<f64> {
         let turns = lag / WINDOW as f64;
         let angle = std::f64::consts::TAU * turns;
         let terms = self.total.iter().enumerate().skip(2);
         let sum: f64 = terms.clone().map(|(bin, power)| power * (angle * bin as f64).cos()).sum();
-        // The Hann window's own correlation, which the estimate carries as a factor.
+        // Windowing multiplies the estimate by the Hann window's autocorrelation, so divide that
+        // out.
         let window =
             (1.0 - turns) * (2.0 + angle.cos()) / 3.0 + angle.sin() / std::f64::consts::TAU;
         (turns < 0.125).then(|| sum / terms.map(|(_, power)| power).sum::<f64>() / window)
@@ -123,7 +138,8 @@ impl Overview {
             peak: 0.0,
             fft: RealFftPlanner::new().plan_fft_forward(WINDOW),
             window: (0..WINDOW).map(|n| (PI * n as f32 / WINDOW as f32).sin().powi(2)).collect(),
-            // The first window is centred on the first frame, so a short sound is seen too.
+            // Centre the first window on the first frame, so that a short sound is not windowed
+            // away.
             pending: vec![vec![0.0; WINDOW / 2]; channels],
             total: vec![0.0; WINDOW / 2 + 1],
             highest: vec![0.0; WINDOW / 2 + 1],

@@ -1,42 +1,49 @@
-//! The notes of a line, from its pitch and its level.
+//! Transcribes a melody into notes, for export as MIDI.
+//!
+//! The sound is first split into phrases at unpitched gaps and at dips in level. Each phrase is
+//! then split into notes by fitting steps of constant pitch to it.
 
 use super::Contour;
 use std::ops::Range;
 
-/// Pitch and level are read this many seconds apart.
+/// The time between readings of pitch and level, in seconds.
 const STEP_SECONDS: f64 = 0.01;
 
-/// A note is a stretch at one pitch on a grid of this many steps to the semitone. A singer who is
-/// between two keys then still sings one note.
+/// The candidate pitches for a note, per semitone. They are finer than the keys, so that a singer
+/// who is between two keys still produces one note.
 const GRID: f64 = 4.0;
 
-/// A change of note must save this many semitone-seconds of error, which a vibrato's swing does not.
+/// The penalty for starting a new note, in semitones × seconds of pitch error. It is more than
+/// could be saved by following one swing of a vibrato.
 const CHANGE_COST: f64 = 0.09;
 
-/// No moment counts as more semitones off than this, so that a slip of the tracker is no note.
+/// The pitch error of one reading is capped at this many semitones, so that a brief tracking error
+/// does not become a note.
 const WORST_ERROR: f64 = 1.5;
 
-/// Anything shorter than these seconds is a scoop or a consonant.
+/// A phrase shorter than this many seconds is dropped, because it is a scoop or a consonant.
 const SHORTEST_SECONDS: f64 = 0.06;
 
-/// A note is struck or sung again where the level rises by this many decibels within these seconds.
+/// A rise in level of this many decibels after a dip marks a new onset, such as a repeated note.
 const DIP_DECIBELS: f32 = 7.0;
+
+/// The time within which that rise must happen, in seconds.
 const DIP_SECONDS: f64 = 0.06;
 
-/// The decibels below the loudest note at which a note's velocity would be nothing.
+/// The range of velocities: a note this many decibels below the loudest has velocity 0.
 const VELOCITY_DECIBELS: f32 = 60.0;
 
 /// One note of a line.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct HeardNote {
-    /// When it sounds.
+    /// Its start and end, in seconds.
     pub seconds: Range<f64>,
     /// Its median pitch, as a fractional MIDI key.
     pub key: f64,
-    /// From 0 to 1, for the loudest note.
+    /// From 0 to 1, where 1 is the loudest note.
     pub velocity: f32,
-    /// Its pitch at even steps through its time.
+    /// Its pitch at regular intervals from start to end, as fractional MIDI keys.
     pub keys: Vec<f64>,
 }
 
@@ -53,7 +60,7 @@ impl Contour {
         let step = (hops * self.hop) as f64 / rate;
         let keys: Vec<_> = self.periods().map(|it| it.map(|it| it.hertz(rate).key())).collect();
         let moment = |(index, keys): (usize, &[Option<f64>])| {
-            // The level is taken over a whole period, or a low note would dip between its pulses.
+            // Average the level over at least a period, or a low note would dip between its pulses.
             let reach = hops.max(self.marks[index * hops].period as usize / self.hop + 1);
             let powers = self.powers[(index * hops).saturating_sub(reach / 2)..].iter();
             let power = powers.take(2 * reach).sum::<f32>() / (2 * reach) as f32;
@@ -81,7 +88,7 @@ impl Contour {
     }
 }
 
-/// The stretches that are pitched throughout, and have no new attack.
+/// Returns the ranges of readings that are pitched throughout and contain no new onset.
 fn phrases(moments: &[Moment], step: f64) -> Vec<Range<usize>> {
     let reach = (DIP_SECONDS / step).ceil() as usize;
     let is_dip = |at: usize| {
@@ -100,11 +107,13 @@ fn phrases(moments: &[Moment], step: f64) -> Vec<Range<usize>> {
     phrases
 }
 
-/// The notes of a phrase: the cheapest staircase through its pitches, by Viterbi's method.
+/// Splits a phrase into notes. The Viterbi algorithm finds the piecewise-constant pitch with the
+/// lowest cost, and then neighbours that round to the same key are merged.
 fn spans(keys: &[f64], step: f64) -> Vec<Range<usize>> {
     let lowest = keys.iter().fold(f64::MAX, |low, key| low.min(*key));
     let levels = keys.iter().map(|key| ((key - lowest) * GRID) as usize + 2).max().unwrap_or(1);
-    // For each level, the cost of the best way that ends on it, and where that came on to it.
+    // For each candidate pitch: the cost of the best path that ends on it, and the index at which
+    // that path's last note began.
     let mut ways = vec![(0.0, 0); levels];
     let (mut best, mut starts) = (0.0, Vec::with_capacity(keys.len()));
     for (at, key) in keys.iter().enumerate() {

@@ -1,4 +1,4 @@
-//! The tone that plays until the user brings one.
+//! Synthesises the built-in tone, which plays until the user loads or captures one.
 
 use crate::formats::audio::Audio;
 use std::f64::consts::TAU;
@@ -8,15 +8,16 @@ const RATE: f64 = 48_000.0;
 const SECONDS: f64 = 2.5;
 const HARMONICS: usize = 40;
 
-/// A middle C that begins as a pluck and opens into a sung vowel, so that Speed, Position and the
-/// loop all have something to show.
+/// Returns a middle C that begins as a pluck and turns into a sung vowel. Its timbre keeps
+/// changing, so that Speed, Position and the loop all have an audible effect.
 pub fn builtin_tone() -> Audio {
     let root = Hertz::of_key(60.0).0;
     let mut phase = 0.0;
     let mut amplitudes = [[0.0; HARMONICS]; 2];
     let samples = (0..(SECONDS * RATE) as usize).map(|frame| {
         let t = frame as f64 / RATE;
-        // The timbre moves slowly, so it is worked out at intervals and joined by lines.
+        // The timbre changes slowly, so the amplitudes are computed every 64 frames and
+        // interpolated.
         if frame % 64 == 0 {
             amplitudes =
                 [t, t + 64.0 / RATE].map(|t| std::array::from_fn(|k| amplitude(k + 1, root, t)));

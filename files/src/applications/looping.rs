@@ -1,4 +1,7 @@
-//! A loop for other samplers, rendered forwards: their own ping-pong would reverse the phase too.
+//! Renders a seamless sustain loop for use in other samplers.
+//!
+//! The timbre moves back and forth while the phase keeps running forwards, and the result is stored
+//! as a forward loop. A sampler's own ping-pong mode would reverse the waveform too.
 
 use crate::analysis::{Analysed, Contour};
 use crate::error::{Result, refuse};
@@ -10,7 +13,7 @@ use std::path::Path;
 use untangle_core::{Curve, Cylinder, Kernel, Loop, Period, Phase, PhaseMap, Playhead, Shape};
 use untangle_engine::step_kernel;
 
-/// A tone's attack, verbatim, and then one cycle of its shape.
+/// A tone's unchanged attack, followed by one back-and-forth cycle through its timbre.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Looped {
@@ -23,7 +26,8 @@ pub struct Looped {
 }
 
 impl Looped {
-    /// Loops the shapes between two frames, in either order. Missing ends are chosen.
+    /// Loops the timbre between two frames, given in either order. An end that is `None` is chosen
+    /// automatically.
     pub fn new(
         sound: &Analysed,
         ends: [Option<f64>; 2],
@@ -49,8 +53,8 @@ impl Looped {
         };
         check_size((entry + looped.cycle()) as u64, tone.channels(), tone.rate())?;
 
-        // The pitch follows the shape, vibrato and all. The cycle is stretched by under half a
-        // period, so that the phase comes round exactly.
+        // The pitch follows the position in the timbre, including any vibrato. The cycle's length
+        // is adjusted by less than half a period, so that it holds a whole number of periods.
         let speed = |position: f64| map.turns(position + 0.5) - map.turns(position - 0.5);
         let natural: f64 = shapes(looped.cycle() as usize).map(speed).sum();
         let turns = natural.round().max(1.0);
@@ -74,7 +78,7 @@ impl Looped {
         })
     }
 
-    /// Writes a WAV file with the root and the loop in a `smpl` chunk.
+    /// Writes a WAV or FLAC file, with the root and the loop in a `smpl` chunk.
     pub fn save(&self, path: &Path, depth: Depth) -> Result<Written> {
         let looped = Some(self.cycle.start as u64..self.cycle.end as u64);
         let chunks = SamplerInfo { key: self.key, looped }.to_chunks(self.audio.rate);
@@ -94,7 +98,8 @@ impl Looped {
     }
 }
 
-/// The given or chosen ends, in order, and far enough inside the tone for every node.
+/// Returns the loop's start and end in frames, choosing any that is not given. Both are kept far
+/// enough from the tone's ends that interpolation never reads outside it.
 fn choose_ends(sound: &Analysed, ends: [Option<f64>; 2], period: Period) -> Result<(f64, f64)> {
     let (length, rate) = (sound.tone.frames() as f64, sound.tone.rate());
     if let Some(end) = ends.into_iter().flatten().find(|end| !(0.0..=length + 1.0).contains(end)) {
@@ -121,9 +126,10 @@ fn choose_ends(sound: &Analysed, ends: [Option<f64>; 2], period: Period) -> Resu
     Ok((start, end))
 }
 
-/// The frames after the attack in which the sound is loud, level and pitched.
+/// Finds the range of frames after the attack that is best to loop: loud, steady in level and
+/// pitch, and clearly periodic.
 fn steadiest(contour: &Contour, rate: f64) -> Range<usize> {
-    // Wide enough to smooth over the pulses of the lowest note.
+    // Average the power over up to 16 hops, which smooths out the pulses of the lowest note.
     let group = 16.min(contour.powers.len() / 16).max(1);
     let decibels =
         |powers: &[f32]| 10.0 * (powers.iter().sum::<f32>() / powers.len() as f32 + 1e-20).log10();

@@ -1,4 +1,5 @@
-//! What is made of a sound: mostly the applications in the paper.
+//! The things that can be made from a whole sound, such as a shifted file, a loop or a wavetable.
+//! Most are applications from the paper.
 
 pub mod builtin;
 pub mod looping;

@@ -1,4 +1,5 @@
-//! The cylinder, cut open and laid flat: shape from left to right, phase from bottom to top.
+//! Draws a sound as the unrolled cylinder. Each column is one period, with the phase running from
+//! bottom to top, and time runs from left to right.
 
 use std::ops::Range;
 use untangle_core::{Cylinder, Kernel, Phase, PhaseMap, Shape};
@@ -14,7 +15,8 @@ pub struct Picture {
 }
 
 impl Picture {
-    /// Pictures `frames` of `signal`. A right phase map gives level stripes, a wrong one slanted.
+    /// Draws `frames` of `signal`. A correct phase map gives horizontal stripes, and a wrong one
+    /// gives slanted stripes.
     pub fn new(signal: &[f32], map: &impl PhaseMap, frames: Range<f64>, size: [usize; 2]) -> Self {
         let ([width, height], mut values) = (size, vec![0.0; size[0] * size[1]]);
         let cylinder = Cylinder::new(map, Kernel::Cubic, Kernel::Linear);
@@ -35,7 +37,8 @@ impl Picture {
                 (values[row * width + column], *peak) = (value, peak.max(value.abs()));
             }
         }
-        // Quiet parts are raised part of the way, so that a decay shows both its shape and its fall.
+        // Normalise quiet columns only partly, so that a decay shows both its waveform and its fall
+        // in level.
         let loudest = peaks.iter().copied().fold(1e-4, f32::max);
         let gains: Vec<f32> = peaks
             .iter()
@@ -56,7 +59,8 @@ impl Picture {
     }
 }
 
-/// Blue below zero, amber above, and dark at zero: a pair that all kinds of colour vision tell apart.
+/// Maps negative values to blue, positive ones to amber, and zero to near black. Blue and amber can
+/// be told apart with every kind of colour blindness.
 fn amplitude_colour(value: f32) -> [u8; 3] {
     const DARK: [f32; 3] = [16.0, 19.0, 26.0];
     const BELOW: [[f32; 3]; 3] = [DARK, [32.0, 104.0, 176.0], [168.0, 222.0, 255.0]];

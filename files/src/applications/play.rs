@@ -1,4 +1,4 @@
-//! Playing a song with a tone, on the plugin's engine.
+//! Renders a MIDI song to an audio file, by playing a recorded tone on the plugin's engine.
 
 use crate::analysis::Analysed;
 use crate::error::Result;
@@ -8,9 +8,10 @@ use crate::formats::song::Song;
 use std::path::Path;
 use untangle_engine::{Engine, Event, Role, Setting, Source};
 
+/// The most frames that are rendered at once. A block ends early at the next MIDI event.
 const BLOCK: usize = 4096;
 
-/// A song, a tone, and how to play the one with the other.
+/// A song, the tone that plays it, and the settings to use.
 pub struct Performance<'a> {
     /// The instrument. It has one or two channels.
     pub tone: &'a Analysed,
@@ -20,13 +21,13 @@ pub struct Performance<'a> {
     pub song: &'a Song,
     /// Changes to the sampler's default settings.
     pub settings: &'a [(Setting, f32)],
-    /// The output's frames a second.
+    /// The output's sample rate, in hertz.
     pub rate: f64,
 }
 
 impl Performance<'_> {
-    /// Writes the sound, with the last release. `progress` is told the share that is done, and may
-    /// stop the work.
+    /// Renders the song to a file, including the last note's release. `progress` is called with the
+    /// fraction that is done, and can cancel the work by returning an error.
     pub fn save(
         &self,
         path: &Path,
@@ -36,7 +37,7 @@ impl Performance<'_> {
         self.save_in(None, path, depth, progress)
     }
 
-    /// The same, with the tuning that Scale's "Scala File" stands for.
+    /// Like [`save`](Self::save), with the `tuning` to use when Scale is "Scala File".
     pub fn save_in(
         &self,
         tuning: Option<&Scala>,
@@ -52,7 +53,7 @@ impl Performance<'_> {
             let given = self.settings.iter().rfind(|given| given.0 == setting);
             given.map_or(setting.spec().default, |given| given.1)
         };
-        // Root is a whole key, so Pitch takes up the rest of the tone's tuning.
+        // Root can only be a whole key, so the rest of the tone's tuning is added to Pitch.
         let root = self.root.round().clamp(0.0, 127.0);
         let transposes = value(Setting::AutoRoot) == 0.0
             && value(Setting::MidiMode) == untangle_engine::MidiMode::Transpose.into();

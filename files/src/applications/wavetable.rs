@@ -1,4 +1,5 @@
-//! Rings of the cylinder as a table for wavetable synthesisers.
+//! Makes a table for wavetable synthesisers. Each of its cycles is one ring of the cylinder: one
+//! period of the tone's timbre at a fixed time.
 
 use crate::analysis::Analysed;
 use crate::error::Result;
@@ -26,7 +27,8 @@ impl Wavetable {
     /// The cycles in a table, unless the user says otherwise.
     pub const USUAL_COUNT: usize = 64;
 
-    /// Takes `count` rings, from 1 to 256, evenly from the pitched part of the loudest channel.
+    /// Takes `count` cycles, from 1 to 256, evenly spaced over the pitched part of the loudest
+    /// channel.
     pub fn new(sound: &Analysed, count: usize, period: Option<Period>) -> Result<Self> {
         let (map, contour, count) = (sound.phase_map(period), &sound.contour, count.clamp(1, 256));
         sound.period(period)?;
@@ -44,7 +46,8 @@ impl Wavetable {
             inverse.process(&mut spectrum, &mut samples).expect("both end bins are zero");
             samples
         };
-        // The first ring is turned to agree with a sine, so that the cycle starts near zero.
+        // Each cycle is rotated to match the one before. The first is matched to a sine, so that it
+        // starts near zero.
         let mut last = forward.make_output_vec();
         last[1] = -Complex32::i();
         let mut samples = Vec::new();
@@ -62,7 +65,8 @@ impl Wavetable {
             let (mut ring, mut spectrum): (Vec<f32>, _) =
                 ((0..Self::CYCLE).map(at).collect(), forward.make_output_vec());
             forward.process(&mut ring, &mut spectrum).expect("the buffers are the plan's own size");
-            // Above the recording's own Nyquist frequency there is only interpolation error.
+            // Remove DC, and everything above the recording's own Nyquist frequency, which is only
+            // interpolation error.
             spectrum[0] = Complex32::ZERO;
             spectrum[((0.5 * period) as usize + 1).min(Self::CYCLE / 2)..].fill(Complex32::ZERO);
 
@@ -87,7 +91,7 @@ impl Wavetable {
 
     /// Writes a WAV file that Serum, Vital and Surge XT recognise.
     pub fn save(self, path: &Path) -> Result<Written> {
-        // The first flag asks for a linear blend between cycles.
+        // In Serum's chunk, the first flag asks for linear interpolation between cycles.
         let serum =
             Chunk { id: *b"clm ", body: b"<!>2048 10000000 wavetable (Untangle)\0".to_vec() };
         let surge =

@@ -1,4 +1,5 @@
-//! The `utpk` chunk: how a packed sound lies on the original. `docs/formats.md` gives the format.
+//! Reads and writes the `utpk` chunk, which maps a packed sound back to the original's time and
+//! pitch so that it can be unpacked. `docs/formats.md` gives the format.
 
 use crate::error::{Result, refuse};
 use crate::formats::audio::check_size;
@@ -10,15 +11,15 @@ const VERSION: u32 = 1;
 
 #[derive(Clone, Debug)]
 pub(super) struct Layout {
-    /// The original's length.
+    /// The original's length, in frames.
     pub frames: u64,
-    /// The frames at the start that are stored as they are.
+    /// The number of frames at the start that are stored unchanged.
     pub attack: u64,
     /// The packed sound's own constant period.
     pub period: Period,
     /// The original's phase map.
     pub phase: Knots<Vec<f64>>,
-    /// From the original's frames to the packed sound's shape, in turns.
+    /// Maps a frame of the original to a position in the packed sound, counted in periods (turns).
     pub shape: Knots<Vec<f64>>,
 }
 
@@ -69,7 +70,8 @@ impl Layout {
         sane.then_some(Self { frames, attack, period: Period(period), phase, shape })
     }
 
-    /// The packed sound's turns at a frame of the original. The two agree where the attack ends.
+    /// Converts a frame of the original to a position in the packed sound, in periods since the end
+    /// of the attack.
     pub fn packed_turns(&self, frame: f64) -> f64 {
         self.shape.turns(frame) - self.shape.turns(self.attack as f64)
     }

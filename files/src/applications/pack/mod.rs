@@ -1,4 +1,5 @@
-//! The paper's compression: shrink time at constant pitch, and stretch it again to restore.
+//! The paper's lossy compression. Packing shortens a note at constant pitch, and unpacking
+//! stretches it back to its length.
 
 mod layout;
 mod paths;
@@ -17,7 +18,7 @@ use std::path::Path;
 use trial::Trial;
 use untangle_core::Period;
 
-/// A sound that plays as the original does, only sooner over.
+/// A packed sound. It has the original's pitch, but its timbre passes more quickly.
 #[derive(Clone, Debug)]
 pub struct Packed {
     audio: Audio,
@@ -26,8 +27,9 @@ pub struct Packed {
 }
 
 impl Packed {
-    /// Shrinks `sound` by `factor`, from 1 to 1000. With `adaptive`, that is the mean, and parts
-    /// that change quickly shrink less. `progress` is told the share that is done.
+    /// Shortens `sound` by `factor`, from 1 to 1000. With `adaptive`, that is the mean factor, and
+    /// parts that change quickly are shortened less. `progress` is called with the fraction that is
+    /// done.
     pub fn new(
         sound: &Analysed,
         factor: f64,
@@ -39,7 +41,8 @@ impl Packed {
             refuse!("the factor must be from 1 to 1000");
         }
         let root = sound.period(period)?;
-        // Following the pitch suits vibrato; on a steady note it only adds the tracker's jitter.
+        // Try both with and without the tracked pitch. Following it helps with vibrato, but on a
+        // steady note it only adds the tracker's jitter.
         let ways: &[bool] = if period.is_some() { &[false] } else { &[false, true] };
         let layouts = ways.iter().map(|&way| plan::layout(sound, root, factor, adaptive, way));
         let signals: Vec<&[f32]> = sound.tone.samples().collect();
@@ -56,8 +59,8 @@ impl Packed {
         Ok(Self { audio, layout, signal_to_error: quality })
     }
 
-    /// The ratio of the original to the error of its restoration, in decibels. A long sound's is
-    /// measured on excerpts from all through it.
+    /// The signal-to-error ratio after unpacking, in decibels. For a long sound it is measured on
+    /// excerpts from all through it.
     pub fn signal_to_error(&self) -> f64 {
         self.signal_to_error
     }

@@ -1,12 +1,15 @@
-//! The two paths over the cylinder: one shrinks time, and the other stretches it again.
+//! The time-scaling for packing: `shrink` shortens a sound, and `stretch` restores it. Each reads
+//! the cylinder along a path of shape and phase.
 //!
-//! Each is silent wherever the packed sound's turns, counted from the attack, are not `wanted`.
+//! Both take a `wanted` test, so that only excerpts need be rendered. It is given a position in the
+//! packed sound, in periods since the attack, and the output is silent wherever it returns false.
 
 use super::layout::Layout;
 use super::smoothing::{self, LEAP, Point, RUN};
 use crate::error::Result;
 use untangle_core::{Knots, PhaseMap};
 
+/// Progress is reported once in this many blocks.
 const RUNS_PER_REPORT: usize = 64;
 
 pub(super) fn shrink(
@@ -22,7 +25,7 @@ pub(super) fn shrink(
     let point = |frame: f64| {
         let turns = (frame - attack) / layout.period.0;
         let (shape, width) = (shape_at(turns), shape_at(turns + 0.5) - shape_at(turns - 0.5));
-        // The smoothing sets in gradually, so that there is no step where the attack ends.
+        // Widen the smoothing gradually, so that there is no discontinuity where the attack ends.
         let width = width.min(1.0 + (shape - first_shape) / LEAP.reach() as f64).max(1.0);
         Point { shape, phase: first_phase + turns, width }
     };
@@ -50,7 +53,8 @@ pub(super) fn stretch(
     render(&map, &signals, layout.attack..layout.frames, point, wanted, progress)
 }
 
-/// The signals as they are up to `frames`, and then their surface at the point for each of those.
+/// Copies the signals unchanged up to `frames.start`. Each frame in `frames` is then read from the
+/// cylinder, at the shape and phase that `point` gives for it.
 fn render(
     map: &Knots<Vec<f64>>,
     signals: &[&[f32]],

@@ -1,16 +1,19 @@
-//! Deciding how to pack a sound: where its attack ends, and how fast to pass each part.
+//! Plans how to pack a sound: where its attack ends, and how much to shorten each part after it.
 
 use super::layout::Layout;
 use crate::analysis::Analysed;
 use untangle_core::{Cylinder, Kernel, Knots, Period, Phase, PhaseMap, Shape};
 
-/// The attack that is kept, unless that would take over 15 % of what the rest shrinks to.
+/// The length of the attack that is stored unchanged, in seconds. It is reduced if it would exceed
+/// 15 % of the packed length.
 const ATTACK_SECONDS: f64 = 0.08;
 
-/// The points around a ring at which two turns are compared.
+/// The number of phases at which two adjacent periods are compared, to measure how fast the timbre
+/// changes.
 const PROBES: usize = 24;
 
-/// A layout that follows the tracked pitch if `follows_pitch`, and takes it as constant if not.
+/// Plans a layout. It follows the tracked pitch if `follows_pitch` is set, and otherwise assumes a
+/// constant `period`.
 pub(super) fn layout(
     sound: &Analysed,
     period: Period,
@@ -27,7 +30,7 @@ pub(super) fn layout(
     let rising =
         |spacing: f64, knots: Vec<f64>| Knots::new(spacing, knots).expect("every step is positive");
     let phase = if follows_pitch {
-        // As dense as can be for a twentieth of the packed size.
+        // Store the phase as densely as is possible in a twentieth of the packed size.
         let tracked = sound.phase_map(None);
         let spacing = (40.0 * factor).max(sound.contour.hop as f64).round();
         rising(spacing, grid(spacing).map(|position| tracked.turns(position)).collect())
@@ -35,7 +38,7 @@ pub(super) fn layout(
         rising(frames, vec![0.0, frames / period.0])
     };
 
-    // The pace may change once in each of the packed sound's own turns.
+    // In adaptive mode, the factor may change once per period of the packed sound.
     let spacing = if adaptive {
         (period.0 * factor).max(8.0 * sound.contour.hop as f64).round()
     } else {
@@ -44,7 +47,8 @@ pub(super) fn layout(
     let turns: Vec<f64> = grid(spacing).map(|position| phase.turns(position)).collect();
     let mut paces =
         if adaptive { paces(sound, &phase, &turns) } else { vec![1.0; turns.len() - 1] };
-    // Scale the paces to the size that was asked for, with none slower than the original.
+    // A pace is the packed length of a part over its original length. Scale the paces to give the
+    // requested size, without letting any part become longer than it was.
     let after_attack = |knot: usize| {
         ((knot + 1) as f64 * spacing).min(frames) - (knot as f64 * spacing).max(attack)
     };
@@ -63,7 +67,8 @@ pub(super) fn layout(
     Layout { frames: frames as u64, attack: attack as u64, period, phase, shape }
 }
 
-/// How much room each stretch deserves, by how much its shape changes from turn to turn.
+/// Returns the relative share of the packed length that each part should get. A part gets more if
+/// its waveform changes more from one period to the next.
 fn paces(sound: &Analysed, phase: &impl PhaseMap, turns: &[f64]) -> Vec<f64> {
     let cylinder = Cylinder::new(phase, Kernel::Cubic, Kernel::Linear);
     let at = |t: f64, probe: usize| {
@@ -75,7 +80,7 @@ fn paces(sound: &Analysed, phase: &impl PhaseMap, turns: &[f64]) -> Vec<f64> {
     let changes: Vec<f64> =
         turns.windows(2).map(|pair| change(pair[0]) + change(0.5 * (pair[0] + pair[1]))).collect();
     let floor = 1e-4 * changes.iter().sum::<f64>() / changes.len() as f64 + 1e-30;
-    // The pace must vary slowly, or the smoothing and its undoing would not match.
+    // The pace must vary slowly, or unpacking would not undo the smoothing that packing applies.
     let smoothed = |knot: usize| {
         let near = changes.iter().enumerate().take(knot + 9).skip(knot.saturating_sub(8));
         let weighted = near

@@ -1,19 +1,22 @@
-//! [`Cylinder::sample_smoothed`](untangle_core::Cylinder::sample_smoothed) for many frames at once.
+//! A fast version of [`Cylinder::sample_smoothed`](untangle_core::Cylinder::sample_smoothed), which
+//! renders a block of frames at once.
 //!
-//! Along a path, each node moves through the signal at about one frame a frame. So the sum is taken
-//! node by node, and each node is one run of the vector filter.
+//! Each output frame is a weighted sum of nodes: points of the input that are a period apart. From
+//! one output frame to the next, each node moves by about one input frame. So the sum is taken node
+//! by node, with one call of the SIMD interpolator for each node.
 
 use std::sync::LazyLock;
 use untangle_core::{Kernel, Knots, PhaseMap};
 use untangle_engine::step_kernel;
 
-/// The leap kernel both ways. It is part of the format.
+/// The kernel that blends periods, in both packing and unpacking. It is part of the file format.
 pub(super) const LEAP: Kernel = Kernel::Sinc(4);
 
-/// The most frames of a run. Over many more, an `f32` no longer places a node finely.
+/// The most frames in a block. In a much longer one, `f32` read positions would lose precision.
 pub(super) const RUN: usize = 64;
 
-/// The points in a leap at which the kernel is tabulated: lines between them are 115 dB from it.
+/// The kernel table's entries per period. Linear interpolation between them has an error of
+/// −115 dB.
 const FINENESS: f64 = 512.0;
 
 static WEIGHTS: LazyLock<Vec<f32>> = LazyLock::new(|| {
@@ -25,9 +28,9 @@ static WEIGHTS: LazyLock<Vec<f32>> = LazyLock::new(|| {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Point {
     pub shape: f64,
-    /// Not wrapped, so that a node keeps its number from one frame to the next.
+    /// The phase is not wrapped, so that a node keeps its index from one frame to the next.
     pub phase: f64,
-    /// The turns to smooth over: at least 1.
+    /// The number of periods to smooth over, which is at least 1.
     pub width: f64,
 }
 
@@ -43,7 +46,8 @@ pub(super) fn sample(
         let middle = point.shape - point.phase;
         (first.min(middle - reach(point)), last.max(middle + reach(point)))
     });
-    // A path that passes many nodes would read most of them for nothing.
+    // Split a block that passes many nodes, because most would be read only to get a weight of
+    // zero.
     if last - first > 3.0 * reach(&points[0]) && points.len() > 1 {
         let halves = points.split_at(points.len() / 2);
         return [halves.0, halves.1].iter().for_each(|half| sample(map, signals, half, outputs));
@@ -94,7 +98,7 @@ fn weight(table: &[f32], distance: f64) -> f32 {
     }
 }
 
-/// A node beyond the signal's ends repeats its first or its last turn.
+/// Moves a node that lies beyond the signal's ends by whole periods, into its first or last period.
 #[inline(always)]
 fn inside(mut turns: f64, [first, last]: [f64; 2]) -> f64 {
     if turns > last {
@@ -103,7 +107,8 @@ fn inside(mut turns: f64, [first, last]: [f64; 2]) -> f64 {
     if turns < first { turns + (first - turns).ceil() } else { turns }
 }
 
-/// The straight piece of a map that was last used, which saves a search for nearly every node.
+/// Caches the last linear segment of a phase map that was used, which saves a search for nearly
+/// every node.
 #[derive(Default)]
 struct Line {
     turns: std::ops::Range<f64>,

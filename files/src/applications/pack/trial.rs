@@ -1,22 +1,26 @@
-//! Packing and unpacking a sound, to learn how well a layout suits it.
+//! Packs and unpacks a sound with a given layout and measures the error, so that the best layout
+//! can be chosen.
 
 use super::layout::Layout;
 use super::paths::{shrink, stretch};
 use super::smoothing::{LEAP, RUN};
 use crate::error::Result;
 
-/// A sound of over this many frames, about ten seconds, is tried in excerpts if it has two or more.
+/// A sound of more than this many frames, about ten seconds, is tested on excerpts to save time,
+/// provided that at least two excerpts fit.
 const WHOLE_FRAMES: u64 = 1 << 19;
 
-/// An excerpt is this many of the packed sound's turns, and one in this many is tried.
+/// The length of an excerpt, in periods of the packed sound.
 const EXCERPT_TURNS: f64 = 24.0;
+
+/// The distance from the start of one excerpt to the next, in excerpt lengths.
 const STRIDE: f64 = 8.0;
 
 pub(super) struct Trial {
     pub layout: Layout,
-    /// The ratio of the sound to the error, in decibels.
+    /// The signal-to-error ratio, in decibels.
     pub quality: f64,
-    /// The packed sound, if all of it was tried.
+    /// The packed sound, if the trial covered all of it and not only excerpts.
     pub whole: Option<Vec<Vec<f32>>>,
 }
 
@@ -28,7 +32,8 @@ impl Trial {
         let within = |margin: f64| {
             move |turns: f64| is_whole || (turns + margin) % cycle < EXCERPT_TURNS + 2.0 * margin
         };
-        // Restoring a frame reads the turns around it, and frames are made in whole runs.
+        // Pack a margin around each excerpt: unpacking a frame reads the periods around it, and
+        // frames are rendered in whole blocks.
         let run = RUN as f64 / layout.period.0;
         let packed = shrink(&layout, signals, within(LEAP.reach() as f64 + 2.0 * run), |_| Ok(()))?;
         let restored = stretch(&layout, &packed, within(0.0), |_| Ok(()))?;
