@@ -1,31 +1,32 @@
-//! Refusals, in words for the user.
+//! The crate's error type. Each error is one line of text that can be shown to the user as it is.
 
 use std::fmt::{self, Display};
 use std::path::Path;
 
 const BROKEN_PIPE: &str = "the pipe has been closed";
 
-/// One line that names a cause.
+/// A one-line message that says what went wrong.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error(String);
 
-/// The result of anything that can be refused.
+/// The result of any operation in this crate that can fail.
 pub type Result<T> = std::result::Result<T, Error>;
 
 impl Error {
-    /// Control characters, as a file's name or contents may bring, are escaped to keep it a line.
+    /// Creates an error. Control characters, which may come from a file's name or contents, are
+    /// escaped so that the message stays on one line.
     pub fn new(cause: impl Display) -> Self {
         let escape =
             |c: char| if c.is_control() { c.escape_default().collect() } else { c.to_string() };
         Self(cause.to_string().chars().map(escape).collect())
     }
 
-    /// Whether it is only that the reader of a pipe has had enough.
+    /// Whether the error only means that the reader of a pipe has closed it.
     pub fn is_broken_pipe(&self) -> bool {
         self.0.ends_with(BROKEN_PIPE)
     }
 
-    /// The same cause, with the file that it concerns.
+    /// Puts the path of the file that the error concerns before the message.
     pub fn in_file(self, path: &Path) -> Self {
         Self::new(format_args!("{}: {self}", path.display()))
     }
@@ -60,7 +61,7 @@ macro_rules! refuse {
 }
 pub(crate) use refuse;
 
-/// Runs `work`, and names `path` in any refusal.
+/// Runs `work`, and adds `path` to any error that it returns.
 pub(crate) fn about<T>(path: &Path, work: impl FnOnce() -> Result<T>) -> Result<T> {
     work().map_err(|error| error.in_file(path))
 }

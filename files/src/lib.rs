@@ -1,5 +1,7 @@
-//! Untangle's work on whole sounds. Everything here may allocate, and none of it is for the audio
-//! thread.
+//! Untangle's offline work: reading and writing files, analysing whole sounds, and making shifted
+//! files, loops and wavetables from them.
+//!
+//! Everything here may allocate, so none of it is for the audio thread.
 
 #![forbid(unsafe_code)]
 

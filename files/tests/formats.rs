@@ -1,4 +1,5 @@
-//! One sound, saved in each of the ways that programs and recorders save it.
+//! Checks that one sound decodes the same from each of the file layouts that programs and recorders
+//! write.
 
 use untangle_files::{Audio, Decoder, Result};
 use untangle_testkit::{damaged, mutations};
@@ -38,7 +39,8 @@ impl Style {
         SAMPLES.iter().flat_map(|&x| self.number(word(x), self.bytes)).collect()
     }
 
-    /// A stereo file, with `before` ahead of its format, and `size` as its data's stated size.
+    /// Builds a stereo file. `before` goes ahead of the format chunk, and `size` is the stated size
+    /// of the data.
     fn file(self, before: &[u8], size: usize, rest: &[u8]) -> Vec<u8> {
         let (tag, bytes) = (if self.float { 3 } else { 1 }, self.bytes as u64);
         let mut fields = vec![
@@ -150,13 +152,14 @@ fn companded_and_adpcm_samples_decode_to_their_known_values() {
     };
     assert_eq!(first_samples(7, 1, 8, &[0x80, 0xFF]), [32_124, 0]);
     assert_eq!(first_samples(6, 1, 8, &[0xAA, 0xD5]), [32_256, 8]);
-    // From 1000 at the smallest step of 7, the code 4 adds one step.
+    // In IMA ADPCM, starting from 1000 with the smallest step size of 7, the code 4 adds one step.
     assert_eq!(first_samples(0x11, 8, 4, &[0xE8, 0x03, 0, 0, 0x04, 0, 0, 0]), [1000, 1007]);
 }
 
 const BIG: Style = Style { magic: b"RIFX", ..PLAIN };
 
-/// With `before` ahead of the sound, and `size` as the stated size of that.
+/// Builds an AIFF file. `before` goes ahead of the audio chunk, and `size` is that chunk's stated
+/// size.
 fn aiff(before: &[u8], size: usize) -> Vec<u8> {
     let common = [0, 2, 0, 0, 0, 3, 0, 16, 0x40, 0x0E, 0xAC, 0x44, 0, 0, 0, 0, 0, 0];
     let sound = BIG.chunk(b"SSND", size, &[&[0; 8], &BIG.data()[..]].concat());
@@ -204,7 +207,7 @@ fn damaged_headers_of_every_family_do_no_harm() {
     for (file, seed) in
         [aiff(&marks, 20), caf(16), wave64(36)].iter().cycle().zip(0..mutations(1500))
     {
-        // A panic would be caught, and refused in these words.
+        // This is the message that a caught panic produces.
         let outcome = read(&damaged(&mut fastrand::Rng::with_seed(seed), file));
         assert!(
             !outcome.is_err_and(|it| it.to_string().ends_with("file is damaged")),

@@ -1,4 +1,5 @@
-//! Seeded properties of every parser: what we write comes back, and nothing else does harm.
+//! Property tests of every parser, with fixed seeds: what we write reads back unchanged, and
+//! damaged input causes no panic or huge allocation.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use fastrand::Rng;
@@ -8,10 +9,11 @@ use untangle_files::*;
 use untangle_testkit::signal::{noise, tone};
 use untangle_testkit::{damaged, mutations};
 
-/// No small file may make a parser ask for more than this.
+/// The most memory that parsing a small file may allocate, in bytes.
 const MOST_BYTES: u64 = 64 << 20;
 
-/// Gives `parse` damaged copies. Some must pass and some fail, each refusal in one line.
+/// Runs `parse` on damaged copies of `whole`. Some must pass and some must fail, and each error
+/// must be one line.
 fn survives(whole: &[u8], usual_count: u64, parse: impl Fn(&[u8]) -> Result<()>) {
     assert_eq!(parse(whole), Ok(()));
     let count = mutations(usual_count);
@@ -29,7 +31,7 @@ fn survives(whole: &[u8], usual_count: u64, parse: impl Fn(&[u8]) -> Result<()>)
 }
 
 fn as_file<T>(bytes: &[u8], open: impl FnOnce(&Path) -> T) -> T {
-    // Closed, since Windows does not replace a file that is open.
+    // Close the file, because Windows cannot replace one that is open.
     let path = tempfile::NamedTempFile::new().unwrap().into_temp_path();
     std::fs::write(&path, bytes).unwrap();
     open(&path)
@@ -145,7 +147,8 @@ fn damaged_packed_files_do_no_harm() {
 #[test]
 fn damaged_stored_tones_do_no_harm() {
     let text = encode_tone("note", 48e3, [&noise(0.002, 1)[..]].into_iter());
-    // The checksum would catch all damage to the text, so damage what is inside it.
+    // The zlib checksum would catch any damage to the text, so damage the data before it is
+    // compressed.
     let inside =
         miniz_oxide::inflate::decompress_to_vec_zlib(&BASE64_STANDARD.decode(&text[2..]).unwrap())
             .unwrap();
@@ -197,7 +200,7 @@ fn damaged_songs_do_no_harm() {
     });
 }
 
-/// Found by fuzzing.
+/// These headers were found by fuzzing.
 #[test]
 fn an_impossible_time_code_is_refused_in_any_header() {
     let [good, bad] = [b"MThd\0\0\0\x06\0\x01\0\0\0\x60", b"MThd\0\0\0\x06\0\x01\0\0\x80\x5b"];
@@ -223,7 +226,7 @@ fn shifting_ten_times_the_length_takes_no_more_memory() {
             allocation_counter::measure(|| assert!(run(input).is_ok())).bytes_max
         })
     };
-    // The first run also builds the tables that all share.
+    // Discard the first run, which also builds the shared filter tables.
     let [_, short, long] = [1, 1, 10].map(peak_bytes);
     assert!(long <= short + 4096, "{long} bytes against {short}");
 }

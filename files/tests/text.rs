@@ -1,4 +1,5 @@
-//! Curves and presets, however they were typed and saved.
+//! Checks that curves and presets parse the same however they were typed and saved, and that errors
+//! name their line.
 
 use untangle_engine::Setting;
 use untangle_files::{Curve, Preset};
@@ -95,7 +96,7 @@ fn a_bad_preset_is_refused_with_its_line() {
     }
 }
 
-/// They are the first release's own presets, and are never written again.
+/// The fixtures are the first release's presets, and must never be regenerated.
 #[test]
 fn the_first_presets_still_open_whole() {
     let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/presets-1");

@@ -1,4 +1,5 @@
-//! Scala files as people have them, and as projects store them.
+//! Tests parsing Scala files in the variants that people have, and the form in which projects store
+//! them.
 
 use untangle_core::Hertz;
 use untangle_files::{Patch, Scala};
@@ -55,7 +56,7 @@ fn a_bad_file_is_refused_with_its_line() {
     }
 }
 
-/// It was written by the first version of its format, and is never written again.
+/// The fixture was written by version 1 of the format, and must never be regenerated.
 #[test]
 fn the_first_stored_tuning_still_opens() {
     let patch = Patch::parse(include_bytes!("fixtures/tuning-1.untangle")).unwrap();

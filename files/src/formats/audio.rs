@@ -1,4 +1,4 @@
-//! Sound in memory.
+//! A whole sound held in memory, with a size limit, and the means to read and save it.
 
 use crate::error::{Result, about, refuse};
 use crate::formats::bytes::Chunk;
@@ -16,15 +16,15 @@ pub(crate) const MOST_SAMPLES: usize = 1 << 25;
 /// Channels of equal length.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Audio {
-    /// Frames a second.
+    /// The sample rate, in hertz.
     pub rate: f64,
     /// The samples of each channel.
     pub channels: Vec<Vec<f32>>,
 }
 
 impl Audio {
-    /// Reads all that is left of a file. `progress` is told the share that is done, and may stop
-    /// the work.
+    /// Reads the rest of a file. `progress` is called with the fraction that is done, and can
+    /// cancel the work by returning an error.
     pub fn read(
         decoder: &mut Decoder,
         mut progress: impl FnMut(f32) -> Result<()>,
@@ -46,12 +46,13 @@ impl Audio {
         Self { rate: tone.rate(), channels: tone.samples().map(<[f32]>::to_vec).collect() }
     }
 
-    /// Its length.
+    /// The length, in frames.
     pub fn frames(&self) -> usize {
         self.channels.first().map_or(0, Vec::len)
     }
 
-    /// Mixes more than two channels down: the odd ones to the left, the even ones to the right.
+    /// Mixes more than two channels down to stereo: channels 1, 3, 5 and so on go to the left, and
+    /// the others to the right.
     pub fn at_most_stereo(mut self) -> Self {
         let count = self.channels.len();
         let extra = self.channels.split_off(self.channels.len().min(2));
@@ -77,7 +78,7 @@ impl Audio {
         Self { rate, channels: self.channels.iter().map(channel).collect() }
     }
 
-    /// Writes a WAV file, or FLAC if its name says so, whole or not at all.
+    /// Writes a WAV file, or FLAC if the extension says so. If it fails, no partial file is left.
     pub fn save(&self, path: &Path, depth: Depth) -> Result<Written> {
         self.save_with(path, depth, &[])
     }

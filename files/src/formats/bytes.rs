@@ -1,4 +1,5 @@
-//! Reading bytes that are not to be trusted.
+//! Bounds-checked reading of binary data and RIFF chunks, so that a damaged file cannot cause a
+//! panic.
 
 use crate::error::{Result, about, refuse};
 use std::fs::File;
@@ -34,7 +35,7 @@ impl<'a> Bytes<'a> {
         self.take(count).and(Some(self))
     }
 
-    /// Four letters.
+    /// Reads a four-character code.
     pub fn id(&mut self) -> Option<[u8; 4]> {
         self.take(4)?.try_into().ok()
     }
@@ -42,12 +43,12 @@ impl<'a> Bytes<'a> {
     numbers!(u8, u16, u32, i32, u64, f64);
 }
 
-/// The little-endian number at a byte of a chunk.
+/// Reads the little-endian `u32` at byte offset `at`.
 pub(crate) fn word(bytes: &[u8], at: usize) -> Option<u32> {
     Bytes::new(bytes.get(at..)?, false).u32()
 }
 
-/// Replaces it, if it is there.
+/// Writes a little-endian `u32` at byte offset `at`, unless that is out of bounds.
 pub(crate) fn set_word(bytes: &mut [u8], at: usize, word: u32) {
     if let Some(bytes) = bytes.get_mut(at..at + 4) {
         bytes.copy_from_slice(&word.to_le_bytes());
@@ -62,12 +63,12 @@ pub(crate) struct Chunk {
 }
 
 impl Chunk {
-    /// The body of the first of a kind.
+    /// Returns the body of the first chunk with this `id`.
     pub fn find<'a>(chunks: &'a [Self], id: &[u8; 4]) -> Option<&'a [u8]> {
         chunks.iter().find(|chunk| chunk.id == *id).map(|chunk| chunk.body.as_slice())
     }
 
-    /// Those that follow each other in `bytes`.
+    /// Parses the consecutive chunks in `bytes`.
     pub fn all_in(bytes: &[u8]) -> impl Iterator<Item = Self> {
         let mut bytes = Bytes::new(bytes, false);
         std::iter::from_fn(move || {
@@ -84,12 +85,13 @@ impl Chunk {
     }
 }
 
-/// Reads a whole file of `what`, unless it is over `megabytes`.
+/// Reads a whole file, unless it is larger than `megabytes`. `what` names the kind of file in the
+/// error.
 pub(crate) fn read_small(path: &Path, what: &str, megabytes: u64) -> Result<Vec<u8>> {
     about(path, || {
         let (mut bytes, limit) = (Vec::new(), megabytes << 20);
         let file = File::open(path)?;
-        // A pipe does not tell its size.
+        // Limit the read too, because a pipe does not report its size.
         if file.metadata()?.len() > limit
             || file.take(limit + 1).read_to_end(&mut bytes)? as u64 > limit
         {

@@ -1,11 +1,12 @@
-//! Values over time, from a text file as a person or a spreadsheet writes it.
+//! Automation curves, read from CSV or similar text. The parser detects the delimiter and accepts
+//! decimal commas, headings and comments, because people and spreadsheets write all of those.
 
 use crate::error::{Error, Result, about, refuse};
 use crate::formats::bytes::read_small;
 use crate::formats::text::decode;
 use std::path::Path;
 
-/// Points joined by straight lines, and level before the first and after the last.
+/// A piecewise-linear function of time. It is constant before its first point and after its last.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Curve {
     /// Seconds and value, in order of time. There is at least one.
@@ -24,7 +25,7 @@ impl Curve {
         about(path, || Self::parse(&bytes))
     }
 
-    /// The same, from its contents.
+    /// Parses the contents of a curve file.
     pub fn parse(bytes: &[u8]) -> Result<Self> {
         let text = decode(bytes);
         let delimiter = delimiter(&text);
@@ -35,7 +36,8 @@ impl Curve {
             let at_line = |error| Error::new(format_args!("line {line}: {error}"));
             match &cells[..] {
                 [] => {}
-                // Titles and column names come before the numbers, and have no value beside them.
+                // Skip titles and column names. They come before the first point, and have no
+                // number beside them.
                 [first, rest @ ..]
                     if points.is_empty()
                         && !looks_numeric(first)
@@ -74,7 +76,8 @@ impl Curve {
             .fold((f64::MAX, f64::MIN), |(low, high), point| (low.min(point.1), high.max(point.1)))
     }
 
-    /// The first time at which it comes as near to `value` as it ever does.
+    /// Returns the first time at which the curve reaches `value`, or its closest value if it never
+    /// does.
     pub(crate) fn first_near(&self, value: f64) -> f64 {
         let (lowest, highest) = self.limits();
         let value = value.clamp(lowest, highest);
@@ -87,7 +90,8 @@ impl Curve {
         }
     }
 
-    /// The furthest that it falls below an earlier value, plus the most that it rises in `seconds`.
+    /// Returns the curve's largest drop below an earlier value, plus its largest rise within
+    /// `seconds`.
     pub(crate) fn stride(&self, seconds: f64) -> f64 {
         let (mut highest, mut fall, mut rise) = (f64::MIN, 0.0f64, 0.0f64);
         for &(time, value) in &self.points {
@@ -99,7 +103,7 @@ impl Curve {
     }
 }
 
-/// The delimiter that splits the most of the first lines into two numbers.
+/// Picks the delimiter that splits the most of the first 200 lines into two numbers.
 fn delimiter(text: &str) -> u8 {
     let score = |&delimiter: &u8| {
         let mut splitter = Splitter::new(delimiter);
@@ -109,7 +113,7 @@ fn delimiter(text: &str) -> u8 {
         })
         .count()
     };
-    // On a tie the last wins: a comma may be a decimal one, and the others never are.
+    // On a tie the last one wins. The comma is first, because only it could also be a decimal mark.
     [b',', b' ', b'|', b'\t', b';'].into_iter().max_by_key(score).unwrap_or(b',')
 }
 
@@ -144,7 +148,8 @@ impl Splitter {
     }
 }
 
-/// A `#` begins a comment, unless a spreadsheet has written it in place of a number.
+/// Removes a comment. It begins at a `#`, unless that is a spreadsheet's error value such as
+/// `#REF!`.
 fn without_comment(line: &str) -> &str {
     let mut starts =
         line.match_indices('#').map(|(at, _)| at).filter(|&at| !line[..at].ends_with('#'));

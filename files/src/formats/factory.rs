@@ -1,12 +1,12 @@
-//! The presets that come with Untangle.
+//! The factory presets. Their files in `assets/presets` are compiled into the program.
 
 use crate::formats::preset::Preset;
 
-/// One of them.
+/// A preset that comes with Untangle.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct FactoryPreset {
-    /// What it is for.
+    /// The heading that it is listed under.
     pub group: &'static str,
     /// Its name.
     pub name: &'static str,

@@ -1,4 +1,5 @@
-//! Reading and writing: sound, curves, MIDI files, presets and stored tones.
+//! The file formats that Untangle reads and writes: audio, curves, MIDI files, tunings, presets and
+//! stored tones.
 
 pub mod audio;
 pub mod bytes;

@@ -1,4 +1,5 @@
-//! Files are written whole or not at all, and never over an input or a read-only file.
+//! Safe file output. A file is written under a temporary name and renamed when it is complete, so a
+//! failure leaves nothing behind. Inputs and read-only files are never overwritten.
 
 use crate::error::{Result, about, refuse};
 use same_file::Handle;
@@ -11,15 +12,15 @@ use tempfile::NamedTempFile;
 /// The largest file that is written: 12 hours of stereo at 384 kHz would still fit.
 pub(crate) const MOST_BYTES: u64 = 1 << 37;
 
-/// The temporary names that are in use.
+/// The paths of the temporary files that are being written.
 static DRAFTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 fn drafts() -> MutexGuard<'static, Vec<PathBuf>> {
     DRAFTS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Removes every half-written file, and calls `exit` with their number. No other is begun or
-/// finished until that returns, so a program that is interrupted can end in it.
+/// Deletes every unfinished file, and calls `exit` with their number. No file can be started or
+/// finished until `exit` returns, so an interrupted program can safely exit from within it.
 pub fn abandon_drafts(exit: impl FnOnce(usize)) {
     let drafts = drafts();
     exit(drafts.iter().filter(|path| std::fs::remove_file(path).is_ok()).count());
@@ -30,7 +31,8 @@ pub fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
-/// A file under a temporary name, which is removed unless it is committed; or standard output.
+/// An output that is being written: either standard output, or a temporary file that is deleted
+/// unless it is committed.
 pub(crate) struct Draft {
     file: Option<NamedTempFile>,
     target: PathBuf,
@@ -41,7 +43,7 @@ impl Draft {
         if is_standard_stream(path) {
             return Ok(Self { file: None, target: path.to_owned() });
         }
-        // Follow a link, rather than replace it.
+        // Write to the target of a symbolic link, instead of replacing the link.
         let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
         check_replaceable(&target)?;
         let folder =
@@ -124,7 +126,8 @@ pub fn check_distinct<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a Pa
     if is_standard_stream(output) || !output.exists() {
         return Ok(());
     }
-    // Comparing opens both files, which would wait for ever on a pipe.
+    // Compare only regular files, because comparing opens both, and opening a pipe could block for
+    // ever.
     let same = |input: &Path| {
         let handle = match input {
             _ if is_standard_stream(input) => Handle::stdin().ok(),

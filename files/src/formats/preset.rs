@@ -1,4 +1,5 @@
-//! Presets: settings, and perhaps a tone, as text that a person can edit.
+//! Reads and writes preset files: editable text that holds settings, and optionally a tone and a
+//! tuning.
 
 use crate::error::{Error, Result, about, refuse};
 use crate::formats::bytes::read_small;
@@ -11,17 +12,17 @@ use untangle_engine::{Scale, Setting};
 const HEADER: &str = "untangle preset";
 const VERSION: u32 = 1;
 
-/// A sound to come back to. Settings that it does not name have their defaults.
+/// A saved set of settings. Any that it does not list take their defaults.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Preset {
-    /// Plain values.
+    /// Each setting with its value in its own unit, not normalised.
     pub settings: Vec<(Setting, f32)>,
     /// The tone, as [`encode_tone`](crate::encode_tone) writes it.
     pub tone: Option<String>,
 }
 
 impl Preset {
-    /// The ending of a preset file's name.
+    /// The extension of a preset file.
     pub const EXTENSION: &str = "untangle";
 
     /// Reads a preset file. [`Patch::read`] also gives any tuning in it.
@@ -29,12 +30,13 @@ impl Preset {
         Ok(Patch::read(path)?.preset)
     }
 
-    /// The same, from its contents.
+    /// Parses the contents of a preset file.
     pub fn parse(bytes: &[u8]) -> Result<Self> {
         Ok(Patch::parse(bytes)?.preset)
     }
 
-    /// The contents of its file. Values are written in full, so that they come back exactly.
+    /// Returns the text of its file. Values are written at full precision, so that they read back
+    /// exactly.
     pub fn to_text(&self) -> String {
         let mut text = format!("Untangle preset {VERSION}\n");
         for &(setting, plain) in &self.settings {
@@ -55,7 +57,7 @@ impl Preset {
 pub struct Patch {
     /// The settings and the tone.
     pub preset: Preset,
-    /// What Scale's "Scala File" stands for.
+    /// The tuning to use when Scale is "Scala File".
     pub tuning: Option<Scala>,
 }
 
@@ -66,7 +68,7 @@ impl Patch {
         about(path, || Self::parse(&bytes))
     }
 
-    /// The same, from its contents.
+    /// Parses the contents of a preset file.
     pub fn parse(bytes: &[u8]) -> Result<Self> {
         let text = decode(bytes);
         let lines = (1..).zip(text.lines().map(without_comment));

@@ -1,22 +1,25 @@
-//! Notes as a standard MIDI file.
+//! Writes transcribed notes as a standard MIDI file, optionally with pitch bends.
 
 use crate::analysis::HeardNote;
 use midly::{Format, Header, MetaMessage, MidiMessage, PitchBend, Smf, Timing};
 use midly::{TrackEvent, TrackEventKind};
 
-/// At 120 beats a minute, which a file has unless it says otherwise.
+/// The file's time resolution, in ticks per quarter note.
 const TICKS_PER_BEAT: u16 = 960;
+
+/// The tempo: 120 beats a minute, which is also MIDI's default.
 const BEAT_MICROSECONDS: u32 = 500_000;
 
-/// The wheel's reach in semitones. It is the one that a player has if it ignores the file's.
+/// The pitch-bend range, in semitones. It is MIDI's default, so a player that ignores the file's
+/// setting is still in tune.
 const BEND_RANGE: u8 = 2;
 
-/// The controllers and values that set the wheel's reach, and then close that parameter.
+/// The controller messages that set the pitch-bend range (RPN 0), and then deselect the parameter.
 const SET_BEND_RANGE: [(u8, u8); 6] =
     [(101, 0), (100, 0), (6, BEND_RANGE), (38, 0), (101, 127), (100, 127)];
 
-/// The contents of a MIDI file with `notes` on its first channel. With `bends`, the wheel follows
-/// each note's pitch.
+/// Returns the contents of a MIDI file with `notes` on its first channel. With `bends`, pitch bend
+/// follows each note's pitch.
 pub fn midi_file(notes: &[HeardNote], bends: bool) -> Vec<u8> {
     let mut messages = Vec::new();
     for (controller, value) in SET_BEND_RANGE.into_iter().filter(|_| bends) {
@@ -33,7 +36,7 @@ pub fn midi_file(notes: &[HeardNote], bends: bool) -> Vec<u8> {
         let mut wheel: Vec<_> = note.keys.iter().enumerate().filter(|_| bends).map(bend).collect();
         wheel.dedup_by_key(|(_, message)| *message);
         let (key, vel) = ((whole as u8).into(), ((127.0 * note.velocity) as u8).max(1).into());
-        // The wheel is in place before the key goes down.
+        // Send the first pitch bend before the note-on, so that the note starts in tune.
         wheel.insert(wheel.len().min(1), (start, MidiMessage::NoteOn { key, vel }));
         messages
             .extend(wheel.into_iter().chain([(end, MidiMessage::NoteOff { key, vel: 64.into() })]));

@@ -1,4 +1,5 @@
-//! A tone as text, for a host's project or a preset. `docs/formats.md` gives the format.
+//! Encodes a tone losslessly as text, to store in a host's project or a preset. It uses linear
+//! prediction, zlib and Base64; `docs/formats.md` gives the format.
 
 use crate::error::{Result, refuse};
 use crate::formats::audio::{Audio, MOST_SAMPLES};
@@ -9,13 +10,14 @@ use miniz_oxide::{deflate::compress_to_vec_zlib, inflate::decompress_to_vec_zlib
 
 const VERSION: u32 = 1;
 
+/// A tone's name is cut to this many bytes.
 const LONGEST_NAME: usize = 1024;
 
-/// Samples from 16-bit and 24-bit files are whole numbers at one of these scales, and pack better
-/// as such. Others keep the bits of their floats.
+/// Samples from 16-bit and 24-bit files are integers when multiplied by 2 to one of these powers,
+/// and compress better as integers. Other samples are stored as the bits of their floats.
 const INTEGER_BITS: [u16; 2] = [15, 23];
 
-/// Encodes a named sound, to the bit.
+/// Encodes a sound and its name without loss.
 pub fn encode_tone<'a>(
     name: &str,
     rate: f64,
@@ -33,7 +35,8 @@ pub fn encode_tone<'a>(
     bytes.extend(name.as_bytes());
     let mut predictor = Predictor::default();
     let errors: Vec<u32> = samples.map(|x| predictor.error_of(to_word(x, bits))).collect();
-    // The high bytes of small errors are nearly all zero, and compress best side by side.
+    // Group the bytes by significance: the high bytes of small errors are nearly all zero, and
+    // compress best together.
     (0..4).for_each(|plane| bytes.extend(errors.iter().map(|error| error.to_le_bytes()[plane])));
     format!("{VERSION}:{}", BASE64_STANDARD.encode(compress_to_vec_zlib(&bytes, 2)))
 }
@@ -79,7 +82,7 @@ fn parse(bytes: &[u8]) -> Option<(String, Audio)> {
     Some((name, Audio { rate, channels }))
 }
 
-/// A sample as an integer that rises with it.
+/// Converts a sample to an integer, such that a larger sample gives a larger integer.
 fn to_word(sample: f32, bits: u16) -> i32 {
     if bits == 0 { in_order(sample.to_bits() as i32) } else { (sample * (1 << bits) as f32) as i32 }
 }
@@ -93,7 +96,7 @@ fn in_order(bits: i32) -> i32 {
     if bits < 0 { bits ^ i32::MAX } else { bits }
 }
 
-/// Expects each word to continue the line through the last two.
+/// A second-order predictor, which extrapolates each word linearly from the last two.
 #[derive(Default)]
 struct Predictor([i32; 2]);
 
@@ -102,7 +105,7 @@ impl Predictor {
         self.0[0].wrapping_mul(2).wrapping_sub(self.0[1])
     }
 
-    /// The error, with its sign in the lowest bit.
+    /// Returns the prediction error in zigzag encoding, with its sign in the lowest bit.
     fn error_of(&mut self, word: i32) -> u32 {
         let error = word.wrapping_sub(self.expected());
         self.0 = [word, self.0[0]];

@@ -1,9 +1,9 @@
-//! Text, however an editor or a spreadsheet has saved it.
+//! Decodes a text file in whichever encoding and line endings an editor or a spreadsheet used.
 
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-/// Gives lines that end in `\n`. All that we parse is ASCII, so a wrong guess at a legacy code
-/// page can spoil only titles and comments.
+/// Guesses the encoding, and returns the text with `\n` line endings. All that we parse is ASCII,
+/// so a wrong guess at a legacy code page can spoil only titles and comments.
 pub(crate) fn decode(bytes: &[u8]) -> String {
     let zeros =
         |parity: usize| bytes.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();

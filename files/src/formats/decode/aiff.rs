@@ -1,4 +1,4 @@
-//! The header of an AIFF or AIFF-C file.
+//! Parses the sample format and the metadata of an AIFF or AIFF-C file.
 
 use super::blocks::{Encoding, Layout};
 use super::chunks::Chunks;
@@ -8,13 +8,14 @@ use crate::formats::bytes::Bytes;
 use crate::formats::metadata::{Marker, Metadata, SamplerInfo};
 use crate::formats::text::decode;
 
+/// The ids of the text chunks, each with the name of its tag.
 const TEXTS: [(&[u8; 4], &str); 3] =
     [(b"NAME", "TITLE"), (b"AUTH", "ARTIST"), (b"(c) ", "COPYRIGHT")];
 
 pub(super) fn layout(file: &Chunks) -> Result<Layout> {
     let common = |mut bytes: Bytes| {
         let (channels, bits) = (u64::from(bytes.u16()?), bytes.skip(4)?.u16()?);
-        // The rate is an 80-bit float, whose mantissa has its leading 1 written out.
+        // The rate is an 80-bit float, whose mantissa has an explicit leading 1.
         let (exponent, mantissa) = (i32::from(bytes.u16()?), bytes.u64()?);
         let rate = mantissa as f64 * 2f64.powi(exponent - 16_383 - 63);
         Some((channels, u64::from(bits.div_ceil(8)), rate, bytes.id().unwrap_or(*b"NONE")))
@@ -55,7 +56,7 @@ pub(super) fn metadata(file: &Chunks) -> Metadata {
     metadata
 }
 
-/// Each with its id.
+/// Parses a `MARK` chunk, and returns each marker with its id.
 fn markers(mut bytes: Bytes) -> Option<Vec<(u16, Marker)>> {
     let count = bytes.u16()?;
     let next = |_| {
@@ -69,7 +70,8 @@ fn markers(mut bytes: Bytes) -> Option<Vec<(u16, Marker)>> {
 }
 
 fn instrument(mut bytes: Bytes, markers: &[(u16, Marker)]) -> Option<SamplerInfo> {
-    // The cents are those by which a player is to correct the note.
+    // The detune field is the correction that a player should apply, in cents, so subtract it to
+    // get the recorded pitch.
     let key = f64::from(bytes.u8()?) - f64::from(bytes.u8()? as i8) / 100.0;
     let is_looped = bytes.skip(6)?.u16()? != 0;
     let frame = |id| markers.iter().find(|marker| marker.0 == id).map(|marker| marker.1.frame);

@@ -1,4 +1,5 @@
-//! Sound that lies in blocks of one size: PCM, companded or ADPCM.
+//! Decodes audio that is stored in blocks of a fixed size: PCM, A-law, µ-law and ADPCM in WAV, AIFF
+//! and CAF files.
 
 use super::check_format;
 use super::chunks::Chunks;
@@ -12,14 +13,15 @@ use symphonia::core::codecs::audio::{AudioCodecId, AudioCodecParameters, well_kn
 use symphonia::core::packet::Packet;
 use symphonia::core::units::{Duration, Timestamp};
 
+/// About how many bytes are read and decoded at a time. It is rounded up to whole blocks.
 const PACKET_BYTES: u64 = 1 << 15;
 
-/// A codec, and the bytes and the frames in each of its blocks.
+/// A codec, the bytes in each of its blocks, and the frames in each block.
 #[derive(Clone, Copy)]
 pub(super) struct Encoding(pub AudioCodecId, pub u64, pub u64);
 
 impl Encoding {
-    /// Samples of `width` bytes: signed integers, or floats.
+    /// Linear PCM with `width` bytes per sample, as signed integers or floats.
     pub fn linear(is_float: bool, width: u64, big_endian: bool, channels: u64) -> Option<Self> {
         let orders = match (is_float, width) {
             (false, 1) => [CODEC_ID_PCM_S8; 2],
@@ -33,7 +35,7 @@ impl Encoding {
         Some(Self(orders[usize::from(big_endian)], width * channels, 1))
     }
 
-    /// By the four letters that AIFF and CAF share.
+    /// Looks up an encoding by the four-character code that both AIFF and CAF use.
     pub fn of_apple(code: &[u8; 4], channels: u64) -> Option<Self> {
         Some(match &code.to_ascii_lowercase()[..] {
             b"alaw" => Self(CODEC_ID_PCM_ALAW, channels, 1),
@@ -45,12 +47,12 @@ impl Encoding {
     }
 }
 
-/// What a file's header says of its blocks.
+/// The sample format that a file's header gives.
 pub(super) struct Layout {
     pub encoding: Encoding,
     pub rate: f64,
     pub channels: u64,
-    /// The bytes of the sound's chunk that come before them.
+    /// The offset of the first block within the audio chunk, in bytes.
     pub offset: u64,
 }
 

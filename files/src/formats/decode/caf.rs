@@ -1,4 +1,4 @@
-//! The header of a Core Audio file.
+//! Parses the sample format and the metadata of a Core Audio (CAF) file.
 
 use super::blocks::{Encoding, Layout};
 use super::chunks::Chunks;
@@ -10,14 +10,17 @@ use crate::formats::metadata::{Marker, Metadata};
 const IS_FLOAT: u32 = 1;
 const IS_LITTLE_ENDIAN: u32 = 2;
 
-/// The sound's chunk begins with a count of edits.
+/// The size of the edit count that comes before the samples in the `data` chunk.
 const EDIT_COUNT_BYTES: u64 = 4;
 
-/// Layouts whose channels are in a WAV file's order, with that file's mask: quad, 5.0 and 5.1.
+/// The channel layout tags whose order matches WAV's, each with its WAV channel mask: quad, 5.0 and
+/// 5.1.
 const LAYOUTS: [(u32, u32); 3] = [(108, 0x33), (117, 0x607), (121, 0x60F)];
+
+/// The layout tag which says that a channel bitmap follows.
 const BY_BITMAP: u32 = 1;
 
-/// `None` if the packets vary in size.
+/// Returns the sample format, or `None` for a codec whose packets vary in size.
 pub(super) fn layout(file: &Chunks) -> Result<Option<Layout>> {
     let description = |mut bytes: Bytes| {
         let (rate, code, flags, size) = (bytes.f64()?, bytes.id()?, bytes.u32()?, bytes.u32()?);
@@ -51,7 +54,7 @@ pub(super) fn metadata(file: &Chunks) -> Metadata {
     metadata
 }
 
-/// The speakers of a channel layout, which AIFF has too.
+/// Converts a Core Audio channel layout to a WAV channel mask. AIFF files use the same layouts.
 pub(super) fn mask(mut bytes: Bytes) -> Option<u32> {
     match bytes.u32()? >> 16 {
         BY_BITMAP => bytes.u32(),

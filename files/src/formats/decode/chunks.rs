@@ -1,25 +1,29 @@
-//! Finding the chunks of a WAV, Wave64, AIFF or CAF file, finished or not.
+//! Finds the chunks of a WAV, Wave64, AIFF or CAF file. It also recovers the audio of a file whose
+//! recorder stopped before writing the final sizes.
 
 use super::source::Source;
 use crate::error::{Result, refuse};
 use crate::formats::bytes::{Bytes, Chunk};
 use std::ops::Range;
 
-/// Far more than any real file has, and few enough to pass over quickly.
+/// The most chunks that are scanned. It is far more than any real file has, yet quick to get
+/// through.
 const MOST_CHUNKS: usize = 10_000;
 
-/// The most bytes, of all chunks but the sound's, that are read into memory.
+/// The most bytes that are read into memory from all the chunks other than the audio.
 const MOST_KEPT: u64 = 1 << 27;
 
-/// A size from here up is a writer's way of saying that it does not know.
+/// A stated size of this many bytes or more is a placeholder from a writer that did not know the
+/// size.
 const UNKNOWN_SIZE: u64 = 0x7F00_0000;
 
-/// Fewer bytes than this that are no chunk are padding or a cut-off tag, not sound.
+/// If fewer than this many bytes follow the audio and are not a chunk, they are padding or a
+/// truncated tag rather than more audio.
 const STRAY_BYTES: u64 = 4096;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Family {
-    /// With RF64 and BW64.
+    /// Little-endian WAV, including RF64 and BW64.
     Riff,
     Rifx,
     Wave64,
@@ -43,7 +47,8 @@ impl Family {
         !matches!(self, Self::Riff | Self::Wave64)
     }
 
-    /// The bytes of the file's header and of a chunk's, and the multiple that a chunk is padded to.
+    /// Returns three sizes in bytes: the file header, a chunk header, and the multiple that chunks
+    /// are padded to.
     fn proportions(self) -> [u64; 3] {
         match self {
             Self::Wave64 => [40, 24, 8],
@@ -55,7 +60,7 @@ impl Family {
 
 pub(super) struct Chunks {
     pub family: Family,
-    /// Where the body of the sound's chunk is.
+    /// The byte range of the audio chunk's body.
     pub data: Range<u64>,
     /// Whether the header promises more samples than there are.
     pub cut_short: bool,
@@ -93,7 +98,7 @@ impl Chunks {
         Ok(Some(file))
     }
 
-    /// The body of the first chunk of a kind.
+    /// Returns the body of the first chunk with this `id`.
     pub fn get(&self, id: &[u8; 4]) -> Option<Bytes<'_>> {
         Chunk::find(&self.others, id).map(|body| Bytes::new(body, self.family.is_big_endian()))
     }
@@ -109,12 +114,13 @@ impl Chunks {
             Family::Caf => header.u64()?,
             _ => header.u32()?.into(),
         };
-        // A Wave64 id is a GUID, which begins with letters only for the usual chunks.
+        // A Wave64 id is a GUID. Only the common ones begin with printable characters.
         let is_guid = self.family == Family::Wave64 && at.is_multiple_of(8) && size > 0;
         (is_guid || id.iter().all(|byte| (b' '..=b'~').contains(byte))).then_some((id, size))
     }
 
-    /// A recorder that was stopped, or wrote to a pipe, leaves a size that is zero, huge or stale.
+    /// Returns the true size of the audio chunk. A recorder that was interrupted, or that wrote to
+    /// a pipe, leaves a stated size that is zero, huge or out of date.
     fn data_size(&mut self, start: u64, stated: u64) -> u64 {
         let long = self.get(b"ds64").and_then(|mut ds64| ds64.skip(8)?.u64());
         let stated = long.filter(|_| stated == u64::from(u32::MAX)).unwrap_or(stated);
@@ -130,7 +136,8 @@ impl Chunks {
                 is_tag || size <= length + 1 - at - header
             })
         };
-        // An empty AIFF or CAF chunk still has its own fields.
+        // An AIFF or CAF audio chunk has up to 8 bytes of its own fields, even when it holds no
+        // audio.
         let has_sound = stated > if self.family.is_big_endian() { 8 } else { 0 };
         let is_finished = (has_sound && there - stated < STRAY_BYTES)
             || is_chunk(start + stated)

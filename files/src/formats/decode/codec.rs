@@ -1,4 +1,4 @@
-//! From a packet to samples.
+//! Decodes one packet to samples, with `opus_rs` for Opus and with symphonia for all other codecs.
 
 use super::{check_format, foreign};
 use crate::error::{Error, Result, refuse};
@@ -7,11 +7,14 @@ use opus_rs::multistream::{ChannelMappingTable, MultistreamDecoder};
 use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder, well_known::*};
 use symphonia::core::packet::Packet;
 
-/// Opus always decodes at this rate, and a packet holds at most 120 ms.
+/// The sample rate that Opus is always decoded at, in hertz.
 pub(super) const OPUS_RATE: u32 = 48_000;
+
+/// The most frames in an Opus packet, which is 120 ms.
 const OPUS_FRAMES: usize = 5760;
 
-/// For 3 to 8 channels: which of Opus's, in Vorbis's order, is each of a WAV file's.
+/// Reorders 3 to 8 channels from Vorbis order, which Opus uses, to WAV order. Entry `i` is the Opus
+/// channel that becomes WAV channel `i`.
 const SURROUND: [&[u8]; 6] = [
     &[0, 2, 1],
     &[0, 1, 2, 3],
@@ -21,7 +24,8 @@ const SURROUND: [&[u8]; 6] = [
     &[0, 2, 1, 7, 5, 6, 3, 4],
 ];
 
-/// The most samples in a packet, which a decoder sizes its buffers from.
+/// The most samples that a header may claim for one packet. Decoders allocate their buffers from
+/// that claim, so a damaged header must not be believed.
 const MOST_SAMPLES: u64 = 1 << 22;
 
 pub(super) enum Codec {
@@ -51,7 +55,7 @@ impl Codec {
                 let opus = parameters.extra_data.as_deref().and_then(Opus::new);
                 opus.map(Self::Opus).ok_or_else(|| foreign::named("This form of Opus"))
             }
-            // Symphonia decodes these wrongly, and says nothing.
+            // Symphonia decodes surround Vorbis incorrectly, without reporting an error.
             CODEC_ID_VORBIS if channels > 2 => {
                 Err(foreign::named(format_args!("Vorbis in surround ({channels} channels)")))
             }
@@ -62,7 +66,7 @@ impl Codec {
         }
     }
 
-    /// Replaces `block` with the packet's frames, and returns their rate.
+    /// Replaces `block` with the packet's frames, and returns their sample rate.
     pub fn decode(&mut self, packet: &Packet, block: &mut Vec<Vec<f32>>) -> Result<u32> {
         let rate = match self {
             Self::Opus(opus) => opus.decode(packet, block).map(|()| OPUS_RATE),
@@ -77,7 +81,8 @@ impl Codec {
 
 impl Opus {
     fn new(head: &[u8]) -> Option<Self> {
-        // MP4 has the same fields, with version 0 and the other byte order.
+        // MP4 stores the same fields as Ogg's `OpusHead`, but with version 0 and in big-endian
+        // order.
         let fields = head.strip_prefix(b"OpusHead").unwrap_or(head);
         let mut bytes = Bytes::new(fields.get(1..)?, fields[0] == 0);
         let (channels, pre_skip) = (bytes.u8().filter(|&count| count > 0)?, bytes.u16()?);

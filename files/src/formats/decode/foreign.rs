@@ -1,10 +1,11 @@
-//! Refusing what we cannot read by its real name, with a way round.
+//! Recognises formats and codecs that we cannot decode, so that the error can name them and say how
+//! to convert the file.
 
 use crate::error::Error;
 use std::fmt::Display;
 use symphonia::core::codecs::audio::{AudioCodecId, well_known::*};
 
-/// Formats by their first bytes.
+/// The magic numbers at the start of unsupported formats, each with the format's name.
 const SIGNATURES: [(&[u8], &str); 19] = [
     (b"wvpk", "WavPack"),
     (b"MAC ", "Monkey's Audio"),
@@ -27,7 +28,8 @@ const SIGNATURES: [(&[u8], &str); 19] = [
     (b"NIST_1A", "NIST SPHERE"),
 ];
 
-/// Codecs by the words that stand for them in an Ogg, MP4 or Matroska header.
+/// The identifiers of unsupported codecs in an Ogg, MP4 or Matroska header, each with the codec's
+/// name.
 const MARKS: [(&[u8], &str); 16] = [
     (b"Speex   ", "Speex"),
     (b"samr", "AMR"),
@@ -74,7 +76,7 @@ const WAVE_TAGS: [(u16, &str); 11] = [
     (0x2001, "DTS"),
 ];
 
-/// The line that converts any of them.
+/// The advice that ends each error: an ffmpeg command that converts any of these formats.
 pub(super) const CONVERSION: &str = "convert it with: ffmpeg -i IN -c:a pcm_f32le OUT.wav";
 
 pub(super) fn named(name: impl Display) -> Error {
@@ -88,7 +90,7 @@ pub(super) fn unknown() -> Error {
     ))
 }
 
-/// By the file's first bytes.
+/// Returns an error if the file's first bytes belong to an unsupported format.
 pub(super) fn format(head: &[u8]) -> Option<Error> {
     if head.starts_with(b"MThd") {
         return Some(Error::new("this is a MIDI file, not audio"));
@@ -98,7 +100,7 @@ pub(super) fn format(head: &[u8]) -> Option<Error> {
     name.map(|signature| signature.1).or(is_avi.then_some("AVI")).map(named)
 }
 
-/// By a word in a container's header.
+/// Returns an error if a container's header names an unsupported codec.
 pub(super) fn contents(header: &[u8]) -> Option<Error> {
     let has = |word: &[u8]| header.windows(word.len()).any(|bytes| bytes == word);
     MARKS.iter().find(|mark| has(mark.0)).map(|mark| named(mark.1))

@@ -1,4 +1,5 @@
-//! The tags, pictures and chapters that symphonia has found, and the WAV chunks that FLAC keeps.
+//! Converts the tags, pictures and chapters that symphonia finds to our [`Metadata`], and extracts
+//! the WAV chunks that a FLAC file may carry.
 
 use super::source::Source;
 use crate::formats::bytes::Chunk;
@@ -37,11 +38,12 @@ pub(super) fn flac_chunks(file: &Source) -> impl Iterator<Item = Chunk> {
     })
 }
 
-/// A tag under the name that a Vorbis comment would have.
+/// Returns a tag's name, as a Vorbis comment would spell it, and its value.
 fn text(tag: &Tag) -> Option<(String, String)> {
     use StandardTag::*;
     let named = |name: &str, value: &dyn ToString| Some((name.to_owned(), value.to_string()));
-    // Matroska calls a lone track an album.
+    // Ignore the standard name of a Matroska tag, whose key has an `@`: it would make the title of
+    // a single track the album.
     match tag.std.as_ref().filter(|_| !tag.raw.key.contains('@')) {
         Some(TrackTitle(text)) => named("TITLE", text),
         Some(Artist(text)) => named("ARTIST", text),
@@ -59,7 +61,8 @@ fn text(tag: &Tag) -> Option<(String, String)> {
         Some(Encoder(_) | EncoderSettings(_)) => None,
         _ => {
             let RawValue::String(value) = &tag.raw.value else { return None };
-            // A tag of the user's own has its name in a field, or after the name of its owner.
+            // A custom tag has its name in a sub-field (ID3's `TXXX`), or after a prefix that names
+            // its owner.
             let field =
                 tag.raw.sub_fields.iter().flatten().next().filter(|_| tag.raw.key == "TXXX");
             let name = field.map_or(tag.raw.key.clone(), |field| field.value.to_string());

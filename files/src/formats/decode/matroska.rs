@@ -1,4 +1,5 @@
-//! What symphonia passes over in a WebM or Matroska file, or stumbles on.
+//! Scans a WebM or Matroska file for what symphonia ignores or fails on: the end padding, the
+//! title, the chapters, and whether the file is truncated.
 
 use super::source::Source;
 use crate::formats::metadata::Marker;
@@ -6,7 +7,7 @@ use std::io::{BufReader, Read, Seek};
 
 pub(super) const SIGNATURE: [u8; 4] = [0x1A, 0x45, 0xDF, 0xA3];
 
-/// The ids of elements, without the bit that gives their length.
+/// This and the following are EBML element ids, without the marker bit that gives their length.
 const SEGMENT: u64 = 0x0853_8067;
 const INFO: u64 = 0x0549_A966;
 const TITLE: u64 = 0x3BA9;
@@ -21,25 +22,29 @@ const CHAPTER_START: u64 = 0x11;
 const CHAPTER_DISPLAY: u64 = 0x00;
 const CHAPTER_TITLE: u64 = 0x05;
 
-/// An id of the same length that means nothing.
+/// An unassigned id of the same length as `EDITION`. It replaces that id to hide the chapters.
 const NO_EDITION: [u8; 2] = [0x45, 0x01];
 
+/// Titles longer than this many bytes are skipped.
 const LONGEST_TEXT: u64 = 1 << 12;
 
 #[derive(Default)]
 pub(super) struct Survey {
-    /// The track and the seconds of each padding at the end.
+    /// For each track that has end padding: its number, and the padding in seconds.
     pub paddings: Vec<(u64, f64)>,
     pub title: String,
-    /// With nanoseconds for frames.
+    /// The chapters. Their `frame` fields hold nanoseconds, because the sample rate is not yet
+    /// known.
     pub chapters: Vec<Marker>,
     pub cut_short: bool,
 }
 
-/// It also hides the chapters in `file`, since symphonia refuses those that ffmpeg writes.
+/// Scans the file. It also masks the chapters in `file`, because symphonia rejects those that
+/// ffmpeg writes.
 pub(super) fn survey(file: &mut Source) -> Survey {
     let (mut reader, mut survey, mut track) = (BufReader::new(file.clone()), Survey::default(), 0);
-    // Entering an element is only not skipping it, so its size may be unknown, as in a recording.
+    // A parent element is entered simply by not skipping its body. So its size may be unknown, as
+    // it is in a live recording.
     let mut next = || {
         let at = reader.stream_position().ok()?;
         let (id, (mut size, length)) = (number(&mut reader)?.0, number(&mut reader)?);
@@ -78,7 +83,7 @@ pub(super) fn survey(file: &mut Source) -> Survey {
     survey
 }
 
-/// A number whose leading zeros give its length, and that length.
+/// Reads an EBML variable-length integer, and returns its value and its length in bytes.
 fn number(reader: &mut impl Read) -> Option<(u64, u64)> {
     let first = append(reader, 0, 1).filter(|&first| first != 0)?;
     let more = u64::from((first as u8).leading_zeros());

@@ -1,4 +1,5 @@
-//! Reading audio files, a block at a time. A file's contents tell its format, never its name.
+//! Reads audio files a block at a time. The format is detected from a file's contents, never from
+//! its name.
 
 mod aiff;
 mod blocks;
@@ -25,6 +26,7 @@ use std::path::{Path, PathBuf};
 use stream::Stream;
 use untangle_engine::{HIGHEST_RATE, clean};
 
+/// The most channels that a file may have.
 const MOST_CHANNELS: usize = 256;
 
 /// An open audio file.
@@ -36,14 +38,14 @@ pub struct Decoder {
     channels: usize,
     frames: u64,
     block: Vec<Vec<f32>>,
-    /// Whether `block` was decoded to learn the format, and has yet to be given out.
+    /// Whether `block` was decoded early to learn the format, and has not been returned yet.
     peeked: bool,
     silenced: u64,
     cut_short: bool,
 }
 
 impl Decoder {
-    /// The usual endings of the names of files that can be read.
+    /// The usual extensions of the files that can be read.
     pub const EXTENSIONS: &[&str] = &[
         "wav", "wave", "bwf", "rf64", "w64", "aif", "aiff", "aifc", "caf", "flac", "mp2", "mp3",
         "aac", "m4a", "m4b", "mp4", "mov", "ogg", "oga", "opus", "webm", "mka", "mkv",
@@ -57,7 +59,8 @@ impl Decoder {
     /// Whether a file holds sound, even in a form that cannot be read.
     pub fn recognises(path: &Path) -> bool {
         let Ok(source) = Source::open(path, |_| Ok(())) else { return false };
-        // Any of these may have bytes that look like an MP3's.
+        // Rule out text, PNG and MIDI files first, because any of them may contain bytes that look
+        // like an MP3 frame.
         let head = source.bytes(0, 1 << 10);
         let is_text = !head.iter().any(|byte| (0..b'\t').contains(byte));
         let is_ours = head.starts_with(b"\x89PNG") || head.starts_with(b"MThd");
@@ -93,12 +96,12 @@ impl Decoder {
         Ok(decoder)
     }
 
-    /// The file.
+    /// The file's path.
     pub fn path(&self) -> &Path {
         &self.path
     }
 
-    /// The true frames a second, with any time expansion undone.
+    /// The true sample rate in hertz, after undoing any time expansion by a bat recorder.
     pub fn rate(&self) -> f64 {
         self.rate
     }
@@ -113,7 +116,7 @@ impl Decoder {
         self.metadata.sampler_info()
     }
 
-    /// The share that has been read, if the file tells its length.
+    /// The fraction of the file that has been read, or 0 if the file does not state its length.
     pub fn progress(&self) -> f32 {
         self.stated_frames().map_or(0.0, |all| (self.frames as f32 / all.max(1) as f32).min(1.0))
     }
@@ -130,7 +133,7 @@ impl Decoder {
         warnings.map(|warning| Error::new(warning).in_file(&self.path)).collect()
     }
 
-    /// The next frames of each channel.
+    /// Returns the next frames of each channel, or `None` at the end of the file.
     pub fn next_block(&mut self) -> Result<Option<&[Vec<f32>]>> {
         let more = std::mem::take(&mut self.peeked)
             || guarded(|| self.decode()).map_err(|error| error.in_file(&self.path))?;
@@ -145,7 +148,7 @@ impl Decoder {
         &self.metadata
     }
 
-    /// The frames a second that the file itself gives.
+    /// The sample rate that the file itself states, in hertz.
     pub(crate) fn stored_rate(&self) -> f64 {
         self.stream.rate()
     }
@@ -166,7 +169,8 @@ impl Decoder {
             {
                 refuse!("after frame {done}, the channels change; {}", foreign::CONVERSION);
             }
-            // Tiny samples stay, so that a tone is stored as it was in the file.
+            // Silence only samples that are not finite or far too loud. `clean` also flushes tiny
+            // samples, but those are kept, so that a tone is stored exactly as it was in the file.
             let is_poison = |x: f32| clean(x) == 0.0 && (x.is_nan() || x.abs() > 1.0);
             for sample in self.block.iter_mut().flatten().filter(|x| is_poison(**x)) {
                 (*sample, self.silenced) = (0.0, self.silenced + 1);
@@ -188,7 +192,7 @@ pub(crate) fn check_format(rate: f64, channels: usize) -> Result<()> {
     Ok(())
 }
 
-/// A decoder's panic on a damaged file must not take the host down with it.
+/// Turns a panic in `work` into an error, so that a damaged file cannot crash the host.
 fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| refuse!("the file is damaged"))
 }

@@ -1,4 +1,4 @@
-//! Whether an Ogg file is whole, which symphonia does not say.
+//! Checks whether an Ogg file is truncated or damaged, which symphonia does not report.
 
 use super::source::Source;
 use crate::formats::bytes::word;
@@ -7,13 +7,14 @@ use std::io::{BufReader, Read};
 use symphonia::core::checksum::Crc32;
 use symphonia::core::io::Monitor;
 
-/// The bytes of a page's header, and where it has its flags, stream, number and checksum.
+/// The size of a page header. The next four constants are the byte offsets of its fields.
 const HEADER_BYTES: usize = 27;
 const FLAGS: usize = 5;
 const STREAM: usize = 14;
 const NUMBER: usize = 18;
 const CHECKSUM: usize = 22;
 
+/// The flag that marks the last page of a stream.
 const LAST_PAGE: u8 = 4;
 
 /// Whether every stream has its last page, with none damaged or missing on the way.
@@ -21,7 +22,8 @@ pub(super) fn is_whole(file: &Source) -> bool {
     let (mut reader, mut open) = (BufReader::new(file.clone()), HashMap::new());
     while let Some(page) = page(&mut reader) {
         let (stream, number) = (word(&page, STREAM), word(&page, NUMBER).unwrap_or(0));
-        // A recording of a broadcast has its headers, and then joins in late.
+        // Allow a gap just after the header pages, because a recording of a broadcast joins the
+        // stream late.
         if open
             .insert(stream, number)
             .is_some_and(|last| last > 2 && last.wrapping_add(1) != number)

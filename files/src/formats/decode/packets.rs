@@ -1,5 +1,5 @@
-//! Sound in packets of any size: FLAC, MPEG, MP4, Ogg and WebM. Symphonia finds the packets, and
-//! this decides which of their frames are the sound, as ffmpeg does.
+//! Decodes formats whose packets vary in size: FLAC, MPEG, MP4, Ogg and WebM. Symphonia finds the
+//! packets, and this module trims the encoder's delay and padding as ffmpeg does.
 
 use super::codec::Codec;
 use super::source::Source;
@@ -14,7 +14,7 @@ use symphonia::core::formats::{FormatReader, Track, TrackType, probe::Hint};
 use symphonia::core::io::MediaSourceStream;
 use symphonia::core::units::Duration;
 
-/// The bytes in which a container names its codecs.
+/// How many bytes at the start of a file are searched to identify its format and codecs.
 const HEADER_BYTES: u64 = 1 << 12;
 
 pub(super) struct Packets {
@@ -26,10 +26,11 @@ pub(super) struct Packets {
     trim: Trim,
     rate: u32,
     stated_frames: Option<u64>,
-    /// The frames that have come out of the codec, and those after which no packet is read.
+    /// The number of frames decoded so far. No more packets are read once it reaches `end`.
     decoded: u64,
     end: u64,
-    /// How many come out of an MP3 that is all that its header describes, and not several joined.
+    /// For MPEG audio only: how many frames will be decoded if the header describes the whole file,
+    /// which is not so when several files have been joined. It is 0 if there is no such header.
     described: Option<u64>,
     cut_short: bool,
     omissions: Vec<String>,
@@ -38,7 +39,7 @@ pub(super) struct Packets {
 impl Packets {
     pub fn open(file: &Source) -> Result<(Self, Metadata)> {
         let head = file.bytes(0, HEADER_BYTES);
-        // Symphonia would search any of these for bytes that look like an MP3's.
+        // Reject known formats first, or symphonia would search them for bytes that look like MP3.
         if let Some(refusal) = foreign::format(&head) {
             return Err(refusal);
         }
@@ -88,7 +89,8 @@ impl Packets {
         let (track, parameters, codec, mut trim) = choose_track(&*reader, source)?;
         let (mut stated_frames, mut described) = (track.num_frames, None);
         if reader.format_info().short_name.starts_with("mp") {
-            // Without an encoder's own header, the length is a guess from the first bit rates.
+            // Without the encoder's header, symphonia only guesses the length from the first bit
+            // rates.
             stated_frames = stated_frames.filter(|_| track.delay.is_some());
             let [delay, padding] = [track.delay, track.padding].map(|it| it.unwrap_or(0).into());
             described = Some(stated_frames.map_or(0, |frames| delay + frames + padding));
@@ -113,7 +115,8 @@ impl Packets {
         })
     }
 
-    /// The end of the packets. What was held back as padding may have been sound.
+    /// Handles the end of the packets. If an MP3 was not the length that its header describes, the
+    /// frames held back as padding are really audio: this puts them in `block` and returns true.
     fn finish(&mut self, block: &mut Vec<Vec<f32>>) -> bool {
         let held = self.trim.release();
         let is_sound = !held.is_empty() && self.described.is_some_and(|it| it != self.decoded);
@@ -147,7 +150,7 @@ impl Stream for Packets {
                 {
                     return Ok(self.finish(block));
                 }
-                // Another Ogg stream follows.
+                // A chained Ogg file continues with another stream.
                 Err(Failure::ResetRequired) => {
                     let track;
                     (track, self.parameters, self.codec, self.trim) =
@@ -162,7 +165,7 @@ impl Stream for Packets {
             (packet.trim_start, packet.trim_end) = (Duration::ZERO, Duration::ZERO);
         }
         let rate = match self.codec.decode(&packet, block) {
-            // An MP3 that is joined on may have another format, which only a new codec tells.
+            // A second MP3 that was appended may have another format, which needs a new decoder.
             Err(_) if self.described.is_some() => {
                 self.codec = Codec::new(&self.parameters)?;
                 self.codec.decode(&packet, block)?
@@ -181,7 +184,8 @@ impl Stream for Packets {
     }
 
     fn is_cut_short(&self, frames: u64) -> bool {
-        // The other containers show any damage by themselves. An MP3 may have others joined on.
+        // Only FLAC and MP3 need their length checked; damage to the other containers is detected
+        // directly. An MP3 may be longer than stated, if others were appended to it.
         let is_flac = self.reader.format_info().short_name == "flac";
         let is_wrong =
             |stated| is_flac && frames != stated || self.described.is_some() && frames < stated;

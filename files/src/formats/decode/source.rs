@@ -1,4 +1,5 @@
-//! Where a decoder's bytes come from: a file, or standard input.
+//! The bytes that a decoder reads, from a file or from standard input. Either can be read more than
+//! once, and from several positions.
 
 use crate::error::{Result, refuse};
 use crate::formats::output::{MOST_BYTES, is_standard_stream};
@@ -10,7 +11,7 @@ use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use symphonia::core::io::MediaSource;
 
-/// This much of standard input is enough to tell whether it is sound at all.
+/// How many bytes of standard input are read before checking whether it is audio at all.
 const HEAD_BYTES: u64 = 1 << 20;
 
 /// A range of a file's bytes. Each clone has a position of its own.
@@ -19,20 +20,23 @@ pub(super) struct Source {
     file: Arc<Mutex<File>>,
     range: Range<u64>,
     position: u64,
-    /// Bytes that are read in place of the file's own, by their place in it.
+    /// Replacement bytes by file offset. Reads return these instead of the file's own.
     masks: BTreeMap<u64, u8>,
-    /// Whether a reader may jump about in it. One that may not never looks for a missing end.
+    /// Whether symphonia may seek. It is off for a truncated file, so that symphonia does not look
+    /// for the missing end.
     pub is_seekable: bool,
 }
 
 impl Source {
-    /// `check` may refuse standard input by its beginning, before the rest is waited for.
+    /// Opens a file, or standard input for `-`. `check` is given the beginning of standard input,
+    /// and can reject it without waiting for the rest.
     pub fn open(path: &Path, check: impl FnOnce(Self) -> Result<()>) -> Result<Self> {
         static STANDARD_INPUT: OnceLock<Result<Source>> = OnceLock::new();
         let source = if is_standard_stream(path) {
             STANDARD_INPUT.get_or_init(|| Self::spool(check)).clone()?
         } else {
-            // Opening a named pipe would wait for its writer.
+            // Check the file type before opening, because opening a named pipe blocks until it has
+            // a writer.
             let metadata = std::fs::metadata(path)?;
             if metadata.is_dir() {
                 refuse!("this is a folder, not a file");
@@ -47,7 +51,7 @@ impl Source {
         Ok(source)
     }
 
-    /// A sound is read more than once, so a pipe is copied to a file that has no name.
+    /// Copies standard input to an unnamed temporary file, because a sound is read more than once.
     fn spool(check: impl FnOnce(Self) -> Result<()>) -> Result<Self> {
         if io::stdin().is_terminal() {
             refuse!("nothing is piped in");
@@ -79,7 +83,7 @@ impl Source {
         self.range.end - self.range.start
     }
 
-    /// As much of `range` as there is.
+    /// Returns a view of `range`, clipped to the bytes that exist.
     pub fn part(&self, range: Range<u64>) -> Self {
         let end = range.end.min(self.length());
         let range = self.range.start + range.start.min(end)..self.range.start + end;
@@ -93,7 +97,7 @@ impl Source {
     /// Up to `count` bytes from `at`.
     pub fn bytes(&self, at: u64, count: u64) -> Vec<u8> {
         let mut bytes = Vec::new();
-        // To each caller, bytes that cannot be read are bytes that are missing.
+        // Callers treat bytes that cannot be read as missing, so the error is not needed.
         let _ = self.part(at..at.saturating_add(count)).read_to_end(&mut bytes);
         bytes
     }

@@ -1,4 +1,5 @@
-//! Choosing the reader for a file, by its contents.
+//! The interface that both kinds of audio reader share, and the choice between them by a file's
+//! contents.
 
 use super::blocks::Blocks;
 use super::chunks::{Chunks, Family};
@@ -8,28 +9,30 @@ use super::{aiff, caf, wave, wrapping};
 use crate::error::Result;
 use crate::formats::metadata::Metadata;
 
-/// The sound in a file.
+/// A file's audio, decoded a block at a time.
 pub(super) trait Stream: Send + Sync {
-    /// Frames a second. It is known once a block has been read.
+    /// The sample rate in hertz. It is known once a block has been read.
     fn rate(&self) -> f64;
 
-    /// The length, if the file gives one that is more than a guess.
+    /// The length in frames, if the file states it reliably.
     fn stated_frames(&self) -> Option<u64>;
 
-    /// Replaces `block` with the next frames of each channel, which may be none. False at the end.
+    /// Replaces `block` with the next frames of each channel, of which there may be none. Returns
+    /// false at the end.
     fn read(&mut self, block: &mut Vec<Vec<f32>>) -> Result<bool>;
 
-    /// Whether more was promised than the `frames` that there were.
+    /// Whether the file is truncated or damaged, given that `frames` were read from it in all.
     fn is_cut_short(&self, frames: u64) -> bool;
 
-    /// Anything else that has been left out.
+    /// Warnings about anything else that was left out, such as other tracks.
     fn omissions(&self) -> &[String] {
         &[]
     }
 }
 
-/// Symphonia reads no unfinished header, RF64 or Wave64, and hides the chunks that we need. So it
-/// gets only the files whose packets vary in size.
+/// Opens the right reader. We parse the chunked formats ourselves, because symphonia cannot read
+/// unfinished headers, RF64 or Wave64, and hides chunks that we need. It only demultiplexes the
+/// files whose packets vary in size.
 pub(super) fn open(source: &Source) -> Result<(Box<dyn Stream>, Metadata)> {
     let Some(file) = Chunks::find(&wrapping::after_tag(source))? else {
         let (packets, metadata) = Packets::open(source)?;

@@ -1,6 +1,6 @@
-//! Dropping the frames that an encoder adds before and after a sound.
+//! Removes the delay and the padding that a lossy encoder adds before and after a sound.
 
-/// No encoder pads by more frames than this.
+/// The most frames of end padding that are believed. No encoder adds more.
 const MOST_PADDING: u64 = 1 << 14;
 
 #[derive(Default)]
@@ -18,7 +18,8 @@ impl Trim {
         Self { delay, padding: padding.min(MOST_PADDING), held: Vec::new() }
     }
 
-    /// Leaves in `block` the frames that are now known to be sound.
+    /// Trims `block` in place, leaving the frames that are now known to be neither delay nor
+    /// padding.
     pub fn apply(&mut self, block: &mut [Vec<f32>]) {
         let early = self.delay.min(block.first().map_or(0, Vec::len) as u64);
         self.delay -= early;

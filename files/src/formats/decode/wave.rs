@@ -1,4 +1,4 @@
-//! The header of a WAV or Wave64 file.
+//! Parses the sample format and the metadata of a WAV or Wave64 file.
 
 use super::blocks::{Encoding, Layout};
 use super::chunks::{Chunks, Family};
@@ -33,14 +33,15 @@ impl Format {
         let (block_bytes, bits, mut mask) = (bytes.skip(4)?.u16()?, bytes.u16()?, None);
         if tag == EXTENSIBLE {
             mask = Some(bytes.skip(4)?.u32()?);
-            // The true tag begins the sub-format's GUID. Big-endian writers differ on its width.
+            // The real format tag is at the start of the sub-format GUID. Big-endian writers
+            // disagree on whether it has 16 or 32 bits, so take whichever half is set.
             tag = bytes.u16()?.max(bytes.u16()?);
         }
         Some(Self { tag, channels, rate, block_bytes, bits, mask })
     }
 }
 
-/// `None` if the sound is an MPEG stream.
+/// Returns the sample format, or `None` if the file holds an MPEG stream.
 pub(super) fn layout(file: &Chunks) -> Result<Option<Layout>> {
     let Some(Format { tag, channels, rate, block_bytes, bits, .. }) =
         file.get(b"fmt ").and_then(Format::parse)
@@ -75,7 +76,8 @@ pub(super) fn layout(file: &Chunks) -> Result<Option<Layout>> {
 pub(super) fn metadata(file: &Chunks) -> Metadata {
     let mask = file.get(b"fmt ").and_then(Format::parse).and_then(|format| format.mask);
     let mut metadata = Metadata { mask, ..Metadata::default() };
-    // A big-endian file's numbers would be wrong in any other, but its text is the same.
+    // From a big-endian file, keep only the text chunks. The numbers in the others would be wrong
+    // in a little-endian file.
     let is_portable = |id: &[u8; 4]| file.family != Family::Rifx || matches!(id, b"guan" | b"iXML");
     let chunks = file.others.iter().filter(|chunk| is_portable(&chunk.id));
     chunks.for_each(|chunk| metadata.add_chunk(chunk.clone()));

@@ -1,9 +1,9 @@
-//! The tags that programs put before and after a file of any format.
+//! Skips the ID3 and APE tags that programs put before and after a file of any format.
 
 use super::source::Source;
 use crate::formats::bytes::Bytes;
 
-/// The file without an ID3v2 tag before it.
+/// Returns the file without any leading ID3v2 tag.
 pub(super) fn after_tag(file: &Source) -> Source {
     file.part(id3_size(&file.bytes(0, 10), b"ID3").unwrap_or(0)..file.length())
 }
@@ -11,7 +11,7 @@ pub(super) fn after_tag(file: &Source) -> Source {
 /// The file without the tags at its end, which a decoder would take for damaged sound.
 pub(super) fn before_tags(file: &Source) -> Source {
     let mut end = file.length();
-    // Each of the three kinds may be there once.
+    // There may be one tag of each kind: APE, ID3v2 and ID3v1.
     for _ in 0..3 {
         let last = |count: u64| file.bytes(end.saturating_sub(count), count);
         let ape = || {

@@ -1,4 +1,5 @@
-//! Writing FLAC, with a WAV file's chunks kept as the reference encoder keeps them.
+//! Starts a FLAC file and writes its metadata. WAV chunks are kept in application blocks, as the
+//! reference encoder keeps them.
 
 use super::{Format, wav};
 use crate::error::{Error, Result, refuse};
@@ -9,7 +10,7 @@ use flac_codec::metadata::{Application, Picture, PictureType, VorbisComment};
 use std::fs::File;
 use std::io::BufWriter;
 
-/// The id of a block that holds one chunk.
+/// The id of an application block that holds one RIFF chunk.
 pub(crate) const RIFF_BLOCK: u32 = u32::from_be_bytes(*b"riff");
 
 const MOST_CHANNELS: usize = 8;

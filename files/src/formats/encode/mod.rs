@@ -1,4 +1,5 @@
-//! Writing sound: WAV, or FLAC if the name says so.
+//! Writes audio files a block at a time: WAV, or FLAC if the extension says so. Samples are
+//! converted to the chosen bit depth here, with dither and a count of any clipping.
 
 mod flac;
 mod wav;
@@ -11,6 +12,7 @@ use crate::formats::output::{Draft, MOST_BYTES};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+/// How many samples are collected before they are written out.
 const BUFFER_SAMPLES: usize = 1 << 16;
 
 /// How samples are stored.
@@ -36,17 +38,17 @@ impl Depth {
     }
 }
 
-/// What came of writing a file.
+/// The levels that were found while writing a file.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Written {
-    /// The samples that were too loud for an integer format.
+    /// The number of samples that were too loud for an integer format.
     pub clipped: u64,
     /// The largest magnitude, before any clipping.
     pub peak: f32,
 }
 
-/// The proportions of a sound that is to be written.
+/// The sample format and length of a file that is to be written.
 #[derive(Clone, Copy)]
 pub(crate) struct Format {
     pub rate: u32,
@@ -83,7 +85,8 @@ pub fn is_flac(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("flac"))
 }
 
-/// A sound file of a known length. It appears under its name only when finished.
+/// Writes a sound file whose length is known in advance. The file appears under its name only when
+/// it is finished.
 pub(crate) struct Writer {
     path: PathBuf,
     flac: Option<flac::Encoder>,
@@ -92,7 +95,7 @@ pub(crate) struct Writer {
     ending: Vec<u8>,
     format: Format,
     frames_left: u64,
-    /// Integers, or the bits of floats.
+    /// The samples that are waiting to be written: integers, or the bit patterns of floats.
     buffer: Vec<i32>,
     dither: fastrand::Rng,
     written: Written,
@@ -145,7 +148,7 @@ impl Writer {
         Ok(())
     }
 
-    /// Gives the file its name.
+    /// Completes the file, and moves it from its temporary name to its real one.
     pub fn finish(mut self) -> Result<Written> {
         about(&self.path.clone(), || {
             if self.frames_left > 0 {
@@ -168,7 +171,7 @@ impl Writer {
         }
         let scale = f64::from(1 << (8 * depth.bytes() - 1));
         let exact = f64::from(sample) * scale;
-        // Silence, and samples that already fit, need no dither.
+        // Samples that are already exact at this depth, including silence, need no dither.
         let dithered = depth == Depth::Int16 && exact != exact.round();
         let noise = if dithered { self.dither.f64() - self.dither.f64() } else { 0.0 };
         self.written.clipped += u64::from(sample.abs() > 1.0);

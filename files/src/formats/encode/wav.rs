@@ -1,4 +1,4 @@
-//! The header of a WAV file, which is RF64 beyond 4 GB.
+//! Builds the header and the metadata chunks of a WAV file. A file of more than 4 GB becomes RF64.
 
 use super::{Depth, Format};
 use crate::formats::bytes::Chunk;
@@ -6,13 +6,13 @@ use crate::formats::metadata::Metadata;
 
 const EXTENSIBLE: u16 = 0xFFFE;
 
-/// The GUID of an extensible format, after its tag.
+/// The rest of the sub-format GUID in an extensible header, after the format tag.
 const SUB_FORMAT: [u8; 14] = [0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xAA, 0, 0x38, 0x9B, 0x71];
 
-/// The masks that mono and stereo have without saying.
+/// The channel masks that are implied for mono and stereo, and so need no extensible header.
 const USUAL_MASKS: [(usize, u32); 2] = [(1, 0x4), (2, 0x3)];
 
-/// The chunks of `metadata`, and its tags unless those hold them already.
+/// Returns the chunks of `metadata`, plus chunks for its tags unless it has those already.
 pub(super) fn chunks(metadata: &Metadata) -> Vec<Chunk> {
     let mut chunks = metadata.chunks.clone();
     let has = |new: &Chunk| {
@@ -23,7 +23,8 @@ pub(super) fn chunks(metadata: &Metadata) -> Vec<Chunk> {
     chunks
 }
 
-/// Everything before the samples and everything after them, chunk by chunk.
+/// Returns the bytes that go before the samples and those that go after them, each split into
+/// chunks.
 pub(super) fn around(format: &Format, mask: Option<u32>, chunks: &[Chunk]) -> [Vec<Vec<u8>>; 2] {
     let short = |size: u64| u32::try_from(size).unwrap_or(u32::MAX).to_le_bytes();
     let fact = Chunk { id: *b"fact", body: short(format.frames).to_vec() };
@@ -31,7 +32,8 @@ pub(super) fn around(format: &Format, mask: Option<u32>, chunks: &[Chunk]) -> [V
         .into_iter()
         .chain((format.depth == Depth::Float).then_some(fact));
     let mut parts: Vec<Vec<u8>> = own.map(|chunk| chunk.to_bytes()).collect();
-    // Some readers lose their way at the byte that pads a chunk of odd size, so those go last.
+    // Some readers mishandle the pad byte of a chunk of odd size, so such chunks go after the
+    // samples.
     let (even, odd): (Vec<_>, Vec<_>) = chunks.iter().partition(|chunk| chunk.body.len() % 2 == 0);
     parts.extend(even.into_iter().map(Chunk::to_bytes));
     let after: Vec<Vec<u8>> = odd.into_iter().map(Chunk::to_bytes).collect();

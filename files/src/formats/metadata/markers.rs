@@ -1,10 +1,13 @@
-//! Markers and regions: a `cue ` chunk of places, and a list of their labels and lengths.
+//! Builds and moves a WAV file's markers and regions. Their positions are in the `cue ` chunk, and
+//! their labels and lengths are in an `adtl` list.
 
 use crate::formats::bytes::{Bytes, Chunk, set_word, word};
 use std::collections::HashMap;
 
-/// The bytes of a cue, and where it has its place in the playing order and in the samples.
+/// The size of one cue point.
 const CUE_BYTES: usize = 24;
+
+/// The byte offsets of a cue point's two positions: in the playing order, and in the samples.
 const CUE_PLACES: [usize; 2] = [4, 20];
 
 pub(crate) struct Marker {
@@ -27,7 +30,8 @@ pub(super) fn to_chunks(markers: &[Marker]) -> Vec<Chunk> {
     chunks.into_iter().filter(|_| !markers.is_empty()).collect()
 }
 
-/// Where the cues are once each frame has gone to `moved`. Played backwards, a region's ends swap.
+/// Returns each cue's new start and length, given that `moved` maps old frames to new ones. If the
+/// sound is reversed, a region's ends swap.
 pub(super) fn places(chunks: &[Chunk], moved: &dyn Fn(u64) -> u64) -> Places {
     let lists = chunks.iter().filter_map(|chunk| chunk.body.strip_prefix(b"adtl"));
     let regions = lists.flat_map(Chunk::all_in).filter(|chunk| &chunk.id == b"ltxt");
@@ -51,7 +55,8 @@ pub(super) fn move_cues(chunk: &mut [u8], places: &Places) {
     }
 }
 
-/// A `LIST` chunk with any regions in it at their new lengths. `None` unless it is labels or tags.
+/// Returns a `LIST` chunk with the new lengths of any regions in it, or `None` if it is neither a
+/// list of labels nor a list of tags.
 pub(super) fn move_regions(list: &[u8], places: &Places) -> Option<Vec<u8>> {
     let mut rest = Bytes::new(list, false);
     let mut moved = rest.id().filter(|kind| matches!(kind, b"adtl" | b"INFO"))?.to_vec();

@@ -1,4 +1,5 @@
-//! What a file says about its sound. Whatever it came from, it is held as a WAV file would hold it.
+//! A file's metadata, and how to keep it correct when the sound is shifted or stretched. Whatever
+//! format it came from, it is held as WAV chunks and tags.
 
 mod markers;
 mod sampler;
@@ -11,36 +12,40 @@ pub(crate) use tags::{Picture, Tags};
 use crate::formats::bytes::{Bytes, Chunk};
 use untangle_core::Semitones;
 
-/// Chunks that say nothing of the samples, and so stay true.
+/// The chunks that do not depend on the samples, and so can be copied unchanged.
 const UNCHANGED: [&[u8; 4]; 8] =
     [b"iXML", b"axml", b"chna", b"_PMX", b"cart", b"DISP", b"umid", b"ID3 "];
 
-/// Where a `bext` chunk has its time reference, and its size without a coding history.
+/// The position of the time reference in a `bext` chunk.
 const TIME_REFERENCE: std::ops::Range<usize> = 338..346;
+
+/// The size of a `bext` chunk without a coding history.
 const BROADCAST_BYTES: usize = 602;
 
 /// Where an `acid` chunk has its tempo.
 const TEMPO: std::ops::Range<usize> = 20..24;
 
-/// The Vorbis comments that FLAC has for a channel mask and for a time reference.
+/// The Vorbis comment in which FLAC stores a channel mask.
 pub(crate) const MASK_TAG: &str = "WAVEFORMATEXTENSIBLE_CHANNEL_MASK";
+
+/// The Vorbis comment in which FLAC stores a time reference.
 pub(crate) const TIME_TAG: &str = "TIME_REFERENCE";
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Metadata {
     pub chunks: Vec<Chunk>,
     pub tags: Tags,
-    /// The speakers that the channels are for.
+    /// The WAV channel mask, which assigns the channels to speakers.
     pub mask: Option<u32>,
-    /// The frames that iTunes says its encoder put before the sound.
+    /// The encoder delay in frames, from the iTunes `iTunSMPB` tag.
     pub priming: u64,
 }
 
 /// How a sound has been changed.
 pub(crate) struct Change<'a> {
-    /// Where a frame has gone.
+    /// Maps a frame of the original to a frame of the result.
     pub frame: &'a dyn Fn(u64) -> u64,
-    /// The new frames a second, and the old.
+    /// The new sample rate, and then the old one.
     pub rates: [f64; 2],
     pub pitch: Semitones,
     pub speed: f64,
@@ -62,12 +67,14 @@ impl Metadata {
             id => *id,
         };
         self.tags.read(&chunk);
-        // A FLAC file's own chunk says more than one that was made from its tags.
+        // Replace any earlier chunk of this kind. A FLAC file's stored chunk holds more than one
+        // that was built from its tags.
         self.chunks.retain(|other| other.id != chunk.id || &chunk.id == b"LIST");
         self.chunks.push(chunk);
     }
 
-    /// Takes a tag, of which some stand for more than text.
+    /// Adds a tag. The channel mask, encoder delay and time reference are parsed instead of kept as
+    /// text.
     pub fn add_tag(&mut self, name: &str, value: &str) {
         let hexadecimal = |text: &str| u32::from_str_radix(text.trim_start_matches("0x"), 16).ok();
         match (&*name.to_uppercase(), value.parse::<u64>()) {
@@ -90,7 +97,7 @@ impl Metadata {
     }
 
     pub fn add_sampler(&mut self, info: &SamplerInfo) {
-        // The rate is filled in when the sound is moved.
+        // The rate is a placeholder. `moved` fills in the real one.
         self.chunks.extend(info.to_chunks(1.0));
     }
 
@@ -98,7 +105,7 @@ impl Metadata {
         SamplerInfo::parse(self.chunk(b"smpl")?, self.chunk(b"inst"))
     }
 
-    /// The frames from midnight to the first, by a broadcast time stamp.
+    /// The broadcast (`bext`) time stamp of the first frame, in frames since midnight.
     pub fn time_reference(&self) -> Option<u64> {
         Bytes::new(self.chunk(b"bext")?.get(TIME_REFERENCE)?, false).u64()
     }
@@ -112,7 +119,8 @@ impl Metadata {
         factor.filter(|&factor| factor > 0.0).unwrap_or(1.0)
     }
 
-    /// What is still true after a change, with each place moved as the sound was.
+    /// Returns the metadata for the changed sound. Positions, tempo and root key are updated, and
+    /// chunks that may no longer be true are dropped.
     pub fn moved(&self, change: &Change) -> Self {
         let key = self.sampler_info().map(|info| info.key + change.pitch.0);
         let places = markers::places(&self.chunks, change.frame);

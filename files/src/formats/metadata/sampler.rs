@@ -1,4 +1,5 @@
-//! The chunks of a WAV file that tell how to play it.
+//! Reads, writes and updates the `smpl` and `inst` chunks, which give a sampler a WAV file's root
+//! key and loops.
 
 use super::Change;
 use crate::formats::bytes::{Bytes, Chunk, set_word, word};
@@ -10,22 +11,27 @@ use untangle_engine::Setting;
 pub struct SamplerInfo {
     /// The recording's pitch, as a fractional MIDI key.
     pub key: f64,
-    /// The frames of its first loop. Real files may overshoot their own end.
+    /// The frames of its first loop. In real files, the loop may run past the end of the sound.
     pub looped: Option<Range<u64>>,
 }
 
-/// The fraction of a semitone counts in these.
+/// The units of the `smpl` chunk's pitch fraction, per semitone.
 const SEMITONE: f64 = (1u64 << 32) as f64;
 
-/// Where the chunk has the nanoseconds of a frame, the key, its fraction, and the count of loops.
+/// This and the next three are byte offsets in the `smpl` chunk: of the frame duration in
+/// nanoseconds, the root key, its fraction, and the number of loops.
 const FRAME_TIME: usize = 8;
 const KEY: usize = 12;
 const FRACTION: usize = 16;
 const LOOP_COUNT: usize = 28;
 
-/// Where its loops begin, their size, and where each has its first and its last frame.
+/// The byte offset of the first loop.
 const LOOPS: usize = 36;
+
+/// The size of one loop.
 const LOOP_BYTES: usize = 24;
+
+/// The byte offsets, within a loop, of its first and its last frame.
 const LOOP_ENDS: [usize; 2] = [8, 12];
 
 impl SamplerInfo {
@@ -36,7 +42,8 @@ impl SamplerInfo {
         Some([(Setting::LoopStart, percent(looped.start)), (Setting::LoopEnd, percent(looped.end))])
     }
 
-    /// From a `smpl` chunk, and any `inst` chunk.
+    /// Parses a `smpl` chunk. If it has no pitch fraction, the fine tuning comes from any `inst`
+    /// chunk.
     pub(super) fn parse(chunk: &[u8], instrument: Option<&[u8]>) -> Option<Self> {
         let mut bytes = Bytes::new(chunk.get(KEY..)?, false);
         let (key, fraction) = (bytes.u32().filter(|&key| key < 128)?, bytes.u32()?);
@@ -67,8 +74,9 @@ impl SamplerInfo {
     }
 }
 
-/// The root is the nearest key, since many samplers read nothing else. The fraction only goes up
-/// from it, so a flat note leaves its cents to the `inst` chunk.
+/// Writes the sample rate and the root into a `smpl` chunk. The root is rounded to the nearest key,
+/// because many samplers read nothing else. The fraction can only raise the pitch, so the cents of
+/// a flat note go in the `inst` chunk instead.
 fn set_pitch(chunk: &mut [u8], key: Option<f64>, rate: f64) {
     set_word(chunk, FRAME_TIME, (1e9 / rate).round() as u32);
     if let Some(key) = key.map(|key| key.clamp(0.0, 127.0)) {
@@ -77,7 +85,8 @@ fn set_pitch(chunk: &mut [u8], key: Option<f64>, rate: f64) {
     }
 }
 
-/// An `inst` chunk: the key, and the cents that put it in tune. The rest is kept from an `old` one.
+/// Builds an `inst` chunk with the key and the cents that put it in tune. Its other fields are
+/// copied from the `old` chunk. If there is none, only a flat note needs the chunk.
 pub(super) fn instrument(key: f64, old: Option<&[u8]>) -> Option<Chunk> {
     let key = key.clamp(0.0, 127.0);
     let cents = (100.0 * (key.round() - key)).round() as i8;

@@ -1,4 +1,5 @@
-//! Titles, names and covers, under the names that Vorbis comments have.
+//! Text tags and cover pictures. Tags are held under their Vorbis comment names, and converted to
+//! and from WAV `INFO` lists and ID3.
 
 use crate::formats::bytes::Chunk;
 use crate::formats::text::decode;
@@ -32,7 +33,8 @@ const NAMES: [(&str, &str, &str); 23] = [
     ("TRACKNUMBER", "ITRK", ""),
 ];
 
-/// How the names begin of tags that describe the old file, or the level of its samples.
+/// The prefixes of tags that are dropped, because they describe the old file's encoding or
+/// loudness.
 const OUTDATED: [&str; 9] = [
     "ENCODER",
     "REPLAYGAIN",
@@ -45,7 +47,7 @@ const OUTDATED: [&str; 9] = [
     "HANDLER_NAME",
 ];
 
-/// Far more than any real file has.
+/// The most tags that are kept. It is far more than any real file has.
 const MOST_TAGS: usize = 1000;
 
 #[derive(Clone, Debug, Default)]
@@ -75,7 +77,7 @@ impl Tags {
         }
     }
 
-    /// Takes any tags that are in a chunk.
+    /// Adds the tags from an `INFO` list or an ID3 chunk, and ignores any other chunk.
     pub fn read(&mut self, chunk: &Chunk) {
         if let Some(list) = chunk.body.strip_prefix(b"INFO").filter(|_| &chunk.id == b"LIST") {
             for Chunk { id, body } in Chunk::all_in(list) {
@@ -104,7 +106,8 @@ impl Tags {
         }
     }
 
-    /// An `INFO` list, which most programs read, and an ID3 tag if that cannot hold them all.
+    /// Returns the tags as an `INFO` list, which most programs read, plus an ID3 chunk if the list
+    /// cannot hold them all.
     pub fn to_chunks(&self) -> Vec<Chunk> {
         let (mut list, mut tag, mut fits) =
             (b"INFO".to_vec(), Tag::new(), self.pictures.is_empty());

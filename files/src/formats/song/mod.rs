@@ -1,4 +1,4 @@
-//! A standard MIDI file as the engine's events.
+//! Reads a standard MIDI file into a list of the engine's events, timed in seconds.
 
 mod tracks;
 
@@ -11,14 +11,16 @@ use untangle_engine::{Address, Event};
 
 const LONGEST_SECONDS: f64 = 12.0 * 3600.0;
 
-/// General MIDI's channel 10.
+/// General MIDI's drum channel: channel 10, counted from 0.
 const DRUMS: u8 = 9;
 
-/// The controllers that choose a registered parameter, and that give it a value.
+/// The controllers that select a registered parameter (RPN): its high byte and its low byte.
 const PARAMETER: [u8; 2] = [101, 100];
+
+/// The controller that sets the selected parameter's value.
 const DATA_ENTRY: u8 = 6;
 
-/// The parameter that sets up an MPE zone.
+/// The registered parameter that sets up an MPE zone.
 const ZONE: [u8; 2] = [0, 6];
 
 const SUSTAIN: u8 = 64;
@@ -39,7 +41,7 @@ impl Song {
         about(path, || Self::parse(&bytes))
     }
 
-    /// The same, from its contents.
+    /// Parses the contents of a standard MIDI file.
     pub fn parse(bytes: &[u8]) -> Result<Self> {
         let bytes = tracks::tidied(bytes);
         let Ok(file) = Smf::parse(&bytes) else {
@@ -82,7 +84,7 @@ impl Song {
             refuse!("the song is longer than the limit of 12 hours, or its timing is damaged");
         }
         number_notes(&mut events);
-        // Keys and pedals that the file never releases end with it.
+        // At the end of the file, release any keys and pedals that are still down.
         for number in [SUSTAIN, SOSTENUTO, ALL_NOTES_OFF] {
             events
                 .extend((0..16).map(|channel| (seconds, Event::Controller(channel, number, 0.0))));
@@ -112,8 +114,8 @@ impl Song {
     }
 }
 
-/// Notes that overlap on one key each sound, and the first to begin is the first to end. If a key
-/// has too few releases for that, each press ends the one before.
+/// Gives notes ids, so that overlapping notes on one key all sound and are released first in, first
+/// out. A key with too few note-offs gets no ids, so that each note-on ends the note before it.
 fn number_notes(events: &mut [(f64, Event)]) {
     let mut keys: HashMap<_, (i32, VecDeque<i32>)> = HashMap::new();
     for (_, event) in &*events {

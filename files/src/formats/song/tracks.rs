@@ -1,12 +1,13 @@
-//! Mending what sequencers forgive in a MIDI file, and a strict parser does not.
+//! Repairs the faults in a MIDI file that sequencers tolerate, but that our strict parser would
+//! reject.
 
 use crate::formats::bytes::Bytes;
 
 const META: u8 = 0xFF;
 const END_OF_TRACK: u8 = 0x2F;
 
-/// The file's header and tracks alone, with every status byte written out. A file that cannot be
-/// followed is left as it is, for the parser to refuse.
+/// Rebuilds the file from only its header and tracks, with running status expanded. A file that
+/// cannot be understood is returned unchanged, for the parser to reject.
 pub(super) fn tidied(file: &[u8]) -> Vec<u8> {
     let tidy = || {
         // A RIFF wrapper or a MacBinary header may come first.
@@ -16,7 +17,8 @@ pub(super) fn tidied(file: &[u8]) -> Vec<u8> {
         let chunks = std::iter::from_fn(|| chunk(&mut bytes)).filter(|it| &it.0 == b"MTrk");
         let tracks = chunks.map(|track| with_statuses(Bytes::new(track.1, true)));
         let tracks: Vec<Vec<u8>> = tracks.collect::<Option<_>>()?;
-        // A header may count too few tracks. If it counts too many, some have been lost.
+        // Correct a header that counts too few tracks. If it counts too many, tracks have been
+        // lost, and the file is not repaired.
         let count = u16::try_from(tracks.len()).ok()?.to_be_bytes();
         let format = if header[1] == 0 { 1 } else { header[1] };
         let mut tidied =
@@ -37,7 +39,8 @@ fn chunk<'a>(bytes: &mut Bytes<'a>) -> Option<([u8; 4], &'a [u8])> {
     Some((id, body))
 }
 
-/// Many writers let a running status carry on past a meta event, and pad a track after its end.
+/// Copies a track with every status byte written out, and without trailing padding. Many writers
+/// wrongly continue a running status past a meta event, or pad a track after its end.
 fn with_statuses(mut bytes: Bytes) -> Option<Vec<u8>> {
     let (mut track, mut running) = (Vec::new(), None);
     while !bytes.rest.is_empty() {
@@ -60,7 +63,7 @@ fn with_statuses(mut bytes: Bytes) -> Option<Vec<u8>> {
     Some(track)
 }
 
-/// A number of up to four bytes, with seven bits in each.
+/// Copies a variable-length quantity (up to four bytes of seven bits each), and returns its value.
 fn copy_number(bytes: &mut Bytes, track: &mut Vec<u8>) -> Option<usize> {
     let length = bytes.rest.iter().take(4).position(|&byte| byte < 0x80)? + 1;
     let number = bytes.take(length)?;

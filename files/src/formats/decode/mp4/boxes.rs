@@ -1,9 +1,9 @@
-//! Finding the boxes within a box.
+//! Walks the tree of boxes (atoms) that an MP4 or MOV file is made of.
 
 use crate::formats::bytes::Bytes;
 use crate::formats::decode::source::Source;
 
-/// Far more than any real file has at one level, but for one in fragments.
+/// The most boxes that are scanned at one level. Only a fragmented file could have nearly as many.
 const MOST_BOXES: usize = 100_000;
 
 pub(super) fn child(parent: &Source, id: &[u8; 4]) -> Option<Source> {
@@ -14,7 +14,7 @@ pub(super) fn children(parent: &Source, id: &[u8; 4]) -> impl Iterator<Item = So
     all(parent).filter(move |it| it.0 == *id).map(|it| parent.part(it.1))
 }
 
-/// Each one's id, and where it says that its body is.
+/// Returns each child's id and the byte range of its body, as its header states it.
 pub(super) fn all(parent: &Source) -> impl Iterator<Item = ([u8; 4], std::ops::Range<u64>)> {
     let mut at = 0u64;
     let next = move || {

@@ -1,4 +1,5 @@
-//! A track's codec, where symphonia misreads its description or finds none.
+//! Reads an MP4 track's codec parameters from its sample description (`stsd`), in the cases where
+//! symphonia gets them wrong or finds none.
 
 use super::boxes::{child, children};
 use super::find_track;
@@ -8,13 +9,13 @@ use crate::formats::decode::source::Source;
 use symphonia::core::audio::Channels;
 use symphonia::core::codecs::audio::{AudioCodecId, AudioCodecParameters, well_known::*};
 
-/// Where a description has its codec's four letters.
+/// The position of the codec's four-character code in a sample description.
 const CODE: std::ops::Range<usize> = 12..16;
 
-/// AAC's rates that overflow a description's own field, by their index.
+/// The AAC sample rates that overflow a sample description's 16-bit field, by AAC frequency index.
 const HIGH_RATES: [u32; 2] = [96_000, 88_200];
 
-/// A track's codec, given what symphonia has `found` of it.
+/// Returns a track's codec parameters, correcting those that symphonia has `found`.
 pub fn parameters(
     file: &Source,
     track: u32,
@@ -60,7 +61,8 @@ fn made(codec: AudioCodecId, rate: u32, channels: u8, data: &[u8]) -> AudioCodec
     parameters
 }
 
-/// It is within two descriptors, which begin with 3 and 13 bytes of their own.
+/// Extracts the AAC decoder configuration from an `esds` box. After the box's 4 bytes of version
+/// and flags, it is nested in two descriptors, which begin with 3 and 13 bytes of their own fields.
 fn aac_config(esds: &[u8]) -> Option<&[u8]> {
     [4, 3, 13].into_iter().try_fold(esds, |outer, own| {
         let rest = outer.get(own + 1..)?;
@@ -69,7 +71,7 @@ fn aac_config(esds: &[u8]) -> Option<&[u8]> {
     })
 }
 
-/// The descriptions of all the tracks' codecs.
+/// Returns the sample descriptions of all tracks, joined together.
 pub fn descriptions(file: &Source) -> Vec<u8> {
     let Some(movie) = child(file, b"moov") else { return Vec::new() };
     children(&movie, b"trak").filter_map(description).flatten().collect()

@@ -1,4 +1,5 @@
-//! What symphonia passes over in an MP4 or MOV file.
+//! Reads what symphonia ignores in an MP4 or MOV file: the edit list, QuickTime tags, Nero
+//! chapters, and whether the file is truncated.
 
 mod boxes;
 pub(super) mod codec;
@@ -18,13 +19,16 @@ const TAGS: [(&[u8; 4], &str); 6] = [
     (b"\xA9cpy", "COPYRIGHT"),
 ];
 
-/// The most bytes of a tag or of all chapters, and the parts of a second that those count in.
+/// The most bytes that are read for one tag, or for the whole chapter list.
 const LONGEST_LABELS: u64 = 1 << 17;
+
+/// The units of a chapter's start time, per second.
 const CHAPTER_SCALE: f64 = 1e7;
 
 /// The part of a track that is played.
 pub(super) struct Edit {
-    /// In seconds of the track. The end is infinite where the list leaves it open.
+    /// In seconds of the track's own time. The end is infinite if the edit list gives no length, or
+    /// has more parts.
     pub seconds: Range<f64>,
     /// Whether other parts follow it.
     pub has_more: bool,
@@ -45,7 +49,7 @@ pub(super) fn edit(file: &Source, track: u32) -> Option<Edit> {
         let times = (time()?, time()?);
         list.skip(4).map(|_| times)
     };
-    // An entry with no time in the track is a pause before it.
+    // Skip empty edits, which have a negative start and stand for a pause before the track.
     let mut entries = (0..count).map_while(entry).filter(|&(_, start)| start >= 0);
     let (length, start) = entries.next()?;
     let (start, has_more) = (start as f64 / track_scale, entries.next().is_some());
@@ -53,7 +57,7 @@ pub(super) fn edit(file: &Source, track: u32) -> Option<Edit> {
     Some(Edit { seconds: start..start + length, has_more })
 }
 
-/// Whether the file ends within its sound.
+/// Whether the file ends in the middle of its audio data.
 pub(super) fn is_cut_short(file: &Source) -> bool {
     let is_cut = |(id, body): (_, Range<u64>)| &id == b"mdat" && body.end > file.length();
     child(file, b"moov").is_some() && boxes::all(file).any(is_cut)
@@ -81,7 +85,8 @@ fn find_track(movie: &Source, track: u32) -> Option<Source> {
     children(movie, b"trak").find(|trak| number_after_dates(trak, b"tkhd") == Some(track))
 }
 
-/// A track's id, or a time scale.
+/// Reads the field that follows the two dates in a header box: the track id in `tkhd`, or the time
+/// scale in `mvhd` and `mdhd`.
 fn number_after_dates(parent: &Source, id: &[u8; 4]) -> Option<u32> {
     let header = child(parent, id)?.bytes(0, 24);
     Bytes::new(header.get(if *header.first()? == 1 { 20 } else { 12 }..)?, true).u32()
