@@ -1,4 +1,5 @@
-//! Many files at once: which output each input has, and a core for each.
+//! Batch processing: pairs each input file with an output path, and spreads the work over all
+//! cores.
 
 use crate::terminal::{self, Progress};
 use std::path::{Path, PathBuf};
@@ -15,7 +16,8 @@ pub fn is_folder(output: &Path) -> bool {
     output.is_dir() || output.to_string_lossy().ends_with(std::path::is_separator)
 }
 
-/// Each of `inputs`, or each sound in those that are folders, with its name in `folder`.
+/// Pairs each input with an output of the same name in `folder`. An input that is itself a folder
+/// stands for all the sound files in it.
 pub fn takes(inputs: &[PathBuf], folder: &Path, extension: &str) -> Result<Vec<Take>> {
     let (mut takes, mut seen) = (Vec::new(), std::collections::HashSet::new());
     for given in inputs {
@@ -51,8 +53,8 @@ fn sounds_in(folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(sounds)
 }
 
-/// Does `work` on each item, on all cores, and gives the results in order. No item is begun after
-/// one has failed. `work` tells the share of its own item that is done.
+/// Runs `work` on each item, using all cores, and returns the results in order. No item is started
+/// after one has failed. `work` is given a callback to report its item's progress, from 0 to 1.
 pub fn each<'a, T: Sync, R: Send>(
     items: &'a [T],
     progress: &Progress,

@@ -1,4 +1,5 @@
-//! `untangle`: the command line.
+//! The `untangle` command: parses the arguments, runs a subcommand, and reports any error in one
+//! line with a matching exit status.
 
 #![forbid(unsafe_code)]
 
@@ -67,7 +68,7 @@ fn main() -> ExitCode {
 }
 
 fn parse() -> std::result::Result<Command, clap::Error> {
-    // On Windows, a program expands a pattern such as *.wav itself.
+    // Windows shells do not expand patterns such as *.wav, so `wild` does it here.
     match Cli::try_parse_from(wild::args_os())?.command {
         Command::Shift(args) if !args.has_output() => {
             Err(clap::Error::raw(ErrorKind::TooFewValues, "an output is required after the input"))
@@ -93,7 +94,7 @@ fn run(command: Command) -> Result<()> {
     }
 }
 
-/// Shows help as it is, and a mistake in one line.
+/// Prints help and version text unchanged, and condenses clap's usage errors to one line.
 fn explain(usage: &clap::Error) -> ExitCode {
     use ErrorKind::{DisplayHelp, DisplayHelpOnMissingArgumentOrSubcommand, DisplayVersion};
     if matches!(

@@ -1,4 +1,4 @@
-//! Options that several commands share.
+//! The input options and value parsers that several commands share.
 
 use crate::terminal::{self, Progress};
 use clap::Args;
@@ -15,7 +15,7 @@ pub fn within(low: f64, high: f64) -> impl Fn(&str) -> std::result::Result<f64, 
     }
 }
 
-/// A parser for a setting's values, which refuses what is out of its range.
+/// A parser for a setting's values. It rejects a value that is out of range instead of clamping it.
 pub fn setting(setting: Setting) -> impl Fn(&str) -> std::result::Result<f32, String> + Clone {
     move |text| setting.spec().read_strictly(text)
 }
@@ -28,7 +28,7 @@ pub struct Input {
 }
 
 impl Input {
-    /// Reads a whole file, with what a sampler has stored in it.
+    /// Reads a whole file, along with any root key and loop points that are stored in it.
     pub fn read(&self, path: &Path) -> Result<(Audio, Option<SamplerInfo>)> {
         let mut decoder = Decoder::open(path, self.input_rate)?;
         let progress = Progress::new("Reading", path);
@@ -72,7 +72,7 @@ pub struct NoteInput {
 
 pub struct Note {
     pub sound: Analysed,
-    /// The period that the user has given.
+    /// The period that the user gave in place of pitch tracking, if any.
     pub period: Option<Period>,
     pub sampler: Option<SamplerInfo>,
 }

@@ -1,4 +1,5 @@
-//! Where results go, and what they may replace.
+//! The output options, and the checks that run before anything is written: that a file's name
+//! matches its format, and that no file is overwritten by mistake.
 
 use crate::terminal;
 use clap::{Args, ValueEnum};
@@ -34,7 +35,7 @@ impl Output {
         }
     }
 
-    /// Refuses a name that promises what cannot be written.
+    /// Refuses an output whose extension names a format that cannot be written with these options.
     pub fn check_name(&self, output: &Path) -> Result<()> {
         if !is_flac(output) {
             return check_wav(output, "the output is WAV or FLAC; end its name in .wav or .flac");
@@ -44,14 +45,14 @@ impl Output {
         Ok(())
     }
 
-    /// All that must hold before a sound is written.
+    /// Runs every check that must pass before a sound is written.
     pub fn check(&self, output: &Path, inputs: &[&Path]) -> Result<()> {
         self.check_name(output)?;
         self.replace.check(output, inputs)
     }
 }
 
-/// Refuses, for a `reason`, a name that promises another format than WAV.
+/// Refuses an output whose extension names a format other than WAV, with `reason` as the message.
 pub fn check_wav(output: &Path, reason: &str) -> Result<()> {
     let extension = output.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     let is_wav = ["wav", "wave", "bwf", "rf64"].contains(&&*extension);
@@ -62,7 +63,7 @@ pub fn check_wav(output: &Path, reason: &str) -> Result<()> {
     check_not_shown(output)
 }
 
-/// Refuses to fill a terminal with a file that is not text.
+/// Refuses to write binary data to standard output when that is a terminal.
 pub fn check_not_shown(output: &Path) -> Result<()> {
     if is_standard_stream(output) && std::io::stdout().is_terminal() {
         return Err(Error::new("the output is not text; pipe it on, or give it a name"));
@@ -81,19 +82,20 @@ pub struct Replace {
 }
 
 impl Replace {
-    /// Whether `output` stays without a question.
+    /// Whether `output` exists and `--no-clobber` protects it. This never prompts the user.
     pub fn spares(&self, output: &Path) -> bool {
         self.no_clobber && self.keeps(output)
     }
 
-    /// Whether `output` is there already, and is to stay.
+    /// Whether `output` exists and must not be replaced. On a terminal this may prompt the user.
     pub fn keeps(&self, output: &Path) -> bool {
         let is_there = !is_standard_stream(output) && output.exists();
         let question = || Error::new(format_args!("Replace {}?", output.display()));
         is_there && (self.no_clobber || !(self.force || terminal::agrees(question())))
     }
 
-    /// Refuses an output that is an input, is read-only, or is to stay.
+    /// Refuses an output that is also an input, is read-only, or is a file that the user wants to
+    /// keep.
     pub fn check(&self, output: &Path, inputs: &[&Path]) -> Result<()> {
         check_distinct(output, inputs.iter().copied())?;
         if self.keeps(output) {
@@ -102,7 +104,8 @@ impl Replace {
         Ok(())
     }
 
-    /// The same for a table, a picture or the like, which never takes a recording's place.
+    /// Like `check`, for an output that is not audio, such as a table or a picture. It also refuses
+    /// to overwrite any recording, even with `--force`.
     pub fn check_report(&self, output: &Path, inputs: &[&Path]) -> Result<()> {
         check_distinct(output, inputs.iter().copied())?;
         if !is_standard_stream(output) && Decoder::recognises(output) {

@@ -1,4 +1,5 @@
-//! The plugin's settings on the command line: a preset, single parameters, and a tuning.
+//! Builds the plugin's settings from the command line: a preset, `--set` assignments on top of it,
+//! and a Scala tuning.
 
 use crate::terminal;
 use clap::Args;
@@ -8,7 +9,8 @@ use untangle_files::{Error, FactoryPreset, Patch, Result, Scala};
 
 pub type Assignment = (Setting, f32);
 
-/// A parser for `NAME=VALUE`, which takes the settings that a command `has`.
+/// A parser for `NAME=VALUE`. It accepts only the settings for which `has` returns true, which are
+/// those that the command uses.
 pub fn assignment(
     has: fn(Setting) -> bool,
 ) -> impl Fn(&str) -> std::result::Result<Assignment, String> + Clone {
@@ -44,7 +46,8 @@ pub struct Choice {
     kbm: Option<PathBuf>,
 }
 
-/// Settings, of which the last of each kind counts, and what "Scala File" stands for.
+/// The chosen settings, and the tuning to use when Scale is "Scala File". If a setting is listed
+/// more than once, its last value applies.
 pub struct Sound {
     pub settings: Vec<Assignment>,
     pub tuning: Option<Scala>,
@@ -55,7 +58,8 @@ impl Choice {
         [&self.preset, &self.scl, &self.kbm].into_iter().flatten().map(PathBuf::as_path)
     }
 
-    /// The preset's settings that a command `has`, and then those `given` by themselves.
+    /// Loads the preset and the tuning. The preset's settings that the command does not use,
+    /// according to `has`, are dropped with a warning. The `given` assignments override the rest.
     pub fn read(&self, has: fn(Setting) -> bool, given: &[Assignment]) -> Result<Sound> {
         let Patch { preset, mut tuning, .. } = self.patch()?;
         let (mut settings, unused): (Vec<_>, Vec<_>) =

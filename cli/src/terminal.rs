@@ -1,4 +1,5 @@
-//! What the user sees: results, warnings and progress. Only a terminal gets more than the result.
+//! Everything that is printed: results, warnings, questions and progress bars. Progress, questions
+//! and remarks appear only on a terminal, so that scripts get clean output.
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use std::fmt::Display;
@@ -7,10 +8,10 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 use untangle_files::{Error, Result, Written};
 
-/// Work that is over sooner than this shows no bar.
+/// The progress bar appears only after this long, so that quick jobs show none.
 const PATIENCE: Duration = Duration::from_millis(400);
 
-/// The bar counts in these parts of the whole.
+/// The bar's position is an integer, and this many steps make 100 %.
 const PARTS: f32 = 1e9;
 
 pub fn set_up() {
@@ -22,7 +23,8 @@ pub fn set_up() {
             std::process::exit(if count > 0 { 1 } else { 130 })
         })
     });
-    // A decoder's panic is caught, and reported as a damaged file in one line.
+    // Do not print a panic from a codec library: it is caught, and reported as a damaged file in
+    // one line.
     let report = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
         if !panic.location().is_some_and(|place| {
@@ -39,7 +41,8 @@ pub fn print(text: &str) -> Result<()> {
     Ok(stdout().write_all(text.as_bytes()).and_then(|()| stdout().flush())?)
 }
 
-/// Asks a person, if there is one. A script always agrees.
+/// Asks a yes-or-no question on the terminal. Without a terminal, as in a script, the answer is
+/// yes.
 pub fn agrees(question: impl Display) -> bool {
     if !(stdin().is_terminal() && stderr().is_terminal()) {
         return true;
@@ -57,7 +60,7 @@ pub fn warn(warnings: impl IntoIterator<Item = Error>) {
     warnings.into_iter().for_each(|warning| complain(format_args!("warning: {warning}")));
 }
 
-/// Says something that only a person at a terminal needs.
+/// Prints an informational message, but only on a terminal.
 pub fn remark(text: impl Display) {
     if stderr().is_terminal() && stdout().is_terminal() {
         let _ = writeln!(stderr(), "{text}");
@@ -91,7 +94,8 @@ impl Progress {
         self.add(0.0);
     }
 
-    /// For work that is done in several places at once.
+    /// Advances the bar by `share` of the whole, so that several threads can each add their
+    /// progress.
     pub fn add(&self, share: f32) {
         if self.bar.is_hidden() && self.began.elapsed() > PATIENCE && stderr().is_terminal() {
             self.bar.set_draw_target(ProgressDrawTarget::stderr());
@@ -99,13 +103,14 @@ impl Progress {
         self.bar.inc((PARTS * share) as u64);
     }
 
-    /// Takes the bar away, and tells what came of writing `path`.
+    /// Removes the bar, and warns if the file at `path` was clipped.
     pub fn finish(self, path: &Path, written: Written) {
         drop(self);
         warn_if_clipped(path, written);
     }
 
-    /// As `show`, for work that asks whether to go on.
+    /// Like `show`, in the form of a progress callback that could cancel the work. It never
+    /// cancels.
     pub fn tell(&self, share: f32) -> Result<()> {
         self.show(share);
         Ok(())

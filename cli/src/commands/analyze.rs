@@ -1,4 +1,5 @@
-//! `untangle analyze`.
+//! `untangle analyze`: reports a sound's format, pitch and key. It can also write the pitch track
+//! as CSV, the notes as MIDI, and the unrolled cylinder as a picture.
 
 use crate::options::{Note, NoteInput};
 use crate::outputs::{Replace, check_not_shown};
@@ -11,6 +12,7 @@ use untangle_engine::{Setting, note_name};
 use untangle_files::{Contour, Decoder, Error, Overview, Picture, Result, SamplerInfo};
 use untangle_files::{is_standard_stream, midi_file, write_whole};
 
+/// The picture's width and height, in pixels.
 const PICTURE: [usize; 2] = [1200, 400];
 
 const EXAMPLES: &str = "\
@@ -71,7 +73,7 @@ pub fn run(args: &Args) -> Result<()> {
     let open = || Decoder::open(&args.path, args.note.input.input_rate);
     let (mut decoder, progress) = (open()?, Progress::new("Analysing", &args.path));
     let period = args.note.known.period(decoder.rate())?;
-    // The picture holds the whole sound, so it is the first to find one too long.
+    // Draw the picture first: it needs the whole sound in memory, so it fails early on a long one.
     args.png.iter().try_for_each(|path| save_picture(args, path))?;
     let overview = Overview::of_file(&mut decoder, |share| progress.show(0.3 * share))?;
     let mut contour =
@@ -110,7 +112,7 @@ impl Findings {
         self.overview.frames() as f64 / self.rate
     }
 
-    /// The likeliest key and scale, as the plugin's parameters name them.
+    /// Returns the most likely key and scale, spelled as in the plugin's parameters.
     fn key(&self) -> Option<[String; 2]> {
         let guess = self.contour.key(self.rate, Hertz(Setting::Reference.spec().default.into()))?;
         let values = [(Setting::Key, guess.key.into()), (Setting::KeyScale, guess.scale.into())];

@@ -1,4 +1,4 @@
-//! `untangle loop`.
+//! `untangle loop`: renders a seamless sustain loop from a recorded note, for use in any sampler.
 
 use crate::options::{Note, NoteInput, within};
 use crate::outputs::Output;
@@ -74,7 +74,8 @@ pub fn run(args: &Args) -> Result<()> {
     };
 
     let make = |ends| Looped::new(&sound, ends, curve, period);
-    // A stored loop may be unusable, such as one of a single period at the very end.
+    // The loop stored in the file may be unusable, for example a single period at the very end. In
+    // that case one is chosen automatically.
     let as_stored = stored
         .and_then(|frames| make([frames.start, frames.end].map(|frame| Some(frame as f64))).ok());
     let looped =

@@ -1,4 +1,4 @@
-//! A file for each command: its options, and how they reach the library.
+//! The subcommands. Each file declares a command's options, and passes them on to `untangle_files`.
 
 pub mod analyze;
 pub mod looping;

@@ -1,4 +1,5 @@
-//! `untangle pack` and `untangle unpack`.
+//! `untangle pack` and `untangle unpack`: compress a note by shortening it at constant pitch, and
+//! restore it by stretching it again.
 
 use crate::options::{Note, NoteInput, within};
 use crate::outputs::{Output, check_wav};

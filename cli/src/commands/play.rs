@@ -1,4 +1,4 @@
-//! `untangle play`.
+//! `untangle play`: renders a MIDI file to audio, with a recorded note as the instrument.
 
 use crate::options::{Input, setting, within};
 use crate::outputs::Output;
@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use untangle_engine::{HIGHEST_RATE, Setting};
 use untangle_files::{Analysed, Error, Performance, Result, Song};
 
-/// The settings that mean nothing without an input.
+/// The settings that only act on live input, which this command does not have.
 const LIVE_ONLY: [Setting; 6] = [
     Setting::Source,
     Setting::Capture,

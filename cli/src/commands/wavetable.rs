@@ -1,4 +1,4 @@
-//! `untangle wavetable`.
+//! `untangle wavetable`: turns a recorded note into a table for wavetable synthesisers.
 
 use crate::options::{Note, NoteInput};
 use crate::outputs::{Replace, check_wav};

@@ -1,3 +1,5 @@
+//! Tests `untangle analyze`: its summary, its pitch track and its picture.
+
 use crate::Desk;
 use serde_json::{Value, json};
 use untangle_testkit::{assert_at_most, signal::*};

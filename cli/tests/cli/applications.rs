@@ -1,10 +1,10 @@
-//! The paper's applications, as `docs/command-line.md` gives them.
+//! Tests the paper's applications, with the commands that `docs/command-line.md` gives for them.
 
 use crate::{Desk, words};
 use std::f64::consts::TAU;
 use untangle_testkit::{RATE, assert_at_most, measure::*, signal::*};
 
-/// A string whose upper harmonics die first.
+/// Synthesises a plucked string, whose upper harmonics decay fastest.
 fn string(hertz: f64, seconds: f64) -> Vec<f32> {
     sampled(seconds, |t| {
         (1..9)
@@ -16,7 +16,8 @@ fn string(hertz: f64, seconds: f64) -> Vec<f32> {
 
 #[test]
 fn a_time_expanded_bat_call_is_heard_at_its_true_length() {
-    // As the header has it, a sweep from 6 to 4 kHz in 0.1 s; in truth ten times as quick.
+    // At the 38.4 kHz in its header, the call sweeps from about 3.8 to 2.6 kHz in 0.16 s. It is
+    // time-expanded, so the real call is ten times as fast.
     let call =
         shaped(&voice(0.125, |t| 4800.0 - 12_800.0 * t, &[0.5]), |t| (4.0 * TAU * t).sin().powi(2));
     let desk = Desk::new();
@@ -48,8 +49,8 @@ fn stretching_noise_narrows_its_peaks_by_the_factor() {
         let spectrum = Spectrum::of(
             &desk.render(&format!("shift in.wav out.wav --frequency 400 --speed {}", 1.0 / factor)),
         );
-        // Each peak has the leap kernel's own spectrum. Integrated, that of the S-curve has
-        // −2.19 dB of its power within a quarter of the spacing, and −0.36 dB within a half.
+        // Each peak has the spectrum of the leap kernel. For the S-curve kernel, integrating that
+        // gives −2.19 dB of the power within a quarter of the spacing, and −0.36 dB within a half.
         let within = |width: f64| {
             spectrum.share(|hertz| (hertz / 400.0 - (hertz / 400.0).round()).abs() < width / factor)
         };
@@ -146,13 +147,13 @@ fn packing_follows_vibrato_and_adapts_to_a_busy_stretch() {
     let even = error(&flutter, "--factor 10");
     let adaptive = error(&flutter, "--factor 10 --adaptive");
     assert_at_most!(adaptive.0, even.0 - 6.0);
-    // With the pitch given, neither file has a table of it, which would add a twentieth.
+    // With the pitch given, neither file stores a pitch table, which would add 5 % to its size.
     let [even, adaptive] = ["", "--adaptive"]
         .map(|way| error(&flutter, format!("--factor 10 --frequency 220 {way}").trim()).1);
     assert_at_most!((adaptive / even - 1.0).abs(), 0.03);
 }
 
-/// It was written by the first version of its format, and is never written again.
+/// The fixture was written by version 1 of the packed format, and must never be regenerated.
 #[test]
 fn the_first_packed_format_still_unpacks() {
     let desk = Desk::new();
@@ -191,7 +192,8 @@ fn a_wavetable_holds_the_rings_in_phase_and_band_limited() {
 #[test]
 fn a_song_is_played_in_tune_and_in_time() {
     let desk = Desk::with(&tone(146.0, 0.5));
-    // A4 for a beat at 120, then E4 for two beats at 60; the second release has velocity 0.
+    // A4 for one beat at 120 bpm, then E4 for two beats at 60 bpm. The second note ends with a
+    // note-on of velocity 0.
     let track = b"\x00\x90\x45\x7f\x60\x80\x45\x00\x00\xff\x51\x03\x0f\x42\x40\x00\x90\x40\x7f\x81\x40\x40\x00\x00\xff\x2f\x00";
     desk.put("song.mid", [&b"MThd\0\0\0\x06\0\0\0\x01\0\x60MTrk\0\0\0\x1b"[..], track].concat());
     let output = desk.render("play in.wav song.mid out.wav");

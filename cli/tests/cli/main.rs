@@ -1,4 +1,5 @@
-//! The built command line, on files that another library writes and reads.
+//! Runs the built `untangle` program as a user would. The WAV files are written and read with
+//! `hound`, so that the tests do not rely on our own codecs.
 
 mod analyze;
 mod applications;
@@ -15,7 +16,7 @@ fn words(chunk: &[u8]) -> Vec<usize> {
     chunk.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word) as usize).collect()
 }
 
-/// A folder to run commands in.
+/// A temporary folder to run commands in.
 struct Desk(tempfile::TempDir);
 
 impl Desk {
@@ -23,7 +24,7 @@ impl Desk {
         Self(tempfile::tempdir().unwrap())
     }
 
-    /// With `sound` as `in.wav`.
+    /// Creates a folder that holds `sound` as `in.wav`.
     fn with(sound: &[f32]) -> Self {
         let desk = Self::new();
         desk.write("in.wav", 48_000, &[sound]);
@@ -56,7 +57,7 @@ impl Desk {
         std::fs::read(self.path(name)).unwrap()
     }
 
-    /// The rate, and the samples by channel.
+    /// Reads a WAV file, and returns its sample rate and the samples of each channel.
     fn read(&self, name: &str) -> (u32, Vec<Vec<f32>>) {
         let reader = hound::WavReader::open(self.path(name)).unwrap();
         let spec = reader.spec();
@@ -99,7 +100,7 @@ impl Desk {
         self.command(line).output().unwrap()
     }
 
-    /// Runs a command that must end with `status`, and returns its warning or its refusal.
+    /// Runs a command that must exit with `status`, and returns its standard error.
     #[track_caller]
     fn complaint(&self, line: &str, status: i32) -> String {
         let output = self.try_run(line);
@@ -108,7 +109,8 @@ impl Desk {
         said
     }
 
-    /// Runs a command that must succeed without a word of complaint, and returns what it prints.
+    /// Runs a command that must succeed with nothing on standard error, and returns its standard
+    /// output.
     #[track_caller]
     fn run(&self, line: &str) -> String {
         let output = self.try_run(line);

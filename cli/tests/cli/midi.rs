@@ -1,4 +1,4 @@
-//! MIDI files, in and out.
+//! Tests playing MIDI files with `untangle play`, and writing them with `untangle analyze`.
 
 use crate::Desk;
 use std::f64::consts::TAU;
@@ -6,7 +6,8 @@ use untangle_engine::Event;
 use untangle_files::Song;
 use untangle_testkit::{assert_at_most, measure::*, signal::*};
 
-/// One track, in which 96 ticks are half a second.
+/// Builds a MIDI file with one track, in which 96 ticks are half a second. `after` is appended to
+/// it.
 fn file(track: &[u8], after: &[u8]) -> Vec<u8> {
     let size = (track.len() as u32 + 4).to_be_bytes();
     [&b"MThd\0\0\0\x06\0\0\0\x01\0\x60MTrk"[..], &size, track, b"\0\xff\x2f\0", after].concat()
@@ -61,7 +62,7 @@ fn a_scala_file_tunes_the_keys() {
 
 #[test]
 fn a_line_is_written_down_with_its_key_and_played_back_with_its_bends() {
-    // Legato with a vibrato, a fifth of a semitone sharp; the last note is sung twice.
+    // A legato line with vibrato, 20 cents sharp. The last note is sung twice.
     let keys = [62, 66, 69, 67, 64, 61, 62, 62];
     let key = |t: f64| f64::from(keys[(t / 0.5) as usize]) + 0.2 + 0.4 * (TAU * 6.0 * t).sin();
     let line = voice(4.0, |t| up(440.0, key(t) - 69.0), &saw(6));

@@ -1,3 +1,5 @@
+//! Tests that each error is one clear line and changes no file, and that the help is complete.
+
 use crate::Desk;
 use untangle_testkit::signal::*;
 

@@ -1,4 +1,4 @@
-//! `shift` with the plugin's presets and parameters.
+//! Tests `untangle shift` with the plugin's presets and parameters, and with folders and pipes.
 
 use crate::Desk;
 use untangle_testkit::{assert_at_most, measure::*, signal::*};

@@ -1,3 +1,5 @@
+//! Tests that the options of `untangle shift` have the measured effect on the sound.
+
 use crate::Desk;
 use std::f64::consts::TAU;
 use untangle_core::{Cylinder, Grid, Kernel, Period, Phase, Shape};

@@ -1,4 +1,4 @@
-//! What an output may replace, and what it keeps of its input.
+//! Tests which files an output may overwrite, and which of the input's metadata it keeps.
 
 use crate::Desk;
 use untangle_testkit::{assert_at_most, signal::*};
