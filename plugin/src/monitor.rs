@@ -1,4 +1,7 @@
-//! The wait-free line between the audio thread and the editor.
+//! Wait-free communication between the audio thread and the editor.
+//!
+//! The audio thread sends status, peak levels, pitches and a copy of the live input for the views.
+//! The editor sends back the keys that are held on its on-screen keyboard.
 
 use atomic_float::AtomicF32;
 use rtrb::{Consumer, Producer, RingBuffer};
@@ -6,37 +9,42 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use untangle_engine::{Address, Engine, Event, KeyFinder, Status};
 
-/// The frames in each piece of the history that is sent, and between two reports.
+/// The frames in each block of input that is sent to the editor. It is also the least number of
+/// frames between two reports.
 pub const PIECE: usize = 256;
 
-/// How far behind the shape the editor's copy of the history begins.
+/// The editor's copy of the input starts this many seconds before the playback position.
 const LOOK_BACK_SECONDS: f64 = 2.5;
 
-/// How many times faster than the sound that copy may catch up.
+/// While that copy is behind, it is sent at up to this many times real time.
 const CATCH_UP: usize = 6;
 
-/// The seconds of one moment of the pitch view, and the voices that it holds.
+/// The least time between two points of the pitch view, in seconds.
 const MOMENT_SECONDS: f64 = 0.01;
+
+/// The most output pitches that the pitch view plots.
 pub const TRACED: usize = 12;
 
-/// Sound with a lower peak than this, −66 dB, is not worth drawing. After this many seconds of it
-/// the last note has left the views, and the editor is left to sleep.
+/// Sound with a peak below this amplitude, which is −66 dB, is too quiet to be worth drawing.
 const FAINTEST: f32 = 5e-4;
+
+/// The length of the pitch view, in seconds. After this much quiet the last note has scrolled out
+/// of the views, so the editor is no longer woken to repaint.
 pub const VIEW_SECONDS: f64 = 5.0;
 
 /// The pitches at one time, in hertz.
 #[derive(Clone, Copy)]
 pub struct Moment {
-    /// Since the last.
+    /// The time since the previous moment.
     pub seconds: f32,
     pub input: Option<f32>,
-    /// The newest voice's shape.
+    /// The frame that the newest voice is playing.
     pub frame: Option<i64>,
-    /// That voice's lead and harmonies, and then the other voices.
+    /// The newest voice's lead and harmonies, followed by the leads of the other voices.
     pub outputs: [Option<f32>; TRACED],
 }
 
-/// A part of the live history.
+/// A block of the live input, starting at the engine's frame `first`.
 pub struct Piece {
     pub first: i64,
     pub samples: [[f32; PIECE]; 2],
@@ -45,21 +53,21 @@ pub struct Piece {
 #[derive(Clone, Copy, Default)]
 pub struct Report {
     pub status: Status,
-    /// Zero until the host has played something.
+    /// The sample rate, which is zero until the host has played something.
     pub rate: f64,
     pub latency: usize,
-    /// The presses that came from the host, not from the editor's own keyboard.
+    /// The number of note-ons from the host, not counting the editor's own keyboard.
     pub notes_received: u64,
     pub sung: KeyFinder,
 }
 
 struct Shared {
-    /// Raised by the audio thread, and taken by the editor.
+    /// The audio thread raises both peaks, and the editor reads and resets them.
     input_peak: AtomicF32,
     output_peak: AtomicF32,
-    /// Raised by the audio thread when there is something new to draw.
+    /// Set by the audio thread when there is something new to draw.
     is_lively: Arc<AtomicBool>,
-    /// Written by the editor.
+    /// Which keys of the on-screen keyboard are down. The editor writes them.
     keys: [AtomicBool; 128],
 }
 
@@ -69,11 +77,13 @@ pub struct Publisher {
     reports: triple_buffer::Input<Report>,
     pieces: Producer<Piece>,
     moments: Producer<Moment>,
-    /// The seconds since the last moment, since there was input, and since anything happened.
+    /// The seconds since the last moment was sent. `silent` is the seconds since there was input,
+    /// and `idle` the seconds since there was any sound or change of status.
     untraced: f64,
     silent: f64,
     idle: f64,
-    /// What the last report showed that is no sound.
+    /// The last report's keys, note count, capture progress and latency. A change in these wakes
+    /// the editor even in silence.
     shown: (u128, u64, Option<usize>, usize),
     /// The next frame of the history to send.
     cursor: Option<i64>,
@@ -132,7 +142,8 @@ impl Publisher {
         (self.cursor, self.keys) = (None, 0);
     }
 
-    /// Plays the editor's keys. Closing the editor releases them.
+    /// Call this before processing a block. It meters the input, and sends the engine the on-screen
+    /// keyboard's notes. Those are released when the editor closes and `watched` becomes false.
     pub fn before(&mut self, engine: &mut Engine, input: &[&mut [f32]], watched: bool) {
         let mut keys = 0;
         if watched {
@@ -197,7 +208,8 @@ impl Publisher {
             }
             *cursor += if self.pieces.push(piece).is_ok() { PIECE as i64 } else { 0 };
         }
-        // An editor that has stalled starts again from the present.
+        // If the editor has stalled and fallen over a second further behind, restart the copy from
+        // recent input.
         self.cursor.take_if(|cursor| *cursor < earliest - rate as i64);
     }
 
@@ -217,7 +229,7 @@ impl Publisher {
             outputs.iter_mut().zip(pitches).for_each(|(output, pitch)| *output = pitch);
         }
         let mark = status.mark.filter(|mark| mark.is_pitched() && is_heard);
-        // An editor that has stalled goes without.
+        // If the queue is full because the editor has stalled, the moment is dropped.
         let _ = self.moments.push(Moment {
             seconds: std::mem::take(&mut self.untraced) as f32,
             input: mark.map(|mark| rate as f32 / mark.period),
@@ -228,7 +240,7 @@ impl Publisher {
 }
 
 impl Watcher {
-    /// A flag that is raised whenever there is something new to draw.
+    /// Returns a flag that is set whenever there is something new to draw.
     pub fn liveliness(&self) -> Arc<AtomicBool> {
         self.shared.is_lively.clone()
     }

@@ -1,4 +1,5 @@
-//! Reading parameters, and changing them in gestures that hosts can record.
+//! The editor's access to the parameters. Each change is wrapped in a begin and end gesture, so
+//! that hosts can record it as automation, and is added to the undo history.
 
 use super::relevance;
 use crate::library::Way;
@@ -10,20 +11,21 @@ use untangle_core::Hertz;
 use untangle_engine::{Group, KeyScale, PeriodMode, Role, Setting};
 use untangle_files::Scala;
 
-/// Notches of the wheel or arrow keys within this many seconds of each other are one step to undo.
+/// Wheel notches or arrow-key presses within this many seconds of each other are merged into one
+/// undo step.
 const SAME_EDIT_SECONDS: f64 = 0.6;
 
-/// What the controls remember from frame to frame.
+/// The editing state that lasts from one UI frame to the next.
 pub struct Touch {
     /// The settings whose gestures have begun and not ended.
     held: Vec<Setting>,
-    /// Whether Pitch keeps to whole semitones.
+    /// Whether Pitch snaps to whole semitones.
     pub snap: bool,
-    /// The values that the edits since the last step of the history have replaced.
+    /// The old values of the settings that have been edited since the last undo step.
     replaced: Vec<(Setting, f32)>,
-    /// When that step was made.
+    /// The time of the last edit that ended, in seconds.
     last_edit: f64,
-    /// Whether Gate is on only because a new tone was to be played.
+    /// Whether Gate was turned on automatically to play a new tone, rather than by the user.
     pub gate_is_lent: bool,
 }
 
@@ -54,7 +56,7 @@ impl Controls<'_> {
         self.value(setting) == choice.into()
     }
 
-    /// The pitch that the sound is taken to have, unless it is tracked.
+    /// Returns the frequency that the user has set, or `None` while the pitch is tracked.
     pub fn manual_frequency(&self) -> Option<Hertz> {
         let hertz = Hertz(self.value(Setting::ManualFrequency).into());
         self.is(Setting::Period, PeriodMode::Manual).then_some(hertz)
@@ -72,7 +74,8 @@ impl Controls<'_> {
         KeyScale::ALL[self.value(Setting::KeyScale) as usize]
     }
 
-    /// A bit for each note of the scale, from C. `held` has those that the engine took from the keys.
+    /// Returns the scale as a bit mask of pitch classes, with C in bit 0. `held` is the mask that
+    /// the engine took from the MIDI keys, which the Keys scale uses.
     pub fn scale_notes(&self, held: u16) -> u16 {
         let tonic = self.value(Setting::Key) as u8;
         match (self.scale(), self.scale().semitones()) {
@@ -85,7 +88,7 @@ impl Controls<'_> {
         }
     }
 
-    /// Makes Scale the Custom one of these notes.
+    /// Switches to the Custom scale, and sets its notes from a bit mask with C in bit 0.
     pub fn set_scale_notes(&mut self, bits: u16) {
         let switches = note_switches().zip(0..).map(|(it, note)| (it, f32::from(bits >> note & 1)));
         let scale = [(Setting::KeyScale, KeyScale::Custom.into())];
@@ -109,7 +112,7 @@ impl Controls<'_> {
         self.params.role == Role::Instrument && matches!(setting, Setting::Source | Setting::Gate)
     }
 
-    /// One whole gesture.
+    /// Changes a setting in one complete gesture, or within the gesture that is already open.
     pub fn set(&mut self, setting: Setting, plain: impl Into<f32>) {
         let begins = !self.touch.held.contains(&setting);
         self.drag(setting, plain.into());
@@ -118,7 +121,7 @@ impl Controls<'_> {
         }
     }
 
-    /// A step of a gesture, which begins if need be.
+    /// Changes a setting and leaves its gesture open, beginning one if necessary.
     pub fn drag(&mut self, setting: Setting, plain: f32) {
         let (setter, parameter) = (self.host.param_setter(), self.params.get(setting));
         if !self.touch.held.contains(&setting) {
@@ -133,7 +136,8 @@ impl Controls<'_> {
         self.params.edit(setting, normalized);
     }
 
-    /// Follows `response` with `plain` for as long as the pointer holds it.
+    /// Sets `setting` to the value that `plain` computes, whenever `response` is clicked or
+    /// dragged.
     pub fn follow(
         &mut self,
         response: &Response,
@@ -152,7 +156,7 @@ impl Controls<'_> {
         }
     }
 
-    /// Sets what differs.
+    /// Sets each of `settings` that differs from its current value.
     pub fn apply(&mut self, settings: &[(Setting, f32)]) {
         for &(setting, plain) in settings {
             if self.value(setting) != plain {
@@ -161,7 +165,8 @@ impl Controls<'_> {
         }
     }
 
-    /// Makes the settings that go with a preset or a tone, in the same step of the history.
+    /// Applies the settings that came with a newly loaded preset or tone, as part of the same undo
+    /// step as the load.
     pub fn take_suggested(&mut self) {
         let mut settings = std::mem::take(&mut self.params.library.shelf.lock().suggested);
         if settings.is_empty() {
@@ -180,7 +185,8 @@ impl Controls<'_> {
         }
     }
 
-    /// Some hosts take no notice of a change of tone, unless a parameter is touched.
+    /// Makes the host mark its project as changed, by setting a parameter to its own value. Some
+    /// hosts would otherwise not notice that the tone has changed.
     pub fn touch_project(&mut self) {
         if self.touch.replaced.is_empty() {
             self.set(Setting::Source, self.value(Setting::Source));
@@ -188,8 +194,8 @@ impl Controls<'_> {
         }
     }
 
-    /// Makes the edits since the last call one step of the history. `is_nudge` is whether they came
-    /// from the wheel or an arrow key.
+    /// Records the edits since the last call as one undo step. `is_nudge` says that they came from
+    /// the wheel or an arrow key, in which case they may be merged into the step before.
     pub fn end_step(&mut self, time: f64, is_nudge: bool) {
         self.release_all();
         let replaced = std::mem::take(&mut self.touch.replaced);
@@ -205,7 +211,7 @@ impl Controls<'_> {
         }
     }
 
-    /// Leaves no step in the history for the edits since the last.
+    /// Keeps the edits since the last undo step out of the history.
     pub fn forget_step(&mut self) {
         self.touch.replaced.clear();
     }
@@ -216,7 +222,7 @@ impl Controls<'_> {
         self.forget_step();
     }
 
-    /// Pitch goes by semitones, unless Snap is off or the drag is fine.
+    /// Rounds Pitch to whole semitones, unless Snap is off or this is a fine drag.
     pub fn snapped(&self, setting: Setting, plain: f32, fine: bool) -> f32 {
         if setting == Setting::Pitch && self.touch.snap && !fine { plain.round() } else { plain }
     }

@@ -1,38 +1,46 @@
-//! The editor's own copy of the live history, tracked as the engine tracks it.
+//! The editor's own copy of the recent live input, for the cylinder view. The audio thread sends
+//! only samples, and the editor runs the engine's pitch tracker on them again.
 
 use super::subject::Subject;
 use crate::monitor::{PIECE, Report, Watcher};
 use untangle_core::Period;
 use untangle_engine::{Engine, Follower, Tick};
 
-/// How far the view goes on beyond the place where Position is 0.
+/// How far the view extends past the point where Position is 0, in seconds.
 const AHEAD_SECONDS: f64 = 0.25;
 
-/// The length of the view, and of the history that it may be taken from.
+/// The length of the view, in seconds.
 const VIEW_SECONDS: f64 = Engine::POSITION_SECONDS + AHEAD_SECONDS;
+
+/// The length of input that is kept, in seconds. The view may lie anywhere in the engine's history.
 const KEPT_SECONDS: f64 = Engine::HISTORY_SECONDS + VIEW_SECONDS + 0.5;
 
-/// The hops of a column of the picture, and those that must follow it before its period is known.
+/// The tracker's hops per column of the picture.
 const COLUMN_HOPS: usize = 2;
+
+/// How many hops must follow a column before the tracker's period for it is final.
 const SETTLING_HOPS: usize = 14;
 
-/// A peak below this, −100 dB, is silence.
+/// A peak below this amplitude, which is −100 dB, counts as silence.
 const SILENT: f32 = 1e-5;
 
 #[derive(Default)]
 pub struct LiveFeed {
     follower: Option<Follower>,
     rate: f64,
-    /// The engine's frame at which the follower began, and how often it has.
+    /// The engine's frame at which the follower started. `edition` counts the restarts, so that
+    /// cached pictures can be discarded.
     origin: i64,
     pub edition: u64,
-    /// A ring of the phase at each column, in turns, and how many there have been.
+    /// A ring buffer of the phase at each column, in turns. `columns` counts all the columns so
+    /// far.
     phases: Vec<f32>,
     columns: i64,
-    /// The running power of each channel, and the frame after the last that was not silent.
+    /// The smoothed power of each channel. `heard` is the frame just after the last piece that was
+    /// not silent.
     powers: [f32; 2],
     heard: i64,
-    /// The columns on show.
+    /// The range of columns that is visible.
     pub view: std::ops::Range<i64>,
 }
 
@@ -74,9 +82,10 @@ impl LiveFeed {
         }
     }
 
-    /// `position` is in percent.
+    /// Scrolls the view to follow playback, and returns a description of what it shows. `position`
+    /// is the Position setting, in percent.
     pub fn subject(&mut self, report: &Report, position: f32) -> Subject {
-        // Before any input there is no rate.
+        // The sample rate is unknown until input arrives, so assume 48 kHz.
         let (rate, step) = (if self.rate > 0.0 { self.rate } else { 48e3 }, self.column_frames());
         let status = &report.status;
         let zero = (status.heard - report.latency as i64 - self.origin) as f64 - status.lag
@@ -93,7 +102,8 @@ impl LiveFeed {
         Subject { mark: mark.filter(|mark| mark.is_pitched() && !is_silent), is_silent, ..subject }
     }
 
-    /// One turn of the cylinder at a column, from the top down, in the louder channel.
+    /// Fills `values` with the one period that a column shows, from top to bottom. It reads the
+    /// left channel, unless the right is clearly louder.
     pub fn ring(&self, column: i64, manual: Option<Period>, values: &mut [f32]) {
         let is_kept = (self.columns - self.phases.len() as i64).max(0) <= column;
         let Some(follower) = self.follower.as_ref().filter(|_| is_kept) else {

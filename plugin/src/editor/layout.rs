@@ -1,10 +1,11 @@
-//! Layout by slicing rectangles.
+//! Layout helpers. The editor places its controls by cutting strips off rectangles.
 
 use egui::{Rect, vec2};
 
+/// The space between neighbouring strips, in points.
 pub const GAP: f32 = 8.0;
 
-/// Each call takes a strip off a rectangle, and a gap after it.
+/// Each method removes a strip and a gap from one side of the rectangle, and returns the strip.
 pub trait Slice {
     fn take_top(&mut self, height: f32) -> Rect;
     fn take_bottom(&mut self, height: f32) -> Rect;

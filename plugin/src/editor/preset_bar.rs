@@ -1,4 +1,4 @@
-//! Choosing, naming and saving presets.
+//! The preset bar, where the user chooses, names and saves presets.
 
 use super::controls::Controls;
 use super::layout::Slice;
@@ -12,17 +12,19 @@ use untangle_files::FactoryPreset;
 
 const BAD_NAME: &str = r#"A preset needs a name that a file can have, without / \ : * ? " < > |"#;
 
-/// A setting has been changed if it is further than this share of its travel from the preset's.
+/// A setting counts as changed if its normalised value differs from the preset's by more than this,
+/// which allows for rounding.
 const CHANGED: f32 = 1e-4;
 
 pub struct PresetBar {
     folder: PresetFolder,
-    /// The user's presets, as they were when last asked for.
+    /// The names and paths of the user's presets, from when the folder was last listed.
     own: Vec<(String, PathBuf)>,
-    /// The name in the field, and the preset's own that it began as.
+    /// The text in the name field. It is reset whenever the current preset's name differs from
+    /// `chosen`.
     typed: String,
     chosen: String,
-    /// The file that Save is asking whether to replace.
+    /// The existing file that Save is asking for permission to replace.
     asking: Option<PathBuf>,
 }
 
@@ -168,7 +170,8 @@ impl PresetBar {
     }
 }
 
-/// The Sampler has no input to freeze or to mix with.
+/// Returns the factory presets to offer. The Sampler has no input, so it leaves out those that use
+/// Freeze or Mix.
 fn factory(controls: &Controls) -> Vec<FactoryPreset> {
     let needs_input = |it: &FactoryPreset| {
         it.preset()
@@ -186,7 +189,8 @@ fn save(path: PathBuf, controls: &Controls) {
     controls.params.library.request(Job::SavePreset(path, preset, with_tone));
 }
 
-/// A factory preset is written for any tone and any song, so it leaves both in tune.
+/// Applies a factory preset. It must suit any tone and any song, so it keeps a scale that the user
+/// has chosen, and turns on Auto Root if the stored tone is played.
 fn choose(factory: FactoryPreset, controls: &mut Controls) {
     let mut settings = to_apply(&factory.preset());
     let was_lent = controls.params.library.shelf.lock().preset.lends_scale

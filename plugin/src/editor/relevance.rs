@@ -1,4 +1,5 @@
-//! Why a control does nothing at present.
+//! Works out which controls have no effect with the current settings, so that the editor can dim
+//! them and explain why in their tooltips.
 
 use super::controls::Controls;
 use untangle_engine::{Group, KeyScale, LoopMode, PeriodMode, Role, Setting};
@@ -6,7 +7,7 @@ use untangle_engine::{Group, KeyScale, LoopMode, PeriodMode, Role, Setting};
 const LEVELS: [Setting; 3] =
     [Setting::Harmony1Level, Setting::Harmony2Level, Setting::Harmony3Level];
 
-/// The reason, and what would make it count.
+/// Returns why `setting` has no effect or how to give it one, or `None` if it has an effect now.
 pub fn why_idle(controls: &Controls, setting: Setting) -> Option<&'static str> {
     use Setting::*;
     use untangle_engine as choices;

@@ -1,4 +1,4 @@
-//! Words for the user: what is going on, what went wrong, and the present delays.
+//! The status bar, which shows progress, errors and hints, and the current latency and lag.
 
 use super::controls::Controls;
 use super::layout::Slice;
@@ -10,12 +10,12 @@ use egui::text::{LayoutJob, TextWrapping};
 use egui::{Align2, Color32, FontId, Rect, Ui, vec2};
 use untangle_engine::{Engine, KeyScale, MidiMode, Role, Setting, Source};
 
-/// How long good news stays. A problem stays until it is dismissed.
+/// How long a success message is shown, in seconds. An error stays until it is dismissed.
 const NEWS_SECONDS: f64 = 6.0;
 
 #[derive(Default)]
 pub struct StatusBar {
-    /// The notice on show, and since when.
+    /// The notice that is shown, and the time at which it appeared.
     shown: Option<(Notice, f64)>,
 }
 
@@ -55,13 +55,14 @@ impl StatusBar {
     }
 }
 
-/// A cause begins with its file's whole path, for which there is no room.
+/// Removes the folders from the path that an error message begins with, because there is no room
+/// for them.
 fn without_folders(cause: &str) -> &str {
     let path = cause.split(": ").next().unwrap_or_default();
     path.rfind(std::path::is_separator).map_or(cause, |separator| &cause[separator + 1..])
 }
 
-/// The likeliest reason why the sound is not what the user expects.
+/// Shows the most likely reason why the sound may not be what the user expects, if there is one.
 fn hint(ui: &Ui, rect: Rect, controls: &Controls, report: &Report) {
     use Setting::{Gate, Harmony1Steps, Harmony2Steps, Harmony3Steps};
     let needs_notes = controls.is(Gate, true)

@@ -1,4 +1,5 @@
-//! The sound on show: the stored tone, or the latest stretch of the live input.
+//! Describes the sound that the views display, so that they can treat the stored tone and the
+//! recent live input alike.
 
 use crate::monitor::Report;
 use std::ops::Range;
@@ -6,21 +7,24 @@ use untangle_core::{Hertz, Period};
 use untangle_engine::Mark;
 use untangle_files::Analysed;
 
-/// A tone's first marks are its attack, which belongs to the note that follows.
+/// The number of pitch estimates at the start of a tone that count as its attack. Within it, the
+/// readout shows the pitch of the note that follows.
 const ATTACK_MARKS: usize = 24;
 
-/// Frames count from the start of what is on show.
+/// The displayed sound and the voices that play it. Frames count from the start of the displayed
+/// sound.
 pub struct Subject {
     pub frames: f64,
     pub rate: f64,
     pub manual: Option<Period>,
     /// The frames at which Position is 0 % and 100 %.
     pub lane: Range<f64>,
-    /// The voices, the newest first.
+    /// The playhead of each voice, the newest first.
     pub heads: Vec<Head>,
-    /// The place that the readout describes: the newest voice's, or else where one would start.
+    /// The frame that the pitch readout describes: the newest voice's playhead, or else where a
+    /// voice would start.
     pub focus: f64,
-    /// The tracker's estimate, if there is a pitch there.
+    /// The tracker's estimate at `focus`, if the sound is pitched there.
     pub mark: Option<Mark>,
     pub is_tone: bool,
     pub is_silent: bool,
@@ -34,7 +38,8 @@ pub struct Head {
 }
 
 impl Subject {
-    /// `origin` is the engine's frame for the start, and `position` is in percent.
+    /// `origin` is the engine's frame number for the start of the displayed sound, and `position`
+    /// is the Position setting in percent.
     pub fn new(
         frames: f64,
         rate: f64,
@@ -70,7 +75,8 @@ impl Subject {
         Self { mark: near.copied().rfind(Mark::is_pitched), is_tone: true, ..subject }
     }
 
-    /// The pitch that the engine takes it to have.
+    /// The pitch that the engine uses at `focus`: the manual one if it is set, and otherwise the
+    /// tracked one.
     pub fn pitch(&self) -> Option<Hertz> {
         let period = self.manual.or(self.mark.map(|mark| Period(mark.period.into())));
         period.map(|period| period.hertz(self.rate))

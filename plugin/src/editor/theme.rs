@@ -1,5 +1,5 @@
-//! Colours and type. Meaning rests on blue against amber, on lightness and on words, so that it
-//! survives every kind of colour blindness.
+//! The editor's colours, text and basic shapes. Meaning is carried by blue against amber, by
+//! lightness and by words, so that it is clear with every kind of colour blindness.
 
 use super::layout::GAP;
 use egui::{
@@ -12,12 +12,13 @@ pub const RAISED: Color32 = Color32::from_rgb(41, 47, 61);
 pub const LINE: Color32 = Color32::from_rgb(60, 68, 86);
 pub const DIM: Color32 = Color32::from_rgb(154, 164, 184);
 pub const TEXT: Color32 = Color32::from_rgb(232, 236, 244);
-/// Pitch, and whatever is on.
+/// The colour of pitch, and of anything that is switched on.
 pub const AMBER: Color32 = Color32::from_rgb(255, 184, 77);
-/// Shape and time.
+/// The colour of time, and of the position in the timbre.
 pub const BLUE: Color32 = Color32::from_rgb(112, 190, 255);
 pub const PROBLEM: Color32 = Color32::from_rgb(255, 150, 140);
 
+/// The corner radius of a card, in points.
 pub const ROUND: f32 = 6.0;
 
 pub fn install(context: &Context) {
@@ -48,12 +49,13 @@ pub fn install(context: &Context) {
     });
 }
 
-/// The colour of a control that does nothing at present, if it `is_faded`.
+/// Dims `colour` if `is_faded`, to show that a control has no effect at present.
 pub fn faded(colour: Color32, is_faded: bool) -> Color32 {
     if is_faded { colour.lerp_to_gamma(CARD, 0.55) } else { colour }
 }
 
-/// A tooltip, led by the reason why its control does nothing at present.
+/// Builds a tooltip from `help`. If the control has no effect at present, the reason `idle` comes
+/// first.
 pub fn with_reason(help: &str, idle: Option<&str>) -> String {
     idle.map_or(help.to_owned(), |reason| format!("No effect now. {reason}\n\n{help}"))
 }
@@ -64,7 +66,7 @@ pub fn card(ui: &Ui, rect: Rect) -> Rect {
     rect.shrink(GAP + 2.0)
 }
 
-/// Paints a dark ground for a plot, and returns a painter that keeps to it.
+/// Paints a dark background for a plot, and returns a painter that is clipped to it.
 pub fn well(ui: &Ui, rect: Rect) -> Painter {
     ui.painter().rect_filled(rect, 4.0, BACKDROP);
     ui.painter_at(rect)
@@ -81,7 +83,7 @@ pub fn text(
     painter.text(at, anchor, text, FontId::proportional(size), colour)
 }
 
-/// Text on its own dark ground, to be read over a picture.
+/// Paints a label on a dark background, so that it can be read over a picture.
 pub fn tag(painter: &Painter, at: Pos2, anchor: Align2, words: impl ToString, colour: Color32) {
     let galley = painter.layout_no_wrap(words.to_string(), FontId::proportional(11.0), colour);
     let rect = anchor.anchor_size(at, galley.size() + vec2(10.0, 4.0));

@@ -1,4 +1,5 @@
-//! The source, and the stored tone's comings and goings.
+//! The bar that switches between live input and the stored tone, and that captures, loads, clears
+//! and exports the tone.
 
 use super::controls::Controls;
 use super::dialog::Dialog;
@@ -39,7 +40,8 @@ pub fn show(
         .on_hover_text(format!("The stored tone: {words}, at {} Hz", tone.rate()));
 }
 
-/// Gate was turned on for the sake of a new tone, and would leave the live sound silent.
+/// The Source switch. Choosing Live also turns Gate off if it was turned on automatically for a new
+/// tone, because it would silence the live sound.
 fn source(ui: &Ui, rect: Rect, controls: &mut Controls) {
     let chosen = switch::choices(ui, rect, controls, Setting::Source);
     if chosen == Some(Source::Live.into()) && std::mem::take(&mut controls.touch.gate_is_lent) {

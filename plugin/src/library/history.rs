@@ -1,4 +1,4 @@
-//! Undo and redo.
+//! The undo and redo stacks, for changes of settings, tone, tuning and preset.
 
 use super::{Chosen, Stored};
 use std::collections::VecDeque;
@@ -6,13 +6,15 @@ use std::sync::Arc;
 use untangle_engine::Setting;
 use untangle_files::Scala;
 
-/// The most steps that can be undone, and the most memory that their tones may take. The last step
-/// is kept whatever its size.
+/// The most steps that can be undone.
 const MOST_STEPS: usize = 200;
+
+/// The most memory that the tones in the undo stack may take, in bytes. The newest step is kept
+/// whatever its size.
 const MOST_BYTES: usize = 256 << 20;
 
-/// How things were before a change. It names only the settings that the change touched, so that
-/// undoing it leaves the host's automation alone.
+/// The state before a change. It lists only the settings that the change touched, so that undoing
+/// it leaves the host's automation of the others alone.
 pub struct Step {
     pub settings: Vec<(Setting, f32)>,
     pub(super) tone: Option<Arc<Stored>>,
@@ -26,7 +28,8 @@ pub enum Way {
     Redo,
 }
 
-/// The steps each way, the nearest last.
+/// The undo stack and the redo stack, indexed by [`Way`]. The next step to take is at the back of
+/// each.
 #[derive(Default)]
 pub struct History([VecDeque<Step>; 2]);
 
@@ -35,7 +38,8 @@ impl History {
         !self.0[way as usize].is_empty()
     }
 
-    /// The step that an undo would take, unless one has been taken already.
+    /// Returns the newest undo step so that it can be extended, or `None` if there is anything to
+    /// redo.
     pub fn last(&mut self) -> Option<&mut Step> {
         let [past, future] = &mut self.0;
         past.back_mut().filter(|_| future.is_empty())
@@ -54,7 +58,7 @@ impl History {
         self.0[way as usize].pop_back()
     }
 
-    /// Keeps how things were before a step was taken `way`.
+    /// After an undo or a redo, pushes the state that it replaced on to the opposite stack.
     pub(super) fn keep_way_back(&mut self, way: Way, step: Step) {
         self.0[1 - way as usize].push_back(step);
     }

@@ -9,9 +9,10 @@ use untangle_files::Preset;
 pub struct Chosen {
     pub name: String,
     pub is_own: bool,
-    /// As it left them, to tell whether they have been changed since.
+    /// The settings as the preset left them, to tell whether they have been changed since.
     pub settings: Vec<(Setting, f32)>,
-    /// Whether it chose the Scale only because its harmonies needed one.
+    /// Whether the preset set Scale only because its harmonies needed one and the user had not
+    /// chosen any.
     pub lends_scale: bool,
 }
 
@@ -29,26 +30,29 @@ impl Chosen {
     }
 }
 
-/// The settings that make up a sound. The others belong to the track.
+/// The settings that presets store. Bypass, Capture and Latency belong to the track instead.
 fn in_presets() -> impl Iterator<Item = Setting> {
     use Setting::{Bypass, Capture, Latency};
     Setting::ALL.iter().copied().filter(|setting| !matches!(setting, Bypass | Capture | Latency))
 }
 
-/// These stay as they are, unless a preset names them.
+/// Whether a setting describes the song's key or tuning. Such settings are left unchanged unless a
+/// preset lists them.
 fn is_of_the_song(setting: Setting) -> bool {
     matches!(setting, Setting::Key | Setting::KeyScale | Setting::Reference)
         || setting.spec().group == Group::Notes
 }
 
-/// A preset's settings, and the defaults for the rest of the sound.
+/// Returns the settings to apply for `preset`: its own, and defaults for the others except the
+/// song's key and tuning.
 pub fn to_apply(preset: &Preset) -> Vec<(Setting, f32)> {
     let given = |setting| preset.settings.iter().copied().find(|given| given.0 == setting);
     let default = |setting| (!is_of_the_song(setting)).then_some((setting, setting.spec().default));
     in_presets().filter_map(|setting| given(setting).or_else(|| default(setting))).collect()
 }
 
-/// The preset for each setting's `value`. One that tunes or harmonises names all of its scale.
+/// Builds a preset from the settings whose `value` is not the default. If it uses correction or
+/// harmony, it lists all the key and scale settings too.
 pub fn to_save(value: impl Fn(Setting) -> f32) -> Preset {
     use Setting::{Correction, Harmony1Level, Harmony2Level, Harmony3Level};
     let uses_scale =
@@ -69,7 +73,7 @@ impl PresetFolder {
         Self(dirs::data_dir().unwrap_or_else(std::env::temp_dir).join("Untangle").join("Presets"))
     }
 
-    /// Each preset's name and file, in the order of the alphabet.
+    /// Returns each preset's name and path, in alphabetical order.
     pub fn list(&self) -> Vec<(String, PathBuf)> {
         let paths =
             std::fs::read_dir(&self.0).into_iter().flatten().flatten().map(|entry| entry.path());
@@ -83,10 +87,11 @@ impl PresetFolder {
         named
     }
 
-    /// The file for a name, unless some system could not have a file of that name.
+    /// Returns the path for a preset's name, or `None` if that is not a valid file name on every
+    /// system.
     pub fn path(&self, name: &str) -> Option<PathBuf> {
         let name = name.trim();
-        // Windows keeps these names for devices, whatever follows a dot.
+        // Windows reserves these names for devices, whatever extension follows them.
         let stem = name.split('.').next().unwrap_or(name).trim_end().to_uppercase();
         let is_port = stem.len() == 4 && stem.ends_with(|c: char| c.is_ascii_digit());
         let is_device = ["CON", "PRN", "AUX", "NUL"].contains(&&*stem)

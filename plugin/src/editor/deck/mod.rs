@@ -1,4 +1,5 @@
-//! The controls. What most people come for is always in view, and the rest is on tabs.
+//! Lays out the panel of controls in two rows of cards. The most used controls are always visible,
+//! and the rest are on tabs.
 
 mod period;
 mod tabs;
@@ -15,10 +16,10 @@ use egui::{Align2, Rect, Ui, vec2};
 use tabs::Tabs;
 use untangle_engine::{KeyGuess, KeyScale, Setting};
 
-/// The height of each of its two rows.
+/// The height of each of the two rows, in points.
 pub const ROW: f32 = 130.0;
 
-/// The height of a card's title.
+/// The height of a card's title, in points.
 const HEADING: f32 = 20.0;
 
 #[derive(Default)]
@@ -27,7 +28,7 @@ pub struct Deck {
     meters: Meters,
 }
 
-/// What it shows that is no parameter.
+/// The values that the panel shows besides the parameters.
 pub struct Readings<'a> {
     pub subject: &'a Subject,
     pub key: Option<KeyGuess>,
@@ -57,7 +58,8 @@ impl Deck {
     }
 }
 
-/// Takes a card's title off its top. Returns the room for a button of `width` beside it.
+/// Draws a card's title, and removes that strip from `card`. Returns the space for a button of
+/// `width` beside the title.
 fn heading(ui: &Ui, card: &mut Rect, title: &str, width: f32) -> Rect {
     let mut line = card.take_top(HEADING);
     theme::text(ui.painter(), line.left_center(), Align2::LEFT_CENTER, title, 14.0, theme::TEXT);
@@ -115,7 +117,7 @@ fn harmony(ui: &mut Ui, rect: Rect, controls: &mut Controls) {
     }
 }
 
-/// What musicians call so many steps of a scale.
+/// Names an interval of `steps` scale degrees as a musician would, such as "3rd up".
 fn interval(steps: i32, scale: KeyScale) -> String {
     let (count, way) = (steps.abs(), if steps < 0 { "down" } else { "up" });
     match (scale.semitones().map(u16::count_ones), count) {

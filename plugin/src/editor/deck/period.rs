@@ -1,4 +1,5 @@
-//! Overruling the tracker with one period.
+//! The Period tab, where the user can replace pitch tracking with a fixed frequency and fine-tune
+//! it.
 
 use super::tabs::rows;
 use crate::editor::controls::Controls;
@@ -12,9 +13,10 @@ use egui::{Align2, CursorIcon, Rect, Sense, Stroke, Ui};
 use untangle_core::{Hertz, Semitones};
 use untangle_engine::{PeriodMode, Setting};
 
-/// The cents that the fine drag moves for each point.
+/// The thumbwheel's sensitivity, in cents per point that it is dragged.
 const CENTS_PER_POINT: f64 = 0.25;
 
+/// The tooltip of the controls that are disabled while live input is being tracked.
 const LOCKS: &str =
     "This would lock a live melody to one pitch. Choose Manual first, if you mean that.";
 
@@ -39,7 +41,8 @@ pub fn page(ui: &mut Ui, mut rect: Rect, controls: &mut Controls, subject: &Subj
     straightener(ui, wheel, is_free.then_some(hertz), controls);
 }
 
-/// A thumbwheel for the manual frequency, fine enough to level the stripes by eye.
+/// A thumbwheel for the manual frequency. It is fine enough to tune by eye, until the stripes in
+/// the cylinder view are horizontal.
 fn straightener(ui: &Ui, rect: Rect, hertz: Option<Hertz>, controls: &mut Controls) {
     let response = sense(ui, rect, "Straighten", Role::Slider, Sense::DRAG);
     if let Some(hertz) = hertz.filter(|_| response.dragged()) {

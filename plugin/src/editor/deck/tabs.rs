@@ -1,4 +1,4 @@
-//! The controls that are needed less often.
+//! The tabbed card, which holds the controls that are needed less often.
 
 use super::{HEADING, period};
 use crate::editor::controls::Controls;
@@ -13,7 +13,7 @@ use untangle_engine::{Group, Role, Setting};
 
 const NAMES: [&str; 8] = ["Keys", "Voices", "Tuning", "Envelope", "Loop", "FM", "Period", "Input"];
 
-/// A tab is as wide as its name, and this many letters more.
+/// A tab's width is in proportion to the length of its name plus this many letters.
 const PADDING: usize = 3;
 
 #[derive(Default)]

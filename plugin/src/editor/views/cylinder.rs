@@ -1,4 +1,5 @@
-//! The cylinder, unrolled, with the voices and the loop on it.
+//! The main view: the unrolled cylinder, in which each column is one period of the sound. It also
+//! shows the voices' playheads and the loop, and lets the user drag Position and the loop's ends.
 
 use super::surface::Surface;
 use super::zoom::Zoom;
@@ -27,13 +28,13 @@ pub struct CylinderView {
     springs_to: Option<f32>,
 }
 
-/// Where its picture comes from.
+/// The sound that the picture is drawn from.
 pub enum Source<'a> {
     Tone(&'a Analysed),
     Live(&'a LiveFeed),
 }
 
-/// From frames to the screen and back.
+/// Converts between frames and horizontal screen coordinates.
 struct Axis {
     frames: Range<f64>,
     rect: Rect,
@@ -52,7 +53,7 @@ impl Axis {
         )
     }
 
-    /// The place at `x`, in percent of Position's range.
+    /// Converts a screen coordinate to a value of Position, in percent.
     fn percent(&self, subject: &Subject, x: f32) -> f32 {
         100.0
             * inverse_lerp(subject.lane.start..=subject.lane.end, self.frame(x)).unwrap_or(0.0)
@@ -103,7 +104,8 @@ impl CylinderView {
         self.zoom_buttons(ui, rect, subject.focus / subject.frames);
     }
 
-    /// Position delays a live voice, so there a stray click or drag must not last.
+    /// Sets Position from the pointer. On live sound that is not frozen, Position adds delay, so a
+    /// click is ignored and a drag is undone when it ends.
     fn scrub(
         &mut self,
         response: &Response,

@@ -1,4 +1,5 @@
-//! The whole waveform, with the part that the cylinder shows.
+//! A strip that shows the stored tone's whole waveform, and acts as the scroll bar of the cylinder
+//! view.
 
 use super::surface::edition;
 use super::zoom::Zoom;
@@ -9,6 +10,7 @@ use egui::accesskit::Role;
 use egui::{Rect, Sense, Stroke, StrokeKind, Ui};
 use untangle_files::Analysed;
 
+/// The waveform's horizontal resolution.
 const COLUMNS: usize = 450;
 
 #[derive(Default)]

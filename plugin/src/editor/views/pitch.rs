@@ -1,4 +1,5 @@
-//! What goes in and what comes out: each voice's pitch over the notes of the scale.
+//! The pitch view: a scrolling plot of the input's pitch and each output voice's pitch, over the
+//! notes of the scale.
 
 use crate::editor::controls::Controls;
 use crate::editor::layout::Slice;
@@ -11,34 +12,40 @@ use std::collections::VecDeque;
 use untangle_core::{Hertz, Period};
 use untangle_engine::{KeyScale, Setting, Tone, note_name};
 
-/// The least semitones on show, and those that are kept clear above and below the voices.
+/// The smallest vertical range that is shown, in semitones.
 const LEAST_RANGE: f32 = 9.0;
+
+/// The space that is kept clear above and below the voices, in semitones.
 const MARGIN: f32 = 1.5;
 
-/// The time constant with which the range follows them, in seconds.
+/// The time constant with which the vertical range follows the voices, in seconds.
 const FOLLOWING_SECONDS: f32 = 0.25;
 
-/// A line breaks where the pitch jumps by more semitones than this, and is left out if it has fewer
-/// moments than this: the tracker may take a consonant for a note that briefly.
+/// A line is broken where the pitch jumps by this many semitones or more.
 const LEAP: f32 = 3.0;
+
+/// A line with fewer points than this is not drawn, because the tracker may briefly mistake a
+/// consonant for a note.
 const FEWEST_MOMENTS: usize = 4;
 
-/// The least points from one note's name to the next.
+/// The smallest vertical distance between two note names, in points.
 const NAME_HEIGHT: f32 = 11.0;
 
-/// Fractional keys at the song's Reference: the input, and then each output.
+/// The input's pitch and then each output's, as fractional MIDI keys tuned to the Reference
+/// setting.
 type Keys = [Option<f32>; 1 + TRACED];
 
 #[derive(Default)]
 pub struct PitchView {
-    /// The oldest first, each with its time.
+    /// The pitches to plot, oldest first, each with its time in seconds.
     moments: VecDeque<(f64, Keys)>,
     now: f64,
     range: Option<[f32; 2]>,
 }
 
 impl PitchView {
-    /// `tone` is the input, if that is what plays.
+    /// Collects new pitches from the audio thread. If the stored `tone` is playing, its pitch is
+    /// plotted as the input.
     pub fn receive(&mut self, watcher: &mut Watcher, tone: Option<&Tone>, reference: f32) {
         while let Ok(moment) = watcher.moments.pop() {
             let of_tone = |tone: &Tone| {
@@ -55,7 +62,7 @@ impl PitchView {
         while self.moments.pop_front_if(|(time, _)| *time < self.now - VIEW_SECONDS).is_some() {}
     }
 
-    /// `scale` has a bit for each of its notes, from C.
+    /// Draws the view. `scale` is a bit mask of pitch classes, with C in bit 0.
     pub fn show(
         &mut self,
         ui: &Ui,
@@ -87,7 +94,8 @@ impl PitchView {
             .on_hover_text("The last five seconds. The level lines are the notes of the scale.");
     }
 
-    /// A line's unbroken runs, each point with its age as a share of the view.
+    /// Splits one voice's line into unbroken runs. Each point is an age, as a fraction of the
+    /// view's width, and a key.
     fn runs(&self, line: usize) -> Vec<(usize, Vec<(f32, f32)>)> {
         let point = |(time, keys): &(f64, Keys)| {
             Some((((self.now - time) / VIEW_SECONDS) as f32, keys[line]?))
@@ -102,7 +110,7 @@ impl PitchView {
         let Some(last) = keys.len().checked_sub(1) else {
             return self.range.unwrap_or([55.0, 72.0]);
         };
-        // A few stray moments must not set the range.
+        // Use the 2nd and 98th percentiles, so that a few outliers do not set the range.
         let [low, high] = [last / 50, last - last / 50]
             .map(|it| *keys.select_nth_unstable_by(it, f32::total_cmp).1);
         let margin = MARGIN.max(0.5 * (LEAST_RANGE - (high - low)));

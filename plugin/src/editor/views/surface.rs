@@ -1,4 +1,5 @@
-//! The cylinder's picture as a texture. Each pixel is worked out once.
+//! Renders the unrolled cylinder to a texture, and caches it so that each pixel is computed only
+//! once.
 
 use crate::editor::feed::LiveFeed;
 use egui::{Color32, ColorImage, Context, Rect, TextureHandle, TextureId, TextureOptions, pos2};
@@ -7,15 +8,22 @@ use std::sync::Arc;
 use untangle_core::Period;
 use untangle_files::{Analysed, Picture};
 
-/// The pixels of a tone's picture, and of the ring of columns that the live one moves through.
+/// The width and height of the stored tone's picture, in pixels.
 const TONE_SIZE: [usize; 2] = [900, 200];
+
+/// The width and height of the live picture, in pixels. Its columns are a ring buffer.
 const LIVE_SIZE: [usize; 2] = [512, 96];
 
-/// The share of the live picture's loudest level that is left after each column, and the least.
+/// The live picture is scaled by a running peak, which is multiplied by this factor after each
+/// column.
 const FORGETTING: f32 = 0.999;
+
+/// The floor of that peak, and of a column's level relative to it: −60 dB. It stops noise from
+/// being scaled up without limit.
 const FAINTEST: f32 = 1e-3;
 
-/// A quiet column is raised by its level to this power, so that a decay shows its shape and its fall.
+/// A quiet column is divided by its relative level to this power. That normalises it only partly,
+/// so that a decay shows both its waveform and its fall in level.
 const LIFT: f32 = 0.6;
 
 #[derive(Default)]
@@ -29,13 +37,13 @@ type ToneRecipe = (u64, Option<Period>, Range<f64>);
 struct Live {
     recipe: (u64, Option<Period>),
     texture: TextureHandle,
-    /// The column that each of the texture's holds.
+    /// For each column of the texture, the column of the feed that is drawn in it.
     held: Vec<Option<i64>>,
     loudest: f32,
 }
 
 impl Surface {
-    /// The texture of `frames`, and its part to show.
+    /// Returns a texture of the tone's `frames`, and the part of the texture to show.
     pub fn of_tone(
         &mut self,
         context: &Context,
@@ -54,7 +62,8 @@ impl Surface {
         (texture.id(), across(0.0..1.0))
     }
 
-    /// The same for `shares` of the feed's view.
+    /// Returns the live texture and the part of it to show. `shares` is the visible range, as
+    /// fractions of the feed's view.
     pub fn of_feed(
         &mut self,
         context: &Context,
@@ -99,7 +108,7 @@ impl Surface {
     }
 }
 
-/// Tells one tone from another.
+/// Returns an identifier that differs from one tone to another, for use as a cache key.
 pub fn edition(sound: &Analysed) -> u64 {
     Arc::as_ptr(&sound.tone) as u64 ^ u64::from(sound.peak.to_bits())
 }

@@ -1,10 +1,11 @@
-//! Which part of the sound the cylinder shows.
+//! The zoom and scroll position of the cylinder view.
 
 use std::ops::Range;
 
+/// The smallest part of the sound that can fill the view, as a fraction of the whole.
 const NARROWEST: f64 = 1.0 / 512.0;
 
-/// Both are shares of the whole sound.
+/// The visible range. Both fields are fractions of the whole sound.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Zoom {
     start: f64,
@@ -26,7 +27,8 @@ impl Zoom {
         self.width == 1.0
     }
 
-    /// Magnifies by `factor`, and keeps the share `fixed` where it is.
+    /// Zooms in by `factor`. The point `fixed`, a fraction of the whole sound, stays where it is on
+    /// screen.
     pub fn magnify(&mut self, factor: f64, fixed: f64) {
         let width = (self.width / factor).clamp(NARROWEST, 1.0);
         self.start = (fixed - (fixed - self.start) * width / self.width).clamp(0.0, 1.0 - width);

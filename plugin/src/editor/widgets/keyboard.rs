@@ -12,13 +12,13 @@ const KEYS: std::ops::RangeInclusive<u8> = 36..=96;
 const WHITE_KEYS: f32 = 36.0;
 const IVORY: Color32 = Color32::from_rgb(176, 184, 200);
 
-/// The height of the row of dots.
+/// The height of the row of dots, in points.
 const DOTS: f32 = 12.0;
 
 pub struct Keyboard {
-    /// The keys that a right click has left down, a bit for each.
+    /// The keys that a right click or Enter has latched down, as a bit mask.
     latched: u128,
-    /// The key that the arrows have moved to, and that Enter presses.
+    /// The key that the arrow keys have selected, and that Enter latches.
     cursor: u8,
 }
 
@@ -29,8 +29,9 @@ impl Default for Keyboard {
 }
 
 impl Keyboard {
-    /// `sounding` has a bit for each key that the engine holds, and `scale` one for each note of the
-    /// scale. Returns the keys that the user holds.
+    /// Draws the keyboard, and returns a bit mask of the keys that the user holds on it. `sounding`
+    /// is a mask of the keys that the engine holds, and `scale` is a mask of the scale's pitch
+    /// classes.
     pub fn show(
         &mut self,
         ui: &Ui,
@@ -70,7 +71,8 @@ impl Keyboard {
         held
     }
 
-    /// `keys` are in the order that they are painted.
+    /// Handles input, and returns the keys that are held. `keys` must be in painting order, so that
+    /// a black key takes a click before the white key under it.
     fn play(&mut self, response: &Response, keys: &[u8]) -> u128 {
         let is_at = |key: u8, pointer: Pos2| outline(response.rect, key).contains(pointer);
         let key = response

@@ -1,4 +1,5 @@
-//! A knob with its name and its value.
+//! A knob for one parameter, with its name and value. It can be dragged, scrolled, moved with the
+//! arrow keys, or given a typed value.
 
 use super::{FINE, accumulate, arrow_presses, is_fine, sense, wheel_notches};
 use crate::editor::controls::Controls;
@@ -12,10 +13,10 @@ use egui::{
 };
 use untangle_engine::{Scale, Setting};
 
-/// The points of travel from one end to the other.
+/// The drag distance that turns a knob from one end to the other, in points.
 const TRAVEL: f32 = 240.0;
 
-/// The angle from the top to either end.
+/// The angle from the top to either end, in radians.
 const SWEEP: f32 = 2.35;
 
 const LINE_HEIGHT: f32 = 16.0;
@@ -26,7 +27,7 @@ pub fn row_of_knobs(ui: &mut Ui, rect: Rect, controls: &mut Controls, settings: 
     }
 }
 
-/// A setting's name, less what its place already says.
+/// Returns a setting's name, shortened where its card or tab already gives the context.
 fn label(setting: Setting) -> &'static str {
     match setting {
         Setting::CorrectionTime => "Time",
@@ -92,7 +93,7 @@ fn turn(response: &Response, controls: &mut Controls, setting: Setting) {
     if response.double_clicked() {
         controls.set(setting, controls.default(setting));
     } else if response.dragged() {
-        // Pitch has 96 steps to land on.
+        // Pitch gets a longer drag, so that each of its 96 semitones is easy to hit.
         let length = if setting == Setting::Pitch { 2.4 * TRAVEL } else { TRAVEL };
         let step = (response.drag_delta().x - response.drag_delta().y) * scale / length;
         let travel = accumulate(response, travel.into(), step.into(), (0.0, 1.0)) as f32;
@@ -108,7 +109,7 @@ fn turn(response: &Response, controls: &mut Controls, setting: Setting) {
     }
     let is_whole = matches!(setting.spec().scale, Scale::Whole(..));
     let plain = if is_whole || (setting == Setting::Pitch && controls.touch.snap && !fine) {
-        // A trackpad sends parts of a notch, which must add up.
+        // A trackpad sends fractions of a notch, so accumulate them into whole steps.
         let whole = response.ctx.data_mut(|data| {
             let spare = data.get_temp_mut_or(response.id, 0.0f32);
             let sum = *spare + notches;
@@ -152,7 +153,8 @@ fn value_field(ui: &mut Ui, rect: Rect, controls: &mut Controls, setting: Settin
     let Some(mut typed) = ui.data(|data| data.get_temp::<String>(id)) else {
         let response = sense(ui, rect, &format!("{} value", spec.name), Role::Button, Sense::CLICK);
         theme::text(ui.painter(), rect.center(), Align2::CENTER_CENTER, shown, 12.5, ink);
-        // Enter on the knob itself, which would otherwise be a click on it.
+        // Enter on the focused knob also opens the field. Consume it, or it would count as a click
+        // on the knob.
         let has_focus = ui.memory(|memory| memory.has_focus(Id::unique(setting)));
         let is_entered =
             has_focus && ui.input_mut(|it| it.consume_key(Default::default(), Key::Enter));

@@ -1,4 +1,4 @@
-//! A setting of whole values, chosen from a menu.
+//! A drop-down menu for a setting whose values are integers or named choices.
 
 use super::{arrow_presses, switch, wheel_notches};
 use crate::editor::controls::Controls;
@@ -6,7 +6,7 @@ use crate::editor::theme::{self, DIM};
 use egui::{Popup, Rect, Response, ScrollArea, Ui, vec2};
 use untangle_engine::{Scale, Setting};
 
-/// `words` gives the name of each value.
+/// Draws the menu for `setting`. `words` gives the name of each value.
 pub fn menu(
     ui: &Ui,
     rect: Rect,
@@ -20,7 +20,7 @@ pub fn menu(
     chevron(ui, &response);
     let mut values: Vec<f32> =
         (spec.limits().0 as i16..=spec.limits().1 as i16).map(f32::from).collect();
-    // Up is further on in a range of numbers, and further back in a list of names.
+    // Up selects a higher value in a range of numbers, but an earlier one in a list of names.
     let mut step = -(arrow_presses(&response) + wheel_notches(&response)).round();
     if matches!(spec.scale, Scale::Whole(..)) {
         values.reverse();
@@ -45,7 +45,7 @@ pub fn menu(
     response.on_hover_text(theme::with_reason(spec.help, idle));
 }
 
-/// The mark of a button that opens a menu.
+/// Draws the arrow that marks a button as opening a menu.
 pub fn chevron(ui: &Ui, response: &Response) {
     let inset = (0.5 * response.rect.width()).min(9.0);
     let tip = response.rect.right_center() + vec2(-inset, 2.0);

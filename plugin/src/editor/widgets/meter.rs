@@ -6,6 +6,8 @@ use crate::editor::theme::{self, BLUE, DIM, PROBLEM, TEXT};
 use egui::{Align2, Rect, Stroke, Ui, remap_clamp, vec2};
 
 const DECIBELS: std::ops::RangeInclusive<f32> = -60.0..=6.0;
+
+/// How fast the meters fall after a peak, in decibels per second.
 const FALL_PER_SECOND: f32 = 30.0;
 
 pub struct Meters {
@@ -26,7 +28,8 @@ impl Meters {
                 .max(self.decibels[index] - fall)
                 .max(*DECIBELS.start());
             self.decibels[index] = level;
-            // Sound wakes the editor by itself, and the fall after it does not.
+            // Sound triggers repaints by itself, but the meter's fall after the sound has to
+            // request them.
             if level > *DECIBELS.start() && peaks[index] == 0.0 {
                 ui.ctx().request_repaint_after(FRAME);
             }

@@ -1,4 +1,4 @@
-//! The controls, a file for each.
+//! The editor's widgets, one in each file, and the input and accessibility helpers that they share.
 
 pub mod keyboard;
 pub mod knob;
@@ -11,24 +11,25 @@ use egui::accesskit::Role;
 use egui::text::{LayoutJob, TextWrapping};
 use egui::{EventFilter, FontId, Id, Key, Rect, Response, Sense, Ui, WidgetInfo, vec2};
 
-/// A fine drag, with Shift or the right button, moves this share as far.
+/// A fine drag, with Shift or the right button, changes a value by this fraction of the usual
+/// amount.
 pub const FINE: f32 = 0.1;
 
-/// Makes an area answer the pointer, under a name that assistive tools and tests can find.
+/// Makes an area respond to the pointer, under a name that assistive tools and tests can find.
 pub fn sense(ui: &Ui, rect: Rect, name: &str, role: Role, sense: Sense) -> Response {
     let response = ui.interact(rect, Id::unique(name), sense);
     response.widget_info(|| WidgetInfo::labeled(role, ui.is_enabled(), name));
     response
 }
 
-/// Words that are painted by hand, named for assistive tools.
+/// Exposes text that we paint ourselves to assistive tools, as a label. It draws nothing.
 pub fn caption(ui: &Ui, rect: Rect, purpose: &str, words: &str) -> Response {
     let response = ui.interact(rect, Id::unique(purpose), Sense::hover());
     response.widget_info(|| WidgetInfo::labeled(Role::Label, true, words));
     response
 }
 
-/// One line of the user's words, cut short to fit.
+/// Draws one line of text, such as a file name, truncated to fit.
 pub fn line(ui: &Ui, rect: Rect, purpose: &str, words: &str) -> Response {
     let mut job = LayoutJob::simple_singleline(words.to_owned(), FontId::proportional(12.5), DIM);
     job.wrap = TextWrapping::truncate_at_width(rect.width());
@@ -37,8 +38,8 @@ pub fn line(ui: &Ui, rect: Rect, purpose: &str, words: &str) -> Response {
     caption(ui, rect, purpose, words)
 }
 
-/// The presses of up and right, less those of down and left, while `response` has the focus. The
-/// arrows are then its own, and do not move the focus.
+/// Returns the presses of up and right minus those of down and left, while `response` has the
+/// focus. It then captures the arrow keys, so that they do not move the focus.
 pub fn arrow_presses(response: &Response) -> f32 {
     if !response.has_focus() {
         return 0.0;
@@ -57,8 +58,8 @@ pub fn is_fine(response: &Response) -> bool {
         || response.ctx.input(|input| input.modifiers.shift)
 }
 
-/// Adds `step` to a sum that lasts for one drag. The host may be slow to echo a value, and a
-/// snapped one would never move, so a drag cannot build on the parameter itself.
+/// Adds `step` to a running value that lasts for one drag. A drag cannot add to the parameter
+/// itself, because the host may be slow to echo a change, and a snapped value would never move.
 pub fn accumulate(response: &Response, start: f64, step: f64, limits: (f64, f64)) -> f64 {
     let began = response.drag_started();
     response.ctx.data_mut(|data| {
@@ -68,7 +69,7 @@ pub fn accumulate(response: &Response, start: f64, step: f64, limits: (f64, f64)
     })
 }
 
-/// The notches that the wheel has turned over `response`, upwards.
+/// Returns how many notches the wheel has turned over `response`. Upwards is positive.
 pub fn wheel_notches(response: &Response) -> f32 {
     let notches = |event: &egui::Event| match *event {
         egui::Event::MouseWheel { unit: egui::MouseWheelUnit::Point, delta, .. } => {

@@ -11,14 +11,15 @@ pub const HEIGHT: f32 = 24.0;
 
 #[derive(Clone, Copy)]
 pub struct Look {
-    /// Its fill, if it is on.
+    /// The button's fill colour, if it is on.
     pub lit: Option<Color32>,
     pub is_faded: bool,
-    /// The points by which its words are left of the middle.
+    /// How far the text is moved left of the centre, in points.
     pub indent: f32,
 }
 
-/// A button that shows `words`, and is known as `name`. It is filled with `lit`, if any.
+/// A button that shows `words`. `name` is its id and its label for assistive tools. It is filled
+/// with `lit`, if that is given.
 pub fn button(
     ui: &Ui,
     rect: Rect,
@@ -52,7 +53,7 @@ pub fn action(ui: &Ui, rect: Rect, words: &str, help: &str, enabled: bool) -> bo
     button(ui, rect, words, words, None, enabled).on_hover_text(help).clicked()
 }
 
-/// Returns whether it was clicked.
+/// An on/off button for `setting`. Returns whether it was clicked.
 pub fn toggle(ui: &Ui, rect: Rect, controls: &mut Controls, setting: Setting) -> bool {
     let (spec, on, idle) = (setting.spec(), controls.is(setting, true), controls.why_idle(setting));
     let colour = if setting == Setting::Freeze { BLUE } else { AMBER };
@@ -65,7 +66,8 @@ pub fn toggle(ui: &Ui, rect: Rect, controls: &mut Controls, setting: Setting) ->
     is_clicked
 }
 
-/// Returns the choice that was clicked.
+/// A row of buttons, one for each of a setting's choices. Returns the choice that was clicked, if
+/// any.
 pub fn choices(ui: &Ui, rect: Rect, controls: &mut Controls, setting: Setting) -> Option<f32> {
     let (spec, idle, mut chosen) = (setting.spec(), controls.why_idle(setting), None);
     let Scale::Choice(names) = spec.scale else { return None };
@@ -88,7 +90,7 @@ pub fn choices(ui: &Ui, rect: Rect, controls: &mut Controls, setting: Setting) -
     chosen
 }
 
-/// The same, with the setting's name to the left.
+/// Like [`choices`], with the setting's name to the left.
 pub fn named_choices(ui: &Ui, rect: Rect, controls: &mut Controls, setting: Setting) {
     theme::text(
         ui.painter(),
