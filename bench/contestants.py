@@ -1,4 +1,7 @@
-"""Each shifter as a function from a mono sound to a time-aligned one."""
+"""Wraps each pitch shifter in the same kind of function, so that all can be scored alike.
+
+Each takes a mono sound, and returns the shifted sound aligned in time with it.
+"""
 
 import os
 import subprocess

@@ -1,4 +1,4 @@
-"""How well the live engine follows a recording: its tracker, and its delay in `Live`."""
+"""Measures the live engine's pitch tracking, and its true delay when Latency is set to `Live`."""
 
 from pathlib import Path
 
@@ -6,13 +6,15 @@ import numpy as np
 from contestants import engine, untangle
 from scores import Signal, pitch
 
+# An attack's peak is at least this many times (18 dB ) the peak of the sound before it.
 ATTACK_RISE = 8
 
 
 def tracking(path: Path, sound: Signal, rate: int) -> Signal:
-    """Cents off at each pitched moment, or NaN where the tracker hears no pitch.
+    """Returns the tracker's error in cents at each pitched moment, or NaN where it finds no pitch.
 
-    The truth is `NAME.f0.csv`, with seconds and hertz on each line, or else Praat's estimate.
+    The ground truth is `NAME.f0.csv`, with seconds and hertz on each line. If there is no such
+    file, Praat's estimate is used.
     """
     annotation = path.with_suffix(".f0.csv")
     if annotation.exists():
@@ -35,14 +37,14 @@ def envelope(sound: Signal, rate: int) -> Signal:
 
 
 def live_delays(sound: Signal, rate: int, semitones: float) -> tuple[float, list[float]]:
-    """Milliseconds by which the whole envelope is late, and by which each attack is."""
+    """Returns the delay of the whole envelope, and the delay of each attack, in milliseconds."""
     shifted = untangle(sound, rate, semitones, "Live")
     before, after = (np.diff(envelope(x, rate)) for x in (sound, shifted))
     size = 2 * len(before)
     products = np.fft.irfft(np.fft.rfft(after, size) * np.fft.rfft(before, size).conj())
     overall = float(products[: rate // 20].argmax())
 
-    # An attack is 5 ms whose peak is far above that of the 30 ms before.
+    # An attack is a 5 ms block whose peak is far above the peak of the 30 ms before it.
     step = rate // 200
     peaks = np.abs(sound[: len(sound) // step * step]).reshape(-1, step).max(axis=1)
     attacks = []

@@ -14,6 +14,7 @@ from following import live_delays, tracking
 from parselmouth import PraatError
 from scores import NAMES, Reference, Signal
 
+# The pitch shifts that are scored, in semitones.
 SHIFTS = (-12, 7)
 LONGEST_SECONDS = 6
 ENDINGS = {".aif", ".aiff", ".flac", ".mp3", ".ogg", ".wav"}
@@ -62,10 +63,10 @@ def accuracy(cents: Signal) -> list[float]:
 
 
 def report(name: str, results: list[Result]) -> Signal:
-    """Prints the tables, and returns the scores by case, contestant and figure."""
+    """Prints the tables, and returns the scores indexed by case, shifter and measure."""
     cases = np.concatenate([result.scores for result in results])
     summary = cases.mean(axis=0)
-    # One octave error would swamp a mean of the tuning.
+    # Take the median of the tuning error, because one octave error would dominate a mean.
     summary[:, 3] = np.median(cases[:, :, 3], axis=0)
     table(
         [f"{name}, {len(cases)} cases", *NAMES],

@@ -1,7 +1,7 @@
-"""How far a shifted recording is from the ideal.
+"""Measures how far a pitch-shifted recording is from an ideal shift.
 
-Resampling changes pitch with no artefact, at the price of the duration. So around any moment of
-the input, the resampled input shows what a perfect shifter would give at that moment.
+Resampling changes the pitch without artefacts, although it also changes the duration. So around any
+one moment of the input, the resampled input shows what a perfect shifter would output.
 """
 
 from dataclasses import dataclass
@@ -14,8 +14,11 @@ from numpy.typing import NDArray
 
 Signal = NDArray[np.float64]
 
+# The time from one scored moment to the next.
 STEP_SECONDS = 0.0125
+# Moments that are this far below the loudest are not scored, and level errors are clipped to it.
 RANGE_DB = 40
+# Waveshapes are upsampled by this factor, so that they can be aligned to a fraction of a sample.
 UPSAMPLING = 4
 NAMES = ("Spectrum, dB", "Waveshape, dB", "Envelope, dB", "Tuning, cents", "Broken, %")
 
@@ -25,7 +28,7 @@ def decibels(power: Signal) -> Signal:
 
 
 def pitch(sound: Signal, rate: int, times: Signal, low: float, high: float) -> Signal:
-    """Praat's estimate in hertz, or NaN."""
+    """Returns Praat's pitch estimate at each time in hertz, or NaN where there is none."""
     reduced = min(rate, max(8000.0, 10 * high))
     praat = parselmouth.Sound(soxr.resample(sound, rate, reduced), reduced)
     track = praat.to_pitch_ac(time_step=STEP_SECONDS, pitch_floor=low, pitch_ceiling=high)
@@ -44,7 +47,7 @@ def spectrum(sound: Signal, centre: float, length: int) -> Signal:
 
 
 def misfit(shape: Signal, region: Signal) -> float:
-    """What is left of `shape` after its best match in `region` is taken out."""
+    """Returns the share of `shape`'s energy that its best match in `region` does not explain."""
     size = 1 << len(region).bit_length()
     products = np.fft.irfft(np.fft.rfft(region, size) * np.fft.rfft(shape, size).conj())
     sums = np.cumsum(np.pad(region, (1, 0)) ** 2)
@@ -60,7 +63,10 @@ def levels(sound: Signal, frames: NDArray[np.int64], length: int) -> Signal:
 
 @dataclass
 class Reference:
-    """One recording and one ratio. Only pitched moments within 40 dB of the loudest count."""
+    """The ideal result of shifting one recording by one ratio, to score real results against.
+
+    Only pitched moments within 40 dB of the loudest are scored.
+    """
 
     sound: Signal
     rate: int
@@ -83,7 +89,7 @@ class Reference:
         self.ideal = soxr.resample(self.sound, self.rate * self.ratio, self.rate, "VHQ")
 
     def score(self, shifted: Signal) -> list[float]:
-        """The figures that `NAMES` lists. Lower is better for each."""
+        """Returns the measures that `NAMES` lists. Lower is better for each."""
         shifted = np.pad(shifted, (0, len(self.sound)))[: len(self.sound)]
         fine_ideal, fine_shifted = (soxr.resample(x, 1, UPSAMPLING) for x in (self.ideal, shifted))
         spectra, shapes = [], []

@@ -16,7 +16,9 @@ from scores import Reference, Signal, decibels, levels, pitch, spectrum
 
 RATE = 48_000
 LONGEST_SECONDS = 3
+# The engine's default latency, which is 15 ms at RATE.
 LATENCY_FRAMES = 720
+# The pitch shifts of each task, in semitones.
 SHIFTS = {"Formants kept, down": (-12, -5), "Formants kept, up": (4, 12)}
 SPEEDS = (0.5, 0.25)
 TUNING = ["Median, cents", "Over 25 cents, %"]
@@ -30,7 +32,7 @@ Scores = dict[str, list[float]]
 
 
 def psola(sound: Signal, take: Reference, change: Callable[[object], object]) -> Signal:
-    """Praat's resynthesis, after `change` has been made to its pitch tier."""
+    """Returns Praat's PSOLA resynthesis, after applying `change` to its pitch tier."""
     model = call(parselmouth.Sound(sound, RATE), "To Manipulation", 0.005, *take.search)
     tier = call(model, "Extract pitch tier")
     change(tier)
@@ -55,7 +57,10 @@ def level_error(take: Reference, output: Signal, speed: float = 1) -> float:
 
 
 def resonance_error(take: Reference, output: Signal, ratio: float) -> float:
-    """How unevenly the spectrum up to 7 kHz has changed, in bands too wide to show a harmonic."""
+    """Measures formant error: how unevenly the spectrum up to 7 kHz has changed, in decibels.
+
+    The bands are too wide to resolve a harmonic, so only the spectral envelope counts.
+    """
     errors = []
     for time, hertz in zip(take.times[::4], take.hertz[::4], strict=True):
         length, width = round(4 * RATE / hertz / min(ratio, 1)), 2 * hertz * max(ratio, 1)
@@ -89,7 +94,7 @@ def shifted(take: Reference, semitones: float) -> Scores:
 
 
 def retuned(take: Reference) -> Scores:
-    """To the key that is nearest the voice's median pitch."""
+    """Scores the retuning of a voice to the MIDI key that is nearest its median pitch."""
     key = round(69 + 12 * np.log2(np.median(take.hertz) / 440))
     hertz, settings = 440 * 2 ** ((key - 69) / 12), ["shift", RATE, "midi-mode=retune", key]
     outputs = {

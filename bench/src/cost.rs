@@ -1,4 +1,5 @@
-//! The tables of time, latency and memory.
+//! Measures the CPU time, latency and memory of Untangle and its peers, and prints them as Markdown
+//! tables.
 
 use crate::race::{Figures, Maker, race};
 use crate::shifters::{RubberBand, Signalsmith, SoundTouch, Untangle};
@@ -10,7 +11,8 @@ use untangle_testkit::signal::{noise, phrase, shaped, silence, tone};
 
 type Stereo = [Vec<f32>; 2];
 
-/// A second microphone: a little later, with some room.
+/// Makes a mono sound stereo. The right channel imitates a second microphone: it is slightly
+/// delayed, and has one room reflection.
 fn stereo(sound: Vec<f32>) -> Stereo {
     let late = |frame: usize, by: usize| frame.checked_sub(by).map_or(0.0, |frame| sound[frame]);
     let right =
@@ -24,7 +26,7 @@ fn untangle<'a>(rate: f64, settings: Vec<(Setting, f32)>, keys: &'a [u8]) -> Mak
     Box::new(move || Box::new(Untangle::new(Role::Effect, rate, &settings, &events, None)))
 }
 
-/// Untangle, SoundTouch and Signalsmith Stretch at one shift.
+/// Returns constructors for Untangle, SoundTouch and Signalsmith Stretch, all at the same shift.
 fn three<'a>(rate: f64, semitones: f64) -> Vec<Maker<'a>> {
     vec![
         untangle(rate, vec![(Setting::Pitch, semitones as f32)], &[]),
@@ -107,7 +109,7 @@ fn conditions(audio: &Stereo) {
         row(&format!("{semitones:+} st"), RATE, semitones, audio);
     }
     for times in [2, 4] {
-        // Each frame is held, which adds only faint images far above the tracker's band.
+        // Upsample by repeating frames. That adds only faint images, far above the tracker's band.
         let held = audio
             .each_ref()
             .map(|channel| channel.iter().flat_map(|&x| std::iter::repeat_n(x, times)).collect());

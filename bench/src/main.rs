@@ -1,6 +1,8 @@
-//! With no arguments, prints the tables of cost; `headline` prints only the first.
+//! The benchmark program. With no arguments it prints the tables of CPU time, latency and memory;
+//! `headline` prints only the first table.
 //!
-//! The rest serve `quality.py`. `shift` and `track` read mono floats and write floats.
+//! The other commands let the Python scripts, such as `quality.py`, run Untangle. `shift` and
+//! `track` read raw mono floats from standard input, and write raw floats to standard output.
 
 mod cost;
 mod race;
@@ -26,7 +28,8 @@ fn main() -> Result<()> {
     Ok(())
 }
 
-/// The live effect, with its reported latency taken out. A bare number is a key to hold.
+/// Runs the live effect, and removes its reported latency. Each of `settings` is either
+/// `NAME=VALUE` or the number of a MIDI key to hold down.
 fn shift(mut audio: Vec<f32>, rate: f64, settings: &[&str]) -> Result<Vec<f32>> {
     let (mut engine, _link) = Engine::new(Role::Effect, 1, rate);
     for (name, value) in settings.iter().filter_map(|setting| setting.split_once('=')) {
@@ -41,7 +44,7 @@ fn shift(mut audio: Vec<f32>, rate: f64, settings: &[&str]) -> Result<Vec<f32>> 
     Ok(audio.split_off(engine.latency()))
 }
 
-/// What `untangle shift --pitch` does.
+/// Shifts a file as `untangle shift --pitch` does.
 fn shift_file(input: &str, output: &str, semitones: f64) -> Result<()> {
     let shift = Shift { pitch: Curve::constant(semitones), ..Shift::default() };
     ShiftJob::new(&shift, input.as_ref(), |_| ())?.run(
@@ -52,7 +55,8 @@ fn shift_file(input: &str, output: &str, semitones: f64) -> Result<()> {
     Ok(())
 }
 
-/// The live tracker, without hindsight: seconds, and hertz or 0, for each mark.
+/// Runs the live pitch tracker, without the corrections that offline analysis makes. Returns two
+/// numbers for each estimate: its time in seconds, and its pitch in hertz or 0 if it is unpitched.
 fn track(audio: &[f32], rate: f64) -> Vec<f32> {
     let tone = Tone::new(&[audio], rate, Tick::audible(rate));
     let marks = tone.marks().iter().enumerate();

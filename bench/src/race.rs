@@ -1,22 +1,23 @@
-//! Timing contestants against each other.
+//! Times several pitch shifters on the same audio, in a way that stays fair on a busy machine.
 
 use crate::shifters::{BLOCK, Block, Shifter};
 use std::hint::black_box;
 use std::ops::Range;
 use std::time::Instant;
 
-/// Each pass starts every contestant anew, and they take turns within it, so all see the same
-/// machine. A block's time is its median over the passes, which drops the system's interruptions.
+/// How many times the audio is played. Each pass builds every shifter anew, and they take turns
+/// within it, so that all run under the same load. A block's time is its median over the passes,
+/// which rejects interruptions by the operating system.
 const PASSES: usize = 5;
 
-/// The blocks in one turn.
+/// How many blocks one shifter processes before the next one takes its turn.
 const TURN: usize = 1500;
 
 pub type Maker<'a> = Box<dyn Fn() -> Box<dyn Shifter> + 'a>;
 
 pub struct Figures {
     pub nanoseconds_per_frame: f64,
-    /// The 99.9th-percentile block over the mean block.
+    /// The time of the 99.9th-percentile block, divided by the mean time of a block.
     pub spike: f64,
     pub latency: usize,
     pub mebibytes: f64,
@@ -46,8 +47,9 @@ pub fn race(makers: &[Maker], audio: &[Vec<f32>; 2]) -> Vec<Figures> {
     makers.iter().zip(times).map(|(make, times)| figures(make, times, &blocks)).collect()
 }
 
-/// A turn begins with the caches full of the other contestants. So each pass changes turns at other
-/// blocks, and the median drops that too.
+/// Splits the blocks into turns. The first blocks of a turn are slow, because the caches hold the
+/// other shifters' data. Each pass therefore changes turns at different blocks, so that the median
+/// rejects those slow times too.
 fn turns(blocks: usize, pass: usize) -> impl Iterator<Item = Range<usize>> {
     let ends = (TURN * pass / PASSES..blocks + TURN).step_by(TURN);
     ends.map(move |end| end.saturating_sub(TURN)..end.min(blocks))
@@ -71,7 +73,7 @@ fn figures(make: &Maker, times: Vec<[f64; PASSES]>, blocks: &[Block]) -> Figures
     }
 }
 
-/// The C library's count, which covers the peers' C++ too.
+/// Returns the heap in use as the C library counts it, which includes the peers' C++ allocations.
 fn heap_bytes() -> f64 {
     // SAFETY: It only reads the allocator's counters.
     let heap = unsafe { libc::mallinfo2() };

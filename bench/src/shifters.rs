@@ -1,12 +1,15 @@
-//! Each contestant as a live stereo effect, with its own defaults.
+//! Puts Untangle and each of its peers behind one interface, as a live stereo effect with its own
+//! default settings, so that all can be timed alike.
 
 use std::ffi::c_void;
 use std::sync::Arc;
 use untangle_engine::{Engine, Event, Role, Setting, Tone, ToneLink};
 
+/// The host buffer size that is simulated, in frames.
 pub const BLOCK: usize = 64;
 
-/// One block in both layouts, so that nobody is charged for converting it.
+/// One block of audio, both planar and interleaved, so that no shifter's time includes converting
+/// it.
 #[derive(Clone, Copy)]
 pub struct Block {
     pub planar: [[f32; BLOCK]; 2],
@@ -16,7 +19,7 @@ pub struct Block {
 pub trait Shifter {
     fn process(&mut self, block: &mut Block);
 
-    /// What it reports, in frames.
+    /// The latency that the shifter reports, in frames.
     fn latency(&self) -> usize;
 }
 
@@ -115,7 +118,7 @@ impl Drop for SoundTouch {
 pub struct RubberBand(*mut c_void);
 
 impl RubberBand {
-    /// The real-time mode of the R3 engine if `finer`, and of R2 if not.
+    /// Starts Rubber Band in real-time mode, with the R3 engine if `finer` is set and R2 if not.
     pub fn new(rate: f64, semitones: f64, finer: bool) -> Self {
         let options = 1 | if finer { 0x2000_0000 } else { 0 };
         // SAFETY: It takes only numbers.

@@ -1,4 +1,4 @@
-//! Damage to files, for testing parsers.
+//! Corrupts files at random, to fuzz the parsers.
 
 use fastrand::Rng;
 
@@ -7,11 +7,12 @@ pub fn mutations(usual: u64) -> u64 {
     std::env::var("UNTANGLE_MUTATIONS").map_or(usual, |count| count.parse().expect("it is a count"))
 }
 
-/// `whole` with a few bytes changed, added or lost.
+/// Returns a copy of `whole` with a few bytes changed, inserted or removed, or with its end cut
+/// off.
 pub fn damaged(random: &mut Rng, whole: &[u8]) -> Vec<u8> {
     let mut bytes = whole.to_vec();
     for _ in 0..random.usize(1..5) {
-        // Headers are where the sizes are.
+        // Favour the start of the file, because the size fields are in the header.
         let reach = [64, 400, usize::MAX][random.usize(..3)];
         let at = random.usize(..bytes.len().clamp(1, reach));
         let end = bytes.len().min(at + random.usize(1..9));

@@ -1,4 +1,6 @@
-//! Readings. Frequencies are in hertz at [`RATE`]; scale them for a signal at another rate.
+//! Measurements that tests make of a signal: level, error, spectrum and pitch.
+//!
+//! Frequencies are in hertz at [`RATE`]; scale them for a signal at another rate.
 
 use crate::RATE;
 use crate::signal::{frames, mixed};
@@ -25,13 +27,14 @@ pub fn peak(signal: &[f32]) -> f64 {
     signal.iter().map(|x| f64::from(x.abs())).max_by(f64::total_cmp).unwrap_or(0.0)
 }
 
-/// How far `signal` is from `wanted`, in decibels below it.
+/// The level of the difference between `signal` and `wanted`, in decibels relative to `wanted`.
 pub fn residue(signal: &[f32], wanted: &[f32]) -> f64 {
     assert_eq!(signal.len(), wanted.len());
     level(&mixed(signal, -1.0, wanted)) - level(wanted)
 }
 
-/// The highest peak over the lowest, in decibels, among stretches of `seconds`.
+/// How much the level varies: the ratio in decibels of the highest to the lowest peak, among blocks
+/// of `seconds`.
 pub fn swing(signal: &[f32], seconds: f64) -> f64 {
     let peaks = signal.chunks_exact(frames(seconds)).map(peak);
     let (low, high) =
@@ -39,7 +42,7 @@ pub fn swing(signal: &[f32], seconds: f64) -> f64 {
     2.0 * decibels(high / low)
 }
 
-/// The centre of the energy, in seconds.
+/// The temporal centroid of the energy, in seconds.
 pub fn centre(signal: &[f32]) -> f64 {
     let powers = signal.iter().map(|&x| f64::from(x).powi(2));
     let moment: f64 = powers.clone().enumerate().map(|(frame, power)| frame as f64 * power).sum();
@@ -49,10 +52,12 @@ pub fn centre(signal: &[f32]) -> f64 {
 /// A power spectrum whose leakage is under −150 dB beyond seven bins.
 pub struct Spectrum {
     powers: Vec<f64>,
-    /// The hertz in a bin of the unpadded signal.
+    /// The width of a bin before zero padding, in hertz.
     resolution: f64,
 }
 
+/// The signal is zero-padded to this many times its length, so that peaks can be located more
+/// precisely.
 const PADDING: usize = 2;
 
 impl Spectrum {
@@ -99,12 +104,13 @@ impl Spectrum {
         )
     }
 
-    /// The share in the partial at `hertz`.
+    /// The share of the power that is in the partial at `hertz`, in decibels.
     pub fn partial(&self, hertz: f64) -> f64 {
         self.share(|at| (at - hertz).abs() < 7.0 * self.resolution)
     }
 
-    /// The share below 20 kHz that is at no harmonic of any of `pitches`.
+    /// The share of the power that is below 20 kHz and not at a harmonic of any of `pitches`, in
+    /// decibels.
     pub fn impurity(&self, pitches: &[f64]) -> f64 {
         let strays = |hertz: f64, pitch: f64| {
             (hertz - (hertz / pitch).round() * pitch).abs() > 7.0 * self.resolution
@@ -128,7 +134,7 @@ impl Spectrum {
         (1200.0 * (self.strongest() / hertz).log2()).abs()
     }
 
-    /// The mean frequency, by power.
+    /// The spectral centroid: the mean frequency, weighted by power.
     pub fn centroid(&self) -> f64 {
         self.bins().map(|(hertz, power)| hertz * power).sum::<f64>()
             / self.powers.iter().sum::<f64>()
@@ -142,7 +148,8 @@ impl Spectrum {
     }
 }
 
-/// The highest correlation of `signal` with itself at lags of 1 to 30 ms: how much it buzzes.
+/// The highest normalised autocorrelation at lags of 1 to 30 ms. It shows whether noise has gained
+/// a pitch.
 pub fn buzz(signal: &[f32]) -> f64 {
     let product =
         |lag: usize| signal.iter().zip(&signal[lag..]).map(|(a, b)| f64::from(a * b)).sum::<f64>();

@@ -1,4 +1,5 @@
-//! Test signals.
+//! Synthesised test signals, whose pitch and level are known exactly. They are at [`RATE`] unless a
+//! function takes another rate.
 
 use crate::RATE;
 use std::f64::consts::TAU;
@@ -13,12 +14,12 @@ pub fn up(hertz: f64, semitones: f64) -> f64 {
     hertz * (semitones / 12.0).exp2()
 }
 
-/// Any function of the time in seconds.
+/// Samples a function of the time in seconds.
 pub fn sampled(seconds: f64, mut at: impl FnMut(f64) -> f64) -> Vec<f32> {
     (0..frames(seconds)).map(|frame| at(frame as f64 / RATE) as f32).collect()
 }
 
-/// Nothing.
+/// Digital silence.
 pub fn silence(seconds: f64) -> Vec<f32> {
     vec![0.0; frames(seconds)]
 }
@@ -39,7 +40,7 @@ pub fn tone(hertz: f64, seconds: f64) -> Vec<f32> {
     tone_at(RATE, hertz, seconds)
 }
 
-/// The same at another sample rate.
+/// Like [`tone`], at another sample rate.
 pub fn tone_at(rate: f64, hertz: f64, seconds: f64) -> Vec<f32> {
     let top = (0.4 * rate).min(5000.0);
     voice(seconds * rate / RATE, |_| hertz * RATE / rate, &saw((top / hertz).max(1.0) as usize))
@@ -50,7 +51,8 @@ pub fn saw(count: usize) -> Vec<f64> {
     (1..=count).map(|k| 0.22 / k as f64).collect()
 }
 
-/// Harmonics of these amplitudes, on a pitch that is a function of time.
+/// A tone whose harmonics have these `amplitudes`, and whose pitch is a function of the time in
+/// seconds.
 pub fn voice(seconds: f64, hertz: impl Fn(f64) -> f64, amplitudes: &[f64]) -> Vec<f32> {
     let mut phase = 0.0;
     sampled(seconds, |t| {

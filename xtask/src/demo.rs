@@ -1,4 +1,5 @@
-//! Plays a phrase through the built CLAP, as a DAW would.
+//! `cargo xtask demo`: builds the CLAP plugin, plays a phrase through it as a DAW would, and writes
+//! the result to `demo.wav`.
 
 use anyhow::Result;
 use hound::{SampleFormat, WavSpec, WavWriter};
@@ -34,7 +35,7 @@ pub fn run() -> Result<()> {
             .map(|(note, key)| (14.0 + 0.3 * f64::from(note), Action::On(key, 0.45))),
     );
     script.extend([(18.0, set("Gate", "On")), (18.0, Action::Off(None))]);
-    // The tuned turn comes second, and the rest follows it.
+    // The phrase is played three times: unchanged, then tuned, and then with the script above.
     let tuned = |seconds: f64, on: u8| {
         let amounts = [
             ("Formant", 100),

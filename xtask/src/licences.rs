@@ -1,4 +1,4 @@
-//! The notices of the crates that go into the product.
+//! Collects the licence notices of the third-party crates in the product, to ship with it.
 
 use anyhow::{Result, ensure};
 use std::collections::BTreeMap;
@@ -14,7 +14,7 @@ pub fn collect() -> Result<String> {
     let mut text = String::from(
         "Untangle uses these Rust crates, unmodified. Each one's source is published under its name.\n\n",
     );
-    // Most crates share a few texts, so each text is given once.
+    // Most crates use one of a few licence texts, so each text is printed once with its users.
     let mut users: BTreeMap<String, Vec<String>> = BTreeMap::new();
     for package in cargo_metadata::MetadataCommand::new().exec()?.packages {
         let name = format!("{} v{}", package.name, package.version);

@@ -1,4 +1,4 @@
-//! The figures of the live path, drawn by the real engine.
+//! The plots in `docs/method.md` that show live processing. Their data comes from the real engine.
 
 use super::{INPUT, OTHER, OURS, Row};
 use std::f64::consts::TAU;
@@ -15,7 +15,8 @@ fn played(input: &[f32], settings: &[(Setting, f32)]) -> Vec<f32> {
     audio[engine.latency()..][..input.len()].to_vec()
 }
 
-/// A vowel that begins at once: pulses at 200 Hz, each of which rings at 1 kHz.
+/// Plots a vowel, and the same shifted down without and with its formants. The vowel starts
+/// abruptly, and is made of pulses at 200 Hz that each ring at 1 kHz.
 pub fn waves() -> [Row; 3] {
     let ring = |t: f64| 0.9 * (-500.0 * t).exp() * (TAU * 1e3 * t).sin();
     let input = [silence(0.1), sampled(0.2, |t| ring(t % 0.005))].concat();
@@ -30,7 +31,7 @@ pub fn waves() -> [Row; 3] {
     ]
 }
 
-/// The tracker's reading of two notes, one flat and one sharp, and of their corrections.
+/// Plots the tracked pitch of a flat note and a sharp one, before and after pitch correction.
 pub fn corrections() -> [Row; 3] {
     let key = |t: f64| if t < 0.8 { -1.3 } else { 1.3 } + 0.25 * (TAU * 5.5 * t).sin();
     let input = voice(1.6, |t| up(220.0, key(t)), &saw(8));

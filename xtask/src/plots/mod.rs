@@ -1,4 +1,5 @@
-//! The figures of `docs/method.md`, drawn by the real cylinder.
+//! `cargo xtask plots`: draws the pictures in `docs/method.md` with the real code, so that they
+//! show what it does.
 
 mod live;
 
@@ -8,8 +9,10 @@ use std::f64::consts::TAU;
 use std::path::Path;
 use untangle_core::{Curve, Cylinder, Grid, Kernel, Loop, Period, Phase, Playhead, Shape};
 
-/// As in the paper, a few long periods, so that each wave can be seen.
+/// The test tones' period, in frames. As in the paper it is long, so that each wave can be seen.
 const PERIOD: usize = 100;
+
+/// The test tones' length, in periods.
 const TURNS: usize = 9;
 
 /// The pitch ratio of every comparison.
@@ -21,7 +24,8 @@ const OURS: RGBColor = RGBColor(196, 112, 24);
 
 type Row = (String, RGBColor, Vec<f64>);
 
-/// A sound as its true surface of shape and phase, and the depth of FM to play it with.
+/// A test tone: its name, its exact value as a function of shape and phase, and the FM depth to
+/// play it with.
 type Case = (&'static str, fn(f64, f64) -> f64, f64);
 
 const CASES: [Case; 4] = [
@@ -58,7 +62,7 @@ fn comparison(surface: fn(f64, f64) -> f64, depth: f64) -> [Row; 4] {
         Cylinder::new(Period(PERIOD as f64), Kernel::Linear, Kernel::Linear).on_grid(Grid::Skew);
     let ideal = play(&surface);
     let judged = |name: &str, colour, output: Vec<f64>| {
-        // Both methods lose waves at the ends, so those are left out of the figure.
+        // Both methods lose a period at each end, so those are left out of the error.
         let inside = ideal.iter().zip(&output).take((TURNS - 1) * PERIOD).skip(PERIOD);
         let (signal, error) = inside
             .fold((0.0, 0.0), |(signal, error), (a, b)| (signal + a * a, error + (a - b).powi(2)));
@@ -76,7 +80,8 @@ fn comparison(surface: fn(f64, f64) -> f64, depth: f64) -> [Row; 4] {
     ]
 }
 
-/// The input chopped into waves, with a fade from each to the next. Each is placed at its middle.
+/// A plain wavetable oscillator, for comparison. It chops the input into periods and crossfades
+/// from each to the next. Each period is heard alone when `t` is at its middle.
 fn wavetable(input: &[f32], t: f64, phase: f64) -> f64 {
     let wave = (t - 0.5).clamp(0.0, TURNS as f64 - 1.000_001);
     let at = Phase::new(phase).turns() * PERIOD as f64;
@@ -97,7 +102,7 @@ fn shape_curve((name, curve): (&str, Curve)) -> Row {
 }
 
 fn draw(path: &Path, rows: &[Row]) -> Result<()> {
-    // Coordinates are whole numbers, so the drawing is made large and shown small.
+    // Plotters uses integer coordinates, so the plot is drawn large to be displayed small.
     let page = SVGBackend::new(path, (2400, 270 * rows.len() as u32)).into_drawing_area();
     page.fill(&WHITE)?;
     for (area, (name, colour, values)) in page.split_evenly((rows.len(), 1)).iter().zip(rows) {
@@ -115,7 +120,8 @@ fn draw(path: &Path, rows: &[Row]) -> Result<()> {
     Ok(page.present()?)
 }
 
-/// The built-in tone's cylinder as the command line pictures it, tracked and at a wrong period.
+/// Runs `untangle analyze --png` on the built-in tone twice: with the tracked period, and with a
+/// wrong one.
 fn cylinders(folder: &Path) -> Result<()> {
     let tone = crate::target_folder()?.join("built-in.wav");
     untangle_files::builtin_tone().save(&tone, untangle_files::Depth::Float)?;
