@@ -7,7 +7,7 @@ use untangle_core::{Cylinder, Grid, Kernel, Knots, Period, Phase, PhaseMap, Shap
 const KERNELS: [Kernel; 4] = [Kernel::Constant, Kernel::Linear, Kernel::Cubic, Kernel::Sinc(6)];
 
 /// A kernel so long that its own interpolation error does not affect the tests.
-const FINE: Kernel = Kernel::Sinc(16);
+const LONG_SINC: Kernel = Kernel::Sinc(16);
 const FRAMES: usize = 4000;
 
 fn cases(mut check: impl FnMut(&mut Rng)) {
@@ -104,7 +104,7 @@ fn a_static_wave_is_on_every_ring() {
         let period = within(random, 20.0, 60.0);
         let (x, (t, phi)) = (sampled(period, wave), any_point(random));
         for leap in KERNELS {
-            let cylinder = Cylinder::new(Period(period), FINE, leap);
+            let cylinder = Cylinder::new(Period(period), LONG_SINC, leap);
             assert_near(cylinder.sample(&x, t, phi), wave(phi.turns()), 1e-4);
         }
     });
@@ -117,13 +117,13 @@ fn an_envelope_that_the_kernel_keeps_parts_from_the_wave() {
         (Kernel::Constant, |_| 0.7),
         (Kernel::Linear, |t| 1.0 - t / 30.0),
         (Kernel::Cubic, |t| (t - 30.0) * (t - 35.0) / 100.0),
-        (FINE, |t| (TAU * 0.3 * t).sin()),
+        (LONG_SINC, |t| (TAU * 0.3 * t).sin()),
     ];
     cases(|random| {
         let (period, (t, phi)) = (within(random, 20.0, 60.0), any_point(random));
         for (leap, envelope) in pairs {
             let x = sampled(period, |t| envelope(t) * wave(t));
-            let got = Cylinder::new(Period(period), FINE, leap).sample(&x, t, phi);
+            let got = Cylinder::new(Period(period), LONG_SINC, leap).sample(&x, t, phi);
             assert_near(got, envelope(t.0) * wave(phi.turns()), 3e-4);
         }
     });
@@ -137,7 +137,7 @@ fn frequency_b_plus_n_becomes_b_v_plus_n_alpha() {
         let n = f64::from(random.u8(0..6));
         let (v, alpha) = (within(random, 0.5, 2.0), within(random, 0.25, 4.0));
         let x = sampled(period, |t| (TAU * (b + n) * t).cos());
-        let cylinder = Cylinder::new(Period(period), FINE, FINE);
+        let cylinder = Cylinder::new(Period(period), LONG_SINC, LONG_SINC);
         for time in (0..8).map(|i| (20.0 + 2.9 * f64::from(i)) / v) {
             let got = cylinder.sample(&x, Shape(v * time), Phase::new(alpha * time));
             assert_near(got, (TAU * (b * v + n * alpha) * time).cos(), 3e-4);
@@ -197,7 +197,7 @@ fn a_phase_map_straightens_a_glide() {
         let (map, x, (t, phi)) =
             (map.unwrap(), sampled(1.0, |n| wave(theta(n))), any_point(random));
         assert!((map.turns(map.position(t.0)) - t.0).abs() < 1e-9);
-        let got = Cylinder::new(map, FINE, Kernel::Cubic).sample(&x, t, phi);
+        let got = Cylinder::new(map, LONG_SINC, Kernel::Cubic).sample(&x, t, phi);
         assert_near(got, wave(phi.turns()), 3e-4);
     });
     assert!(Knots::new(1.0, [0.0, 1.0, 1.0]).is_none());
@@ -228,7 +228,7 @@ fn smoothing_along_the_leap_removes_what_shrinking_would_alias() {
     cases(|random| {
         let (period, phi) = (within(random, 18.0, 22.0), Phase::new(random.f64()));
         let t = Shape(within(random, 80.0, 100.0));
-        let cylinder = Cylinder::new(Period(period), FINE, FINE);
+        let cylinder = Cylinder::new(Period(period), LONG_SINC, LONG_SINC);
         // Shrinking time by 4 keeps only the partials whose offset `b` from a harmonic is under an
         // eighth of the fundamental.
         let slow = |t: f64| (TAU * 0.05 * t).cos();

@@ -10,7 +10,7 @@ use untangle_testkit::signal::{noise, tone};
 use untangle_testkit::{damaged, mutations};
 
 /// The most memory that parsing a small file may allocate, in bytes.
-const MOST_BYTES: u64 = 64 << 20;
+const MOST_ALLOCATED_BYTES: u64 = 64 << 20;
 
 /// Runs `parse` on damaged copies of `whole`. Some must pass and some must fail, and each error
 /// must be one line.
@@ -21,7 +21,11 @@ fn survives(whole: &[u8], usual_count: u64, parse: impl Fn(&[u8]) -> Result<()>)
     for seed in 0..count {
         let (bytes, mut outcome) = (damaged(&mut Rng::with_seed(seed), whole), Ok(()));
         let counted = allocation_counter::measure(|| outcome = parse(&bytes));
-        assert!(counted.bytes_max < MOST_BYTES, "seed {seed} took {} bytes", counted.bytes_max);
+        assert!(
+            counted.bytes_max < MOST_ALLOCATED_BYTES,
+            "seed {seed} took {} bytes",
+            counted.bytes_max
+        );
         if let Err(error) = outcome {
             assert_eq!(error.to_string().lines().count(), 1, "seed {seed}");
             refusals += 1;
@@ -129,7 +133,11 @@ fn a_short_file_is_shifted_in_little_memory_however_wide_or_long_its_period() {
                 let job = ShiftJob::new(&shift, input, |_| {}).unwrap();
                 as_file(&[], |output| job.run(output, Depth::Float, |_| Ok(())).unwrap());
             });
-            assert!(counted.bytes_max < MOST_BYTES, "{channels}: {} bytes", counted.bytes_max);
+            assert!(
+                counted.bytes_max < MOST_ALLOCATED_BYTES,
+                "{channels}: {} bytes",
+                counted.bytes_max
+            );
         });
     }
 }

@@ -5,7 +5,7 @@ use untangle_core::Hertz;
 use untangle_files::{Patch, Scala};
 
 const JUST: &str = "! just.scl\nPtolémée\n 3\n!\n 5/4\n 3/2\n 2/1\n";
-const WHITE_KEYS: &str = "! Four keys, one silent\n4\n0\n127\n60\n62\n300.0\n3\n0\nx\n1\n2\n";
+const FOUR_KEY_MAPPING: &str = "! Four keys, one silent\n4\n0\n127\n60\n62\n300.0\n3\n0\nx\n1\n2\n";
 
 fn hertz(scala: &Scala, keys: std::ops::Range<u8>) -> Vec<Option<f64>> {
     let rounded = |key| (Hertz::of_key(key).0 * 100.0).round() / 100.0;
@@ -31,7 +31,8 @@ fn a_scale_is_the_same_however_it_is_spelled() {
 
 #[test]
 fn a_mapping_fixes_the_pitch_and_silences_keys() {
-    let mapped = Scala::parse("", JUST.as_bytes()).unwrap().parse_mapping(WHITE_KEYS.as_bytes());
+    let mapped =
+        Scala::parse("", JUST.as_bytes()).unwrap().parse_mapping(FOUR_KEY_MAPPING.as_bytes());
     let wanted = [Some(240.0), None, Some(300.0), Some(360.0), Some(480.0)];
     assert_eq!(hertz(&mapped.unwrap(), 60..65), wanted);
 }
@@ -62,5 +63,5 @@ fn the_first_stored_tuning_still_opens() {
     let patch = Patch::parse(include_bytes!("fixtures/tuning-1.untangle")).unwrap();
     assert_eq!(Patch::parse(patch.to_text().as_bytes()).as_ref(), Ok(&patch));
     let just = Scala::parse("just", JUST.as_bytes()).unwrap();
-    assert_eq!(patch.tuning, just.parse_mapping(WHITE_KEYS.as_bytes()).ok());
+    assert_eq!(patch.tuning, just.parse_mapping(FOUR_KEY_MAPPING.as_bytes()).ok());
 }

@@ -2,7 +2,7 @@
 
 /// A value within this distance of its target snaps to it. The jump is inaudible: −120 dB as a
 /// gain, or 0.002 cents as a pitch ratio.
-const ARRIVED: f64 = 1e-6;
+const SNAP_DISTANCE: f64 = 1e-6;
 
 /// A value that moves in linear segments. The slope of each is set by aiming at the target again.
 #[derive(Clone, Copy, Debug, Default)]
@@ -23,7 +23,7 @@ impl Ramp {
     /// target, so that a setting at rest does not colour the sound.
     #[inline]
     pub fn aim(&mut self, target: f64, frames: f64) {
-        if (target - self.value).abs() < ARRIVED {
+        if (target - self.value).abs() < SNAP_DISTANCE {
             *self = Self::at(target);
         } else {
             self.slope = (target - self.value) / frames;

@@ -7,9 +7,9 @@ use crate::formats::decode::Decoder;
 use untangle_core::{Hertz, Period};
 use untangle_engine::{Follower, KeyFinder, KeyGuess, Mark, Tone};
 
-/// Marks with less than this fraction of the loudest mark's power (−40 dB ) are ignored, because
+/// Marks with less than this fraction of the loudest mark's power (−40 dB) are ignored, because
 /// they are hum or reverberation.
-const QUIET: f32 = 1e-4;
+const QUIET_POWER_RATIO: f32 = 1e-4;
 
 /// A mark's level is the highest power within this many hops on each side, because a low note's
 /// power dips between its pulses.
@@ -109,7 +109,7 @@ impl Contour {
 
     /// The period at each mark, or `None` where the mark is unpitched or too quiet.
     pub fn periods(&self) -> impl Iterator<Item = Option<Period>> + Clone {
-        let floor = QUIET * self.powers.iter().fold(0.0, |peak, power| power.max(peak));
+        let floor = QUIET_POWER_RATIO * self.powers.iter().fold(0.0, |peak, power| power.max(peak));
         let counts = move |index: usize| {
             let near = self.powers[index.saturating_sub(PULSE_HOPS)..].iter();
             near.take(2 * PULSE_HOPS + 1).any(|&power| power > floor)

@@ -7,14 +7,14 @@ use untangle_engine::Mark;
 
 /// A run of marks in another octave is a tracking error if it is shorter than this many hops, which
 /// is about 0.15 s.
-const SHORT_STAY: usize = 56;
+const OCTAVE_ERROR_HOPS: usize = 56;
 
 /// Two periods belong to the same note if they differ by less than this fraction, about a semitone.
-const SAME_NOTE: f64 = 0.06;
+const NOTE_PERIOD_TOLERANCE: f64 = 0.06;
 
 /// Two periods have the same pitch if they differ by less than this fraction, about half a
 /// semitone.
-const SAME_PITCH: f32 = 0.03;
+const PITCH_PERIOD_TOLERANCE: f32 = 0.03;
 
 /// A sound is a single note if this share of its pitched part is at one period, or at a half, twice
 /// or three times that period.
@@ -42,7 +42,7 @@ impl Contour {
         let Some(mut period) = self.median() else { return self };
         let pitched = self.share(|_| true);
         let at = |period: f64| {
-            self.share(|mark| (f64::from(mark.period) / period - 1.0).abs() < SAME_NOTE)
+            self.share(|mark| (f64::from(mark.period) / period - 1.0).abs() < NOTE_PERIOD_TOLERANCE)
         };
         // If the tracker heard a single note in two octaves, the autocorrelation of the whole sound
         // decides which is right.
@@ -54,7 +54,7 @@ impl Contour {
             period *= 0.5;
         }
         let is_sure = is_one_note && (halves || at(period) > SURE_SHARE * pitched);
-        self.fold_octaves(period as f32, if is_sure { usize::MAX } else { SHORT_STAY });
+        self.fold_octaves(period as f32, if is_sure { usize::MAX } else { OCTAVE_ERROR_HOPS });
         self.fill_start();
         let period = Period(self.median().unwrap_or(period));
         let confidence = self.mean_confidence();
@@ -95,12 +95,13 @@ impl Contour {
     /// `root`, or a half, third or quarter of it, is scaled back to `root`.
     fn fold_octaves(&mut self, root: f32, longest: usize) {
         let factor = |mark: &Mark| {
-            let near = |factor: &f32| (mark.period * factor / root - 1.0).abs() < SAME_PITCH;
+            let near =
+                |factor: &f32| (mark.period * factor / root - 1.0).abs() < PITCH_PERIOD_TOLERANCE;
             [0.5, 2.0, 1.0 / 3.0, 3.0, 0.25, 4.0].into_iter().find(near)
         };
-        for stay in self.marks.chunk_by_mut(|a, b| factor(a) == factor(b)) {
-            if let Some(factor) = factor(&stay[0]).filter(|_| stay.len() < longest) {
-                stay.iter_mut().for_each(|mark| *mark = mark.with_period(mark.period * factor));
+        for run in self.marks.chunk_by_mut(|a, b| factor(a) == factor(b)) {
+            if let Some(factor) = factor(&run[0]).filter(|_| run.len() < longest) {
+                run.iter_mut().for_each(|mark| *mark = mark.with_period(mark.period * factor));
             }
         }
     }
@@ -111,7 +112,9 @@ impl Contour {
         let periods: Vec<_> = self.periods().collect();
         let steady = |run: &[Option<Period>]| {
             run.iter().all(|period| {
-                period.zip(run[0]).is_some_and(|(a, b)| (a.0 / b.0 - 1.0).abs() < SAME_PITCH.into())
+                period
+                    .zip(run[0])
+                    .is_some_and(|(a, b)| (a.0 / b.0 - 1.0).abs() < PITCH_PERIOD_TOLERANCE.into())
             })
         };
         let Some(first) = periods.windows(STEADY_MARKS).position(steady) else { return };

@@ -11,7 +11,7 @@ const STEP_SECONDS: f64 = 0.01;
 
 /// The candidate pitches for a note, per semitone. They are finer than the keys, so that a singer
 /// who is between two keys still produces one note.
-const GRID: f64 = 4.0;
+const STEPS_PER_SEMITONE: f64 = 4.0;
 
 /// The penalty for starting a new note, in semitones × seconds of pitch error. It is more than
 /// could be saved by following one swing of a vibrato.
@@ -19,7 +19,7 @@ const CHANGE_COST: f64 = 0.09;
 
 /// The pitch error of one reading is capped at this many semitones, so that a brief tracking error
 /// does not become a note.
-const WORST_ERROR: f64 = 1.5;
+const WORST_ERROR_SEMITONES: f64 = 1.5;
 
 /// A phrase shorter than this many seconds is dropped, because it is a scoop or a consonant.
 const SHORTEST_SECONDS: f64 = 0.06;
@@ -48,7 +48,7 @@ pub struct HeardNote {
 }
 
 #[derive(Clone, Copy)]
-struct Moment {
+struct PitchReading {
     key: Option<f64>,
     decibels: f32,
 }
@@ -59,23 +59,23 @@ impl Contour {
         let hops = (STEP_SECONDS * rate / self.hop as f64).round().max(1.0) as usize;
         let step = (hops * self.hop) as f64 / rate;
         let keys: Vec<_> = self.periods().map(|it| it.map(|it| it.hertz(rate).key())).collect();
-        let moment = |(index, keys): (usize, &[Option<f64>])| {
+        let reading = |(index, keys): (usize, &[Option<f64>])| {
             // Average the level over at least a period, or a low note would dip between its pulses.
             let reach = hops.max(self.marks[index * hops].period as usize / self.hop + 1);
             let powers = self.powers[(index * hops).saturating_sub(reach / 2)..].iter();
             let power = powers.take(2 * reach).sum::<f32>() / (2 * reach) as f32;
-            Moment { key: keys[keys.len() / 2], decibels: 10.0 * (power + 1e-20).log10() }
+            PitchReading { key: keys[keys.len() / 2], decibels: 10.0 * (power + 1e-20).log10() }
         };
-        let moments: Vec<Moment> = keys.chunks(hops).enumerate().map(moment).collect();
-        let loudest = moments.iter().fold(f32::MIN, |most, moment| most.max(moment.decibels));
+        let readings: Vec<PitchReading> = keys.chunks(hops).enumerate().map(reading).collect();
+        let loudest = readings.iter().fold(f32::MIN, |most, reading| most.max(reading.decibels));
 
         let mut notes = Vec::new();
-        for phrase in phrases(&moments, step) {
-            let keys: Vec<f64> = moments[phrase.clone()].iter().filter_map(|it| it.key).collect();
+        for phrase in phrases(&readings, step) {
+            let keys: Vec<f64> = readings[phrase.clone()].iter().filter_map(|it| it.key).collect();
             for span in spans(&keys, step) {
                 let (start, end) = (phrase.start + span.start, phrase.start + span.end);
                 let peak =
-                    moments[start..end].iter().fold(f32::MIN, |most, it| most.max(it.decibels));
+                    readings[start..end].iter().fold(f32::MIN, |most, it| most.max(it.decibels));
                 notes.push(HeardNote {
                     seconds: start as f64 * step..end as f64 * step,
                     key: median(&keys[span.clone()]),
@@ -89,16 +89,16 @@ impl Contour {
 }
 
 /// Returns the ranges of readings that are pitched throughout and contain no new onset.
-fn phrases(moments: &[Moment], step: f64) -> Vec<Range<usize>> {
+fn phrases(readings: &[PitchReading], step: f64) -> Vec<Range<usize>> {
     let reach = (DIP_SECONDS / step).ceil() as usize;
     let is_dip = |at: usize| {
-        let (level, near) = (moments[at].decibels, &moments[at.saturating_sub(reach)..]);
+        let (level, near) = (readings[at].decibels, &readings[at.saturating_sub(reach)..]);
         near.iter().take(at.min(reach) + reach + 1).all(|other| other.decibels >= level)
-            && moments[at..].iter().take(reach + 1).any(|it| it.decibels > level + DIP_DECIBELS)
+            && readings[at..].iter().take(reach + 1).any(|it| it.decibels > level + DIP_DECIBELS)
     };
     let (mut phrases, mut start) = (Vec::new(), 0);
-    for at in 0..=moments.len() {
-        let is_pitched = moments.get(at).is_some_and(|moment| moment.key.is_some());
+    for at in 0..=readings.len() {
+        let is_pitched = readings.get(at).is_some_and(|reading| reading.key.is_some());
         if !is_pitched || is_dip(at) {
             phrases.extend(((at - start) as f64 * step >= SHORTEST_SECONDS).then_some(start..at));
             start = at + usize::from(!is_pitched);
@@ -111,7 +111,11 @@ fn phrases(moments: &[Moment], step: f64) -> Vec<Range<usize>> {
 /// lowest cost, and then neighbours that round to the same key are merged.
 fn spans(keys: &[f64], step: f64) -> Vec<Range<usize>> {
     let lowest = keys.iter().fold(f64::MAX, |low, key| low.min(*key));
-    let levels = keys.iter().map(|key| ((key - lowest) * GRID) as usize + 2).max().unwrap_or(1);
+    let levels = keys
+        .iter()
+        .map(|key| ((key - lowest) * STEPS_PER_SEMITONE) as usize + 2)
+        .max()
+        .unwrap_or(1);
     // For each candidate pitch: the cost of the best path that ends on it, and the index at which
     // that path's last note began.
     let mut ways = vec![(0.0, 0); levels];
@@ -119,7 +123,10 @@ fn spans(keys: &[f64], step: f64) -> Vec<Range<usize>> {
     for (at, key) in keys.iter().enumerate() {
         for (level, way) in ways.iter_mut().enumerate() {
             *way = if best + CHANGE_COST < way.0 { (best + CHANGE_COST, at) } else { *way };
-            way.0 += step * (key - lowest - level as f64 / GRID).abs().min(WORST_ERROR);
+            way.0 += step
+                * (key - lowest - level as f64 / STEPS_PER_SEMITONE)
+                    .abs()
+                    .min(WORST_ERROR_SEMITONES);
         }
         let way = ways.iter().fold(ways[0], |best, &way| if way.0 < best.0 { way } else { best });
         best = way.0;

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use untangle_core::Hertz;
 
 const RATE: f64 = 48_000.0;
-const SECONDS: f64 = 2.5;
+const TONE_SECONDS: f64 = 2.5;
 const HARMONICS: usize = 40;
 
 /// Returns a middle C that begins as a pluck and turns into a sung vowel. Its timbre keeps
@@ -14,7 +14,7 @@ pub fn builtin_tone() -> Audio {
     let root = Hertz::of_key(60.0).0;
     let mut phase = 0.0;
     let mut amplitudes = [[0.0; HARMONICS]; 2];
-    let samples = (0..(SECONDS * RATE) as usize).map(|frame| {
+    let samples = (0..(TONE_SECONDS * RATE) as usize).map(|frame| {
         let t = frame as f64 / RATE;
         // The timbre changes slowly, so the amplitudes are computed every 64 frames and
         // interpolated.
@@ -30,7 +30,7 @@ pub fn builtin_tone() -> Audio {
             sum += (from + blend * (to - from)) * sine;
             (below, sine) = (sine, twice_cosine * sine - below);
         }
-        (0.13 * sum * (t / 0.002).min(1.0) * ((SECONDS - t) / 0.35).min(1.0)) as f32
+        (0.13 * sum * (t / 0.002).min(1.0) * ((TONE_SECONDS - t) / 0.35).min(1.0)) as f32
     });
     Audio { rate: RATE, channels: vec![samples.collect()] }
 }

@@ -9,7 +9,7 @@ use std::path::Path;
 use untangle_engine::{Engine, Event, Role, Setting, Source};
 
 /// The most frames that are rendered at once. A block ends early at the next MIDI event.
-const BLOCK: usize = 4096;
+const RENDER_FRAMES: usize = 4096;
 
 /// A song, the tone that plays it, and the settings to use.
 pub struct Performance<'a> {
@@ -76,15 +76,16 @@ impl Performance<'_> {
         let format = Format::new(self.rate, channels, depth, frames);
         let mut writer = Writer::create(path, format, &Default::default())?;
         let mut events = self.song.events.iter().peekable();
-        let mut samples = vec![0.0; channels * BLOCK];
-        let mut block: Vec<&mut [f32]> = samples.chunks_mut(BLOCK).collect();
+        let mut samples = vec![0.0; channels * RENDER_FRAMES];
+        let mut block: Vec<&mut [f32]> = samples.chunks_mut(RENDER_FRAMES).collect();
         while writer.frames_left() > 0 {
             let now = frames - writer.frames_left();
             while let Some(&(_, event)) = events.next_if(|event| frame_of(event.0) <= now) {
                 engine.send(event);
             }
-            let count =
-                events.peek().map_or(BLOCK, |event| BLOCK.min((frame_of(event.0) - now) as usize));
+            let count = events.peek().map_or(RENDER_FRAMES, |event| {
+                RENDER_FRAMES.min((frame_of(event.0) - now) as usize)
+            });
             engine.process(&mut block, 0..count);
             writer.write(block.iter().map(|channel| &channel[..count]))?;
             progress(now as f32 / frames as f32)?;

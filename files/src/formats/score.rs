@@ -12,11 +12,11 @@ const BEAT_MICROSECONDS: u32 = 500_000;
 
 /// The pitch-bend range, in semitones. It is MIDI's default, so a player that ignores the file's
 /// setting is still in tune.
-const BEND_RANGE: u8 = 2;
+const BEND_SEMITONES: u8 = 2;
 
 /// The controller messages that set the pitch-bend range (RPN 0), and then deselect the parameter.
 const SET_BEND_RANGE: [(u8, u8); 6] =
-    [(101, 0), (100, 0), (6, BEND_RANGE), (38, 0), (101, 127), (100, 127)];
+    [(101, 0), (100, 0), (6, BEND_SEMITONES), (38, 0), (101, 127), (100, 127)];
 
 /// Returns the contents of a MIDI file with `notes` on its first channel. With `bends`, pitch bend
 /// follows each note's pitch.
@@ -29,7 +29,7 @@ pub fn midi_file(notes: &[HeardNote], bends: bool) -> Vec<u8> {
     for note in notes.iter().filter(|note| (0.0..=127.0).contains(&note.key.round())) {
         let (start, end, whole) = (note.seconds.start, note.seconds.end, note.key.round());
         let bend = |(index, key): (usize, &f64)| {
-            let bend = PitchBend::from_f64((key - whole) / f64::from(BEND_RANGE));
+            let bend = PitchBend::from_f64((key - whole) / f64::from(BEND_SEMITONES));
             let seconds = start + (end - start) * index as f64 / note.keys.len() as f64;
             (seconds, MidiMessage::PitchBend { bend })
         };

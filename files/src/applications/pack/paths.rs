@@ -5,7 +5,7 @@
 //! packed sound, in periods since the attack, and the output is silent wherever it returns false.
 
 use super::layout::Layout;
-use super::smoothing::{self, LEAP, Point, RUN};
+use super::smoothing::{self, LEAP_KERNEL, Point, RUN};
 use crate::error::Result;
 use untangle_core::{Knots, PhaseMap};
 
@@ -26,7 +26,7 @@ pub(super) fn shrink(
         let turns = (frame - attack) / layout.period.0;
         let (shape, width) = (shape_at(turns), shape_at(turns + 0.5) - shape_at(turns - 0.5));
         // Widen the smoothing gradually, so that there is no discontinuity where the attack ends.
-        let width = width.min(1.0 + (shape - first_shape) / LEAP.reach() as f64).max(1.0);
+        let width = width.min(1.0 + (shape - first_shape) / LEAP_KERNEL.reach() as f64).max(1.0);
         Point { shape, phase: first_phase + turns, width }
     };
     let wanted = |frame: f64| wanted((frame - attack) / layout.period.0);

@@ -10,18 +10,18 @@ use untangle_core::{Kernel, Knots, PhaseMap};
 use untangle_engine::step_kernel;
 
 /// The kernel that blends periods, in both packing and unpacking. It is part of the file format.
-pub(super) const LEAP: Kernel = Kernel::Sinc(4);
+pub(super) const LEAP_KERNEL: Kernel = Kernel::Sinc(4);
 
 /// The most frames in a block. In a much longer one, `f32` read positions would lose precision.
 pub(super) const RUN: usize = 64;
 
 /// The kernel table's entries per period. Linear interpolation between them has an error of
 /// −115 dB.
-const FINENESS: f64 = 512.0;
+const TABLE_STEPS_PER_TURN: f64 = 512.0;
 
 static WEIGHTS: LazyLock<Vec<f32>> = LazyLock::new(|| {
-    let points = 0..=LEAP.reach() * FINENESS as usize + 1;
-    points.map(|point| LEAP.weight(point as f64 / FINENESS) as f32).collect()
+    let points = 0..=LEAP_KERNEL.reach() * TABLE_STEPS_PER_TURN as usize + 1;
+    points.map(|point| LEAP_KERNEL.weight(point as f64 / TABLE_STEPS_PER_TURN) as f32).collect()
 });
 
 /// A place on the cylinder, in turns.
@@ -41,7 +41,7 @@ pub(super) fn sample(
     points: &[Point],
     outputs: &mut [Vec<f32>],
 ) {
-    let reach = |point: &Point| point.width * LEAP.reach() as f64;
+    let reach = |point: &Point| point.width * LEAP_KERNEL.reach() as f64;
     let (first, last) = points.iter().fold((f64::MAX, f64::MIN), |(first, last), point| {
         let middle = point.shape - point.phase;
         (first.min(middle - reach(point)), last.max(middle + reach(point)))
@@ -59,8 +59,11 @@ pub(super) fn sample(
     let (edges, weights) = (ends.map(|end| map.turns(end)), WEIGHTS.as_slice());
     let (mut places, mut positions) = ([0.0; RUN], [0.0; RUN]);
     let (mut gains, mut totals, mut scales) = ([0.0; RUN], [0.0; RUN], [0.0; RUN]);
-    scales.iter_mut().zip(points).for_each(|(scale, point)| *scale = FINENESS / point.width);
-    let (start, mut line) = (outputs[0].len(), Line::default());
+    scales
+        .iter_mut()
+        .zip(points)
+        .for_each(|(scale, point)| *scale = TABLE_STEPS_PER_TURN / point.width);
+    let (start, mut segment) = (outputs[0].len(), MapSegment::default());
     outputs.iter_mut().for_each(|output| output.resize(start + count, 0.0));
 
     for node in (first as i64 - 1..=last as i64 + 1).map(|node| node as f64) {
@@ -72,7 +75,7 @@ pub(super) fn sample(
             let turns = point.phase + node;
             gains[index] = weight(weights, (point.shape - turns) * scales[index]);
             totals[index] += gains[index];
-            places[index] = line.position(map, inside(turns, edges));
+            places[index] = segment.position(map, inside(turns, edges));
             lowest = if places[index] < lowest { places[index] } else { lowest };
         }
         let origin = (lowest.max(margin) - margin) as usize;
@@ -110,13 +113,13 @@ fn inside(mut turns: f64, [first, last]: [f64; 2]) -> f64 {
 /// Caches the last linear segment of a phase map that was used, which saves a search for nearly
 /// every node.
 #[derive(Default)]
-struct Line {
+struct MapSegment {
     turns: std::ops::Range<f64>,
     offset: f64,
     slope: f64,
 }
 
-impl Line {
+impl MapSegment {
     #[inline(always)]
     fn position(&mut self, map: &Knots<Vec<f64>>, turns: f64) -> f64 {
         if !self.turns.contains(&turns) {
@@ -140,7 +143,7 @@ mod tests {
     fn it_is_the_cylinders_own_smoothing_up_to_both_ends() {
         let signal = untangle_testkit::signal::tone(480.0, 0.1);
         let map = Knots::new(1200.0, vec![0.0, 12.0, 24.5, 36.0, 48.2]).unwrap();
-        let cylinder = Cylinder::new(&map, step_kernel(), LEAP);
+        let cylinder = Cylinder::new(&map, step_kernel(), LEAP_KERNEL);
         for (speed, width) in [(0.2, 1.0), (1.0, 1.0), (4.0, 3.7), (48.0, 30.0)] {
             let point = |frame: usize| {
                 let turns = frame as f64 / 100.3;

@@ -3,7 +3,7 @@
 
 use super::layout::Layout;
 use super::paths::{shrink, stretch};
-use super::smoothing::{LEAP, RUN};
+use super::smoothing::{LEAP_KERNEL, RUN};
 use crate::error::Result;
 
 /// A sound of more than this many frames, about ten seconds, is tested on excerpts to save time,
@@ -35,7 +35,8 @@ impl Trial {
         // Pack a margin around each excerpt: unpacking a frame reads the periods around it, and
         // frames are rendered in whole blocks.
         let run = RUN as f64 / layout.period.0;
-        let packed = shrink(&layout, signals, within(LEAP.reach() as f64 + 2.0 * run), |_| Ok(()))?;
+        let packed =
+            shrink(&layout, signals, within(LEAP_KERNEL.reach() as f64 + 2.0 * run), |_| Ok(()))?;
         let restored = stretch(&layout, &packed, within(0.0), |_| Ok(()))?;
 
         let (mut signal, mut error) = (1e-30, 1e-30);

@@ -26,7 +26,7 @@ const SURROUND: [&[u8]; 6] = [
 
 /// The most samples that a header may claim for one packet. Decoders allocate their buffers from
 /// that claim, so a damaged header must not be believed.
-const MOST_SAMPLES: u64 = 1 << 22;
+const MOST_PACKET_SAMPLES: u64 = 1 << 22;
 
 pub(super) enum Codec {
     Symphonia(Box<dyn AudioDecoder>),
@@ -47,7 +47,7 @@ impl Codec {
         let channels = parameters.channels.as_ref().map_or(1, |channels| channels.count());
         check_format(1.0, channels)?;
         let frames = parameters.max_frames_per_packet.unwrap_or(0);
-        if frames.saturating_mul(channels as u64) > MOST_SAMPLES {
+        if frames.saturating_mul(channels as u64) > MOST_PACKET_SAMPLES {
             refuse!("the header is damaged");
         }
         match parameters.codec {

@@ -30,7 +30,7 @@ const SIGNATURES: [(&[u8], &str); 19] = [
 
 /// The identifiers of unsupported codecs in an Ogg, MP4 or Matroska header, each with the codec's
 /// name.
-const MARKS: [(&[u8], &str); 16] = [
+const CODEC_SIGNATURES: [(&[u8], &str); 16] = [
     (b"Speex   ", "Speex"),
     (b"samr", "AMR"),
     (b"sawb", "AMR"),
@@ -103,7 +103,7 @@ pub(super) fn format(head: &[u8]) -> Option<Error> {
 /// Returns an error if a container's header names an unsupported codec.
 pub(super) fn contents(header: &[u8]) -> Option<Error> {
     let has = |word: &[u8]| header.windows(word.len()).any(|bytes| bytes == word);
-    MARKS.iter().find(|mark| has(mark.0)).map(|mark| named(mark.1))
+    CODEC_SIGNATURES.iter().find(|mark| has(mark.0)).map(|mark| named(mark.1))
 }
 
 pub(super) fn codec(id: AudioCodecId) -> Error {

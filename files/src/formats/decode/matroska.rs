@@ -13,7 +13,7 @@ const INFO: u64 = 0x0549_A966;
 const TITLE: u64 = 0x3BA9;
 const CLUSTER: u64 = 0x0F43_B675;
 const BLOCK_GROUP: u64 = 0x20;
-const BLOCK: u64 = 0x21;
+const BLOCK_ELEMENT: u64 = 0x21;
 const DISCARD_PADDING: u64 = 0x35A2;
 const CHAPTERS: u64 = 0x0043_A770;
 const EDITION: u64 = 0x05B9;
@@ -69,7 +69,7 @@ pub(super) fn survey(file: &mut Source) -> Survey {
                     String::from_utf8_lossy(&bytes).into();
             }
             _ => {
-                if id == BLOCK {
+                if id == BLOCK_ELEMENT {
                     let length;
                     (track, length) = number(&mut reader)?;
                     size = size.checked_sub(length)?;

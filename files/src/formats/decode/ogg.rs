@@ -8,7 +8,7 @@ use symphonia::core::checksum::Crc32;
 use symphonia::core::io::Monitor;
 
 /// The size of a page header. The next four constants are the byte offsets of its fields.
-const HEADER_BYTES: usize = 27;
+const PAGE_HEADER_BYTES: usize = 27;
 const FLAGS: usize = 5;
 const STREAM: usize = 14;
 const NUMBER: usize = 18;
@@ -42,10 +42,10 @@ fn page(reader: &mut impl Read) -> Option<Vec<u8>> {
     let mut read = |page: &mut Vec<u8>, count: usize| {
         reader.by_ref().take(count as u64).read_to_end(page).ok().filter(|&read| read == count)
     };
-    read(&mut page, HEADER_BYTES)?;
-    let segments = page[HEADER_BYTES - 1].into();
+    read(&mut page, PAGE_HEADER_BYTES)?;
+    let segments = page[PAGE_HEADER_BYTES - 1].into();
     read(&mut page, segments)?;
-    let body = page[HEADER_BYTES..].iter().map(|&size| usize::from(size)).sum();
+    let body = page[PAGE_HEADER_BYTES..].iter().map(|&size| usize::from(size)).sum();
     read(&mut page, body)?;
     let (stated, mut checksum) = (word(&page, CHECKSUM)?, Crc32::new(0));
     page[CHECKSUM..CHECKSUM + 4].fill(0);

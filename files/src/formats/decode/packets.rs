@@ -15,7 +15,7 @@ use symphonia::core::io::MediaSourceStream;
 use symphonia::core::units::Duration;
 
 /// How many bytes at the start of a file are searched to identify its format and codecs.
-const HEADER_BYTES: u64 = 1 << 12;
+const PROBE_BYTES: u64 = 1 << 12;
 
 pub(super) struct Packets {
     reader: Box<dyn FormatReader>,
@@ -38,7 +38,7 @@ pub(super) struct Packets {
 
 impl Packets {
     pub fn open(file: &Source) -> Result<(Self, Metadata)> {
-        let head = file.bytes(0, HEADER_BYTES);
+        let head = file.bytes(0, PROBE_BYTES);
         // Reject known formats first, or symphonia would search them for bytes that look like MP3.
         if let Some(refusal) = foreign::format(&head) {
             return Err(refusal);

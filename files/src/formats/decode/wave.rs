@@ -18,7 +18,7 @@ const MPEG: u16 = 0x50;
 const MP3: u16 = 0x55;
 const EXTENSIBLE: u16 = 0xFFFE;
 
-struct Format {
+struct FormatChunk {
     tag: u16,
     channels: u16,
     rate: u32,
@@ -27,7 +27,7 @@ struct Format {
     mask: Option<u32>,
 }
 
-impl Format {
+impl FormatChunk {
     fn parse(mut bytes: Bytes) -> Option<Self> {
         let (mut tag, channels, rate) = (bytes.u16()?, bytes.u16()?, bytes.u32()?);
         let (block_bytes, bits, mut mask) = (bytes.skip(4)?.u16()?, bytes.u16()?, None);
@@ -43,8 +43,8 @@ impl Format {
 
 /// Returns the sample format, or `None` if the file holds an MPEG stream.
 pub(super) fn layout(file: &Chunks) -> Result<Option<Layout>> {
-    let Some(Format { tag, channels, rate, block_bytes, bits, .. }) =
-        file.get(b"fmt ").and_then(Format::parse)
+    let Some(FormatChunk { tag, channels, rate, block_bytes, bits, .. }) =
+        file.get(b"fmt ").and_then(FormatChunk::parse)
     else {
         refuse!("the header is damaged: it does not give the format");
     };
@@ -74,7 +74,7 @@ pub(super) fn layout(file: &Chunks) -> Result<Option<Layout>> {
 }
 
 pub(super) fn metadata(file: &Chunks) -> Metadata {
-    let mask = file.get(b"fmt ").and_then(Format::parse).and_then(|format| format.mask);
+    let mask = file.get(b"fmt ").and_then(FormatChunk::parse).and_then(|format| format.mask);
     let mut metadata = Metadata { mask, ..Metadata::default() };
     // From a big-endian file, keep only the text chunks. The numbers in the others would be wrong
     // in a little-endian file.

@@ -13,13 +13,15 @@ use std::io::BufWriter;
 /// The id of an application block that holds one RIFF chunk.
 pub(crate) const RIFF_BLOCK: u32 = u32::from_be_bytes(*b"riff");
 
-const MOST_CHANNELS: usize = 8;
+const MOST_FLAC_CHANNELS: usize = 8;
 
 pub(super) type Encoder = FlacSampleWriter<BufWriter<File>>;
 
 pub(super) fn check(format: &Format) -> Result<()> {
-    if format.channels > MOST_CHANNELS {
-        refuse!("FLAC holds at most {MOST_CHANNELS} channels; give it a name that ends in .wav");
+    if format.channels > MOST_FLAC_CHANNELS {
+        refuse!(
+            "FLAC holds at most {MOST_FLAC_CHANNELS} channels; give it a name that ends in .wav"
+        );
     }
     Ok(())
 }

@@ -7,7 +7,7 @@ use id3::frame::{Comment, Content, ExtendedText, Frame, Lyrics, PictureType};
 use id3::{Tag, TagLike, Version};
 
 /// Each name, with its id in a WAV file's `INFO` list and in an ID3 tag.
-const NAMES: [(&str, &str, &str); 23] = [
+const TAG_NAMES: [(&str, &str, &str); 23] = [
     ("TITLE", "INAM", "TIT2"),
     ("ARTIST", "IART", "TPE1"),
     ("ALBUM", "IPRD", "TALB"),
@@ -64,7 +64,7 @@ pub(crate) struct Picture {
 
 impl Tags {
     pub fn add(&mut self, name: &str, value: &str) {
-        let known = NAMES.iter().find(|names| !name.is_empty() && names.2 == name);
+        let known = TAG_NAMES.iter().find(|names| !name.is_empty() && names.2 == name);
         let name = known
             .map_or(name, |names| names.0)
             .to_uppercase()
@@ -82,7 +82,7 @@ impl Tags {
         if let Some(list) = chunk.body.strip_prefix(b"INFO").filter(|_| &chunk.id == b"LIST") {
             for Chunk { id, body } in Chunk::all_in(list) {
                 let text = body.split(|&byte| byte == 0).next().unwrap_or_default();
-                let name = NAMES.iter().find(|names| names.1.as_bytes() == id);
+                let name = TAG_NAMES.iter().find(|names| names.1.as_bytes() == id);
                 self.add(name.map_or("", |names| names.0), &decode(text));
             }
         } else if &chunk.id == b"ID3 " {
@@ -112,7 +112,8 @@ impl Tags {
         let (mut list, mut tag, mut fits) =
             (b"INFO".to_vec(), Tag::new(), self.pictures.is_empty());
         for (name, text) in self.texts.iter().cloned() {
-            let (_, info, id) = NAMES.into_iter().find(|names| names.0 == name).unwrap_or_default();
+            let (_, info, id) =
+                TAG_NAMES.into_iter().find(|names| names.0 == name).unwrap_or_default();
             match info.as_bytes().try_into() {
                 Ok(id) => list.extend(Chunk { id, body: format!("{text}\0").into() }.to_bytes()),
                 Err(_) => fits = false,
