@@ -17,7 +17,7 @@ pub const PIECE: usize = 256;
 const LOOK_BACK_SECONDS: f64 = 2.5;
 
 /// While that copy is behind, it is sent at up to this many times real time.
-const CATCH_UP: usize = 6;
+const CATCH_UP_SPEED: usize = 6;
 
 /// The least time between two points of the pitch view, in seconds.
 const MOMENT_SECONDS: f64 = 0.01;
@@ -26,7 +26,7 @@ const MOMENT_SECONDS: f64 = 0.01;
 pub const TRACED: usize = 12;
 
 /// Sound with a peak below this amplitude, which is −66 dB, is too quiet to be worth drawing.
-const FAINTEST: f32 = 5e-4;
+const WAKE_THRESHOLD: f32 = 5e-4;
 
 /// The length of the pitch view, in seconds. After this much quiet the last note has scrolled out
 /// of the views, so the editor is no longer woken to repaint.
@@ -51,7 +51,7 @@ pub struct Piece {
 }
 
 #[derive(Clone, Copy, Default)]
-pub struct Report {
+pub struct StatusReport {
     pub status: Status,
     /// The sample rate, which is zero until the host has played something.
     pub rate: f64,
@@ -61,20 +61,20 @@ pub struct Report {
     pub sung: KeyFinder,
 }
 
-struct Shared {
+struct SharedAtomics {
     /// The audio thread raises both peaks, and the editor reads and resets them.
     input_peak: AtomicF32,
     output_peak: AtomicF32,
     /// Set by the audio thread when there is something new to draw.
-    is_lively: Arc<AtomicBool>,
+    needs_repaint: Arc<AtomicBool>,
     /// Which keys of the on-screen keyboard are down. The editor writes them.
     keys: [AtomicBool; 128],
 }
 
 /// The audio thread's end.
 pub struct Publisher {
-    shared: Arc<Shared>,
-    reports: triple_buffer::Input<Report>,
+    shared: Arc<SharedAtomics>,
+    reports: triple_buffer::Input<StatusReport>,
     pieces: Producer<Piece>,
     moments: Producer<Moment>,
     /// The seconds since the last moment was sent. `silent` is the seconds since there was input,
@@ -95,21 +95,21 @@ pub struct Publisher {
 
 /// The editor's end.
 pub struct Watcher {
-    shared: Arc<Shared>,
-    reports: triple_buffer::Output<Report>,
+    shared: Arc<SharedAtomics>,
+    reports: triple_buffer::Output<StatusReport>,
     pub pieces: Consumer<Piece>,
     pub moments: Consumer<Moment>,
 }
 
 pub fn connect() -> (Publisher, Watcher) {
     let [input_peak, output_peak] = [0.0; 2].map(AtomicF32::new);
-    let shared = Arc::new(Shared {
+    let shared = Arc::new(SharedAtomics {
         input_peak,
         output_peak,
-        is_lively: Arc::default(),
+        needs_repaint: Arc::default(),
         keys: [false; 128].map(AtomicBool::new),
     });
-    let (reports, reports_out) = triple_buffer::triple_buffer(&Report::default());
+    let (reports, reports_out) = triple_buffer::triple_buffer(&StatusReport::default());
     let (pieces, pieces_out) = RingBuffer::new(128);
     let (moments, moments_out) = RingBuffer::new(128);
     let watcher = Watcher {
@@ -149,7 +149,7 @@ impl Publisher {
         if watched {
             let peak = peak(input);
             self.shared.input_peak.fetch_max(peak, Relaxed);
-            if peak > FAINTEST {
+            if peak > WAKE_THRESHOLD {
                 (self.silent, self.idle) = (0.0, 0.0);
             }
             keys = self
@@ -174,7 +174,7 @@ impl Publisher {
     pub fn after(&mut self, engine: &Engine, output: &[&mut [f32]], rate: f64) {
         let peak = peak(output);
         self.shared.output_peak.fetch_max(peak, Relaxed);
-        self.idle = if peak > FAINTEST { 0.0 } else { self.idle };
+        self.idle = if peak > WAKE_THRESHOLD { 0.0 } else { self.idle };
         self.unreported += output.first().map_or(0, |channel| channel.len());
         if self.unreported < PIECE {
             return;
@@ -182,7 +182,7 @@ impl Publisher {
         let status = engine.status();
         let notes_received = status.presses.saturating_sub(self.own_presses);
         let (latency, sung) = (engine.latency(), *engine.sung());
-        self.reports.write(Report { status, rate, latency, notes_received, sung });
+        self.reports.write(StatusReport { status, rate, latency, notes_received, sung });
 
         let shown = (status.keys, notes_received, status.captured, latency);
         if std::mem::replace(&mut self.shown, shown) != shown {
@@ -193,12 +193,12 @@ impl Publisher {
             self.cursor = Some(status.heard);
             return;
         }
-        self.shared.is_lively.store(true, Relaxed);
+        self.shared.needs_repaint.store(true, Relaxed);
         self.send_moment(&status, frames as f64 / rate, rate);
 
         let earliest = (status.heard - (status.lag + LOOK_BACK_SECONDS * rate) as i64).max(0);
         let cursor = self.cursor.get_or_insert(earliest);
-        for _ in 0..CATCH_UP * frames / PIECE {
+        for _ in 0..CATCH_UP_SPEED * frames / PIECE {
             if *cursor + PIECE as i64 > status.heard || self.pieces.is_full() {
                 break;
             }
@@ -242,10 +242,10 @@ impl Publisher {
 impl Watcher {
     /// Returns a flag that is set whenever there is something new to draw.
     pub fn liveliness(&self) -> Arc<AtomicBool> {
-        self.shared.is_lively.clone()
+        self.shared.needs_repaint.clone()
     }
 
-    pub fn report(&mut self) -> Report {
+    pub fn report(&mut self) -> StatusReport {
         *self.reports.read()
     }
 

@@ -26,7 +26,7 @@ pub struct Touch {
     /// The time of the last edit that ended, in seconds.
     last_edit: f64,
     /// Whether Gate was turned on automatically to play a new tone, rather than by the user.
-    pub gate_is_lent: bool,
+    pub gate_is_automatic: bool,
 }
 
 impl Default for Touch {
@@ -36,7 +36,7 @@ impl Default for Touch {
             snap: true,
             replaced: Vec::new(),
             last_edit: f64::MIN,
-            gate_is_lent: false,
+            gate_is_automatic: false,
         }
     }
 }
@@ -175,7 +175,7 @@ impl Controls<'_> {
         for (setting, plain) in settings.iter_mut().filter(|it| self.is_fixed(it.0)) {
             *plain = self.default(*setting);
         }
-        self.touch.gate_is_lent |=
+        self.touch.gate_is_automatic |=
             self.is(Setting::Gate, false) && settings.contains(&(Setting::Gate, 1.0));
         self.apply(&settings);
         self.touch_project();

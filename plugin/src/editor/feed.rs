@@ -2,7 +2,7 @@
 //! only samples, and the editor runs the engine's pitch tracker on them again.
 
 use super::subject::Subject;
-use crate::monitor::{PIECE, Report, Watcher};
+use crate::monitor::{PIECE, StatusReport, Watcher};
 use untangle_core::Period;
 use untangle_engine::{Engine, Follower, Tick};
 
@@ -10,10 +10,10 @@ use untangle_engine::{Engine, Follower, Tick};
 const AHEAD_SECONDS: f64 = 0.25;
 
 /// The length of the view, in seconds.
-const VIEW_SECONDS: f64 = Engine::POSITION_SECONDS + AHEAD_SECONDS;
+const LIVE_VIEW_SECONDS: f64 = Engine::POSITION_SECONDS + AHEAD_SECONDS;
 
 /// The length of input that is kept, in seconds. The view may lie anywhere in the engine's history.
-const KEPT_SECONDS: f64 = Engine::HISTORY_SECONDS + VIEW_SECONDS + 0.5;
+const KEPT_SECONDS: f64 = Engine::HISTORY_SECONDS + LIVE_VIEW_SECONDS + 0.5;
 
 /// The tracker's hops per column of the picture.
 const COLUMN_HOPS: usize = 2;
@@ -22,7 +22,7 @@ const COLUMN_HOPS: usize = 2;
 const SETTLING_HOPS: usize = 14;
 
 /// A peak below this amplitude, which is −100 dB, counts as silence.
-const SILENT: f32 = 1e-5;
+const SILENT_PEAK: f32 = 1e-5;
 
 #[derive(Default)]
 pub struct LiveFeed {
@@ -64,10 +64,11 @@ impl LiveFeed {
                 };
             }
             for (power, samples) in self.powers.iter_mut().zip(&piece.samples) {
-                *power =
-                    0.99 * *power + samples.iter().map(|x| x * x).sum::<f32>() + SILENT * SILENT;
+                *power = 0.99 * *power
+                    + samples.iter().map(|x| x * x).sum::<f32>()
+                    + SILENT_PEAK * SILENT_PEAK;
             }
-            if piece.samples.as_flattened().iter().any(|x| x.abs() > SILENT) {
+            if piece.samples.as_flattened().iter().any(|x| x.abs() > SILENT_PEAK) {
                 self.heard = piece.first + PIECE as i64 - self.origin;
             }
             self.follower.iter_mut().for_each(|follower| follower.push(&piece.samples));
@@ -84,14 +85,14 @@ impl LiveFeed {
 
     /// Scrolls the view to follow playback, and returns a description of what it shows. `position`
     /// is the Position setting, in percent.
-    pub fn subject(&mut self, report: &Report, position: f32) -> Subject {
+    pub fn subject(&mut self, report: &StatusReport, position: f32) -> Subject {
         // The sample rate is unknown until input arrives, so assume 48 kHz.
         let (rate, step) = (if self.rate > 0.0 { self.rate } else { 48e3 }, self.column_frames());
         let status = &report.status;
         let zero = (status.heard - report.latency as i64 - self.origin) as f64 - status.lag
             + status.scrubbed;
         let end = self.columns.min((zero + AHEAD_SECONDS * rate) as i64 / step);
-        self.view = end - (VIEW_SECONDS * rate) as i64 / step..end;
+        self.view = end - (LIVE_VIEW_SECONDS * rate) as i64 / step..end;
         let (first, frames) = (self.view.start * step, ((end - self.view.start) * step) as f64);
         let zero = zero - first as f64;
         let lane = zero..zero - Engine::POSITION_SECONDS * rate;

@@ -14,7 +14,7 @@ const BAD_NAME: &str = r#"A preset needs a name that a file can have, without / 
 
 /// A setting counts as changed if its normalised value differs from the preset's by more than this,
 /// which allows for rounding.
-const CHANGED: f32 = 1e-4;
+const CHANGE_THRESHOLD: f32 = 1e-4;
 
 pub struct PresetBar {
     folder: PresetFolder,
@@ -193,21 +193,22 @@ fn save(path: PathBuf, controls: &Controls) {
 /// has chosen, and turns on Auto Root if the stored tone is played.
 fn choose(factory: FactoryPreset, controls: &mut Controls) {
     let mut settings = to_apply(&factory.preset());
-    let was_lent = controls.params.library.shelf.lock().preset.lends_scale
+    let was_automatic = controls.params.library.shelf.lock().preset.scale_is_automatic
         && controls.scale() == KeyScale::Major;
-    let is_unset = was_lent || controls.scale() == KeyScale::Chromatic;
-    let lends_scale = is_unset && settings.iter().any(|it| it.0 == Setting::KeyScale);
+    let is_unset = was_automatic || controls.scale() == KeyScale::Chromatic;
+    let scale_is_automatic = is_unset && settings.iter().any(|it| it.0 == Setting::KeyScale);
     let plays_tone = controls.params.role == Role::Instrument
         || settings.contains(&(Setting::Source, Source::Tone.into()));
     settings.retain(|&(setting, _)| match setting {
-        Setting::KeyScale => lends_scale,
+        Setting::KeyScale => scale_is_automatic,
         Setting::Root => !plays_tone,
         Setting::AutoRoot | Setting::Mpe | Setting::BendRange => false,
         _ => true,
     });
     settings.extend(plays_tone.then_some((Setting::AutoRoot, 1.0)));
     settings.extend(
-        (was_lent && !lends_scale).then_some((Setting::KeyScale, KeyScale::Chromatic.into())),
+        (was_automatic && !scale_is_automatic)
+            .then_some((Setting::KeyScale, KeyScale::Chromatic.into())),
     );
 
     let mut shelf = controls.params.library.shelf.lock();
@@ -216,7 +217,7 @@ fn choose(factory: FactoryPreset, controls: &mut Controls) {
         name: factory.name.to_owned(),
         is_own: false,
         settings: settings.clone(),
-        lends_scale,
+        scale_is_automatic,
     };
     shelf.suggested = settings;
 }
@@ -225,6 +226,6 @@ fn is_changed(chosen: &Chosen, controls: &Controls) -> bool {
     chosen.settings.iter().any(|&(setting, plain)| {
         let travel = |plain| controls.parameter(setting).normalize(plain);
         !controls.is_fixed(setting)
-            && (travel(controls.value(setting)) - travel(plain)).abs() > CHANGED
+            && (travel(controls.value(setting)) - travel(plain)).abs() > CHANGE_THRESHOLD
     })
 }

@@ -5,7 +5,7 @@ use super::layout::Slice;
 use super::theme::{self, AMBER, BLUE, DIM, LINE, PROBLEM, TEXT};
 use super::widgets::{caption, switch};
 use crate::library::Notice;
-use crate::monitor::Report;
+use crate::monitor::StatusReport;
 use egui::text::{LayoutJob, TextWrapping};
 use egui::{Align2, Color32, FontId, Rect, Ui, vec2};
 use untangle_engine::{Engine, KeyScale, MidiMode, Role, Setting, Source};
@@ -20,7 +20,7 @@ pub struct StatusBar {
 }
 
 impl StatusBar {
-    pub fn show(&mut self, ui: &Ui, mut rect: Rect, controls: &Controls, report: &Report) {
+    pub fn show(&mut self, ui: &Ui, mut rect: Rect, controls: &Controls, report: &StatusReport) {
         delays(ui, rect.take_right(104.0), controls, report);
         let (mut shelf, now) = (controls.params.library.shelf.lock(), ui.input(|input| input.time));
         if self.shown.as_ref().map(|shown| &shown.0) != shelf.notice.as_ref() {
@@ -63,7 +63,7 @@ fn without_folders(cause: &str) -> &str {
 }
 
 /// Shows the most likely reason why the sound may not be what the user expects, if there is one.
-fn hint(ui: &Ui, rect: Rect, controls: &Controls, report: &Report) {
+fn hint(ui: &Ui, rect: Rect, controls: &Controls, report: &StatusReport) {
     use Setting::{Gate, Harmony1Steps, Harmony2Steps, Harmony3Steps};
     let needs_notes = controls.is(Gate, true)
         || controls.is(Setting::MidiMode, MidiMode::Retune)
@@ -110,7 +110,7 @@ fn progress(ui: &Ui, mut rect: Rect, words: &str, share: f32) {
     say(ui, rect, words, TEXT);
 }
 
-fn delays(ui: &Ui, rect: Rect, controls: &Controls, report: &Report) {
+fn delays(ui: &Ui, rect: Rect, controls: &Controls, report: &StatusReport) {
     // The engine has nothing to report until the host has played something.
     if report.rate == 0.0 {
         return;

@@ -1,7 +1,7 @@
 //! Describes the sound that the views display, so that they can treat the stored tone and the
 //! recent live input alike.
 
-use crate::monitor::Report;
+use crate::monitor::StatusReport;
 use std::ops::Range;
 use untangle_core::{Hertz, Period};
 use untangle_engine::Mark;
@@ -44,7 +44,7 @@ impl Subject {
         frames: f64,
         rate: f64,
         lane: Range<f64>,
-        report: &Report,
+        report: &StatusReport,
         origin: i64,
         position: f32,
     ) -> Self {
@@ -67,7 +67,7 @@ impl Subject {
         }
     }
 
-    pub fn of_tone(sound: &Analysed, report: &Report, position: f32) -> Self {
+    pub fn of_tone(sound: &Analysed, report: &StatusReport, position: f32) -> Self {
         let (frames, marks) = (sound.tone.frames() as f64, &sound.contour.marks);
         let subject = Self::new(frames, sound.tone.rate(), 0.0..frames, report, 0, position);
         let index = (subject.focus as usize / sound.contour.hop).min(marks.len().saturating_sub(1));

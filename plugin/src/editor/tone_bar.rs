@@ -44,7 +44,8 @@ pub fn show(
 /// tone, because it would silence the live sound.
 fn source(ui: &Ui, rect: Rect, controls: &mut Controls) {
     let chosen = switch::choices(ui, rect, controls, Setting::Source);
-    if chosen == Some(Source::Live.into()) && std::mem::take(&mut controls.touch.gate_is_lent) {
+    if chosen == Some(Source::Live.into()) && std::mem::take(&mut controls.touch.gate_is_automatic)
+    {
         controls.set(Setting::Gate, false);
     }
 }

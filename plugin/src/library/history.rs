@@ -11,7 +11,7 @@ const MOST_STEPS: usize = 200;
 
 /// The most memory that the tones in the undo stack may take, in bytes. The newest step is kept
 /// whatever its size.
-const MOST_BYTES: usize = 256 << 20;
+const MOST_UNDO_BYTES: usize = 256 << 20;
 
 /// The state before a change. It lists only the settings that the change touched, so that undoing
 /// it leaves the host's automation of the others alone.
@@ -49,7 +49,7 @@ impl History {
         let [past, future] = &mut self.0;
         future.clear();
         past.push_back(step);
-        while past.len() > MOST_STEPS || (past.len() > 1 && bytes(past) > MOST_BYTES) {
+        while past.len() > MOST_STEPS || (past.len() > 1 && bytes(past) > MOST_UNDO_BYTES) {
             past.pop_front();
         }
     }
@@ -79,7 +79,7 @@ mod tests {
     fn the_oldest_steps_go_when_there_are_too_many_or_their_tones_are_too_large() {
         let small = Stored::new("", &Audio { rate: 48e3, channels: vec![vec![0.0; 10]] });
         let large = || {
-            let text = "\0".repeat(MOST_BYTES / 3 + 1).into();
+            let text = "\0".repeat(MOST_UNDO_BYTES / 3 + 1).into();
             Arc::new(Stored { name: String::new(), sound: small.sound.clone(), key: None, text })
         };
         let mut history = History::default();

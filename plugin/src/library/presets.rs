@@ -13,20 +13,20 @@ pub struct Chosen {
     pub settings: Vec<(Setting, f32)>,
     /// Whether the preset set Scale only because its harmonies needed one and the user had not
     /// chosen any.
-    pub lends_scale: bool,
+    pub scale_is_automatic: bool,
 }
 
 impl Default for Chosen {
     fn default() -> Self {
         let settings = to_apply(&Preset::default());
-        Self { name: "Default".to_owned(), is_own: false, settings, lends_scale: false }
+        Self { name: "Default".to_owned(), is_own: false, settings, scale_is_automatic: false }
     }
 }
 
 impl Chosen {
     pub(super) fn of_user(path: &Path, settings: Vec<(Setting, f32)>) -> Self {
         let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        Self { name, is_own: true, settings, lends_scale: false }
+        Self { name, is_own: true, settings, scale_is_automatic: false }
     }
 }
 

@@ -7,7 +7,7 @@ use crate::editor::layout::Slice;
 use crate::editor::subject::Subject;
 use crate::editor::theme::{self, DIM, LINE, TEXT};
 use crate::editor::widgets::knob::knob;
-use crate::editor::widgets::{FINE, accumulate, is_fine, sense, switch};
+use crate::editor::widgets::{FINE_DRAG_FACTOR, accumulate, is_fine, sense, switch};
 use egui::accesskit::Role;
 use egui::{Align2, CursorIcon, Rect, Sense, Stroke, Ui};
 use untangle_core::{Hertz, Semitones};
@@ -17,7 +17,7 @@ use untangle_engine::{PeriodMode, Setting};
 const CENTS_PER_POINT: f64 = 0.25;
 
 /// The tooltip of the controls that are disabled while live input is being tracked.
-const LOCKS: &str =
+const DISABLED_HELP: &str =
     "This would lock a live melody to one pitch. Choose Manual first, if you mean that.";
 
 pub fn page(ui: &mut Ui, mut rect: Rect, controls: &mut Controls, subject: &Subject) {
@@ -33,7 +33,7 @@ pub fn page(ui: &mut Ui, mut rect: Rect, controls: &mut Controls, subject: &Subj
         let (low, high) = Setting::ManualFrequency.spec().limits();
         let possible = is_free && (low..=high).contains(&((hertz.0 * factor) as f32));
         let button = switch::button(ui, octaves.take_left(half), name, words, None, possible);
-        if button.on_hover_text(if is_free { name } else { LOCKS }).clicked() {
+        if button.on_hover_text(if is_free { name } else { DISABLED_HELP }).clicked() {
             controls.set(Setting::ManualFrequency, (hertz.0 * factor) as f32);
             controls.set(Setting::Period, PeriodMode::Manual);
         }
@@ -46,7 +46,8 @@ pub fn page(ui: &mut Ui, mut rect: Rect, controls: &mut Controls, subject: &Subj
 fn straightener(ui: &Ui, rect: Rect, hertz: Option<Hertz>, controls: &mut Controls) {
     let response = sense(ui, rect, "Straighten", Role::Slider, Sense::DRAG);
     if let Some(hertz) = hertz.filter(|_| response.dragged()) {
-        let points = response.drag_delta().x * if is_fine(&response) { FINE } else { 1.0 };
+        let points =
+            response.drag_delta().x * if is_fine(&response) { FINE_DRAG_FACTOR } else { 1.0 };
         let cents = f64::from(points) * CENTS_PER_POINT;
         let key = accumulate(&response, hertz.key(), cents / 100.0, (0.0, 130.0));
         controls.drag(Setting::ManualFrequency, Hertz::of_key(key).0 as f32);
@@ -66,5 +67,5 @@ fn straightener(ui: &Ui, rect: Rect, hertz: Option<Hertz>, controls: &mut Contro
     let help = "Tunes the manual frequency finely. The stripes are level when it is right.";
     response
         .on_hover_cursor(CursorIcon::ResizeHorizontal)
-        .on_hover_text(hertz.map_or(LOCKS, |_| help));
+        .on_hover_text(hertz.map_or(DISABLED_HELP, |_| help));
 }

@@ -11,10 +11,11 @@ use crate::editor::widgets::{self, menu, sense, switch};
 use egui::{Align2, Rect, Sense, Stroke, Ui, vec2};
 use untangle_engine::{Group, Role, Setting};
 
-const NAMES: [&str; 8] = ["Keys", "Voices", "Tuning", "Envelope", "Loop", "FM", "Period", "Input"];
+const TAB_NAMES: [&str; 8] =
+    ["Keys", "Voices", "Tuning", "Envelope", "Loop", "FM", "Period", "Input"];
 
 /// A tab's width is in proportion to the length of its name plus this many letters.
-const PADDING: usize = 3;
+const TAB_PADDING_LETTERS: usize = 3;
 
 #[derive(Default)]
 pub struct Tabs {
@@ -32,7 +33,7 @@ impl Tabs {
     ) {
         use Setting::*;
         self.names(ui, page.take_top(HEADING));
-        let knobs: &[Setting] = match NAMES[self.shown] {
+        let knobs: &[Setting] = match TAB_NAMES[self.shown] {
             "Keys" => {
                 keys(ui, page.take_left(0.36 * page.width()), controls);
                 &[Root, Voices, Glide, BendRange]
@@ -61,10 +62,11 @@ impl Tabs {
 
     fn names(&mut self, ui: &Ui, mut rect: Rect) {
         ui.painter().hline(rect.x_range(), rect.bottom(), Stroke::new(1.0, theme::RAISED));
-        let letter =
-            rect.width() / NAMES.map(|name| name.len() + PADDING).iter().sum::<usize>() as f32;
-        for (index, name) in NAMES.into_iter().enumerate() {
-            let cell = rect.with_max_x(rect.left() + letter * (name.len() + PADDING) as f32);
+        let letter = rect.width()
+            / TAB_NAMES.map(|name| name.len() + TAB_PADDING_LETTERS).iter().sum::<usize>() as f32;
+        for (index, name) in TAB_NAMES.into_iter().enumerate() {
+            let cell =
+                rect.with_max_x(rect.left() + letter * (name.len() + TAB_PADDING_LETTERS) as f32);
             rect.min.x = cell.right();
             let role = egui::accesskit::Role::Tab;
             let response = sense(ui, cell, &format!("{name} tab"), role, Sense::click());

@@ -13,16 +13,16 @@ use untangle_core::{Hertz, Period};
 use untangle_engine::{KeyScale, Setting, Tone, note_name};
 
 /// The smallest vertical range that is shown, in semitones.
-const LEAST_RANGE: f32 = 9.0;
+const LEAST_RANGE_SEMITONES: f32 = 9.0;
 
 /// The space that is kept clear above and below the voices, in semitones.
-const MARGIN: f32 = 1.5;
+const MARGIN_SEMITONES: f32 = 1.5;
 
 /// The time constant with which the vertical range follows the voices, in seconds.
 const FOLLOWING_SECONDS: f32 = 0.25;
 
 /// A line is broken where the pitch jumps by this many semitones or more.
-const LEAP: f32 = 3.0;
+const BREAK_SEMITONES: f32 = 3.0;
 
 /// A line with fewer points than this is not drawn, because the tracker may briefly mistake a
 /// consonant for a note.
@@ -101,7 +101,8 @@ impl PitchView {
             Some((((self.now - time) / VIEW_SECONDS) as f32, keys[line]?))
         };
         let points: Vec<_> = self.moments.iter().map(point).collect();
-        let runs = points.chunk_by(|a, b| a.zip(*b).is_some_and(|(a, b)| (a.1 - b.1).abs() < LEAP));
+        let runs = points
+            .chunk_by(|a, b| a.zip(*b).is_some_and(|(a, b)| (a.1 - b.1).abs() < BREAK_SEMITONES));
         let runs = runs.filter(|run| run.len() >= FEWEST_MOMENTS);
         runs.map(|run| (line, run.iter().flatten().copied().collect())).collect()
     }
@@ -113,7 +114,7 @@ impl PitchView {
         // Use the 2nd and 98th percentiles, so that a few outliers do not set the range.
         let [low, high] = [last / 50, last - last / 50]
             .map(|it| *keys.select_nth_unstable_by(it, f32::total_cmp).1);
-        let margin = MARGIN.max(0.5 * (LEAST_RANGE - (high - low)));
+        let margin = MARGIN_SEMITONES.max(0.5 * (LEAST_RANGE_SEMITONES - (high - low)));
         let (wanted, share) =
             ([low - margin, high + margin], ui.input(|it| it.stable_dt) / FOLLOWING_SECONDS);
         let range = self.range.get_or_insert(wanted);

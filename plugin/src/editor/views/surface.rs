@@ -16,26 +16,26 @@ const LIVE_SIZE: [usize; 2] = [512, 96];
 
 /// The live picture is scaled by a running peak, which is multiplied by this factor after each
 /// column.
-const FORGETTING: f32 = 0.999;
+const PEAK_DECAY: f32 = 0.999;
 
 /// The floor of that peak, and of a column's level relative to it: −60 dB. It stops noise from
 /// being scaled up without limit.
-const FAINTEST: f32 = 1e-3;
+const LEVEL_FLOOR: f32 = 1e-3;
 
 /// A quiet column is divided by its relative level to this power. That normalises it only partly,
 /// so that a decay shows both its waveform and its fall in level.
-const LIFT: f32 = 0.6;
+const NORMALISING_EXPONENT: f32 = 0.6;
 
 #[derive(Default)]
 pub struct Surface {
-    tone: Option<(ToneRecipe, TextureHandle)>,
+    tone: Option<(ToneCacheKey, TextureHandle)>,
     live: Option<Live>,
 }
 
-type ToneRecipe = (u64, Option<Period>, Range<f64>);
+type ToneCacheKey = (u64, Option<Period>, Range<f64>);
 
 struct Live {
-    recipe: (u64, Option<Period>),
+    cache_key: (u64, Option<Period>),
     texture: TextureHandle,
     /// For each column of the texture, the column of the feed that is drawn in it.
     held: Vec<Option<i64>>,
@@ -51,13 +51,13 @@ impl Surface {
         manual: Option<Period>,
         frames: Range<f64>,
     ) -> (TextureId, Rect) {
-        let recipe = (edition(sound), manual, frames.clone());
-        self.tone.take_if(|tone| tone.0 != recipe);
+        let cache_key = (edition(sound), manual, frames.clone());
+        self.tone.take_if(|tone| tone.0 != cache_key);
         let (_, texture) = self.tone.get_or_insert_with(|| {
             let picture =
                 Picture::new(sound.loudest_channel(), &sound.phase_map(manual), frames, TONE_SIZE);
             let image = ColorImage::from_rgb(TONE_SIZE, &picture.rgb());
-            (recipe, context.load_texture("tone", image, TextureOptions::LINEAR))
+            (cache_key, context.load_texture("tone", image, TextureOptions::LINEAR))
         });
         (texture.id(), across(0.0..1.0))
     }
@@ -71,12 +71,12 @@ impl Surface {
         manual: Option<Period>,
         shares: Range<f64>,
     ) -> (TextureId, Rect) {
-        let (recipe, [width, height]) = ((feed.edition, manual), LIVE_SIZE);
-        self.live.take_if(|live| live.recipe != recipe);
+        let (cache_key, [width, height]) = ((feed.edition, manual), LIVE_SIZE);
+        self.live.take_if(|live| live.cache_key != cache_key);
         let live = self.live.get_or_insert_with(|| {
             let image = ColorImage::filled(LIVE_SIZE, Color32::BLACK);
             let texture = context.load_texture("live", image, TextureOptions::LINEAR_REPEAT);
-            Live { recipe, texture, held: vec![None; width], loudest: FAINTEST }
+            Live { cache_key, texture, held: vec![None; width], loudest: LEVEL_FLOOR }
         });
         let slot = |column: i64| column.rem_euclid(width as i64) as usize;
         let missing: Vec<i64> =
@@ -87,8 +87,10 @@ impl Surface {
                 let mut values = [0.0; LIVE_SIZE[1]];
                 feed.ring(column, manual, &mut values);
                 let peak = values.iter().fold(0.0, |peak, x| x.abs().max(peak));
-                live.loudest = (FORGETTING * live.loudest).max(peak).max(FAINTEST);
-                let gain = 1.0 / (live.loudest * (peak / live.loudest).max(FAINTEST).powf(LIFT));
+                live.loudest = (PEAK_DECAY * live.loudest).max(peak).max(LEVEL_FLOOR);
+                let gain = 1.0
+                    / (live.loudest
+                        * (peak / live.loudest).max(LEVEL_FLOOR).powf(NORMALISING_EXPONENT));
                 for (y, [red, green, blue]) in
                     values.map(|x| Picture::colour(gain * x)).into_iter().enumerate()
                 {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 /// The smallest part of the sound that can fill the view, as a fraction of the whole.
-const NARROWEST: f64 = 1.0 / 512.0;
+const LEAST_VIEW_SHARE: f64 = 1.0 / 512.0;
 
 /// The visible range. Both fields are fractions of the whole sound.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,7 +30,7 @@ impl Zoom {
     /// Zooms in by `factor`. The point `fixed`, a fraction of the whole sound, stays where it is on
     /// screen.
     pub fn magnify(&mut self, factor: f64, fixed: f64) {
-        let width = (self.width / factor).clamp(NARROWEST, 1.0);
+        let width = (self.width / factor).clamp(LEAST_VIEW_SHARE, 1.0);
         self.start = (fixed - (fixed - self.start) * width / self.width).clamp(0.0, 1.0 - width);
         self.width = width;
     }

@@ -1,7 +1,7 @@
 //! A knob for one parameter, with its name and value. It can be dragged, scrolled, moved with the
 //! arrow keys, or given a typed value.
 
-use super::{FINE, accumulate, arrow_presses, is_fine, sense, wheel_notches};
+use super::{FINE_DRAG_FACTOR, accumulate, arrow_presses, is_fine, sense, wheel_notches};
 use crate::editor::controls::Controls;
 use crate::editor::layout::columns;
 use crate::editor::theme::{self, AMBER, BLUE, DIM, LINE, RAISED, TEXT};
@@ -89,7 +89,7 @@ pub fn knob(ui: &mut Ui, rect: Rect, controls: &mut Controls, setting: Setting) 
 fn turn(response: &Response, controls: &mut Controls, setting: Setting) {
     let (value, fine) = (controls.value(setting), is_fine(response));
     let travel = controls.parameter(setting).normalize(value);
-    let scale = if fine { FINE } else { 1.0 };
+    let scale = if fine { FINE_DRAG_FACTOR } else { 1.0 };
     if response.double_clicked() {
         controls.set(setting, controls.default(setting));
     } else if response.dragged() {

@@ -13,7 +13,7 @@ use egui::{EventFilter, FontId, Id, Key, Rect, Response, Sense, Ui, WidgetInfo, 
 
 /// A fine drag, with Shift or the right button, changes a value by this fraction of the usual
 /// amount.
-pub const FINE: f32 = 0.1;
+pub const FINE_DRAG_FACTOR: f32 = 0.1;
 
 /// Makes an area respond to the pointer, under a name that assistive tools and tests can find.
 pub fn sense(ui: &Ui, rect: Rect, name: &str, role: Role, sense: Sense) -> Response {
