@@ -6,7 +6,7 @@ import numpy as np
 from contestants import engine, untangle
 from scores import Signal, pitch
 
-# An attack's peak is at least this many times (18 dB ) the peak of the sound before it.
+# An attack's peak is at least this many times (18 dB) the peak of the sound before it.
 ATTACK_RISE = 8
 
 

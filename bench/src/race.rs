@@ -1,6 +1,6 @@
 //! Times several pitch shifters on the same audio, in a way that stays fair on a busy machine.
 
-use crate::shifters::{BLOCK, Block, Shifter};
+use crate::shifters::{BLOCK_FRAMES, Block, Shifter};
 use std::hint::black_box;
 use std::ops::Range;
 use std::time::Instant;
@@ -11,7 +11,7 @@ use std::time::Instant;
 const PASSES: usize = 5;
 
 /// How many blocks one shifter processes before the next one takes its turn.
-const TURN: usize = 1500;
+const TURN_BLOCKS: usize = 1500;
 
 pub type Maker<'a> = Box<dyn Fn() -> Box<dyn Shifter> + 'a>;
 
@@ -29,7 +29,7 @@ pub fn race(makers: &[Maker], audio: &[Vec<f32>; 2]) -> Vec<Figures> {
         interleaved: std::array::from_fn(|sample| audio[sample % 2][first + sample / 2]),
     };
     let blocks: Vec<Block> =
-        (0..audio[0].len() / BLOCK).map(|index| block(index * BLOCK)).collect();
+        (0..audio[0].len() / BLOCK_FRAMES).map(|index| block(index * BLOCK_FRAMES)).collect();
     let mut times = vec![vec![[0.0; PASSES]; blocks.len()]; makers.len()];
     for pass in 0..PASSES {
         let mut shifters: Vec<_> = makers.iter().map(|make| make()).collect();
@@ -51,8 +51,8 @@ pub fn race(makers: &[Maker], audio: &[Vec<f32>; 2]) -> Vec<Figures> {
 /// other shifters' data. Each pass therefore changes turns at different blocks, so that the median
 /// rejects those slow times too.
 fn turns(blocks: usize, pass: usize) -> impl Iterator<Item = Range<usize>> {
-    let ends = (TURN * pass / PASSES..blocks + TURN).step_by(TURN);
-    ends.map(move |end| end.saturating_sub(TURN)..end.min(blocks))
+    let ends = (TURN_BLOCKS * pass / PASSES..blocks + TURN_BLOCKS).step_by(TURN_BLOCKS);
+    ends.map(move |end| end.saturating_sub(TURN_BLOCKS)..end.min(blocks))
 }
 
 fn figures(make: &Maker, times: Vec<[f64; PASSES]>, blocks: &[Block]) -> Figures {
@@ -64,9 +64,9 @@ fn figures(make: &Maker, times: Vec<[f64; PASSES]>, blocks: &[Block]) -> Figures
 
     let before = heap_bytes();
     let mut shifter = make();
-    blocks.iter().take(TURN).for_each(|block| shifter.process(&mut { *block }));
+    blocks.iter().take(TURN_BLOCKS).for_each(|block| shifter.process(&mut { *block }));
     Figures {
-        nanoseconds_per_frame: mean / BLOCK as f64,
+        nanoseconds_per_frame: mean / BLOCK_FRAMES as f64,
         spike: times[times.len() * 999 / 1000] / mean,
         latency: shifter.latency(),
         mebibytes: (heap_bytes() - before) / f64::from(1 << 20),

@@ -6,14 +6,14 @@ use std::sync::Arc;
 use untangle_engine::{Engine, Event, Role, Setting, Tone, ToneLink};
 
 /// The host buffer size that is simulated, in frames.
-pub const BLOCK: usize = 64;
+pub const BLOCK_FRAMES: usize = 64;
 
 /// One block of audio, both planar and interleaved, so that no shifter's time includes converting
 /// it.
 #[derive(Clone, Copy)]
 pub struct Block {
-    pub planar: [[f32; BLOCK]; 2],
-    pub interleaved: [f32; 2 * BLOCK],
+    pub planar: [[f32; BLOCK_FRAMES]; 2],
+    pub interleaved: [f32; 2 * BLOCK_FRAMES],
 }
 
 pub trait Shifter {
@@ -44,7 +44,7 @@ impl Untangle {
 impl Shifter for Untangle {
     fn process(&mut self, block: &mut Block) {
         let [left, right] = &mut block.planar;
-        self.0.process(&mut [left, right], 0..BLOCK);
+        self.0.process(&mut [left, right], 0..BLOCK_FRAMES);
     }
 
     fn latency(&self) -> usize {
@@ -98,8 +98,8 @@ impl SoundTouch {
 
 impl Shifter for SoundTouch {
     fn process(&mut self, block: &mut Block) {
-        // SAFETY: The object is alive until `drop`, and the buffer has `BLOCK` stereo frames.
-        unsafe { soundtouch_process(self.0, block.interleaved.as_mut_ptr(), BLOCK as u32) }
+        // SAFETY: The object lives until `drop`, and the buffer has `BLOCK_FRAMES` stereo frames.
+        unsafe { soundtouch_process(self.0, block.interleaved.as_mut_ptr(), BLOCK_FRAMES as u32) }
     }
 
     fn latency(&self) -> usize {
@@ -129,13 +129,13 @@ impl RubberBand {
 impl Shifter for RubberBand {
     fn process(&mut self, block: &mut Block) {
         let channels = block.planar.each_mut().map(|channel| channel.as_mut_ptr());
-        // SAFETY: The state is alive until `drop`, and each channel has `BLOCK` frames.
+        // SAFETY: The state is alive until `drop`, and each channel has `BLOCK_FRAMES` frames.
         unsafe {
-            rubberband_process(self.0, channels.as_ptr(), BLOCK as u32, 0);
+            rubberband_process(self.0, channels.as_ptr(), BLOCK_FRAMES as u32, 0);
             rubberband_retrieve(
                 self.0,
                 channels.as_ptr(),
-                rubberband_available(self.0).clamp(0, BLOCK as i32) as u32,
+                rubberband_available(self.0).clamp(0, BLOCK_FRAMES as i32) as u32,
             );
         }
     }

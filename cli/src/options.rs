@@ -70,7 +70,7 @@ pub struct NoteInput {
     pub input: Input,
 }
 
-pub struct Note {
+pub struct RecordedNote {
     pub sound: Analysed,
     /// The period that the user gave in place of pitch tracking, if any.
     pub period: Option<Period>,
@@ -78,8 +78,12 @@ pub struct Note {
 }
 
 impl NoteInput {
-    pub fn read(&self, path: &Path) -> Result<Note> {
+    pub fn read(&self, path: &Path) -> Result<RecordedNote> {
         let (audio, sampler) = self.input.read(path)?;
-        Ok(Note { period: self.known.period(audio.rate)?, sound: Analysed::new(&audio), sampler })
+        Ok(RecordedNote {
+            period: self.known.period(audio.rate)?,
+            sound: Analysed::new(&audio),
+            sampler,
+        })
     }
 }

@@ -9,10 +9,10 @@ use std::time::{Duration, Instant};
 use untangle_files::{Error, Result, Written};
 
 /// The progress bar appears only after this long, so that quick jobs show none.
-const PATIENCE: Duration = Duration::from_millis(400);
+const PROGRESS_DELAY: Duration = Duration::from_millis(400);
 
 /// The bar's position is an integer, and this many steps make 100 %.
-const PARTS: f32 = 1e9;
+const PROGRESS_STEPS: f32 = 1e9;
 
 pub fn set_up() {
     let _ = ctrlc::set_handler(|| {
@@ -83,24 +83,27 @@ pub struct Progress {
 impl Progress {
     pub fn new(verb: &str, path: &Path) -> Self {
         let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3} %");
-        let bar = ProgressBar::with_draw_target(Some(PARTS as u64), ProgressDrawTarget::hidden());
+        let bar = ProgressBar::with_draw_target(
+            Some(PROGRESS_STEPS as u64),
+            ProgressDrawTarget::hidden(),
+        );
         let bar = bar.with_style(style.expect("the template is well formed"));
         let name = Error::new(path.file_name().unwrap_or_default().display());
         Self { bar: bar.with_message(format!("{verb} {name}")), began: Instant::now() }
     }
 
     pub fn show(&self, share: f32) {
-        self.bar.set_position((PARTS * share) as u64);
+        self.bar.set_position((PROGRESS_STEPS * share) as u64);
         self.add(0.0);
     }
 
     /// Advances the bar by `share` of the whole, so that several threads can each add their
     /// progress.
     pub fn add(&self, share: f32) {
-        if self.bar.is_hidden() && self.began.elapsed() > PATIENCE && stderr().is_terminal() {
+        if self.bar.is_hidden() && self.began.elapsed() > PROGRESS_DELAY && stderr().is_terminal() {
             self.bar.set_draw_target(ProgressDrawTarget::stderr());
         }
-        self.bar.inc((PARTS * share) as u64);
+        self.bar.inc((PROGRESS_STEPS * share) as u64);
     }
 
     /// Removes the bar, and warns if the file at `path` was clipped.

@@ -58,7 +58,7 @@ pub struct Spectrum {
 
 /// The signal is zero-padded to this many times its length, so that peaks can be located more
 /// precisely.
-const PADDING: usize = 2;
+const ZERO_PADDING_FACTOR: usize = 2;
 
 impl Spectrum {
     /// The spectrum of all of `signal`.
@@ -84,7 +84,7 @@ impl Spectrum {
             .enumerate()
             .map(|(n, &x)| f64::from(x) * window(n as f64 / signal.len() as f64));
         let mut padded: Vec<f64> = windowed.collect();
-        padded.resize(PADDING * signal.len(), 0.0);
+        padded.resize(ZERO_PADDING_FACTOR * signal.len(), 0.0);
         let fft = RealFftPlanner::new().plan_fft_forward(padded.len());
         let mut bins = fft.make_output_vec();
         fft.process(&mut padded, &mut bins).expect("the buffers are the plan's own size");
@@ -126,7 +126,7 @@ impl Spectrum {
         let [left, middle, right] =
             [bin - 1, bin, bin + 1].map(|bin| (self.powers[bin] + 1e-60).ln());
         (bin as f64 + 0.5 * (left - right) / (left - 2.0 * middle + right)) * self.resolution
-            / PADDING as f64
+            / ZERO_PADDING_FACTOR as f64
     }
 
     /// How far the strongest partial is from `hertz`, in cents.
@@ -144,7 +144,7 @@ impl Spectrum {
         self.powers
             .iter()
             .enumerate()
-            .map(|(bin, &power)| (bin as f64 * self.resolution / PADDING as f64, power))
+            .map(|(bin, &power)| (bin as f64 * self.resolution / ZERO_PADDING_FACTOR as f64, power))
     }
 }
 

@@ -1,7 +1,7 @@
 //! `untangle analyze`: reports a sound's format, pitch and key. It can also write the pitch track
 //! as CSV, the notes as MIDI, and the unrolled cylinder as a picture.
 
-use crate::options::{Note, NoteInput};
+use crate::options::{NoteInput, RecordedNote};
 use crate::outputs::{Replace, check_not_shown};
 use crate::terminal::{self, Progress};
 use serde_json::{Value, json};
@@ -13,7 +13,7 @@ use untangle_files::{Contour, Decoder, Error, Overview, Picture, Result, Sampler
 use untangle_files::{is_standard_stream, midi_file, write_whole};
 
 /// The picture's width and height, in pixels.
-const PICTURE: [usize; 2] = [1200, 400];
+const PICTURE_SIZE: [usize; 2] = [1200, 400];
 
 const EXAMPLES: &str = "\
 Examples:
@@ -192,12 +192,12 @@ impl Findings {
 }
 
 fn save_picture(args: &Args, path: &Path) -> Result<()> {
-    let Note { sound, period, .. } = args.note.read(&args.path)?;
+    let RecordedNote { sound, period, .. } = args.note.read(&args.path)?;
     let map = sound.phase_map(period);
     let picture =
-        Picture::new(sound.loudest_channel(), &map, 0.0..sound.tone.frames() as f64, PICTURE);
+        Picture::new(sound.loudest_channel(), &map, 0.0..sound.tone.frames() as f64, PICTURE_SIZE);
     let mut bytes = Vec::new();
-    let mut encoder = png::Encoder::new(&mut bytes, PICTURE[0] as u32, PICTURE[1] as u32);
+    let mut encoder = png::Encoder::new(&mut bytes, PICTURE_SIZE[0] as u32, PICTURE_SIZE[1] as u32);
     encoder.set_color(png::ColorType::Rgb);
     encoder
         .write_header()

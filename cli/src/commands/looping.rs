@@ -1,6 +1,6 @@
 //! `untangle loop`: renders a seamless sustain loop from a recorded note, for use in any sampler.
 
-use crate::options::{Note, NoteInput, within};
+use crate::options::{NoteInput, RecordedNote, within};
 use crate::outputs::Output;
 use crate::terminal;
 use std::path::PathBuf;
@@ -64,7 +64,7 @@ pub fn run(args: &Args) -> Result<()> {
         }
         args.format.replace.check_report(&sfz, &[&args.path])?;
     }
-    let Note { sound, period, sampler } = args.note.read(&args.path)?;
+    let RecordedNote { sound, period, sampler } = args.note.read(&args.path)?;
     let rate = sound.tone.rate();
     let given = [args.start, args.end].map(|seconds| seconds.map(|seconds| seconds * rate));
     let stored = sampler.and_then(|info| info.looped).filter(|_| given == [None; 2]);

@@ -1,7 +1,7 @@
 //! `untangle pack` and `untangle unpack`: compress a note by shortening it at constant pitch, and
 //! restore it by stretching it again.
 
-use crate::options::{Note, NoteInput, within};
+use crate::options::{NoteInput, RecordedNote, within};
 use crate::outputs::{Output, check_wav};
 use crate::terminal::{self, Progress};
 use std::path::PathBuf;
@@ -53,7 +53,7 @@ pub struct UnpackArgs {
 pub fn pack(args: &PackArgs) -> Result<()> {
     check_wav(&args.output, "a packed file is always WAV; end its name in .wav")?;
     args.format.check(&args.output, &[&args.path])?;
-    let Note { sound, period, .. } = args.note.read(&args.path)?;
+    let RecordedNote { sound, period, .. } = args.note.read(&args.path)?;
     let progress = Progress::new("Packing", &args.path);
     let packed =
         Packed::new(&sound, args.factor, args.adaptive, period, |share| progress.tell(share));

@@ -1,6 +1,6 @@
 //! `untangle wavetable`: turns a recorded note into a table for wavetable synthesisers.
 
-use crate::options::{Note, NoteInput};
+use crate::options::{NoteInput, RecordedNote};
 use crate::outputs::{Replace, check_wav};
 use std::path::PathBuf;
 use untangle_files::{Result, Wavetable};
@@ -27,7 +27,7 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<()> {
     check_wav(&args.output, "a wavetable is always WAV; end its name in .wav")?;
     args.replace.check(&args.output, &[&args.path])?;
-    let Note { sound, period, .. } = args.note.read(&args.path)?;
+    let RecordedNote { sound, period, .. } = args.note.read(&args.path)?;
     let table = Wavetable::new(&sound, args.frames.into(), period);
     table.map_err(|error| error.in_file(&args.path))?.save(&args.output).map(drop)
 }

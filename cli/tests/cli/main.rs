@@ -17,18 +17,18 @@ fn words(chunk: &[u8]) -> Vec<usize> {
 }
 
 /// A temporary folder to run commands in.
-struct Desk(tempfile::TempDir);
+struct TestDir(tempfile::TempDir);
 
-impl Desk {
+impl TestDir {
     fn new() -> Self {
         Self(tempfile::tempdir().unwrap())
     }
 
     /// Creates a folder that holds `sound` as `in.wav`.
     fn with(sound: &[f32]) -> Self {
-        let desk = Self::new();
-        desk.write("in.wav", 48_000, &[sound]);
-        desk
+        let dir = Self::new();
+        dir.write("in.wav", 48_000, &[sound]);
+        dir
     }
 
     fn path(&self, name: &str) -> PathBuf {

@@ -1,6 +1,6 @@
 //! Tests playing MIDI files with `untangle play`, and writing them with `untangle analyze`.
 
-use crate::Desk;
+use crate::TestDir;
 use std::f64::consts::TAU;
 use untangle_engine::Event;
 use untangle_files::Song;
@@ -15,7 +15,7 @@ fn file(track: &[u8], after: &[u8]) -> Vec<u8> {
 
 #[test]
 fn a_file_plays_as_a_sequencer_would_play_it() {
-    let desk = Desk::with(&tone(146.0, 0.5));
+    let dir = TestDir::with(&tone(146.0, 0.5));
     let overlap = b"\0\x90\x45\x7f\x20\x90\x45\x7f\x10\x80\x45\0\x7f\x80\x45\0";
     let range = b"\0\xb0\x65\0\0\x64\0\0\x06\x0c\0\xe0\x7f\x7f\0\x90\x39\x7f\x7f\x39\0\x20\x39\0";
     let zone = b"\0\xb0\x65\0\0\x64\x06\0\x06\x0f\0\x99\x45\x7f\x7f\x45\0";
@@ -28,8 +28,8 @@ fn a_file_plays_as_a_sequencer_would_play_it() {
         ("a status that outlasts a text", file(b"\0\x90\x45\x7f\0\xff\x01\x01a\x7f\x45\0", b"")),
         ("channel 10 of an MPE zone", file(zone, b"")),
     ] {
-        desk.put("song.mid", bytes);
-        let output = desk.render("play in.wav song.mid out.wav");
+        dir.put("song.mid", bytes);
+        let output = dir.render("play in.wav song.mid out.wav");
         assert!(peak(between(&output, 0.45, 0.6)) > 0.05, "{name}");
         assert_at_most!(Spectrum::of(between(&output, 0.35, 0.6)).cents_off(440.0), 0.5, "{name}");
     }
@@ -37,26 +37,26 @@ fn a_file_plays_as_a_sequencer_would_play_it() {
 
 #[test]
 fn a_key_with_too_few_releases_does_not_hang() {
-    let desk = Desk::with(&tone(146.0, 0.5));
-    desk.put("song.mid", file(b"\0\x90\x45\x7f\x10\x45\x7f\x10\x45\0\x7f\x40\0", b""));
-    assert_at_most!(peak(between(&desk.render("play in.wav song.mid out.wav"), 0.4, 0.8)), 1e-4);
+    let dir = TestDir::with(&tone(146.0, 0.5));
+    dir.put("song.mid", file(b"\0\x90\x45\x7f\x10\x45\x7f\x10\x45\0\x7f\x40\0", b""));
+    assert_at_most!(peak(between(&dir.render("play in.wav song.mid out.wav"), 0.4, 0.8)), 1e-4);
 }
 
 #[test]
 fn drums_are_left_out_with_a_word() {
-    let desk = Desk::with(&tone(146.0, 0.5));
-    desk.put("song.mid", file(b"\0\x99\x24\x7f\0\x90\x45\x7f\x7f\x45\0\0\x89\x24\0", b""));
-    assert!(desk.complaint("play in.wav song.mid out.wav", 0).contains("channel 10"));
-    let output = desk.read("out.wav").1.remove(0);
+    let dir = TestDir::with(&tone(146.0, 0.5));
+    dir.put("song.mid", file(b"\0\x99\x24\x7f\0\x90\x45\x7f\x7f\x45\0\0\x89\x24\0", b""));
+    assert!(dir.complaint("play in.wav song.mid out.wav", 0).contains("channel 10"));
+    let output = dir.read("out.wav").1.remove(0);
     assert_at_most!(Spectrum::of(between(&output, 0.1, 0.6)).impurity(&[440.0]), -60.0);
 }
 
 #[test]
 fn a_scala_file_tunes_the_keys() {
-    let desk = Desk::with(&tone(146.0, 0.5));
-    desk.put("song.mid", file(b"\0\x90\x3d\x7f\x7f\x3d\0", b""));
-    desk.put("fifths.scl", "Only fifths\n2\n3/2\n2/1\n");
-    let output = desk.render("play in.wav song.mid out.wav --scl fifths.scl");
+    let dir = TestDir::with(&tone(146.0, 0.5));
+    dir.put("song.mid", file(b"\0\x90\x3d\x7f\x7f\x3d\0", b""));
+    dir.put("fifths.scl", "Only fifths\n2\n3/2\n2/1\n");
+    let output = dir.render("play in.wav song.mid out.wav --scl fifths.scl");
     assert_at_most!(Spectrum::of(between(&output, 0.1, 0.6)).cents_off(1.5 * up(440.0, -9.0)), 0.5);
 }
 
@@ -66,10 +66,10 @@ fn a_line_is_written_down_with_its_key_and_played_back_with_its_bends() {
     let keys = [62, 66, 69, 67, 64, 61, 62, 62];
     let key = |t: f64| f64::from(keys[(t / 0.5) as usize]) + 0.2 + 0.4 * (TAU * 6.0 * t).sin();
     let line = voice(4.0, |t| up(440.0, key(t) - 69.0), &saw(6));
-    let desk = Desk::with(&shaped(&line, |t| (0.1 + (t - 3.5).abs() / 0.05).min(1.0)));
-    assert!(desk.run("analyze in.wav --midi line.mid").contains("Likely key  D Major"));
-    assert!(desk.run("analyze in.wav --json").contains("\"key\": \"D\",\n  \"scale\": \"Major\""));
-    let events = Song::read(&desk.path("line.mid")).unwrap().events;
+    let dir = TestDir::with(&shaped(&line, |t| (0.1 + (t - 3.5).abs() / 0.05).min(1.0)));
+    assert!(dir.run("analyze in.wav --midi line.mid").contains("Likely key  D Major"));
+    assert!(dir.run("analyze in.wav --json").contains("\"key\": \"D\",\n  \"scale\": \"Major\""));
+    let events = Song::read(&dir.path("line.mid")).unwrap().events;
     let press = |(seconds, event)| match event {
         Event::NoteOn(note, _) => Some((seconds, note.key?)),
         _ => None,
@@ -80,8 +80,8 @@ fn a_line_is_written_down_with_its_key_and_played_back_with_its_bends() {
         assert_at_most!((seconds - 0.5 * f64::from(index)).abs(), 0.035, "note {index}");
     }
 
-    desk.write("in.wav", 48_000, &[&tone(up(440.0, 0.3), 1.0)]);
-    desk.run("analyze in.wav --midi line.mid --bends");
-    let output = desk.render("play in.wav line.mid out.wav");
+    dir.write("in.wav", 48_000, &[&tone(up(440.0, 0.3), 1.0)]);
+    dir.run("analyze in.wav --midi line.mid --bends");
+    let output = dir.render("play in.wav line.mid out.wav");
     assert_at_most!(Spectrum::of(between(&output, 0.2, 0.8)).cents_off(up(440.0, 0.3)), 0.5);
 }

@@ -1,10 +1,10 @@
 //! Tests that each error is one clear line and changes no file, and that the help is complete.
 
-use crate::Desk;
+use crate::TestDir;
 use untangle_testkit::signal::*;
 
-fn listing(desk: &Desk) -> Vec<(std::ffi::OsString, Vec<u8>)> {
-    let files = std::fs::read_dir(&desk.0).unwrap().flatten();
+fn listing(dir: &TestDir) -> Vec<(std::ffi::OsString, Vec<u8>)> {
+    let files = std::fs::read_dir(&dir.0).unwrap().flatten();
     let mut files: Vec<_> = files
         .map(|file| (file.file_name(), std::fs::read(file.path()).unwrap_or_default()))
         .collect();
@@ -14,33 +14,33 @@ fn listing(desk: &Desk) -> Vec<(std::ffi::OsString, Vec<u8>)> {
 
 #[test]
 fn each_refusal_is_one_line_that_names_its_cause_and_changes_no_file() {
-    let desk = Desk::with(&tone(220.0, 0.5));
-    desk.write("noise.wav", 48_000, &[&noise(0.5, 1)]);
-    desk.write("silent.wav", 48_000, &[&silence(0.5)]);
-    desk.write("short.wav", 48_000, &[&tone(220.0, 0.01)]);
-    desk.write("none.wav", 48_000, &[&[]]);
-    desk.write("fast.wav", 1_000_000, &[&[0.0]]);
-    desk.put("empty.wav", "");
-    desk.put("text.wav", "This is a shopping list, and not a sound.");
-    desk.put("header.wav", &desk.bytes("in.wav")[..30]);
-    desk.put("bad.csv", "0,0\n1,high\n");
-    desk.put("wild.csv", "0,500\n");
-    desk.put("out.wav", "an earlier result");
-    desk.run("pack in.wav packed.wav --factor 4");
-    let packed = desk.bytes("packed.wav");
-    desk.put("cut.wav", &packed[..packed.len() - 400]);
+    let dir = TestDir::with(&tone(220.0, 0.5));
+    dir.write("noise.wav", 48_000, &[&noise(0.5, 1)]);
+    dir.write("silent.wav", 48_000, &[&silence(0.5)]);
+    dir.write("short.wav", 48_000, &[&tone(220.0, 0.01)]);
+    dir.write("none.wav", 48_000, &[&[]]);
+    dir.write("fast.wav", 1_000_000, &[&[0.0]]);
+    dir.put("empty.wav", "");
+    dir.put("text.wav", "This is a shopping list, and not a sound.");
+    dir.put("header.wav", &dir.bytes("in.wav")[..30]);
+    dir.put("bad.csv", "0,0\n1,high\n");
+    dir.put("wild.csv", "0,500\n");
+    dir.put("out.wav", "an earlier result");
+    dir.run("pack in.wav packed.wav --factor 4");
+    let packed = dir.bytes("packed.wav");
+    dir.put("cut.wav", &packed[..packed.len() - 400]);
     let version = packed.windows(4).position(|id| id == b"utpk").unwrap() + 8;
-    desk.put("newer.wav", [&packed[..version], &[2], &packed[version + 1..]].concat());
-    std::fs::hard_link(desk.path("in.wav"), desk.path("link.wav")).unwrap();
-    desk.put("huge.wav", &desk.bytes("none.wav")[..]);
+    dir.put("newer.wav", [&packed[..version], &[2], &packed[version + 1..]].concat());
+    std::fs::hard_link(dir.path("in.wav"), dir.path("link.wav")).unwrap();
+    dir.put("huge.wav", &dir.bytes("none.wav")[..]);
     std::fs::File::options()
         .append(true)
-        .open(desk.path("huge.wav"))
+        .open(dir.path("huge.wav"))
         .unwrap()
         .set_len(140 << 20)
         .unwrap();
-    std::fs::create_dir(desk.path("big")).unwrap();
-    std::fs::rename(desk.path("huge.wav"), desk.path("big/huge.wav")).unwrap();
+    std::fs::create_dir(dir.path("big")).unwrap();
+    std::fs::rename(dir.path("huge.wav"), dir.path("big/huge.wav")).unwrap();
 
     let cases = [
         ("shift missing.wav out.wav", 1, "missing.wav: there is no such file"),
@@ -105,28 +105,28 @@ fn each_refusal_is_one_line_that_names_its_cause_and_changes_no_file() {
         ("play in.wav text.wav out.wav --set colour=red", 2, "the names are pitch, speed"),
         ("shift line\nbreak.wav out.wav", 1, "line\\nbreak.wav"),
     ];
-    let before = listing(&desk);
+    let before = listing(&dir);
     for (line, status, cause) in cases {
-        let run = desk.try_run(line);
+        let run = dir.try_run(line);
         let said = String::from_utf8(run.stderr).unwrap();
         assert!(
             said.contains(cause) && said.lines().count() == 1 && run.stdout.is_empty(),
             "{line}: {said}"
         );
         assert_eq!(run.status.code(), Some(status), "{line}");
-        assert!(listing(&desk) == before, "{line} changed a file");
+        assert!(listing(&dir) == before, "{line} changed a file");
     }
 }
 
 #[test]
 fn help_version_and_completions_are_there() {
-    let desk = Desk::new();
-    assert_eq!(desk.run("--version").trim(), concat!("untangle ", env!("CARGO_PKG_VERSION")));
+    let dir = TestDir::new();
+    assert_eq!(dir.run("--version").trim(), concat!("untangle ", env!("CARGO_PKG_VERSION")));
     for command in ["shift", "analyze", "play", "loop", "pack", "unpack", "wavetable"] {
         assert!(
-            desk.run(&format!("{command} --help")).contains(&format!("\n  untangle {command} ")),
+            dir.run(&format!("{command} --help")).contains(&format!("\n  untangle {command} ")),
             "{command} has no example"
         );
     }
-    assert!(desk.run("completions bash").contains("--pitch-curve"));
+    assert!(dir.run("completions bash").contains("--pitch-curve"));
 }

@@ -1,6 +1,6 @@
 //! Tests `untangle shift` with the plugin's presets and parameters, and with folders and pipes.
 
-use crate::Desk;
+use crate::TestDir;
 use untangle_testkit::{assert_at_most, measure::*, signal::*};
 
 fn steady(sound: &[f32]) -> Spectrum {
@@ -9,10 +9,10 @@ fn steady(sound: &[f32]) -> Spectrum {
 
 #[test]
 fn a_preset_is_changed_by_set_and_that_by_an_option() {
-    let desk = Desk::with(&tone(up(220.0, 0.3), 1.0));
-    desk.put("mine.untangle", "Untangle preset 1\nPitch = 3\nCorrection = 100");
-    desk.put("seven.scl", "Seven equal steps\n1\n171.428571");
-    desk.put("a.kbm", "0\n0\n127\n60\n60\n226.0\n0");
+    let dir = TestDir::with(&tone(up(220.0, 0.3), 1.0));
+    dir.put("mine.untangle", "Untangle preset 1\nPitch = 3\nCorrection = 100");
+    dir.put("seven.scl", "Seven equal steps\n1\n171.428571");
+    dir.put("a.kbm", "0\n0\n127\n60\n60\n226.0\n0");
     for (options, hertz) in [
         ("--preset hard-tuning", 220.0),
         ("--preset hard-tuning --set reference=446", 223.0),
@@ -22,7 +22,7 @@ fn a_preset_is_changed_by_set_and_that_by_an_option() {
         ("--preset mine.untangle --set pitch=5", up(220.0, 5.0)),
         ("--pitch 7 --preset mine.untangle --set pitch=5", up(220.0, 7.0)),
     ] {
-        let output = desk.render(&format!("shift in.wav out.wav {options}"));
+        let output = dir.render(&format!("shift in.wav out.wav {options}"));
         assert_at_most!(steady(&output).cents_off(hertz), 0.5, "{options}");
     }
 }
@@ -30,8 +30,8 @@ fn a_preset_is_changed_by_set_and_that_by_an_option() {
 #[test]
 fn mix_output_position_and_speed_are_the_plugins() {
     let input = shaped(&tone(220.0, 1.0), |t| 1.0 - t);
-    let desk = Desk::with(&input);
-    let render = |options: &str| desk.render(&format!("shift in.wav out.wav {options}"));
+    let dir = TestDir::with(&input);
+    let render = |options: &str| dir.render(&format!("shift in.wav out.wav {options}"));
     let wanted = shaped(&mixed(&render("--pitch 7"), 3.0, &input), |_| 0.25 * 10f64.powf(-0.3));
     assert_at_most!(residue(&render("--pitch 7 --set mix=25 --set output=-6"), &wanted), -120.0);
     assert_at_most!(residue(&render("--pitch 7 --set bypass=on"), &input), -120.0);
@@ -44,45 +44,43 @@ fn mix_output_position_and_speed_are_the_plugins() {
 
 #[test]
 fn a_panned_harmony_makes_a_mono_take_stereo() {
-    let desk = Desk::with(&tone(220.0, 1.0));
+    let dir = TestDir::with(&tone(220.0, 1.0));
     let line = "shift in.wav out.wav --set scale=major --set harmony-1-level=100";
-    desk.run(line);
-    assert_eq!(desk.read("out.wav").1.len(), 1);
-    desk.run(&format!("{line} --set harmony-1-pan=100 --set lead-level=0"));
-    let [left, right] = &desk.read("out.wav").1[..] else { panic!("it is not stereo") };
+    dir.run(line);
+    assert_eq!(dir.read("out.wav").1.len(), 1);
+    dir.run(&format!("{line} --set harmony-1-pan=100 --set lead-level=0"));
+    let [left, right] = &dir.read("out.wav").1[..] else { panic!("it is not stereo") };
     assert_at_most!(peak(between(left, 0.1, 1.0)), 1e-4);
     assert_at_most!(steady(right).cents_off(up(220.0, 3.0)), 0.5);
 }
 
 #[test]
 fn a_folder_gives_what_each_of_its_takes_would() {
-    let desk = Desk::new();
-    std::fs::create_dir(desk.path("takes")).unwrap();
-    desk.put("takes/lyrics.txt", "La la la");
+    let dir = TestDir::new();
+    std::fs::create_dir(dir.path("takes")).unwrap();
+    dir.put("takes/lyrics.txt", "La la la");
     for take in 0..5u8 {
-        desk.write(&format!("takes/{take}.wav"), 48_000, &[&tone(200.0 + f64::from(take), 0.3)]);
+        dir.write(&format!("takes/{take}.wav"), 48_000, &[&tone(200.0 + f64::from(take), 0.3)]);
     }
-    assert!(
-        desk.complaint("shift takes out/ --preset trio", 0).contains("lyrics.txt: not a sound")
-    );
+    assert!(dir.complaint("shift takes out/ --preset trio", 0).contains("lyrics.txt: not a sound"));
     for take in 0..5 {
-        desk.run(&format!("shift takes/{take}.wav one.wav --preset trio"));
-        assert!(desk.bytes("one.wav") == desk.bytes(&format!("out/{take}.wav")), "take {take}");
+        dir.run(&format!("shift takes/{take}.wav one.wav --preset trio"));
+        assert!(dir.bytes("one.wav") == dir.bytes(&format!("out/{take}.wav")), "take {take}");
     }
 }
 
 #[test]
 fn a_presets_settings_that_a_file_cannot_have_are_named() {
     let said =
-        Desk::with(&tone(220.0, 0.1)).complaint("shift in.wav out.wav --preset freeze-pad", 0);
+        TestDir::with(&tone(220.0, 0.1)).complaint("shift in.wav out.wav --preset freeze-pad", 0);
     assert!(said.contains("do nothing here") && said.contains("freeze"), "{said}");
 }
 
 #[test]
 fn a_pipe_gives_what_a_file_does() {
-    let desk = Desk::with(&tone(220.0, 6.0));
-    desk.run("shift in.wav out.wav --pitch 3");
-    let input = std::fs::File::open(desk.path("in.wav")).unwrap();
-    let piped = desk.command("shift - - --pitch 3").stdin(input).output().unwrap();
-    assert!(piped.stdout == desk.bytes("out.wav") && piped.stderr.is_empty());
+    let dir = TestDir::with(&tone(220.0, 6.0));
+    dir.run("shift in.wav out.wav --pitch 3");
+    let input = std::fs::File::open(dir.path("in.wav")).unwrap();
+    let piped = dir.command("shift - - --pitch 3").stdin(input).output().unwrap();
+    assert!(piped.stdout == dir.bytes("out.wav") && piped.stderr.is_empty());
 }
