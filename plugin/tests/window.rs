@@ -15,6 +15,15 @@ const LOGO: (f64, f64) = (100.0, 23.0);
 const PITCH_KNOB: (f64, f64) = (64.0, 463.0);
 const PITCH_VALUE: (f64, f64) = (64.0, 495.0);
 
+/// Loads a new project whose window has a geometry, which must be twelve letters long.
+fn load_geometry(instance: &mut dyn Instance, geometry: &str) {
+    let mut state = instance.save();
+    let before = b"\"window\":\"";
+    let place = state.windows(before.len()).position(|text| text == before).unwrap() + before.len();
+    state[place..place + 12].copy_from_slice(geometry.as_bytes());
+    assert!(instance.load(&state));
+}
+
 struct Open {
     instance: Box<dyn Instance>,
     window: Window,
@@ -30,10 +39,7 @@ impl Open {
         let _display = DISPLAY.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
         let window = Some(Window::open()).filter(|window| window.use_scale(system))?;
         let mut instance = format.create(&library(format), false);
-        let mut state = instance.save();
-        let place = state.windows(12).position(|text| text == b"1120 720 100").unwrap();
-        state[place..place + 12].copy_from_slice(geometry.as_bytes());
-        assert!(instance.load(&state));
+        load_geometry(&mut *instance, geometry);
         let size = instance.open(window.id(), host);
         Some(Self { instance, window, size, _display })
     }
@@ -140,6 +146,22 @@ fn the_size_that_it_asks_for_is_the_size_that_it_has_at_each_scale_and_zoom() {
         }
     }
     assert!(opened >= 4);
+}
+
+/// Our host also draws all of its windows inside each request for a size.
+#[test]
+#[ignore = "needs a display"]
+fn an_open_window_asks_its_host_for_the_size_of_a_new_zoom() {
+    for format in [Format::Vst3, Format::Clap] {
+        let at = |scale| Some((Open::new(format, [Some(scale), None], "1000 620 100")?, scale));
+        let (mut open, scale) = at(1.0).or_else(|| at(1.5)).unwrap();
+        let wanted = ((800.0 * scale) as u32, (560.0 * scale) as u32);
+        load_geometry(&mut *open.instance, "1000 700 080");
+        let Open { instance, window, .. } = &mut open;
+        assert!(instance.idle_until(&mut || window.editor_size() == wanted), "{format:?}");
+        assert_eq!(*instance.calls().resizes.lock().unwrap(), [wanted]);
+        assert_eq!(instance.size(), wanted);
+    }
 }
 
 #[test]
