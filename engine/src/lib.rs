@@ -1,8 +1,14 @@
-//! Untangle's sound. It flows through the modules `analyse`, `steer` and `plan`, and is rendered by
-//! the core crate.
+//! Untangle's sound. It flows through four stages, each of which uses only those before it:
 //!
-//! [`Engine`] is the live effect and the instrument. [`Shifter`] plays a file with the same
-//! tracker and the same voice.
+//! | Stage | Takes | Gives |
+//! |---|---|---|
+//! | `input` | Samples | Tapes: sound with its periods and onsets |
+//! | `control` | Settings, events, and what `input` found | For each part, its tape, path and gains |
+//! | `shift` | One part, and its tape | That part's samples |
+//! | `output` | The parts' samples | Their sum: levelled, panned, and mixed with the dry sound |
+//!
+//! Two drivers run these stages. [`Engine`] is the live effect and the instrument, and [`Shifter`]
+//! plays a file.
 //!
 //! ```
 //! use untangle_engine::{Engine, Event, Role, Setting};
@@ -18,39 +24,26 @@
 
 #![forbid(unsafe_code)]
 
-mod analyse;
-mod automation;
-mod economy;
-mod engine;
-mod event;
-mod follower;
-mod history;
-mod leveller;
-mod mixer;
-mod mode;
-mod plan;
-mod player;
-mod scale;
-mod schedule;
-mod settings;
-mod shifter;
-mod status;
-mod steer;
-mod tape;
+mod control;
+mod input;
+mod live;
+mod offline;
+mod output;
+mod shift;
 mod tick;
-mod tone;
 
-pub use engine::{Engine, Role};
-pub use event::{Address, Event};
-pub use follower::Follower;
-pub use player::step_kernel;
-pub use scale::{KeyFinder, KeyGuess, Tuning};
-pub use settings::{Group, Latency, LoopMode, MidiMode, PeriodMode, Quality, Retrigger, Source};
-pub use settings::{Key, KeyScale, Scale, Setting, Spec, Unit, note_name};
-pub use shifter::{Heading, Shifter, ShifterSetup};
-pub use status::{Playing, Status};
-
-pub use tape::{Mark, clean};
+pub use control::event::{Address, Event};
+pub use control::scale::{KeyFinder, KeyGuess, Tuning};
+pub use control::settings::{
+    Group, Key, KeyScale, Latency, LoopMode, MidiMode, PeriodMode, Quality,
+};
+pub use control::settings::{Retrigger, Scale, Setting, Source, Spec, Unit, note_name};
+pub use control::status::{Playing, Status};
+pub use input::follower::Follower;
+pub use input::tape::{Mark, clean};
+pub use input::tone::Tone;
+pub use live::{Engine, Report, Role, ToneLink};
+pub use offline::{Heading, Shifter, ShifterSetup};
+pub use shift::step_kernel;
 pub use tick::{HIGHEST_RATE, Tick};
-pub use tone::{Report, Tone, ToneLink};
 pub use untangle_core::render::TOP_SPEED;

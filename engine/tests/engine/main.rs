@@ -11,6 +11,7 @@ mod pitch;
 mod real_time;
 mod settings;
 mod shape;
+mod structure;
 mod tracker;
 
 use untangle_engine::{Engine, Event, Role, Setting};

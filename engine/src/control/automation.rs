@@ -1,0 +1,105 @@
+//! Settings that are on their way along a straight line, as a host's automation lane is.
+//!
+//! A line is evaluated at each control update. The sound smooths every setting over more than the
+//! time between two updates, so this gives the same result as a new value on every frame.
+
+use crate::control::settings::{Scale, Setting};
+
+#[derive(Clone, Copy, Debug)]
+struct Line {
+    setting: Setting,
+    /// The frames of its two ends, and the plain values there.
+    frames: [i64; 2],
+    values: [f32; 2],
+}
+
+impl Line {
+    fn value_at(&self, frame: i64) -> f32 {
+        let ([first, last], spec) = (self.frames, self.setting.spec());
+        if frame >= last {
+            return self.values[1];
+        }
+        let share = (frame - first) as f64 / (last - first) as f64;
+        let between = |[from, to]: [f64; 2]| from + share * (to - from);
+        let values = self.values.map(f64::from);
+        match spec.scale {
+            Scale::Smooth(..) => between(values) as f32,
+            Scale::Skewed(low, _) => {
+                let travel = values.map(|value| (value - f64::from(low)).cbrt());
+                low + between(travel).powi(3) as f32
+            }
+            Scale::Whole(..) | Scale::Toggle | Scale::Choice(_) => self.values[0],
+        }
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Automation {
+    /// At most one for each setting.
+    lines: Vec<Line>,
+    /// The value that each setting has, or will have at the end of its line.
+    targets: [f32; Setting::ALL.len()],
+}
+
+impl Automation {
+    pub fn new() -> Self {
+        let targets = std::array::from_fn(|index| Setting::ALL[index].spec().default);
+        Self { lines: Vec::with_capacity(Setting::ALL.len()), targets }
+    }
+
+    /// Notes that `setting` has jumped to `plain`, which ends any line that it was on.
+    pub fn jump(&mut self, setting: Setting, plain: f32) {
+        self.lines.retain(|line| line.setting != setting);
+        self.targets[setting as usize] = setting.spec().admit(plain);
+    }
+
+    /// Starts a line from the value at the frame before `now`, to `plain` so many `frames` later.
+    pub fn start(&mut self, setting: Setting, plain: f32, now: i64, frames: u32) {
+        let under_way = self.lines.iter().find(|line| line.setting == setting);
+        let from = under_way.map_or(self.targets[setting as usize], |line| line.value_at(now - 1));
+        self.jump(setting, plain);
+        let values = [from, self.targets[setting as usize]];
+        self.lines.push(Line { setting, frames: [now - 1, now - 1 + i64::from(frames)], values });
+    }
+
+    /// Calls `set` with the value of each line at frame `now`, and drops the lines that have ended.
+    pub fn follow(&mut self, now: i64, mut set: impl FnMut(Setting, f32)) {
+        self.lines.retain(|line| {
+            set(line.setting, line.value_at(now));
+            now < line.frames[1]
+        });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn value_at(automation: &mut Automation, now: i64) -> Option<f32> {
+        let mut value = None;
+        automation.follow(now, |_, plain| value = Some(plain));
+        value
+    }
+
+    #[test]
+    fn a_line_starts_at_the_frame_before_it_and_a_new_one_goes_on_from_where_it_is() {
+        let mut automation = Automation::new();
+        automation.start(Setting::Pitch, 10.0, 100, 10);
+        assert_eq!(value_at(&mut automation, 100), Some(1.0));
+        automation.start(Setting::Pitch, 0.0, 104, 4);
+        assert_eq!(
+            [104, 107, 108].map(|now| value_at(&mut automation, now)),
+            [Some(3.0), Some(0.0), None]
+        );
+    }
+
+    #[test]
+    fn a_skewed_setting_is_straight_along_its_travel_and_a_choice_jumps_at_the_end() {
+        let mut automation = Automation::new();
+        automation.start(Setting::Glide, 2000.0, 1, 10);
+        assert_eq!(value_at(&mut automation, 5), Some(250.0));
+        automation.jump(Setting::Glide, 0.0);
+        automation.start(Setting::Key, 7.0, 1, 10);
+        assert_eq!([9, 10].map(|now| value_at(&mut automation, now)), [Some(0.0), Some(7.0)]);
+    }
+}

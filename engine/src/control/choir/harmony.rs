@@ -1,0 +1,32 @@
+//! A harmony's distance from the lead.
+//!
+//! It is that between two notes of the scale: the lead's, and the one so many steps away. So the
+//! harmony keeps the lead's inflection, and moves in parallel through a note outside the scale.
+
+use super::melody::{Finding, Lead, Melody};
+use super::singer::Singer;
+use untangle_core::render::Ramp;
+
+/// Intervals that differ by fewer semitones than this differ by rounding.
+const SAME_INTERVAL: f64 = 1e-6;
+
+/// The semitones from the lead to a harmony, with what is left of its glide.
+pub(super) fn interval(singer: &mut Singer, melody: &Melody, finding: Finding, steps: i8) -> f64 {
+    let corrected = f64::from(finding.pitch) + finding.correction;
+    let (note, pitch) = match melody.lead {
+        Lead::Free => (finding.note, corrected),
+        Lead::Transposed(interval, _) => (finding.note + interval, corrected),
+        Lead::Retuned(note, _) => (note, 0.0),
+    };
+    let degree = melody.notes.nearest(note);
+    let interval = melody.notes.pitch(degree + i64::from(steps)) - melody.notes.pitch(degree);
+    let frames = melody.settings.glide.frames(melody.rate);
+    if let Some([last, from]) = singer.last.filter(|_| frames >= 1.0 && singer.sounding.is_some())
+        && (last - interval).abs() > SAME_INTERVAL
+    {
+        let value = singer.glide.value + from - (pitch + interval);
+        singer.glide = Ramp { value, slope: -value / frames };
+    }
+    singer.last = Some([interval, pitch + interval]);
+    interval + singer.glide.value
+}

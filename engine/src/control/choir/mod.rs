@@ -1,0 +1,225 @@
+//! One line of sound as a lead and its harmonies: correction, steps of the scale, and Humanize.
+
+mod harmony;
+mod humanize;
+mod melody;
+mod singer;
+#[cfg(test)]
+mod tests;
+mod tuner;
+mod vibrato;
+
+pub(crate) use melody::{Lead, Melody};
+pub(crate) use singer::Singer;
+
+use super::part::{PARTS_PER_VOICE, Part};
+use super::path::{Path, Pitch};
+use super::wander::Wander;
+use crate::input::tape::{Mark, Tape};
+use crate::input::tapes::TapeId;
+use crate::tick::STEP_TICKS;
+use melody::Finding;
+use tuner::Tuner;
+use untangle_core::render::Ramp;
+use untangle_core::{Hertz, Semitones};
+
+/// Where Spread moves each harmony.
+const FAN: [f64; PARTS_PER_VOICE - 1] = [-1.0, 1.0, 0.4];
+
+/// The tuner looks this many ticks past the shape: as long as a new speed takes to be heard.
+const LOOK_AHEAD_TICKS: f64 = 5.0;
+
+/// Harmonies leave unpitched sound to a lead that has at least this share of their level.
+const LEADING_SHARE: f64 = 0.5;
+
+/// The steps of the tuner's findings that are kept, for parts that Humanize makes late.
+const KEPT_STEPS: usize = (humanize::LATENESS_TICKS[1] / STEP_TICKS) as usize + 2;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Choir {
+    /// Its place in the pool of voices.
+    pub number: usize,
+    pub singers: [Singer; PARTS_PER_VOICE],
+    wander: Wander,
+    tuner: Tuner,
+    findings: [Option<Finding>; KEPT_STEPS],
+    /// The frames since it began, and since it was last aimed.
+    clock: f64,
+    elapsed: f64,
+}
+
+impl Choir {
+    /// `seed` varies all that is left to chance.
+    pub fn new(number: usize, seed: u64) -> Self {
+        Self {
+            number,
+            singers: std::array::from_fn(|number| Singer::new(seed, number as u64)),
+            wander: Wander::new(seed),
+            tuner: Tuner::new(),
+            findings: [None; KEPT_STEPS],
+            clock: 0.0,
+            elapsed: 0.0,
+        }
+    }
+
+    pub fn advance(&mut self, frames: f64) {
+        (self.clock, self.elapsed) = (self.clock + frames, frames);
+        for singer in self.singers.iter_mut().filter(|singer| singer.sounding.is_some()) {
+            singer.advance(frames);
+        }
+    }
+
+    /// Works out each part's path and gain, which [`steer`](Self::steer) then hands on.
+    pub fn aim(&mut self, tape: &Tape, melody: &Melody) {
+        let (settings, harmonies) = (melody.settings, melody.settings.harmonies());
+        let levels = harmonies.map(|it| if melody.harmonises { it.level.fraction() } else { 0.0 });
+        let is_needed =
+            |number: usize| levels[number - 1] > 0.0 || self.singers[number].sounding.is_some();
+        let needed: [bool; PARTS_PER_VOICE] =
+            std::array::from_fn(|number| number == 0 || is_needed(number));
+        let is_tuned = settings.correction.fraction() > 0.0 || needed[1..].contains(&true);
+        if is_tuned && !melody.notes.is_empty() {
+            let slot = self.slot(melody, 0.0);
+            self.findings[slot] = self.listen(tape, melody);
+        } else if self.tuner.has_note() {
+            (self.tuner, self.findings) = (Tuner::new(), [None; KEPT_STEPS]);
+        }
+
+        let mut path = melody.path;
+        let (gain, held) =
+            self.wander.stray(tape, &mut path, settings.wander.fraction(), self.elapsed);
+        let (level, pan) = match melody.lead {
+            Lead::Free => (settings.lead_level.fraction(), 0.0),
+            Lead::Transposed(_, pan) | Lead::Retuned(_, pan) => (1.0, pan),
+        };
+        self.aim_part(0, tape, melody, Place { path, held, level: gain * level, pan }, None);
+        for number in (1..PARTS_PER_VOICE).filter(|&number| needed[number]) {
+            let (harmony, level) = (harmonies[number - 1], gain * levels[number - 1]);
+            let pan = harmony.pan / 100.0;
+            let pan = pan + settings.spread.fraction() * FAN[number - 1] * (1.0 - pan.abs());
+            self.aim_part(
+                number,
+                tape,
+                melody,
+                Place { path, held, level, pan },
+                Some(harmony.steps),
+            );
+        }
+    }
+
+    /// Adds the parts that sound to `parts`. `gain` is that of the whole voice.
+    pub fn steer(&mut self, source: TapeId, gain: Ramp, parts: &mut Vec<Part>) {
+        let at_once = self.clock == 0.0;
+        for (slot, singer) in (self.number * PARTS_PER_VOICE..).zip(&mut self.singers) {
+            singer.steer(slot, source, gain, at_once, parts);
+        }
+    }
+
+    pub fn stop(&mut self) {
+        self.singers.iter_mut().for_each(|singer| singer.sounding = None);
+    }
+
+    /// The hertz that each part is sounding, if it is heard and has a pitch.
+    pub fn pitches(&self, tape: &Tape, rate: f64) -> [Option<f32>; PARTS_PER_VOICE] {
+        self.singers.each_ref().map(|singer| {
+            let path = singer.sounding.as_ref().filter(|_| singer.wanted != [0.0; 2])?;
+            let mark = Some(path.mark(tape)).filter(Mark::is_pitched)?;
+            Some((path.phase_speed(mark) / f64::from(mark.period) * rate) as f32)
+        })
+    }
+
+    fn listen(
+        &mut self,
+        tape: &Tape,
+        Melody { settings, notes, rate, path, .. }: &Melody,
+    ) -> Option<Finding> {
+        let mark = mark_ahead(tape, path);
+        let seconds = self.elapsed / rate;
+        if !mark.is_pitched() {
+            self.tuner.rest(seconds);
+            return None;
+        }
+        let pitch = Hertz(rate * path.rules.unit / f64::from(mark.period)).key();
+        let (note, error) =
+            self.tuner.follow(pitch, seconds, settings.correction_time.0 / 1e3, notes);
+        let correction = settings.correction.fraction() * error;
+        Some(Finding { period: mark.period, pitch: pitch as f32, note, correction })
+    }
+
+    /// Where the finding of so many ticks ago is kept.
+    fn slot(&self, melody: &Melody, ticks: f64) -> usize {
+        ((self.clock / melody.path.rules.tick - ticks).max(0.0) / STEP_TICKS) as usize % KEPT_STEPS
+    }
+
+    /// `steps` are a harmony's.
+    fn aim_part(
+        &mut self,
+        number: usize,
+        tape: &Tape,
+        melody: &Melody,
+        place: Place,
+        steps: Option<i8>,
+    ) {
+        let (Place { mut path, mut held, mut level, pan }, settings) = (place, melody.settings);
+        let humanize = settings.humanize.fraction();
+        let (mut semitones, mut late) = (0.0, 0.0);
+        if humanize > 0.0 && (steps.is_some() || !matches!(melody.lead, Lead::Free)) {
+            let slip = self.singers[number].humanize.after(self.elapsed / melody.rate);
+            (semitones, late) = (humanize * slip[0], humanize * slip[1]);
+        }
+        let finding =
+            self.tuner.has_note().then(|| self.findings[self.slot(melody, late)]).flatten();
+        if let Some(finding) = finding.filter(|_| !matches!(melody.lead, Lead::Retuned(..))) {
+            semitones += finding.correction;
+            let is_hard =
+                settings.correction_time.0 == 0.0 && settings.correction.fraction() == 1.0;
+            held = held.or(is_hard.then_some(finding.period.into()));
+        }
+        let [left, right] = self.singers[0].wanted;
+        let gives_way = left.max(right) >= LEADING_SHARE * level || melody.notes.is_empty();
+        let singer = &mut self.singers[number];
+        singer.is_consonant = match (steps, finding) {
+            (Some(steps), Some(finding)) => {
+                semitones += harmony::interval(singer, melody, finding, steps);
+                false
+            }
+            (Some(_), None) if gives_way => {
+                (semitones, level) = (singer.last.map_or(0.0, |[interval, _]| interval), 0.0);
+                false
+            }
+            (Some(_), None) => true,
+            (None, _) => {
+                let keeps_speed =
+                    path.rules.formant == 1.0 || matches!(path.pitch, Pitch::Turns(_));
+                keeps_speed && !mark_ahead(tape, &path).is_pitched()
+            }
+        };
+        path.pitch = shifted(&path, semitones, held);
+        singer.aim(path, level, if melody.is_stereo { pan } else { 0.0 }, tape.tick.times(late));
+    }
+}
+
+/// A part's path and level before its own pitch and lateness.
+struct Place {
+    path: Path,
+    /// The period whose pitch is to be kept, whatever the period that is read.
+    held: Option<f64>,
+    level: f64,
+    pan: f64,
+}
+
+fn mark_ahead(tape: &Tape, path: &Path) -> Mark {
+    let ahead = LOOK_AHEAD_TICKS * path.rules.tick;
+    path.pitch_at(tape, (ahead * path.shape_speed) as i64, path.note(tape, ahead))
+}
+
+fn shifted(path: &Path, semitones: f64, held: Option<f64>) -> Pitch {
+    let by = if semitones == 0.0 { 1.0 } else { Semitones(semitones).ratio() };
+    match (path.pitch, held) {
+        (Pitch::Ratio(ratio), Some(period)) => {
+            Pitch::Near { ratio: ratio * by, turns: ratio * by * path.rules.unit / period }
+        }
+        (Pitch::Ratio(ratio) | Pitch::Near { ratio, .. }, _) => Pitch::Ratio(ratio * by),
+        (Pitch::Turns(turns), _) => Pitch::Turns(turns * by),
+    }
+}

@@ -1,0 +1,65 @@
+//! The level of a key over time.
+
+use crate::control::settings::{Millis, Settings};
+use crate::tick::STEP_TICKS;
+use untangle_core::render::Ramp;
+
+/// The time constants in a decay or a release: it falls by 60 dB in its stated time.
+const TIME_CONSTANTS: f64 = 6.9;
+
+/// The quickest attack, and the time constant of the quickest fall, that do not click, in ticks.
+const QUICKEST_RISE: f64 = 8.0;
+const QUICKEST_FALL: f64 = 5.0;
+
+/// The level at which a voice ends, −90 dB, and that at which an attack does.
+const INAUDIBLE: f64 = 3e-5;
+const FULL: f64 = 1.0 - 1e-6;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Stage {
+    /// Fully open, for the voice that has no key.
+    Open,
+    Attack,
+    Decay,
+    Release,
+    /// A release that is as quick as can be, for a voice that must make way.
+    Cut,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Envelope {
+    pub stage: Stage,
+    pub level: Ramp,
+}
+
+impl Envelope {
+    pub fn is_held(&self) -> bool {
+        !matches!(self.stage, Stage::Release | Stage::Cut)
+    }
+
+    pub fn is_over(&self) -> bool {
+        !self.is_held() && self.level.value < INAUDIBLE
+    }
+
+    /// Sets the slope for the next step.
+    pub fn aim(&mut self, settings: &Settings, rate: f64, tick: f64) {
+        // Falling in straight steps is quicker than the curve by half a step.
+        let fall = |time: Millis| {
+            (time.frames(rate) / TIME_CONSTANTS + 0.5 * STEP_TICKS * tick).max(QUICKEST_FALL * tick)
+        };
+        if self.stage == Stage::Attack && self.level.value > FULL {
+            self.stage = Stage::Decay;
+        }
+        match self.stage {
+            Stage::Open | Stage::Attack => {
+                let attack =
+                    if self.stage == Stage::Open { 0.0 } else { settings.attack.frames(rate) };
+                self.level.aim(1.0, STEP_TICKS * tick);
+                self.level.slope = self.level.slope.min(1.0 / attack.max(QUICKEST_RISE * tick));
+            }
+            Stage::Decay => self.level.aim(settings.sustain.fraction(), fall(settings.decay)),
+            Stage::Release => self.level.aim(0.0, fall(settings.release)),
+            Stage::Cut => self.level.aim(0.0, fall(Millis(0.0))),
+        }
+    }
+}

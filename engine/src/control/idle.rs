@@ -1,0 +1,87 @@
+//! Skips control work that would change nothing, and all work in digital silence.
+
+use super::context::Context;
+use super::part::Part;
+use super::voices::Voices;
+
+/// The voices stop once the shape is this many seconds into digital silence. That is further than
+/// any read head strays from it, and longer than the tuner remembers a note.
+const SILENT_SECONDS: f64 = 0.5;
+
+/// All smoothing has finished this many seconds after the last change.
+const SMOOTHING_SECONDS: f64 = 0.5;
+
+/// Steady voices are still updated once in this many ticks, so that their status stays true.
+const STEADY_INTERVAL_TICKS: f64 = 16.0;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Activity {
+    /// The parts have been worked out anew.
+    #[default]
+    Changing,
+    /// This is a plain shift of the present input, so the parts go on along their last paths.
+    Steady,
+    /// There is only silence to play, and there are no parts.
+    Silent,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct IdleDetector {
+    pub activity: Activity,
+    may_idle: bool,
+    /// The frames since anything changed.
+    unchanged: f64,
+    /// The frames by which the voices have yet to be moved on.
+    skipped: f64,
+}
+
+impl IdleDetector {
+    pub fn new() -> Self {
+        Self { activity: Activity::Changing, may_idle: true, unchanged: 0.0, skipped: 0.0 }
+    }
+
+    pub fn never_idle() -> Self {
+        Self { may_idle: false, ..Self::new() }
+    }
+
+    pub fn clear(&mut self) {
+        *self = Self { may_idle: self.may_idle, ..Self::new() };
+    }
+
+    /// Moves the voices on by `frames`, or saves those up for when they are next steered.
+    pub fn advance(&mut self, frames: f64, voices: &mut Voices) {
+        self.unchanged += frames;
+        match self.activity {
+            Activity::Changing => voices.advance(frames),
+            Activity::Steady => self.skipped += frames,
+            Activity::Silent => self.unchanged = 0.0,
+        }
+    }
+
+    /// Has the voices work out `parts` anew, unless those would stay as they are.
+    pub fn steer(&mut self, voices: &mut Voices, context: &Context, parts: &mut Vec<Part>) {
+        let Context { tapes, live_shape, settings, rate, tick, .. } = *context;
+        let (shape, speed) = live_shape.motion(&tapes.history.tape);
+        let is_idle = self.may_idle && voices.only_follow_input();
+        if !is_idle || speed != 1.0 || live_shape.behind() != 0.0 || settings.follows_melody() {
+            self.unchanged = 0.0;
+        }
+        let is_silent = (shape.frame - tapes.history.silent_from) as f64 > SILENT_SECONDS * rate;
+        let is_steady = self.unchanged > SMOOTHING_SECONDS * rate;
+        self.activity = if is_idle && is_silent && !tapes.history.stopped {
+            Activity::Silent
+        } else if is_steady && self.skipped < STEADY_INTERVAL_TICKS * tick {
+            Activity::Steady
+        } else {
+            Activity::Changing
+        };
+        if self.activity == Activity::Steady {
+            return;
+        }
+        if self.skipped > 0.0 {
+            voices.advance(std::mem::take(&mut self.skipped));
+        }
+        parts.clear();
+        if self.activity == Activity::Silent { voices.stop() } else { voices.steer(context, parts) }
+    }
+}

@@ -1,0 +1,181 @@
+//! The shape that all live voices share: how far Speed, Freeze and Position keep it behind.
+
+use super::freeze::{self, NoteWaiter};
+use super::path::LEAD_TICKS;
+use super::settings::{Retrigger, Settings};
+use crate::input::history::{HISTORY_SECONDS, History, Recording};
+use crate::input::tape::{ATTACK_TICKS, Tape};
+use crate::tick::STEP_TICKS;
+use untangle_core::render::{Position, Ramp, round};
+
+/// How far back Position reaches.
+pub(crate) const POSITION_SECONDS: f64 = 2.0;
+
+/// The time constant of Position, in ticks: slow enough to smooth a controller's steps.
+pub(super) const POSITION_TICKS: f64 = 12.0;
+
+/// A lag of fewer frames than this is rounding.
+const NO_LAG: f64 = 1e-6;
+
+/// A freeze steps back by this many leaps and ticks, so that all of its nodes and its estimate
+/// lie in what has been heard; but by no more than this share of the way to the note's onset.
+const FREEZE_LEAPS: f64 = 2.0;
+const FREEZE_TICKS: f64 = 16.0;
+const FREEZE_SHARE: f64 = 0.5;
+
+/// The age in ticks of the estimate that this goes by, which no later sound has touched.
+const SETTLED_TICKS: f64 = 90.0;
+
+#[derive(Debug)]
+pub(crate) struct LiveShape {
+    rate: f64,
+    /// The reported latency, in frames.
+    delay: i64,
+    /// The frames by which Speed and Freeze have left the shape behind.
+    lag: f64,
+    speed: f64,
+    /// The frames that Position adds.
+    pub position: Ramp,
+    /// The start of the last note that the shape was on time for.
+    met: Option<i64>,
+    frozen: bool,
+    /// While Freeze has nothing to hold.
+    waiter: Option<NoteWaiter>,
+}
+
+impl LiveShape {
+    pub fn new(rate: f64) -> Self {
+        Self {
+            rate,
+            delay: 0,
+            lag: 0.0,
+            speed: 1.0,
+            position: Ramp::at(0.0),
+            met: None,
+            frozen: false,
+            waiter: None,
+        }
+    }
+
+    pub fn advance(&mut self, frames: f64, history: &History) {
+        if !history.stopped {
+            self.lag = (self.lag + (1.0 - self.speed) * frames).max(0.0);
+        }
+        self.position.advance(frames);
+    }
+
+    pub fn key_pressed(&mut self, settings: &Settings) {
+        if settings.retrigger == Retrigger::Key && !settings.freeze {
+            self.lag = 0.0;
+        }
+    }
+
+    /// Begins or ends a freeze. A long one needs the history stopped, and started again at its end.
+    pub fn follow_freeze(
+        &mut self,
+        settings: &Settings,
+        delay: i64,
+        history: &History,
+    ) -> Recording {
+        let (tape, longest) = (&history.tape, HISTORY_SECONDS * self.rate);
+        self.delay = delay;
+        let freeze = self.has_sound_to_freeze(settings, tape);
+        let was_frozen = std::mem::replace(&mut self.frozen, freeze);
+        if freeze {
+            if !was_frozen {
+                self.lag = self.lag.max(self.lag_to_freeze(tape));
+            }
+            let on_tick = tape.end() % tape.tick.frames() as i64 == 0;
+            let is_running_out = self.lag + POSITION_SECONDS * self.rate > longest;
+            return if on_tick && is_running_out { Recording::Stop } else { Recording::AsItIs };
+        }
+        let returns = was_frozen && settings.retrigger == Retrigger::Onset;
+        if history.stopped || self.behind() > longest || returns {
+            self.lag = 0.0;
+        }
+        if history.stopped { Recording::Restart } else { Recording::AsItIs }
+    }
+
+    /// Sets the shape's speed for the next step.
+    pub fn aim(&mut self, settings: &Settings, history: &History) {
+        let (tick, longest) = (history.tape.tick.times(1.0), HISTORY_SECONDS * self.rate);
+        let freeze = self.frozen;
+        let wanted = if freeze {
+            0.0
+        } else if self.waiter.is_some() || self.meets_note(settings, history) {
+            1.0
+        } else {
+            settings.speed
+        };
+        self.speed = wanted.min(1.0 + self.lag / (STEP_TICKS * tick));
+        if wanted == 1.0 || self.lag < NO_LAG {
+            // Only on a whole frame can the output be a plain copy.
+            (self.lag, self.speed) = (round(self.lag), wanted.min(1.0));
+        }
+        let back = round(settings.position.fraction() * POSITION_SECONDS * self.rate);
+        if history.tape.end() == 0 {
+            self.position = Ramp::at(back);
+        }
+        let back = if freeze { back.min(longest - self.lag).max(0.0) } else { back };
+        self.position.aim(back, POSITION_TICKS * tick);
+    }
+
+    /// The shape and its speed.
+    pub fn motion(&self, tape: &Tape) -> (Position, f64) {
+        (Position::from(tape.end() - self.delay) + -self.behind(), self.speed - self.position.slope)
+    }
+
+    pub fn behind(&self) -> f64 {
+        self.lag + self.position.value
+    }
+
+    /// The frames that `share` of Position's range adds, as far as the tape goes.
+    pub fn further_back(&self, share: f64) -> f64 {
+        let room = HISTORY_SECONDS * self.rate - self.behind();
+        round((share * POSITION_SECONDS * self.rate).min(room).max(0.0))
+    }
+
+    /// Freeze in silence lets the input pass, until a note has come.
+    fn has_sound_to_freeze(&mut self, settings: &Settings, tape: &Tape) -> bool {
+        if !settings.freeze || self.frozen {
+            self.waiter = None;
+            return settings.freeze;
+        }
+        let lag = self.lag.max(self.lag_to_freeze(tape));
+        let frame = tape.end() - self.delay - (lag + self.position.value) as i64;
+        match self.waiter {
+            Some(_) => _ = self.waiter.take_if(|waiter| waiter.has_note(tape, frame)),
+            None if freeze::is_silent(tape, frame) => {
+                (self.waiter, self.lag) = (Some(NoteWaiter::new(frame)), 0.0);
+            }
+            None => {}
+        }
+        self.waiter.is_none()
+    }
+
+    /// Returns to the present for each new note, and tells whether its attack is still going on.
+    fn meets_note(&mut self, settings: &Settings, history: &History) -> bool {
+        let (tick, on_time) = (history.tape.tick, history.tape.end() - self.delay);
+        let due = on_time + tick.times(LEAD_TICKS + STEP_TICKS) as i64;
+        let legato = history.analyser.legato_began.filter(|&frame| frame <= due);
+        let latest = history.tape.track.note(due).onset.max(legato);
+        if settings.retrigger != Retrigger::Onset {
+            self.met = latest;
+            return false;
+        }
+        if latest > self.met {
+            (self.met, self.lag) = (latest, 0.0);
+        }
+        self.lag == 0.0
+            && self.met.is_some_and(|met| on_time < met + tick.times(ATTACK_TICKS) as i64)
+    }
+
+    fn lag_to_freeze(&self, tape: &Tape) -> f64 {
+        let on_time = tape.end() - self.delay;
+        let note = tape.track.note(on_time);
+        let mark = tape.track.mark(on_time - tape.tick.times(SETTLED_TICKS) as i64, note);
+        let since_onset = (on_time - note.onset.unwrap_or(0)).max(0) as f64;
+        let reach = FREEZE_LEAPS * f64::from(mark.leap.max(mark.period));
+        (reach + tape.tick.times(FREEZE_TICKS)).min(FREEZE_SHARE * since_onset)
+    }
+}

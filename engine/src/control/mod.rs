@@ -1,0 +1,205 @@
+//! The second stage: from settings, events and what `input` found, to a [`Part`] for each line that
+//! is to sound. A part is plain data. Nothing here reads or makes output samples.
+
+mod automation;
+pub mod choir;
+pub mod consonants;
+mod context;
+mod envelope;
+pub mod event;
+mod freeze;
+mod idle;
+mod keyboard;
+mod live_shape;
+pub mod part;
+pub mod path;
+pub mod rules;
+pub mod scale;
+mod schedule;
+pub mod settings;
+pub mod status;
+#[cfg(test)]
+mod tests;
+mod tone_shape;
+mod voice;
+mod voices;
+mod wander;
+
+pub(crate) use idle::Activity;
+pub(crate) use live_shape::POSITION_SECONDS;
+
+use crate::input::history::{History, Recording};
+use crate::input::tapes::{TapeId, Tapes};
+use automation::Automation;
+use context::Context;
+use event::Event;
+use idle::IdleDetector;
+use live_shape::LiveShape;
+use part::{MOST_PARTS, Part};
+use scale::{KeyFinder, Tuning};
+use schedule::Schedule;
+use settings::{Setting, Settings};
+use status::Status;
+use untangle_core::Hertz;
+use untangle_core::render::RUN;
+use voices::Voices;
+
+/// The input's pitch counts towards its key only above this mean power: −60 dB, which leaves out hum.
+const FAINTEST_NOTE: f32 = 1e-6;
+
+/// The control stage of a live engine.
+#[derive(Debug)]
+pub(crate) struct Control {
+    pub settings: Settings,
+    /// The parts that are sounding, as of the last update.
+    pub parts: Vec<Part>,
+    /// The pitches that have been sung. They outlast a reset, which every start of the transport is.
+    pub sung: KeyFinder,
+    rate: f64,
+    is_stereo: bool,
+    schedule: Schedule,
+    automation: Automation,
+    live_shape: LiveShape,
+    voices: Voices,
+    idle: IdleDetector,
+}
+
+impl Control {
+    pub fn for_effect(channels: usize, rate: f64) -> Self {
+        Self {
+            settings: Settings::default(),
+            parts: Vec::with_capacity(MOST_PARTS),
+            sung: KeyFinder::forgetting(),
+            rate,
+            is_stereo: channels == 2,
+            schedule: Schedule::new(),
+            automation: Automation::new(),
+            live_shape: LiveShape::new(rate),
+            voices: Voices::new(false),
+            idle: IdleDetector::new(),
+        }
+    }
+
+    /// An instrument follows MIDI's volume controllers, and has no input that could leave it idle.
+    pub fn for_instrument(channels: usize, rate: f64) -> Self {
+        let (voices, idle) = (Voices::new(true), IdleDetector::never_idle());
+        Self { voices, idle, ..Self::for_effect(channels, rate) }
+    }
+
+    /// Forgets all keys. Settings that were still on their way take their final values.
+    pub fn reset(&mut self, now: i64) {
+        self.apply_due(i64::MAX, now);
+        self.follow_automation(i64::MAX);
+        self.live_shape = LiveShape::new(self.rate);
+        self.voices.clear();
+        self.parts.clear();
+        self.idle.clear();
+    }
+
+    /// Takes an event at frame `now`. It waits for `delay` frames, as the sound does, unless no
+    /// sound has come in yet or it changes that delay. Returns whether any event has taken effect.
+    pub fn send(&mut self, event: Event, now: i64, delay: i64) -> bool {
+        let at_once =
+            matches!(event, Event::Set(setting, _) if now == 0 || setting == Setting::Latency);
+        let due = if at_once { Some(event) } else { self.schedule.add(now + delay, event) };
+        due.map(|event| self.apply(event, now)).is_some()
+    }
+
+    /// Applies the events that are due by frame `until`, and returns whether there were any.
+    pub fn apply_due(&mut self, until: i64, now: i64) -> bool {
+        let mut has_applied = false;
+        while let Some(event) = self.schedule.take_due(until) {
+            self.apply(event, now);
+            has_applied = true;
+        }
+        has_applied
+    }
+
+    pub fn next_due(&self) -> Option<i64> {
+        self.schedule.next_due()
+    }
+
+    /// Begins an update at frame `now`, by moving everything on by the `frames` since the last one.
+    pub fn advance(&mut self, frames: f64, now: i64, history: &History) {
+        self.follow_automation(now);
+        self.live_shape.advance(frames, history);
+        self.idle.advance(frames, &mut self.voices);
+    }
+
+    pub fn is_playing(&self, source: TapeId) -> bool {
+        self.voices.are_playing(source)
+    }
+
+    /// The tone has been replaced: its voices fade out on it, and their keys start again.
+    pub fn change_tone(&mut self) {
+        self.voices.change_tone();
+    }
+
+    /// Follows the Freeze switch, and returns what the history must do before [`aim`](Self::aim).
+    pub fn follow_freeze(&mut self, delay: i64, history: &History) -> Recording {
+        self.live_shape.follow_freeze(&self.settings, delay, history)
+    }
+
+    /// Ends an update, by working out the [`parts`](Self::parts). `is_fresh` is whether this is the
+    /// stream's first frame.
+    pub fn aim(&mut self, tapes: Tapes, tuning: Option<&Tuning>, is_fresh: bool) {
+        self.live_shape.aim(&self.settings, tapes.history);
+        let Self { ref settings, ref live_shape, rate, is_stereo, .. } = *self;
+        let tick = tapes.history.tape.tick.times(1.0);
+        let context =
+            Context { settings, rate, tick, tapes, tuning, live_shape, is_fresh, is_stereo };
+        self.idle.steer(&mut self.voices, &context, &mut self.parts);
+    }
+
+    /// How much the last update had to do.
+    pub fn activity(&self) -> Activity {
+        self.idle.activity
+    }
+
+    /// Counts the input's present pitch towards its key, as if it had lasted for so many frames.
+    pub fn count_pitch(&mut self, history: &History, frames: i64) {
+        let (tape, mark) = (&history.tape, history.tape.track.newest());
+        let is_heard = || tape.power(tape.end() - RUN as i64, RUN) > FAINTEST_NOTE;
+        if !history.stopped && mark.is_pitched() && is_heard() {
+            let seconds = (frames as f64 / self.rate) as f32;
+            self.sung.add(Hertz(self.rate / f64::from(mark.period)), seconds);
+        }
+    }
+
+    pub fn status(&self, tapes: Tapes) -> Status {
+        let mut status = Status {
+            heard: tapes.history.tape.end(),
+            lag: self.live_shape.behind(),
+            scrubbed: self.live_shape.position.value,
+            mark: Some(tapes.history.tape.track.newest()),
+            ..Status::default()
+        };
+        self.voices.report(tapes, context::source(&self.settings, tapes), self.rate, &mut status);
+        status
+    }
+
+    fn apply(&mut self, event: Event, now: i64) {
+        match event {
+            Event::Set(setting, plain) => {
+                self.automation.jump(setting, plain);
+                if self.settings.set(setting, plain) {
+                    self.voices.follow(setting, &self.settings);
+                }
+            }
+            Event::Ramp(setting, plain, frames) => {
+                self.automation.start(setting, plain, now, frames)
+            }
+            Event::NoteOn(..) => self.live_shape.key_pressed(&self.settings),
+            _ => {}
+        }
+        self.voices.handle(event);
+    }
+
+    fn follow_automation(&mut self, now: i64) {
+        self.automation.follow(now, |setting, plain| {
+            if self.settings.set(setting, plain) {
+                self.voices.follow(setting, &self.settings);
+            }
+        });
+    }
+}

@@ -1,0 +1,131 @@
+//! The notes that correction and harmony may use. Pitches here are fractional MIDI keys, on which
+//! 69 is 440 Hz.
+
+mod key_finder;
+#[cfg(test)]
+mod tests;
+mod tuning;
+
+pub use key_finder::{KeyFinder, KeyGuess};
+pub use tuning::Tuning;
+
+use crate::control::settings::{KeyScale, Settings};
+use tuning::MIDDLE_C;
+use untangle_core::Hertz;
+use untangle_core::render::floor;
+
+impl KeyScale {
+    /// A bit for each semitone above the tonic that is in the scale, unless the user chooses those.
+    pub fn semitones(self) -> Option<u16> {
+        let steps: &[u8] = match self {
+            Self::Chromatic => return Some(0xfff),
+            Self::Major => &[0, 2, 4, 5, 7, 9, 11],
+            Self::Minor => &[0, 2, 3, 5, 7, 8, 10],
+            Self::HarmonicMinor => &[0, 2, 3, 5, 7, 8, 11],
+            Self::MelodicMinor => &[0, 2, 3, 5, 7, 9, 11],
+            Self::Dorian => &[0, 2, 3, 5, 7, 9, 10],
+            Self::Phrygian => &[0, 1, 3, 5, 7, 8, 10],
+            Self::Lydian => &[0, 2, 4, 6, 7, 9, 11],
+            Self::Mixolydian => &[0, 2, 4, 5, 7, 9, 10],
+            Self::Locrian => &[0, 1, 3, 5, 6, 8, 10],
+            Self::MajorPentatonic => &[0, 2, 4, 7, 9],
+            Self::MinorPentatonic => &[0, 3, 5, 7, 10],
+            Self::Blues => &[0, 3, 5, 6, 7, 10],
+            Self::Custom | Self::Keys | Self::ScalaFile => return None,
+        };
+        Some(steps.iter().fold(0, |bits, step| bits | 1 << step))
+    }
+}
+
+/// Notes of equal temperament, in every octave.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Classes {
+    /// The semitones above C, rising.
+    semitones: [f64; 12],
+    count: usize,
+}
+
+impl Classes {
+    /// Those of Key and Scale. `held` has a bit for each key that is held, from C.
+    pub fn new(settings: &Settings, held: u16) -> Self {
+        let bits = match (settings.scale, settings.scale.semitones()) {
+            (_, Some(bits)) => bits << settings.key as u8 | bits >> (12 - settings.key as u8),
+            (KeyScale::Custom, _) => {
+                settings.custom_notes().iter().rev().fold(0, |bits, &on| bits << 1 | u16::from(on))
+            }
+            (KeyScale::Keys, _) => held,
+            // Scala File with no file is chromatic.
+            _ => u16::MAX,
+        };
+        let mut classes = Self::default();
+        for semitone in (0..12u8).filter(|semitone| bits >> semitone & 1 == 1) {
+            classes.semitones[classes.count] = semitone.into();
+            classes.count += 1;
+        }
+        classes
+    }
+
+    /// A bit for each, from C.
+    pub fn bits(&self) -> u16 {
+        self.semitones[..self.count].iter().fold(0, |bits, &semitone| bits | 1 << semitone as u8)
+    }
+}
+
+/// The allowed notes, numbered by their *degree*: each is one step of the scale above the last.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Notes<'a> {
+    /// Those of one period, rising from `origin`.
+    offsets: &'a [f64],
+    origin: f64,
+    period: f64,
+    /// The semitones by which Reference moves every note.
+    detuning: f64,
+    tuning: Option<&'a Tuning>,
+    tonic: u8,
+}
+
+impl<'a> Notes<'a> {
+    pub fn new(settings: &Settings, classes: &'a Classes, tuning: Option<&'a Tuning>) -> Self {
+        let is_usual = settings.reference == Hertz(440.0);
+        let detuning = if is_usual { 0.0 } else { settings.reference.key() - 69.0 };
+        let tuning = tuning.filter(|_| settings.scale == KeyScale::ScalaFile);
+        let tonic = settings.key as u8;
+        let (offsets, origin, period) = match tuning {
+            Some(tuning) => (&tuning.notes[..], tuning.origin(tonic), tuning.period),
+            None => (&classes.semitones[..classes.count], MIDDLE_C, 12.0),
+        };
+        Self { offsets, origin: origin + detuning, period, detuning, tuning, tonic }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.offsets.is_empty()
+    }
+
+    pub fn pitch(&self, degree: i64) -> f64 {
+        let count = self.offsets.len().max(1) as i64;
+        let offset = self.offsets.get(degree.rem_euclid(count) as usize).unwrap_or(&0.0);
+        self.origin + degree.div_euclid(count) as f64 * self.period + offset
+    }
+
+    /// The degree that is nearest to `pitch`.
+    pub fn nearest(&self, pitch: f64) -> i64 {
+        let periods = floor((pitch - self.origin) / self.period);
+        let within = pitch - self.origin - periods as f64 * self.period;
+        let above = periods * self.offsets.len() as i64
+            + self.offsets.partition_point(|&offset| offset < within) as i64;
+        above - i64::from(pitch - self.pitch(above - 1) < self.pitch(above) - pitch)
+    }
+
+    /// The pitch of a key of the keyboard, unless a tuning leaves it silent.
+    pub fn key(&self, key: u8) -> Option<f64> {
+        let pitch = self.tuning.map_or(Some(key.into()), |tuning| tuning.key(key, self.tonic));
+        Some(pitch? + self.detuning)
+    }
+
+    /// The semitones from `root` to `key`. A tuning's key moves a sound from the tempered pitch of
+    /// `root`, so that it sounds the tuning's own pitch.
+    pub fn interval(&self, root: u8, key: u8) -> f64 {
+        let pitch = self.tuning.and_then(|tuning| tuning.key(key, self.tonic));
+        pitch.unwrap_or(key.into()) - f64::from(root)
+    }
+}

@@ -1,0 +1,15 @@
+//! The settings: their table, their ranges and choices, and how they are written as text.
+
+mod choices;
+mod number;
+mod spec;
+mod table;
+mod text;
+mod value;
+
+pub use choices::*;
+pub use spec::{Group, Scale, Spec, Unit};
+pub use table::Setting;
+pub(crate) use table::{MOST_VOICES, Settings};
+pub use text::note_name;
+pub(crate) use value::Millis;

@@ -1,0 +1,80 @@
+//! How one voice's shape moves through a stored tone.
+
+use crate::control::settings::{LoopMode, Settings};
+use crate::input::tone::Tone;
+use untangle_core::render::Position;
+use untangle_core::{Curve, Loop, Playhead};
+
+/// Speeds that differ by less than this differ by rounding.
+const SAME_SPEED: f64 = 1e-6;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct ToneShape {
+    playhead: Playhead,
+    looped: Option<Loop>,
+    /// In tone frames to an output frame.
+    speed: f64,
+    /// Whether Speed has carried the shape off either end.
+    pub ended: bool,
+}
+
+impl ToneShape {
+    /// Starts at `offset`, the place that Position gives. Backwards from the start is from the end.
+    pub fn new(tone: &Tone, settings: &Settings, offset: f64) -> Self {
+        let start =
+            if settings.speed < 0.0 && offset == 0.0 { tone.frames() as f64 } else { offset };
+        Self { playhead: Playhead::new(start), looped: None, speed: 0.0, ended: false }
+    }
+
+    pub fn is_at_start(&self) -> bool {
+        self.playhead.position == 0.0
+    }
+
+    /// `scrubbed` is how far Position has moved in these frames.
+    pub fn advance(&mut self, frames: f64, scrubbed: f64) {
+        match self.looped {
+            _ if self.ended => {}
+            Some(looped) => looped.advance(&mut self.playhead, self.speed * frames),
+            None => self.playhead.position += self.speed * frames,
+        }
+        self.playhead.position += scrubbed;
+    }
+
+    /// Returns the shape, and its speed over the next `step` frames.
+    pub fn aim(
+        &mut self,
+        tone: &Tone,
+        settings: &Settings,
+        unit: f64,
+        scrub: f64,
+        step: f64,
+    ) -> (Position, f64) {
+        let length = tone.frames() as f64;
+        self.speed = if settings.freeze { 0.0 } else { settings.speed * unit };
+        // The shape must turn round while there are still whole periods beyond it.
+        let place = |share: f64| (share * length).clamp(tone.turns.0, tone.turns.1);
+        let ends = (place(settings.loop_start.fraction()), place(settings.loop_end.fraction()));
+        self.looped = match settings.loop_mode {
+            LoopMode::Off => None,
+            LoopMode::ZigZag => Some(Loop::new(Curve::ZigZag, ends.0, ends.1)),
+            LoopMode::Sine => Some(Loop::new(Curve::Sine, ends.0, ends.1)),
+        };
+        let now = self.playhead.position;
+        let leaving = (now >= length && self.speed > 0.0) || (now <= 0.0 && self.speed < 0.0);
+        let outside = !(0.0 < now && now < length);
+        self.ended =
+            self.looped.is_none() && (leaving || (self.ended && outside && self.speed == 0.0));
+
+        let mut later = *self;
+        later.advance(step, scrub * step);
+        let [now, then] = [now, later.playhead.position].map(|place| {
+            if (0.0..length).contains(&now) { place } else { place.clamp(0.0, length) }
+        });
+        let speed = (then - now) / step;
+        // Rounding must not hide a speed of exactly 1, at which the tone plays verbatim.
+        (
+            Position::default() + now,
+            if (speed - self.speed).abs() < SAME_SPEED { self.speed } else { speed },
+        )
+    }
+}

@@ -1,0 +1,227 @@
+//! One key's sound: its pitch, its level and its shape, as the melody that its lead and harmonies follow.
+
+use super::choir::{Choir, Lead, Melody};
+use super::consonants::Consonant;
+use super::context::Context;
+use super::envelope::{Envelope, Stage};
+use super::keyboard::{Expression, Note};
+use super::live_shape::POSITION_TICKS;
+use super::part::Part;
+use super::path::{Path, Pitch};
+use super::scale::Notes;
+use super::settings::MidiMode;
+use super::tone_shape::ToneShape;
+use crate::input::tapes::TapeId;
+use crate::tick::STEP_TICKS;
+use untangle_core::render::Ramp;
+use untangle_core::{Hertz, Semitones};
+
+/// Controllers rest their slide at 64 of 127, where it must not delay a live sound.
+const SLIDE_AT_REST: f64 = 64.0 / 127.0;
+
+/// The time constant of velocity, pressure and volume, in ticks.
+const TOUCH_SMOOTHING_TICKS: f64 = 4.0;
+
+#[derive(Clone, Debug)]
+pub(super) struct Voice {
+    pub source: TapeId,
+    /// `None` for the voice that sounds while no key is held.
+    pub note: Option<Note>,
+    pub envelope: Envelope,
+    /// Velocity and pressure.
+    level: Ramp,
+    /// The voice's own displacement of the shape, in tape frames.
+    offset: Ramp,
+    tone_shape: Option<ToneShape>,
+    /// The semitones that are left of a glide.
+    glide: Ramp,
+    pub path: Option<Path>,
+    /// Whether the harmonies follow it, and its place from −1 to 1 at full Spread.
+    pub harmonises: bool,
+    pub seat: f64,
+    pub choir: Choir,
+}
+
+impl Voice {
+    pub fn new(source: TapeId, note: Option<Note>, choir: Choir) -> Self {
+        let stage = if note.is_some() { Stage::Attack } else { Stage::Open };
+        Self {
+            source,
+            note,
+            envelope: Envelope { stage, level: Ramp::at(0.0) },
+            level: Ramp::at(0.0),
+            offset: Ramp::at(0.0),
+            tone_shape: None,
+            glide: Ramp::at(0.0),
+            path: None,
+            harmonises: false,
+            seat: 0.0,
+            choir,
+        }
+    }
+
+    pub fn serial(&self) -> Option<u64> {
+        self.note.map(|note| note.serial)
+    }
+
+    pub fn gain(&self) -> f64 {
+        self.envelope.level.value * self.level.value
+    }
+
+    /// Takes another key, or none, without a break in the sound.
+    pub fn take(&mut self, note: Option<Note>, context: &Context, notes: &Notes) {
+        let (before, legato) = (self.keyed_interval(context, notes), self.note.is_some());
+        self.note = note;
+        self.glide_from(self.glide.value + before - self.keyed_interval(context, notes), context);
+        if note.is_none() {
+            self.envelope.stage = Stage::Open;
+        } else if !legato {
+            self.envelope.stage = Stage::Attack;
+        }
+    }
+
+    pub fn glide_from(&mut self, semitones: f64, context: &Context) {
+        let frames = context.settings.glide.frames(context.rate);
+        self.glide = if frames < 1.0 {
+            Ramp::at(0.0)
+        } else {
+            Ramp { value: semitones, slope: -semitones / frames }
+        };
+    }
+
+    pub fn advance(&mut self, frames: f64) {
+        if let Some(tone_shape) = &mut self.tone_shape {
+            tone_shape.advance(frames, self.offset.slope * frames);
+        }
+        for ramp in [&mut self.envelope.level, &mut self.level, &mut self.offset, &mut self.glide] {
+            ramp.advance(frames);
+        }
+        self.choir.advance(frames);
+        if self.glide.value * self.glide.slope >= 0.0 {
+            self.glide = Ramp::at(0.0);
+        }
+    }
+
+    /// Works out where to go, and counts the parts that are on a `consonant`.
+    pub fn aim(
+        &mut self,
+        context: &Context,
+        notes: &Notes,
+        expression: Expression,
+        consonant: &mut Consonant,
+    ) {
+        let Expression { bend, gain, slide } = expression;
+        let (settings, tick, is_new) = (context.settings, context.tick, self.path.is_none());
+        let mut path = self.shape_path(context, slide);
+        let lead;
+        (path.pitch, lead) = self.pitch(context, notes, settings.pitch.0 + bend + self.glide.value);
+
+        let ended = self.tone_shape.is_some_and(|tone_shape| tone_shape.ended);
+        let level = if ended { 0.0 } else { gain * self.note.map_or(1.0, |note| note.velocity) };
+        if is_new {
+            self.level = Ramp::at(level);
+            // A sound that is played from its beginning brings its own attack.
+            let from_start =
+                self.tone_shape.map_or(context.is_fresh, |tone_shape| tone_shape.is_at_start());
+            if from_start && (self.note.is_none() || settings.attack.0 == 0.0) {
+                self.envelope.level = Ramp::at(1.0);
+            }
+        }
+        self.level.aim(level, TOUCH_SMOOTHING_TICKS * tick);
+        self.envelope.aim(settings, context.rate, tick);
+        self.path = Some(path);
+
+        let (rate, harmonises, is_stereo) = (context.rate, self.harmonises, context.is_stereo);
+        let melody = Melody { settings, notes, rate, path, lead, harmonises, is_stereo };
+        self.choir.aim(context.tapes.tape(self.source), &melody);
+        let gain = self.later_gain(context);
+        self.choir.singers.iter().for_each(|singer| consonant.count(singer, gain));
+    }
+
+    /// Adds its parts to `parts`. Call it once every voice has been aimed.
+    pub fn steer(&mut self, context: &Context, consonant: &mut Consonant, parts: &mut Vec<Part>) {
+        let later = self.later_gain(context);
+        self.choir.singers.iter_mut().for_each(|singer| consonant.share(singer, later));
+        let slope = (later - self.gain()) / (STEP_TICKS * context.tick);
+        self.choir.steer(self.source, Ramp { value: self.gain(), slope }, parts);
+    }
+
+    fn later_gain(&self, context: &Context) -> f64 {
+        let step = STEP_TICKS * context.tick;
+        self.envelope.level.after(step) * self.level.after(step)
+    }
+
+    /// The path, but for its pitch.
+    fn shape_path(&mut self, context: &Context, slide: f64) -> Path {
+        let (settings, rules) = (context.settings, context.rules(self.source));
+        let tone = context.tapes.tone(self.source);
+        let offset = match tone {
+            Some(tone) => (settings.position.fraction() + slide).min(1.0) * tone.frames() as f64,
+            None => {
+                -context.live_shape.further_back((slide - SLIDE_AT_REST) / (1.0 - SLIDE_AT_REST))
+            }
+        };
+        if self.path.is_none() {
+            self.offset = Ramp::at(offset);
+        }
+        self.offset.aim(offset, POSITION_TICKS * context.tick);
+        let (shape, shape_speed, present) = match tone {
+            Some(tone) => {
+                let tone_shape =
+                    self.tone_shape.get_or_insert_with(|| ToneShape::new(tone, settings, offset));
+                let (shape, speed) = tone_shape.aim(
+                    tone,
+                    settings,
+                    rules.unit,
+                    self.offset.slope,
+                    STEP_TICKS * context.tick,
+                );
+                (shape, speed, None)
+            }
+            None => {
+                let (shape, speed) = context.live_shape.motion(&context.tapes.history.tape);
+                let present =
+                    (!context.tapes.history.stopped).then(|| context.tapes.history.tape.end());
+                (shape + self.offset.value, speed + self.offset.slope, present)
+            }
+        };
+        Path { shape, shape_speed, pitch: Pitch::Ratio(1.0), present, rules }
+    }
+
+    fn pitch(&self, context: &Context, notes: &Notes, semitones: f64) -> (Pitch, Lead) {
+        let (mode, pan) =
+            (context.settings.key_mode(), self.seat * context.settings.spread.fraction());
+        if let Some(key) = self.note.filter(|_| mode == MidiMode::Retune).map(|note| note.key) {
+            let note = notes.key(key).unwrap_or(key.into());
+            let turns = Hertz::of_key(note + semitones).0 / context.rate;
+            return (Pitch::Turns(turns), Lead::Retuned(note, pan));
+        }
+        let interval = self.keyed_interval(context, notes);
+        let is_free = self.note.is_none() || mode == MidiMode::Off;
+        let lead = if is_free { Lead::Free } else { Lead::Transposed(interval, pan) };
+        (Pitch::Ratio(Semitones(semitones + interval).ratio()), lead)
+    }
+
+    /// The semitones by which the key moves the tape's pitch.
+    fn keyed_interval(&self, context: &Context, notes: &Notes) -> f64 {
+        let Some(Note { key, .. }) = self.note else { return 0.0 };
+        match (context.settings.key_mode(), self.path) {
+            (MidiMode::Transpose, _) => {
+                let tone = context.tapes.tone(self.source).filter(|_| context.settings.auto_root);
+                let Some(root) = tone.and_then(|tone| tone.root) else {
+                    return notes.interval(context.settings.root, key);
+                };
+                // Correction has moved the tone to a note already.
+                let note = if notes.is_empty() { root } else { notes.pitch(notes.nearest(root)) };
+                let root = root + context.settings.correction.fraction() * (note - root);
+                notes.key(key).unwrap_or(key.into()) - root
+            }
+            (MidiMode::Retune, Some(path)) => {
+                let period = f64::from(path.mark(context.tapes.tape(self.source)).period);
+                notes.key(key).unwrap_or(key.into())
+                    - Hertz(context.rate * path.rules.unit / period).key()
+            }
+            _ => 0.0,
+        }
+    }
+}

@@ -1,0 +1,246 @@
+//! Voice allocation: gives the keyboard's notes to voices.
+//!
+//! Voices are not started and stopped by events. After every event they are matched afresh to the
+//! notes that should sound, so no order of keys, pedals and settings can leave one stuck.
+
+use super::choir::Choir;
+use super::consonants::Consonant;
+use super::context::Context;
+use super::envelope::Stage;
+use super::event::Event;
+use super::keyboard::{Keyboard, Note};
+use super::part::{Part, VOICE_POOL};
+use super::scale::{Classes, Notes};
+use super::settings::{MOST_VOICES, MidiMode, Setting, Settings};
+use super::status::{Playing, Status};
+use super::voice::Voice;
+use crate::input::tapes::{TapeId, Tapes};
+
+// A bit in a `u64` marks each place in the pool that is taken.
+const _: () = assert!(VOICE_POOL <= u64::BITS as usize);
+
+#[derive(Debug)]
+pub(super) struct Voices {
+    keyboard: Keyboard,
+    voices: Vec<Voice>,
+    last_key: Option<u8>,
+    classes: Classes,
+    /// How many have been started, which tells apart what each leaves to chance.
+    started: u64,
+    /// Whether anything has happened that may change which notes sound.
+    unsettled: bool,
+}
+
+impl Voices {
+    pub fn new(follows_volume: bool) -> Self {
+        Self {
+            keyboard: Keyboard::new(follows_volume),
+            voices: Vec::with_capacity(VOICE_POOL),
+            last_key: None,
+            classes: Classes::default(),
+            started: 0,
+            unsettled: true,
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.keyboard.clear();
+        self.voices.clear();
+        (self.last_key, self.started, self.unsettled) = (None, 0, true);
+    }
+
+    pub fn handle(&mut self, event: Event) {
+        self.unsettled = true;
+        self.keyboard.handle(event, |choked| {
+            for voice in &mut self.voices {
+                if voice.note.is_some_and(|note| choked.matches(&note.address)) {
+                    voice.envelope.stage = Stage::Cut;
+                }
+            }
+        });
+    }
+
+    /// `setting` has a new value.
+    pub fn follow(&mut self, setting: Setting, settings: &Settings) {
+        self.keyboard.follow(setting, settings);
+        self.unsettled = true;
+    }
+
+    /// The tone has been replaced: its voices fade out on it, and their keys start again.
+    pub fn change_tone(&mut self) {
+        for voice in self.voices.iter_mut().filter(|voice| voice.source == TapeId::Tone) {
+            voice.source = TapeId::OldTone;
+        }
+        self.unsettled = true;
+    }
+
+    pub fn are_playing(&self, source: TapeId) -> bool {
+        self.voices.iter().any(|voice| voice.source == source)
+    }
+
+    pub fn advance(&mut self, frames: f64) {
+        self.voices.iter_mut().for_each(|voice| voice.advance(frames));
+        self.voices.retain(|voice| !voice.envelope.is_over());
+    }
+
+    /// Adds every part that sounds to `parts`.
+    pub fn steer(&mut self, context: &Context, parts: &mut Vec<Part>) {
+        let is_unsettled = std::mem::take(&mut self.unsettled);
+        if is_unsettled {
+            let held = self.keyboard.notes.iter().fold(0, |held, note| held | 1 << (note.key % 12));
+            self.classes = Classes::new(context.settings, held);
+        }
+        let classes = self.classes;
+        let notes = &context.notes(&classes);
+        if is_unsettled {
+            self.assign(context, notes);
+            self.seat();
+        }
+        let mut consonant = Consonant::default();
+        for voice in &mut self.voices {
+            let expression = self.keyboard.expression(voice.note.as_ref(), context.settings);
+            voice.aim(context, notes, expression, &mut consonant);
+        }
+        self.voices.iter_mut().for_each(|voice| voice.steer(context, &mut consonant, parts));
+    }
+
+    /// Whether nothing goes on but the input passing, with no key and no fade.
+    pub fn only_follow_input(&self) -> bool {
+        let follows =
+            |voice: &Voice| voice.source == TapeId::Live && voice.envelope.stage == Stage::Open;
+        !self.unsettled && self.voices.iter().all(follows)
+    }
+
+    /// Ends every part. New ones start from the shape when the voices are next steered.
+    pub fn stop(&mut self) {
+        self.voices.iter_mut().for_each(|voice| voice.choir.stop());
+    }
+
+    /// Gives the harmonies to the newest voice that is held, and fans the keys from low to high.
+    fn seat(&mut self) {
+        let held = || self.voices.iter().filter(|voice| voice.envelope.is_held());
+        let Some(newest) = held().map(Voice::serial).max() else { return };
+        let keys = held().filter_map(|voice| voice.note).fold(0u128, |keys, it| keys | 1 << it.key);
+        for voice in &mut self.voices {
+            voice.harmonises = voice.envelope.is_held() && voice.serial() == newest;
+            if let Some(note) = voice.note.filter(|_| voice.envelope.is_held()) {
+                let (below, others) =
+                    ((keys & ((1 << note.key) - 1)).count_ones(), keys.count_ones() - 1);
+                voice.seat =
+                    (2.0 * f64::from(below) - f64::from(others)) / f64::from(others.max(1));
+            }
+        }
+    }
+
+    pub fn report(&self, tapes: Tapes, source: Option<TapeId>, rate: f64, status: &mut Status) {
+        status.scale = self.classes.bits();
+        status.presses = self.keyboard.presses;
+        status.keys = self.keyboard.notes.iter().fold(0, |keys, note| keys | 1 << note.key);
+        let sounding = self.voices.iter().rev().filter(|voice| Some(voice.source) == source);
+        for (slot, voice) in status.voices.iter_mut().zip(sounding) {
+            *slot = voice.path.map(|path| Playing {
+                key: voice.note.map(|note| note.key),
+                frame: path.shape.frame,
+                gain: voice.gain() as f32,
+                pitches: voice.choir.pitches(tapes.tape(voice.source), rate),
+            });
+        }
+    }
+
+    fn assign(&mut self, context: &Context, notes: &Notes) {
+        let settings = context.settings;
+        for voice in self.voices.iter_mut().filter(|voice| Some(voice.source) != context.source()) {
+            voice.envelope.stage = Stage::Cut;
+        }
+        let Some(source) = context.source() else { return };
+        let most = match (settings.key_mode(), settings.gate) {
+            (MidiMode::Off, gate) => usize::from(gate),
+            _ => usize::from(settings.voices),
+        };
+        self.keyboard.notes.retain(|note| notes.key(note.key).is_some());
+        // A lone voice returns to a key that is still held. A chord does not revive a stolen one.
+        let mut wanted = [None; MOST_VOICES];
+        if most == 1 {
+            wanted[0] = self.keyboard.notes.iter().copied().max_by_key(Note::priority);
+        } else if most > 1 {
+            self.keyboard.keep(most);
+            let newest_first = self.keyboard.notes.iter().rev();
+            wanted.iter_mut().zip(newest_first).for_each(|(slot, note)| *slot = Some(*note));
+        }
+        let keys = wanted.iter().flatten().count();
+        let wanted = &wanted[..keys.max(usize::from(!settings.gate))];
+
+        for &note in wanted.iter().rev() {
+            self.sound(note, wanted, source, most, (context, notes));
+        }
+        for voice in self.voices.iter_mut().filter(|voice| is_spare(voice, wanted)) {
+            let keyed = voice.note.is_some();
+            voice.envelope.stage = if keyed { Stage::Release } else { Stage::Cut };
+        }
+        self.steal(most.max(1));
+    }
+
+    /// Finds a voice for one of the `wanted` notes.
+    fn sound(
+        &mut self,
+        note: Option<Note>,
+        wanted: &[Option<Note>],
+        source: TapeId,
+        most: usize,
+        (context, notes): (&Context, &Notes),
+    ) {
+        let serial = note.map(|note| note.serial);
+        let own = |voice: &&mut Voice| voice.envelope.is_held() && voice.serial() == serial;
+        if let Some(voice) = self.voices.iter_mut().find(own) {
+            voice.note = note;
+            return;
+        }
+        // A key starts a tone from its beginning, but takes over the live sound as it is.
+        let hands_over = |voice: &Voice| match (voice.note, note) {
+            (None, _) => source == TapeId::Live,
+            (Some(_), None) => true,
+            (Some(_), Some(_)) => most == 1,
+        };
+        let last_key = self.last_key;
+        self.last_key = note.map(|note| note.key).or(last_key);
+        if let Some(voice) =
+            self.voices.iter_mut().rfind(|voice| is_spare(voice, wanted) && hands_over(voice))
+        {
+            return voice.take(note, context, notes);
+        }
+        if self.voices.len() == VOICE_POOL {
+            self.voices.remove(self.quietest(|voice| !voice.envelope.is_held()).unwrap_or(0));
+        }
+        let seed = note.map_or(0, |note| u64::from(note.key) + (self.started << 16));
+        let taken = self.voices.iter().fold(0u64, |taken, voice| taken | 1 << voice.choir.number);
+        let mut voice = Voice::new(source, note, Choir::new(taken.trailing_ones() as usize, seed));
+        self.started += 1;
+        if let Some((from, to)) =
+            last_key.zip(note).filter(|_| context.settings.key_mode() != MidiMode::Off)
+        {
+            voice.glide_from(notes.interval(0, from) - notes.interval(0, to.key), context);
+        }
+        self.voices.push(voice);
+    }
+
+    /// Cuts short the quietest releases, until no more than `most` voices go on.
+    fn steal(&mut self, most: usize) {
+        let going_on = self.voices.iter().filter(|voice| voice.envelope.stage != Stage::Cut);
+        for _ in most..going_on.count() {
+            if let Some(index) = self.quietest(|voice| voice.envelope.stage == Stage::Release) {
+                self.voices[index].envelope.stage = Stage::Cut;
+            }
+        }
+    }
+
+    fn quietest(&self, among: impl Fn(&Voice) -> bool) -> Option<usize> {
+        let candidates = self.voices.iter().enumerate().filter(|(_, voice)| among(voice));
+        candidates.min_by(|a, b| a.1.gain().total_cmp(&b.1.gain())).map(|(index, _)| index)
+    }
+}
+
+/// Whether a voice is held for a note that is no longer wanted.
+fn is_spare(voice: &Voice, wanted: &[Option<Note>]) -> bool {
+    voice.envelope.is_held()
+        && wanted.iter().all(|note| note.map(|note| note.serial) != voice.serial())
+}

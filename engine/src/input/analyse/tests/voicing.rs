@@ -1,0 +1,51 @@
+use super::*;
+use crate::input::analyse::voicing::Voicing;
+use crate::input::tape::Mark;
+
+/// A mark of this `fit` on a sine, whose power is `share` of the sound's.
+fn judged(fit: f32, share: f32, last_period: Option<f32>) -> Mark {
+    let (band, mut voicing) = (listen(&sine(1500.0, 0.1), 32, |_, _| {}), Voicing::default());
+    voicing.push(&band.channels, 0.08 / share);
+    let last = last_period.map_or(Mark::silent(Tick::new(32)), Mark::exact);
+    voicing.judge(Mark { confidence: fit, correlation: fit, ..Mark::exact(100.0) }, last)
+}
+
+#[test]
+fn a_pitch_is_harder_to_begin_than_to_keep_and_must_not_be_drowned() {
+    for (name, fit, share, last, is_pitched) in [
+        ("clear", 0.75, 1.0, None, true),
+        ("doubtful", 0.65, 1.0, None, false),
+        ("doubtful, but going on", 0.5, 1.0, Some(104.0), true),
+        ("doubtful, and another", 0.65, 1.0, Some(200.0), false),
+        ("lost", 0.4, 1.0, Some(100.0), false),
+        ("a hum under an s", 0.9, 0.03, Some(100.0), false),
+        ("a top note", 0.995, 0.001, None, true),
+    ] {
+        let mark = judged(fit, share, last);
+        assert_eq!(mark.is_pitched(), is_pitched, "{name}");
+        assert_eq!(mark.period == 100.0, is_pitched || last == Some(100.0), "{name}");
+    }
+}
+
+#[test]
+fn the_offsets_share_of_the_power_is_known() {
+    let mut voicing = Voicing::default();
+    voicing.push(&listen(&sampled(0.3, |_| 0.3), 32, |_, _| {}).channels, 0.03);
+    let mark = voicing.judge(Mark::exact(100.0), Mark::exact(100.0));
+    assert_at_most!(f64::from(mark.likeness(0.2) - 0.8).abs(), 0.01);
+}
+
+#[test]
+fn what_repeats_in_a_faint_band_is_trusted_less_for_a_leap_too() {
+    assert_eq!(judged(0.9, 1.0, None).correlation, 0.9);
+    assert!(judged(0.9, 0.03, None).correlation < 0.2);
+}
+
+#[test]
+fn each_power_follows_by_two_fifths_in_a_hop() {
+    let (band, mut voicing) = (listen(&sampled(0.3, |_| 0.3), 32, |_, _| {}), Voicing::default());
+    [0.03, 0.27].into_iter().for_each(|power| voicing.push(&band.channels, power));
+    // The offset's has reached 0.0576, and the rest's 0.1152.
+    let share = voicing.judge(Mark::exact(100.0), Mark::exact(100.0)).offset;
+    assert_at_most!((f64::from(share) - 1.0 / 3.0).abs(), 0.005);
+}

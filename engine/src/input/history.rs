@@ -1,0 +1,81 @@
+//! The live input's last seconds, with their analysis.
+
+use crate::input::analyse::Analyser;
+use crate::input::tape::{Tape, is_silent};
+use crate::tick::Tick;
+use untangle_core::render::{RUN, Run};
+
+/// How far back the shape can go.
+pub(crate) const HISTORY_SECONDS: f64 = 10.0;
+
+/// The tape beyond that, for the latency. Nodes behind the shape use the tape's own margin.
+const SPARE_SECONDS: f64 = 0.05;
+
+/// What a freeze needs of the recording. It is the one thing that `control` asks of `input`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Recording {
+    AsItIs,
+    /// Stop, before the frozen sound is overwritten.
+    Stop,
+    /// The freeze has ended, so go on from the present.
+    Restart,
+}
+
+#[derive(Debug)]
+pub(crate) struct History {
+    pub tape: Tape,
+    pub analyser: Analyser,
+    /// A freeze outlasts the tape by stopping it, before the frozen sound is overwritten.
+    pub stopped: bool,
+    /// The tape has nothing but zeros from this frame on.
+    pub silent_from: i64,
+}
+
+impl History {
+    pub fn new(channels: usize, rate: f64, tick: Tick) -> Self {
+        let tape = Tape::new(channels, ((HISTORY_SECONDS + SPARE_SECONDS) * rate) as usize, tick);
+        Self { tape, analyser: Analyser::new(channels, tick), stopped: false, silent_from: 0 }
+    }
+
+    pub fn clear(&mut self) {
+        self.tape.clear();
+        self.analyser.clear();
+        (self.stopped, self.silent_from) = (false, 0);
+    }
+
+    pub fn record(&mut self, runs: &[Run], frames: usize) {
+        if self.stopped {
+            return;
+        }
+        for run in runs.iter().map(|run| &run[..frames]).filter(|run| !is_silent(run)) {
+            let last = run.iter().rposition(|&sample| sample != 0.0).unwrap_or(0);
+            self.silent_from = self.silent_from.max(self.tape.end() + last as i64 + 1);
+        }
+        self.tape.push(frames, |channel| &runs[channel]);
+    }
+
+    pub fn analyse(&mut self) {
+        self.analyser.follow(&mut self.tape);
+    }
+
+    /// `input` holds the latest input, and `delay` is the latency in frames.
+    pub fn follow(&mut self, recording: Recording, input: &Tape, delay: i64) {
+        match recording {
+            Recording::AsItIs => {}
+            Recording::Stop => self.stopped = true,
+            Recording::Restart => self.restart(input, delay),
+        }
+    }
+
+    /// Starts the tape again, with the part of `input` that the latency has held back.
+    fn restart(&mut self, input: &Tape, delay: i64) {
+        let (seam, held) = (self.tape.end(), delay + RUN as i64);
+        // The tape must lose whole hops, or each mark would come late for the control updates.
+        let hop = self.tape.tick.hop() as i64;
+        let frames = held + (input.end() - seam - held).rem_euclid(hop);
+        self.analyser.begin_note(&mut self.tape, seam);
+        self.tape.append(input, input.end() - frames..input.end());
+        self.analyse();
+        (self.stopped, self.silent_from) = (false, self.tape.end());
+    }
+}

@@ -1,0 +1,201 @@
+//! Sound with its analysis. The live history, a stored tone and a file are all tapes.
+
+mod track;
+
+pub use track::Mark;
+pub(crate) use track::{ATTACK_TICKS, LEAD_IN_TICKS, NoteSpan, PITCHED, SHORTEST_NOTE, Track};
+
+use crate::tick::Tick;
+use std::ops::Range;
+use untangle_core::render::{RUN, Signal};
+
+static SILENCE: [f32; 1 << 16] = [0.0; 1 << 16];
+
+/// The loudest sample that is taken for sound: 40 dB over full scale.
+const LOUDEST: f32 = 100.0;
+
+/// The quietest: the squares of smaller ones, summed and filtered, would be denormal.
+const QUIETEST: f32 = 1e-15;
+
+/// The longest stretch that is read in one piece: a period at the lowest manual frequency, in
+/// ticks, or a run at the top speed with its kernel and FM, in frames.
+const WINDOW_TICKS: usize = 80;
+const WINDOW_FRAMES: usize = 13_000;
+
+/// The same for a delay line, in ticks: twice the time between two control updates.
+const SHORT_WINDOW_TICKS: usize = 4;
+
+/// Silences NaN, infinity, and samples that are absurdly large or small.
+pub fn clean(sample: f32) -> f32 {
+    // Both tests are always made, so that this vectorises.
+    if (sample.abs() >= QUIETEST) & (sample.abs() <= LOUDEST) { sample } else { 0.0 }
+}
+
+/// Whether all are zero. The first sample of a sound tells, and the rest are taken as one vector.
+pub(crate) fn is_silent(samples: &[f32]) -> bool {
+    samples.first().is_none_or(|&first| first == 0.0)
+        && samples.iter().fold(0, |bits, sample| bits | sample.abs().to_bits()) == 0
+}
+
+/// Silence that has been written to, so that the audio thread meets no page fault in it.
+fn resident(length: usize) -> Vec<f32> {
+    let mut samples = std::hint::black_box(Vec::with_capacity(length));
+    samples.resize(length, 0.0);
+    samples
+}
+
+/// A ring of the latest frames, addressed by their number since the start.
+#[derive(Clone, Debug)]
+pub(crate) struct Tape {
+    /// Each channel's ring is followed by a copy of its beginning, so every window is contiguous.
+    channels: Vec<Vec<f32>>,
+    ring: usize,
+    longest_window: usize,
+    end: i64,
+    /// The latest frame that went to the start of the ring.
+    lap: i64,
+    pub tick: Tick,
+    pub track: Track,
+}
+
+impl Tape {
+    /// A tape that keeps the latest `frames` frames.
+    pub fn new(channels: usize, frames: usize, tick: Tick) -> Self {
+        Self::with_window(channels, frames, tick, (WINDOW_TICKS * tick.frames()).max(WINDOW_FRAMES))
+    }
+
+    /// A tape that no voice reads, and that needs only short windows. It keeps a run and a hop
+    /// beyond `frames`, for the history to start again from.
+    pub fn delay_line(channels: usize, frames: usize, tick: Tick) -> Self {
+        Self::with_window(
+            channels,
+            frames + RUN + tick.hop(),
+            tick,
+            SHORT_WINDOW_TICKS * tick.frames().max(RUN),
+        )
+    }
+
+    fn with_window(channels: usize, frames: usize, tick: Tick, longest_window: usize) -> Self {
+        let ring = frames + longest_window;
+        Self {
+            channels: (0..channels).map(|_| resident(ring + longest_window)).collect(),
+            ring,
+            longest_window,
+            end: 0,
+            lap: 0,
+            tick,
+            track: Track::new(ring, tick),
+        }
+    }
+
+    /// Empties it, at a cost that does not grow with its length.
+    pub fn clear(&mut self) {
+        for channel in &mut self.channels {
+            channel[self.ring - self.longest_window..self.ring].fill(0.0);
+        }
+        (self.end, self.lap) = (0, 0);
+        self.track.clear();
+    }
+
+    pub fn channels(&self) -> usize {
+        self.channels.len()
+    }
+
+    /// How many frames it keeps.
+    pub fn capacity(&self) -> usize {
+        self.ring - self.longest_window
+    }
+
+    /// The number of frames written so far.
+    pub fn end(&self) -> i64 {
+        self.end
+    }
+
+    /// Appends `frames` frames, which `source` gives by channel.
+    pub fn push<'a>(&mut self, frames: usize, source: impl Fn(usize) -> &'a [f32]) {
+        let at = self.index(self.end);
+        let before_wrap = frames.min(self.ring - at);
+        for (number, channel) in self.channels.iter_mut().enumerate() {
+            let (head, tail) = source(number)[..frames].split_at(before_wrap);
+            for (at, part) in
+                [(at, head), (0, tail)].into_iter().filter(|(_, part)| !part.is_empty())
+            {
+                channel[at..][..part.len()].copy_from_slice(part);
+                let copied = part.len().min(self.longest_window.saturating_sub(at));
+                if copied > 0 {
+                    channel[self.ring + at..][..copied].copy_from_slice(&part[..copied]);
+                }
+            }
+        }
+        self.end += frames as i64;
+        self.lap = self.end - self.index(self.end) as i64;
+    }
+
+    /// Appends some frames of another tape.
+    pub fn append(&mut self, other: &Self, frames: Range<i64>) {
+        for first in frames.clone().step_by(other.longest_window) {
+            let count = other.longest_window.min((frames.end - first) as usize);
+            self.push(count, |channel| other.window(channel, first, count));
+        }
+    }
+
+    /// Fills `out` with the frames from `first` on, and with silence where the tape has none.
+    pub fn copy(&self, channel: usize, first: i64, out: &mut [f32]) {
+        let kept = (self.end - self.capacity() as i64).max(0)..self.end;
+        for (frame, out) in (first..).zip(out) {
+            *out =
+                if kept.contains(&frame) { self.channels[channel][self.index(frame)] } else { 0.0 };
+        }
+    }
+
+    pub fn peak(&self, frames: Range<i64>) -> f32 {
+        let window =
+            |channel| self.window(channel, frames.start, (frames.end - frames.start) as usize);
+        (0..self.channels()).flat_map(window).fold(0.0, |peak, x| peak.max(x.abs()))
+    }
+
+    /// The mean power of `length` frames from `first`, over all channels and without their offset.
+    pub fn power(&self, first: i64, length: usize) -> f32 {
+        let variance = |channel| {
+            let window = self.window(channel, first, length);
+            let mean = window.iter().sum::<f32>() / length as f32;
+            window.iter().map(|x| (x - mean) * (x - mean)).sum::<f32>()
+        };
+        (0..self.channels()).map(variance).sum::<f32>() / (length * self.channels()) as f32
+    }
+
+    /// Ends a tape that has not wrapped at frame `end`, so that reads past it find silence.
+    pub fn close(&mut self, end: i64) {
+        self.end = end;
+        let end = (end as usize).min(self.capacity());
+        for channel in &mut self.channels {
+            channel[end..][..self.longest_window].fill(0.0);
+        }
+        self.track.close(self.end);
+    }
+
+    /// All of one channel of a tape that has not wrapped.
+    pub fn whole(&self, channel: usize) -> &[f32] {
+        &self.channels[channel][..(self.end as usize).min(self.ring)]
+    }
+
+    fn index(&self, frame: i64) -> usize {
+        // Nearly every read is in the present lap, and can do without a division.
+        let in_lap = frame.wrapping_sub(self.lap);
+        (if (0..self.ring as i64).contains(&in_lap) {
+            in_lap
+        } else {
+            in_lap.rem_euclid(self.ring as i64)
+        }) as usize
+    }
+}
+
+impl Signal for Tape {
+    fn window(&self, channel: usize, first: i64, length: usize) -> &[f32] {
+        let length = length.min(self.longest_window);
+        if first >= self.end || first <= -(length as i64) {
+            return &SILENCE[..length];
+        }
+        &self.channels[channel][self.index(first)..][..length]
+    }
+}

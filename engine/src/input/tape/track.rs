@@ -1,0 +1,278 @@
+//! What the analysis found along a tape: period estimates and onsets.
+//!
+//! This is the phase map in local form: at each place, the distance to the same phase of another
+//! turn. Unlike a running phase, it can be revised and extended while voices are reading it.
+
+use crate::tick::Tick;
+use std::collections::VecDeque;
+
+/// The ticks of an attack that are heard once and never leapt into: about as long as a pick.
+pub(crate) const ATTACK_TICKS: f64 = 7.0;
+
+/// The shortest note, in ticks.
+pub(crate) const SHORTEST_NOTE: usize = 9;
+
+/// A stored tone's first ticks belong to an onset within them, and are no note of their own.
+pub(crate) const LEAD_IN_TICKS: f64 = 30.0;
+
+/// The confidence from which sound has a pitch. Breathy singing stays above it, and an "s" below.
+pub(crate) const PITCHED: f32 = 0.6;
+
+/// Sound whose best correlation is under this is noise: a short window of it matches so well by luck.
+/// A higher bar takes some buzz out of dark noise, but breaks more changes of note.
+const NOISE: f32 = 0.1;
+
+/// A leap is a whole number of periods if it is within this share of a period of one.
+const WHOLE: f32 = 0.1;
+
+/// The share of a period that a leap of one period has at least, for all its rounding.
+const ONE_PERIOD: f32 = 0.99;
+
+/// The period until a pitch is heard, in ticks: about that of middle C.
+const FIRST_PERIOD_TICKS: f64 = 5.73;
+
+/// The largest share by which a period is taken to grow or shrink on its glide alone.
+const MOST_GROWTH: f64 = 0.03;
+
+/// A moment's own period is taken for the mark's if it is within this share of it.
+const SAME_NOTE: f32 = 0.06;
+
+/// The most hops that one moment stands for. After a silence, those before it are of no note.
+const MOST_HOPS: i64 = 16;
+
+/// The period estimate at one place.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Mark {
+    /// The period in frames. Unpitched sound keeps the last one that was heard.
+    pub period: f32,
+    /// How far to trust the period, from 0 to 1.
+    pub confidence: f32,
+    /// The distance at which the sound repeats best; for a tone, a whole number of periods.
+    pub(crate) leap: f32,
+    /// The correlation of the sound with itself one leap away.
+    pub(crate) correlation: f32,
+    /// The relative growth of the period in each frame.
+    pub(crate) glide: f32,
+    /// The share of the power that is below any note: an offset, or rumble.
+    pub(crate) offset: f32,
+}
+
+impl Mark {
+    /// Whether the sound has a pitch here.
+    pub fn is_pitched(&self) -> bool {
+        self.confidence >= PITCHED
+    }
+
+    /// The same estimate with another period, which must be a multiple or a part of this one.
+    pub fn with_period(self, period: f32) -> Self {
+        let whole =
+            self.leap > ONE_PERIOD * period && (self.leap / period + WHOLE).fract() < 2.0 * WHOLE;
+        Self { period, leap: if whole || !self.is_pitched() { self.leap } else { period }, ..self }
+    }
+
+    /// Whether no lag suits the sound much better than any other.
+    pub(crate) fn is_noise(&self) -> bool {
+        self.correlation < NOISE
+    }
+
+    /// How alike two nodes are whose sound has this `correlation`. They share any offset, and a
+    /// crossing that made up for a loss in it would turn it into a hum.
+    pub(crate) fn likeness(&self, correlation: f32) -> f32 {
+        correlation + self.offset * (1.0 - correlation)
+    }
+
+    pub(crate) fn exact(period: f32) -> Self {
+        Self { period, confidence: 1.0, leap: period, correlation: 1.0, glide: 0.0, offset: 0.0 }
+    }
+
+    pub(crate) fn silent(tick: Tick) -> Self {
+        Self {
+            confidence: 0.0,
+            correlation: 0.0,
+            ..Self::exact(tick.times(FIRST_PERIOD_TICKS) as f32)
+        }
+    }
+
+    /// The share by which the period grows in `frames`.
+    pub(crate) fn growth(&self, frames: f64) -> f64 {
+        (f64::from(self.glide) * frames).clamp(-MOST_GROWTH, MOST_GROWTH)
+    }
+
+    /// The estimate `frames` later, if the glide goes on.
+    pub(crate) fn moved(self, frames: f32) -> Self {
+        let growth = 1.0 + self.growth(frames.into()) as f32;
+        Self { period: self.period * growth, leap: self.leap * growth, ..self }
+    }
+}
+
+/// The stretch between two onsets.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct NoteSpan {
+    pub onset: Option<i64>,
+    pub next: Option<i64>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Track {
+    tick: Tick,
+    hop: i64,
+    /// A ring of the estimates at each multiple of `hop`.
+    marks: Vec<Mark>,
+    /// How many marks are written. Later places are extrapolated from `newest`.
+    settled: i64,
+    newest: Mark,
+    newest_at: i64,
+    /// A ring of the period over a shorter time than a mark's, at the same places; and the newest
+    /// with its frame. A leap is surer by the mark, but a set pitch must undo each inflection.
+    moments: Vec<f32>,
+    newest_moment: (f32, i64),
+    onsets: VecDeque<i64>,
+    /// Frames before this one count as part of its note.
+    pub lead_in: i64,
+}
+
+impl Track {
+    pub fn new(frames: usize, tick: Tick) -> Self {
+        let hop = tick.hop();
+        Self {
+            tick,
+            hop: hop as i64,
+            marks: vec![Mark::silent(tick); frames / hop + 2],
+            settled: 0,
+            newest: Mark::silent(tick),
+            newest_at: 0,
+            moments: vec![0.0; frames / hop + 2],
+            newest_moment: (0.0, 0),
+            lead_in: i64::MIN,
+            onsets: VecDeque::with_capacity(frames / (SHORTEST_NOTE * tick.frames()) + 2),
+        }
+    }
+
+    pub fn clear(&mut self) {
+        (self.settled, self.newest, self.newest_at) = (0, Mark::silent(self.tick), 0);
+        self.newest_moment = (0.0, 0);
+        self.onsets.clear();
+    }
+
+    /// Becomes a copy of a shorter track that has not wrapped.
+    pub fn copy_from(&mut self, other: &Self) {
+        self.marks.iter_mut().zip(other.marks()).for_each(|(mark, other)| *mark = *other);
+        (self.settled, self.newest, self.newest_at) =
+            (other.settled, other.newest, other.newest_at);
+        self.moments.iter_mut().zip(&other.moments).for_each(|(moment, other)| *moment = *other);
+        self.newest_moment = other.newest_moment;
+        self.onsets.clear();
+        self.onsets.extend(other.onsets());
+    }
+
+    /// Adds the estimate for frame `at`. It replaces those from frame `since` on.
+    pub fn add(&mut self, mark: Mark, at: i64, since: i64) {
+        let since = since.max(self.onsets.back().map_or(0, |onset| onset + self.hop - 1));
+        self.settled = self.settled.min(since / self.hop);
+        (self.newest, self.newest_at) = (mark, at);
+        self.settle(at);
+    }
+
+    /// Adds the period of the moment around frame `at`, which is later than the newest mark's.
+    pub fn add_moment(&mut self, period: f32, at: i64) {
+        let (last, last_at) = std::mem::replace(&mut self.newest_moment, (period, at));
+        let slope = if at > last_at && is_same_note(last, period) {
+            (period - last) / (at - last_at) as f32
+        } else {
+            0.0
+        };
+        for index in
+            last_at.min(at).max(at - MOST_HOPS * self.hop).max(0) / self.hop + 1..=at / self.hop
+        {
+            let slot = index as usize % self.moments.len();
+            self.moments[slot] = period + slope * (index * self.hop - at) as f32;
+        }
+    }
+
+    /// Begins a note, about which nothing is known yet.
+    pub fn add_onset(&mut self, frame: i64) {
+        self.settle(frame - 1);
+        self.newest = Mark { confidence: 0.0, correlation: 0.0, glide: 0.0, ..self.newest };
+        if self.onsets.len() == self.onsets.capacity() {
+            self.onsets.pop_front();
+        }
+        self.onsets.push_back(frame);
+    }
+
+    /// Ends the track at `frame`.
+    pub fn close(&mut self, frame: i64) {
+        self.settle(frame + self.hop);
+        self.settled = frame / self.hop + 2;
+        self.onsets.retain(|&onset| onset < frame);
+        let early =
+            self.onsets().take_while(|&onset| (onset as f64) < self.tick.times(LEAD_IN_TICKS));
+        self.lead_in = early.last().unwrap_or(0);
+    }
+
+    /// Writes the marks up to `frame` from the newest estimate.
+    fn settle(&mut self, frame: i64) {
+        while self.settled * self.hop <= frame {
+            let slot = self.settled as usize % self.marks.len();
+            self.marks[slot] = self.newest.moved((self.settled * self.hop - self.newest_at) as f32);
+            self.settled += 1;
+        }
+    }
+
+    /// The estimate at `frame`, taken from within `note`.
+    pub fn mark(&self, frame: i64, note: NoteSpan) -> Mark {
+        let first = note.onset.map_or(0, |onset| onset + self.hop / 2).max(0);
+        let last = note.next.map_or(i64::MAX / 2, |next| next - self.hop / 2 - 1);
+        let frame = frame.min(last).max(first);
+        let index = (frame + self.hop / 2) / self.hop;
+        if index >= self.settled {
+            return self.newest.moved((frame - self.newest_at) as f32);
+        }
+        self.marks[index as usize % self.marks.len()].moved((frame - index * self.hop) as f32)
+    }
+
+    /// `mark`, which is that of `frame`, with the period of that very moment.
+    pub fn sharpened(&self, mark: Mark, frame: i64) -> Mark {
+        let ((newest, newest_at), index) = (self.newest_moment, frame.max(0) / self.hop);
+        let period = if index < newest_at / self.hop {
+            let [from, to] =
+                [index, index + 1].map(|it| self.moments[it as usize % self.moments.len()]);
+            from + (to - from) * (frame - index * self.hop) as f32 / self.hop as f32
+        } else {
+            newest * (1.0 + mark.growth((frame - newest_at) as f64) as f32)
+        };
+        if is_same_note(mark.period, period) { Mark { period, ..mark } } else { mark }
+    }
+
+    pub fn newest(&self) -> Mark {
+        self.newest
+    }
+
+    /// The note that `frame` belongs to.
+    pub fn note(&self, frame: i64) -> NoteSpan {
+        let frame = frame.max(self.lead_in);
+        let after = match self.onsets.back() {
+            Some(&last) if last > frame => self.onsets.partition_point(|&onset| onset <= frame),
+            _ => self.onsets.len(),
+        };
+        let onset = after.checked_sub(1).and_then(|index| self.onsets.get(index));
+        NoteSpan { onset: onset.copied(), next: self.onsets.get(after).copied() }
+    }
+
+    pub fn onsets(&self) -> impl Iterator<Item = i64> {
+        self.onsets.iter().copied()
+    }
+
+    /// The marks of a tape that has not wrapped.
+    pub fn marks(&self) -> &[Mark] {
+        &self.marks[..(self.settled as usize).min(self.marks.len())]
+    }
+
+    pub fn marks_mut(&mut self) -> &mut [Mark] {
+        let count = self.marks().len();
+        &mut self.marks[..count]
+    }
+}
+
+fn is_same_note(period: f32, other: f32) -> bool {
+    (other - period).abs() < SAME_NOTE * period
+}

@@ -1,0 +1,35 @@
+//! The tapes that the voices of a live engine can play.
+
+use super::history::History;
+use super::tape::Tape;
+use super::tone::Tone;
+
+/// Which tape a voice plays.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum TapeId {
+    Live,
+    Tone,
+    /// The tone that has just been replaced, for as long as voices are fading out on it.
+    OldTone,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Tapes<'a> {
+    pub history: &'a History,
+    pub tone: Option<&'a Tone>,
+    pub old_tone: Option<&'a Tone>,
+}
+
+impl<'a> Tapes<'a> {
+    pub fn tone(&self, id: TapeId) -> Option<&'a Tone> {
+        match id {
+            TapeId::Live => None,
+            TapeId::Tone => self.tone,
+            TapeId::OldTone => self.old_tone,
+        }
+    }
+
+    pub fn tape(&self, id: TapeId) -> &'a Tape {
+        self.tone(id).map_or(&self.history.tape, |tone| &tone.tape)
+    }
+}

@@ -1,0 +1,104 @@
+//! A stored tone: a recording with its analysis, which voices play like a sample.
+
+use super::follower::Follower;
+use super::tape::{ATTACK_TICKS, Mark, Tape};
+use crate::tick::Tick;
+use untangle_core::Hertz;
+
+/// A loop turns round this many leaps and ticks before the end, which its nodes reach ahead.
+const TURN_LEAPS: f64 = 2.0;
+const TURN_TICKS: f64 = 4.0;
+
+/// A recording with its analysis, ready to play.
+#[derive(Clone, Debug)]
+pub struct Tone {
+    pub(crate) tape: Tape,
+    rate: f64,
+    /// The first and the last place at which a loop may turn round.
+    pub(crate) turns: (f64, f64),
+    /// Its pitch as a whole, as a fractional key.
+    pub(crate) root: Option<f64>,
+}
+
+impl Tone {
+    /// Tracks the period of `channels`, which are cut to one length. Voices play the first two.
+    pub fn new(channels: &[impl AsRef<[f32]>], rate: f64, tick: Tick) -> Self {
+        let frames = channels.iter().map(|channel| channel.as_ref().len()).min().unwrap_or(0);
+        let mut follower = Follower::new(channels.len(), frames, tick);
+        follower.push(channels);
+        let mut tone = Self { tape: follower.tape, rate, turns: (0.0, 0.0), root: None };
+        tone.close(frames as i64);
+        tone
+    }
+
+    /// An empty tone with room for so many frames, to record into.
+    pub(crate) fn blank(channels: usize, frames: usize, rate: f64, tick: Tick) -> Self {
+        Self { tape: Tape::new(channels, frames, tick), rate, turns: (0.0, 0.0), root: None }
+    }
+
+    /// Ends the tone at frame `end`.
+    pub(super) fn close(&mut self, end: i64) {
+        self.tape.close(end);
+        let last = self.mark(end);
+        let margin =
+            TURN_LEAPS * f64::from(last.period.max(last.leap)) + self.tape.tick.times(TURN_TICKS);
+        let first = self.tape.track.lead_in as f64 + self.tape.tick.times(ATTACK_TICKS);
+        let middle = 0.5 * end as f64;
+        self.turns = (first.min(middle), (end as f64 - margin).max(middle));
+    }
+
+    /// Its own frames a second, whatever the engine's.
+    pub fn rate(&self) -> f64 {
+        self.rate
+    }
+
+    /// The tick that it was tracked with.
+    pub fn tick(&self) -> Tick {
+        self.tape.tick
+    }
+
+    /// Its length.
+    pub fn frames(&self) -> usize {
+        self.tape.end() as usize
+    }
+
+    /// The number of channels.
+    pub fn channels(&self) -> usize {
+        self.tape.channels()
+    }
+
+    /// The samples of each channel.
+    pub fn samples(&self) -> impl ExactSizeIterator<Item = &[f32]> + Clone {
+        (0..self.channels()).map(|channel| self.tape.whole(channel))
+    }
+
+    /// The period estimate at `frame`.
+    pub fn mark(&self, frame: i64) -> Mark {
+        self.tape.track.mark(frame, self.tape.track.note(frame))
+    }
+
+    /// The frames from one of [`marks`](Self::marks) to the next.
+    pub fn hop(&self) -> usize {
+        self.tape.tick.hop()
+    }
+
+    /// The period estimates at each multiple of [`hop`](Self::hop).
+    pub fn marks(&self) -> &[Mark] {
+        self.tape.track.marks()
+    }
+
+    /// The same, for an analysis that knows the whole tone to correct.
+    pub fn marks_mut(&mut self) -> &mut [Mark] {
+        self.tape.track.marks_mut()
+    }
+
+    /// Tells it its pitch as a whole, which Auto Root goes by.
+    pub fn set_root(&mut self, root: Option<Hertz>) {
+        self.root = root.map(Hertz::key);
+    }
+
+    /// The first frame of each attack.
+    pub fn onsets(&self) -> impl Iterator<Item = i64> {
+        self.tape.track.onsets()
+    }
+}

@@ -1,0 +1,258 @@
+//! The driver for live sound: it runs the four stages on blocks from a host.
+
+mod link;
+mod slots;
+
+pub use link::{Report, ToneLink};
+
+use crate::control::event::Event;
+use crate::control::part::MOST_PARTS;
+use crate::control::scale::KeyFinder;
+use crate::control::settings::Latency;
+use crate::control::status::Status;
+use crate::control::{self, Activity, Control};
+use crate::input::history::{HISTORY_SECONDS, History};
+use crate::input::recorder::LONGEST_CAPTURE_SECONDS;
+use crate::input::tape::{Tape, clean, is_silent};
+use crate::input::tapes::TapeId;
+use crate::output::mixer::Mixer;
+use crate::output::pan;
+use crate::shift::cylinder::Cylinders;
+use crate::shift::method::Method;
+use crate::tick::{HIGHEST_RATE, STEP_TICKS, Tick};
+use slots::Slots;
+use std::ops::Range;
+use untangle_core::render::{RUN, Run, Signal};
+
+/// The lowest sample rate, in hertz.
+const LOWEST_RATE: f64 = 1e3;
+
+/// The input's pitch is counted towards its key once in this many ticks.
+const COUNTING_TICKS: f64 = 16.0;
+
+/// What an [`Engine`] is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// It has an input.
+    Effect,
+    /// It has none, and so no latency, no live sound and no capture.
+    Instrument,
+}
+
+/// Untangle's sound. It allocates only when built, and no method but `new` blocks or panics.
+#[derive(Debug)]
+pub struct Engine {
+    tick: Tick,
+    /// How many of the host's channels hold input. An instrument has none.
+    inputs: usize,
+    /// The frames of delay for each choice of Latency.
+    delays: [i64; 3],
+    /// The last moments of the input, for the dry path and for capture. Its end is the clock.
+    input: Tape,
+    history: History,
+    tones: Slots,
+    control: Control,
+    shift: Cylinders,
+    mixer: Mixer,
+    runs: Vec<Run>,
+    /// The frames since the last control update, and until the next one that the clock calls for.
+    elapsed: usize,
+    to_step: usize,
+    needs_update: bool,
+}
+
+impl Engine {
+    /// How far back the live shape can go.
+    pub const HISTORY_SECONDS: f64 = HISTORY_SECONDS;
+
+    /// How far back Position reaches in live sound.
+    pub const POSITION_SECONDS: f64 = control::POSITION_SECONDS;
+
+    /// The longest capture. The first one needs its [`ToneLink`] polled to last this long.
+    pub const CAPTURE_SECONDS: f64 = LONGEST_CAPTURE_SECONDS;
+
+    /// An engine at its default settings, and the link through which it is given tones.
+    /// `rate` is held between 1 kHz and [`HIGHEST_RATE`].
+    pub fn new(role: Role, channels: usize, rate: f64) -> (Self, ToneLink) {
+        let channels = channels.max(1);
+        let rate = if rate >= LOWEST_RATE { rate.min(HIGHEST_RATE) } else { LOWEST_RATE };
+        let tick = Tick::audible(rate);
+        let delays = std::array::from_fn(|choice| Latency::ALL[choice].frames(rate) as i64);
+        let (inputs, delays, control) = match role {
+            Role::Effect => (channels, delays, Control::for_effect(channels, rate)),
+            Role::Instrument => (0, [0; 3], Control::for_instrument(channels, rate)),
+        };
+        let (tones, link) = Slots::new(channels, rate, tick, inputs > 0);
+        let engine = Self {
+            tick,
+            inputs,
+            delays,
+            input: Tape::delay_line(channels, delays[Latency::Bass as usize] as usize, tick),
+            history: History::new(channels, rate, tick),
+            tones,
+            control,
+            shift: Cylinders::new(MOST_PARTS),
+            mixer: Mixer::default(),
+            runs: vec![[0.0; RUN]; channels],
+            elapsed: 0,
+            to_step: tick.frames(),
+            needs_update: true,
+        };
+        (engine, link)
+    }
+
+    /// Forgets all sound and all keys. The settings and the stored tone stay.
+    pub fn reset(&mut self) {
+        self.control.reset(self.input.end());
+        self.input.clear();
+        self.history.clear();
+        self.tones.rewind();
+        (self.elapsed, self.to_step, self.needs_update) = (0, self.tick.frames(), true);
+    }
+
+    /// The frames by which the output is late, at the present `Latency`.
+    pub fn latency(&self) -> usize {
+        self.delays[self.control.settings.latency as usize] as usize
+    }
+
+    /// Takes an event that belongs with the next frame of input.
+    pub fn send(&mut self, event: Event) {
+        self.needs_update |= self.control.send(event, self.input.end(), self.latency() as i64);
+    }
+
+    /// Replaces `frames` of each channel with the output. Missing channels count as silent.
+    pub fn process(&mut self, channels: &mut [&mut [f32]], frames: Range<usize>) {
+        let end = channels.iter().map(|channel| channel.len()).fold(frames.end, usize::min);
+        let mut at = frames.start;
+        while at < end {
+            let now = self.input.end();
+            if self.control.apply_due(now, now) | std::mem::take(&mut self.needs_update) {
+                self.update();
+            }
+            let to_event = self.control.next_due().map_or(RUN, |due| (due - now) as usize);
+            let mut count = (end - at).min(self.to_step).min(to_event).min(RUN);
+            if self.control.activity() == Activity::Silent {
+                count = silent_frames(channels, at..at + count);
+            }
+            if count == 0 {
+                // The voices wake on the very frame, so the length of a block makes no difference.
+                (self.history.silent_from, self.needs_update) = (self.history.tape.end() + 1, true);
+                continue;
+            }
+            self.run(channels, at..at + count);
+            at += count;
+        }
+    }
+
+    /// How often the [`ToneLink`] has been left work that the sound depends on. An offline render
+    /// is repeatable if the link is polled whenever this rises.
+    pub fn requests(&self) -> u64 {
+        self.tones.requests
+    }
+
+    /// What is going on, for display.
+    pub fn status(&self) -> Status {
+        let status = self.control.status(self.tones.tapes(&self.history));
+        Status { captured: self.tones.captured_frames(), ..status }
+    }
+
+    /// The pitches of the input over about the last minute of its notes, to guess its key from.
+    pub fn sung(&self) -> &KeyFinder {
+        &self.control.sung
+    }
+
+    /// Copies one channel of the live history from frame `first`, which [`Status::heard`] counts.
+    pub fn copy_history(&self, channel: usize, first: i64, out: &mut [f32]) {
+        self.history.tape.copy(channel.min(self.runs.len() - 1), first, out);
+    }
+
+    /// Control work. It happens at each step and each event, never at a block's boundary.
+    fn update(&mut self) {
+        let (frames, delay) = (std::mem::take(&mut self.elapsed) as f64, self.latency() as i64);
+        let Self { control, history, tones, input, .. } = self;
+        let now = input.end();
+        control.advance(frames, now, history);
+        history.analyser.finds_moments = control.settings.needs_moments();
+        let old_in_use = control.is_playing(TapeId::OldTone);
+        if tones.update(control.settings.capture, input, now - delay, old_in_use) {
+            control.change_tone();
+        }
+        history.follow(control.follow_freeze(delay, history), input, delay);
+
+        let tapes = tones.tapes(history);
+        control.aim(tapes, tones.tuning.as_deref(), now == 0);
+        for part in &control.parts {
+            match control.activity() {
+                Activity::Steady => self.shift.keep_course(part),
+                _ => self.shift.steer(part, tapes.tape(part.source)),
+            }
+        }
+        self.mixer.advance(frames);
+        self.mixer.aim(&control.settings, self.tick.times(1.0), now == 0);
+    }
+
+    /// Takes in and puts out some frames, which lie within one step and one run.
+    fn run(&mut self, channels: &mut [&mut [f32]], frames: Range<usize>) {
+        let (count, is_silent) = (frames.len(), self.control.activity() == Activity::Silent);
+        for (number, run) in self.runs.iter_mut().enumerate() {
+            match channels.get(number).filter(|_| number < self.inputs && !is_silent) {
+                Some(channel) => run
+                    .iter_mut()
+                    .zip(&channel[frames.clone()])
+                    .for_each(|(out, x)| *out = clean(*x)),
+                None => run.fill(0.0),
+            }
+        }
+        self.input.push(count, |channel| &self.runs[channel]);
+        self.history.record(&self.runs, count);
+        if !is_silent {
+            self.render(count);
+        }
+        for (channel, run) in channels.iter_mut().zip(&self.runs) {
+            channel[frames.clone()].copy_from_slice(&run[..count]);
+        }
+
+        self.elapsed += count;
+        self.to_step -= count;
+        if self.to_step == 0 {
+            self.end_step();
+        }
+    }
+
+    fn render(&mut self, frames: usize) {
+        self.runs.fill([0.0; RUN]);
+        let tapes = self.tones.tapes(&self.history);
+        for part in &self.control.parts {
+            let tape = tapes.tape(part.source);
+            pan::add_part(&mut self.shift, part, tape, &mut self.runs, self.elapsed, frames);
+        }
+        let first = self.input.end() - frames as i64;
+        self.mixer.mix(&mut self.runs, self.elapsed, frames, |latency, gains, out| {
+            self.input.add_to(out, 0, first - self.delays[latency as usize], gains)
+        });
+    }
+
+    /// Steps end on odd ticks, which is when the tracker makes its estimates. With no latency to
+    /// hide in, an attack must be noticed as soon as can be, so then each tick is a step.
+    fn end_step(&mut self) {
+        let (now, is_listening) = (self.input.end(), self.inputs > 0);
+        let is_even = (now / self.tick.frames() as i64) % 2 == 0;
+        let ticks = if is_even || is_listening && self.latency() == 0 { 1.0 } else { STEP_TICKS };
+        (self.to_step, self.needs_update) = (self.tick.times(ticks) as usize, true);
+        if is_listening {
+            self.history.analyse();
+            let interval = self.tick.times(COUNTING_TICKS) as i64;
+            if now % interval < self.to_step as i64 {
+                self.control.count_pitch(&self.history, interval);
+            }
+        }
+    }
+}
+
+/// How many of `frames` come before the first sound.
+fn silent_frames(channels: &[&mut [f32]], frames: Range<usize>) -> usize {
+    let runs =
+        channels.iter().map(|channel| &channel[frames.clone()]).filter(|run| !is_silent(run));
+    let firsts = runs.filter_map(|run| run.iter().position(|&sample| clean(sample) != 0.0));
+    firsts.min().unwrap_or(frames.len())
+}

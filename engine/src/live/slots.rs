@@ -1,0 +1,145 @@
+//! The audio thread's tones. None is ever dropped here: each is sent back to be freed.
+
+use super::link::{ORDERS, Order, Reply, ToneLink, link};
+use crate::control::scale::Tuning;
+use crate::input::history::History;
+use crate::input::recorder::{Blank, Recorder};
+use crate::input::tape::Tape;
+use crate::input::tapes::Tapes;
+use crate::input::tone::Tone;
+use crate::tick::Tick;
+use rtrb::{Consumer, Producer};
+use std::sync::Arc;
+
+/// The most replies that one update makes.
+const MOST_REPLIES: usize = 9;
+
+#[derive(Debug)]
+pub(crate) struct Slots {
+    tone: Option<Arc<Tone>>,
+    /// The last tone, for as long as voices are fading out on it.
+    old_tone: Option<Arc<Tone>>,
+    /// The next tone, and whether it is a capture.
+    incoming: Option<(Arc<Tone>, bool)>,
+    pub tuning: Option<Arc<Tuning>>,
+    recorder: Recorder,
+    /// An empty tone for the capture after this one, and whether it has been asked for.
+    spare: Option<Arc<Tone>>,
+    spare_ordered: bool,
+    orders: Consumer<Order>,
+    replies: Producer<Reply>,
+    /// How often the link has been left work that the sound depends on.
+    pub requests: u64,
+}
+
+impl Slots {
+    pub fn new(channels: usize, rate: f64, tick: Tick, can_capture: bool) -> (Self, ToneLink) {
+        let blank = Blank { channels, rate, tick };
+        let (link, orders, replies) = link(blank);
+        let recorder = Recorder::new(can_capture.then(|| blank.first()), channels, tick);
+        let slots = Self {
+            tone: None,
+            old_tone: None,
+            incoming: None,
+            tuning: None,
+            recorder,
+            spare: None,
+            spare_ordered: false,
+            orders,
+            replies,
+            requests: 0,
+        };
+        (slots, link)
+    }
+
+    pub fn tapes<'a>(&'a self, history: &'a History) -> Tapes<'a> {
+        Tapes { history, tone: self.tone.as_deref(), old_tone: self.old_tone.as_deref() }
+    }
+
+    pub fn captured_frames(&self) -> Option<usize> {
+        self.recorder.frames()
+    }
+
+    pub fn rewind(&mut self) {
+        self.recorder.rewind();
+    }
+
+    /// Records while `capture` is on, and takes in any order. Returns whether the tone has changed,
+    /// in which case the last one is now `old_tone`.
+    pub fn update(&mut self, capture: bool, input: &Tape, now: i64, old_in_use: bool) -> bool {
+        if self.replies.slots() < MOST_REPLIES {
+            return false;
+        }
+        if !old_in_use && let Some(old) = self.old_tone.take() {
+            self.reply(Reply::Retired(old));
+        }
+        // A tuning does not hold up the tone that a project opens with, nor the other way round.
+        let is_tuning = |orders: &Consumer<Order>| matches!(orders.peek(), Ok(Order::Tune(_)));
+        if is_tuning(&self.orders) {
+            self.take_order();
+        }
+        if self.incoming.is_none() {
+            self.take_order();
+        }
+        if is_tuning(&self.orders) {
+            self.take_order();
+        }
+        self.record(capture, input, now);
+        let Some((tone, captured)) = self.incoming.take_if(|_| self.old_tone.is_none()) else {
+            return false;
+        };
+        if captured {
+            self.reply(Reply::Captured(Arc::clone(&tone)));
+        }
+        self.old_tone = self.tone.replace(tone);
+        true
+    }
+
+    fn record(&mut self, capture: bool, input: &Tape, now: i64) {
+        if let Some(spare) = self.spare.take_if(|_| self.recorder.needs_blank()) {
+            self.spare_ordered = false;
+            if let Some(outgrown) = self.recorder.move_to(spare) {
+                self.reply(Reply::Retired(outgrown));
+            }
+        }
+        let finished = self.recorder.follow(capture, input, now);
+        if !self.spare_ordered && (finished.is_some() || self.recorder.frames() > Some(0)) {
+            self.spare_ordered = true;
+            self.reply(Reply::NeedsBlank);
+        }
+        if let Some((overtaken, _)) = finished.and_then(|tone| self.incoming.replace((tone, true)))
+        {
+            self.reply(Reply::Retired(overtaken));
+        }
+    }
+
+    fn take_order(&mut self) {
+        // A full queue may have a backlog behind it.
+        self.requests += u64::from(self.orders.slots() == ORDERS);
+        match self.orders.pop() {
+            Ok(Order::Play(tone)) => self.incoming = Some((tone, false)),
+            Ok(Order::Blank(blank)) => self.spare = Some(blank),
+            Ok(Order::Tune(tuning)) => {
+                if let Some(old) = std::mem::replace(&mut self.tuning, tuning) {
+                    self.reply(Reply::RetiredTuning(old));
+                }
+            }
+            Ok(Order::Refine(mut better, tone)) => {
+                if let Some(playing) =
+                    self.tone.as_mut().filter(|playing| Arc::ptr_eq(playing, &tone))
+                {
+                    std::mem::swap(playing, &mut better);
+                }
+                self.reply(Reply::Retired(better));
+                self.reply(Reply::Retired(tone));
+            }
+            Err(_) => {}
+        }
+    }
+
+    fn reply(&mut self, reply: Reply) {
+        self.requests += u64::from(!matches!(reply, Reply::Retired(_) | Reply::RetiredTuning(_)));
+        // `update` has made sure of the room.
+        let _ = self.replies.push(reply);
+    }
+}

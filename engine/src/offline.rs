@@ -1,0 +1,184 @@
+//! The driver for files: it runs the four stages on input that it can look ahead in, and pulls that
+//! input in as the shape needs it.
+
+use crate::control::choir::{Choir, Lead, Melody};
+use crate::control::consonants::Consonant;
+use crate::control::part::{PARTS_PER_VOICE, Part};
+use crate::control::path::{Path, Pitch};
+use crate::control::rules::{Rules, TapeKind};
+use crate::control::scale::{Classes, Notes, Tuning};
+use crate::control::settings::{Setting, Settings};
+use crate::input::follower::Follower;
+use crate::input::tapes::TapeId;
+use crate::output::leveller::Leveller;
+use crate::output::pan;
+use crate::shift::cylinder::Cylinders;
+use crate::shift::method::Method;
+use crate::tick::{STEP_TICKS, Tick};
+use untangle_core::Period;
+use untangle_core::render::{Position, RUN, Run};
+
+/// How far the input is read ahead of the shape, in ticks and in periods.
+const AHEAD_TICKS: f64 = 400.0;
+const AHEAD_PERIODS: f64 = 6.0;
+
+/// The frames on top of that, for the longest kernel and the furthest run of a node.
+const AHEAD_FRAMES: f64 = 16_384.0;
+
+/// The rates and proportions of a [`Shifter`].
+#[derive(Clone, Copy, Debug)]
+pub struct ShifterSetup {
+    /// The number of channels.
+    pub channels: usize,
+    /// The input's frames a second.
+    pub input_rate: f64,
+    /// The output's frames a second.
+    pub output_rate: f64,
+    /// The input's tick, which sets the range of pitches that are tracked.
+    pub tick: Tick,
+    /// A known period, in input frames, in place of the tracker's.
+    pub period: Option<Period>,
+    /// How many input frames the shape may go back from the furthest that it has been.
+    pub memory: usize,
+}
+
+/// One line, with its harmonies, from a stream of input that is not live, in constant memory.
+#[derive(Debug)]
+pub struct Shifter {
+    setup: ShifterSetup,
+    settings: Settings,
+    input: Follower,
+    classes: Classes,
+    tuning: Option<Tuning>,
+    choir: Choir,
+    parts: Vec<Part>,
+    shift: Cylinders,
+    leveller: Leveller,
+    ahead: f64,
+    /// No input is asked for from this frame on.
+    end: f64,
+    output: Vec<Run>,
+}
+
+/// Where a [`Shifter`] is to go in its next step.
+#[derive(Clone, Copy, Debug)]
+pub struct Heading {
+    /// The shape at the start of the step, in input frames.
+    pub shape: f64,
+    /// The input frames that the shape moves in each output frame.
+    pub shape_speed: f64,
+    /// The ratio of the output's pitch to the input's.
+    pub ratio: f64,
+}
+
+impl Shifter {
+    /// A shifter with the default settings.
+    pub fn new(setup: ShifterSetup) -> Self {
+        Self::for_length(setup, f64::INFINITY)
+    }
+
+    /// The same for an input of so many `frames`, which takes less memory if it is short.
+    pub fn for_length(setup: ShifterSetup, frames: f64) -> Self {
+        let period = setup.period.map_or(0.0, |period| period.0);
+        let ahead = setup.tick.times(AHEAD_TICKS) + AHEAD_PERIODS * period + AHEAD_FRAMES;
+        // As much is kept behind the shape as ahead, and as much again covers a block of input.
+        let kept = 3 * ahead as usize + setup.memory;
+        // A tape that never wraps reads as silence past its end, so none need be put on it.
+        let settled = frames + setup.tick.times(Follower::SETTLING_TICKS as f64);
+        let whole = settled + Follower::BLOCK as f64;
+        let end = if whole < kept as f64 { settled } else { f64::INFINITY };
+        let input = Follower::new(setup.channels, kept.min(whole as usize), setup.tick);
+        Self {
+            setup,
+            settings: Settings::default(),
+            leveller: Leveller::new(&input.tape),
+            input,
+            classes: Classes::new(&Settings::default(), 0),
+            tuning: None,
+            choir: Choir::new(0, 0),
+            parts: Vec::with_capacity(PARTS_PER_VOICE),
+            shift: Cylinders::new(PARTS_PER_VOICE),
+            ahead,
+            end,
+            output: vec![[0.0; RUN]; setup.channels],
+        }
+    }
+
+    /// Changes Quality, Wander, or a setting of formants, FM, correction or harmony. The others have
+    /// no effect here.
+    pub fn set(&mut self, setting: Setting, plain: f32) {
+        self.settings.set(setting, plain);
+        self.classes = Classes::new(&self.settings, 0);
+    }
+
+    /// Gives the tuning that Scale's "Scala File" stands for.
+    pub fn tune(&mut self, tuning: Tuning) {
+        self.tuning = Some(tuning);
+    }
+
+    /// The output frames that each [`step`](Self::step) makes.
+    pub fn step_frames(&self) -> usize {
+        (self.output_tick().times(STEP_TICKS) as usize).min(RUN)
+    }
+
+    /// Whether a step at `shape` needs more input first. Once the input has ended, give silence.
+    pub fn is_hungry(&self, shape: f64) -> bool {
+        (self.input.end() as f64) < self.end.min(shape + self.ahead)
+    }
+
+    /// The input, to be given up to [`Follower::BLOCK`] frames at a time.
+    pub fn input(&mut self) -> &mut Follower {
+        &mut self.input
+    }
+
+    /// Renders the next frames, and gives them by channel.
+    pub fn step(&mut self, heading: Heading) -> impl Iterator<Item = &[f32]> + Clone {
+        let ShifterSetup { input_rate, output_rate, period, .. } = self.setup;
+        let (rates, period) = ([input_rate, output_rate], period.map(|period| period.0));
+        let path = Path {
+            shape: Position::default() + heading.shape,
+            shape_speed: heading.shape_speed,
+            pitch: Pitch::Ratio(heading.ratio),
+            present: None,
+            rules: Rules::with_period(
+                &self.settings,
+                TapeKind::File,
+                rates,
+                self.output_tick(),
+                period,
+            ),
+        };
+        let frames = self.step_frames();
+        let (tape, settings) = (&self.input.tape, &self.settings);
+        let notes = &Notes::new(settings, &self.classes, self.tuning.as_ref());
+        let (rate, lead, is_stereo) = (output_rate, Lead::Free, self.output.len() == 2);
+        self.choir
+            .aim(tape, &Melody { settings, notes, rate, path, lead, harmonises: true, is_stereo });
+        let mut consonant = Consonant::default();
+        self.choir.singers.iter().for_each(|singer| consonant.count(singer, 1.0));
+        self.choir.singers.iter_mut().for_each(|singer| consonant.share(singer, 1.0));
+        // The leveller knows one pair of nodes, so it serves only a lead that is alone on the shape.
+        let is_alone =
+            matches!(self.parts[..], [Part { slot: 0, .. }]) && settings.wander.fraction() == 0.0;
+        let heard = self.shift.heard(0).filter(|_| is_alone);
+        self.parts.clear();
+        self.choir.steer(
+            TapeId::Live,
+            self.leveller.next(tape, &path, heard, frames),
+            &mut self.parts,
+        );
+        self.output.fill([0.0; RUN]);
+        for part in &self.parts {
+            self.shift.steer(part, tape);
+            pan::add_part(&mut self.shift, part, tape, &mut self.output, 0, frames);
+        }
+        self.choir.advance(frames as f64);
+        self.output.iter().map(move |channel| &channel[..frames])
+    }
+
+    /// As long in time as the input's, so that decisions keep pace with the sound.
+    fn output_tick(&self) -> Tick {
+        let ShifterSetup { input_rate, output_rate, tick, .. } = self.setup;
+        Tick::new(tick.times(output_rate / input_rate).round() as usize)
+    }
+}

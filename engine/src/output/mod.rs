@@ -1,0 +1,5 @@
+//! The last stage: levels the parts, pans them, adds them up, and mixes them with the dry sound.
+
+pub mod leveller;
+pub mod mixer;
+pub mod pan;

@@ -1,0 +1,35 @@
+//! Adds a part to the output's channels, at its place between left and right.
+
+use crate::control::part::Part;
+use crate::input::tape::Tape;
+use crate::shift::method::Method;
+use untangle_core::render::{RUN, Run};
+
+/// Has `method` render the next `frames` frames of `part`, and adds them to `out`. They begin
+/// `elapsed` frames after the part was worked out. A tape with another number of channels than the
+/// output is spread or mixed down to fit.
+pub(crate) fn add_part(
+    method: &mut impl Method,
+    part: &Part,
+    tape: &Tape,
+    out: &mut [Run],
+    elapsed: usize,
+    frames: usize,
+) {
+    if part.sides.is_none() && tape.channels() == out.len() {
+        return method.render(part, tape, out, frames);
+    }
+    let mut own = [[0.0; RUN]; 2];
+    let own = &mut own[..tape.channels().min(2)];
+    method.render(part, tape, own, frames);
+    let (share, mut gains) = (1.0 / own.len().div_ceil(out.len()) as f32, [1.0; RUN]);
+    for channel in 0..out.len().max(own.len()) {
+        if let Some(sides) = part.sides {
+            sides[channel % 2].fill(elapsed, &mut gains[..frames]);
+        }
+        let (from, to) = (&own[channel % own.len()][..frames], channel % out.len());
+        for ((out, x), gain) in out[to].iter_mut().zip(from).zip(gains) {
+            *out += share * gain * x;
+        }
+    }
+}

@@ -1,0 +1,56 @@
+//! Shifting on the paper's cylinder: read heads that leap by whole periods. It keeps the waveshape,
+//! and suits one note at a time.
+
+mod fade;
+mod fm;
+mod ladders;
+mod plan;
+mod player;
+
+pub use ladders::step_kernel;
+
+use super::method::{Heard, Method};
+use crate::control::part::Part;
+use crate::input::tape::Tape;
+use player::Player;
+use untangle_core::render::Run;
+
+/// A player for each slot that has been used.
+#[derive(Debug)]
+pub(crate) struct Cylinders(Vec<Option<Player>>);
+
+impl Cylinders {
+    pub fn new(slots: usize) -> Self {
+        ladders::prepare();
+        Self(vec![None; slots])
+    }
+
+    fn player(&mut self, part: &Part) -> Option<&mut Player> {
+        self.0.get_mut(part.slot)?.as_mut()
+    }
+}
+
+impl Method for Cylinders {
+    fn steer(&mut self, part: &Part, tape: &Tape) {
+        if let Some(slot) = self.0.get_mut(part.slot).filter(|_| part.is_new) {
+            *slot = Some(Player::new(tape, part.path, part.seed));
+        }
+        if let Some(player) = self.player(part) {
+            player.steer(part.path, part.gain);
+        }
+    }
+
+    fn keep_course(&mut self, part: &Part) {
+        self.player(part).map(Player::end_segment);
+    }
+
+    fn render(&mut self, part: &Part, tape: &Tape, out: &mut [Run], frames: usize) {
+        if let Some(player) = self.player(part) {
+            player.render(tape, out, 0..frames);
+        }
+    }
+
+    fn heard(&self, slot: usize) -> Option<Heard> {
+        self.0.get(slot)?.as_ref()?.heard()
+    }
+}

@@ -1,0 +1,261 @@
+//! One voice's sound: it asks the planner for moves along a [`Path`], and has `core` render them.
+//!
+//! Time is divided into segments, within which every quantity moves in a straight line. A segment
+//! ends when the path is set anew, or when a crossing begins or ends.
+
+use super::fade::Fade;
+use super::plan::{self, Bounds, Grains, Heads, Move, Restart, Situation};
+use super::{fm, ladders};
+use crate::control::path::{LEAD_TICKS, Path, Pitch};
+use crate::input::tape::{Mark, NoteSpan, Tape};
+use crate::shift::method::Heard;
+use crate::tick::STEP_TICKS;
+use std::ops::Range;
+use untangle_core::render::{Crossing, Limit, Modulator, Nodes, Position, RUN, Ramp, Run, Segment};
+use untangle_core::render::{ceil, equal_power, smoothstep};
+
+/// The time constant of changes of pitch, in ticks: no click, and no audible slide.
+const PITCH_SMOOTHING_TICKS: f64 = 4.0;
+
+/// A change of speed under this share only follows the input's inflection, and must not lag.
+const FOLLOWING: f64 = 0.03;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Player {
+    path: Path,
+    /// The level, which its owner sets along with the path.
+    gain: Ramp,
+    phase_speed: Ramp,
+    speed: Ramp,
+    /// The peak read speed, FM included, which the step kernel is cut off for.
+    peak_speed: Ramp,
+    fm: Modulator,
+    /// How far live sound can be read.
+    limit: Option<Limit>,
+    heads: Heads,
+    fade: Option<Fade>,
+    grains: Grains,
+    /// The onset of the note that the heads are in.
+    onset: Option<i64>,
+    random: fastrand::Rng,
+    chance: f64,
+    /// The frames in the present segment, and how many of them are rendered.
+    length: usize,
+    elapsed: usize,
+}
+
+impl Player {
+    /// A player that starts at the path's shape. `seed` varies its leaps through noise.
+    pub fn new(tape: &Tape, path: Path, seed: u64) -> Self {
+        let note = path.note(tape, LEAD_TICKS * path.rules.tick);
+        let mark = path.mark_at(tape, 0, note);
+        let phase_speed = path.phase_speed(path.pitch_at(tape, 0, note));
+        let speed = path.read_speed(phase_speed);
+        let mut fm = Modulator::default();
+        fm::aim(&mut fm, &path.rules, f64::from(mark.period), phase_speed, speed);
+        fm::settle(&mut fm, &path.rules);
+        let mut player = Self {
+            path,
+            gain: Ramp::at(1.0),
+            phase_speed: Ramp::at(phase_speed),
+            speed: Ramp::at(speed),
+            peak_speed: Ramp::at(speed + fm.peak_speed()),
+            fm,
+            limit: None,
+            heads: plan::start(path.shape, false, None, path.rules.kernels),
+            fade: None,
+            grains: Grains::default(),
+            onset: note.onset,
+            random: fastrand::Rng::with_seed(seed),
+            chance: 0.5,
+            length: 0,
+            elapsed: 0,
+        };
+        let limit = player.find_limit().map(|limit| limit.position);
+        player.heads = plan::start(path.shape, player.is_unison(), limit, path.rules.kernels);
+        player
+    }
+
+    /// Sets the path and the level from the next frame on.
+    pub fn steer(&mut self, path: Path, gain: Ramp) {
+        self.end_segment();
+        (self.path, self.gain) = (path, gain);
+    }
+
+    /// Adds the next frames to `frames` of `out`, which has a run for each channel of the tape.
+    pub fn render(&mut self, tape: &Tape, out: &mut [Run], frames: Range<usize>) {
+        let mut at = frames.start;
+        while at < frames.end {
+            if self.elapsed == self.length {
+                self.end_segment();
+                self.length = ceil(self.plan(tape).clamp(1.0, RUN as f64)).max(1) as usize;
+            }
+            let count = (frames.end - at).min(self.length - self.elapsed);
+            self.add_segment(tape, out, at, count);
+            self.elapsed += count;
+            at += count;
+        }
+    }
+
+    /// `None` during a splice or a formant shift, when no pair of nodes describes the output; and
+    /// where the paper's sum is to be heard as it is, with no correction of its level.
+    pub fn heard(&self) -> Option<Heard> {
+        let Path { shape, shape_speed, rules, .. } = self.path;
+        let (Nodes { node: from, crossing, .. }, elapsed) = (self.heads.nodes, self.elapsed as f64);
+        let (to, share) = match crossing {
+            None => (from, 0.0),
+            Some(crossing) => (crossing.to, crossing.share_after(elapsed)?),
+        };
+        let drift = elapsed * (self.speed.value - shape_speed);
+        let places = [from, to].map(|node| node.position - shape + drift);
+        (self.fade.is_none() && rules.adapts).then_some(Heard { places, share })
+    }
+
+    /// Where the sound comes from, in frames from the shape.
+    fn mean_place(&self) -> f64 {
+        let Nodes { node, crossing, .. } = &self.heads.nodes;
+        let onward =
+            |it: &Crossing| it.share_after(0.0).unwrap_or(0.0) * (it.to.position - node.position);
+        node.position - self.path.shape + crossing.as_ref().map_or(0.0, onward)
+    }
+
+    fn is_unison(&self) -> bool {
+        let unshifted = self.speed.rests_at(1.0) && self.phase_speed.rests_at(1.0);
+        unshifted && self.path.shape_speed == 1.0 && self.fm.is_off()
+    }
+
+    /// Reads must stay short of the present by the step kernel's reach and by the swing of FM.
+    fn find_limit(&self) -> Option<Limit> {
+        let (present, rules) = (self.path.present?, &self.path.rules);
+        let step = STEP_TICKS * rules.tick;
+        let other = self.fade.as_ref().map_or(rules.kernels, |fade| fade.heads.kernels);
+        let reach = |speed| {
+            ladders::reach(self.heads.kernels.step, speed).max(ladders::reach(other.step, speed))
+        };
+        let margin = |frames| reach(self.peak_speed.after(frames)) + self.fm.swing.after(frames);
+        // The kernel is chosen once for a segment, so the margin may grow in it but not shrink.
+        let speed = 1.0 - (margin(step) - margin(0.0)).max(0.0) / step;
+        Some(Limit { position: Position::from(present) + -margin(0.0), speed })
+    }
+
+    /// Makes the next frame a time to decide, on the same path.
+    pub fn end_segment(&mut self) {
+        let elapsed = std::mem::take(&mut self.elapsed);
+        self.length = 0;
+        if elapsed == 0 {
+            return;
+        }
+        let frames = elapsed as f64;
+        let travel = frames * self.speed.after(0.5 * frames);
+        self.heads.nodes.advance(frames, travel, self.limit.map(|limit| limit.after(frames)));
+        self.fade.take_if(|fade| fade.advance(frames, travel, self.limit));
+        for ramp in [&mut self.gain, &mut self.phase_speed, &mut self.speed, &mut self.peak_speed] {
+            ramp.advance(frames);
+        }
+        self.fm.advance(frames);
+        self.path.advance(elapsed);
+    }
+
+    /// Has the planner decide what happens now, and returns the frames until the next decision.
+    fn plan(&mut self, tape: &Tape) -> f64 {
+        let path = &{ self.path };
+        let note = path.note(tape, LEAD_TICKS * path.rules.tick);
+        let mark = path.mark_at(tape, 0, note);
+        let (phase_speed, smoothing) = self.phase_speed_to_aim_for(tape, note, mark);
+        let speed = path.read_speed(phase_speed);
+        self.phase_speed.aim(phase_speed, smoothing);
+        self.speed.aim(speed, smoothing);
+        fm::aim(&mut self.fm, &path.rules, f64::from(mark.period), self.phase_speed.value, speed);
+        self.peak_speed.aim(speed + self.fm.peak_speed(), smoothing);
+
+        self.limit = self.find_limit();
+        let limit = self.limit.map(|limit| limit.position);
+        let now = Situation {
+            tape,
+            path,
+            note,
+            bounds: Bounds::new(path, tape, note, limit, self.fm.swing.value),
+            limit,
+            mark,
+            speed: self.speed.value,
+            phase_speed: self.phase_speed.value,
+            is_unison: self.is_unison(),
+            chance: self.chance,
+        };
+        if self.fade.is_none() {
+            self.restart(&now);
+        }
+        let wait = if self.heads.nodes.verbatim { f64::INFINITY } else { self.move_on(&now) };
+        wait.min(STEP_TICKS * path.rules.tick)
+    }
+
+    /// The speed, and the time constant with which to take it up.
+    fn phase_speed_to_aim_for(&self, tape: &Tape, note: NoteSpan, mark: Mark) -> (f64, f64) {
+        let (path, tick) = (&self.path, self.path.rules.tick);
+        if let Pitch::Ratio(_) = path.pitch {
+            return (path.phase_speed(mark), PITCH_SMOOTHING_TICKS * tick);
+        }
+        // A set pitch goes by the sound that will be being read when the speed has arrived.
+        let read = self.mean_place() + STEP_TICKS * tick * self.speed.value;
+        let wanted = path.phase_speed(path.pitch_at(tape, read as i64, note));
+        let is_following = (wanted / self.phase_speed.value - 1.0).abs() < FOLLOWING;
+        (wanted, tick * if is_following { STEP_TICKS } else { PITCH_SMOOTHING_TICKS })
+    }
+
+    fn restart(&mut self, now: &Situation) {
+        match plan::restart(now, &self.heads, std::mem::replace(&mut self.onset, now.note.onset)) {
+            Some(Restart::Splice(splice)) => {
+                self.fade = Some(Fade::new(std::mem::replace(&mut self.heads, splice.to), splice));
+                self.grains.stop();
+            }
+            Some(Restart::Depart) => {
+                (self.heads.nodes.verbatim, self.heads.kernels) = (false, now.rules().kernels)
+            }
+            None => {}
+        }
+    }
+
+    fn move_on(&mut self, now: &Situation) -> f64 {
+        let heads = &mut self.heads;
+        if heads.nodes.crossing.is_none() {
+            let next;
+            (heads.nodes.node.pace, next) = plan::next_move(now, heads, &mut self.grains);
+            match next {
+                Move::Wait(frames) => return frames,
+                Move::Cross(crossing, pacing) => {
+                    (heads.nodes.crossing, heads.pacing) = (Some(crossing), pacing)
+                }
+                Move::Rejoin => {
+                    *heads = plan::start(now.path.shape, true, None, now.rules().kernels);
+                    return f64::INFINITY;
+                }
+            }
+            self.chance = self.random.f64();
+        }
+        let Nodes { node, crossing: Some(crossing), .. } = &mut heads.nodes else { return 0.0 };
+        plan::guide(now, node, crossing, &mut heads.pacing);
+        crossing.frames_left()
+    }
+
+    fn add_segment(&self, tape: &Tape, out: &mut [Run], at: usize, frames: usize) {
+        let segment = |heads: &Heads, limit| Segment {
+            signal: tape,
+            step: ladders::kernel(heads.kernels.step, self.peak_speed.value),
+            first: self.elapsed,
+            frames,
+            speed: self.speed,
+            modulator: &self.fm,
+            limit,
+        };
+        let (new, mut gains) = (segment(&self.heads, self.limit), [0.0; RUN]);
+        let gains = &mut gains[..frames];
+        self.gain.fill(self.elapsed, gains);
+        let Some(fade) = &self.fade else { return new.add(&self.heads.nodes, gains, out, at) };
+        let (mut leaving, mut nearing) = ([0.0; RUN], [0.0; RUN]);
+        let (leaving, nearing) = (&mut leaving[..frames], &mut nearing[..frames]);
+        let weights = |progress| equal_power(smoothstep(progress), fade.correlation);
+        new.split(fade.progress, gains, leaving, nearing, weights);
+        segment(&fade.heads, fade.limit(self.limit)).add(&fade.heads.nodes, leaving, out, at);
+        new.add(&self.heads.nodes, nearing, out, at);
+    }
+}
