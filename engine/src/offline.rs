@@ -11,12 +11,13 @@ use crate::control::settings::{Setting, Settings};
 use crate::input::follower::Follower;
 use crate::input::tapes::TapeId;
 use crate::output::leveller::Leveller;
+use crate::output::mixer::Mixer;
 use crate::output::pan;
 use crate::shift::cylinder::Cylinders;
 use crate::shift::method::Method;
 use crate::tick::{STEP_TICKS, Tick};
 use untangle_core::Period;
-use untangle_core::render::{Position, RUN, Run};
+use untangle_core::render::{Position, RUN, Ramp, Run};
 
 /// How far the input is read ahead of the shape, in ticks and in periods.
 const AHEAD_TICKS: f64 = 400.0;
@@ -24,6 +25,9 @@ const AHEAD_PERIODS: f64 = 6.0;
 
 /// The frames on top of that, for the longest kernel and the furthest run of a node.
 const AHEAD_FRAMES: f64 = 16_384.0;
+
+/// The dry sound is shifted in time only, as a part of its own after the lead and the harmonies.
+const DRY_SLOT: usize = PARTS_PER_VOICE;
 
 /// The rates and proportions of a [`Shifter`].
 #[derive(Clone, Copy, Debug)]
@@ -54,10 +58,14 @@ pub struct Shifter {
     parts: Vec<Part>,
     shift: Cylinders,
     leveller: Leveller,
+    /// `None` until the first mixed step.
+    mixer: Option<Mixer>,
     ahead: f64,
     /// No input is asked for from this frame on.
     end: f64,
     output: Vec<Run>,
+    dry: Vec<Run>,
+    was_dry_heard: bool,
 }
 
 /// Where a [`Shifter`] is to go in its next step.
@@ -97,15 +105,18 @@ impl Shifter {
             tuning: None,
             choir: Choir::new(0, 0),
             parts: Vec::with_capacity(PARTS_PER_VOICE),
-            shift: Cylinders::new(PARTS_PER_VOICE),
+            shift: Cylinders::new(DRY_SLOT + 1),
+            mixer: None,
             ahead,
             end,
             output: vec![[0.0; RUN]; setup.channels],
+            dry: vec![[0.0; RUN]; setup.channels],
+            was_dry_heard: false,
         }
     }
 
-    /// Changes Quality, Wander, or a setting of formants, FM, correction or harmony. The others have
-    /// no effect here.
+    /// Changes Quality, Wander, or a setting of formants, FM, correction or harmony. Mix, Output and
+    /// Bypass act in [`step_mixed`](Self::step_mixed). The others have no effect here.
     pub fn set(&mut self, setting: Setting, plain: f32) {
         self.settings.set(setting, plain);
         self.classes = Classes::new(&self.settings, 0);
@@ -133,25 +144,72 @@ impl Shifter {
 
     /// Renders the next frames, and gives them by channel.
     pub fn step(&mut self, heading: Heading) -> impl Iterator<Item = &[f32]> + Clone {
+        self.render_wet(heading);
+        self.frames()
+    }
+
+    /// The same, after Mix, Output and Bypass. `dry` is the way of the dry sound, whose shape must
+    /// be within the memory of `heading`'s.
+    pub fn step_mixed(
+        &mut self,
+        heading: Heading,
+        dry: Heading,
+    ) -> impl Iterator<Item = &[f32]> + Clone {
+        self.render_wet(heading);
+        let (frames, is_first) = (self.step_frames(), self.mixer.is_none());
+        let mut mixer = self.mixer.unwrap_or_default();
+        mixer.aim(&self.settings, self.output_tick().times(1.0), is_first);
+        if mixer.has_dry() {
+            self.render_dry(dry);
+        }
+        self.was_dry_heard = mixer.has_dry();
+        mixer.mix(&mut self.output, 0, frames, |_, gains, out| {
+            for (out, dry) in out.iter_mut().zip(&self.dry) {
+                out.iter_mut().zip(dry).zip(gains).for_each(|((out, x), gain)| *out += gain * x);
+            }
+        });
+        mixer.advance(frames as f64);
+        self.mixer = Some(mixer);
+        self.frames()
+    }
+
+    fn frames(&self) -> impl Iterator<Item = &[f32]> + Clone {
+        self.output.iter().map(|channel| &channel[..self.step_frames()])
+    }
+
+    fn path(&self, heading: Heading, settings: &Settings) -> Path {
         let ShifterSetup { input_rate, output_rate, period, .. } = self.setup;
         let (rates, period) = ([input_rate, output_rate], period.map(|period| period.0));
-        let path = Path {
+        Path {
             shape: Position::default() + heading.shape,
             shape_speed: heading.shape_speed,
             pitch: Pitch::Ratio(heading.ratio),
             present: None,
-            rules: Rules::with_period(
-                &self.settings,
-                TapeKind::File,
-                rates,
-                self.output_tick(),
-                period,
-            ),
+            rules: Rules::with_period(settings, TapeKind::File, rates, self.output_tick(), period),
+        }
+    }
+
+    fn render_dry(&mut self, heading: Heading) {
+        let part = Part {
+            slot: DRY_SLOT,
+            is_new: !self.was_dry_heard,
+            seed: 0,
+            source: TapeId::Live,
+            path: self.path(heading, &Settings::default()),
+            gain: Ramp::at(1.0),
+            sides: None,
         };
         let frames = self.step_frames();
+        self.dry.fill([0.0; RUN]);
+        self.shift.steer(&part, &self.input.tape);
+        self.shift.render(&part, &self.input.tape, &mut self.dry, frames);
+    }
+
+    fn render_wet(&mut self, heading: Heading) {
+        let (path, frames) = (self.path(heading, &self.settings), self.step_frames());
         let (tape, settings) = (&self.input.tape, &self.settings);
         let notes = &Notes::new(settings, &self.classes, self.tuning.as_ref());
-        let (rate, lead, is_stereo) = (output_rate, Lead::Free, self.output.len() == 2);
+        let (rate, lead, is_stereo) = (self.setup.output_rate, Lead::Free, self.output.len() == 2);
         self.choir
             .aim(tape, &Melody { settings, notes, rate, path, lead, harmonises: true, is_stereo });
         let mut consonant = Consonant::default();
@@ -173,7 +231,6 @@ impl Shifter {
             pan::add_part(&mut self.shift, part, tape, &mut self.output, 0, frames);
         }
         self.choir.advance(frames as f64);
-        self.output.iter().map(move |channel| &channel[..frames])
     }
 
     /// As long in time as the input's, so that decisions keep pace with the sound.

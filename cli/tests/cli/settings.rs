@@ -1,7 +1,9 @@
 //! Tests `untangle shift` with the plugin's presets and parameters, and with folders and pipes.
 
 use crate::TestDir;
-use untangle_testkit::{assert_at_most, measure::*, signal::*};
+use untangle_engine::{Engine, Event, Role, Setting};
+use untangle_files::FactoryPreset;
+use untangle_testkit::{RATE, assert_at_most, measure::*, signal::*};
 
 fn steady(sound: &[f32]) -> Spectrum {
     Spectrum::of(between(sound, 0.4, 0.9))
@@ -83,4 +85,39 @@ fn a_pipe_gives_what_a_file_does() {
     let input = std::fs::File::open(dir.path("in.wav")).unwrap();
     let piped = dir.command("shift - - --pitch 3").stdin(input).output().unwrap();
     assert!(piped.stdout == dir.bytes("out.wav") && piped.stderr.is_empty());
+}
+
+/// The live engine's output for a factory preset and some more settings, without its latency.
+fn in_the_plugin(input: &[f32], preset: &str, more: &[(Setting, f32)]) -> Vec<f32> {
+    let (mut engine, _link) = Engine::new(Role::Effect, 1, RATE);
+    let preset = FactoryPreset::named(preset).unwrap().preset();
+    preset.settings.iter().chain(more).for_each(|&(it, plain)| engine.send(Event::Set(it, plain)));
+    let mut audio = [input, &vec![0.0; engine.latency()]].concat();
+    engine.process(&mut [&mut audio], 0..usize::MAX);
+    audio.split_off(engine.latency())
+}
+
+#[test]
+fn a_sound_that_is_coloured_by_its_phase_is_the_plugins_own() {
+    let line = &phrase()[48_000..168_000];
+    for preset in ["octaver", "fm-growl"] {
+        let output = TestDir::with(line).render(&format!("shift in.wav out.wav --preset {preset}"));
+        assert!(output == in_the_plugin(line, preset, &[]), "{preset}");
+    }
+}
+
+#[test]
+fn a_harmony_glides_as_in_the_plugin() {
+    use Setting::{Glide, Harmony1Level, KeyScale, LeadLevel};
+    let line = voice(1.2, |t| up(440.0, if t < 0.5 { -9.0 } else { -7.0 }), &saw(1));
+    let settings = [(KeyScale, 1.0), (LeadLevel, 0.0), (Harmony1Level, 100.0), (Glide, 600.0)];
+    let options = "--set scale=major --set lead-level=0 --set harmony-1-level=100 --set glide=600";
+    let output = TestDir::with(&line).render(&format!("shift in.wav out.wav {options}"));
+    let half_way = |sound: &[f32]| Spectrum::of(between(sound, 0.75, 0.85));
+    assert!(half_way(&output).cents_off(up(440.0, -4.0)) > 30.0, "it is on its note already");
+    assert_at_most!(
+        half_way(&output)
+            .cents_off(half_way(&in_the_plugin(&line, "default", &settings)).strongest()),
+        3.0
+    );
 }

@@ -34,6 +34,11 @@ impl Mixer {
         }
     }
 
+    /// Whether any of the dry sound is heard.
+    pub fn has_dry(&self) -> bool {
+        self.dry.iter().any(|dry| !dry.rests_at(0.0))
+    }
+
     /// Mixes `frames` frames of `wet` in place. They begin `elapsed` frames after the last aim.
     /// `add_dry` adds the dry sound of a latency to `wet`, with a gain for each frame.
     pub fn mix(

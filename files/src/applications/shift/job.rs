@@ -1,6 +1,6 @@
 //! Checking a shift against its input, and running it.
 
-use super::line::Line;
+use super::blocks::Blocks;
 use super::{Shift, Timing};
 use crate::analysis::Overview;
 use crate::error::{Error, Result, about, refuse};
@@ -9,8 +9,10 @@ use crate::formats::decode::{Decoder, check_format};
 use crate::formats::encode::{Depth, Format, Writer, Written};
 use crate::formats::metadata::{Change, Metadata};
 use std::path::Path;
+use std::sync::Arc;
 use untangle_core::Semitones;
-use untangle_engine::{Engine, Heading, Setting, ShifterSetup, TOP_SPEED, Tick, Tuning};
+use untangle_engine::{Engine, Event, Follower, Heading, Role, Setting, Shifter, ShifterSetup};
+use untangle_engine::{TOP_SPEED, Tick, Tuning};
 
 /// The longest manual period, in frames.
 const LONGEST_PERIOD: f64 = 1e6;
@@ -23,6 +25,9 @@ const OVERRUN: f64 = 4096.0;
 
 /// To add phase, the pitch is changed by no more than these shares of itself.
 const PHASE_SPEEDS: [f64; 2] = [-0.95, 3.0];
+
+/// The lowest sample rate, in hertz, at which a file is played as the plugin would play it.
+const LOWEST_LIVE_RATE: f64 = 8000.0;
 
 const STEPS_PER_REPORT: usize = 256;
 
@@ -106,7 +111,7 @@ impl<'a> ShiftJob<'a> {
             }
         };
         (self.input_frames, self.frames) = (length, frames.round() as u64);
-        self.setup.memory = memory.min(length) as usize;
+        self.setup.memory = (memory + self.position_frames()).min(length) as usize;
         check_size(self.setup.memory as u64, channels, input_rate).map_err(|error| {
             Error::new(format_args!("the shape goes back or jumps too far: {error}"))
         })?;
@@ -124,41 +129,90 @@ impl<'a> ShiftJob<'a> {
         depth: Depth,
         mut progress: impl FnMut(f32) -> Result<()>,
     ) -> Result<Written> {
-        let open = || Decoder::open(self.input, self.shift.input_rate);
-        let decoder = open()?;
+        let decoder = Decoder::open(self.input, self.shift.input_rate)?;
         let mut writer = Writer::create(output, self.format(depth), &self.metadata(&decoder))?;
-        let mut wet = Line::new(decoder, self.setup, self.input_frames);
-        self.shift.settings.iter().for_each(|&(setting, plain)| wet.shifter.set(setting, plain));
-        self.tuning.into_iter().for_each(|tuning| wet.shifter.tune(tuning.clone()));
-        // The dry sound keeps time with the wet one, whatever the speed and the rate.
-        let [dry_gain, wet_gain] = self.shift.gains();
-        let dry = (dry_gain != 0.0).then(open).transpose()?;
-        let mut dry = dry.map(|decoder| Line::new(decoder, self.setup, self.input_frames));
+        let blocks = Blocks::new(decoder, self.setup.channels);
+        match self.live_pitch() {
+            Some(pitch) => self.play_live(pitch, blocks, &mut writer, &mut progress)?,
+            None => self.play_with_lookahead(blocks, &mut writer, &mut progress)?,
+        }
+        writer.finish()
+    }
 
-        let position = f64::from(self.shift.value(Setting::Position)) / 100.0;
-        let delay = (position * Engine::POSITION_SECONDS * self.setup.input_rate).round();
-        let (step, mut turned) = (wet.shifter.step_frames(), 0.0);
-        let mut mixed = vec![vec![0.0; step]; self.setup.channels];
+    /// The pitch at which to play the file just as the plugin would, if that is better than looking
+    /// ahead in it. Lookahead changes the first leaps of each note, and with them the note's phase.
+    /// Where that phase is heard as timbre, the file would differ from the plugin by chance.
+    fn live_pitch(&self) -> Option<f32> {
+        let ShifterSetup { channels, input_rate, output_rate, tick, period, .. } = self.setup;
+        let (lowest, highest) = self.shift.pitch.limits();
+        let is_plugins_sound = matches!(self.shift.timing, Timing::Speed(1.0))
+            && self.shift.phase.limits() == (0.0, 0.0)
+            && lowest == highest
+            && lowest.abs() <= Setting::Pitch.spec().limits().1.into()
+            && period.is_none();
+        let is_plugins_format = channels <= 2
+            && input_rate == output_rate
+            && input_rate >= LOWEST_LIVE_RATE
+            && tick == Tick::audible(input_rate);
+        (is_plugins_sound && is_plugins_format && self.shift.is_coloured_by_phase(lowest))
+            .then_some(lowest as f32)
+    }
+
+    fn play_live(
+        &self,
+        pitch: f32,
+        mut blocks: Blocks,
+        writer: &mut Writer,
+        mut progress: impl FnMut(f32) -> Result<()>,
+    ) -> Result<()> {
+        let (mut engine, mut link) =
+            Engine::new(Role::Effect, self.setup.channels, self.setup.input_rate);
+        link.tune(self.tuning.cloned().map(Arc::new));
+        let settings = self.shift.settings.iter().filter(|(setting, _)| Shift::follows(*setting));
+        for &(setting, plain) in settings.chain(&[(Setting::Pitch, pitch)]) {
+            engine.send(Event::Set(setting, plain));
+        }
+        let mut latency = engine.latency();
+        while writer.frames_left() > 0 {
+            let (mut block, late) = (blocks.read()?, latency.min(Follower::BLOCK));
+            engine.process(&mut block, 0..Follower::BLOCK);
+            writer.write(block.iter().map(|channel| &channel[late..]))?;
+            latency -= late;
+            progress(1.0 - writer.frames_left() as f32 / self.frames as f32)?;
+        }
+        Ok(())
+    }
+
+    fn play_with_lookahead(
+        &self,
+        mut blocks: Blocks,
+        writer: &mut Writer,
+        mut progress: impl FnMut(f32) -> Result<()>,
+    ) -> Result<()> {
+        let mut shifter = Shifter::for_length(self.setup, self.input_frames);
+        self.shift.settings.iter().for_each(|&(setting, plain)| shifter.set(setting, plain));
+        self.tuning.into_iter().for_each(|tuning| shifter.tune(tuning.clone()));
+        let (step, delay, mut turned) = (shifter.step_frames(), self.position_frames(), 0.0);
         for (count, frame) in (0..self.frames).step_by(step).enumerate() {
-            let heading = self.heading(frame as f64, step as f64, delay);
-            wet.read_for(heading.shape)?;
-            let ratio = self.ratio(&mut wet, heading.shape, frame as f64, &mut turned);
-            for (out, run) in mixed.iter_mut().zip(wet.shifter.step(Heading { ratio, ..heading })) {
-                out.iter_mut().zip(run).for_each(|(out, x)| *out = wet_gain * x);
+            // The dry sound keeps time with the wet one, whatever the speed and the rate.
+            let [dry, wet] =
+                [0.0, delay].map(|delay| self.heading(frame as f64, step as f64, delay));
+            while shifter.is_hungry(dry.shape) {
+                shifter.input().push(&blocks.read()?);
             }
-            if let Some(dry) = &mut dry {
-                let heading = self.heading(frame as f64, step as f64, 0.0);
-                dry.read_for(heading.shape)?;
-                for (out, run) in mixed.iter_mut().zip(dry.shifter.step(heading)) {
-                    out.iter_mut().zip(run).for_each(|(out, x)| *out += dry_gain * x);
-                }
-            }
-            writer.write(mixed.iter().map(Vec::as_slice))?;
+            let ratio = self.ratio(&mut shifter, wet.shape, frame as f64, &mut turned);
+            writer.write(shifter.step_mixed(Heading { ratio, ..wet }, dry))?;
             if count % STEPS_PER_REPORT == 0 {
                 progress(frame as f32 / self.frames as f32)?;
             }
         }
-        writer.finish()
+        Ok(())
+    }
+
+    /// The input frames by which Position delays the shifted sound.
+    fn position_frames(&self) -> f64 {
+        let position = f64::from(self.shift.value(Setting::Position)) / 100.0;
+        (position * Engine::POSITION_SECONDS * self.setup.input_rate).round()
     }
 
     /// The way through the input from an output `frame`, `delay` input frames late, at its own pitch.
@@ -168,11 +222,11 @@ impl<'a> ShiftJob<'a> {
     }
 
     /// The pitch for the step from `frame`. Phase is added by going round faster or slower.
-    fn ratio(&self, line: &mut Line, shape: f64, frame: f64, turned: &mut f64) -> f64 {
+    fn ratio(&self, shifter: &mut Shifter, shape: f64, frame: f64, turned: &mut f64) -> f64 {
         let ShifterSetup { input_rate, output_rate, period, .. } = self.setup;
-        let step = line.shifter.step_frames() as f64;
+        let step = shifter.step_frames() as f64;
         let ratio = Semitones(self.shift.pitch.at((frame + 0.5 * step) / output_rate)).ratio();
-        let tracked = || line.shifter.input().mark(shape as i64).period.into();
+        let tracked = || shifter.input().mark(shape as i64).period.into();
         let turns_in_step =
             step * input_rate / output_rate / period.map_or_else(tracked, |it| it.0);
         let wanted = (self.shift.phase.at((frame + step) / output_rate) - *turned) / turns_in_step;

@@ -1,7 +1,7 @@
 //! Shifting a file of any length, in constant memory.
 
+mod blocks;
 mod job;
-mod line;
 
 pub use job::ShiftJob;
 
@@ -67,7 +67,10 @@ impl Shift {
     pub fn follows(setting: Setting) -> bool {
         use Group::{Harmony, Notes, Output, Timbre, Tuning};
         matches!(setting.spec().group, Timbre | Output | Tuning | Notes | Harmony)
-            || matches!(setting, Setting::Position | Setting::Wander | Setting::Quality)
+            || matches!(
+                setting,
+                Setting::Position | Setting::Wander | Setting::Quality | Setting::Glide
+            )
     }
 
     fn value(&self, setting: Setting) -> f32 {
@@ -75,15 +78,13 @@ impl Shift {
         given.map_or(setting.spec().default, |given| setting.spec().admit(given.1))
     }
 
-    /// Of the dry sound and of the wet one.
-    fn gains(&self) -> [f32; 2] {
-        let mix = self.value(Setting::Mix) / 100.0;
-        let gain = 10f32.powf(self.value(Setting::Output) / 20.0);
-        if self.value(Setting::Bypass) > 0.0 {
-            [1.0, 0.0]
-        } else {
-            [gain * (1.0 - mix), gain * mix]
-        }
+    /// Whether the timbre depends on the phase of a sound that is shifted by so many semitones. It
+    /// does with FM; and at an octave beside the dry sound, since the two then share partials.
+    fn is_coloured_by_phase(&self, semitones: f64) -> bool {
+        let mix = self.value(Setting::Mix);
+        let is_wet = mix > 0.0 && self.value(Setting::Bypass) == 0.0;
+        let is_octave = semitones != 0.0 && semitones % 12.0 == 0.0;
+        is_wet && (mix < 100.0 && is_octave || self.value(Setting::FmDepth) > 0.0)
     }
 
     /// Whether a harmony is off the centre, so that a mono input needs a stereo output.
