@@ -1,20 +1,16 @@
-"""Measures the live engine's pitch tracking, and its true delay when Latency is set to `Live`."""
+"""How well the live engine follows a recording: its tracker, and its delay in `Live`."""
 
 from pathlib import Path
 
 import numpy as np
 from contestants import engine, untangle
-from scores import Signal, pitch
-
-# An attack's peak is at least this many times (18 dB) the peak of the sound before it.
-ATTACK_RISE = 8
+from scores import Signal, attack_delays, pitch
 
 
 def tracking(path: Path, sound: Signal, rate: int) -> Signal:
-    """Returns the tracker's error in cents at each pitched moment, or NaN where it finds no pitch.
+    """Cents off at each pitched moment, or NaN where the tracker hears no pitch.
 
-    The ground truth is `NAME.f0.csv`, with seconds and hertz on each line. If there is no such
-    file, Praat's estimate is used.
+    The truth is `NAME.f0.csv`, with seconds and hertz on each line, or else Praat's estimate.
     """
     annotation = path.with_suffix(".f0.csv")
     if annotation.exists():
@@ -37,22 +33,10 @@ def envelope(sound: Signal, rate: int) -> Signal:
 
 
 def live_delays(sound: Signal, rate: int, semitones: float) -> tuple[float, list[float]]:
-    """Returns the delay of the whole envelope, and the delay of each attack, in milliseconds."""
+    """Milliseconds by which the whole envelope is late, and by which each attack is."""
     shifted = untangle(sound, rate, semitones, "Live")
     before, after = (np.diff(envelope(x, rate)) for x in (sound, shifted))
     size = 2 * len(before)
     products = np.fft.irfft(np.fft.rfft(after, size) * np.fft.rfft(before, size).conj())
     overall = float(products[: rate // 20].argmax())
-
-    # An attack is a 5 ms block whose peak is far above the peak of the 30 ms before it.
-    step = rate // 200
-    peaks = np.abs(sound[: len(sound) // step * step]).reshape(-1, step).max(axis=1)
-    attacks = []
-    for index in range(7, len(peaks) - 8):
-        if peaks[index] > max(ATTACK_RISE * peaks[index - 7 : index - 1].max(), 0.1 * peaks.max()):
-            region = slice((index - 2) * step, (index + 8) * step)
-            start, late = (
-                np.argmax(np.abs(x[region]) > 0.5 * peaks[index]) for x in (sound, shifted)
-            )
-            attacks.append(1000 * float(late - start) / rate)
-    return 1000 * overall / rate, attacks
+    return 1000 * overall / rate, attack_delays(sound, shifted, rate)

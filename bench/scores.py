@@ -20,6 +20,7 @@ STEP_SECONDS = 0.0125
 RANGE_DB = 40
 # Waveshapes are upsampled by this factor, so that they can be aligned to a fraction of a sample.
 UPSAMPLING = 4
+ATTACK_RISE = 8
 NAMES = ("Spectrum, dB", "Waveshape, dB", "Envelope, dB", "Tuning, cents", "Broken, %")
 
 
@@ -71,14 +72,16 @@ class Reference:
     sound: Signal
     rate: int
     ratio: float
+    # The hertz between which the pitch is sought. If they are not known, Praat finds them.
+    compass: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
         times = np.arange(0.03, len(self.sound) / self.rate - 0.03, STEP_SECONDS)
-        overall = pitch(self.sound, self.rate, times, 35, 2400)
+        overall = pitch(self.sound, self.rate, times, *(self.compass or (35, 2400)))
         if np.isnan(overall).all():
             raise ValueError("it has no pitch")
         usual = float(np.nanmedian(overall))
-        self.search = np.array([max(usual / 2.2, 30), usual * 2.2])
+        self.search = np.array(self.compass or (max(usual / 2.2, 30), usual * 2.2))
         self.level_length = round(self.rate * max(0.02, 3 / (usual * min(self.ratio, 1))))
         frames = np.round(times * self.rate).astype(np.int64)
         heard = levels(self.sound, frames, self.level_length)
@@ -112,3 +115,58 @@ class Reference:
             float(np.median(cents)),
             float(100 * np.mean(cents > 50)),
         ]
+
+
+def tuning(output: Signal, rate: int, times: Signal, wanted: Signal, search: Signal) -> list[float]:
+    """The median distance from `wanted` in cents, and the percentage of moments over 25 cents."""
+    found = pitch(output, rate, times, *search)
+    cents = np.nan_to_num(np.abs(1200 * np.log2(found / wanted)), nan=1200)
+    return [float(np.median(cents)), float(100 * np.mean(cents > 25))]
+
+
+def level_error(take: Reference, output: Signal, speed: float = 1) -> float:
+    frames = np.round(take.frames / speed).astype(np.int64)
+    heard = levels(output, frames, round(take.level_length / speed)) + 10 * np.log10(speed)
+    return float(np.sqrt(np.mean((heard - take.levels).clip(-40, 40) ** 2)))
+
+
+def resonance_error(take: Reference, output: Signal, ratio: float) -> float:
+    """How unevenly the spectrum up to 7 kHz has changed, in bands too wide to show a harmonic."""
+    errors, rate = [], take.rate
+    for time, hertz in zip(take.times[::4], take.hertz[::4], strict=True):
+        length, width = round(4 * rate / hertz / min(ratio, 1)), 2 * hertz * max(ratio, 1)
+        centres = np.arange(width, 7000, width / 2)[:, None]
+        bands = np.maximum(0, 1 - np.abs(np.linspace(0, rate / 2, length + 1) - centres) / width)
+        before, after = (
+            bands @ spectrum(x, time * rate, length) ** 2 for x in (take.sound, output)
+        )
+        floor = 1e-5 * before.max()
+        errors.append(np.std(decibels(after + floor) - decibels(before + floor)))
+    return float(np.mean(errors))
+
+
+def spectrum_error(take: Reference, output: Signal, speed: float) -> float:
+    """How far each moment of a slowed sound is from the moment that it came from, in decibels."""
+    errors = []
+    for time, hertz in zip(take.times, take.hertz, strict=True):
+        window = round(take.rate * max(0.01, 4 / hertz))
+        wanted = spectrum(take.sound, time * take.rate, window)
+        error = wanted - spectrum(output, time * take.rate / speed, window)
+        errors.append((error @ error) / (wanted @ wanted))
+    return float(decibels(np.array(errors)).mean())
+
+
+def attack_delays(sound: Signal, shifted: Signal, rate: int) -> list[float]:
+    """The milliseconds by which each attack is late."""
+    # An attack is 5 ms whose peak is far above that of the 30 ms before.
+    step = rate // 200
+    peaks = np.abs(sound[: len(sound) // step * step]).reshape(-1, step).max(axis=1)
+    attacks = []
+    for index in range(7, len(peaks) - 8):
+        if peaks[index] > max(ATTACK_RISE * peaks[index - 7 : index - 1].max(), 0.1 * peaks.max()):
+            region = slice((index - 2) * step, (index + 8) * step)
+            start, late = (
+                np.argmax(np.abs(x[region]) > 0.5 * peaks[index]) for x in (sound, shifted)
+            )
+            attacks.append(1000 * float(late - start) / rate)
+    return attacks
