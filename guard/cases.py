@@ -1,0 +1,117 @@
+"""Every case: a trial, with its settings, on a set of recordings."""
+
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from functools import partial
+
+from measures import Trial
+from recordings import SETS, Recording
+from trials import artefacts, correction, freezing, harmony, noise, playing, shifting, slowing
+
+# Each row is a name, a trial, and the sets that it is heard on.
+TABLE: list[tuple[str, Trial, str]] = [
+    (
+        "shift-down",
+        partial(shifting.plain, semitones=-12),
+        "speech winds strings guitar strings-noisy shared-song shared-winds shared-strings",
+    ),
+    (
+        "shift-up",
+        partial(shifting.plain, semitones=7),
+        "speech song winds strings speech-noisy shared-speech shared-strings",
+    ),
+    (
+        "shift-live",
+        partial(shifting.plain, semitones=-2, settings=("latency=live",)),
+        "speech strings",
+    ),
+    (
+        "shift-low",
+        partial(shifting.plain, semitones=-3, settings=("latency=bass",)),
+        "bass shared-bass",
+    ),
+    (
+        "shift-high-quality",
+        partial(shifting.plain, semitones=12, settings=("quality=high",)),
+        "winds bass",
+    ),
+    (
+        "formant-down",
+        partial(shifting.formant, semitones=-7),
+        "speech song speech-noisy shared-speech shared-song",
+    ),
+    (
+        "formant-up",
+        partial(shifting.formant, semitones=5),
+        "speech song winds shared-speech shared-song-noisy",
+    ),
+    ("tune-hard", correction.hard, "song winds strings song-noisy shared-song shared-song-noisy"),
+    ("tune-gentle", correction.gentle, "song song-noisy shared-song"),
+    ("harmony-above", partial(harmony.alone, steps=2), "song winds song-noisy shared-song"),
+    ("harmony-below", partial(harmony.alone, steps=-5), "song strings shared-song-noisy"),
+    ("harmony-choir", harmony.choir, "speech speech-noisy shared-speech"),
+    ("slow-half", partial(slowing.stretched, speed=0.5), "speech-noisy strings shared-song"),
+    ("slow-quarter", partial(slowing.stretched, speed=0.25), "speech song shared-speech"),
+    ("slow-in-time", partial(slowing.in_time, speed=0.25), "song winds strings-noisy shared-winds"),
+    ("freeze-held", freezing.held, "song winds strings song-noisy shared-song"),
+    ("freeze-played", partial(freezing.played, semitones=4), "song winds"),
+    ("freeze-waiting", freezing.waiting, "song winds"),
+    ("keys-transpose", playing.transposed, "song shared-song"),
+    ("buzz-shift", partial(noise.shifted, semitones=7), "noise hiss"),
+    ("buzz-slow", partial(noise.slowed, speed=0.25), "noise hiss"),
+    ("attacks-down", partial(artefacts.attacks, semitones=-12), "drums"),
+    ("attacks-up", partial(artefacts.attacks, semitones=7), "drums"),
+    ("attacks-live", partial(artefacts.attacks, semitones=-5, latency="live"), "drums"),
+    (
+        "clicks-shift",
+        partial(artefacts.clicks, settings=("pitch=5",)),
+        "speech strings shared-strings",
+    ),
+    (
+        "clicks-live",
+        partial(artefacts.clicks, settings=("pitch=-12", "latency=live")),
+        "bass strings drums",
+    ),
+    (
+        "clicks-harmony",
+        partial(artefacts.clicks, settings=("correction=100", "formant=100", "harmony-1-level=60")),
+        "speech song shared-song",
+    ),
+    (
+        "clicks-pitch",
+        partial(artefacts.clicks, settings=(), moves=("pitch=5", "pitch=-5", "pitch=0")),
+        "song",
+    ),
+    (
+        "clicks-freeze",
+        partial(artefacts.clicks, settings=(), moves=("freeze=on", "freeze=off")),
+        "song",
+    ),
+    (
+        "clicks-keys",
+        partial(artefacts.clicks, settings=("gate=on",), moves=("press=64", "lift=64")),
+        "song",
+    ),
+]
+
+
+@dataclass(frozen=True)
+class Case:
+    # The row's name and the set's, as in "shift-down/speech".
+    name: str
+    trial: Trial
+    recordings: list[Recording]
+
+    @property
+    def is_shared(self) -> bool:
+        return any(recording.is_shared for recording in self.recordings)
+
+    def answers_to(self, pattern: str) -> bool:
+        return fnmatchcase(self.name, f"*{pattern}*")
+
+
+CASES = [
+    Case(f"{name}/{heard}", trial, SETS[heard])
+    for name, trial, sets in TABLE
+    for heard in sets.split()
+]
