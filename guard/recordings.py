@@ -91,6 +91,10 @@ SETS = {
         Melody(VOICE, (60, 62, 64, 67, 65), pace=0.7, detuning=-15, scoop=60, vibrato=50),
         Melody(VOICE, (48, 52, 53, 55, 57, 55, 53, 52), held=0.8, detuning=20, vibrato=15),
     ),
+    "vibrato": clean(
+        Melody(FLUTE, (72, 76, 74), pace=1.2, detuning=15, vibrato=80),
+        Melody(VOICE, (60, 64, 62), pace=1.2, detuning=-15, vibrato=80),
+    ),
     "winds": clean(
         Melody(SAX, (55, 57, 59, 67, 55, 62, 64)),
         Melody(FLUTE, (79, 81, 84, 88, 86, 83), held=0.9, detuning=25),
