@@ -1,19 +1,20 @@
-//! Settings that are on their way along a straight line, as a host's automation lane is.
+//! Ramps settings linearly from one value to another, to follow a host's parameter automation.
 //!
-//! A line is evaluated at each control update. The sound smooths every setting over more than the
-//! time between two updates, so this gives the same result as a new value on every frame.
+//! A ramp is evaluated only at each control update. Every setting is then smoothed over more than
+//! the time between two updates, so the result is the same as with a new value on every frame.
 
 use crate::control::settings::{Scale, Setting};
 
 #[derive(Clone, Copy, Debug)]
-struct Line {
+struct SettingRamp {
     setting: Setting,
-    /// The frames of its two ends, and the plain values there.
+    /// The frames at which the ramp starts and ends.
     frames: [i64; 2],
+    /// The setting's values at those frames, in its own unit.
     values: [f32; 2],
 }
 
-impl Line {
+impl SettingRamp {
     fn value_at(&self, frame: i64) -> f32 {
         let ([first, last], spec) = (self.frames, self.setting.spec());
         if frame >= last {
@@ -35,9 +36,9 @@ impl Line {
 
 #[derive(Debug)]
 pub(crate) struct Automation {
-    /// At most one for each setting.
-    lines: Vec<Line>,
-    /// The value that each setting has, or will have at the end of its line.
+    /// The ramps in progress, at most one for each setting.
+    lines: Vec<SettingRamp>,
+    /// The value that each setting has, or will have at the end of its ramp.
     targets: [f32; Setting::ALL.len()],
 }
 
@@ -47,22 +48,27 @@ impl Automation {
         Self { lines: Vec::with_capacity(Setting::ALL.len()), targets }
     }
 
-    /// Notes that `setting` has jumped to `plain`, which ends any line that it was on.
+    /// Records that `setting` has jumped to the value `plain`, and cancels any ramp that it was on.
     pub fn jump(&mut self, setting: Setting, plain: f32) {
         self.lines.retain(|line| line.setting != setting);
         self.targets[setting as usize] = setting.spec().admit(plain);
     }
 
-    /// Starts a line from the value at the frame before `now`, to `plain` so many `frames` later.
+    /// Starts a ramp from the setting's value at the frame before `now`. It reaches `plain` after
+    /// `frames` frames.
     pub fn start(&mut self, setting: Setting, plain: f32, now: i64, frames: u32) {
         let under_way = self.lines.iter().find(|line| line.setting == setting);
         let from = under_way.map_or(self.targets[setting as usize], |line| line.value_at(now - 1));
         self.jump(setting, plain);
         let values = [from, self.targets[setting as usize]];
-        self.lines.push(Line { setting, frames: [now - 1, now - 1 + i64::from(frames)], values });
+        self.lines.push(SettingRamp {
+            setting,
+            frames: [now - 1, now - 1 + i64::from(frames)],
+            values,
+        });
     }
 
-    /// Calls `set` with the value of each line at frame `now`, and drops the lines that have ended.
+    /// Calls `set` with the value of each ramp at frame `now`, and drops the ramps that have ended.
     pub fn follow(&mut self, now: i64, mut set: impl FnMut(Setting, f32)) {
         self.lines.retain(|line| {
             set(line.setting, line.value_at(now));

@@ -1,12 +1,14 @@
-//! Keeping consonants from piling up.
+//! Keeps consonants from getting too loud when several parts (leads or harmonies) play at once.
 //!
-//! Voices that differ only in pitch all sing an "s" alike. Their sum would be louder against the
-//! vowels than the singer's was, and a comb filter too. So one of them sings it for all.
+//! Parts that differ only in pitch all play an "s" identically. Their sum would be louder, relative
+//! to the vowels, than in the input, and would be comb-filtered too. So one part plays the
+//! consonant for all of them.
 
 use super::choir::Singer;
 use untangle_core::render::Position;
 
-/// Parts whose shapes are within this many ticks of each other are on the same consonant.
+/// Parts whose playback positions are within this many ticks (30 ms) of each other are playing the
+/// same consonant.
 const TOGETHER_TICKS: f64 = 45.0;
 
 /// A count of the parts that are on one consonant.
@@ -14,14 +16,15 @@ const TOGETHER_TICKS: f64 = 45.0;
 pub(crate) struct Consonant {
     shape: Option<Position>,
     parts: usize,
-    /// On each side: the sum of their powers, and the highest gain.
+    /// For the left and the right channel, the sum of the parts' squared gains.
     powers: [f64; 2],
+    /// For each channel, the highest gain of any part.
     peaks: [f64; 2],
     is_taken: bool,
 }
 
 impl Consonant {
-    /// Call it for every part, with the `gain` of its voice.
+    /// The first pass. Call it for every part, with the `gain` of the part's voice.
     pub fn count(&mut self, singer: &Singer, gain: f64) {
         if self.includes(singer) {
             self.shape = self.shape.or(singer.path.map(|path| path.shape));
@@ -33,8 +36,9 @@ impl Consonant {
         }
     }
 
-    /// Then call this for each. The first that is at least half as loud as any takes the consonant,
-    /// half way in decibels from the loudest part's level to that of all of them on a vowel.
+    /// The second pass, also for every part. The first part that is more than half as loud as the
+    /// loudest plays the consonant, and the others are muted. Its level is halfway, in decibels,
+    /// between the loudest part's level and the combined level of all the parts on a vowel.
     pub fn share(&mut self, singer: &mut Singer, gain: f64) {
         if self.parts < 2 || !self.includes(singer) {
             return;

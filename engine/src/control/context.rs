@@ -1,4 +1,5 @@
-//! Everything that the voices read during a control update.
+//! The read-only state that the voices need during a control update: the settings, the audio
+//! buffers (tapes) and the playback position on the live input.
 
 use super::live_shape::LiveShape;
 use super::rules::{Rules, TapeKind};
@@ -9,7 +10,7 @@ use crate::input::tapes::{TapeId, Tapes};
 pub(super) struct Context<'a> {
     pub settings: &'a Settings,
     pub rate: f64,
-    /// The length of a tick, in frames.
+    /// The length in frames of a tick, the engine's unit of time (about ⅔ ms).
     pub tick: f64,
     pub tapes: Tapes<'a>,
     pub tuning: Option<&'a Tuning>,
@@ -19,7 +20,7 @@ pub(super) struct Context<'a> {
     pub is_stereo: bool,
 }
 
-/// The tape that new voices play, or `None` if that is the tone and there is none.
+/// The tape that new voices play, or `None` if Source is Tone but no tone is stored.
 pub(super) fn source(settings: &Settings, tapes: Tapes) -> Option<TapeId> {
     match settings.source {
         Source::Live => Some(TapeId::Live),

@@ -1,18 +1,21 @@
-//! The level of a key over time.
+//! The ADSR amplitude envelope of a voice. A tick is about ⅔ ms.
 
 use crate::control::settings::{Millis, Settings};
 use crate::tick::STEP_TICKS;
 use untangle_core::render::Ramp;
 
-/// The time constants in a decay or a release: it falls by 60 dB in its stated time.
+/// The number of time constants in a decay or release time, chosen so that the level falls by 60 dB
+/// in that time.
 const TIME_CONSTANTS: f64 = 6.9;
 
-/// The quickest attack, and the time constant of the quickest fall, that do not click, in ticks.
+/// The shortest attack that does not click, in ticks.
 const QUICKEST_RISE: f64 = 8.0;
+/// The shortest time constant of a decay or release that does not click, in ticks.
 const QUICKEST_FALL: f64 = 5.0;
 
-/// The level at which a voice ends, −90 dB, and that at which an attack does.
+/// A released voice ends when its gain falls below this, which is −90 dB.
 const INAUDIBLE: f64 = 3e-5;
+/// The attack ends when the gain rises above this.
 const FULL: f64 = 1.0 - 1e-6;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,7 +25,7 @@ pub(super) enum Stage {
     Attack,
     Decay,
     Release,
-    /// A release that is as quick as can be, for a voice that must make way.
+    /// The fastest possible release, for a voice that is stolen or stopped.
     Cut,
 }
 
@@ -41,9 +44,10 @@ impl Envelope {
         !self.is_held() && self.level.value < INAUDIBLE
     }
 
-    /// Sets the slope for the next step.
+    /// Sets the level's slope until the next control update.
     pub fn aim(&mut self, settings: &Settings, rate: f64, tick: f64) {
-        // Falling in straight steps is quicker than the curve by half a step.
+        // Approximating the exponential with linear steps shortens its time constant by half a
+        // step, so add that back.
         let fall = |time: Millis| {
             (time.frames(rate) / TIME_CONSTANTS + 0.5 * STEP_TICKS * tick).max(QUICKEST_FALL * tick)
         };

@@ -1,4 +1,5 @@
-//! What the engine can be told.
+//! The events that control the engine: changes of settings, notes, per-note expression and MIDI
+//! controllers.
 
 use crate::control::settings::Setting;
 use untangle_core::Semitones;
@@ -37,7 +38,7 @@ impl Address {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Event {
-    /// Gives a setting a plain value, which is brought into range.
+    /// Sets a setting to a value in its own unit. The value is clamped to the setting's range.
     Set(Setting, f32),
     /// Presses a key, at a velocity.
     NoteOn(Address, f32),

@@ -1,25 +1,29 @@
-//! Skips control work that would change nothing, and all work in digital silence.
+//! Saves CPU time by skipping control updates that would change nothing, and by stopping the voices
+//! altogether while the input is digital silence.
 
 use super::context::Context;
 use super::part::Part;
 use super::voices::Voices;
 
-/// The voices stop once the shape is this many seconds into digital silence. That is further than
-/// any read head strays from it, and longer than the tuner remembers a note.
+/// The voices stop once the playback position (the shape) is this many seconds into digital
+/// silence. No read head strays that far from it, and by then pitch correction has forgotten its
+/// last note.
 const SILENT_SECONDS: f64 = 0.5;
 
 /// All smoothing has finished this many seconds after the last change.
 const SMOOTHING_SECONDS: f64 = 0.5;
 
-/// Steady voices are still updated once in this many ticks, so that their status stays true.
+/// Steady voices are still updated at this interval, in ticks (about ⅔ ms each), so that their
+/// reported status stays current.
 const STEADY_INTERVAL_TICKS: f64 = 16.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Activity {
-    /// The parts have been worked out anew.
+    /// The parts were recomputed in this update.
     #[default]
     Changing,
-    /// This is a plain shift of the present input, so the parts go on along their last paths.
+    /// The live input is only being shifted by a constant ratio, so the parts continue along their
+    /// previous paths.
     Steady,
     /// There is only silence to play, and there are no parts.
     Silent,
@@ -31,7 +35,7 @@ pub(super) struct IdleDetector {
     may_idle: bool,
     /// The frames since anything changed.
     unchanged: f64,
-    /// The frames by which the voices have yet to be moved on.
+    /// The frames that have passed in skipped updates. The voices have yet to be advanced by them.
     skipped: f64,
 }
 
@@ -48,7 +52,8 @@ impl IdleDetector {
         *self = Self { may_idle: self.may_idle, ..Self::new() };
     }
 
-    /// Moves the voices on by `frames`, or saves those up for when they are next steered.
+    /// Advances the voices by `frames`. While they are steady, the frames are saved up until their
+    /// next real update.
     pub fn advance(&mut self, frames: f64, voices: &mut Voices) {
         self.unchanged += frames;
         match self.activity {
@@ -58,7 +63,7 @@ impl IdleDetector {
         }
     }
 
-    /// Has the voices work out `parts` anew, unless those would stay as they are.
+    /// Makes the voices recompute `parts`, unless the result would be the same as before.
     pub fn steer(&mut self, voices: &mut Voices, context: &Context, parts: &mut Vec<Part>) {
         let Context { tapes, live_shape, settings, rate, tick, .. } = *context;
         let (shape, speed) = live_shape.motion(&tapes.history.tape);

@@ -1,4 +1,7 @@
-//! The shape that all live voices share: how far Speed, Freeze and Position keep it behind.
+//! The playback position (the shape) that all voices on the live input share.
+//!
+//! It normally trails the input by the reported latency. Speed, Freeze and Position make it lag
+//! further behind, and Retrigger brings it back. Times are in ticks, of about ⅔ ms each.
 
 use super::freeze::{self, NoteWaiter};
 use super::path::LEAD_TICKS;
@@ -8,22 +11,26 @@ use crate::input::tape::{ATTACK_TICKS, Tape};
 use crate::tick::STEP_TICKS;
 use untangle_core::render::{Position, Ramp, round};
 
-/// How far back Position reaches.
+/// How far back Position reaches at 100 %, in seconds.
 pub(crate) const POSITION_SECONDS: f64 = 2.0;
 
-/// The time constant of Position, in ticks: slow enough to smooth a controller's steps.
+/// The time constant that smooths Position, in ticks. It is slow enough to hide the steps of a MIDI
+/// controller.
 pub(super) const POSITION_TICKS: f64 = 12.0;
 
-/// A lag of fewer frames than this is rounding.
+/// A lag of fewer frames than this is only rounding error.
 const NO_LAG: f64 = 1e-6;
 
-/// A freeze steps back by this many leaps and ticks, so that all of its nodes and its estimate
-/// lie in what has been heard; but by no more than this share of the way to the note's onset.
+/// A freeze steps back by this many leaps (the distance by which a read head jumps), so that all of
+/// its read heads stay within audio that has already arrived.
 const FREEZE_LEAPS: f64 = 2.0;
+/// It steps back by this many ticks more, so that its period estimate also lies within that audio.
 const FREEZE_TICKS: f64 = 16.0;
+/// The step back is limited to this fraction of the distance to the note's onset.
 const FREEZE_SHARE: f64 = 0.5;
 
-/// The age in ticks of the estimate that this goes by, which no later sound has touched.
+/// The leap length for that step comes from an estimate this many ticks old, which the audio that
+/// followed has not affected.
 const SETTLED_TICKS: f64 = 90.0;
 
 #[derive(Debug)]
@@ -34,12 +41,12 @@ pub(crate) struct LiveShape {
     /// The frames by which Speed and Freeze have left the shape behind.
     lag: f64,
     speed: f64,
-    /// The frames that Position adds.
+    /// The extra delay from Position, in frames.
     pub position: Ramp,
-    /// The start of the last note that the shape was on time for.
+    /// The start frame of the last note for which the shape was on time.
     met: Option<i64>,
     frozen: bool,
-    /// While Freeze has nothing to hold.
+    /// Waits for a note while Freeze is on but there is only silence to hold.
     waiter: Option<NoteWaiter>,
 }
 
@@ -70,7 +77,8 @@ impl LiveShape {
         }
     }
 
-    /// Begins or ends a freeze. A long one needs the history stopped, and started again at its end.
+    /// Begins or ends a freeze. During a long one the history must stop recording, or it would
+    /// overwrite the frozen audio. It restarts when the freeze ends.
     pub fn follow_freeze(
         &mut self,
         settings: &Settings,
@@ -96,7 +104,7 @@ impl LiveShape {
         if history.stopped { Recording::Restart } else { Recording::AsItIs }
     }
 
-    /// Sets the shape's speed for the next step.
+    /// Sets the shape's speed until the next control update.
     pub fn aim(&mut self, settings: &Settings, history: &History) {
         let (tick, longest) = (history.tape.tick.times(1.0), HISTORY_SECONDS * self.rate);
         let freeze = self.frozen;
@@ -109,7 +117,8 @@ impl LiveShape {
         };
         self.speed = wanted.min(1.0 + self.lag / (STEP_TICKS * tick));
         if wanted == 1.0 || self.lag < NO_LAG {
-            // Only on a whole frame can the output be a plain copy.
+            // Round the lag, because the output can be an exact copy of the input only when the
+            // delay is a whole number of frames.
             (self.lag, self.speed) = (round(self.lag), wanted.min(1.0));
         }
         let back = round(settings.position.fraction() * POSITION_SECONDS * self.rate);
@@ -129,13 +138,15 @@ impl LiveShape {
         self.lag + self.position.value
     }
 
-    /// The frames that `share` of Position's range adds, as far as the tape goes.
+    /// The extra delay in frames for the fraction `share` of Position's range, limited to what the
+    /// history holds.
     pub fn further_back(&self, share: f64) -> f64 {
         let room = HISTORY_SECONDS * self.rate - self.behind();
         round((share * POSITION_SECONDS * self.rate).min(room).max(0.0))
     }
 
-    /// Freeze in silence lets the input pass, until a note has come.
+    /// Whether Freeze is on and has something to hold. If it is switched on during silence, the
+    /// input passes through until a note arrives.
     fn has_sound_to_freeze(&mut self, settings: &Settings, tape: &Tape) -> bool {
         if !settings.freeze || self.frozen {
             self.waiter = None;
@@ -153,7 +164,8 @@ impl LiveShape {
         self.waiter.is_none()
     }
 
-    /// Returns to the present for each new note, and tells whether its attack is still going on.
+    /// With Retrigger set to Onset, resets the lag at each new note. Returns whether that note's
+    /// attack is still in progress.
     fn meets_note(&mut self, settings: &Settings, history: &History) -> bool {
         let (tick, on_time) = (history.tape.tick, history.tape.end() - self.delay);
         let due = on_time + tick.times(LEAD_TICKS + STEP_TICKS) as i64;

@@ -1,5 +1,8 @@
-//! The second stage: from settings, events and what `input` found, to a [`Part`] for each line that
-//! is to sound. A part is plain data. Nothing here reads or makes output samples.
+//! The engine's second stage, which decides what to play. It turns the settings, the events and the
+//! analysis from `input` into a [`Part`] for each lead or harmony that should sound.
+//!
+//! A part is plain data: which audio buffer (tape) to read, at what position (the shape), at what
+//! pitch and how loudly. Nothing here reads or makes output samples.
 
 mod automation;
 pub mod choir;
@@ -44,7 +47,8 @@ use untangle_core::Hertz;
 use untangle_core::render::RUN;
 use voices::Voices;
 
-/// The input's pitch counts towards its key only above this mean power: −60 dB, which leaves out hum.
+/// The input's pitch counts towards key detection only above this mean power. It is −60 dB, which
+/// leaves out hum.
 const FAINTEST_NOTE: f32 = 1e-6;
 
 /// The control stage of a live engine.
@@ -53,7 +57,8 @@ pub(crate) struct Control {
     pub settings: Settings,
     /// The parts that are sounding, as of the last update.
     pub parts: Vec<Part>,
-    /// The pitches that have been sung. They outlast a reset, which every start of the transport is.
+    /// The pitches heard so far, for key detection. They survive a reset, because a reset happens
+    /// every time the transport starts.
     pub sung: KeyFinder,
     rate: f64,
     is_stereo: bool,
@@ -86,7 +91,7 @@ impl Control {
         Self { voices, idle, ..Self::for_effect(channels, rate) }
     }
 
-    /// Forgets all keys. Settings that were still on their way take their final values.
+    /// Forgets all held keys. Settings with pending events or ramps jump to their final values.
     pub fn reset(&mut self, now: i64) {
         self.apply_due(i64::MAX, now);
         self.follow_automation(i64::MAX);
@@ -96,8 +101,9 @@ impl Control {
         self.idle.clear();
     }
 
-    /// Takes an event at frame `now`. It waits for `delay` frames, as the sound does, unless no
-    /// sound has come in yet or it changes that delay. Returns whether any event has taken effect.
+    /// Receives an event at frame `now` and delays it by `delay` frames, to keep it in sync with
+    /// the audio. A setting is applied at once if no audio has arrived yet, or if it is Latency,
+    /// which changes that delay. Returns whether any event has taken effect.
     pub fn send(&mut self, event: Event, now: i64, delay: i64) -> bool {
         let at_once =
             matches!(event, Event::Set(setting, _) if now == 0 || setting == Setting::Latency);
@@ -119,7 +125,8 @@ impl Control {
         self.schedule.next_due()
     }
 
-    /// Begins an update at frame `now`, by moving everything on by the `frames` since the last one.
+    /// Begins a control update at frame `now`, by advancing all state by the `frames` that have
+    /// passed since the last one.
     pub fn advance(&mut self, frames: f64, now: i64, history: &History) {
         self.follow_automation(now);
         self.live_shape.advance(frames, history);
@@ -130,12 +137,14 @@ impl Control {
         self.voices.are_playing(source)
     }
 
-    /// The tone has been replaced: its voices fade out on it, and their keys start again.
+    /// Call this when the stored tone has been replaced. Its voices fade out on the old tone, and
+    /// their keys start again on the new one.
     pub fn change_tone(&mut self) {
         self.voices.change_tone();
     }
 
-    /// Follows the Freeze switch, and returns what the history must do before [`aim`](Self::aim).
+    /// Applies the Freeze switch, and returns whether the input history must stop or restart
+    /// recording before [`aim`](Self::aim) is called.
     pub fn follow_freeze(&mut self, delay: i64, history: &History) -> Recording {
         self.live_shape.follow_freeze(&self.settings, delay, history)
     }
@@ -151,12 +160,12 @@ impl Control {
         self.idle.steer(&mut self.voices, &context, &mut self.parts);
     }
 
-    /// How much the last update had to do.
+    /// Whether the last update recomputed the parts, left them as they were, or found only silence.
     pub fn activity(&self) -> Activity {
         self.idle.activity
     }
 
-    /// Counts the input's present pitch towards its key, as if it had lasted for so many frames.
+    /// Gives the input's current pitch to the key finder, as if it had lasted for `frames`.
     pub fn count_pitch(&mut self, history: &History, frames: i64) {
         let (tape, mark) = (&history.tape, history.tape.track.newest());
         let is_heard = || tape.power(tape.end() - RUN as i64, RUN) > FAINTEST_NOTE;

@@ -1,4 +1,5 @@
-//! What the control stage gives to the later ones: plain data for each line that is sounding.
+//! The control stage's output. A part is the plain data that the later stages need in order to
+//! render one lead or one harmony.
 
 use super::path::Path;
 use super::settings::MOST_VOICES;
@@ -8,20 +9,21 @@ use untangle_core::render::Ramp;
 /// The parts of one voice: a lead and three harmonies.
 pub(crate) const PARTS_PER_VOICE: usize = 4;
 
-/// The voices that can be held, and as many again that are fading out.
+/// The size of the voice pool: the most voices that can be held, and as many again that are fading
+/// out.
 pub(crate) const VOICE_POOL: usize = 2 * MOST_VOICES;
 
 pub(crate) const MOST_PARTS: usize = VOICE_POOL * PARTS_PER_VOICE;
 
-/// One line of sound, from one control update until the next.
+/// One lead or harmony, from one control update until the next.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Part {
-    /// Below [`MOST_PARTS`]. It stays the same for as long as the part sounds, so that a later stage
-    /// can keep its own state for the part there.
+    /// An index below [`MOST_PARTS`]. It stays the same for as long as the part sounds, so a later
+    /// stage can use it to keep its own state for the part.
     pub slot: usize,
     /// Whether the part begins now, so that whatever was kept in its slot is out of date.
     pub is_new: bool,
-    /// Varies whatever is left to chance, so that two parts do not sound alike.
+    /// Seeds the part's random choices, so that two parts do not sound alike.
     pub seed: u64,
     pub source: TapeId,
     pub path: Path,

@@ -1,45 +1,53 @@
-//! A path on a tape's cylinder: where in the sound a part is, how fast it moves on, and its pitch.
+//! A path says what one part should play: the position in the audio (the shape), how fast that
+//! position moves, and the pitch.
+//!
+//! The audio is on a tape, a buffer that also holds onsets and period estimates (marks). The paper
+//! pictures it wound around a cylinder with one period on each turn, so the speed around the
+//! cylinder (the phase speed) sets the pitch. A tick is about ⅔ ms.
 
 use crate::control::rules::Rules;
 use crate::input::tape::{Mark, NoteSpan, Tape};
 use untangle_core::render::{Position, TOP_SPEED};
 
-/// The ticks before an onset at which the old note starts to give way.
+/// How long before an onset the old note starts to fade out, in ticks.
 pub(crate) const LEAD_TICKS: f64 = 3.0;
 
-/// The highest setting of Speed. Looking ahead along a faster shape would skip whole notes.
+/// The limit on the shape's speed when looking ahead, equal to the highest setting of Speed.
+/// Looking ahead at a higher speed would skip whole notes.
 const TOP_SHAPE_SPEED: f64 = 4.0;
 
-/// The slowest way round, which keeps divisions by it finite.
+/// The lowest phase speed, in tape frames per output frame. It keeps divisions by the speed finite.
 const LEAST_PHASE_SPEED: f64 = 1e-9;
 
-/// A whole tone, as a share of a speed.
+/// The largest relative difference of speed at which [`Pitch::Near`] uses its exact pitch. It is a
+/// whole tone.
 const NEAR: f64 = 0.12;
 
-/// The ticks after an onset by which a note's pitch is known.
+/// The time after an onset by which the note's pitch is known, in ticks.
 const PITCH_TICKS: f64 = 45.0;
 
 /// Distances are in the tape's frames, and times in the output's.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Path {
     pub shape: Position,
-    /// The paper's `v`.
+    /// The shape's speed in tape frames per output frame, which is the paper's `v`.
     pub shape_speed: f64,
     pub pitch: Pitch,
-    /// Where a tape that is still being written ends. It moves on by one in each output frame.
+    /// The end of a tape that is still being recorded. It advances by one with each output frame.
     pub present: Option<i64>,
     pub rules: Rules,
 }
 
-/// How fast to go round.
+/// The output pitch, either relative to the input or absolute.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Pitch {
-    /// The paper's `α`: this many times the tape's own pitch.
+    /// This multiple of the input's pitch, which is the paper's `α`.
     Ratio(f64),
-    /// This many turns in each output frame, whatever the tape's pitch. Unpitched sound has no
-    /// interval to be moved by, and stays as it is.
+    /// An absolute pitch, in cycles per output frame, whatever the input's pitch. Unpitched sound
+    /// has no pitch to measure the shift from, so it is not shifted.
     Turns(f64),
-    /// `turns`, where that is within a whole tone of `ratio`; at another note, or none, `ratio`.
+    /// The absolute pitch `turns`, as long as that is within a whole tone of what `ratio` gives. On
+    /// another note, or on unpitched sound, `ratio` is used.
     Near { ratio: f64, turns: f64 },
 }
 
@@ -49,7 +57,7 @@ impl Path {
         self.mark_at(tape, 0, self.note(tape, 0.0))
     }
 
-    /// The estimate so many frames past the shape, taken from within `note`.
+    /// The period estimate `frames` past the shape, taken from within `note`.
     pub fn mark_at(&self, tape: &Tape, frames: i64, note: NoteSpan) -> Mark {
         match self.rules.fixed_period {
             Some(period) => Mark::exact(period as f32),
@@ -57,14 +65,15 @@ impl Path {
         }
     }
 
-    /// The same, with the period of that very moment.
+    /// Like `mark_at`, but with the instantaneous period, which is measured over a shorter window.
     pub fn moment_at(&self, tape: &Tape, frames: i64, note: NoteSpan) -> Mark {
         let mark = self.mark_at(tape, frames, note);
         let is_tracked = self.rules.fixed_period.is_none() && mark.is_pitched();
         if is_tracked { tape.track.sharpened(mark, self.shape.frame + frames) } else { mark }
     }
 
-    /// The same, except that an attack, which has no pitch of its own, takes that of its note.
+    /// Like `moment_at`, but an attack, which has no pitch of its own, gets the pitch of the note
+    /// that follows it.
     pub fn pitch_at(&self, tape: &Tape, frames: i64, note: NoteSpan) -> Mark {
         let mark = self.moment_at(tape, frames, note);
         let known = |onset| onset + tape.tick.times(PITCH_TICKS) as i64 - self.shape.frame;
@@ -81,7 +90,8 @@ impl Path {
         if self.rules.heeds_onsets { tape.track.note(frame) } else { NoteSpan::default() }
     }
 
-    /// The speed round the cylinder, as a speed along the tape.
+    /// The phase speed in tape frames per output frame: the speed at which plain resampling would
+    /// give the wanted pitch.
     pub fn phase_speed(&self, mark: Mark) -> f64 {
         let speed = match self.pitch {
             Pitch::Ratio(ratio) => ratio * self.rules.unit,
@@ -95,14 +105,14 @@ impl Path {
         speed.clamp(LEAST_PHASE_SPEED, TOP_SPEED)
     }
 
-    /// The speed at which each wave is read, which places the resonances.
+    /// The speed at which the read heads move, which sets the formant frequencies.
     pub fn read_speed(&self, phase_speed: f64) -> f64 {
         let Rules { unit, formant, formant_ratio, .. } = self.rules;
         let kept = if formant > 0.0 { (unit / phase_speed).powf(formant) } else { 1.0 };
         (phase_speed * kept * formant_ratio).min(TOP_SPEED)
     }
 
-    /// Whether the shape moves too fast to be followed turn by turn, as when Position jumps.
+    /// Whether the shape moves too fast to be followed period by period, as when Position jumps.
     pub fn is_jumping(&self) -> bool {
         self.shape_speed.abs() > self.rules.jump_speed
     }

@@ -1,14 +1,18 @@
-//! The one place where Quality, Period and the kind of input become plain numbers and flags.
+//! Translates Quality, Period and the kind of input into plain numbers and flags, so that later
+//! code never has to look at those settings.
+//!
+//! A tape is an audio buffer, the shape is the position on it that should be heard now, and a node
+//! is a read head. A leap is a crossfade (a crossing) from one node to another.
 
 use crate::control::settings::{PeriodMode, Quality, Settings};
 use crate::tick::Tick;
 use untangle_core::Kernel;
 
-/// The shortest period, in frames: that of the Nyquist frequency.
-const SHORTEST_PERIOD: f64 = 2.0;
+/// The lower limit of a manual period, in frames. It is the period of the Nyquist frequency.
+const NYQUIST_PERIOD_FRAMES: f64 = 2.0;
 
-/// A shape that moves faster than this many times its natural speed, beyond any setting of Speed,
-/// is on its way to a new Position.
+/// A shape that moves at more than this multiple of normal speed is jumping to a new Position. No
+/// setting of Speed is that fast.
 const JUMP_SPEED: f64 = 6.0;
 
 /// What a tape holds.
@@ -22,16 +26,17 @@ pub(crate) enum TapeKind {
     File,
 }
 
-/// The kernels that a voice reads with.
+/// The interpolation kernels that a voice uses: `step` between neighbouring samples, and `leap`
+/// between nodes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Kernels {
-    pub step: Step,
-    /// The best leap kernel to use. Where it does not suit, a simpler one stands in.
+    pub step: StepKind,
+    /// The preferred leap kernel. A simpler one is used where this one is unsuitable.
     pub leap: Kernel,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Step {
+pub(crate) enum StepKind {
     Linear,
     ShortSinc,
     LongSinc,
@@ -40,32 +45,36 @@ pub(crate) enum Step {
 /// How every voice on one tape is to be played.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Rules {
-    /// The read speed that leaves the sound as it is: the tape's rate over the output's.
+    /// The read speed that leaves the pitch unchanged: the tape's sample rate divided by the
+    /// output's.
     pub unit: f64,
-    /// The output's tick, in frames.
+    /// The length of a tick (about ⅔ ms), in output frames.
     pub tick: f64,
     pub kernels: Kernels,
-    /// In tape frames. It replaces the tracker's estimates.
+    /// The manual period, in tape frames. If set, it replaces the pitch tracker's estimates.
     pub fixed_period: Option<f64>,
-    /// The shape speed beyond which the turns are passed over, and not followed one by one.
+    /// Above this shape speed, the nodes skip ahead instead of following period by period.
     pub jump_speed: f64,
-    /// The paper's skew grid: leaps are whole frames, and the steps make up for the rounding.
+    /// Whether to use the paper's skew grid, on which leaps are rounded to whole frames and the
+    /// read speed makes up for the rounding.
     pub skew_grid: bool,
-    /// Whether the tracker's onsets part the sound into notes, with attacks to keep clear of.
+    /// Whether detected onsets divide the audio into notes, whose attacks leaps must avoid.
     pub heeds_onsets: bool,
     /// Whether the sound may depart from the paper's sum to follow the tracker's later estimates.
     pub adapts: bool,
-    /// Whether a crossing may take only a part of the way from node to node, as in WSOLA.
+    /// Whether a crossfade may take only part of the time between two leaps, as in WSOLA.
     pub narrows_crossings: bool,
-    /// Whether a crossing takes the whole way even if that lasts for seconds.
+    /// Whether a crossfade always takes the whole time between two leaps, even if that is seconds.
     pub endless_crossings: bool,
     /// Whether the sound begins and ends on the tape, so that nodes must stay within it.
     pub has_ends: bool,
     /// Whether the estimates and the onsets ahead of the shape are final.
     pub foresight: bool,
-    /// Whether the sound may be mixed with its dry self, and so must rejoin it at unison.
+    /// Whether the output may be mixed with the dry signal, and so must get back in phase with it
+    /// when the shift returns to zero.
     pub rejoins_input: bool,
-    /// From 0 to 1: how much of the pitch shift the resonances stay out of.
+    /// The amount of formant preservation: at 0 the formants move with the pitch, and at 1 they
+    /// stay.
     pub formant: f64,
     pub formant_ratio: f64,
     pub fm_depth: f64,
@@ -73,14 +82,14 @@ pub(crate) struct Rules {
 }
 
 impl Rules {
-    /// `rates` are the tape's and the output's.
+    /// `rates` are the sample rates of the tape and of the output.
     pub fn new(settings: &Settings, kind: TapeKind, rates: [f64; 2], tick: Tick) -> Self {
-        let period = settings.manual_frequency.period(rates[0]).0.max(SHORTEST_PERIOD);
+        let period = settings.manual_frequency.period(rates[0]).0.max(NYQUIST_PERIOD_FRAMES);
         let fixed_period = (settings.period == PeriodMode::Manual).then_some(period);
         Self::with_period(settings, kind, rates, tick, fixed_period)
     }
 
-    /// The same, with a period in tape frames or none, whatever the settings say.
+    /// Like `new`, but `fixed_period` (in tape frames) overrides the period settings.
     pub fn with_period(
         settings: &Settings,
         kind: TapeKind,
@@ -91,9 +100,9 @@ impl Rules {
         let (unit, tracked) = (tape_rate / rate, fixed_period.is_none());
         let paper = settings.quality == Quality::Paper;
         let (step, leap) = match settings.quality {
-            Quality::Paper => (Step::Linear, Kernel::Linear),
-            Quality::Standard => (Step::ShortSinc, Kernel::Smooth),
-            Quality::High => (Step::LongSinc, Kernel::Cubic),
+            Quality::Paper => (StepKind::Linear, Kernel::Linear),
+            Quality::Standard => (StepKind::ShortSinc, Kernel::Smooth),
+            Quality::High => (StepKind::LongSinc, Kernel::Cubic),
         };
         Self {
             unit,

@@ -1,25 +1,29 @@
-//! Events wait as long as the audio does, so that they meet the sound that they were played with.
+//! A queue that delays events by the plugin's latency, so that they stay in sync with the audio
+//! that they were played with.
 
 use crate::control::event::Event;
 use std::collections::VecDeque;
 
-/// Four lanes that move on every frame, at the usual rate and latency.
-const CAPACITY: usize = 3072;
+/// The queue's size in events. It is enough for four automated parameters that change on every
+/// frame, at the usual sample rate and latency.
+const MAX_WAITING_EVENTS: usize = 3072;
 
 #[derive(Debug)]
 pub(crate) struct Schedule {
-    /// Events in the order that they came, each with its frame.
+    /// The events in order of arrival, each with the frame at which it is due.
     waiting: VecDeque<(i64, Event)>,
 }
 
 impl Schedule {
     pub fn new() -> Self {
-        Self { waiting: VecDeque::with_capacity(CAPACITY) }
+        Self { waiting: VecDeque::with_capacity(MAX_WAITING_EVENTS) }
     }
 
-    /// When full, returns the oldest event: better early than lost.
+    /// Queues an event. If the queue is full, this removes and returns the oldest event, because it
+    /// is better to apply it early than to lose it.
     pub fn add(&mut self, due: i64, event: Event) -> Option<Event> {
-        let early = if self.waiting.len() == CAPACITY { self.take_due(i64::MAX) } else { None };
+        let early =
+            if self.waiting.len() == MAX_WAITING_EVENTS { self.take_due(i64::MAX) } else { None };
         self.waiting.push_back((due, event));
         early
     }

@@ -1,10 +1,11 @@
-//! What an editor can show of the engine.
+//! A snapshot of the engine's state, for an editor to display.
 
 use super::part::PARTS_PER_VOICE;
 use crate::control::settings::MOST_VOICES;
 use crate::input::tape::Mark;
 
-/// The engine at one moment. Frames count on the stored tone or on the live history.
+/// The engine's state at one moment. Positions are in frames of the stored tone or of the recorded
+/// live input (the history).
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Status {
@@ -14,17 +15,18 @@ pub struct Status {
     pub keys: u128,
     /// How many keys have ever been pressed.
     pub presses: u64,
-    /// The frames that the live history has taken in. It stands still in a long freeze.
+    /// The number of frames that the history has recorded. It stops growing during a long freeze.
     pub heard: i64,
-    /// The frames by which Speed, Freeze and Position keep the live shape behind.
+    /// The frames by which Speed, Freeze and Position delay live playback.
     pub lag: f64,
-    /// The part of that which is Position's.
+    /// The part of `lag` that is due to Position.
     pub scrubbed: f64,
-    /// The frames of the capture that is under way.
+    /// The frames recorded so far, if a capture is in progress.
     pub captured: Option<usize>,
     /// The newest estimate of the input's period.
     pub mark: Option<Mark>,
-    /// A bit for each note of Key and Scale, from C. A tuning of the user's own has all twelve.
+    /// A bit mask of the notes that Key and Scale allow, with C in bit 0. A custom tuning sets all
+    /// twelve bits.
     pub scale: u16,
 }
 
@@ -34,10 +36,11 @@ pub struct Status {
 pub struct Playing {
     /// Its key, unless it is the voice that sounds when none is held.
     pub key: Option<u8>,
-    /// Its shape.
+    /// Its playback position, in frames.
     pub frame: i64,
     /// Its level.
     pub gain: f32,
-    /// The hertz of its lead and of each harmony, where those are heard and have a pitch.
+    /// The frequencies of its lead and of each harmony in hertz, or `None` for one that is silent
+    /// or unpitched.
     pub pitches: [Option<f32>; PARTS_PER_VOICE],
 }

@@ -1,25 +1,27 @@
-//! How one voice's shape moves through a stored tone.
+//! Moves one voice's playback position (its shape) through a stored tone, which is a recording that
+//! is played like a sample. It applies Speed, Position, Freeze and the loop.
 
 use crate::control::settings::{LoopMode, Settings};
 use crate::input::tone::Tone;
 use untangle_core::render::Position;
 use untangle_core::{Curve, Loop, Playhead};
 
-/// Speeds that differ by less than this differ by rounding.
-const SAME_SPEED: f64 = 1e-6;
+/// A difference in speed below this, in tone frames per output frame, is only rounding error.
+const SPEED_ROUNDING_ERROR: f64 = 1e-6;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct ToneShape {
     playhead: Playhead,
     looped: Option<Loop>,
-    /// In tone frames to an output frame.
+    /// The playback speed, in tone frames per output frame.
     speed: f64,
     /// Whether Speed has carried the shape off either end.
     pub ended: bool,
 }
 
 impl ToneShape {
-    /// Starts at `offset`, the place that Position gives. Backwards from the start is from the end.
+    /// Starts at `offset`, the frame that Position selects. If that is 0 and Speed is negative,
+    /// playback starts from the end of the tone instead.
     pub fn new(tone: &Tone, settings: &Settings, offset: f64) -> Self {
         let start =
             if settings.speed < 0.0 && offset == 0.0 { tone.frames() as f64 } else { offset };
@@ -51,7 +53,8 @@ impl ToneShape {
     ) -> (Position, f64) {
         let length = tone.frames() as f64;
         self.speed = if settings.freeze { 0.0 } else { settings.speed * unit };
-        // The shape must turn round while there are still whole periods beyond it.
+        // Keep the loop points away from the tone's ends, so that there are still whole periods to
+        // read beyond them.
         let place = |share: f64| (share * length).clamp(tone.turns.0, tone.turns.1);
         let ends = (place(settings.loop_start.fraction()), place(settings.loop_end.fraction()));
         self.looped = match settings.loop_mode {
@@ -74,7 +77,7 @@ impl ToneShape {
         // Rounding must not hide a speed of exactly 1, at which the tone plays verbatim.
         (
             Position::default() + now,
-            if (speed - self.speed).abs() < SAME_SPEED { self.speed } else { speed },
+            if (speed - self.speed).abs() < SPEED_ROUNDING_ERROR { self.speed } else { speed },
         )
     }
 }

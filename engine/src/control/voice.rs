@@ -1,4 +1,8 @@
-//! One key's sound: its pitch, its level and its shape, as the melody that its lead and harmonies follow.
+//! One voice: the sound that one MIDI key plays, or the one that plays while no key is held.
+//!
+//! A voice works out its pitch, its level and its shape, which is the position in the audio buffer
+//! (the tape) that should be heard now. Its choir then derives the lead and the harmonies from
+//! those.
 
 use super::choir::{Choir, Lead, Melody};
 use super::consonants::Consonant;
@@ -16,10 +20,11 @@ use crate::tick::STEP_TICKS;
 use untangle_core::render::Ramp;
 use untangle_core::{Hertz, Semitones};
 
-/// Controllers rest their slide at 64 of 127, where it must not delay a live sound.
+/// The resting value of an MPE controller's slide, 64 of 127. Slide delays live audio only above
+/// this value, so that a controller at rest adds no delay.
 const SLIDE_AT_REST: f64 = 64.0 / 127.0;
 
-/// The time constant of velocity, pressure and volume, in ticks.
+/// The time constant that smooths velocity, pressure and volume, in ticks (about ⅔ ms each).
 const TOUCH_SMOOTHING_TICKS: f64 = 4.0;
 
 #[derive(Clone, Debug)]
@@ -28,16 +33,18 @@ pub(super) struct Voice {
     /// `None` for the voice that sounds while no key is held.
     pub note: Option<Note>,
     pub envelope: Envelope,
-    /// Velocity and pressure.
+    /// The smoothed gain from velocity, pressure and volume.
     level: Ramp,
-    /// The voice's own displacement of the shape, in tape frames.
+    /// This voice's own offset of the shape, in tape frames. It comes from slide, and on a stored
+    /// tone also from Position.
     offset: Ramp,
     tone_shape: Option<ToneShape>,
-    /// The semitones that are left of a glide.
+    /// The remaining pitch offset of a glide, in semitones.
     glide: Ramp,
     pub path: Option<Path>,
-    /// Whether the harmonies follow it, and its place from −1 to 1 at full Spread.
+    /// Whether the harmonies follow this voice.
     pub harmonises: bool,
+    /// The voice's pan at full Spread, from −1 to 1.
     pub seat: f64,
     pub choir: Choir,
 }
@@ -68,7 +75,7 @@ impl Voice {
         self.envelope.level.value * self.level.value
     }
 
-    /// Takes another key, or none, without a break in the sound.
+    /// Switches the voice to another key, or to none, without a break in the sound.
     pub fn take(&mut self, note: Option<Note>, context: &Context, notes: &Notes) {
         let (before, legato) = (self.keyed_interval(context, notes), self.note.is_some());
         self.note = note;
@@ -102,7 +109,8 @@ impl Voice {
         }
     }
 
-    /// Works out where to go, and counts the parts that are on a `consonant`.
+    /// Computes the voice's path and level for this update, and adds any of its parts that are
+    /// playing a consonant to the count in `consonant`.
     pub fn aim(
         &mut self,
         context: &Context,
@@ -120,7 +128,7 @@ impl Voice {
         let level = if ended { 0.0 } else { gain * self.note.map_or(1.0, |note| note.velocity) };
         if is_new {
             self.level = Ramp::at(level);
-            // A sound that is played from its beginning brings its own attack.
+            // A sound that is played from its beginning has its own attack, so it needs no fade-in.
             let from_start =
                 self.tone_shape.map_or(context.is_fresh, |tone_shape| tone_shape.is_at_start());
             if from_start && (self.note.is_none() || settings.attack.0 == 0.0) {
@@ -151,7 +159,7 @@ impl Voice {
         self.envelope.level.after(step) * self.level.after(step)
     }
 
-    /// The path, but for its pitch.
+    /// Computes the path with a placeholder for the pitch, which the caller fills in.
     fn shape_path(&mut self, context: &Context, slide: f64) -> Path {
         let (settings, rules) = (context.settings, context.rules(self.source));
         let tone = context.tapes.tone(self.source);
@@ -202,7 +210,7 @@ impl Voice {
         (Pitch::Ratio(Semitones(semitones + interval).ratio()), lead)
     }
 
-    /// The semitones by which the key moves the tape's pitch.
+    /// The interval, in semitones, by which the held key transposes the audio.
     fn keyed_interval(&self, context: &Context, notes: &Notes) -> f64 {
         let Some(Note { key, .. }) = self.note else { return 0.0 };
         match (context.settings.key_mode(), self.path) {
@@ -211,7 +219,8 @@ impl Voice {
                 let Some(root) = tone.and_then(|tone| tone.root) else {
                     return notes.interval(context.settings.root, key);
                 };
-                // Correction has moved the tone to a note already.
+                // Pitch correction already moves the tone towards a scale note, so measure the
+                // interval from the corrected pitch.
                 let note = if notes.is_empty() { root } else { notes.pitch(notes.nearest(root)) };
                 let root = root + context.settings.correction.fraction() * (note - root);
                 notes.key(key).unwrap_or(key.into()) - root

@@ -1,14 +1,14 @@
 //! Voice allocation: gives the keyboard's notes to voices.
 //!
-//! Voices are not started and stopped by events. After every event they are matched afresh to the
-//! notes that should sound, so no order of keys, pedals and settings can leave one stuck.
+//! Events do not start and stop voices directly. After every event, the voices are matched again to
+//! the notes that should sound, so no order of keys, pedals and settings can leave a stuck note.
 
 use super::choir::Choir;
 use super::consonants::Consonant;
 use super::context::Context;
 use super::envelope::Stage;
 use super::event::Event;
-use super::keyboard::{Keyboard, Note};
+use super::keyboard::{MidiKeyboard, Note};
 use super::part::{Part, VOICE_POOL};
 use super::scale::{Classes, Notes};
 use super::settings::{MOST_VOICES, MidiMode, Setting, Settings};
@@ -16,16 +16,16 @@ use super::status::{Playing, Status};
 use super::voice::Voice;
 use crate::input::tapes::{TapeId, Tapes};
 
-// A bit in a `u64` marks each place in the pool that is taken.
+// The pool's slots that are in use are tracked as the bits of a `u64`.
 const _: () = assert!(VOICE_POOL <= u64::BITS as usize);
 
 #[derive(Debug)]
 pub(super) struct Voices {
-    keyboard: Keyboard,
+    keyboard: MidiKeyboard,
     voices: Vec<Voice>,
     last_key: Option<u8>,
     classes: Classes,
-    /// How many have been started, which tells apart what each leaves to chance.
+    /// The number of voices started so far. It gives each one a different random seed.
     started: u64,
     /// Whether anything has happened that may change which notes sound.
     unsettled: bool,
@@ -34,7 +34,7 @@ pub(super) struct Voices {
 impl Voices {
     pub fn new(follows_volume: bool) -> Self {
         Self {
-            keyboard: Keyboard::new(follows_volume),
+            keyboard: MidiKeyboard::new(follows_volume),
             voices: Vec::with_capacity(VOICE_POOL),
             last_key: None,
             classes: Classes::default(),
@@ -60,13 +60,14 @@ impl Voices {
         });
     }
 
-    /// `setting` has a new value.
+    /// Call this when `setting` has a new value.
     pub fn follow(&mut self, setting: Setting, settings: &Settings) {
         self.keyboard.follow(setting, settings);
         self.unsettled = true;
     }
 
-    /// The tone has been replaced: its voices fade out on it, and their keys start again.
+    /// Call this when the stored tone has been replaced. Its voices fade out on the old tone, and
+    /// their keys start again on the new one.
     pub fn change_tone(&mut self) {
         for voice in self.voices.iter_mut().filter(|voice| voice.source == TapeId::Tone) {
             voice.source = TapeId::OldTone;
@@ -104,19 +105,20 @@ impl Voices {
         self.voices.iter_mut().for_each(|voice| voice.steer(context, &mut consonant, parts));
     }
 
-    /// Whether nothing goes on but the input passing, with no key and no fade.
+    /// Whether the voices only follow the live input, with no key held and no voice fading out.
     pub fn only_follow_input(&self) -> bool {
         let follows =
             |voice: &Voice| voice.source == TapeId::Live && voice.envelope.stage == Stage::Open;
         !self.unsettled && self.voices.iter().all(follows)
     }
 
-    /// Ends every part. New ones start from the shape when the voices are next steered.
+    /// Ends every part. At the next update, new ones start from the playback position.
     pub fn stop(&mut self) {
         self.voices.iter_mut().for_each(|voice| voice.choir.stop());
     }
 
-    /// Gives the harmonies to the newest voice that is held, and fans the keys from low to high.
+    /// Gives the harmonies to the newest held voice, and pans the held keys from left to right in
+    /// order of pitch.
     fn seat(&mut self) {
         let held = || self.voices.iter().filter(|voice| voice.envelope.is_held());
         let Some(newest) = held().map(Voice::serial).max() else { return };
@@ -158,7 +160,8 @@ impl Voices {
             _ => usize::from(settings.voices),
         };
         self.keyboard.notes.retain(|note| notes.key(note.key).is_some());
-        // A lone voice returns to a key that is still held. A chord does not revive a stolen one.
+        // In mono mode the voice returns to a key that is still held. In polyphonic mode a stolen
+        // note is forgotten, and does not come back.
         let mut wanted = [None; MOST_VOICES];
         if most == 1 {
             wanted[0] = self.keyboard.notes.iter().copied().max_by_key(Note::priority);
@@ -195,7 +198,8 @@ impl Voices {
             voice.note = note;
             return;
         }
-        // A key starts a tone from its beginning, but takes over the live sound as it is.
+        // Decide whether an existing voice can take this note. A key restarts a stored tone from
+        // its beginning, but takes over the live voice without a break.
         let hands_over = |voice: &Voice| match (voice.note, note) {
             (None, _) => source == TapeId::Live,
             (Some(_), None) => true,
@@ -223,7 +227,7 @@ impl Voices {
         self.voices.push(voice);
     }
 
-    /// Cuts short the quietest releases, until no more than `most` voices go on.
+    /// Steals voices: cuts short the quietest released ones, until no more than `most` are left.
     fn steal(&mut self, most: usize) {
         let going_on = self.voices.iter().filter(|voice| voice.envelope.stage != Stage::Cut);
         for _ in most..going_on.count() {

@@ -1,44 +1,54 @@
-//! Letting a held or slow shape stray over the nearby periods, so that it does not repeat exactly.
+//! The Wander setting, which adds slow, natural movement to a frozen or slowed sound.
+//!
+//! Repeating the same few periods sounds static, so the playback position (the shape) drifts at
+//! random over nearby audio of the same note. The pitch and the level are held steady meanwhile.
+//! Times are in ticks, of about ⅔ ms each.
 
 use super::path::Path;
 use crate::input::tape::{ATTACK_TICKS, Mark, Tape};
 use crate::tick::{HOP_TICKS, STEP_TICKS};
 use untangle_core::render::{round, smoothstep};
 
-/// The furthest that it strays either way, in ticks: 0.13 s, most of a swing of vibrato.
+/// The largest offset in either direction, in ticks. It is 0.13 s, which covers most of a vibrato
+/// cycle.
 const REACH_TICKS: f64 = 200.0;
 
-/// The ticks that it keeps from the end of what is fit to stray over, for its nodes and estimates.
+/// The margin kept from the edge of the usable audio, in ticks. Read heads and period estimates
+/// reach beyond the shape, and need this room.
 const MARGIN_TICKS: f64 = 24.0;
 
-/// A period that differs by over this share, a semitone, is another note's.
-const SAME_NOTE: f32 = 0.06;
+/// Audio whose period differs by more than this fraction (a semitone) belongs to another note.
+const WANDER_PERIOD_TOLERANCE: f32 = 0.06;
 
-/// Sound that is this many times louder or softer, 4 dB, is another part of the note.
+/// Audio that is louder or softer by more than this factor (4 dB) belongs to another part of the
+/// note. This also limits the gain that compensates for the level.
 const SAME_LEVEL: f64 = 1.6;
 
-/// The least ticks, in whole periods, over which a level is measured; and the ticks between two.
+/// The shortest window for measuring the level, in ticks. It is rounded up to whole periods.
 const LEVEL_TICKS: f64 = 24.0;
+/// The interval between two measurements of the level, in ticks.
 const LEVEL_INTERVAL_TICKS: f64 = 16.0;
 
-/// The least and the most ticks that a move takes, beyond the time that the sound itself took.
+/// The range of a move's random duration, in ticks. The duration of the audio that the move passes
+/// over is added to it.
 const MOVE_TICKS: [f64; 2] = [250.0, 600.0];
 
-/// The least ticks in which it returns, once the shape is no longer slow.
+/// The shortest time for returning to an offset of zero once the shape is no longer slow, in ticks.
 const RETURN_TICKS: f64 = 8.0;
 
 #[derive(Clone, Debug)]
 pub(super) struct Wander {
     random: fastrand::Rng,
-    /// The ends of the present move, in tape frames from the shape.
+    /// The offsets at which the current move starts and ends, in buffer frames from the shape.
     from: f64,
     to: f64,
     progress: f64,
     frames: f64,
     /// The onset of the note that the move was chosen in.
     onset: Option<i64>,
-    /// The gain that gives the sound the level of the shape's own, and the frames until the next.
+    /// The gain that matches the level at the offset to the level at the shape itself.
     gain: f64,
+    /// The frames until that gain is measured again.
     next_level: f64,
 }
 
@@ -49,8 +59,8 @@ impl Wander {
         Self { random, from, to, progress, frames, onset: None, gain: 1.0, next_level: 0.0 }
     }
 
-    /// Moves `path` aside, `frames` after the last call. Returns the gain that keeps its level, and
-    /// the period whose pitch it must keep.
+    /// Adds the wandering offset to `path`; `frames` is the time since the last call. Returns the
+    /// gain that keeps the level constant, and the period whose pitch the output must keep.
     pub fn stray(
         &mut self,
         tape: &Tape,
@@ -65,7 +75,7 @@ impl Wander {
         let (mark, note, tick) = (path.mark(tape), path.note(tape, 0.0), path.rules.tick);
         self.progress = (self.progress + frames / self.frames).min(1.0);
         if std::mem::replace(&mut self.onset, note.onset) != note.onset {
-            // An attack is played as it is. The splice to it hides the jump.
+            // Play a new attack with no offset. The crossfade at the onset hides the jump.
             (self.from, self.to, self.progress) = (0.0, 0.0, 0.0);
         } else if depth == 0.0 && self.to != 0.0 {
             (self.from, self.to, self.progress) = (self.offset(0.0), 0.0, 0.0);
@@ -96,7 +106,9 @@ impl Wander {
     }
 }
 
-/// How far the sound stays like that of `mark`, up to this `share` of the reach. Back is below 0.
+/// The distance in frames over which the audio keeps the pitch and level that it has at the shape,
+/// where the period estimate is `mark`. The search covers `share` of `REACH_TICKS`. A negative
+/// `share` searches backwards, and gives a negative distance.
 fn room(tape: &Tape, path: &Path, mark: Mark, share: f64) -> f64 {
     let (note, ticks) = (path.note(tape, 0.0), |ticks| tape.tick.times(ticks));
     let first = note.onset.unwrap_or(0) + ticks(ATTACK_TICKS) as i64;
@@ -105,8 +117,8 @@ fn room(tape: &Tape, path: &Path, mark: Mark, share: f64) -> f64 {
     let is_alike = |&hop: &usize| {
         let place = ticks((hop * HOP_TICKS) as f64).copysign(share);
         let other = path.mark_at(tape, place as i64, note);
-        let is_same_note =
-            other.is_pitched() && (other.period / mark.period - 1.0).abs() < SAME_NOTE;
+        let is_same_note = other.is_pitched()
+            && (other.period / mark.period - 1.0).abs() < WANDER_PERIOD_TOLERANCE;
         let checks_level = (hop * HOP_TICKS).is_multiple_of(LEVEL_INTERVAL_TICKS as usize);
         let is_as_loud = || {
             (1.0 / SAME_LEVEL..SAME_LEVEL).contains(&(level(tape, path, mark, place) / own_level))
@@ -120,7 +132,7 @@ fn room(tape: &Tape, path: &Path, mark: Mark, share: f64) -> f64 {
     ticks((alike - MARGIN_TICKS).max(0.0)).copysign(share)
 }
 
-/// The RMS around `place`.
+/// The RMS level around the point `place` frames from the shape.
 fn level(tape: &Tape, path: &Path, mark: Mark, place: f64) -> f64 {
     let period = f64::from(mark.period);
     let length = (tape.tick.times(LEVEL_TICKS) / period).ceil() * period;

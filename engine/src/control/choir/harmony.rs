@@ -1,16 +1,17 @@
-//! A harmony's distance from the lead.
+//! Computes the interval from the lead to a harmony.
 //!
-//! It is that between two notes of the scale: the lead's, and the one so many steps away. So the
-//! harmony keeps the lead's inflection, and moves in parallel through a note outside the scale.
+//! The interval is measured between two notes of the scale: the one nearest to the lead, and the
+//! one a set number of steps away. The harmony therefore keeps the lead's vibrato and bends, and
+//! moves in parallel with it through a note outside the scale.
 
 use super::melody::{Finding, Lead, Melody};
 use super::singer::Singer;
 use untangle_core::render::Ramp;
 
-/// Intervals that differ by fewer semitones than this differ by rounding.
+/// A difference between intervals below this many semitones is only rounding error.
 const SAME_INTERVAL: f64 = 1e-6;
 
-/// The semitones from the lead to a harmony, with what is left of its glide.
+/// The interval from the lead to a harmony in semitones, including the remainder of any glide.
 pub(super) fn interval(singer: &mut Singer, melody: &Melody, finding: Finding, steps: i8) -> f64 {
     let corrected = f64::from(finding.pitch) + finding.correction;
     let (note, pitch) = match melody.lead {

@@ -1,24 +1,26 @@
-//! The small slips of pitch and time that make copies of one singer sound like several.
+//! The Humanize setting: small random drifts in pitch and timing, which make copies of one singer
+//! sound like several singers.
 
 use untangle_core::render::smoothstep;
 
-/// The furthest that a voice strays, in semitones.
-const WIDEST: f64 = 0.14;
+/// The largest pitch drift in either direction, in semitones.
+const MAX_DRIFT_SEMITONES: f64 = 0.14;
 
-/// The least and the most that it is late, in ticks: 4 to 19 ms, which is short of an echo.
+/// The range of the delay, in ticks. It is 4 to 19 ms, which is too short to be heard as an echo.
 pub(super) const LATENESS_TICKS: [f64; 2] = [6.0, 28.0];
 
-/// The least and the most seconds from one slip to the next.
+/// The range of the time from one random target to the next, in seconds.
 const SLIP_SECONDS: [f64; 2] = [0.25, 0.8];
 
-/// The share of the way to a new lateness that each slip goes. A singer is late as a habit.
+/// Each new target moves the delay only this fraction of the way to a new random value, because a
+/// real singer tends to be late by a consistent amount.
 const LATENESS_STEP: f64 = 0.3;
 
-/// A walk between random points, the same for the same seed.
+/// A smooth walk between random targets. The same seed gives the same walk.
 #[derive(Clone, Debug)]
 pub(super) struct Humanize {
     random: fastrand::Rng,
-    /// Semitones and ticks.
+    /// The previous and the next target, each as a pitch offset in semitones and a delay in ticks.
     from: [f64; 2],
     to: [f64; 2],
     progress: f64,
@@ -32,7 +34,7 @@ impl Humanize {
         Self { random, from: to, to, progress: 1.0, seconds: 1.0 }
     }
 
-    /// The semitones and the ticks of lateness after so many more seconds.
+    /// Advances by `seconds`, and returns the pitch offset in semitones and the delay in ticks.
     pub fn after(&mut self, seconds: f64) -> [f64; 2] {
         self.progress += seconds / self.seconds;
         if self.progress >= 1.0 {
@@ -46,7 +48,7 @@ impl Humanize {
 }
 
 fn slip(random: &mut fastrand::Rng) -> [f64; 2] {
-    [within([-WIDEST, WIDEST], random), within(LATENESS_TICKS, random)]
+    [within([-MAX_DRIFT_SEMITONES, MAX_DRIFT_SEMITONES], random), within(LATENESS_TICKS, random)]
 }
 
 fn within([low, high]: [f64; 2], random: &mut fastrand::Rng) -> f64 {

@@ -1,16 +1,17 @@
-//! The line that a choir follows, and what the tuner finds in it.
+//! The data that a choir (a lead and its harmonies) works from: the melody that it follows, and the
+//! pitch and correction that the tuner finds in that melody.
 
 use crate::control::path::Path;
 use crate::control::scale::Notes;
 use crate::control::settings::Settings;
 
-/// What a choir is to sing.
+/// The input to one update of a choir.
 pub(crate) struct Melody<'a> {
     pub settings: &'a Settings,
     pub notes: &'a Notes<'a>,
-    /// The output's frames a second.
+    /// The output sample rate, in hertz.
     pub rate: f64,
-    /// The lead's, before any correction.
+    /// The lead's playback position, speed and pitch, before any pitch correction.
     pub path: Path,
     pub lead: Lead,
     /// Whether the harmonies follow this line.
@@ -22,11 +23,11 @@ pub(crate) struct Melody<'a> {
 /// What a key does to the lead.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Lead {
-    /// There is none.
+    /// No key affects the lead.
     Free,
-    /// It moves the note by so many semitones, and has a pan.
+    /// The key transposes the lead. The fields are the interval in semitones and the pan.
     Transposed(f64, f64),
-    /// It replaces the note by this one.
+    /// The key replaces the lead's pitch. The fields are the new pitch as a MIDI key, and the pan.
     Retuned(f64, f64),
 }
 

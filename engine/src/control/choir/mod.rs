@@ -1,4 +1,8 @@
-//! One line of sound as a lead and its harmonies: correction, steps of the scale, and Humanize.
+//! Turns one voice into a choir of four parts: the lead and three harmonies.
+//!
+//! This is where pitch correction, harmony intervals, Wander and Humanize are applied. Each part
+//! gets a gain and a path, which is its playback position (the shape), that position's speed, and
+//! its pitch. A tick is about ⅔ ms.
 
 mod harmony;
 mod humanize;
@@ -23,33 +27,37 @@ use tuner::Tuner;
 use untangle_core::render::Ramp;
 use untangle_core::{Hertz, Semitones};
 
-/// Where Spread moves each harmony.
+/// The pan of each harmony at full Spread, from −1 (left) to 1 (right), if its own Pan is centred.
 const FAN: [f64; PARTS_PER_VOICE - 1] = [-1.0, 1.0, 0.4];
 
-/// The tuner looks this many ticks past the shape: as long as a new speed takes to be heard.
+/// Pitch correction looks this many ticks ahead of the shape, because a change of read speed takes
+/// that long to be heard.
 const LOOK_AHEAD_TICKS: f64 = 5.0;
 
-/// Harmonies leave unpitched sound to a lead that has at least this share of their level.
+/// A harmony is muted on unpitched sound if the lead has at least this fraction of its level. The
+/// lead then plays that sound alone.
 const LEADING_SHARE: f64 = 0.5;
 
-/// The steps of the tuner's findings that are kept, for parts that Humanize makes late.
+/// The number of control steps for which the tuner's results are kept. A part that Humanize delays
+/// needs the result from that long ago.
 const KEPT_STEPS: usize = (humanize::LATENESS_TICKS[1] / STEP_TICKS) as usize + 2;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Choir {
-    /// Its place in the pool of voices.
+    /// The choir's index in the pool of voices.
     pub number: usize,
     pub singers: [Singer; PARTS_PER_VOICE],
     wander: Wander,
     tuner: Tuner,
     findings: [Option<Finding>; KEPT_STEPS],
-    /// The frames since it began, and since it was last aimed.
+    /// The frames since the choir started.
     clock: f64,
+    /// The frames since the previous update.
     elapsed: f64,
 }
 
 impl Choir {
-    /// `seed` varies all that is left to chance.
+    /// `seed` seeds all of the choir's random behaviour.
     pub fn new(number: usize, seed: u64) -> Self {
         Self {
             number,
@@ -119,7 +127,7 @@ impl Choir {
         self.singers.iter_mut().for_each(|singer| singer.sounding = None);
     }
 
-    /// The hertz that each part is sounding, if it is heard and has a pitch.
+    /// The output frequency of each part in hertz, or `None` if it is silent or unpitched.
     pub fn pitches(&self, tape: &Tape, rate: f64) -> [Option<f32>; PARTS_PER_VOICE] {
         self.singers.each_ref().map(|singer| {
             let path = singer.sounding.as_ref().filter(|_| singer.wanted != [0.0; 2])?;
@@ -146,12 +154,13 @@ impl Choir {
         Some(Finding { period: mark.period, pitch: pitch as f32, note, correction })
     }
 
-    /// Where the finding of so many ticks ago is kept.
+    /// The index in the ring buffer `findings` of the result from `ticks` ago.
     fn slot(&self, melody: &Melody, ticks: f64) -> usize {
         ((self.clock / melody.path.rules.tick - ticks).max(0.0) / STEP_TICKS) as usize % KEPT_STEPS
     }
 
-    /// `steps` are a harmony's.
+    /// Computes one part's pitch, level and delay. `steps` is a harmony's interval in scale steps,
+    /// or `None` for the lead.
     fn aim_part(
         &mut self,
         number: usize,
@@ -199,10 +208,11 @@ impl Choir {
     }
 }
 
-/// A part's path and level before its own pitch and lateness.
+/// A part's path, level and pan, before its own pitch offset and delay are added.
 struct Place {
     path: Path,
-    /// The period whose pitch is to be kept, whatever the period that is read.
+    /// If set, the output pitch is based on this period, whatever the period of the audio being
+    /// read.
     held: Option<f64>,
     level: f64,
     pan: f64,

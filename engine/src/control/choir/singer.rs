@@ -1,4 +1,5 @@
-//! One singer of a choir: the lead or a harmony, with its own level, pan and lateness.
+//! The state of one part of a choir, either the lead or a harmony. It smooths that part's level,
+//! pan and Humanize delay, and drops the part while it is silent.
 
 use super::humanize::Humanize;
 use crate::control::part::Part;
@@ -8,26 +9,29 @@ use crate::tick::STEP_TICKS;
 use std::f64::consts::{FRAC_PI_4, SQRT_2};
 use untangle_core::render::Ramp;
 
-/// The time constants of level and pan, and of lateness, in ticks.
+/// The time constant that smooths level and pan, in ticks (about ⅔ ms each).
 const LEVEL_SMOOTHING_TICKS: f64 = 4.0;
+/// The time constant that smooths the Humanize delay, in ticks.
 const LATENESS_SMOOTHING_TICKS: f64 = 100.0;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Singer {
     seed: u64,
     pub(super) humanize: Humanize,
-    /// In tape frames.
+    /// The Humanize delay, in frames of the source audio.
     pub(super) lateness: Ramp,
-    /// A harmony's last interval and pitch, and the semitones that are left of its glide.
+    /// A harmony's interval and pitch at the previous update, in semitones.
     pub(super) last: Option<[f64; 2]>,
+    /// The remaining pitch offset of a harmony's glide, in semitones.
     pub(super) glide: Ramp,
-    /// Where it is to go next, its gain on the left and on the right, and whether its sound is a
-    /// consonant that any other part would sing the same.
+    /// The playback position, speed and pitch that this update has chosen.
     pub path: Option<Path>,
+    /// The target gains for the left and the right channel.
     pub wanted: [f64; 2],
+    /// Whether it is playing a consonant, which would sound the same in any other part.
     pub is_consonant: bool,
     sides: [Ramp; 2],
-    /// The path that it is on, or `None` while it is silent, so that it costs nothing.
+    /// The path being played. It is `None` while the part is silent, so that nothing is rendered.
     pub(super) sounding: Option<Path>,
 }
 
@@ -57,7 +61,7 @@ impl Singer {
         }
     }
 
-    /// `pan` runs from −1 to 1, at constant power.
+    /// Sets the targets for this update. `pan` runs from −1 to 1, with a constant-power pan law.
     pub(super) fn aim(&mut self, mut path: Path, level: f64, pan: f64, late_frames: f64) {
         if self.sounding.is_none() {
             self.lateness = Ramp::at(late_frames);
@@ -72,8 +76,8 @@ impl Singer {
         self.path = Some(path);
     }
 
-    /// Adds its part to `parts`, unless it is silent. With `at_once`, there is no earlier sound to
-    /// fade from.
+    /// Adds this singer's part to `parts`, unless it is silent. With `at_once`, the gains jump to
+    /// their targets, because there is no earlier sound to fade from.
     pub(super) fn steer(
         &mut self,
         slot: usize,

@@ -2,25 +2,26 @@
 
 use super::registered::Registered;
 
-/// The reach of a bend on an MPE member channel until RPN 0 changes it, in semitones.
+/// The pitch bend range of an MPE member channel until RPN 0 changes it, in semitones.
 const MEMBER_BEND: f64 = 48.0;
 
-/// The gain at no pressure: −9 dB. Controllers send 0 before and after every note, so it must
-/// leave the note heard, and room for it to swell.
+/// The gain at zero pressure, which is −9 dB. Controllers send 0 before and after every note, so
+/// the note must still be audible at this gain, and yet have room to swell.
 const LIGHTEST_TOUCH: f64 = 0.35;
 
-/// The controllers that MPE gives to each note apart. Those that have not been sent are `None`.
+/// The controllers that MPE sends separately for each note. Those that have not been sent are
+/// `None`.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Touch {
-    /// From −1 to 1.
+pub(super) struct MpeControls {
+    /// The pitch bend, from −1 to 1.
     pub wheel: f64,
     pub pressure: Option<f64>,
     pub slide: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Channel {
-    pub touch: Touch,
+pub(super) struct MidiChannel {
+    pub touch: MpeControls,
     pub sustain: bool,
     pub sostenuto: bool,
     pub volume: f64,
@@ -38,9 +39,9 @@ pub(crate) struct Expression {
     pub slide: f64,
 }
 
-impl Channel {
+impl MidiChannel {
     pub const NEW: Self = Self {
-        touch: Touch { wheel: 0.0, pressure: None, slide: None },
+        touch: MpeControls { wheel: 0.0, pressure: None, slide: None },
         sustain: false,
         sostenuto: false,
         volume: 1.0,
@@ -48,13 +49,15 @@ impl Channel {
         registered: Registered::UNSET,
     };
 
-    /// Reset All Controllers, which by MIDI's RP-015 leaves the volume and the registered values.
+    /// Handles Reset All Controllers. As MIDI's RP-015 specifies, it keeps the volume and the
+    /// values of the registered parameters.
     pub fn reset_controllers(&mut self) {
         *self = Self { volume: self.volume, registered: self.registered, ..Self::NEW };
         self.registered.deselect();
     }
 
-    /// In semitones, for a wheel at `wheel` that reaches `usual` semitones unless RPN 0 has said.
+    /// The pitch bend plus the channel's tuning, in semitones. The bend range is `usual` semitones,
+    /// unless RPN 0 has set another.
     pub fn bend(&self, wheel: f64, usual: f64) -> f64 {
         let range = self.registered.bend_cents.map_or(usual, |cents| f64::from(cents) / 100.0);
         wheel * range + self.registered.tuning()
@@ -70,9 +73,9 @@ impl Channel {
     }
 }
 
-impl Touch {
-    /// A note's gain and slide under its zone's `master`. The firmer pressure counts, and so does
-    /// the further slide.
+impl MpeControls {
+    /// Combines a note's controllers with those of its zone's `master` channel, and returns the
+    /// gain and the slide. For both pressure and slide, the higher of the two values is used.
     pub fn under(self, master: Self) -> (f64, f64) {
         let most = |a: Option<f64>, b| a.into_iter().chain(b).reduce(f64::max);
         let pressure = most(self.pressure, master.pressure).unwrap_or(1.0);

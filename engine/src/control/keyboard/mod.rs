@@ -8,24 +8,25 @@ pub(crate) use channel::Expression;
 
 use crate::control::event::{Address, Event};
 use crate::control::settings::{MidiMode, Setting, Settings};
-use channel::{Channel, Touch};
+use channel::{MidiChannel, MpeControls};
 use registered::Registration;
 use zones::Zones;
 
 const MOST_NOTES: usize = 128;
 
-const VOLUME: u8 = 7;
-const EXPRESSION: u8 = 11;
-const SUSTAIN: u8 = 64;
-const SOSTENUTO: u8 = 66;
-const SLIDE: u8 = 74;
+const VOLUME_CC: u8 = 7;
+const EXPRESSION_CC: u8 = 11;
+const SUSTAIN_CC: u8 = 64;
+const SOSTENUTO_CC: u8 = 66;
+const SLIDE_CC: u8 = 74;
 const ALL_SOUND_OFF: u8 = 120;
 const RESET_CONTROLLERS: u8 = 121;
 /// This and the mode messages after it all release every key.
 const ALL_NOTES_OFF: u8 = 123;
 
-/// The ends of the ranges that hosts give to a note's own tuning, in semitones, and to its gain.
+/// The limit of the range that hosts use for per-note tuning, in semitones.
 const WIDEST_TUNING: f32 = 120.0;
+/// The limit of the range that hosts use for per-note volume, as a linear gain.
 const LOUDEST_NOTE: f32 = 4.0;
 
 /// One press of a key, for as long as it is held by the finger or by a pedal.
@@ -40,48 +41,53 @@ pub(crate) struct Note {
     down: bool,
     /// Whether it was down when the sostenuto pedal was pressed.
     latched: bool,
-    /// Its channel's while the key is down. After that, an MPE channel belongs to the next note.
-    touch: Touch,
+    /// Follows the channel's controllers only while the key is down. After that, an MPE channel may
+    /// be reused for the next note.
+    touch: MpeControls,
     /// The semitones by which the host has moved it off its key.
     detune: f64,
-    /// A host's note expressions: semitones, and a gain.
+    /// The host's tuning note expression, in semitones.
     tuning: f64,
+    /// The host's volume note expression, as a linear gain.
     volume: f64,
 }
 
 impl Note {
-    /// The lowest gives way first when voices run out.
+    /// When voices run out, the note with the lowest priority is stolen first.
     pub fn priority(&self) -> (bool, bool, u64) {
         (self.down, self.latched && !self.down, self.serial)
     }
 }
 
 #[derive(Debug)]
-pub(crate) struct Keyboard {
+pub(crate) struct MidiKeyboard {
     /// The oldest first.
     pub notes: Vec<Note>,
     pub presses: u64,
-    channels: [Channel; 16],
+    channels: [MidiChannel; 16],
     zones: Zones,
-    /// The channel whose wheel bends the voice that has no key: the last to have moved one.
+    /// The channel whose bend wheel applies to the voice that has no key. It is the last one to
+    /// have sent a bend, not counting MPE member channels.
     wheel_channel: u8,
-    /// An effect leaves these to the instrument that its MIDI track may also play.
+    /// Whether the volume and expression controllers apply. An effect ignores them, because its
+    /// MIDI track may also play an instrument that they are meant for.
     follows_volume: bool,
 }
 
-impl Keyboard {
+impl MidiKeyboard {
     pub fn new(follows_volume: bool) -> Self {
         Self {
             notes: Vec::with_capacity(MOST_NOTES),
             presses: 0,
-            channels: [Channel::NEW; 16],
+            channels: [MidiChannel::NEW; 16],
             zones: Zones::default(),
             wheel_channel: 0,
             follows_volume,
         }
     }
 
-    /// Forgets the playing, but not the zones and ranges: a controller sends those only once.
+    /// Forgets the notes and controller values. The MPE zones and bend ranges are kept, because a
+    /// controller sends those only once.
     pub fn clear(&mut self) {
         self.notes.clear();
         self.wheel_channel = 0;
@@ -91,7 +97,7 @@ impl Keyboard {
         }
     }
 
-    /// A setting that the user changes takes over from what a controller has said.
+    /// When the user changes MPE or Bend Range, the setting overrides what a controller has sent.
     pub fn follow(&mut self, setting: Setting, settings: &Settings) {
         match setting {
             Setting::Mpe => {
@@ -159,7 +165,8 @@ impl Keyboard {
         }
     }
 
-    /// For a note, even after its release, or for the voice that has no key.
+    /// The bend, gain and slide for a note, which may already be released, or with `None` for the
+    /// voice that has no key.
     pub fn expression(&self, note: Option<&Note>, settings: &Settings) -> Expression {
         let number = note.map_or(self.wheel_channel, |note| note.channel);
         let zone = self.zones.master(number);
@@ -213,13 +220,15 @@ impl Keyboard {
         let reached = (0..16).filter(move |&channel| zones.reaches(sender, channel));
         let pressed = value >= 0.5;
         match number {
-            VOLUME => channel.volume = value,
-            EXPRESSION => channel.expression = value,
-            SUSTAIN => channel.sustain = pressed,
+            VOLUME_CC => channel.volume = value,
+            EXPRESSION_CC => channel.expression = value,
+            SUSTAIN_CC => channel.sustain = pressed,
             // A half-pedal sends many values on its way down, and only the first latches.
-            SOSTENUTO if !std::mem::replace(&mut channel.sostenuto, pressed) && pressed => reached
-                .for_each(|channel| self.change(on(channel), |note| note.latched |= note.down)),
-            SLIDE => self.touch(sender, |touch| touch.slide = Some(value)),
+            SOSTENUTO_CC if !std::mem::replace(&mut channel.sostenuto, pressed) && pressed => {
+                reached
+                    .for_each(|channel| self.change(on(channel), |note| note.latched |= note.down))
+            }
+            SLIDE_CC => self.touch(sender, |touch| touch.slide = Some(value)),
             ALL_SOUND_OFF => reached.for_each(|channel| self.choke(on(channel), choke)),
             RESET_CONTROLLERS => reached.for_each(|channel| self.reset_controllers(channel)),
             ALL_NOTES_OFF..=127 => {
@@ -233,7 +242,8 @@ impl Keyboard {
         }
     }
 
-    /// All members of a zone have one range.
+    /// Copies a member channel's bend range to the rest of its zone, because all members of an MPE
+    /// zone share one range.
     fn share_bend_range(&mut self, sender: u8) {
         let (zones, cents) = (self.zones, self.channels[usize::from(sender)].registered.bend_cents);
         for (number, channel) in (0..).zip(&mut self.channels) {
@@ -244,7 +254,8 @@ impl Keyboard {
         }
     }
 
-    /// An MPE configuration message. Channels that change sides lose their notes and controllers.
+    /// Handles an MPE configuration message. Channels that join, leave or change a zone lose their
+    /// notes and controller values.
     fn configure(&mut self, sender: u8, members: u8) {
         let Some(zones) = self.zones.configured(sender, members) else { return };
         let before = std::mem::replace(&mut self.zones, zones);
@@ -262,7 +273,7 @@ impl Keyboard {
 
     fn reset_controllers(&mut self, channel: u8) {
         self.channels[usize::from(channel)].reset_controllers();
-        self.touch(channel, |touch| *touch = Touch::default());
+        self.touch(channel, |touch| *touch = MpeControls::default());
     }
 
     fn choke(&mut self, address: Address, choke: &mut impl FnMut(Address)) {
@@ -274,7 +285,7 @@ impl Keyboard {
         self.notes.iter_mut().filter(|note| address.matches(&note.address)).for_each(change);
     }
 
-    fn touch(&mut self, channel: u8, change: impl Fn(&mut Touch)) {
+    fn touch(&mut self, channel: u8, change: impl Fn(&mut MpeControls)) {
         change(&mut self.channels[usize::from(channel)].touch);
         let held = self.notes.iter_mut().filter(|note| note.down && note.channel == channel);
         held.for_each(|note| change(&mut note.touch));

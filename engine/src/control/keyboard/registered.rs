@@ -53,7 +53,8 @@ impl Registered {
         self.selected = NULL;
     }
 
-    /// Takes any controller, with its value from 0 to 127.
+    /// Handles a controller message with a value from 0 to 127. Controllers that have nothing to do
+    /// with RPNs are ignored.
     pub fn control(&mut self, number: u8, byte: u8) -> Option<Registration> {
         match number {
             RPN_MSB => self.selected[0] = byte,
@@ -75,7 +76,8 @@ impl Registered {
         };
         match self.selected {
             BEND_RANGE => {
-                // Only a whole entry can take over from the Bend Range setting.
+                // Only a data entry MSB can override the Bend Range setting. The other messages
+                // adjust a range that has already been sent.
                 let cents = self.bend_cents.or((number == DATA_MSB).then_some(0))?;
                 self.bend_cents = Some(entered(cents, 100).clamp(0, WIDEST_BEND));
                 return Some(Registration::BendRange);

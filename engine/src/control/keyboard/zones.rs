@@ -3,7 +3,8 @@
 /// The master channels of the lower and the upper zone.
 const MASTERS: [u8; 2] = [0, 15];
 
-/// The most members of a zone. Two zones have one fewer between them, as each has a master.
+/// The most member channels in one zone. Two zones have one fewer in total, because each needs a
+/// master channel.
 const MOST_MEMBERS: u8 = 15;
 
 /// The number of member channels in the lower and in the upper zone.
@@ -35,7 +36,8 @@ impl Zones {
         self.master(channel).is_some_and(|master| master != channel)
     }
 
-    /// Whether a message on `sender` is for `channel`: its own are, and its master's.
+    /// Whether a message on `sender` applies to `channel`. It does if `sender` is that channel or
+    /// the master of its zone.
     pub fn reaches(self, sender: u8, channel: u8) -> bool {
         sender == channel || self.master(channel) == Some(sender)
     }

@@ -1,10 +1,12 @@
-//! Guessing the key from how long each note has been sung, after Krumhansl and Schmuckler.
+//! Key detection by the Krumhansl–Schmuckler algorithm. A histogram of the time spent on each pitch
+//! class is correlated with a profile for each major and minor key.
 
 use crate::control::settings::{Key, KeyScale};
 use std::f32::consts::TAU;
 use untangle_core::Hertz;
 
-/// The bins of a semitone, so that a singer who is flat or sharp throughout can be allowed for.
+/// Histogram bins per semitone. The fine resolution makes it possible to allow for a singer who is
+/// flat or sharp throughout.
 const BINS: usize = 10;
 
 /// The percent of the time that folk melodies spend on each semitone above their tonic, in major
@@ -14,32 +16,36 @@ const PROFILES: [(KeyScale, [f32; 12]); 2] = [
     (KeyScale::Minor, [18.3, 0.74, 14.0, 16.9, 0.70, 14.4, 0.70, 18.6, 4.57, 1.93, 7.38, 1.76]),
 ];
 
-/// A guess needs this many seconds of pitched sound, and this many notes that each have this share.
+/// A guess needs at least this many seconds of pitched sound.
 const LEAST_SECONDS: f32 = 1.5;
+/// A guess also needs at least this many different pitch classes.
 const FEWEST_NOTES: usize = 3;
+/// A pitch class counts towards that number if it has more than this fraction of the total time.
 const NOTE_SHARE: f32 = 0.05;
 
-/// Past this many seconds of it, the oldest fades, so that a new song is followed.
+/// When the histogram holds more than this many seconds, it is halved. Old notes thus fade away,
+/// and the guess follows a new song.
 const MEMORY_SECONDS: f32 = 60.0;
 
-/// Pitch is averaged over these seconds, which takes out a vibrato, unless it moves by over this
-/// many semitones, which is a new note.
+/// The pitch is averaged over this many seconds, to remove vibrato.
 const VIBRATO_SECONDS: f32 = 0.12;
+/// A pitch more than this many semitones from the average is a new note, and restarts the average.
 const NEW_NOTE: f32 = 1.4;
 
-/// Collects a line's pitches. It never allocates.
+/// Collects the pitches of a melody, to guess its key. It never allocates.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct KeyFinder {
-    /// The time at each pitch, from C, in any octave.
+    /// The histogram: the seconds spent at each pitch, folded into one octave that starts at C.
     seconds: [f32; 12 * BINS],
     total: f32,
     forgets: bool,
-    /// The present note's mean key, and the seconds that it is the mean of.
+    /// The current note's average pitch, as a fractional MIDI key.
     centre: f32,
+    /// The seconds that this average covers.
     age: f32,
 }
 
-/// The likeliest key of a line.
+/// The most likely key of a melody.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct KeyGuess {
@@ -90,7 +96,8 @@ impl KeyFinder {
         Some(KeyGuess { key: Key::ALL[usize::from(tonic)], scale })
     }
 
-    /// The time on each note, in the singer's own tuning that is nearest to `reference`.
+    /// The seconds spent on each pitch class, after removing the singer's overall offset from the
+    /// tuning that `reference` gives. The offset is at most half a semitone.
     fn notes(&self, reference: Hertz) -> [f32; 12] {
         let turns = |bin: usize| bin as f32 / BINS as f32 - (reference.key() - 69.0) as f32;
         let bins = self.seconds.iter().enumerate();
@@ -105,8 +112,8 @@ impl KeyFinder {
     }
 }
 
-/// In proportion to the correlation of `notes` with `profile` on `tonic`. Square roots keep one
-/// long note from outweighing which notes occur at all.
+/// A score proportional to the correlation of `notes` with `profile` transposed to `tonic`. Both
+/// are square-rooted, so that one long note does not matter more than which notes occur at all.
 fn fit(notes: &[f32; 12], tonic: usize, profile: &[f32; 12]) -> f32 {
     let profile = profile.map(f32::sqrt);
     let mean = profile.iter().sum::<f32>() / 12.0;

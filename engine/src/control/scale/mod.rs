@@ -15,7 +15,8 @@ use untangle_core::Hertz;
 use untangle_core::render::floor;
 
 impl KeyScale {
-    /// A bit for each semitone above the tonic that is in the scale, unless the user chooses those.
+    /// The scale as a bit mask of semitones above the tonic, or `None` if the user chooses its
+    /// notes.
     pub fn semitones(self) -> Option<u16> {
         let steps: &[u8] = match self {
             Self::Chromatic => return Some(0xfff),
@@ -37,7 +38,7 @@ impl KeyScale {
     }
 }
 
-/// Notes of equal temperament, in every octave.
+/// A set of pitch classes: notes of equal temperament, whatever their octave.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Classes {
     /// The semitones above C, rising.
@@ -46,7 +47,8 @@ pub(crate) struct Classes {
 }
 
 impl Classes {
-    /// Those of Key and Scale. `held` has a bit for each key that is held, from C.
+    /// The pitch classes that Key and Scale select. `held` is a bit mask of the pitch classes held
+    /// on the keyboard, with C in bit 0.
     pub fn new(settings: &Settings, held: u16) -> Self {
         let bits = match (settings.scale, settings.scale.semitones()) {
             (_, Some(bits)) => bits << settings.key as u8 | bits >> (12 - settings.key as u8),
@@ -65,7 +67,7 @@ impl Classes {
         classes
     }
 
-    /// A bit for each, from C.
+    /// The set as a bit mask, with C in bit 0.
     pub fn bits(&self) -> u16 {
         self.semitones[..self.count].iter().fold(0, |bits, &semitone| bits | 1 << semitone as u8)
     }
@@ -74,7 +76,7 @@ impl Classes {
 /// The allowed notes, numbered by their *degree*: each is one step of the scale above the last.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Notes<'a> {
-    /// Those of one period, rising from `origin`.
+    /// The notes of one period (usually an octave), in rising order, in semitones above `origin`.
     offsets: &'a [f64],
     origin: f64,
     period: f64,
@@ -122,8 +124,9 @@ impl<'a> Notes<'a> {
         Some(pitch? + self.detuning)
     }
 
-    /// The semitones from `root` to `key`. A tuning's key moves a sound from the tempered pitch of
-    /// `root`, so that it sounds the tuning's own pitch.
+    /// The interval from `root` to `key`, in semitones. With a custom tuning, `root` still has its
+    /// equal-tempered pitch, so that a sound at that pitch comes out at the tuning's pitch for
+    /// `key`.
     pub fn interval(&self, root: u8, key: u8) -> f64 {
         let pitch = self.tuning.and_then(|tuning| tuning.key(key, self.tonic));
         pitch.unwrap_or(key.into()) - f64::from(root)

@@ -1,4 +1,4 @@
-//! A tuning of the user's own, as Scala's files give it.
+//! A custom tuning, as described by a Scala scale file and an optional keyboard mapping.
 
 use std::ops::RangeInclusive;
 use untangle_core::{Hertz, Semitones};
@@ -6,10 +6,11 @@ use untangle_core::{Hertz, Semitones};
 /// The key that the tonic is counted from: middle C.
 pub(super) const MIDDLE_C: f64 = 60.0;
 
-/// Notes that are closer than this many semitones are one.
-const SAME_NOTE: f64 = 1e-6;
+/// Notes closer than this many semitones are duplicates that differ only by rounding.
+const DUPLICATE_NOTE_SEMITONES: f64 = 1e-6;
 
-/// The semitones after which a scale may repeat: from a cent to ten octaves.
+/// The allowed range of the interval at which a scale repeats, in semitones: from a cent to ten
+/// octaves.
 const PERIODS: RangeInclusive<f64> = 0.01..=120.0;
 
 /// A scale, and the pitch that it gives to each key.
@@ -19,14 +20,16 @@ pub struct Tuning {
     steps: Vec<f64>,
     /// The pitch of degree 0 and of each key, if a keyboard mapping has fixed them.
     mapped: Option<(f64, Box<[Option<f64>; 128]>)>,
-    /// The notes that can be played, rising from degree 0, and the semitones until they repeat.
+    /// The playable notes of one period, in rising order, in semitones above degree 0.
     pub(super) notes: Vec<f64>,
+    /// The interval at which those notes repeat, in semitones.
     pub(super) period: f64,
 }
 
 impl Tuning {
-    /// A scale of these `steps` above its tonic, the last of which is its period. The tonic is on
-    /// Key's note from middle C up, and each further key takes the next step.
+    /// Creates a scale from its `steps` above the tonic. The last step is the period, the interval
+    /// at which the scale repeats. The tonic is the first note at or above middle C that matches
+    /// the Key setting, and each further MIDI key plays the next step.
     ///
     /// Returns `None` unless the period is from a cent to ten octaves, and all steps are finite.
     pub fn new(steps: &[Semitones]) -> Option<Self> {
@@ -41,11 +44,13 @@ impl Tuning {
         })
     }
 
-    /// The same scale on other keys. From key `middle` up they play the degrees in `pattern`, which
-    /// repeats `repeat` degrees higher, or a period if that is 0; or every degree, if it is empty. Only `keys` sound, and the
-    /// key of `reference` has that frequency.
+    /// Applies a keyboard mapping to the scale. The keys from `middle` upwards play the degrees in
+    /// `pattern`. Each repetition of the pattern is `repeat` degrees higher, or one period higher
+    /// if `repeat` is 0. An empty pattern plays every degree in turn. Only the keys in `keys`
+    /// sound, and `reference` gives one key and its frequency.
     ///
-    /// Returns `None` if that key has no degree, or if the pattern does not rise as it repeats.
+    /// Returns `None` if the reference key has no degree, or if the pattern does not rise as it
+    /// repeats.
     pub fn mapped(
         &self,
         keys: RangeInclusive<i32>,
@@ -79,8 +84,9 @@ impl Tuning {
         Some(Self { steps: self.steps.clone(), mapped: Some((origin, pitches)), notes, period })
     }
 
-    /// The pitch of a key, as a fractional key of equal temperament at 440 Hz; `None` if it is
-    /// silent. `tonic` is Key's semitones above C, which a mapping overrules.
+    /// The pitch of a key, as a fractional MIDI key in equal temperament at 440 Hz, or `None` if
+    /// the key is silent. `tonic` is the Key setting in semitones above C, and is ignored if there
+    /// is a keyboard mapping.
     pub fn key(&self, key: u8, tonic: u8) -> Option<f64> {
         match &self.mapped {
             Some((_, pitches)) => *pitches.get(usize::from(key))?,
@@ -96,7 +102,7 @@ impl Tuning {
         self.mapped.as_ref().map_or(MIDDLE_C + f64::from(tonic), |(origin, _)| *origin)
     }
 
-    /// In semitones above degree 0.
+    /// The pitch of a degree, in semitones above degree 0.
     fn degree(&self, degree: i64) -> f64 {
         let count = self.steps.len() as i64;
         let (periods, step) = ((degree - 1).div_euclid(count), (degree - 1).rem_euclid(count));
@@ -104,11 +110,14 @@ impl Tuning {
     }
 }
 
-/// A file may list its notes in any order, twice, or beyond its period.
+/// Wraps the notes into one period, sorts them and removes duplicates. A file may list its notes in
+/// any order, twice, or beyond its period.
 fn sorted_within(period: f64, notes: impl Iterator<Item = f64>) -> Vec<f64> {
-    let within = |note: f64| ((note + SAME_NOTE).rem_euclid(period) - SAME_NOTE).max(0.0);
+    let within = |note: f64| {
+        ((note + DUPLICATE_NOTE_SEMITONES).rem_euclid(period) - DUPLICATE_NOTE_SEMITONES).max(0.0)
+    };
     let mut notes: Vec<f64> = notes.map(within).collect();
     notes.sort_by(f64::total_cmp);
-    notes.dedup_by(|a, b| *a - *b < SAME_NOTE);
+    notes.dedup_by(|a, b| *a - *b < DUPLICATE_NOTE_SEMITONES);
     notes
 }

@@ -1,10 +1,11 @@
-//! The settings whose values have names. A choice never gains a value: hosts store a share of its range.
+//! The settings whose values have names. Never add a value to one: hosts store a choice as a
+//! fraction of its range, so saved projects would change.
 
 use super::spec::Scale;
 use super::value::{Value, choice};
 
 choice! {
-    /// When a lagging live shape returns to the present.
+    /// When live playback that has fallen behind jumps back to the present.
     Retrigger {
         /// At each new input note.
         Onset = "Onset",
@@ -22,13 +23,13 @@ choice! {
         /// Long enough for 30 Hz.
         Bass = "Bass",
     }
-    /// The kernels in use.
+    /// The interpolation kernels that are used.
     Quality {
-        /// The skew grid, linear both ways, with no band limit.
+        /// The paper's own method: linear interpolation on its skew grid, with no anti-aliasing.
         Paper = "Paper",
-        /// A 32-tap sinc between two nodes.
+        /// A 32-tap sinc, with crossfades between two read heads.
         Standard = "Standard",
-        /// A 64-tap sinc, between four nodes where the input allows.
+        /// A 64-tap sinc, with interpolation between four read heads where the input allows.
         High = "High",
     }
     /// Where the period comes from.
@@ -54,7 +55,7 @@ choice! {
         /// The stored tone.
         Tone = "Tone",
     }
-    /// The shape curve that sustains a stored tone.
+    /// How the playback position loops to sustain a stored tone.
     LoopMode {
         /// The tone plays once.
         Off = "Off",
@@ -118,17 +119,17 @@ choice! {
         MinorPentatonic = "Minor Pentatonic",
         /// The minor pentatonic, and a diminished fifth.
         Blues = "Blues",
-        /// Those of Note C to Note B that are on.
+        /// The notes whose switches, Note C to Note B, are on.
         Custom = "Custom",
-        /// Those held on the keyboard, in any octave.
+        /// The notes held on the keyboard, in any octave.
         Keys = "Keys",
-        /// Those of the user's tuning.
+        /// The notes of the user's tuning.
         ScalaFile = "Scala File",
     }
 }
 
 impl Latency {
-    /// The frames by which it delays the effect, at `rate` frames a second.
+    /// The latency in frames, at the sample rate `rate`.
     pub fn frames(self, rate: f64) -> usize {
         // A little over one period of the lowest note that is to be on time.
         let seconds = match self {

@@ -1,6 +1,7 @@
-//! Numbers as people type them, in any country.
+//! Parses typed numbers, with either a decimal point or a decimal comma, and with the thousands
+//! separators of different countries.
 
-/// What may stand between groups of three digits, besides a comma or a point.
+/// The thousands separators that are accepted besides a comma or a point.
 const GROUP_MARKS: [char; 3] = [' ', '\'', '’'];
 
 /// How to read a lone comma before three digits, as in "1,500".
@@ -14,7 +15,7 @@ pub(super) fn number(text: &str, comma: Comma) -> Option<f64> {
     let text = text.trim();
     let sign = if text.starts_with('-') { -1.0 } else { 1.0 };
     let text = text.strip_prefix(['-', '+']).unwrap_or(text).trim_start();
-    // Of two kinds of mark, the last is the decimal one.
+    // If the text has both commas and points, the last one is the decimal separator.
     let (whole, fraction) = text.rsplit_once(['.', ',']).unwrap_or((text, ""));
     let marked = [',', '.'].into_iter().chain(GROUP_MARKS);
     let grouped = |text| marked.clone().find_map(|mark| without_groups(text, mark));
@@ -28,7 +29,8 @@ pub(super) fn number(text: &str, comma: Comma) -> Option<f64> {
     digits.parse::<f64>().ok().filter(|_| !digits.starts_with(['-', '+'])).map(|size| sign * size)
 }
 
-/// The digits of a whole number that `mark` parts into thousands.
+/// Removes the thousands separator `mark` from a whole number. Returns `None` if the digits are not
+/// properly grouped in threes.
 fn without_groups(text: &str, mark: char) -> Option<String> {
     let (first, rest) = text.split_once(mark)?;
     let digits = text.replace(mark, "");

@@ -41,7 +41,7 @@ pub enum Scale {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Group {
-    /// The path on the cylinder.
+    /// Pitch, and how playback moves through the sound.
     Play,
     /// Formants and FM.
     Timbre,
@@ -103,8 +103,8 @@ impl Spec {
     /// The nearest value that the setting can take.
     pub fn admit(&self, plain: f32) -> f32 {
         let (low, high) = self.limits();
-        // Hosts pass values as fractions of the range, and rounding must not spoil a default that
-        // has to be exact to be transparent.
+        // Hosts pass values as fractions of the range, which adds rounding error. Snap to the
+        // default, because some defaults leave the audio untouched only if they are exact.
         if plain.is_nan() || (plain - self.default).abs() < 5e-7 * (high - low) {
             return self.default;
         }

@@ -223,19 +223,21 @@ impl Settings {
         .map(|(steps, level, pan)| Harmony { steps, level, pan })
     }
 
-    /// Whether a voice's pitch is set by what is sung, moment by moment, and not by a ratio alone.
+    /// Whether the output pitch depends on the input's pitch from moment to moment, instead of
+    /// being a fixed ratio of it.
     pub fn follows_melody(&self) -> bool {
         let levels = self.harmonies().map(|harmony| harmony.level);
         levels.iter().chain([&self.correction, &self.wander]).any(|it| it.fraction() > 0.0)
     }
 
-    /// Whether anything reads the period of each moment: a set pitch does, and so do grains.
+    /// Whether the instantaneous period must be measured. It is needed to hit an absolute pitch,
+    /// and for the PSOLA grains that control the formants.
     pub fn needs_moments(&self) -> bool {
         let moves_formants = self.formant.fraction() > 0.0 || self.formant_shift.0 != 0.0;
         moves_formants || self.follows_melody() || self.midi_mode == MidiMode::Retune
     }
 
-    /// Keys that choose the scale do nothing else to the pitch.
+    /// The MIDI Mode in effect. It is Off while the held keys choose the scale.
     pub fn key_mode(&self) -> MidiMode {
         if self.scale == KeyScale::Keys { MidiMode::Off } else { self.midi_mode }
     }

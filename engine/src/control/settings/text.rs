@@ -1,4 +1,4 @@
-//! Settings as text, both ways.
+//! Formats the values of settings as text, and parses the text that users type.
 
 use super::number::{Comma, number};
 use super::spec::{Scale, Spec, Unit};
@@ -7,7 +7,8 @@ use untangle_core::{Hertz, Semitones};
 
 const NOTES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
 
-/// A typed value may be this many times a setting's limit, and still be what was meant.
+/// A comma is read as a thousands separator only if the result is less than this multiple of the
+/// setting's upper limit. Otherwise it is read as a decimal comma.
 const LIKELY_EXCESS: f64 = 10.0;
 
 /// The nearest note and how far the pitch is from it, such as "A4 +3 cents".
@@ -36,10 +37,11 @@ fn letters(name: &str) -> String {
 }
 
 impl Spec {
-    /// A value as users read it. [`read`](Self::read) takes it back.
+    /// Formats a value for display. [`read`](Self::read) can parse the result.
     pub fn format(&self, plain: f32) -> String {
         let plain = self.admit(plain);
-        // Rounding first keeps "-0.00" away, and the ratio true to the semitones beside it.
+        // Rounding first avoids "-0.00", and makes the ratio agree with the semitones shown beside
+        // it.
         let to = |places: i32| {
             let scale = 10f64.powi(places);
             (f64::from(plain) * scale).round() / scale + 0.0
@@ -61,7 +63,7 @@ impl Spec {
         }
     }
 
-    /// Reads a typed value, and refuses one that is out of range with what was expected.
+    /// Parses a typed value. If it is invalid or out of range, the error says what was expected.
     pub fn read_strictly(&self, text: &str) -> Result<f32, String> {
         let (low, high) = self.limits();
         self.read(text).filter(|plain| (low..=high).contains(plain)).ok_or_else(|| {

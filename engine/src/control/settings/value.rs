@@ -1,4 +1,5 @@
-//! The types that plain setting values become.
+//! Typed values for the settings. Each is converted from a plain value, which is an `f32` in the
+//! setting's own unit.
 
 use untangle_core::{Hertz, Semitones};
 

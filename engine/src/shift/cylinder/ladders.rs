@@ -1,6 +1,6 @@
 //! The step kernels: windowed sincs whose cutoff follows the read speed. All voices share them.
 
-use crate::control::rules::Step;
+use crate::control::rules::StepKind;
 use std::sync::LazyLock;
 use untangle_core::render::StepKernel;
 use untangle_core::{Ladder, SincDesign, Taps};
@@ -29,20 +29,20 @@ pub fn step_kernel() -> &'static Ladder<Vec<Taps>> {
     &HIGH
 }
 
-pub(super) fn kernel(step: Step, speed: f64) -> StepKernel<'static> {
+pub(super) fn kernel(step: StepKind, speed: f64) -> StepKernel<'static> {
     match step {
-        Step::Linear => StepKernel::Linear,
-        Step::ShortSinc => StepKernel::Sinc(STANDARD.rung(speed)),
-        Step::LongSinc => StepKernel::Sinc(HIGH.rung(speed)),
+        StepKind::Linear => StepKernel::Linear,
+        StepKind::ShortSinc => StepKernel::Sinc(STANDARD.rung(speed)),
+        StepKind::LongSinc => StepKernel::Sinc(HIGH.rung(speed)),
     }
 }
 
 /// A bound on the frames that a kernel reads ahead. Unlike the ladder's rungs, it rises smoothly.
-pub(super) fn reach(step: Step, speed: f64) -> f64 {
+pub(super) fn reach(step: StepKind, speed: f64) -> f64 {
     let half_width = match step {
-        Step::Linear => return 2.0,
-        Step::ShortSinc => 16.0,
-        Step::LongSinc => 32.0,
+        StepKind::Linear => return 2.0,
+        StepKind::ShortSinc => 16.0,
+        StepKind::LongSinc => 32.0,
     };
     RUNG_EXCESS * half_width * speed.max(1.0) + PADDING
 }
