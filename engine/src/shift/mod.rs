@@ -1,4 +1,5 @@
-//! The third stage: makes each part's samples from its tape.
+//! The engine's third stage, which does the pitch shifting. It renders each part (a lead or a
+//! harmony) from its tape (an audio buffer with its period estimates and onsets).
 
 pub mod cylinder;
 pub mod method;

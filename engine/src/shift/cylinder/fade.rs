@@ -1,4 +1,5 @@
-//! The old side of a splice: read heads that fade out under their successors.
+//! The outgoing side of a splice, which is a short crossfade that replaces all of a part's read
+//! heads, for example at an attack. The old heads keep playing here until they have faded out.
 
 use super::plan::{Heads, Splice};
 use untangle_core::render::{Limit, Position, Ramp};
@@ -8,7 +9,7 @@ pub(super) struct Fade {
     pub heads: Heads,
     pub progress: Ramp,
     pub correlation: f32,
-    /// The attack that they must stop short of.
+    /// The position of an attack that the old heads must not read into.
     stop: Option<Position>,
 }
 
@@ -17,7 +18,7 @@ impl Fade {
         Self { heads, progress: Ramp { value: 0.0, slope: 1.0 / frames }, correlation, stop }
     }
 
-    /// The old heads' own limit, given the voice's.
+    /// How far the old heads may read: up to `stop` or the voice's `limit`, whichever is earlier.
     pub fn limit(&self, limit: Option<Limit>) -> Option<Limit> {
         let stop = self.stop.filter(|&stop| limit.is_none_or(|limit| limit.position - stop > 0.0));
         stop.map(|position| Limit { position, speed: 0.0 }).or(limit)

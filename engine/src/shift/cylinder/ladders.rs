@@ -1,14 +1,18 @@
-//! The step kernels: windowed sincs whose cutoff follows the read speed. All voices share them.
+//! The step kernels, which interpolate between samples. They are windowed sincs whose cutoff
+//! follows the read speed, to prevent aliasing.
+//!
+//! A ladder is a table of such sincs, with one rung for each range of speeds. All voices share
+//! them.
 
 use crate::control::rules::StepKind;
 use std::sync::LazyLock;
 use untangle_core::render::StepKernel;
 use untangle_core::{Ladder, SincDesign, Taps};
 
-/// A rung's sinc is at most this many times wider than the read speed needs, and is then padded
-/// by these frames to whole vectors.
+/// A rung's sinc is at most this many times wider than the read speed needs.
 const RUNG_EXCESS: f64 = 1.2;
-const PADDING: f64 = 5.0;
+/// An allowance, in frames, for the padding of each sinc to a whole number of SIMD vectors.
+const SIMD_PADDING_FRAMES: f64 = 5.0;
 
 static STANDARD: LazyLock<Ladder<Vec<Taps>>> = LazyLock::new(|| ladder(SincDesign::STANDARD));
 static HIGH: LazyLock<Ladder<Vec<Taps>>> = LazyLock::new(|| ladder(SincDesign::HIGH));
@@ -37,12 +41,13 @@ pub(super) fn kernel(step: StepKind, speed: f64) -> StepKernel<'static> {
     }
 }
 
-/// A bound on the frames that a kernel reads ahead. Unlike the ladder's rungs, it rises smoothly.
+/// An upper bound on the frames that a kernel reads ahead. It rises smoothly with the speed,
+/// whereas the true width jumps from rung to rung.
 pub(super) fn reach(step: StepKind, speed: f64) -> f64 {
     let half_width = match step {
         StepKind::Linear => return 2.0,
         StepKind::ShortSinc => 16.0,
         StepKind::LongSinc => 32.0,
     };
-    RUNG_EXCESS * half_width * speed.max(1.0) + PADDING
+    RUNG_EXCESS * half_width * speed.max(1.0) + SIMD_PADDING_FRAMES
 }

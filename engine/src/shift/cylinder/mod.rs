@@ -1,5 +1,6 @@
-//! Shifting on the paper's cylinder: read heads that leap by whole periods. It keeps the waveshape,
-//! and suits one note at a time.
+//! Pitch shifting by the paper's cylinder method: read heads resample the input, and crossfade to
+//! positions a whole number of periods away to stay on time. It preserves the waveform's shape, and
+//! suits monophonic sound.
 
 mod fade;
 mod fm;

@@ -1,7 +1,10 @@
-//! One voice's sound: it asks the planner for moves along a [`Path`], and has `core` render them.
+//! Renders one part (a lead or a harmony). The player asks the planner where its read heads (nodes)
+//! should go in order to follow a [`Path`], and has `core` compute the samples. The path's shape is
+//! the position in the audio buffer (the tape) that should be heard now.
 //!
-//! Time is divided into segments, within which every quantity moves in a straight line. A segment
-//! ends when the path is set anew, or when a crossing begins or ends.
+//! Time is divided into segments, within which every quantity changes linearly. A segment ends when
+//! a new path is set, or when a crossfade between nodes (a crossing) begins or ends. A tick is
+//! about ⅔ ms.
 
 use super::fade::Fade;
 use super::plan::{self, Bounds, Grains, Heads, Move, Restart, Situation};
@@ -14,11 +17,13 @@ use std::ops::Range;
 use untangle_core::render::{Crossing, Limit, Modulator, Nodes, Position, RUN, Ramp, Run, Segment};
 use untangle_core::render::{ceil, equal_power, smoothstep};
 
-/// The time constant of changes of pitch, in ticks: no click, and no audible slide.
+/// The time constant that smooths changes of pitch, in ticks. It is long enough to avoid a click,
+/// and too short to be heard as a slide.
 const PITCH_SMOOTHING_TICKS: f64 = 4.0;
 
-/// A change of speed under this share only follows the input's inflection, and must not lag.
-const FOLLOWING: f64 = 0.03;
+/// A change of speed smaller than this fraction only tracks the input's own vibrato or bend. It
+/// gets the shortest smoothing, because any lag would put the output out of tune.
+const MAX_INFLECTION_FRACTION: f64 = 0.03;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Player {
@@ -27,10 +32,10 @@ pub(crate) struct Player {
     gain: Ramp,
     phase_speed: Ramp,
     speed: Ramp,
-    /// The peak read speed, FM included, which the step kernel is cut off for.
+    /// The peak read speed, including FM. It sets the cutoff of the anti-aliasing sinc.
     peak_speed: Ramp,
     fm: Modulator,
-    /// How far live sound can be read.
+    /// The latest position of the live input that can be read.
     limit: Option<Limit>,
     heads: Heads,
     fade: Option<Fade>,
@@ -45,7 +50,8 @@ pub(crate) struct Player {
 }
 
 impl Player {
-    /// A player that starts at the path's shape. `seed` varies its leaps through noise.
+    /// Creates a player that starts at the path's shape. `seed` seeds the random leap lengths that
+    /// it uses in noise.
     pub fn new(tape: &Tape, path: Path, seed: u64) -> Self {
         let note = path.note(tape, LEAD_TICKS * path.rules.tick);
         let mark = path.mark_at(tape, 0, note);
@@ -82,7 +88,8 @@ impl Player {
         (self.path, self.gain) = (path, gain);
     }
 
-    /// Adds the next frames to `frames` of `out`, which has a run for each channel of the tape.
+    /// Adds the next output to the range `frames` of `out`, which has a buffer for each channel of
+    /// the tape.
     pub fn render(&mut self, tape: &Tape, out: &mut [Run], frames: Range<usize>) {
         let mut at = frames.start;
         while at < frames.end {
@@ -97,8 +104,9 @@ impl Player {
         }
     }
 
-    /// `None` during a splice or a formant shift, when no pair of nodes describes the output; and
-    /// where the paper's sum is to be heard as it is, with no correction of its level.
+    /// The positions being read, for level correction. Returns `None` during a splice or a formant
+    /// shift, when no pair of nodes describes the output. It also does so when the output must be
+    /// exactly the paper's sum, with no correction.
     pub fn heard(&self) -> Option<Heard> {
         let Path { shape, shape_speed, rules, .. } = self.path;
         let (Nodes { node: from, crossing, .. }, elapsed) = (self.heads.nodes, self.elapsed as f64);
@@ -111,7 +119,7 @@ impl Player {
         (self.fade.is_none() && rules.adapts).then_some(Heard { places, share })
     }
 
-    /// Where the sound comes from, in frames from the shape.
+    /// The read position, averaged over the nodes by their weights, in frames from the shape.
     fn mean_place(&self) -> f64 {
         let Nodes { node, crossing, .. } = &self.heads.nodes;
         let onward =
@@ -124,7 +132,8 @@ impl Player {
         unshifted && self.path.shape_speed == 1.0 && self.fm.is_off()
     }
 
-    /// Reads must stay short of the present by the step kernel's reach and by the swing of FM.
+    /// The latest position that a node may have on live input. It must stay behind the newest
+    /// sample by the sinc's half-width plus the swing of FM.
     fn find_limit(&self) -> Option<Limit> {
         let (present, rules) = (self.path.present?, &self.path.rules);
         let step = STEP_TICKS * rules.tick;
@@ -138,7 +147,8 @@ impl Player {
         Some(Limit { position: Position::from(present) + -margin(0.0), speed })
     }
 
-    /// Makes the next frame a time to decide, on the same path.
+    /// Ends the current segment, so that the planner runs again at the next frame. The path is
+    /// unchanged.
     pub fn end_segment(&mut self) {
         let elapsed = std::mem::take(&mut self.elapsed);
         self.length = 0;
@@ -189,16 +199,17 @@ impl Player {
         wait.min(STEP_TICKS * path.rules.tick)
     }
 
-    /// The speed, and the time constant with which to take it up.
+    /// Returns the target phase speed, which sets the pitch, and the time constant for reaching it.
     fn phase_speed_to_aim_for(&self, tape: &Tape, note: NoteSpan, mark: Mark) -> (f64, f64) {
         let (path, tick) = (&self.path, self.path.rules.tick);
         if let Pitch::Ratio(_) = path.pitch {
             return (path.phase_speed(mark), PITCH_SMOOTHING_TICKS * tick);
         }
-        // A set pitch goes by the sound that will be being read when the speed has arrived.
+        // An absolute pitch depends on the input's period. Use the period at the position that will
+        // be read by the time the new speed takes effect.
         let read = self.mean_place() + STEP_TICKS * tick * self.speed.value;
         let wanted = path.phase_speed(path.pitch_at(tape, read as i64, note));
-        let is_following = (wanted / self.phase_speed.value - 1.0).abs() < FOLLOWING;
+        let is_following = (wanted / self.phase_speed.value - 1.0).abs() < MAX_INFLECTION_FRACTION;
         (wanted, tick * if is_following { STEP_TICKS } else { PITCH_SMOOTHING_TICKS })
     }
 

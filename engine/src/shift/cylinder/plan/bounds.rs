@@ -1,24 +1,27 @@
-//! The part of the tape that nodes may use: the paper's boundary rule, applied to each note.
+//! The range of the audio buffer (the tape) that read heads (nodes) may use. They must not repeat a
+//! note's attack, play the next onset early, or read input that has not arrived. This is the
+//! paper's boundary rule, applied to each note.
 
 use super::moves::QUICKEST_TICKS;
 use crate::control::path::Path;
 use crate::input::tape::{ATTACK_TICKS, NoteSpan, Tape};
 use untangle_core::render::{Position, ceil};
 
-/// Places are in tape frames from the shape, and infinite where there is no such bound.
+/// Positions here (places) are in tape frames from the shape, the position that should be heard
+/// now. They are infinite where there is no such bound.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Bounds {
     pub onset: f64,
     pub attack_end: f64,
     /// The next onset, which must not be heard early, or the end of a tone.
     pub note_end: f64,
-    /// The output frames until the shape reaches the next onset, and a splice takes the voice on.
+    /// The output frames until the shape reaches the next onset, where new nodes take over.
     pub note_lasts: f64,
-    /// The latest place that can be read. It moves on by one in each frame.
+    /// The latest place that can be read. It advances by one with each output frame.
     pub present: f64,
 }
 
-/// How soon a node runs out of tape, and how fast it is closing in.
+/// The output frames until a node reaches a bound, and the speed at which it approaches that bound.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Deadline {
     pub frames: f64,
@@ -26,7 +29,8 @@ pub(super) struct Deadline {
 }
 
 impl Bounds {
-    /// `limit` is the latest readable position, and `swing` how far FM carries a read from its node.
+    /// `limit` is the latest readable position, and `swing` is how far FM moves the read position
+    /// from its node, in frames.
     pub fn new(
         path: &Path,
         tape: &Tape,
@@ -56,7 +60,7 @@ impl Bounds {
         self.present.min(self.note_end)
     }
 
-    /// For a node at `place` that moves at `speed`.
+    /// The deadline for a node at `place` that reads at `speed`.
     pub(super) fn deadline(&self, place: f64, speed: f64) -> Deadline {
         let mut deadline = Deadline { frames: f64::INFINITY, closing: speed };
         if speed > 1.0 {
@@ -69,7 +73,7 @@ impl Bounds {
         deadline
     }
 
-    /// The distance, in whole `leap`s, from `place` back to where the tape can be read.
+    /// The distance from `place` back to readable input, rounded up to a multiple of `leap`.
     pub fn way_back(&self, place: f64, leap: f64) -> f64 {
         ceil((place - self.present).max(0.0) / leap) as f64 * leap
     }

@@ -1,26 +1,30 @@
-//! A rough copy of one period, for finding its pulse, its level and its phase.
+//! A low-resolution copy of one period of the input. It is used to find the pitch pulse and the
+//! gain for PSOLA grains, and to match the phase of two distant read positions.
+//!
+//! Phase is measured in turns, where one turn is one period.
 
 use crate::input::tape::Tape;
 use std::f32::consts::TAU;
 use untangle_core::render::{Position, Signal, smoothstep};
 
-/// The points of a cycle, which place a pulse or a phase to about a hundredth of a turn.
+/// The number of points that a period is resampled to. That locates a pulse or a phase to about a
+/// hundredth of a period.
 const CYCLE_POINTS: usize = 96;
 
 /// An energy far below any sound's, which keeps divisions finite in silence.
-const LEAST_ENERGY: f32 = 1e-30;
+const CYCLE_ENERGY_FLOOR: f32 = 1e-30;
 
-/// The most by which grains are made louder or softer: 9.5 dB.
+/// The largest factor by which grains are boosted or attenuated, which is 9.5 dB.
 const GREATEST_GRAIN_GAIN: f32 = 3.0;
 
-/// The share by which another phase must fit better than the tracker's own, which is far more
-/// precise when it is right at all.
+/// Another phase offset must score better than an offset of zero by this fraction. Zero is the
+/// pitch tracker's own answer, which is far more precise whenever it is right at all.
 const TRACKER_PREFERENCE: f32 = 0.01;
 
-/// One turn of a tape, by channel. Further channels are folded into the two.
+/// One period of the input, in two channels. Any further channels are mixed into those two.
 pub(super) struct Cycle {
     wave: [[f32; CYCLE_POINTS]; 2],
-    /// What has been taken out of the wave, since an offset is no part of the sound.
+    /// The DC offset, which has been subtracted from `wave` because it is not part of the sound.
     pub mean: [f32; 2],
 }
 
@@ -28,7 +32,7 @@ impl Cycle {
     /// The frames that are read past the end of a cycle, to interpolate.
     pub const REACH: f64 = 2.0;
 
-    /// The turn that ends at `end`. Point 0 has the same phase as `end`.
+    /// Copies the period that ends at `end`. Point 0 has the same phase as `end`.
     pub fn before(tape: &Tape, end: Position, period: f64) -> Self {
         let (start, step) = (end + -period, (period / CYCLE_POINTS as f64) as f32);
         let mut wave = [[0.0; CYCLE_POINTS]; 2];
@@ -51,10 +55,11 @@ impl Cycle {
     }
 
     fn energy(&self) -> f32 {
-        self.wave.as_flattened().iter().map(|x| x * x).sum::<f32>() + LEAST_ENERGY
+        self.wave.as_flattened().iter().map(|x| x * x).sum::<f32>() + CYCLE_ENERGY_FLOOR
     }
 
-    /// The turns, from −½ to ½, to the centre of the energy; and from 0 to 1, how marked it is.
+    /// Finds the pitch pulse as the circular mean of the energy. Returns its phase, from −½ to ½
+    /// turn, and how concentrated the energy is there, from 0 to 1.
     pub fn pulse(&self) -> (f64, f64) {
         let (step_sin, step_cos) = (TAU / CYCLE_POINTS as f32).sin_cos();
         let (mut sin, mut cos, mut y, mut x) = (0.0, 1.0, 0.0f32, 0.0f32);
@@ -82,9 +87,9 @@ impl Cycle {
                 (*sum, energy) = (*sum + x, energy + x * x);
             }
         }
-        // The grains' mean is taken out of them.
+        // Each grain's DC offset is removed when it is played, so leave that out of the energy.
         let mean = sums.iter().map(|sum| sum * sum).sum::<f32>() / CYCLE_POINTS as f32;
-        let energy = (energy - mean).max(LEAST_ENERGY);
+        let energy = (energy - mean).max(CYCLE_ENERGY_FLOOR);
         (self.energy() / energy * turns / sounding)
             .sqrt()
             .clamp(1.0 / GREATEST_GRAIN_GAIN, GREATEST_GRAIN_GAIN)
@@ -101,7 +106,8 @@ impl Cycle {
         [lerp(&self.wave[0]), lerp(&self.wave[1])]
     }
 
-    /// The turns, from −½ to ½, by which to move `other` into phase; and their correlation then.
+    /// Finds the shift, from −½ to ½ turn, that brings `other` into phase with this cycle. Returns
+    /// it with the correlation at that shift.
     pub fn offset_of(&self, other: &Self) -> (f64, f32) {
         let mut scores = [0.0; CYCLE_POINTS];
         for (ours, theirs) in self.wave.iter().zip(other.wave) {

@@ -1,11 +1,14 @@
-//! The mean of a grain. A window on a pulse leaves out the rest of the wave, so what it holds is
-//! lopsided, and grain upon grain would add up to a rumble.
+//! Measures the DC offset of a PSOLA grain, so that it can be removed.
+//!
+//! A window centred on a pitch pulse leaves out the rest of the period, so the grain's mean is not
+//! zero. Over many grains those offsets would add up to a low-frequency rumble.
 
 use crate::input::tape::Tape;
 use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 use untangle_core::render::{Position, Signal};
 
-/// Of the first two channels, under an S-curve that falls to 0 at `reach` on each side of `centre`.
+/// The weighted mean of each of the first two channels. The window is an S-curve that falls to 0 at
+/// `reach` frames on each side of `centre`.
 pub(super) fn mean(tape: &Tape, centre: Position, reach: f64) -> [f32; 2] {
     let first = (centre + -reach).frame + 1;
     let (start, step) = ((Position::from(first) - centre) / reach, 1.0 / reach);

@@ -1,7 +1,10 @@
-//! How far to leap, and over how much of the way to crossfade.
+//! Chooses the length of a leap, which is a crossfade from one read head (node) to another, and the
+//! width of that crossfade. Leaps keep the nodes near the shape, the position in the input that
+//! should be heard now. A tick is about ⅔ ms.
 //!
-//! WSOLA searches for the most similar stretch at each splice. Here the tracker has done that
-//! already, for all voices, and its estimate has the lag at which the sound repeats best.
+//! WSOLA searches for the most similar segment at each splice. Here the pitch tracker has already
+//! done that search for all voices: each of its estimates (marks) includes the lag at which the
+//! sound repeats best.
 
 use super::cycle::Cycle;
 use super::motion::{is_held, is_slow, is_slowed, is_slowed_noise};
@@ -10,81 +13,90 @@ use super::situation::Situation;
 use crate::input::tape::Mark;
 use untangle_core::render::{Crossing, LeapKernel, Node, Position, ceil, floor, round};
 
-/// The ticks of a crossfade that is out of turn, and has no attack to hide it.
+/// The length in ticks of an unscheduled crossfade, which has no attack to mask it.
 pub(super) const BRIEF_TICKS: f64 = 8.0;
 
-/// A leap must fit best while both nodes are heard. That is this share of the way into the
-/// crossing, but no more than these ticks from now, past which a live estimate is a guess.
+/// The leap length must be most accurate while both nodes are audible, so it comes from the
+/// estimate this fraction of the way into the crossfade.
 const FIT_SHARE: f64 = 0.3;
+/// That estimate is at most this many ticks ahead. On live input, anything later is a guess.
 const FIT_TICKS: f64 = 8.0;
 
-/// The least share of the way between two nodes that is spent crossing.
-const NARROWEST: f64 = 0.35;
+/// The narrowest crossfade, as a fraction of the time from one leap to the next.
+const MIN_CROSSFADE_FRACTION: f64 = 0.35;
 
-/// That share when the sound is slowed, and any error in its timing is magnified. An S-curve over
-/// this much is near to the paper's straight line.
+/// The crossfade's width when the sound is slowed, which magnifies any timing error. An S-curve of
+/// this width is close to the paper's linear crossfade.
 const SLOWED_WIDTH: f64 = 0.65;
 
-/// Shifted down, the share that is added for each unit by which the correlation is under 1: nodes
-/// that differ need a longer crossfade.
+/// When shifting down, the minimum width grows by this times (1 − correlation), because nodes that
+/// differ need a longer crossfade.
 const WIDTH_PER_MISMATCH: f64 = 6.0;
 
-/// The ticks by which one node alone may be early or late, shifted down and up. A low note's
-/// pulses must each be near their time; more so shifted down, when few are heard.
+/// When shifting down, a node that plays alone may be early or late by this many ticks. Each pitch
+/// pulse of a low note must be close to its proper time, especially when few of them are heard.
 const SLACK_DOWN_TICKS: f64 = 3.0;
+/// The same tolerance when shifting up, where more pulses are heard and each matters less.
 const SLACK_UP_TICKS: f64 = 24.0;
 
-/// The longest leap through noise, in ticks: as it passes, where a longer one would blur its level;
-/// slowed, where a short one would flutter; and held, if there is that much input ahead.
-const NOISE_TICKS: f64 = 9.0;
-const SLOWED_NOISE_TICKS: f64 = 20.0;
-const HELD_NOISE_TICKS: f64 = 60.0;
+/// The longest leap in noise at normal speed, in ticks. A longer one would smear the noise's
+/// envelope.
+const NOISE_LEAP_TICKS: f64 = 9.0;
+/// The longest leap in slowed noise, in ticks. Short leaps would make it flutter.
+const SLOWED_NOISE_LEAP_TICKS: f64 = 20.0;
+/// The longest leap in frozen or nearly frozen noise, in ticks, if there is that much input ahead.
+const HELD_NOISE_LEAP_TICKS: f64 = 60.0;
 
-/// The shortest leap through noise, as a share of the longest, and the rest of that range.
+/// The random range of a leap in noise, as fractions of the longest: its minimum, and its extent.
 const NOISE_SHARES: [f64; 2] = [0.35, 0.65];
 
-/// Slowed noise is heard several times over. Nodes whose paces differ by up to this share either
-/// way, half a semitone, do not repeat each other.
+/// Slowed noise is read several times over. Each node's speed is changed at random by up to this
+/// fraction (half a semitone) either way, so that no node repeats another exactly.
 const NOISE_PACE: f64 = 0.03;
 
-/// A slowed tone that is clear leaps by the fewest periods that last this many ticks. Its best lag
-/// may be longer, and would put each node further from its time.
+/// A slowed, strongly periodic tone leaps by the fewest periods that last this many ticks. The
+/// best-matching lag may be longer, but would put each node further from the shape.
 const SLOWED_TONE_TICKS: f64 = 4.5;
 
-/// Below this share of the read speed, it leaps by at least two. Each is heard over twice, and one
-/// alone would lose the way in which a voice differs from period to period.
+/// When the shape moves at less than this fraction of the read speed, such a tone leaps by at least
+/// two periods. Each period is then heard more than twice, and repeating a single one would lose a
+/// voice's natural variation from period to period.
 const CRAWLING_SPEED: f64 = 0.48;
 
-/// A tone is clear above this correlation. Two periods that differ more would be heard an octave down.
+/// A tone counts as strongly periodic above this correlation. Repeating two periods that differ by
+/// more would sound like a note an octave lower.
 const CLEAR_CORRELATION: f32 = 0.92;
 
-/// A leap of over this many periods is more than one.
+/// A leap longer than this many periods counts as several periods, not one.
 const SEVERAL_PERIODS: f64 = 1.5;
 
-/// Leaps are at least this many ticks apart, which bounds their cost on the highest notes.
+/// The shortest time between leaps, in ticks. It limits their CPU cost on the highest notes.
 const LEAST_INTERVAL_TICKS: f64 = 0.25;
 
-/// The shortest leap back into an attack that is better than none, in ticks.
+/// A backward leap that is shortened to avoid an attack must be at least this many ticks long. A
+/// shorter one is worse than none.
 const SHORTEST_FITTED_TICKS: f64 = 3.0;
 
-/// The frames by which rounding may carry a leap past its bound.
+/// The rounding error, in frames, by which a leap may overshoot its bound.
 const ROUNDING: f64 = 1e-6;
 
-/// Beyond this many ticks the pitch has wandered, and the estimate no longer tells the phase.
+/// Over a distance of more than this many ticks, the pitch varies too much for the period estimate
+/// to predict the phase. The phase is then found by cross-correlation.
 const FAR_TICKS: f64 = 30.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Leap {
-    /// In tape frames.
+    /// The distance between the two nodes, in input frames.
     pub length: f64,
-    /// Between its two ends.
+    /// The correlation between the audio at the two nodes.
     pub correlation: f32,
-    /// The share of the way that is spent crossing.
+    /// The fraction of the time from one leap to the next that is spent crossfading.
     pub width: f64,
 }
 
 impl Leap {
-    /// How far the nodes drift past the shape during a crossing that is not hurried.
+    /// How far the nodes drift relative to the shape during the crossfade, unless a deadline speeds
+    /// it up.
     pub fn span(self) -> f64 {
         self.width * self.length
     }
@@ -103,8 +115,9 @@ pub(super) fn choose(now: &Situation, drift: f64) -> Leap {
         (period, 1.0)
     } else if mark.is_noise() || is_slowed_noise(now) {
         // Leaps of one length would give the noise a pitch.
-        let held = if is_held { now.tape_ticks(HELD_NOISE_TICKS).min(ahead) } else { 0.0 };
-        let moving = if is_slowed(now) && !is_held { SLOWED_NOISE_TICKS } else { NOISE_TICKS };
+        let held = if is_held { now.tape_ticks(HELD_NOISE_LEAP_TICKS).min(ahead) } else { 0.0 };
+        let moving =
+            if is_slowed(now) && !is_held { SLOWED_NOISE_LEAP_TICKS } else { NOISE_LEAP_TICKS };
         let longest = held.max(now.tape_ticks(moving));
         (longest * (NOISE_SHARES[0] + NOISE_SHARES[1] * now.chance), 0.0)
     } else if is_slowed(now)
@@ -133,7 +146,8 @@ fn slowed_periods(now: &Situation, period: f64) -> f64 {
     floor(wanted.min(now.bounds.present / period)).max(1) as f64
 }
 
-/// A brief crossing keeps the waveshape, and saves reading both nodes.
+/// Chooses the crossfade's width. A short crossfade preserves the waveform, and saves CPU time
+/// because only one node is read for the rest of the time.
 fn width(now: &Situation, length: f64, correlation: f32, period: f64, drift: f64) -> f64 {
     let may_narrow = now.rules().narrows_crossings && !is_held(now) && !is_slow(now);
     let on_time = |slack: f64| 1.0 - now.tape_ticks(slack) / period;
@@ -141,19 +155,21 @@ fn width(now: &Situation, length: f64, correlation: f32, period: f64, drift: f64
         _ if !may_narrow => 1.0,
         _ if is_slowed(now) => SLOWED_WIDTH,
         true => on_time(SLACK_DOWN_TICKS)
-            .max(NARROWEST + WIDTH_PER_MISMATCH * f64::from(1.0 - correlation)),
+            .max(MIN_CROSSFADE_FRACTION + WIDTH_PER_MISMATCH * f64::from(1.0 - correlation)),
         false => on_time(SLACK_UP_TICKS),
     };
-    // With little input ahead, a brief one also keeps the sound closer to the present.
-    wanted.min(2.0 * now.bounds.present / length - 1.0).clamp(NARROWEST, 1.0)
+    // With little lookahead, a short crossfade also lets the nodes stay closer to the newest input.
+    wanted.min(2.0 * now.bounds.present / length - 1.0).clamp(MIN_CROSSFADE_FRACTION, 1.0)
 }
 
-/// The pace of the node that follows `from` in slowed noise: to the other side of the read speed.
+/// The speed factor of the node that follows `from` in slowed noise. It is random, and on the
+/// opposite side of 1 from that of `from`.
 pub(super) fn scattered_pace(now: &Situation, from: &Node) -> f64 {
     1.0 + NOISE_PACE.copysign(1.0 - from.pace) * now.chance
 }
 
-/// A leap back from `place`, shortened if it would land in the attack. With no room, there is none.
+/// Fits a backward leap from `place` (in frames from the shape), shortening it if it would land in
+/// the attack. Returns `None` if there is no room for one.
 pub(super) fn fit_behind(now: &Situation, place: f64, leap: Leap) -> Option<Leap> {
     let (behind, period) = (place - now.bounds.attack_end, now.period());
     let least = now.tape_ticks(SHORTEST_FITTED_TICKS);
@@ -166,7 +182,7 @@ pub(super) fn fit_behind(now: &Situation, place: f64, leap: Leap) -> Option<Leap
     }
 }
 
-/// A leap that is out of turn, and is crossed briefly.
+/// An unscheduled leap with a short crossfade, for example to catch up with the shape.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Jump {
     pub to: Node,
@@ -181,13 +197,14 @@ impl From<Jump> for Move {
     }
 }
 
-/// The place that a jump aims for. A shape that is jumping will have moved on before it is heard.
+/// The position that a jump aims for, in frames from the shape. If the shape itself is jumping,
+/// this is where it will be when the crossfade ends.
 pub(super) fn target(now: &Situation, margin: f64) -> f64 {
     let lead = if now.path.is_jumping() { now.ticks(BRIEF_TICKS) } else { 0.0 };
     now.bounds.nearest(lead * now.path.shape_speed, margin)
 }
 
-/// A jump of about `distance`, in whole leaps of `length`.
+/// A jump of about `distance` frames, rounded to a multiple of the leap `length`.
 pub(super) fn jump(now: &Situation, from: &Node, distance: f64, length: f64) -> Jump {
     let readable =
         |position: Position| position + -now.bounds.way_back(position - now.path.shape, length);
@@ -199,7 +216,7 @@ pub(super) fn jump(now: &Situation, from: &Node, distance: f64, length: f64) -> 
         (turns, correlation) = cycle(from.position).offset_of(&cycle(position));
         position = readable(position + turns * now.period());
     }
-    // Its span is half a leap, however many it passes over.
+    // The crossfade is timed as for half a leap, however many leaps the jump covers.
     let width = 0.5 * length / distance.abs().max(length);
     let pacing = Pacing { least_rate: 1.0 / now.ticks(BRIEF_TICKS), width };
     Jump { to: from.moved_to(position), correlation: now.mark.likeness(correlation), pacing }

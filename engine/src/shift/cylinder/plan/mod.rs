@@ -1,15 +1,17 @@
-//! The planner: where a part's nodes go, and when they leap.
+//! The planner, which decides where a part's read heads (nodes) go, and when they leap. A leap is a
+//! crossfade to another read position. It keeps the nodes near the shape, the position in the input
+//! that should be heard now.
 //!
 //! Every decision is a function from a [`Situation`] to a move, and has a file of its own.
 //!
 //! | File | Decides |
 //! |---|---|
-//! | `splice` | Whether to drop the nodes for new ones, as at an attack |
+//! | `splice` | Whether to replace the nodes with new ones, as at an attack |
 //! | `timing` | When to leap |
-//! | `leap` | How far, as WSOLA's search does |
+//! | `leap` | How far to leap, as WSOLA's search does |
 //! | `crossing` | How a crossfade that is under way keeps in phase and on time |
-//! | `psola` | The grains that keep the formants |
-//! | `unison` | The way back to the input itself, once nothing is shifted |
+//! | `psola` | Where to place the grains that preserve the formants |
+//! | `unison` | How to return to an exact copy of the input, once nothing is shifted |
 
 mod bounds;
 mod crossing;
@@ -35,19 +37,22 @@ pub(crate) use splice::{Restart, Splice, restart, start};
 
 use untangle_core::render::Node;
 
-/// The read speed and the phase speed count as one if their ratio is this near to 1.
-const SAME_SPEED: f64 = 1e-5;
+/// If the ratio of the read speed to the phase speed is within this of 1, the formants simply move
+/// with the pitch, and PSOLA is not needed.
+const FORMANT_RATIO_TOLERANCE: f64 = 1e-5;
 
-/// The node's pace from now on, and the move. `grains` is what one grain leaves for the next.
+/// Returns the node's new pace (a factor on its read speed) and its next move. `grains` is the
+/// state that PSOLA carries from one grain to the next.
 pub(crate) fn next_move(now: &Situation, heads: &Heads, grains: &mut Grains) -> (f64, Move) {
     let node = Node { pace: pace(now, &heads.nodes.node), ..heads.nodes.node };
-    let shifts_formants = (now.speed / now.phase_speed - 1.0).abs() > SAME_SPEED;
+    let shifts_formants = (now.speed / now.phase_speed - 1.0).abs() > FORMANT_RATIO_TOLERANCE;
     if !shifts_formants {
         grains.stop();
     } else if let Some(next) = psola::next_move(now, &node, grains) {
         return (node.pace, next);
     }
-    // The last grain's level and mean must not outlast it.
+    // A node left over from PSOLA still has its grain's gain and DC correction, so crossfade to a
+    // node that has neither.
     if !node.is_plain() {
         return (node.pace, leap::jump(now, &node, 0.0, now.period()).into());
     }
@@ -57,7 +62,8 @@ pub(crate) fn next_move(now: &Situation, heads: &Heads, grains: &mut Grains) -> 
     (node.pace, timing::next_move(now, &node, heads.kernels))
 }
 
-/// A node's pace between crossings. In slowed noise, each keeps the one that it was given.
+/// A node's pace between crossfades. In slowed noise, each node keeps the random pace that it was
+/// given.
 fn pace(now: &Situation, node: &Node) -> f64 {
     if motion::is_slowed_noise(now) { node.pace } else { motion::grid_pace(now) }
 }

@@ -1,25 +1,33 @@
-//! The kinds of motion that several decisions depend on: slow drift, slow motion and a held shape.
+//! Classifies the playback motion, for the several decisions that depend on it.
+//!
+//! The shape is the position in the input that should be heard now. It is *slowed* in slow motion,
+//! and *held* when it has nearly stopped. Separately, the drift is *slow* when a read head (a node)
+//! moves at almost the same speed as the shape.
 
 use super::situation::Situation;
 use untangle_core::render::round;
 
-/// A node that takes longer than this many ticks to drift by a period is heard as early or late.
+/// Drift is slow if a node takes more than this many ticks (47 ms) to drift by one period. The node
+/// is then early or late for long enough to be noticed.
 const SLOW_TICKS: f64 = 70.0;
 
-/// Unpitched sound that is slowed needs this correlation, or its one leap would become a buzz.
+/// When slowed, unpitched sound with a correlation below this is treated as noise. Repeating it
+/// with a constant leap length would make it buzz.
 const SLOWED_CORRELATION: f32 = 0.7;
 
-/// A shape is slowed below this share of its natural speed.
+/// The shape counts as slowed below this fraction of its normal speed.
 const SLOWED_SPEED: f64 = 0.9;
 
-/// A shape is held below this share of the read speed: the same nodes come round again and again.
+/// The shape counts as held below this fraction of the read speed. The same audio is then repeated
+/// many times.
 const HELD_SPEED: f64 = 0.2;
 
-/// The highest pace on the skew grid, which a period of under a frame would pass.
+/// The upper limit of a node's pace (a factor on its read speed) on the skew grid. Only a period
+/// shorter than one frame would exceed it.
 const TOP_SKEW_PACE: f64 = 2.0;
 
-/// Whether a node stays early or late for long enough to be heard so, as in a small shift of a
-/// low note. Only the paper's long crossing keeps such a note on time.
+/// Whether a node stays early or late for long enough to be noticed, as in a small shift of a low
+/// note. Only the paper's full-length crossfade keeps such a note on time.
 pub(super) fn is_slow(now: &Situation) -> bool {
     let drift = (now.speed - now.path.shape_speed).abs();
     now.mark.is_pitched() && now.period() > now.ticks(SLOW_TICKS) * drift
@@ -40,7 +48,8 @@ pub(super) fn is_slowed_noise(now: &Situation) -> bool {
         && now.mark.correlation < SLOWED_CORRELATION
 }
 
-/// On the skew grid, the steps make up for rounded leaps.
+/// The factor on a node's read speed. The paper's skew grid rounds leaps to whole frames, and this
+/// factor makes up for the rounding. Otherwise it is 1.
 pub(super) fn grid_pace(now: &Situation) -> f64 {
     if !now.rules().skew_grid {
         return 1.0;

@@ -1,8 +1,12 @@
-//! Formants, by pitch-synchronous overlap-add (PSOLA).
+//! Preserves or shifts formants by pitch-synchronous overlap-add (PSOLA).
 //!
-//! Each period of the output is one crossing, from a grain on one pulse of the input to a grain on
-//! another. The nodes' speed places the resonances, and the distance between them sets the pitch.
-//! When both agree, this is an ordinary leap, so Formant is continuous from 0.
+//! Each period of the output is one crossfade (a crossing) from a grain centred on one pitch pulse
+//! of the input to a grain centred on another. The speed of the read heads (nodes) sets the formant
+//! frequencies, and the distance between them sets the pitch. When both are shifted alike, this is
+//! an ordinary leap by whole periods, so Formant is continuous from 0.
+//!
+//! The shape is the position in the input that should be heard now. A turn is one input period, and
+//! a tick is about ⅔ ms.
 
 use super::cycle::Cycle;
 use super::grain;
@@ -11,44 +15,50 @@ use super::situation::Situation;
 use crate::input::tape::Mark;
 use untangle_core::render::{Crossing, LeapKernel, Node, floor, round};
 
-/// The ticks between looks at the pulse and the level, which cost more than a grain does.
+/// The interval between measurements of the pulse's position and of the level, in ticks. A
+/// measurement costs more than a grain does, so it is not made for every grain.
 const LOOK_TICKS: f64 = 8.0;
 
-/// The shortest period of the output, in frames.
-const SHORTEST_PERIOD: f64 = 2.0;
+/// The shortest period of the output, in frames. It is the period of the Nyquist frequency.
+const MIN_OUTPUT_PERIOD_FRAMES: f64 = 2.0;
 
-/// The share of the way that each look goes towards the pulse.
+/// Each measurement moves the grain's centre at most this fraction of the way to the pulse.
 const PULSE_STEP: f64 = 0.3;
 
-/// The largest share by which that may change a crossing's length.
+/// The largest fraction by which that move may change a crossing's length.
 const MOST_STRETCH: f64 = 0.3;
 
-/// The share of a grain's lead on the shape that later ones make up for, and the most periods.
+/// Grains sit on pulses, so each is a little ahead of the shape or behind it. This fraction of that
+/// error is fed back into the choice of later grains.
 const BIAS_STEP: f64 = 0.3;
+/// The limit on the accumulated feedback, in periods.
 const MOST_BIAS: f64 = 0.4;
 
-/// The input's own offset is kept, until grains are this many turns apart and would chop it up.
+/// The input's own DC offset is faded out as the grain spacing grows from one period to this many.
+/// The gaps between grains would otherwise chop it up.
 const CHOPPING_TURNS: f64 = 1.2;
 
-/// The periods that are kept clear of a bound, for the furthest step towards the pulse.
+/// The margin kept from the end of the usable input, in periods. It leaves room for the largest
+/// move towards the pulse.
 const PULSE_ROOM: f64 = 0.15;
 
-/// Two estimates that differ by over this share are not of one note.
-const SAME_NOTE: f64 = 0.1;
+/// Two period estimates that differ by more than this fraction belong to different notes.
+const GRAIN_PERIOD_TOLERANCE: f64 = 0.1;
 
-/// What one grain leaves for the next.
+/// The state that is carried from one grain to the next.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Grains {
     /// Whether the last crossing was between grains.
     running: bool,
     level: f32,
-    /// The part of a grain's mean that is the input's own, and is to be kept.
+    /// The input's own DC offset, which is kept when the rest of a grain's mean is removed.
     offset: [f32; 2],
-    /// The frames until the next look.
+    /// The frames until the pulse and the level are measured again.
     next_look: f64,
     /// How far the last grain overran its period, in frames.
     late: f64,
-    /// How far grains have lately been ahead of the shape, so that the rounding can make up for it.
+    /// How far recent grains have been ahead of the shape, in frames. Rounding to the nearest pulse
+    /// makes up for it.
     bias: f64,
 }
 
@@ -63,17 +73,19 @@ impl Grains {
 struct GrainSpacing {
     /// The input's period, in tape frames.
     period: f64,
-    /// How many of those a node reads in it.
+    /// How many input periods a node reads during one output period.
     turns: f64,
 }
 
-/// Returns `None` where there is no pitch or no room, and plain leaps must serve.
+/// Plans the next grain. Returns `None` if the input is unpitched or there is no room for a grain,
+/// and ordinary leaps must be used instead.
 pub(super) fn next_move(now: &Situation, node: &Node, grains: &mut Grains) -> Option<Move> {
     let running = std::mem::take(&mut grains.running);
     let (late, bias) = if running { (grains.late, grains.bias) } else { (0.0, 0.0) };
     let speed = now.speed;
     let place = now.place(node) - late * speed;
-    // The pitch is that of the middle of the crossing. That of its start would come out late.
+    // Use the pitch at the middle of the crossing. Using that at its start would make the output's
+    // pitch lag.
     let mark = now.moment_at(0.5 * output_period(now, now.mark) * now.path.shape_speed);
     if !mark.is_pitched() || (!running && place < now.bounds.attack_end) {
         return None;
@@ -89,7 +101,8 @@ pub(super) fn next_move(now: &Situation, node: &Node, grains: &mut Grains) -> Op
     let frames = (spacing.turns * period + stretch) / speed;
     let periods = periods_to_next(now, place + stretch, frames, spacing, bias)?;
     let between = now.period_of(now.moment_at(place + 0.5 * periods * period));
-    let apart = periods * if (between / period - 1.0).abs() < SAME_NOTE { between } else { period };
+    let apart = periods
+        * if (between / period - 1.0).abs() < GRAIN_PERIOD_TOLERANCE { between } else { period };
     let centre = place + stretch + apart;
 
     grains.late = (floor(frames - late) + 1) as f64 - (frames - late);
@@ -113,9 +126,9 @@ pub(super) fn next_move(now: &Situation, node: &Node, grains: &mut Grains) -> Op
     Some(Move::Cross(crossing, Pacing::default()))
 }
 
-/// In output frames.
+/// The period of the output, in output frames.
 fn output_period(now: &Situation, mark: Mark) -> f64 {
-    (now.period_of(mark) / now.path.phase_speed(mark)).max(SHORTEST_PERIOD)
+    (now.period_of(mark) / now.path.phase_speed(mark)).max(MIN_OUTPUT_PERIOD_FRAMES)
 }
 
 /// Measures the next grain, and returns the tape frames by which to move it towards its pulse.
@@ -123,7 +136,8 @@ fn look(now: &Situation, place: f64, spacing: GrainSpacing, step: f64, grains: &
     let GrainSpacing { period, turns } = spacing;
     let next = round(turns / now.speed * now.path.shape_speed - place / period).max(0.0);
     let last = floor((now.bounds.end() - place) / period - 0.5) as f64;
-    // Looking from half a turn away keeps the cycle's seam off the pulse.
+    // End the analysed cycle half a period from the expected pulse, so that its ends do not cut the
+    // pulse in two.
     let end = place + (next.min(last).max(-1.0) + 0.5) * period;
     let cycle = Cycle::before(now.tape, now.path.shape + end, period);
     let level = cycle.gain_for_grains(0.5, turns);
@@ -136,7 +150,8 @@ fn look(now: &Situation, place: f64, spacing: GrainSpacing, step: f64, grains: &
     (ahead * strength.min(step)).clamp(-most, most) * period
 }
 
-/// The whole periods from this grain's pulse to the one nearest the shape `frames` from now.
+/// The number of whole periods from this grain's pulse to the pulse that will be nearest to the
+/// shape `frames` from now. Returns `None` if no pulse is within bounds.
 fn periods_to_next(
     now: &Situation,
     place: f64,

@@ -1,4 +1,7 @@
-//! All that a decision depends on. It is data, with some plain readings of it.
+//! The input to every decision of the planner, with a few helpers that derive values from it.
+//!
+//! A node is a read head on the tape (the audio buffer), and the shape is the position on the tape
+//! that should be heard now. A mark is a period estimate, and a tick is about ⅔ ms.
 
 use super::bounds::Bounds;
 use crate::control::path::Path;
@@ -6,7 +9,10 @@ use crate::control::rules::Rules;
 use crate::input::tape::{Mark, NoteSpan, Tape};
 use untangle_core::render::{Node, Position};
 
-/// A *place* is a distance from the shape in tape frames: below 0 a node sounds late.
+/// A snapshot of one part at the moment of a decision.
+///
+/// A *place* is a position relative to the shape, in tape frames. A node at a negative place is
+/// behind the shape, and sounds late.
 #[derive(Clone, Copy)]
 pub(crate) struct Situation<'a> {
     pub tape: &'a Tape,
@@ -18,12 +24,14 @@ pub(crate) struct Situation<'a> {
     pub limit: Option<Position>,
     /// The period estimate at the shape.
     pub mark: Mark,
-    /// How fast the nodes read, and how fast the phase turns. They differ if formants are moved.
+    /// How fast the nodes read, in tape frames per output frame.
     pub speed: f64,
+    /// The speed that sets the pitch. It differs from `speed` if the formants are preserved or
+    /// shifted.
     pub phase_speed: f64,
-    /// Whether the path is the recording's own: no shift, no change of speed and no FM.
+    /// Whether the output should equal the input: no pitch shift, no change of speed and no FM.
     pub is_unison: bool,
-    /// A number from 0 to 1, drawn anew after each leap.
+    /// A random number from 0 to 1, drawn again after each leap.
     pub chance: f64,
 }
 
@@ -32,12 +40,12 @@ impl Situation<'_> {
         &self.path.rules
     }
 
-    /// A time, in output frames.
+    /// Converts a duration in ticks to output frames.
     pub fn ticks(&self, ticks: f64) -> f64 {
         ticks * self.path.rules.tick
     }
 
-    /// A distance, in tape frames.
+    /// Converts a distance in ticks to tape frames.
     pub fn tape_ticks(&self, ticks: f64) -> f64 {
         self.tape.tick.times(ticks)
     }
@@ -55,7 +63,8 @@ impl Situation<'_> {
         self.period_of(self.mark)
     }
 
-    /// A fixed period is known more precisely than a mark holds it.
+    /// The period in tape frames. A manual period is taken from the rules, because a mark holds it
+    /// only as an `f32`.
     pub fn period_of(&self, mark: Mark) -> f64 {
         self.path.rules.fixed_period.unwrap_or(f64::from(mark.period))
     }

@@ -1,5 +1,9 @@
-//! Splices: dropping a voice's nodes for new ones, under a short crossfade. That happens at an
-//! attack, on a change of kernels, and on leaving or rejoining the input itself.
+//! Decides when to splice: to replace all of a voice's read heads (nodes) with new ones, under a
+//! short crossfade.
+//!
+//! That happens at an attack, when the interpolation kernels change, and when the voice starts or
+//! stops being an exact copy of the input. The shape is the position in the input that should be
+//! heard now, and unison means that nothing is shifted.
 
 use super::leap::{self, BRIEF_TICKS};
 use super::moves::{Heads, Pacing, QUICKEST_TICKS};
@@ -10,15 +14,15 @@ use crate::control::path::LEAD_TICKS;
 use crate::control::rules::Kernels;
 use untangle_core::render::{Nodes, Position};
 
-/// The old nodes stop this many output frames short of an attack, which is where most of the step
-/// kernel's weight lies.
+/// The old nodes stop this many output frames before an attack. Most of the interpolation kernel's
+/// weight lies within that distance, so little of the attack leaks into them.
 const KERNEL_CLEARANCE: f64 = 4.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[expect(clippy::large_enum_variant, reason = "the audio thread cannot box it")]
 pub(crate) enum Restart {
     Splice(Splice),
-    /// Stop copying the input, and read on from the same place as a node.
+    /// Stop copying the input, and continue from the same position with an interpolating node.
     Depart,
 }
 
@@ -31,7 +35,7 @@ pub(crate) struct Splice {
     pub stop: Option<Position>,
 }
 
-/// New heads, as near to `position` as `limit` lets them read.
+/// Creates heads at `position`, or at `limit` if they could not read that far.
 pub(crate) fn start(
     position: Position,
     is_unison: bool,
@@ -42,7 +46,8 @@ pub(crate) fn start(
     Heads { nodes: Nodes::new(position, is_unison), pacing: Pacing::default(), kernels }
 }
 
-/// `last_onset` is that of the note that `heads` were in at the last decision.
+/// Decides whether `heads` must be replaced, or must stop copying the input. `last_onset` is the
+/// onset of the note that they were in at the previous decision.
 pub(crate) fn restart(now: &Situation, heads: &Heads, last_onset: Option<i64>) -> Option<Restart> {
     let (nodes, kernels) = (&heads.nodes, now.rules().kernels);
     let place = now.place(&nodes.node);
@@ -69,7 +74,7 @@ pub(crate) fn restart(now: &Situation, heads: &Heads, last_onset: Option<i64>) -
         let correlation = now.mark.likeness(now.mark.correlation);
         return Some(Restart::Splice(Splice { correlation, ..to_shape(now, nodes) }));
     }
-    // A copy can be nearer to the present than a step kernel can read.
+    // A plain copy can read closer to the newest input than an interpolation kernel can.
     let is_unreadable = nodes.verbatim && place > now.bounds.present;
     if is_unreadable || (heads.kernels != kernels && !nodes.verbatim) {
         let back = now.bounds.way_back(place + now.ticks(LAST_MOMENT_TICKS), now.period());
@@ -96,7 +101,8 @@ fn to_attack(now: &Situation, old: &Nodes) -> Splice {
     Splice { to: heads_at(now, shape + place), frames, correlation: 1.0, stop: Some(stop) }
 }
 
-/// At unison the new node is on the shape itself, and otherwise near it, in phase with the old.
+/// Splices to the shape. At unison the new node is exactly on it. Otherwise the node is near it,
+/// and in phase with the old node.
 fn to_shape(now: &Situation, old: &Nodes) -> Splice {
     let (mut position, mut correlation) = (now.path.shape, now.mark.likeness(0.0));
     if !now.is_unison {

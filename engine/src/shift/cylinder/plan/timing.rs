@@ -1,7 +1,10 @@
-//! When to leap.
+//! Decides when to leap, which is to crossfade from one read head (node) to another.
 //!
-//! A node that reads faster than the shape moves gets ahead of it, and must leap back. A slower one
-//! must leap forth. The crossing is centred on the shape, unless a bound forces it sooner or later.
+//! The shape is the position in the input that should be heard now. A node that reads faster than
+//! the shape moves gets ahead of it, and must leap back. A slower one must leap forward. The
+//! crossfade (the crossing) is centred on the shape, unless an attack or the end of the input
+//! forces it earlier or later. A place is a position relative to the shape, and a tick is about ⅔
+//! ms.
 
 use super::crossing;
 use super::leap::{self, Leap};
@@ -15,30 +18,35 @@ use untangle_core::render::{Crossing, LeapKernel, Node};
 
 const NEVER: f64 = f64::INFINITY;
 
-/// A node that is this many leaps from the shape has lost it. An ordinary one is within one leap.
+/// A node more than this many leap lengths from the shape has lost track of it, and must jump back
+/// to it. Normally a node stays within one leap length.
 const ASTRAY_LEAPS: f64 = 1.25;
 
-/// A leap through noise may be followed by one this many times shorter.
+/// In noise, a leap may be this many times shorter than the one before it. The test for a lost node
+/// must allow for that.
 const NOISE_SPREAD: f64 = 3.0;
 
-/// The ticks that are kept for the crossing when a leap is put off until the tape runs out.
+/// The time reserved for the crossfade when a leap is postponed until the input runs out, in ticks.
 pub(super) const LAST_MOMENT_TICKS: f64 = 2.0;
 
-/// How many leaps' worth of the note must be left for a leap forth to be worth it. Live, the next
-/// onset may turn up sooner than is known.
+/// A forward leap is worthwhile only if this many leap lengths of the note remain after it. The
+/// margin is large because, on live input, the next onset may come sooner than is known yet.
 const LEAST_STAY: f64 = 2.0;
+/// The same when the onsets ahead are already known, as in a file.
 const LEAST_STAY_FORESEEN: f64 = 0.5;
 
-/// A crossing is on time within this many frames: decisions fall on whole ones.
+/// A crossing that starts within this many frames of its due time is on time, because decisions are
+/// made only on whole frames.
 const ON_TIME: f64 = 1.0 + 1e-6;
 
-/// A late crossing is shortened to end on time, but not below this share of its span.
+/// A late crossing is shortened so that it ends on time, but not below this fraction of its length.
 const SHORTEST_LATE_SPAN: f64 = 0.4;
 
-/// The spline overshoots between nodes whose correlation is lower than this.
+/// The cubic spline is used only above this correlation. It overshoots between nodes that differ
+/// more.
 const SPLINE_CORRELATION: f32 = 0.95;
 
-/// The leaps behind and ahead that the spline's four nodes read in the course of a crossing.
+/// How far behind and ahead the spline's four nodes read during a crossing, in leap lengths.
 const SPLINE_REACH: [f64; 2] = [3.0, 2.0];
 
 pub(super) fn next_move(now: &Situation, node: &Node, kernels: Kernels) -> Move {
@@ -62,7 +70,7 @@ pub(super) fn next_move(now: &Situation, node: &Node, kernels: Kernels) -> Move 
     }
 }
 
-/// The way back to a shape that has jumped, if one ordinary leap would not do.
+/// The distance to a shape that has jumped away, or `None` if ordinary leaps can follow it.
 fn distance_astray(now: &Situation, place: f64, drift: f64, leap: Leap) -> Option<f64> {
     let reach = if leap.correlation == 0.0 { NOISE_SPREAD * leap.length } else { leap.length };
     let away = leap::target(now, 0.5 * leap.length) - place;
@@ -71,7 +79,8 @@ fn distance_astray(now: &Situation, place: f64, drift: f64, leap: Leap) -> Optio
     (away.abs() > ASTRAY_LEAPS * reach + drift.abs() && !would_skip_attack).then_some(away)
 }
 
-/// Sooner if the tape is running out, and later if the leap would repeat the attack.
+/// The frames until a backward leap should start. That is sooner than `centred` if the input is
+/// running out, and later if the leap would repeat the attack.
 fn wait_to_leap_back(now: &Situation, place: f64, leap: Leap, centred: f64) -> f64 {
     let deadline = now.bounds.deadline(place, now.speed);
     let crossing = (leap.span() / deadline.closing).min(crossing::longest(now));
@@ -80,7 +89,8 @@ fn wait_to_leap_back(now: &Situation, place: f64, leap: Leap, centred: f64) -> f
     centred.min(deadline.frames - crossing).max(clear_of_attack.min(last_moment))
 }
 
-/// Later if the landing has yet to come in, or the attack to be played.
+/// The frames until a forward leap should start. That is later than `centred` if the input at its
+/// destination has not arrived, or if the attack has not been played yet.
 fn wait_to_leap_forth(now: &Situation, place: f64, leap: Leap, centred: f64) -> f64 {
     let (bounds, speed, landing) = (&now.bounds, now.speed, place + leap.length);
     let unheard = landing - bounds.present;
@@ -99,14 +109,15 @@ fn wait_to_leap_forth(now: &Situation, place: f64, leap: Leap, centred: f64) -> 
     centred.max(heard).max(played)
 }
 
-/// `way` is −1 or 1, and `late` the frames since the crossing was due.
+/// Starts a crossing. `way` is −1 for backward or 1 for forward, and `late` is the frames since it
+/// was due.
 fn cross(now: &Situation, from: &Node, kernels: Kernels, way: f64, leap: Leap, late: f64) -> Move {
     let (place, is_plain) = (now.place(from), kernels.leap == Kernel::Linear);
     let growth = if is_plain { 0.0 } else { now.mark.growth(place + 0.5 * way * leap.length) };
     let step = way * leap.length * (1.0 + growth);
     let node = |leaps: f64| from.moved_to(from.position + leaps * step);
     let correlation = now.mark.likeness(leap.correlation);
-    // The hat function, over the whole way, keeps its own time however late it begins.
+    // A linear crossfade over the whole leap corrects its own timing, however late it begins.
     let keeps_time = !is_plain && is_slow(now) && leap.width == 1.0;
     let kernel = match kernels.leap {
         Kernel::Linear => LeapKernel::Linear { correlation: 1.0 },
@@ -116,7 +127,8 @@ fn cross(now: &Situation, from: &Node, kernels: Kernels, way: f64, leap: Leap, l
         _ if keeps_time => LeapKernel::Linear { correlation },
         _ => LeapKernel::Smooth { correlation },
     };
-    // A part of a frame counts, for purity. Anything more is made up by crossing faster.
+    // A delay of a fraction of a frame goes into the initial progress, which keeps the tone pure. A
+    // longer delay is made up by crossfading faster.
     let on_time = late < ON_TIME;
     let overshoot = match kernel {
         LeapKernel::Linear { .. } if keeps_time => 0.0,
@@ -134,7 +146,8 @@ fn cross(now: &Situation, from: &Node, kernels: Kernels, way: f64, leap: Leap, l
     Move::Cross(crossing, pacing)
 }
 
-/// The spline is true only over the whole way, between like nodes with room around them.
+/// The cubic spline is accurate only if the crossfade spans the whole leap, the nodes are well
+/// correlated, and there is room around them for the two outer nodes.
 fn suits_spline(now: &Situation, from: &Node, leap: Leap) -> bool {
     let (place, [behind, ahead]) = (now.place(from), SPLINE_REACH.map(|leaps| leaps * leap.length));
     let is_whole =

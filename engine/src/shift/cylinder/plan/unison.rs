@@ -1,7 +1,9 @@
-//! The way back to the input itself, after a shift has ended within a note.
+//! Returns to an exact copy of the input (unison) when the pitch shift goes to zero during a note.
 //!
-//! The node is then some way from the shape, and out of phase with the dry sound. Whole periods of
-//! that can be leapt. The rest must be drifted, as a slight detuning.
+//! The read head (node) is then some distance from the shape, the position that should be heard
+//! now, and so is out of phase with the dry signal. A crossfade (a leap) can remove whole periods
+//! of that distance. The rest is removed by detuning the node slightly until it has drifted into
+//! place. A tick is about ⅔ ms.
 
 use super::moves::Move;
 use super::situation::Situation;
@@ -9,44 +11,50 @@ use super::{leap, timing};
 use crate::control::rules::Kernels;
 use untangle_core::render::Node;
 
-/// The ticks in which a node drifts by a period. The way back is about half of one, and takes at
-/// most 0.8 s: 6 cents of detuning at 200 Hz, and less above.
+/// The detuned node drifts by one period in this many ticks. It has at most about half a period to
+/// go, which takes up to 0.8 s. The detuning is 6 cents at 200 Hz, and less on higher notes.
 const PERIOD_TICKS: f64 = 2000.0;
 
-/// The most detuning, as a share of the speed: 26 cents, for the lowest notes.
+/// The largest detuning, as a fraction of the speed. It is 26 cents, and only the lowest notes
+/// reach it.
 const MOST_DETUNING: f64 = 0.015;
 
-/// The time constant of the end of the drift, in ticks.
+/// The time constant, in ticks, with which the drift slows down as the node arrives.
 const LANDING_TICKS: f64 = 4.0;
 
-/// A node within this many frames of the shape is on it.
-const ARRIVED: f64 = 1e-3;
+/// A node within this many frames of the shape has arrived.
+const ON_SHAPE_TOLERANCE_FRAMES: f64 = 1e-3;
 
-/// The ticks that a node keeps from the present, and the share of a period that is in phase.
+/// The margin that a node keeps from the newest readable input, in ticks.
 const ROOM_TICKS: f64 = 1.0;
-const IN_PHASE: f64 = 0.01;
+/// A node within this fraction of a period of its target is in phase, and can be spliced to the
+/// input.
+const SPLICE_TOLERANCE_PERIODS: f64 = 0.01;
 
-/// A leap gets nearer from beyond half a period. A little more keeps it from leaping to and fro.
+/// A node leaps only if it is more than this many periods from its target. A leap helps from half a
+/// period on, and the extra is hysteresis that keeps it from leaping back and forth.
 const LEAP_PERIODS: f64 = 0.6;
 
 pub(super) fn is_sought(now: &Situation) -> bool {
     now.is_unison && now.rules().rejoins_input
 }
 
-/// With no latency, a node cannot read as far as the shape. It makes for the same phase whole
-/// periods before, from where a splice takes the voice on.
+/// How far behind the shape the node's target is, in frames. With no latency, a node cannot read as
+/// far as the shape. It aims for the same phase a whole number of periods earlier, and from there
+/// the voice crossfades (splices) to the input.
 fn shortfall(now: &Situation) -> f64 {
     now.bounds.way_back(now.tape_ticks(ROOM_TICKS), now.period())
 }
 
 pub(super) fn is_ready_to_splice(now: &Situation, node: &Node) -> bool {
-    shortfall(now) > 0.0 && (now.place(node) + shortfall(now)).abs() < IN_PHASE * now.period()
+    shortfall(now) > 0.0
+        && (now.place(node) + shortfall(now)).abs() < SPLICE_TOLERANCE_PERIODS * now.period()
 }
 
-/// The node's pace, and its move.
+/// Returns the factor on the node's read speed, and its next move.
 pub(super) fn next_move(now: &Situation, node: &Node, kernels: Kernels) -> (f64, Move) {
     let away = now.path.shape.rounded() - node.position - shortfall(now);
-    if away.abs() < ARRIVED && shortfall(now) == 0.0 {
+    if away.abs() < ON_SHAPE_TOLERANCE_FRAMES && shortfall(now) == 0.0 {
         return (1.0, Move::Rejoin);
     }
     let (period, place) = (now.period(), now.place(node));
