@@ -1,5 +1,8 @@
-//! The driver for files: it runs the four stages on input that it can look ahead in, and pulls that
-//! input in as the shape needs it.
+//! Runs the engine's four stages on a file. Unlike the live driver it can look ahead, so every
+//! period estimate is final and every onset is known before it is played.
+//!
+//! The caller moves the shape (the input position that should be heard now) one step at a time, and
+//! supplies more input whenever the shifter asks for it.
 
 use crate::control::choir::{Choir, Lead, Melody};
 use crate::control::consonants::Consonant;
@@ -19,24 +22,27 @@ use crate::tick::{STEP_TICKS, Tick};
 use untangle_core::Period;
 use untangle_core::render::{Position, RUN, Ramp, Run};
 
-/// How far the input is read ahead of the shape, in ticks and in periods.
+/// The lookahead beyond the shape, in ticks (267 ms), which gives the analysis time to settle.
 const AHEAD_TICKS: f64 = 400.0;
+/// Extra lookahead, in periods, when the period is given manually, since it may be very long.
 const AHEAD_PERIODS: f64 = 6.0;
 
-/// The frames on top of that, for the longest kernel and the furthest run of a node.
+/// Extra lookahead, in frames, for the longest interpolation kernel and for the furthest that a
+/// read head moves in one step.
 const AHEAD_FRAMES: f64 = 16_384.0;
 
-/// The dry sound is shifted in time only, as a part of its own after the lead and the harmonies.
+/// The dry sound is time-stretched but not pitch-shifted. It is rendered as an extra part, in the
+/// slot after the lead and the harmonies.
 const DRY_SLOT: usize = PARTS_PER_VOICE;
 
-/// The rates and proportions of a [`Shifter`].
+/// The fixed configuration of a [`Shifter`].
 #[derive(Clone, Copy, Debug)]
 pub struct ShifterSetup {
     /// The number of channels.
     pub channels: usize,
-    /// The input's frames a second.
+    /// The input's sample rate, in hertz.
     pub input_rate: f64,
-    /// The output's frames a second.
+    /// The output's sample rate, in hertz.
     pub output_rate: f64,
     /// The input's tick, which sets the range of pitches that are tracked.
     pub tick: Tick,
@@ -46,7 +52,7 @@ pub struct ShifterSetup {
     pub memory: usize,
 }
 
-/// One line, with its harmonies, from a stream of input that is not live, in constant memory.
+/// Shifts one melodic line and adds its harmonies. It streams its input, in constant memory.
 #[derive(Debug)]
 pub struct Shifter {
     setup: ShifterSetup,
@@ -89,9 +95,10 @@ impl Shifter {
     pub fn for_length(setup: ShifterSetup, frames: f64) -> Self {
         let period = setup.period.map_or(0.0, |period| period.0);
         let ahead = setup.tick.times(AHEAD_TICKS) + AHEAD_PERIODS * period + AHEAD_FRAMES;
-        // As much is kept behind the shape as ahead, and as much again covers a block of input.
+        // Keep one lookahead in front of the shape, one behind it, and one for a block of input.
         let kept = 3 * ahead as usize + setup.memory;
-        // A tape that never wraps reads as silence past its end, so none need be put on it.
+        // A buffer that never wraps reads as silence past its end, so a short input needs padding
+        // only until its analysis has settled.
         let settled = frames + setup.tick.times(Follower::SETTLING_TICKS as f64);
         let whole = settled + Follower::BLOCK as f64;
         let end = if whole < kept as f64 { settled } else { f64::INFINITY };
@@ -115,14 +122,14 @@ impl Shifter {
         }
     }
 
-    /// Changes Quality, Wander, or a setting of formants, FM, correction or harmony. Mix, Output and
-    /// Bypass act in [`step_mixed`](Self::step_mixed). The others have no effect here.
+    /// Changes Quality, Wander, or a setting of formants, FM, correction or harmony. Mix, Output
+    /// and Bypass act in [`step_mixed`](Self::step_mixed). The others have no effect here.
     pub fn set(&mut self, setting: Setting, plain: f32) {
         self.settings.set(setting, plain);
         self.classes = Classes::new(&self.settings, 0);
     }
 
-    /// Gives the tuning that Scale's "Scala File" stands for.
+    /// Sets the tuning that is used when Scale is "Scala File".
     pub fn tune(&mut self, tuning: Tuning) {
         self.tuning = Some(tuning);
     }
@@ -148,8 +155,8 @@ impl Shifter {
         self.frames()
     }
 
-    /// The same, after Mix, Output and Bypass. `dry` is the way of the dry sound, whose shape must
-    /// be within the memory of `heading`'s.
+    /// Like [`step`](Self::step), but also applies Mix, Output and Bypass. `dry` is the heading of
+    /// the dry sound, whose shape must be within [`ShifterSetup::memory`] of `heading`'s.
     pub fn step_mixed(
         &mut self,
         heading: Heading,
@@ -215,7 +222,8 @@ impl Shifter {
         let mut consonant = Consonant::default();
         self.choir.singers.iter().for_each(|singer| consonant.count(singer, 1.0));
         self.choir.singers.iter_mut().for_each(|singer| consonant.share(singer, 1.0));
-        // The leveller knows one pair of nodes, so it serves only a lead that is alone on the shape.
+        // The leveller measures only one pair of read heads, so it is used only when the lead is
+        // the sole part and Wander does not move it away from the shape.
         let is_alone =
             matches!(self.parts[..], [Part { slot: 0, .. }]) && settings.wander.fraction() == 0.0;
         let heard = self.shift.heard(0).filter(|_| is_alone);
@@ -233,7 +241,8 @@ impl Shifter {
         self.choir.advance(frames as f64);
     }
 
-    /// As long in time as the input's, so that decisions keep pace with the sound.
+    /// A tick at the output rate that lasts as long as the input's, so that control decisions keep
+    /// pace with the sound.
     fn output_tick(&self) -> Tick {
         let ShifterSetup { input_rate, output_rate, tick, .. } = self.setup;
         Tick::new(tick.times(output_rate / input_rate).round() as usize)

@@ -1,7 +1,8 @@
-//! The stream's own clock.
+//! Defines the tick, the engine's unit of time: 32 frames at 48 kHz, or about ⅔ ms. Counting in
+//! ticks makes the engine independent of the sample rate and of the host's block size.
 
-/// The most ticks from one control update to the next. Whatever is aimed at an update must take
-/// at least this long to arrive.
+/// The longest time between two control updates, in ticks. A ramp that is set at an update must
+/// last at least this long, or it would overshoot its target before the next one.
 pub(crate) const STEP_TICKS: f64 = 2.0;
 
 /// The ticks from one of the tracker's period estimates to the next.
@@ -10,10 +11,11 @@ pub(crate) const HOP_TICKS: usize = 4;
 /// The highest sample rate, in hertz.
 pub const HIGHEST_RATE: f64 = 768_000.0;
 
-/// The unit of the stream's clock, in frames: about 2/3 ms of audible sound.
+/// The engine's unit of time, as a number of frames. It is about ⅔ ms for audible sound.
 ///
-/// Every duration in the tracker and the voices counts in ticks, so they behave alike at any rate,
-/// and a shorter tick makes them follow ultrasound. Periods from 0.36 to 50 ticks are tracked.
+/// Every duration in the tracker and the voices is counted in ticks, so they behave alike at any
+/// sample rate, and a shorter tick makes them follow ultrasound. The tracker finds periods from
+/// 0.36 to 50 ticks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Tick(usize);
 
@@ -23,7 +25,7 @@ impl Tick {
     /// The tick that tracks 30 Hz to 4.2 kHz at `rate` frames a second.
     pub fn audible(rate: f64) -> Self {
         let frames = (rate / Self::PER_SECOND).ceil() as usize;
-        // 32 frames is the tracker's own grid, on which it need not resample.
+        // Round up to 32 frames if that is close, because the tracker then need not resample.
         Self::new(if (30..32).contains(&frames) { 32 } else { frames })
     }
 
@@ -32,7 +34,7 @@ impl Tick {
         Self(frames.clamp(4, (HIGHEST_RATE / Self::PER_SECOND) as usize))
     }
 
-    /// Its length.
+    /// The length in frames.
     pub fn frames(self) -> usize {
         self.0
     }

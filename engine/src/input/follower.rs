@@ -1,4 +1,5 @@
-//! The tracker by itself, for sound that is not being played live.
+//! The pitch tracker and its buffer as one standalone object, for files and stored tones, which are
+//! analysed outside the live engine.
 
 use crate::input::analyse::Analyser;
 use crate::input::tape::{Mark, Tape, clean};
@@ -17,7 +18,7 @@ impl Follower {
     /// A good number of frames to [`push`](Self::push) at a time.
     pub const BLOCK: usize = 4096;
 
-    /// The ticks after which a frame's [`mark`](Self::mark) no longer changes.
+    /// A frame's [`mark`](Self::mark) is final once this many more ticks of input have been pushed.
     pub const SETTLING_TICKS: usize = 120;
 
     /// A follower that keeps at least the latest `frames` frames.

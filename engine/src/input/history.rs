@@ -1,17 +1,19 @@
-//! The live input's last seconds, with their analysis.
+//! Keeps the last ten seconds of live input on a tape (a ring buffer with its period estimates and
+//! onsets), so that voices can lag behind the input or freeze on it.
 
 use crate::input::analyse::Analyser;
 use crate::input::tape::{Tape, is_silent};
 use crate::tick::Tick;
 use untangle_core::render::{RUN, Run};
 
-/// How far back the shape can go.
+/// How far the shape (the position that is being played) can fall behind the input.
 pub(crate) const HISTORY_SECONDS: f64 = 10.0;
 
-/// The tape beyond that, for the latency. Nodes behind the shape use the tape's own margin.
+/// Extra room for the latency. Read heads that trail the shape use the tape's own margin.
 const SPARE_SECONDS: f64 = 0.05;
 
-/// What a freeze needs of the recording. It is the one thing that `control` asks of `input`.
+/// Tells the history whether to keep recording during a freeze. It is the only request that the
+/// `control` stage makes of `input`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Recording {
     AsItIs,
@@ -25,7 +27,7 @@ pub(crate) enum Recording {
 pub(crate) struct History {
     pub tape: Tape,
     pub analyser: Analyser,
-    /// A freeze outlasts the tape by stopping it, before the frozen sound is overwritten.
+    /// Whether recording is paused, so that a long freeze does not have its sound overwritten.
     pub stopped: bool,
     /// The tape has nothing but zeros from this frame on.
     pub silent_from: i64,
@@ -58,7 +60,8 @@ impl History {
         self.analyser.follow(&mut self.tape);
     }
 
-    /// `input` holds the latest input, and `delay` is the latency in frames.
+    /// Stops or restarts the recording. `input` holds the latest input, and `delay` is the latency
+    /// in frames.
     pub fn follow(&mut self, recording: Recording, input: &Tape, delay: i64) {
         match recording {
             Recording::AsItIs => {}
@@ -67,10 +70,12 @@ impl History {
         }
     }
 
-    /// Starts the tape again, with the part of `input` that the latency has held back.
+    /// Resumes recording, beginning with the part of `input` that has not been heard yet because of
+    /// the latency.
     fn restart(&mut self, input: &Tape, delay: i64) {
         let (seam, held) = (self.tape.end(), delay + RUN as i64);
-        // The tape must lose whole hops, or each mark would come late for the control updates.
+        // Skip a whole number of hops (the interval between period estimates). Otherwise the
+        // estimates would fall out of step with the control updates, and reach them late.
         let hop = self.tape.tick.hop() as i64;
         let frames = held + (input.end() - seam - held).rem_euclid(hop);
         self.analyser.begin_note(&mut self.tape, seam);

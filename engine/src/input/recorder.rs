@@ -1,5 +1,8 @@
-//! Capture: recording a tone on the audio thread, and tracking it on the way, so that it can be
-//! played on the very next frame.
+//! Implements Capture, which records the input as a tone (a stored sample) on the audio thread. The
+//! pitch is tracked while recording, so the tone can be played on the very next frame.
+//!
+//! The audio thread cannot allocate, so each recording, or "take", goes into a "blank": an empty
+//! tone that was allocated beforehand.
 
 use super::tone::Tone;
 use crate::input::analyse::Analyser;
@@ -9,24 +12,27 @@ use std::sync::Arc;
 
 pub(crate) const LONGEST_CAPTURE_SECONDS: f64 = 30.0;
 
-/// Most instances never capture, so the first blank is shorter. A take moves on from it to a full
-/// one, early, while there is little to copy.
+/// Most instances never capture, so the first blank is shorter than the rest, to save memory.
 const FIRST_BLANK_SECONDS: f64 = 20.0;
+/// A take moves from the first blank to a full-length one once it is this long, while there is
+/// still little to copy.
 const MOVE_SECONDS: f64 = 1.0;
 
-/// A take shorter than this many ticks is a slip of the hand, and must not cost the stored tone.
+/// A take shorter than this many ticks (10 ms) is assumed to be an accident, and does not replace
+/// the stored tone.
 const SHORTEST_TICKS: f64 = 15.0;
 
-/// Sound under this level, −80 dB, does not start a take.
-const SILENCE: f32 = 1e-4;
+/// A take does not start until the input's peak exceeds this level (−80 dB).
+const START_LEVEL: f32 = 1e-4;
 
-/// A take that is 40 dB below what follows was only the wait for the note.
-const WAIT: f32 = 0.01;
+/// If the peak so far is below this fraction (−40 dB) of the new input's, the take holds only the
+/// noise before the note, and starts again.
+const RESTART_LEVEL_RATIO: f32 = 0.01;
 
-/// The end of a take that is 60 dB below its peak is dropped.
-const TAIL: f32 = 1e-3;
+/// The end of a take is trimmed where it stays below this fraction (−60 dB) of the peak.
+const TAIL_LEVEL_RATIO: f32 = 1e-3;
 
-/// The recipe for an empty tone to record into.
+/// The format in which to allocate an empty tone to record into.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Blank {
     pub channels: usize,
@@ -52,13 +58,13 @@ impl Blank {
 pub(crate) struct Recorder {
     blank: Option<Arc<Tone>>,
     analyser: Analyser,
-    take: Option<Take>,
+    take: Option<TakeProgress>,
     /// Whether Capture is still on after a take that filled the tape.
     spent: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-struct Take {
+struct TakeProgress {
     /// The next frame of the input to record.
     cursor: i64,
     peak: f32,
@@ -75,7 +81,7 @@ impl Recorder {
         self.take.and(self.blank.as_ref()).map(|tone| tone.frames())
     }
 
-    /// Whether it has no blank, or has begun to outgrow the first.
+    /// Whether there is no blank, or the take should now move from the short first one.
     pub fn needs_blank(&self) -> bool {
         self.blank.as_ref().is_none_or(|tone| {
             tone.tape.capacity() < (LONGEST_CAPTURE_SECONDS * tone.rate()) as usize
@@ -83,7 +89,7 @@ impl Recorder {
         })
     }
 
-    /// Goes on in `blank`, with the take so far. Returns the blank that it has left.
+    /// Copies the take so far into `blank`, and continues there. Returns the previous blank.
     pub fn move_to(&mut self, mut blank: Arc<Tone>) -> Option<Arc<Tone>> {
         if let (Some(new), Some(old)) = (Arc::get_mut(&mut blank), &self.blank) {
             new.tape.append(&old.tape, 0..old.tape.end());
@@ -92,7 +98,8 @@ impl Recorder {
         self.blank.replace(blank)
     }
 
-    /// The input has been cleared, but the take goes on.
+    /// Continues the take from frame 0 of the input. Call it when the input buffer has been
+    /// cleared.
     pub fn rewind(&mut self) {
         if let Some(take) = &mut self.take {
             take.cursor = 0;
@@ -106,19 +113,20 @@ impl Recorder {
             return None;
         }
         let tone = Arc::get_mut(self.blank.as_mut()?)?;
-        let take = self.take.get_or_insert(Take { cursor: now, ..Take::default() });
+        let take = self.take.get_or_insert(TakeProgress { cursor: now, ..TakeProgress::default() });
         let room = (tone.tape.capacity() - tone.frames()) as i64;
         let frames = take.cursor..now.clamp(take.cursor, take.cursor + room);
         let peak = input.peak(frames.clone());
-        if take.peak < WAIT * peak && tone.frames() > 0 {
+        if take.peak < RESTART_LEVEL_RATIO * peak && tone.frames() > 0 {
             tone.tape.clear();
             self.analyser.clear();
         }
         (take.cursor, take.peak) = (frames.end, take.peak.max(peak));
-        if take.peak > SILENCE {
+        if take.peak > START_LEVEL {
             tone.tape.append(input, frames);
             self.analyser.follow(&mut tone.tape);
-            take.audible = if peak > TAIL * take.peak { tone.tape.end() } else { take.audible };
+            take.audible =
+                if peak > TAIL_LEVEL_RATIO * take.peak { tone.tape.end() } else { take.audible };
         }
         self.spent = tone.frames() == tone.tape.capacity();
         if on && !self.spent {

@@ -1,4 +1,5 @@
-//! The tapes that the voices of a live engine can play.
+//! Names the tapes (audio buffers with their analysis) that the voices of a live engine can play,
+//! so that a voice can refer to one without borrowing it.
 
 use super::history::History;
 use super::tape::Tape;

@@ -5,8 +5,10 @@ use super::tape::{ATTACK_TICKS, Mark, Tape};
 use crate::tick::Tick;
 use untangle_core::Hertz;
 
-/// A loop turns round this many leaps and ticks before the end, which its nodes reach ahead.
+/// A loop must reverse this many leaps (jumps of a read head) before the end of the tone, because
+/// the read heads run ahead of the position that is being played.
 const TURN_LEAPS: f64 = 2.0;
+/// A fixed time that is added to that margin, in ticks of about ⅔ ms.
 const TURN_TICKS: f64 = 4.0;
 
 /// A recording with its analysis, ready to play.
@@ -14,9 +16,9 @@ const TURN_TICKS: f64 = 4.0;
 pub struct Tone {
     pub(crate) tape: Tape,
     rate: f64,
-    /// The first and the last place at which a loop may turn round.
+    /// The first and last frames at which a loop may reverse.
     pub(crate) turns: (f64, f64),
-    /// Its pitch as a whole, as a fractional key.
+    /// The tone's overall pitch, as a fractional MIDI note number.
     pub(crate) root: Option<f64>,
 }
 
@@ -47,7 +49,7 @@ impl Tone {
         self.turns = (first.min(middle), (end as f64 - margin).max(middle));
     }
 
-    /// Its own frames a second, whatever the engine's.
+    /// The tone's own sample rate, which may differ from the engine's.
     pub fn rate(&self) -> f64 {
         self.rate
     }
@@ -57,7 +59,7 @@ impl Tone {
         self.tape.tick
     }
 
-    /// Its length.
+    /// The length in frames.
     pub fn frames(&self) -> usize {
         self.tape.end() as usize
     }
@@ -87,12 +89,12 @@ impl Tone {
         self.tape.track.marks()
     }
 
-    /// The same, for an analysis that knows the whole tone to correct.
+    /// The period estimates, so that an analysis of the whole tone can correct them.
     pub fn marks_mut(&mut self) -> &mut [Mark] {
         self.tape.track.marks_mut()
     }
 
-    /// Tells it its pitch as a whole, which Auto Root goes by.
+    /// Sets the tone's overall pitch, which Auto Root uses.
     pub fn set_root(&mut self, root: Option<Hertz>) {
         self.root = root.map(Hertz::key);
     }

@@ -1,4 +1,6 @@
-//! The wait-free queues between the audio thread and the thread that makes and frees tones.
+//! Wait-free queues between the audio thread and a worker thread. The audio thread must not
+//! allocate or free memory, so the worker makes and frees its tones (stored recordings) and
+//! tunings. Orders go to the audio thread, and replies come back.
 
 use crate::control::scale::Tuning;
 use crate::input::recorder::Blank;
@@ -7,10 +9,11 @@ use rtrb::{Consumer, Producer, RingBuffer};
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-/// The replies in flight: those of several updates.
+/// The capacity of the reply queue: enough for several control updates.
 const QUEUE: usize = 32;
 
-/// The orders in flight. Few, since each may hold a whole tone that is already out of date.
+/// The capacity of the order queue. It is small because each order may keep alive a whole tone that
+/// is already out of date.
 pub(super) const ORDERS: usize = 2;
 
 #[derive(Debug)]
@@ -38,12 +41,13 @@ pub enum Report {
     Captured(Arc<Tone>),
 }
 
-/// An [`Engine`](crate::Engine)'s other end, for a thread that may allocate.
+/// The handle through which a thread that may allocate exchanges tones with an
+/// [`Engine`](crate::Engine).
 #[derive(Debug)]
 pub struct ToneLink {
     orders: Producer<Order>,
     replies: Consumer<Reply>,
-    /// Orders that the queue has had no room for, as while the host is not playing.
+    /// Orders that did not fit in the queue, for example while the host is not processing audio.
     backlog: VecDeque<Order>,
     blank: Blank,
 }
@@ -55,13 +59,14 @@ pub(super) fn link(blank: Blank) -> (ToneLink, Consumer<Order>, Producer<Reply>)
 }
 
 impl ToneLink {
-    /// Makes `tone` the stored tone. Voices on the last one fade out, and their keys start again.
+    /// Makes `tone` the stored tone. Voices that play the previous one fade out, and their keys are
+    /// retriggered.
     pub fn play(&mut self, tone: Arc<Tone>) {
         self.backlog.retain(|order| matches!(order, Order::Blank(_) | Order::Tune(_)));
         self.order(Order::Play(tone));
     }
 
-    /// Gives the engine the tuning that Scale's "Scala File" stands for, or takes it away.
+    /// Sets or removes the tuning that is used when Scale is "Scala File".
     pub fn tune(&mut self, tuning: Option<Arc<Tuning>>) {
         self.backlog.retain(|order| !matches!(order, Order::Tune(_)));
         self.order(Order::Tune(tuning));
@@ -72,8 +77,8 @@ impl ToneLink {
         self.order(Order::Refine(better, tone));
     }
 
-    /// Frees what the engine has finished with, and gives it room for its next capture.
-    /// Call it regularly, until it has no report.
+    /// Frees what the engine has finished with, and allocates the buffer for its next capture. Call
+    /// it regularly, each time until it returns `None`.
     pub fn poll(&mut self) -> Option<Report> {
         self.flush();
         loop {

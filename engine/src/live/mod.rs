@@ -1,4 +1,7 @@
-//! The driver for live sound: it runs the four stages on blocks from a host.
+//! Runs the engine's four stages in real time, on blocks from a host.
+//!
+//! Control updates follow the engine's own clock, which counts ticks of about ⅔ ms, so the output
+//! does not depend on the host's block size. The time between two regular updates is a step.
 
 mod link;
 mod slots;
@@ -27,19 +30,19 @@ use untangle_core::render::{RUN, Run, Signal};
 /// The lowest sample rate, in hertz.
 const LOWEST_RATE: f64 = 1e3;
 
-/// The input's pitch is counted towards its key once in this many ticks.
+/// The interval, in ticks (11 ms), at which the input's pitch is sampled for key detection.
 const COUNTING_TICKS: f64 = 16.0;
 
 /// What an [`Engine`] is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
-    /// It has an input.
+    /// An effect, which has an audio input.
     Effect,
-    /// It has none, and so no latency, no live sound and no capture.
+    /// An instrument, which has no audio input, and so no latency, no live sound and no capture.
     Instrument,
 }
 
-/// Untangle's sound. It allocates only when built, and no method but `new` blocks or panics.
+/// The real-time engine. Only `new` allocates, and no other method blocks or panics.
 #[derive(Debug)]
 pub struct Engine {
     tick: Tick,
@@ -47,7 +50,8 @@ pub struct Engine {
     inputs: usize,
     /// The frames of delay for each choice of Latency.
     delays: [i64; 3],
-    /// The last moments of the input, for the dry path and for capture. Its end is the clock.
+    /// A short delay line of the input, for the dry path and for capture. The number of frames
+    /// written to it is the engine's clock.
     input: Tape,
     history: History,
     tones: Slots,
@@ -55,20 +59,22 @@ pub struct Engine {
     shift: Cylinders,
     mixer: Mixer,
     runs: Vec<Run>,
-    /// The frames since the last control update, and until the next one that the clock calls for.
+    /// The frames since the last control update.
     elapsed: usize,
+    /// The frames until the next regular control update.
     to_step: usize,
     needs_update: bool,
 }
 
 impl Engine {
-    /// How far back the live shape can go.
+    /// How far the playback position can fall behind the live input.
     pub const HISTORY_SECONDS: f64 = HISTORY_SECONDS;
 
     /// How far back Position reaches in live sound.
     pub const POSITION_SECONDS: f64 = control::POSITION_SECONDS;
 
-    /// The longest capture. The first one needs its [`ToneLink`] polled to last this long.
+    /// The longest capture. The first capture reaches this length only if the [`ToneLink`] is
+    /// polled while it records.
     pub const CAPTURE_SECONDS: f64 = LONGEST_CAPTURE_SECONDS;
 
     /// An engine at its default settings, and the link through which it is given tones.
@@ -135,7 +141,8 @@ impl Engine {
                 count = silent_frames(channels, at..at + count);
             }
             if count == 0 {
-                // The voices wake on the very frame, so the length of a block makes no difference.
+                // Wake the voices on the exact frame at which sound begins, so that the block size
+                // makes no difference.
                 (self.history.silent_from, self.needs_update) = (self.history.tape.end() + 1, true);
                 continue;
             }
@@ -144,8 +151,8 @@ impl Engine {
         }
     }
 
-    /// How often the [`ToneLink`] has been left work that the sound depends on. An offline render
-    /// is repeatable if the link is polled whenever this rises.
+    /// Counts the times that the engine has left the [`ToneLink`] work that affects the sound. An
+    /// offline render is repeatable if the link is polled whenever this rises.
     pub fn requests(&self) -> u64 {
         self.tones.requests
     }
@@ -161,12 +168,14 @@ impl Engine {
         &self.control.sung
     }
 
-    /// Copies one channel of the live history from frame `first`, which [`Status::heard`] counts.
+    /// Copies one channel of the live history from frame `first` on. Frames are numbered as in
+    /// [`Status::heard`].
     pub fn copy_history(&self, channel: usize, first: i64, out: &mut [f32]) {
         self.history.tape.copy(channel.min(self.runs.len() - 1), first, out);
     }
 
-    /// Control work. It happens at each step and each event, never at a block's boundary.
+    /// Runs a control update. This happens at each step and each event, and never merely because a
+    /// block has begun.
     fn update(&mut self) {
         let (frames, delay) = (std::mem::take(&mut self.elapsed) as f64, self.latency() as i64);
         let Self { control, history, tones, input, .. } = self;
@@ -191,7 +200,7 @@ impl Engine {
         self.mixer.aim(&control.settings, self.tick.times(1.0), now == 0);
     }
 
-    /// Takes in and puts out some frames, which lie within one step and one run.
+    /// Processes `frames`, which must not cross the end of a step or be more than `RUN` long.
     fn run(&mut self, channels: &mut [&mut [f32]], frames: Range<usize>) {
         let (count, is_silent) = (frames.len(), self.control.activity() == Activity::Silent);
         for (number, run) in self.runs.iter_mut().enumerate() {
@@ -232,8 +241,9 @@ impl Engine {
         });
     }
 
-    /// Steps end on odd ticks, which is when the tracker makes its estimates. With no latency to
-    /// hide in, an attack must be noticed as soon as can be, so then each tick is a step.
+    /// Runs the analysis and schedules the next step. Steps end on odd ticks, which is when the
+    /// tracker makes its estimates. At zero latency there is no lookahead and an attack must be
+    /// noticed as early as possible, so every tick is then a step.
     fn end_step(&mut self) {
         let (now, is_listening) = (self.input.end(), self.inputs > 0);
         let is_even = (now / self.tick.frames() as i64) % 2 == 0;

@@ -1,4 +1,6 @@
-//! The audio thread's tones. None is ever dropped here: each is sent back to be freed.
+//! Holds the tones (stored recordings) and the tuning that the audio thread is using, and swaps in
+//! new ones. Nothing is dropped here, because freeing memory is not real-time safe: each is sent
+//! back through the link to be freed.
 
 use super::link::{ORDERS, Order, Reply, ToneLink, link};
 use crate::control::scale::Tuning;
@@ -11,7 +13,8 @@ use crate::tick::Tick;
 use rtrb::{Consumer, Producer};
 use std::sync::Arc;
 
-/// The most replies that one update makes.
+/// The most replies that one update can send. An update is skipped unless the queue has this much
+/// room.
 const MOST_REPLIES: usize = 9;
 
 #[derive(Debug)]
@@ -28,7 +31,7 @@ pub(crate) struct Slots {
     spare_ordered: bool,
     orders: Consumer<Order>,
     replies: Producer<Reply>,
-    /// How often the link has been left work that the sound depends on.
+    /// Counts the times that the link has been left work that affects the sound.
     pub requests: u64,
 }
 
@@ -73,7 +76,8 @@ impl Slots {
         if !old_in_use && let Some(old) = self.old_tone.take() {
             self.reply(Reply::Retired(old));
         }
-        // A tuning does not hold up the tone that a project opens with, nor the other way round.
+        // A project opens with both a tone and a tuning. Take them in the same update, whichever
+        // comes first in the queue.
         let is_tuning = |orders: &Consumer<Order>| matches!(orders.peek(), Ok(Order::Tune(_)));
         if is_tuning(&self.orders) {
             self.take_order();
@@ -114,7 +118,7 @@ impl Slots {
     }
 
     fn take_order(&mut self) {
-        // A full queue may have a backlog behind it.
+        // If the queue is full, the link may have more orders waiting, and so needs to be polled.
         self.requests += u64::from(self.orders.slots() == ORDERS);
         match self.orders.pop() {
             Ok(Order::Play(tone)) => self.incoming = Some((tone, false)),

@@ -1,7 +1,9 @@
-//! Keeps a file's level on time.
+//! Corrects the level of a shifted file, so that it follows the envelope of the input.
 //!
-//! A node is early or late by up to a leap, so a sudden swell or a consonant comes out several
-//! decibels wrong. Mending that takes a window on both sides of every node, which live sound lacks.
+//! The nodes (read heads) run ahead of or behind the shape (the input position that should be heard
+//! now) by up to one of their jumps, so a sudden swell or a consonant can come out several decibels
+//! wrong. This compares the RMS level at the nodes with that at the shape. It needs input on both
+//! sides of every node, so it cannot be used on live sound.
 
 use crate::control::path::Path;
 use crate::input::tape::Tape;
@@ -9,25 +11,28 @@ use crate::shift::method::Heard;
 use crate::tick::STEP_TICKS;
 use untangle_core::render::{Ramp, Signal, smoothstep};
 
-/// The window: long enough that the level does not ripple with the waveform.
+/// The length of the RMS window in periods: long enough not to ripple with the waveform.
 const WINDOW_PERIODS: f64 = 4.0;
+/// The least length of the window, in ticks (11 ms), for high notes and unpitched sound.
 const SHORTEST_WINDOW_TICKS: f64 = 16.0;
 
-/// The ratio of levels that is left alone: in noise, and in a clear tone, which a gain would soil.
+/// The level ratio that is left uncorrected: 1 dB in noise, and 3 dB in a strongly periodic tone,
+/// where a changing gain would be heard as distortion.
 const TOLERANCE: [f64; 2] = [1.12, 1.41];
 
-/// The power of the correlation that leads from the one to the other: only a high one is clear.
+/// The correlation is raised to this power to blend between the two tolerances, so that only a high
+/// correlation gets the wider one.
 const CLARITY_POWER: i32 = 4;
 
-/// The most that is corrected, either way: 6 dB.
+/// The largest boost or cut, as a ratio (6 dB).
 const GREATEST_GAIN: f64 = 2.0;
 
 /// An energy far below any sound's, which keeps ratios finite in silence.
-const LEAST_ENERGY: f64 = 1e-20;
+const WINDOW_ENERGY_FLOOR: f64 = 1e-20;
 
 #[derive(Debug)]
 pub(crate) struct Leveller {
-    /// A ring of the energy in each tick of the tape.
+    /// A ring buffer of the input's energy in each tick (about ⅔ ms).
     energies: Vec<f32>,
     ticks: i64,
     gain: Ramp,
@@ -39,7 +44,8 @@ impl Leveller {
         Self { energies, ticks: 0, gain: Ramp::at(1.0) }
     }
 
-    /// The gain for the next `frames`, which gives what is `heard` the level that is at the shape.
+    /// Returns the gain for the next `frames`, which brings the level at the nodes that are `heard`
+    /// towards the level at the shape.
     pub fn next(&mut self, tape: &Tape, path: &Path, heard: Option<Heard>, frames: usize) -> Ramp {
         self.measure(tape);
         let wanted = heard.and_then(|heard| self.correction(tape, path, heard));
@@ -80,7 +86,7 @@ impl Leveller {
         Some(excess.clamp(1.0 / GREATEST_GAIN, GREATEST_GAIN))
     }
 
-    /// In proportion to the RMS within `reach` of `centre`, both in ticks.
+    /// A value proportional to the windowed RMS level within `reach` ticks of tick `centre`.
     fn level(&self, centre: f64, reach: f64) -> f64 {
         let weighted = |index: usize| {
             let nearness = 1.0 - (index as f64 + 0.5 - centre).abs() / reach;
@@ -88,6 +94,6 @@ impl Leveller {
         };
         let energy: f32 =
             ((centre - reach) as usize..=(centre + reach) as usize).map(weighted).sum();
-        (f64::from(energy) + LEAST_ENERGY).sqrt()
+        (f64::from(energy) + WINDOW_ENERGY_FLOOR).sqrt()
     }
 }

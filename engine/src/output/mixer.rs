@@ -1,9 +1,10 @@
-//! The dry path and the final mix.
+//! Mixes the shifted (wet) sound with the dry input, according to Mix, Output and Bypass. Every
+//! gain is smoothed, so that changing those settings or the latency does not click.
 
 use crate::control::settings::{Latency, Settings};
 use untangle_core::render::{RUN, Ramp, Run};
 
-/// The time constant of changes of level, in ticks.
+/// The time constant of the gain smoothing, in ticks (4 ms).
 const MIX_SMOOTHING_TICKS: f64 = 6.0;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -18,7 +19,8 @@ impl Mixer {
         self.dry.iter_mut().chain([&mut self.wet]).for_each(|ramp| ramp.advance(frames));
     }
 
-    /// With `at_once`, there is no earlier sound to fade from.
+    /// Sets the target gains. `tick` is the length of a tick in frames. With `at_once` the gains
+    /// jump to their targets, for when there is no earlier sound to fade from.
     pub fn aim(&mut self, settings: &Settings, tick: f64, at_once: bool) {
         let (mix, gain) = (settings.mix.fraction(), settings.output.gain());
         let (dry, wet) =
@@ -39,8 +41,8 @@ impl Mixer {
         self.dry.iter().any(|dry| !dry.rests_at(0.0))
     }
 
-    /// Mixes `frames` frames of `wet` in place. They begin `elapsed` frames after the last aim.
-    /// `add_dry` adds the dry sound of a latency to `wet`, with a gain for each frame.
+    /// Mixes `frames` frames in place in `wet`, starting `elapsed` frames after the last call to
+    /// `aim`. `add_dry` must add the input, delayed by the given latency, with one gain per frame.
     pub fn mix(
         &self,
         wet: &mut [Run],

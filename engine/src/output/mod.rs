@@ -1,4 +1,5 @@
-//! The last stage: levels the parts, pans them, adds them up, and mixes them with the dry sound.
+//! The last stage. It corrects the level of the parts (each voice's lead and harmonies), pans them,
+//! adds them up, and mixes them with the dry sound.
 
 pub mod leveller;
 pub mod mixer;

@@ -1,13 +1,13 @@
-//! Adds a part to the output's channels, at its place between left and right.
+//! Pans one part (a voice's lead or one of its harmonies), and adds it to the output.
 
 use crate::control::part::Part;
 use crate::input::tape::Tape;
 use crate::shift::method::Method;
 use untangle_core::render::{RUN, Run};
 
-/// Has `method` render the next `frames` frames of `part`, and adds them to `out`. They begin
-/// `elapsed` frames after the part was worked out. A tape with another number of channels than the
-/// output is spread or mixed down to fit.
+/// Renders the next `frames` frames of `part` with `method`, and adds them to `out`. They begin
+/// `elapsed` frames after the part's last control update. If the source audio on `tape` has a
+/// different number of channels from the output, it is upmixed or downmixed to fit.
 pub(crate) fn add_part(
     method: &mut impl Method,
     part: &Part,

@@ -1,8 +1,10 @@
-//! The band below 4.5 kHz that the tracker listens to, at two fixed rates.
+//! Low-pass filters the input at 4.5 kHz and resamples it to two fixed rates, so that the pitch
+//! tracker works alike at every sample rate.
 //!
-//! The fine signal has 32 values a tick, which is 48 kHz for audible sound. It is oversampled so
-//! far that a polynomial finds its lags to a thousandth of a frame. The coarse one has a quarter
-//! of that rate, and is cheap to search.
+//! The "fine" signal has 32 samples per tick (the engine's unit of time, about ⅔ ms), which is 48
+//! kHz for audible sound. It is so heavily oversampled that polynomial interpolation finds a lag in
+//! it to a thousandth of a frame. The "coarse" signal has a quarter of that rate, which makes it
+//! cheap to search for the period.
 
 use super::recent::Recent;
 use crate::input::tape::Tape;
@@ -11,61 +13,68 @@ use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 use untangle_core::render::Signal;
 use untangle_core::{Sinc, SincDesign, Taps};
 
-/// The values in a tick of each signal.
-pub(super) const FINE: usize = 32;
-pub(super) const COARSE: usize = 8;
-pub(super) const FINE_PER_COARSE: usize = FINE / COARSE;
+/// The number of fine samples in a tick.
+pub(super) const FINE_PER_TICK: usize = 32;
+/// The number of coarse samples in a tick.
+pub(super) const COARSE_PER_TICK: usize = 8;
+pub(super) const FINE_PER_COARSE: usize = FINE_PER_TICK / COARSE_PER_TICK;
 
-/// Lags of the coarse signal, a little beyond the period of 30 Hz.
+/// The number of coarse lags that are searched. They reach a little beyond the period of 30 Hz.
 pub(super) const LAGS: usize = 416;
 
-/// The coarse values taken in at a time.
-pub(super) const BLOCK: usize = HOP_TICKS * COARSE;
+/// The number of coarse samples in a hop, which is the time from one period estimate to the next.
+/// The difference function takes them in as one block.
+pub(super) const COARSE_PER_HOP: usize = HOP_TICKS * COARSE_PER_TICK;
 
-/// The fine values between the zeros of the low-pass filter's sinc.
+/// The distance between zero crossings of the filter's sinc, in fine samples. It sets the cutoff.
 const LOBE: f64 = 5.2;
 
-/// The filter's length when a fine value is a frame.
+/// The filter's length in frames, when the input is already at the fine rate.
 const TAPS: usize = 32;
 
-/// The filter's lobes. One whose lobe is under this many frames mostly interpolates, and needs more.
+/// The number of lobes in the filter's windowed sinc.
 const LOBES: usize = 6;
+/// The number of lobes at low input rates, where the filter mostly interpolates and so needs more.
 const INTERPOLATING_LOBES: usize = 16;
+/// The filter counts as interpolating if its lobes are narrower than this many frames.
 const NARROW_LOBE: f64 = 2.0;
 
-/// The fractions of a frame that it is tabulated at, and its Kaiser window's beta: 60 dB down.
+/// The number of fractional positions per frame at which the filter is tabulated.
 const PHASES: usize = 256;
+/// The beta of the filter's Kaiser window, which puts the stopband 60 dB down.
 const BETA: f64 = 6.0;
 
-/// An offset under this is none, before its decay turns denormal.
+/// A DC estimate smaller than this is flushed to zero, before it decays into denormals.
 const NO_DRIFT: f32 = 1e-12;
 
-/// The share of each value that a high-pass filter of the coarse signal follows: 15 Hz.
+/// The coefficient of the one-pole high-pass filters on the coarse signal, for a cutoff of 15 Hz.
 const DRIFT: f32 = 0.008;
 
 #[derive(Clone, Debug)]
 pub(super) struct Band {
     filter: Sinc<Vec<Taps>>,
-    /// Where a tick's fine values lie, the newest first.
-    positions: [f32; FINE],
-    /// The filter at whole frames, which is all that is needed when a fine value is a frame. It is
-    /// symmetric, so this is its first half, with half of the middle tap.
+    /// The positions of one tick's fine samples, in input frames, newest first.
+    positions: [f32; FINE_PER_TICK],
+    /// Plain FIR coefficients, for when the input is at the fine rate and needs no resampling. The
+    /// filter is symmetric, so only its first half is stored, with the middle tap halved.
     taps: Option<[f32; TAPS / 2]>,
     level: Level,
-    pub channels: Vec<Channel>,
+    pub channels: Vec<BandChannel>,
 }
 
+/// The recent fine and coarse samples of one input channel.
 #[derive(Clone, Debug)]
-pub(super) struct Channel {
-    pub fine: Recent<{ 2 * FINE_PER_COARSE * LAGS + 2 * FINE }>,
-    pub coarse: Recent<{ LAGS + BLOCK }>,
-    /// The offset and rumble that are kept out of the coarse signal, by two filters in a row.
+pub(super) struct BandChannel {
+    pub fine: Recent<{ 2 * FINE_PER_COARSE * LAGS + 2 * FINE_PER_TICK }>,
+    pub coarse: Recent<{ LAGS + COARSE_PER_HOP }>,
+    /// The state of the two high-pass filters in series: the DC offset and rumble that they remove
+    /// from the coarse signal.
     pub drift: [f32; 2],
 }
 
 impl Band {
     pub fn new(channels: usize, tick: Tick) -> Self {
-        let step = tick.frames() as f64 / FINE as f64;
+        let step = tick.frames() as f64 / FINE_PER_TICK as f64;
         let lobes = if LOBE * step < NARROW_LOBE { INTERPOLATING_LOBES } else { LOBES };
         let design = SincDesign::new(lobes, PHASES, BETA).stretched(LOBE * step);
         let filter = Sinc::new(design, vec![Taps::default(); design.storage()]);
@@ -76,12 +85,12 @@ impl Band {
             filter.add([&impulse], &[0.0], &[1.0], [&mut response]);
             response[0]
         };
-        let channel = Channel { fine: Recent::new(), coarse: Recent::new(), drift: [0.0; 2] };
+        let channel = BandChannel { fine: Recent::new(), coarse: Recent::new(), drift: [0.0; 2] };
         Self {
-            taps: (tick.frames() == FINE).then(|| std::array::from_fn(tap)),
+            taps: (tick.frames() == FINE_PER_TICK).then(|| std::array::from_fn(tap)),
             level: Level::new(),
             filter,
-            positions: std::array::from_fn(|lag| ((FINE - 1 - lag) as f64 * step) as f32),
+            positions: std::array::from_fn(|lag| ((FINE_PER_TICK - 1 - lag) as f64 * step) as f32),
             channels: vec![channel; channels],
         }
     }
@@ -94,7 +103,7 @@ impl Band {
         }
     }
 
-    /// How many frames the newest value lies behind the tape's end.
+    /// The filter's delay: how many frames the newest output lies behind the newest input.
     pub fn delay(&self) -> i64 {
         self.filter.reach() as i64
     }
@@ -104,13 +113,15 @@ impl Band {
         let length = tape.tick.frames() + 2 * self.filter.reach() - 1;
         let window = |channel| tape.window(channel, end - length as i64, length);
         if let Some(taps) = &self.taps {
-            return dispatch!(self.level, simd => for (number, channel) in self.channels.iter_mut().enumerate() {
-                channel.push(&convolve(simd, taps, window(number)));
+            return dispatch!(self.level, simd => {
+                for (number, channel) in self.channels.iter_mut().enumerate() {
+                    channel.push(&convolve(simd, taps, window(number)));
+                }
             });
         }
         for (pair, channels) in self.channels.chunks_mut(2).enumerate() {
-            let mut fine = [[0.0; FINE]; 2];
-            let ([left, right], gains) = (&mut fine, &[1.0; FINE]);
+            let mut fine = [[0.0; FINE_PER_TICK]; 2];
+            let ([left, right], gains) = (&mut fine, &[1.0; FINE_PER_TICK]);
             if channels.len() == 2 {
                 let windows = [window(2 * pair), window(2 * pair + 1)];
                 self.filter.add(windows, &self.positions, gains, [left, right]);
@@ -122,22 +133,26 @@ impl Band {
     }
 }
 
-/// Each channel with the half, 0 or 1, of its values that is to be compared. Two channels cost no
-/// more than one, which gives both halves, and a sound that they share is still compared whole.
+/// Pairs each channel with the half (0 or 1) of its samples that should be compared. A mono input
+/// is listed twice, once for each half. Stereo therefore costs no more than mono, and a sound that
+/// is in both channels is still compared in full.
 #[inline(always)]
-pub(super) fn shares(channels: &[Channel], turn: usize) -> impl Iterator<Item = (&Channel, usize)> {
+pub(super) fn shares(
+    channels: &[BandChannel],
+    turn: usize,
+) -> impl Iterator<Item = (&BandChannel, usize)> {
     let lone = channels.first().filter(|_| channels.len() == 1);
     channels.iter().chain(lone).zip(turn..).map(|(channel, turn)| (channel, turn % 2))
 }
 
-/// A tick of filtered frames, the newest first.
+/// Filters one tick of input without resampling it, and returns the newest sample first.
 #[inline(always)]
-fn convolve<S: Simd>(simd: S, taps: &[f32; TAPS / 2], window: &[f32]) -> [f32; FINE] {
-    let (window, mut fine) = (&window[..FINE + TAPS - 1], [0.0; FINE]);
-    let mut sums = [f32x8::splat(simd, 0.0); FINE / 8];
+fn convolve<S: Simd>(simd: S, taps: &[f32; TAPS / 2], window: &[f32]) -> [f32; FINE_PER_TICK] {
+    let (window, mut fine) = (&window[..FINE_PER_TICK + TAPS - 1], [0.0; FINE_PER_TICK]);
+    let mut sums = [f32x8::splat(simd, 0.0); FINE_PER_TICK / 8];
     for j in 0..8 {
         // Taps that are eight apart share their loads.
-        let mut loads = [[f32x8::splat(simd, 0.0); FINE / 8 + 1]; 2];
+        let mut loads = [[f32x8::splat(simd, 0.0); FINE_PER_TICK / 8 + 1]; 2];
         for (loads, first) in loads.iter_mut().zip([j, TAPS - 10 - j]) {
             for (index, load) in loads.iter_mut().enumerate() {
                 *load = f32x8::from_slice(simd, &window[first + 8 * index..][..8]);
@@ -155,12 +170,12 @@ fn convolve<S: Simd>(simd: S, taps: &[f32; TAPS / 2], window: &[f32]) -> [f32; F
     fine
 }
 
-impl Channel {
+impl BandChannel {
     #[inline(always)]
-    fn push(&mut self, fine: &[f32; FINE]) {
-        let mut coarse = [0.0; COARSE];
-        for lag in (0..COARSE).rev() {
-            // A little more smoothing, or a bright note's highest partials would alias.
+    fn push(&mut self, fine: &[f32; FINE_PER_TICK]) {
+        let mut coarse = [0.0; COARSE_PER_TICK];
+        for lag in (0..COARSE_PER_TICK).rev() {
+            // Smooth again before decimating, or a bright note's highest partials would alias.
             let near = &fine[lag * FINE_PER_COARSE..];
             let mut value = 0.25 * (near[0] + near[2]) + 0.5 * near[1];
             for drift in &mut self.drift {

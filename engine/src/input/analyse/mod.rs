@@ -1,4 +1,8 @@
-//! From a tape's samples to its period estimates and onsets. All voices share it.
+//! The pitch tracker and onset detector. They read the samples of a tape (an audio buffer with its
+//! analysis), and write onsets and marks (period estimates) back to it, once for all voices.
+//!
+//! Time is counted in ticks of about ⅔ ms, and a mark is made once per hop of four ticks. Besides
+//! the period, a mark gives the leap: the lag by which a read position can best jump.
 //!
 //! | File | Does |
 //! |---|---|
@@ -26,7 +30,7 @@ mod voicing;
 use crate::input::tape::{Mark, Tape, is_silent};
 use crate::tick::HOP_TICKS;
 use crate::tick::Tick;
-use band::{BLOCK, Band, COARSE, FINE, LAGS};
+use band::{Band, COARSE_PER_HOP, COARSE_PER_TICK, FINE_PER_TICK, LAGS};
 use difference::{Difference, Dip};
 use legato::Legato;
 use onset::Onsets;
@@ -34,29 +38,34 @@ use tracker::{Estimate, Tracker};
 use untangle_core::render::Signal;
 use voicing::Voicing;
 
-/// The ticks after an attack in which its pitch may still be settling.
-const SETTLING_TICKS: usize = 180;
+/// No legato note is reported for this many ticks (120 ms) after an onset, because the pitch of the
+/// attack may still be settling.
+const LEGATO_HOLD_OFF_TICKS: usize = 180;
 
-/// The hops that the difference function needs before a search, to forget what it heard before its pause.
+/// The difference function is paused during a steady note. It resumes this many hops before a
+/// search, so that its sums from before the pause have decayed.
 const WARM_UP_HOPS: u32 = 4;
 
-/// The longest lag as a fraction of the note so far. A lag means little until a quarter of it
-/// again has been compared.
+/// Lags are searched only up to this fraction (78 %) of the audio since the onset, because longer
+/// ones overlap too little. It is given as a numerator and a denominator.
 const COMPARED: [usize; 2] = [25, 32];
 
-/// The ticks of sound that a finding of no pitch is taken to describe.
+/// The window length, in ticks, that is assumed when no period is found. It places the mark in
+/// time.
 const UNPITCHED_TICKS: f64 = 8.0;
 
-/// A pitch that has just been found was there for this many tenths of the window that found it,
-/// and for at least the two leaps that it takes to hear one repeat.
+/// A pitch is detected some time after it starts, so its first mark is backdated by this many
+/// tenths of the analysis window.
 const BACKDATED_TENTHS: i64 = 7;
+/// It is backdated by at least this many leaps, which is how long it takes to hear one repeat.
 const BACKDATED_LEAPS: f32 = 2.0;
 
-/// After this many ticks of zeros, every filter and sum has run down, and need not be worked out.
+/// After this many ticks (0.5 s) of digital silence, every filter and running sum has decayed, so
+/// the analysis is skipped.
 const RUN_DOWN_TICKS: usize = 750;
 
-/// The age in ticks at which the count stops, long after it matters and before it overflows.
-const OLDEST: usize = 1 << 20;
+/// The tick counters saturate here, far above any threshold and far below overflow.
+const MOST_COUNTED_TICKS: usize = 1 << 20;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Analyser {
@@ -70,11 +79,12 @@ pub(crate) struct Analyser {
     ticks: u64,
     /// The ticks since the last onset.
     age: usize,
-    /// And since the last sample that was not zero.
+    /// The ticks since the last sample that was not zero.
     silence: usize,
     /// The frame at which the latest note without an attack began.
     pub legato_began: Option<i64>,
-    /// Whether to measure the period of each moment too. If not, the mark's stands for it.
+    /// Whether to measure the instantaneous period too, over a shorter window. If not, the mark's
+    /// period is used in its place.
     pub finds_moments: bool,
 }
 
@@ -114,7 +124,8 @@ impl Analyser {
         }
     }
 
-    /// Begins a note at `frame`: nothing before it bears on what follows.
+    /// Records an onset at `frame`, and resets the tracker so that earlier audio does not affect
+    /// the new note.
     pub fn begin_note(&mut self, tape: &mut Tape, frame: i64) {
         tape.track.add_onset(frame);
         self.difference.forget();
@@ -122,13 +133,17 @@ impl Analyser {
         self.age = 0;
     }
 
-    /// The costly steps take turns, so that every block takes about as long.
+    /// Analyses the tick that ends at frame `end`. The search and the refinement are expensive, so
+    /// they run on different ticks, which evens out the CPU load between blocks.
     fn hear(&mut self, tape: &mut Tape, end: i64) {
         let tick = tape.tick.frames();
         let is_zero = |channel| is_silent(tape.window(channel, end - tick as i64, tick));
-        self.silence =
-            if (0..tape.channels()).all(is_zero) { OLDEST.min(self.silence + 1) } else { 0 };
-        self.age = OLDEST.min(self.age + 1);
+        self.silence = if (0..tape.channels()).all(is_zero) {
+            MOST_COUNTED_TICKS.min(self.silence + 1)
+        } else {
+            0
+        };
+        self.age = MOST_COUNTED_TICKS.min(self.age + 1);
         if self.silence > RUN_DOWN_TICKS {
             let settled = end - self.band.delay() - tape.tick.times(UNPITCHED_TICKS) as i64;
             return tape.track.add(tape.track.newest(), settled, i64::MAX);
@@ -145,23 +160,23 @@ impl Analyser {
     }
 
     fn search(&mut self) {
-        let (heard, hops) = (self.age * COARSE, self.tracker.hops_to_search());
+        let (heard, hops) = (self.age * COARSE_PER_TICK, self.tracker.hops_to_search());
         self.difference.take_in(&self.band.channels);
         if hops < WARM_UP_HOPS {
-            self.difference.compare(&self.band.channels, heard.saturating_sub(BLOCK / 2));
+            self.difference.compare(&self.band.channels, heard.saturating_sub(COARSE_PER_HOP / 2));
         }
         if hops == 0 {
-            let lags = heard.saturating_sub(BLOCK) * COMPARED[0] / COMPARED[1];
+            let lags = heard.saturating_sub(COARSE_PER_HOP) * COMPARED[0] / COMPARED[1];
             self.tracker.choose(self.difference.dips(lags, &mut self.dips));
         }
     }
 
     fn mark(&mut self, tape: &mut Tape, now: i64) {
         let estimate =
-            self.tracker.measure(&self.band.channels, self.age * FINE, self.finds_moments);
-        let (last, scale) = (tape.track.newest(), tape.tick.frames() as f32 / FINE as f32);
+            self.tracker.measure(&self.band.channels, self.age * FINE_PER_TICK, self.finds_moments);
+        let (last, scale) = (tape.track.newest(), tape.tick.frames() as f32 / FINE_PER_TICK as f32);
         let unpitched = Mark { confidence: 0.0, correlation: 0.0, glide: 0.0, ..last };
-        let (mut mark, mut span) = (unpitched, UNPITCHED_TICKS * FINE as f64);
+        let (mut mark, mut span) = (unpitched, UNPITCHED_TICKS * FINE_PER_TICK as f64);
         if let Some(Estimate { mark: fine, span: own, moment: (period, brief) }) = estimate {
             let [period_now, period, leap] = [period, fine.period, fine.leap].map(|it| it * scale);
             (mark, span) = (Mark { period, leap, glide: fine.glide / scale, ..fine }, own);
@@ -175,7 +190,7 @@ impl Analyser {
         let lasted = (span * BACKDATED_TENTHS / 10).max((BACKDATED_LEAPS * mark.leap) as i64);
         let since = if is_new { now - lasted } else { centre };
         tape.track.add(mark, centre, since);
-        if self.legato.push(mark) && self.age > SETTLING_TICKS {
+        if self.legato.push(mark) && self.age > LEGATO_HOLD_OFF_TICKS {
             self.legato_began = Some(centre);
         }
     }

@@ -1,70 +1,89 @@
-//! Choosing the true period among the dips, and keeping it for the life of a note.
+//! Chooses the period among the dips (local minima) of the difference function, and avoids octave
+//! errors.
+//!
+//! A signal also repeats at every multiple of its period, so the shortest lag that matches well is
+//! preferred. The choice has hysteresis: a note keeps its "held" period until a rival is clearly
+//! better. A dip's mismatch is one minus its correlation. A search runs once per hop (2.7 ms), or
+//! less often while the note is steady.
 
 use super::difference::Dip;
 
-/// Lags within this ratio of each other are taken for the same dip, a hop apart.
+/// Two lags count as the same dip if their relative difference is less than this, which allows for
+/// the pitch moving between searches.
 pub(super) const SAME: f32 = 0.04;
 
-/// YIN's threshold, but relative to the best dip: a mismatch is about as good up to this factor of
-/// the best, or this much more if that is less; and then this much for the noise of the estimate.
+/// This sets YIN's threshold, but relative to the best dip: a dip is about as good as the best if
+/// its mismatch is at most this many times the best one's.
 const GOOD_FACTOR: f32 = 1.5;
+/// The most mismatch that `GOOD_FACTOR` may add, which matters when even the best dip is poor.
 const GOOD_EXCESS: f32 = 0.12;
+/// The mismatch that is then added to the threshold, to allow for noise in the estimate.
 const GOOD_MARGIN: f32 = 0.015;
 
-/// The multiples that must bear a period out, within this factor and margin of the threshold.
+/// A candidate is accepted only if there are dips at these multiples of its lag too, as far as the
+/// best dip's lag.
 const MULTIPLES: std::ops::Range<u8> = 2..5;
+/// Those dips have a looser threshold: this many times the candidate's, plus `MULTIPLE_MARGIN`.
 const MULTIPLE_FACTOR: f32 = 2.0;
 const MULTIPLE_MARGIN: f32 = 0.1;
 
-/// A period that has had less mismatch than this for this many searches, 43 ms, is established.
-const CLEAR: f32 = 0.2;
+/// A search in which the period has less mismatch than this counts towards establishing it.
+const CLEAR_MISMATCH: f32 = 0.2;
+/// The hysteresis applies only after this many clear searches (43 ms).
 const ESTABLISHED: u32 = 16;
 
-/// Its age counts up to this, and each unclear search takes this much from it.
-const OLDEST: u32 = 40;
+/// The count of clear searches stops here, so that a few unclear ones can undo it even in a long
+/// note.
+const MOST_COUNTED_SEARCHES: u32 = 40;
+/// Each unclear search subtracts this from the count.
 const AGE_LOST: u32 = 6;
 
-/// A shorter period is plainly better within this factor and margin of the held one's mismatch:
-/// the odd harmonics have not merely faded but are gone, as after a leap of an octave.
+/// A shorter period is clearly better if its mismatch is under this many times the held one's, plus
+/// `SHORTER_MARGIN`. The odd harmonics are then not merely faint but gone, as when the melody jumps
+/// up an octave.
 const SHORTER_FACTOR: f32 = 1.2;
 const SHORTER_MARGIN: f32 = 0.004;
 
-/// Odd harmonics that were faint for this many hops before they went have only died away. It takes
-/// two searches of a steady note, so that a leap that one happens upon does not count.
+/// If the odd harmonics were faint for this many hops before they vanished, the note is only
+/// decaying, and keeps its octave. This spans two searches of a steady note, so that one search
+/// that happens to land on an octave jump is not mistaken for a decay.
 const FADED_HOPS: u32 = 20;
 
-/// That is forgotten when a new note upsets the mismatch, by this factor and margin over its usual
-/// value, which takes this share of the way at each search.
+/// A mismatch above this many times its recent average, plus `UPSET_MARGIN`, suggests a new note,
+/// and so resets the count of faint hops.
 const UPSET_FACTOR: f32 = 3.0;
 const UPSET_MARGIN: f32 = 0.02;
+/// The smoothing coefficient of that average, per search.
 const USUAL_STEP: f32 = 0.1;
 
-/// A longer one is plainly better once the held one is worse by this factor and margin.
+/// A longer period is clearly better if the held one has over this many times its mismatch, plus
+/// `LONGER_MARGIN`.
 const LONGER_FACTOR: f32 = 4.0;
 const LONGER_MARGIN: f32 = 0.1;
 
-/// The searches in a row for which a multiple or a part of the period must be plainly better.
-const PATIENCE: u32 = 6;
+/// A multiple or submultiple of the held period must be clearly better for this many searches in a
+/// row to take over. An unrelated period needs only one.
+const TAKEOVER_SEARCHES: u32 = 6;
 
-/// A held period with this much more mismatch than its rival is given up at once.
+/// A held period is dropped at once if its mismatch exceeds its rival's by this much.
 const HOPELESS: f32 = 0.3;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Octave {
     /// The period of the present note, or 0.
     held: f32,
-    /// For how many searches it has held.
+    /// The count of clear searches, which decides whether the period is established.
     age: u32,
-    /// For how many in a row another period has been better.
+    /// The number of searches in a row in which a rival has been clearly better.
     outdone: u32,
-    /// For how many hops its odd harmonics have been faint, and yet still there.
+    /// The number of hops for which the odd harmonics have been faint but still present.
     faded: u32,
-    /// Its mismatch of late.
+    /// The recent average of the chosen dip's mismatch.
     usual: f32,
 }
 
 impl Octave {
-    /// `hops` have passed since the last search.
+    /// Returns the dip of the period, if any. `hops` is the time since the last search.
     pub fn choose(&mut self, dips: &[Dip], hops: u32) -> Option<Dip> {
         let Some(fresh) = shortest_good(dips) else {
             *self = Self::default();
@@ -80,8 +99,8 @@ impl Octave {
                 fresh
             }
         };
-        self.age = if chosen.mismatch < CLEAR {
-            (self.age + 1).min(OLDEST)
+        self.age = if chosen.mismatch < CLEAR_MISMATCH {
+            (self.age + 1).min(MOST_COUNTED_SEARCHES)
         } else {
             self.age.saturating_sub(AGE_LOST)
         };
@@ -95,7 +114,8 @@ impl Octave {
         self.outdone > 0
     }
 
-    /// A note that has held for a while outlasts a rival, unless that is plainly better.
+    /// Whether to keep the held period. An established one is kept unless `rival` is clearly
+    /// better.
     fn keeps(&mut self, held: Dip, rival: Dip, hops: u32) -> bool {
         if held.mismatch > UPSET_FACTOR * self.usual + UPSET_MARGIN {
             self.faded = 0;
@@ -113,7 +133,7 @@ impl Octave {
             let ratio = held.lag.max(rival.lag) / held.lag.min(rival.lag);
             (ratio - (ratio + 0.5) as u32 as f32).abs() < SAME * ratio
         };
-        let patience = if related { PATIENCE } else { 1 };
+        let patience = if related { TAKEOVER_SEARCHES } else { 1 };
         self.age >= ESTABLISHED
             && self.outdone < patience
             && held.mismatch < rival.mismatch + HOPELESS
@@ -121,7 +141,7 @@ impl Octave {
 }
 
 /// Every multiple of the period repeats too, so take the shortest lag that is about as good as the
-/// best. Its own multiples must bear it out, which a ringing resonance's do not.
+/// best. Its own multiples must also match, which rejects a ringing resonance.
 fn shortest_good(dips: &[Dip]) -> Option<Dip> {
     let best = *dips.iter().reduce(|a, b| if b.mismatch < a.mismatch { b } else { a })?;
     let tolerance = (GOOD_FACTOR * best.mismatch).min(best.mismatch + GOOD_EXCESS) + GOOD_MARGIN;

@@ -1,42 +1,50 @@
-//! Finding attacks.
+//! The onset detector. It finds attacks as sudden rises in energy, so that the pitch tracker can
+//! reset and the voices can play each attack once, unsmeared.
+//!
+//! Energy is measured once per tick, the engine's unit of time (about ⅔ ms).
 
-use super::band::Channel;
+use super::band::BandChannel;
 use crate::input::tape::{SHORTEST_NOTE, Tape};
 use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 use untangle_core::render::Signal;
 
-/// The ticks that an attack must stand out from: more than a period of 30 Hz, so that the pulses
-/// of a low note do not pass for attacks.
+/// An attack is compared with the peak energy of this many ticks (37 ms). That is longer than a
+/// period of 30 Hz, so the pulses of a low note are not mistaken for attacks.
 const MEMORY: usize = 56;
 
-/// The latest ticks, which are left out of the comparison because an attack takes time to rise.
+/// This many of the latest ticks are left out of that peak, because an attack takes time to rise.
 const RISE: usize = 3;
 
-/// The rise in energy that makes an attack. A gentler one is safely crossed like any other change,
-/// whereas a splice in the midst of a sound breaks its phase.
+/// The energy ratio (15 dB) that counts as an onset. It is high because the usual crossfades handle
+/// a gentler rise safely, whereas the splice at an onset breaks the phase of a continuing sound.
 const JUMP: f32 = 30.0;
 
-/// The same soon after an attack. A swelling note must not be spliced again and again, but the
-/// pick may follow its own touch on the string.
+/// The ratio (20 dB) that applies for `MEMORY` ticks after an onset. A swelling note must not
+/// trigger repeatedly, but a pluck must still be detected just after the pick touches the string.
 const SECOND_JUMP: f32 = 100.0;
 
-/// An attack begins at the first frame with this many times the mean power before it, which is
-/// taken to be at least this share of the attack's own.
+/// The onset is placed at the first frame whose power is this many times the background, which is
+/// the mean power of the loudest tick before the attack.
 const START_POWER: f32 = 4.0;
+/// The background is taken to be at least this fraction of the attack's own power, so that faint
+/// sound just before an attack is not taken for its start.
 const START_SHARE: f32 = 0.02;
 
-/// The slope is measured over this part of a tick, so that it is alike at every rate.
+/// The slope is the difference between samples that are a tick divided by this apart, so that it
+/// has about the same frequency response at every sample rate.
 const SLOPES_PER_TICK: usize = 32;
 
-/// The mean power of a frame below which nothing is an attack: −110 dB.
-const SILENT: f32 = 1e-11;
+/// The mean power per frame (−110 dB) below which no onset is detected.
+const LEAST_ONSET_POWER: f32 = 1e-11;
 
-/// Watches the energy of the signal and of its slope, which shows a pick on a ringing string.
+/// Watches two measures: the energy of the signal, and that of its slope (first difference). The
+/// slope reveals a pick on a string that is still ringing.
 #[derive(Clone, Debug)]
 pub(super) struct Onsets {
     level: Level,
-    /// A ring for each measure, of its energy in each tick.
+    /// For each measure, a ring buffer of its energy in each tick.
     energies: [[f32; MEMORY]; 2],
+    /// The same for the latest ticks, which have not yet entered `energies`.
     rising: [[f32; RISE]; 2],
     ticks: usize,
     since_onset: usize,
@@ -59,7 +67,7 @@ impl Onsets {
     }
 
     /// Takes in the tick that ends at frame `end`. Returns the first frame of an attack.
-    pub fn push(&mut self, tape: &Tape, channels: &[Channel], end: i64) -> Option<i64> {
+    pub fn push(&mut self, tape: &Tape, channels: &[BandChannel], end: i64) -> Option<i64> {
         let tick = tape.tick.frames();
         let now = dispatch!(self.level, simd => energies(simd, tape, channels, end));
         self.ticks += 1;
@@ -72,7 +80,7 @@ impl Onsets {
 
             let jump = if self.since_onset < MEMORY { SECOND_JUMP } else { JUMP };
             // Nearly every tick fails the first, cheap test.
-            if now > jump * risen && now > SILENT * tick as f32 {
+            if now > jump * risen && now > LEAST_ONSET_POWER * tick as f32 {
                 let peak = past
                     .iter()
                     .fold(0.0, |peak, &energy| if energy > peak { energy } else { peak });
@@ -86,7 +94,7 @@ impl Onsets {
     }
 }
 
-/// The last `length` frames, and those that their slope is measured from.
+/// Returns the last `length` frames, and a delayed copy to subtract from them for the slope.
 #[inline(always)]
 fn with_neighbours(tape: &Tape, channel: usize, end: i64, length: usize) -> (&[f32], &[f32]) {
     let gap = tape.tick.frames().div_ceil(SLOPES_PER_TICK);
@@ -94,11 +102,12 @@ fn with_neighbours(tape: &Tape, channel: usize, end: i64, length: usize) -> (&[f
     (&window[gap..], &window[..length])
 }
 
-/// The energy of the signal, less any offset, and of its slope, in the tick that ends at `end`.
+/// The energy of the signal without its DC offset, and of its slope, in the tick that ends at
+/// `end`.
 #[inline(always)]
-fn energies<S: Simd>(simd: S, tape: &Tape, channels: &[Channel], end: i64) -> [f32; 2] {
+fn energies<S: Simd>(simd: S, tape: &Tape, channels: &[BandChannel], end: i64) -> [f32; 2] {
     let (mut sums, mut rest) = ([f32x8::splat(simd, 0.0); 2], [0.0; 2]);
-    for (channel, Channel { drift: [offset, _], .. }) in channels.iter().enumerate() {
+    for (channel, BandChannel { drift: [offset, _], .. }) in channels.iter().enumerate() {
         let (x, before) = with_neighbours(tape, channel, end, tape.tick.frames());
         let ((x, x_rest), (before, before_rest)) = (x.as_chunks(), before.as_chunks());
         for (x, before) in x.iter().zip(before) {
@@ -116,7 +125,7 @@ fn energies<S: Simd>(simd: S, tape: &Tape, channels: &[Channel], end: i64) -> [f
 
 fn first_frame_over(
     tape: &Tape,
-    channels: &[Channel],
+    channels: &[BandChannel],
     end: i64,
     measure: usize,
     power: f32,

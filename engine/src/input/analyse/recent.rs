@@ -1,6 +1,7 @@
-//! The last few values of a signal, as one slice.
+//! A ring buffer of a signal's latest samples that can always be read as one contiguous slice, so
+//! that SIMD loops need not handle the wrap-around.
 
-/// Holds the newest of `LENGTH` values first, so that an index is a lag.
+/// Holds the latest `LENGTH` samples, newest first, so that an index is a lag.
 #[derive(Clone, Debug)]
 pub(super) struct Recent<const LENGTH: usize> {
     /// Two copies of a ring, end to end.

@@ -1,30 +1,37 @@
-//! Finding a lag to a small fraction of a frame. The purity of the output rests on this.
+//! Refines a rough lag to a small fraction of a frame, by fitting a polynomial to the squared
+//! differences at eight neighbouring lags and finding its minimum. Any error in the lag puts the
+//! shifter's crossfades out of phase, so the purity of the output depends on this.
+//!
+//! Lags and windows are in samples of the "fine" signal: the input, low-passed and at 48 kHz.
 
-use super::band::{Channel, shares};
+use super::band::{BandChannel, shares};
 use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 
-/// The whole lags that the polynomial passes through.
+/// The number of whole lags that the polynomial passes through.
 pub(super) const FIT_LAGS: usize = 8;
 
-/// The coefficients of the polynomial through eight values at −3.5, −2.5, … 3.5, by power.
+/// The Lagrange basis for eight values at −3.5, −2.5, … 3.5. Row `n` gives the coefficient of `xⁿ`.
 const BASIS: [[f64; FIT_LAGS]; FIT_LAGS] = lagrange_basis();
 
-/// The most fine values that are compared: a little over a period of 30 Hz.
+/// The longest comparison window, in fine samples: a little over a period of 30 Hz.
 pub(super) const LONGEST_WINDOW: usize = 1664;
 
-/// A window is a multiple of this many values: two vectors, which two channels share out.
+/// Windows are a multiple of this many samples. That is two SIMD vectors, of which each channel of
+/// a stereo input takes one.
 pub(super) const WINDOW_STEP: usize = 16;
 
-/// How often the eight lags are moved in search of the minimum, and how far, by which is lowest.
-/// At an edge, the minimum probably lies beyond it.
+/// The most sets of eight lags that are tried in order to bring the minimum into their middle.
 const TRIES: u8 = 4;
-const SHIFTS: [isize; FIT_LAGS] = [-5, -2, -1, 0, 0, 1, 2, 5];
+/// How many lags to move the set by, indexed by which of the eight was lowest. The move is larger
+/// at an edge, because the minimum probably lies beyond it.
+const RECENTRING_LAGS: [isize; FIT_LAGS] = [-5, -2, -1, 0, 0, 1, 2, 5];
 
-/// Newton's steps, and the longest of them in lags, which keeps it within the fitted ones.
+/// The number of iterations of Newton's method.
 const NEWTON_STEPS: u8 = 3;
+/// The longest step of one iteration, in lags, which keeps the result near the fitted lags.
 const LONGEST_STEP: f64 = 0.7;
 
-/// The best lag near a guess, in fine values.
+/// The best lag near a guess, in fine samples.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Match {
     pub lag: f64,
@@ -32,11 +39,11 @@ pub(super) struct Match {
     pub correlation: f32,
 }
 
-/// Compares the latest `window` fine values with those about `guess` before.
+/// Finds the lag near `guess` at which the latest `window` samples best match earlier ones.
 ///
 /// The squared difference of a periodic signal is exactly zero at its period, whatever the window,
 /// so its minimum has none of the bias of a correlation's peak.
-pub(super) fn refine(level: Level, channels: &[Channel], guess: f64, window: usize) -> Match {
+pub(super) fn refine(level: Level, channels: &[BandChannel], guess: f64, window: usize) -> Match {
     let longest =
         channels.first().map_or(0, |channel| channel.fine.by_lag().len()) - window - FIT_LAGS;
     let mut first = (guess as usize).saturating_sub(3).min(longest);
@@ -48,7 +55,7 @@ pub(super) fn refine(level: Level, channels: &[Channel], guess: f64, window: usi
         tries -= 1;
         if (3..=4).contains(&lowest) || tries == 0 {
             let (offset, difference) = minimum(sums, lowest.clamp(2, 5) as f64 - 3.5);
-            // The windows' means are an offset or rumble, and tell nothing of the sound.
+            // A window's mean is DC offset or rumble, so leave it out of the correlation.
             let [now, then, difference] =
                 [(now, means[0]), (then, means[1]), (difference, means[2])]
                     .map(|(energy, mean)| (energy - mean).max(0.0));
@@ -57,16 +64,16 @@ pub(super) fn refine(level: Level, channels: &[Channel], guess: f64, window: usi
                 if now * then > 0.0 { correlation.clamp(0.0, 1.0) as f32 } else { 0.0 };
             return Match { lag: first as f64 + 3.5 + offset, correlation };
         }
-        first = first.saturating_add_signed(SHIFTS[lowest]).min(longest);
+        first = first.saturating_add_signed(RECENTRING_LAGS[lowest]).min(longest);
     }
 }
 
-/// The squared differences at eight lags from `first`, the energy of each window, and the part
-/// that the means have in each energy and in the difference.
+/// Returns the squared differences at the eight lags from `first`, the energies of the two windows,
+/// and how much the windows' means contribute to each energy and to the difference.
 #[inline(always)]
 fn differences<S: Simd>(
     simd: S,
-    channels: &[Channel],
+    channels: &[BandChannel],
     first: usize,
     window: usize,
 ) -> ([f32; FIT_LAGS], [f64; 2], [f64; 3]) {
@@ -100,7 +107,8 @@ fn differences<S: Simd>(
     (totals, [energies[0].reduce_sum().into(), energies[1].reduce_sum().into()], means)
 }
 
-/// Newton's method on the polynomial through `values`, from `x`.
+/// Finds the minimum of the polynomial through `values` by Newton's method, starting at `x`.
+/// Returns its position and its value.
 fn minimum(values: [f32; FIT_LAGS], mut x: f64) -> (f64, f64) {
     let powers =
         BASIS.map(|row| row.iter().zip(values).map(|(a, b)| a * f64::from(b)).sum::<f64>());

@@ -1,6 +1,11 @@
-//! From dips to a mark: the period, the best leap, and how fast they change.
+//! Turns the dips (local minima) of the difference function into a mark: an estimate of the period,
+//! of the leap, and of how fast the pitch is gliding.
+//!
+//! The leap is the lag at which the signal best matches itself, and so the distance by which a read
+//! position can jump unnoticed. It is chosen on the coarse signal (12 kHz) and refined on the fine
+//! one (48 kHz), once per hop (2.7 ms). A dip's mismatch is one minus its correlation.
 
-use super::band::{Channel, FINE, FINE_PER_COARSE};
+use super::band::{BandChannel, FINE_PER_COARSE, FINE_PER_TICK};
 use super::difference::Dip;
 use super::octave::{Octave, SAME, nearest};
 use super::refine::{FIT_LAGS, LONGEST_WINDOW, WINDOW_STEP, refine};
@@ -8,75 +13,87 @@ use crate::input::tape::Mark;
 use crate::tick::HOP_TICKS;
 use fearless_simd::Level;
 
-const HOP: f64 = (HOP_TICKS * FINE) as f64;
+/// The length of a hop, in fine samples.
+const HOP: f64 = (HOP_TICKS * FINE_PER_TICK) as f64;
 
-/// The lags to leap by, unless the period is longer: 3 to 17 ms.
+/// The range of leaps, in coarse samples (3 to 17 ms). A longer period extends it.
 const LEAPS: std::ops::Range<f32> = 36.0..210.0;
 
-/// The mismatch that each coarse value of lag counts as. A shorter leap keeps better time.
+/// The penalty on a leap, in mismatch per coarse sample, because shorter leaps keep better time.
 const COST_OF_LAG: f32 = 0.1 / 180.0;
 
-/// A period with less mismatch than this is clear, and no shorter leap is any cheaper: it would
-/// flip the harmonics that it does not fit.
+/// If the period has less mismatch than this, a lag shorter than the period is penalised as much as
+/// the period itself. Such a leap would invert the harmonics that do not fit it.
 const CLEAR_PERIOD: f32 = 0.1;
 
-/// A lag within this share and these coarse values of the last leap has its cost scaled by this,
-/// since staying with it keeps its glide.
+/// A lag continues the last leap if it is within this fraction of it, plus `LOYAL_MARGIN`.
 const LOYAL_SHARE: f32 = 0.08;
+/// The fixed part of that tolerance, in coarse samples.
 const LOYAL_MARGIN: f32 = 0.5;
+/// The cost of such a lag is multiplied by this. The hysteresis is there because the glide can only
+/// be measured while the leap stays on one dip.
 const LOYALTY: f32 = 0.85;
 
-/// A short period is too rough to divide a leap by, so it is sharpened on multiples that rise by
-/// this factor.
+/// A short period is too imprecise to divide a leap by. It is first measured again from the dips at
+/// its multiples, each this many times longer than the last.
 const SHARPENING: f32 = 3.0;
 
-/// A leap is whole periods within this share of a period for each, and at most this share.
+/// A leap counts as a whole number of periods if it is off by less than this fraction of a period
+/// for each period that it spans.
 const WHOLE_EACH: f32 = 0.02;
+/// The upper limit of that tolerance, in periods.
 const WHOLE_MOST: f32 = 0.25;
 
-/// A dip this many fine values from the last leap's continuation is beyond the refinement's reach.
+/// If the dip is this many fine samples from the predicted leap, refinement would not reach it from
+/// the prediction, and so starts from the dip.
 const MOVED: f64 = 3.0;
 
-/// A change of the leap is a glide if it is under this share in a hop, at over this correlation.
+/// The largest relative change of the leap in one hop that counts as a glide rather than a jump.
 const GLIDE_GROWTH: f64 = 0.03;
+/// The correlation above which the leap is reliable enough to measure a glide from.
 const GLIDE_CORRELATION: f32 = 0.65;
 
-/// A glide is smoothed over the window, but over at least this many hops; under this it is none.
+/// The glide is smoothed over the length of the window, but over at least this many hops.
 const GLIDE_HOPS: f64 = 2.0;
+/// A glide smaller than this is flushed to zero, before it decays into denormals.
 const NO_GLIDE: f64 = 1e-20;
 
-/// The confidence exceeds the leap's correlation by at most this. A band of noise repeats over one
-/// short period, but not over a leap.
+/// The confidence may exceed the leap's correlation by at most this. That rejects narrowband noise,
+/// which repeats over one short period but not over a whole leap.
 const CONFIDENCE_MARGIN: f32 = 0.3;
 
-/// A leap is measured over this many times its own length, and no fewer fine values than these.
-/// Less follows the changes of the waveshape, and more blurs those of the pitch.
+/// The length of the refinement window, in leaps. A shorter one is misled by changes of the
+/// waveform, and a longer one blurs changes of pitch.
 const WINDOW_LEAPS: f64 = 2.0;
+/// The lower limit of that length, in fine samples (7 ms).
 const SHORTEST_WINDOW: f64 = 336.0;
 
-/// A window exceeds this many fine values, 20 ms, only to span one leap. A bass's would otherwise
-/// reach back into the note before.
+/// The window is limited to this many fine samples (20 ms), or to one leap if that is longer. On a
+/// bass it would otherwise reach back into the previous note.
 const LONG_WINDOW: f64 = 960.0;
 
-/// The period of the moment is measured over this many leaps, and no fewer fine values than these.
+/// The length, in leaps, of the shorter window that measures the instantaneous period.
 const MOMENT_LEAPS: f64 = 1.1;
+/// The lower limit of that length, in fine samples (5 ms).
 const SHORTEST_MOMENT: f64 = 240.0;
 
-/// Glides seldom last, so only this share of one is carried forward.
+/// Glides seldom last, so only this fraction of the measured glide is extrapolated.
 const GLIDE_TRUST: f64 = 0.8;
 
-/// A leap that fits this well, and grows by less than this in a hop, has not missed any change.
+/// A hop counts as steady only if the leap's correlation is above this, which shows that the
+/// tracker has not missed a change.
 const STEADY_CORRELATION: f32 = 0.99;
+/// The leap's relative change in that hop must also be less than this.
 const STEADY_GROWTH: f64 = 0.003;
 
-/// After this many such hops, the search for a better leap comes only once in as many again.
+/// After this many steady hops (43 ms), the search runs only once in this many hops, to save CPU.
 const STEADY_HOPS: u32 = 16;
 
-/// A mark in fine values, for the middle of the latest `span` of them.
+/// A mark whose lengths are in fine samples. It describes the middle of the latest `span` samples.
 pub(super) struct Estimate {
     pub mark: Mark,
     pub span: f64,
-    /// The period over the latest part of that, and the length of that part.
+    /// The instantaneous period, and the number of samples that it was measured over.
     pub moment: (f32, f64),
 }
 
@@ -85,8 +102,8 @@ pub(super) struct Tracker {
     level: Level,
     octave: Octave,
     /// The period and the leap that were chosen in the last search.
-    chosen: Option<Choice>,
-    /// The last leap in fine values, or 0.
+    chosen: Option<ChosenLags>,
+    /// The last leap in fine samples, or 0 if there was none.
     leap: f64,
     glide: f64,
     /// For how many hops in a row the note has been steady.
@@ -94,10 +111,10 @@ pub(super) struct Tracker {
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Choice {
+struct ChosenLags {
     period: Dip,
     leap: Dip,
-    /// How many periods make up the leap, if a whole number do.
+    /// The number of periods in the leap, if that is a whole number.
     periods: Option<f32>,
 }
 
@@ -113,7 +130,8 @@ impl Tracker {
         }
     }
 
-    /// Searching is the costliest step, and a steady note can mostly do without.
+    /// The number of hops until the next search. Searching is the most expensive step, so most
+    /// searches are skipped during a steady note.
     pub fn hops_to_search(&self) -> u32 {
         if self.steady < STEADY_HOPS { 0 } else { STEADY_HOPS - 1 - self.steady % STEADY_HOPS }
     }
@@ -122,21 +140,22 @@ impl Tracker {
         let hops = if self.steady < STEADY_HOPS { 1 } else { STEADY_HOPS };
         self.chosen = self.octave.choose(dips, hops).map(|period| {
             let leap = best_leap(dips, period, self.leap as f32 / FINE_PER_COARSE as f32);
-            Choice { period, leap, periods: periods_in(dips, period.lag, leap.lag) }
+            ChosenLags { period, leap, periods: periods_in(dips, period.lag, leap.lag) }
         });
     }
 
-    /// `age` is the number of fine values since the onset; none before it is used.
+    /// Refines the chosen leap. `age` is the number of fine samples since the onset; the window is
+    /// shortened to keep clear of earlier audio.
     pub fn measure(
         &mut self,
-        channels: &[Channel],
+        channels: &[BandChannel],
         age: usize,
         finds_moment: bool,
     ) -> Option<Estimate> {
         let kept = self.hops_to_search() > 0;
         let (last_leap, steady) =
             (std::mem::take(&mut self.leap), std::mem::take(&mut self.steady));
-        let Choice { period, leap, periods } = self.chosen?;
+        let ChosenLags { period, leap, periods } = self.chosen?;
         let [rough_period, rough_leap] =
             [period, leap].map(|dip| f64::from(dip.lag) * FINE_PER_COARSE as f64);
         // The last result is the better guess, unless the dip has moved.
@@ -145,11 +164,12 @@ impl Tracker {
         let guess = if has_moved { rough_leap } else { predicted };
         let wanted = (WINDOW_LEAPS * guess).clamp(SHORTEST_WINDOW, LONG_WINDOW).max(guess) as usize;
         let heard = age.saturating_sub(guess as usize + FIT_LAGS);
-        let window = wanted.min(heard).clamp(FINE, LONGEST_WINDOW) / WINDOW_STEP * WINDOW_STEP;
+        let window =
+            wanted.min(heard).clamp(FINE_PER_TICK, LONGEST_WINDOW) / WINDOW_STEP * WINDOW_STEP;
         let found = refine(self.level, channels, guess, window);
 
         let growth = found.lag / last_leap - 1.0;
-        // One period more in a leap of many is a small change too, but no glide.
+        // Adding one period to a leap of many is also a small change, but it is not a glide.
         let most = GLIDE_GROWTH.min(0.5 * rough_period / rough_leap);
         let is_glide = growth.abs() < most && found.correlation > GLIDE_CORRELATION;
         let glide = if is_glide { growth / HOP } else { 0.0 };
@@ -184,8 +204,9 @@ impl Tracker {
     }
 }
 
-/// The lag to leap by. Several periods of a high note disturb its noise and its stretched partials
-/// less often than one does; in a chord or a change of note, the best lag is no period at all.
+/// Chooses the lag to leap by. On a high note, a leap of several periods needs fewer crossfades
+/// than a leap of one, and so does less harm to noise and inharmonic partials. In a chord or a
+/// change of note, the best lag need not be a multiple of the period at all.
 fn best_leap(dips: &[Dip], period: Dip, last: f32) -> Dip {
     let longest = LEAPS.end.max(period.lag * (1.0 + SAME));
     let least = if period.mismatch < CLEAR_PERIOD { period.lag } else { 0.0 };
@@ -200,6 +221,7 @@ fn best_leap(dips: &[Dip], period: Dip, last: f32) -> Dip {
     best.map_or(period, |(_, dip)| dip)
 }
 
+/// The number of periods in `leap`, if that is close to a whole number.
 fn periods_in(dips: &[Dip], mut period: f32, leap: f32) -> Option<f32> {
     let mut multiple = SHARPENING;
     while multiple * period < leap {

@@ -1,38 +1,42 @@
-//! Deciding whether the sound has a pitch, from more than how well its band repeats.
+//! The voiced/unvoiced decision. Periodicity alone is not enough, because the tracker hears only
+//! the band below 4.5 kHz. So the confidence of each mark (period estimate) is lowered if that band
+//! holds little of the power, and is then compared with a threshold that has hysteresis.
 
-use super::band::{COARSE, Channel};
+use super::band::{BandChannel, COARSE_PER_TICK};
 use crate::input::tape::{Mark, PITCHED};
 use crate::tick::HOP_TICKS;
 
-/// The share of the way that each power goes in a hop.
+/// The smoothing coefficient of the powers, per hop (2.7 ms).
 const POWER_STEP: f32 = 0.4;
 
-/// A band with under this share of the power has its mismatch raised in proportion, by at most this
-/// factor. What repeats there is a hum or chance, under an "s"; a true top note repeats all but
-/// exactly.
+/// If the band holds less than this fraction of the power, the mismatch (one minus the confidence)
+/// is scaled up in proportion. During an "s", any periodicity in the band is hum or coincidence.
 const FULL_SHARE: f32 = 0.3;
+/// The largest factor by which it is scaled. A real high note repeats almost exactly, and so still
+/// passes.
 const MOST_DOUBT: f32 = 20.0;
 
-/// A pitch begins at this confidence. It goes on down to this one, while its period changes by less
-/// than this share in a hop.
+/// The confidence that is needed for a pitch to start.
 const BEGINS: f32 = 0.7;
+/// The lower confidence that is enough for a pitch to continue.
 const GOES_ON: f32 = 0.45;
-const SAME_NOTE: f32 = 0.08;
+/// A pitch counts as continuing if its period changes by less than this fraction in a hop.
+const CONTINUING_PERIOD_CHANGE: f32 = 0.08;
 
-/// A power far below any sound's, which keeps shares finite in silence.
+/// A power far below that of any sound, which avoids a division by zero in silence.
 const LEAST_POWER: f32 = 1e-20;
 
-/// The mean powers of late: of all the sound, of its band, and of what is below any note.
+/// The smoothed powers of the whole signal, of the band, and of the DC offset and rumble.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Voicing([f32; 3]);
 
 impl Voicing {
     /// Takes in a hop whose sound has the mean `power`, over all channels.
-    pub fn push(&mut self, channels: &[Channel], power: f32) {
-        const VALUES: usize = HOP_TICKS * COARSE;
-        let (mut band, mut offset) = ([0.0; COARSE], 0.0);
+    pub fn push(&mut self, channels: &[BandChannel], power: f32) {
+        const VALUES: usize = HOP_TICKS * COARSE_PER_TICK;
+        let (mut band, mut offset) = ([0.0; COARSE_PER_TICK], 0.0);
         for channel in channels {
-            for tick in channel.coarse.by_lag()[..VALUES].as_chunks::<COARSE>().0 {
+            for tick in channel.coarse.by_lag()[..VALUES].as_chunks::<COARSE_PER_TICK>().0 {
                 band.iter_mut().zip(tick).for_each(|(sum, x)| *sum += x * x);
             }
             offset += channel.drift[0] * channel.drift[0];
@@ -43,13 +47,15 @@ impl Voicing {
         }
     }
 
-    /// `mark` with its confidence weighed, given the `last` one.
+    /// Returns `mark` with its confidence adjusted, so that it lies on the side of `PITCHED` that
+    /// was decided. `last` is the previous mark.
     pub fn judge(&self, mark: Mark, last: Mark) -> Mark {
         let [whole, band, offset] = self.0;
         let doubt = (FULL_SHARE * whole / band).clamp(1.0, MOST_DOUBT);
         let [confidence, correlation] =
             [mark.confidence, mark.correlation].map(|fit| (1.0 - doubt * (1.0 - fit)).max(0.0));
-        let goes_on = last.is_pitched() && (mark.period / last.period - 1.0).abs() < SAME_NOTE;
+        let goes_on =
+            last.is_pitched() && (mark.period / last.period - 1.0).abs() < CONTINUING_PERIOD_CHANGE;
         let confidence = match confidence >= if goes_on { GOES_ON } else { BEGINS } {
             true => confidence.max(PITCHED),
             false => confidence.min(PITCHED.next_down()),

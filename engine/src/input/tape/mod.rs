@@ -1,4 +1,7 @@
-//! Sound with its analysis. The live history, a stored tone and a file are all tapes.
+//! The tape: a ring buffer of audio, together with the period estimates and onsets found in it.
+//!
+//! The live input, a stored tone and a file are each held on a tape, so the same code can play all
+//! three. Readers take a "window": a contiguous slice of one channel.
 
 mod track;
 
@@ -9,21 +12,24 @@ use crate::tick::Tick;
 use std::ops::Range;
 use untangle_core::render::{RUN, Signal};
 
-static SILENCE: [f32; 1 << 16] = [0.0; 1 << 16];
+/// The samples of a window that lies outside the recording.
+static ZERO_WINDOW: [f32; 1 << 16] = [0.0; 1 << 16];
 
-/// The loudest sample that is taken for sound: 40 dB over full scale.
+/// Samples above this magnitude (40 dB over full scale) are treated as corrupt, and silenced.
 const LOUDEST: f32 = 100.0;
 
-/// The quietest: the squares of smaller ones, summed and filtered, would be denormal.
+/// Samples below this magnitude are flushed to zero, because their squares would become denormal
+/// when summed and filtered.
 const QUIETEST: f32 = 1e-15;
 
-/// The longest stretch that is read in one piece: a period at the lowest manual frequency, in
-/// ticks, or a run at the top speed with its kernel and FM, in frames.
-const WINDOW_TICKS: usize = 80;
-const WINDOW_FRAMES: usize = 13_000;
+/// A window must be able to hold one period at the lowest manual frequency: this many ticks.
+const LONGEST_READ_TICKS: usize = 80;
+/// It must also hold the frames that one run (a small block of output) reads at the top speed,
+/// including the interpolation kernel and FM.
+const LONGEST_READ_FRAMES: usize = 13_000;
 
-/// The same for a delay line, in ticks: twice the time between two control updates.
-const SHORT_WINDOW_TICKS: usize = 4;
+/// The longest window of a delay line, in ticks: twice the time between two control updates.
+const DELAY_LINE_READ_TICKS: usize = 4;
 
 /// Silences NaN, infinity, and samples that are absurdly large or small.
 pub fn clean(sample: f32) -> f32 {
@@ -31,20 +37,21 @@ pub fn clean(sample: f32) -> f32 {
     if (sample.abs() >= QUIETEST) & (sample.abs() <= LOUDEST) { sample } else { 0.0 }
 }
 
-/// Whether all are zero. The first sample of a sound tells, and the rest are taken as one vector.
+/// Whether every sample is zero. The first sample usually settles it if there is sound; the rest
+/// are checked without branching, so that the loop vectorises.
 pub(crate) fn is_silent(samples: &[f32]) -> bool {
     samples.first().is_none_or(|&first| first == 0.0)
         && samples.iter().fold(0, |bits, sample| bits | sample.abs().to_bits()) == 0
 }
 
-/// Silence that has been written to, so that the audio thread meets no page fault in it.
+/// Allocates zeros and writes to every page, so that the audio thread takes no page faults there.
 fn resident(length: usize) -> Vec<f32> {
     let mut samples = std::hint::black_box(Vec::with_capacity(length));
     samples.resize(length, 0.0);
     samples
 }
 
-/// A ring of the latest frames, addressed by their number since the start.
+/// A ring buffer of the latest frames, which are addressed by their number since the start.
 #[derive(Clone, Debug)]
 pub(crate) struct Tape {
     /// Each channel's ring is followed by a copy of its beginning, so every window is contiguous.
@@ -52,7 +59,7 @@ pub(crate) struct Tape {
     ring: usize,
     longest_window: usize,
     end: i64,
-    /// The latest frame that went to the start of the ring.
+    /// The number of the frame at which the current lap of the ring began.
     lap: i64,
     pub tick: Tick,
     pub track: Track,
@@ -61,17 +68,22 @@ pub(crate) struct Tape {
 impl Tape {
     /// A tape that keeps the latest `frames` frames.
     pub fn new(channels: usize, frames: usize, tick: Tick) -> Self {
-        Self::with_window(channels, frames, tick, (WINDOW_TICKS * tick.frames()).max(WINDOW_FRAMES))
+        Self::with_window(
+            channels,
+            frames,
+            tick,
+            (LONGEST_READ_TICKS * tick.frames()).max(LONGEST_READ_FRAMES),
+        )
     }
 
-    /// A tape that no voice reads, and that needs only short windows. It keeps a run and a hop
-    /// beyond `frames`, for the history to start again from.
+    /// A tape that serves only as a delay line. No voice reads it, so its windows can be short. It
+    /// keeps a run and a hop more than `frames`, which the history needs to restart after a freeze.
     pub fn delay_line(channels: usize, frames: usize, tick: Tick) -> Self {
         Self::with_window(
             channels,
             frames + RUN + tick.hop(),
             tick,
-            SHORT_WINDOW_TICKS * tick.frames().max(RUN),
+            DELAY_LINE_READ_TICKS * tick.frames().max(RUN),
         )
     }
 
@@ -194,7 +206,7 @@ impl Signal for Tape {
     fn window(&self, channel: usize, first: i64, length: usize) -> &[f32] {
         let length = length.min(self.longest_window);
         if first >= self.end || first <= -(length as i64) {
-            return &SILENCE[..length];
+            return &ZERO_WINDOW[..length];
         }
         &self.channels[channel][self.index(first)..][..length]
     }

@@ -1,43 +1,50 @@
-//! What the analysis found along a tape: period estimates and onsets.
+//! Stores the analysis of a tape (an audio buffer): its onsets, and a mark (period estimate) for
+//! every hop. A hop is four ticks, and a tick is about ⅔ ms.
 //!
-//! This is the phase map in local form: at each place, the distance to the same phase of another
-//! turn. Unlike a running phase, it can be revised and extended while voices are reading it.
+//! Each mark gives the local distance to the same phase in another cycle. This takes the place of a
+//! map of the running phase, which could not be revised and extended while voices are reading it.
+//! That distance is the leap: how far a node (read head) jumps when it has to.
 
 use crate::tick::Tick;
 use std::collections::VecDeque;
 
-/// The ticks of an attack that are heard once and never leapt into: about as long as a pick.
+/// The length of an attack in ticks, about that of a pick's noise. No leap lands inside an attack,
+/// so it is heard only once.
 pub(crate) const ATTACK_TICKS: f64 = 7.0;
 
-/// The shortest note, in ticks.
+/// The least time between two onsets, in ticks.
 pub(crate) const SHORTEST_NOTE: usize = 9;
 
-/// A stored tone's first ticks belong to an onset within them, and are no note of their own.
+/// If a stored tone has an onset within this many ticks of its start, the audio before the onset
+/// belongs to that note, and is not a note of its own.
 pub(crate) const LEAD_IN_TICKS: f64 = 30.0;
 
-/// The confidence from which sound has a pitch. Breathy singing stays above it, and an "s" below.
+/// The confidence threshold for pitched sound. Breathy singing stays above it, and an "s" below.
 pub(crate) const PITCHED: f32 = 0.6;
 
-/// Sound whose best correlation is under this is noise: a short window of it matches so well by luck.
-/// A higher bar takes some buzz out of dark noise, but breaks more changes of note.
-const NOISE: f32 = 0.1;
+/// Sound whose best correlation is below this is noise, since a short window of noise matches this
+/// well by chance. A higher threshold takes some buzz out of dark noise, but damages more changes
+/// of note.
+const NOISE_CORRELATION: f32 = 0.1;
 
-/// A leap is a whole number of periods if it is within this share of a period of one.
+/// A leap counts as a whole number of periods if it is off by less than this fraction of a period.
 const WHOLE: f32 = 0.1;
 
-/// The share of a period that a leap of one period has at least, for all its rounding.
+/// The shortest leap, in periods, that counts as one period. It allows for rounding errors.
 const ONE_PERIOD: f32 = 0.99;
 
 /// The period until a pitch is heard, in ticks: about that of middle C.
 const FIRST_PERIOD_TICKS: f64 = 5.73;
 
-/// The largest share by which a period is taken to grow or shrink on its glide alone.
+/// The largest relative change of the period that is extrapolated from a glide.
 const MOST_GROWTH: f64 = 0.03;
 
-/// A moment's own period is taken for the mark's if it is within this share of it.
-const SAME_NOTE: f32 = 0.06;
+/// Two periods belong to the same note if they differ by less than this fraction. Only then does
+/// the instantaneous period replace a mark's.
+const INSTANT_PERIOD_TOLERANCE: f32 = 0.06;
 
-/// The most hops that one moment stands for. After a silence, those before it are of no note.
+/// The most hops that are filled in from one instantaneous period. A longer gap was a silence,
+/// whose hops belong to no note.
 const MOST_HOPS: i64 = 16;
 
 /// The period estimate at one place.
@@ -51,9 +58,9 @@ pub struct Mark {
     pub(crate) leap: f32,
     /// The correlation of the sound with itself one leap away.
     pub(crate) correlation: f32,
-    /// The relative growth of the period in each frame.
+    /// The relative change of the period per frame.
     pub(crate) glide: f32,
-    /// The share of the power that is below any note: an offset, or rumble.
+    /// The fraction of the power that is DC offset or rumble.
     pub(crate) offset: f32,
 }
 
@@ -63,7 +70,7 @@ impl Mark {
         self.confidence >= PITCHED
     }
 
-    /// The same estimate with another period, which must be a multiple or a part of this one.
+    /// The same estimate with another period, which must be a multiple or submultiple of this one.
     pub fn with_period(self, period: f32) -> Self {
         let whole =
             self.leap > ONE_PERIOD * period && (self.leap / period + WHOLE).fract() < 2.0 * WHOLE;
@@ -72,11 +79,12 @@ impl Mark {
 
     /// Whether no lag suits the sound much better than any other.
     pub(crate) fn is_noise(&self) -> bool {
-        self.correlation < NOISE
+        self.correlation < NOISE_CORRELATION
     }
 
-    /// How alike two nodes are whose sound has this `correlation`. They share any offset, and a
-    /// crossing that made up for a loss in it would turn it into a hum.
+    /// The correlation between two read heads, given that of the sound without its DC offset. The
+    /// offset is the same at both, so a crossfade that boosted it like uncorrelated sound would
+    /// modulate it into a hum.
     pub(crate) fn likeness(&self, correlation: f32) -> f32 {
         correlation + self.offset * (1.0 - correlation)
     }
@@ -93,7 +101,7 @@ impl Mark {
         }
     }
 
-    /// The share by which the period grows in `frames`.
+    /// The relative change of the period over `frames`, if the glide continues.
     pub(crate) fn growth(&self, frames: f64) -> f64 {
         (f64::from(self.glide) * frames).clamp(-MOST_GROWTH, MOST_GROWTH)
     }
@@ -122,12 +130,14 @@ pub(crate) struct Track {
     settled: i64,
     newest: Mark,
     newest_at: i64,
-    /// A ring of the period over a shorter time than a mark's, at the same places; and the newest
-    /// with its frame. A leap is surer by the mark, but a set pitch must undo each inflection.
+    /// A ring of instantaneous periods, at the same places as the marks but measured over a shorter
+    /// window. The marks are more reliable for leaping, but to hit a given pitch the shifter must
+    /// cancel every small inflection of the input.
     moments: Vec<f32>,
+    /// The latest instantaneous period, and its frame.
     newest_moment: (f32, i64),
     onsets: VecDeque<i64>,
-    /// Frames before this one count as part of its note.
+    /// Frames before this one count as part of the note that contains it.
     pub lead_in: i64,
 }
 
@@ -173,7 +183,8 @@ impl Track {
         self.settle(at);
     }
 
-    /// Adds the period of the moment around frame `at`, which is later than the newest mark's.
+    /// Adds the instantaneous period around frame `at`, which is later than the newest mark's
+    /// frame.
     pub fn add_moment(&mut self, period: f32, at: i64) {
         let (last, last_at) = std::mem::replace(&mut self.newest_moment, (period, at));
         let slope = if at > last_at && is_same_note(last, period) {
@@ -230,7 +241,7 @@ impl Track {
         self.marks[index as usize % self.marks.len()].moved((frame - index * self.hop) as f32)
     }
 
-    /// `mark`, which is that of `frame`, with the period of that very moment.
+    /// Returns `mark`, the estimate at `frame`, with the instantaneous period if the two are close.
     pub fn sharpened(&self, mark: Mark, frame: i64) -> Mark {
         let ((newest, newest_at), index) = (self.newest_moment, frame.max(0) / self.hop);
         let period = if index < newest_at / self.hop {
@@ -274,5 +285,5 @@ impl Track {
 }
 
 fn is_same_note(period: f32, other: f32) -> bool {
-    (other - period).abs() < SAME_NOTE * period
+    (other - period).abs() < INSTANT_PERIOD_TOLERANCE * period
 }
