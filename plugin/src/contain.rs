@@ -1,4 +1,4 @@
-//! Keeping a panic from reaching the host.
+//! Catches panics, so that a bug in the plugin does not crash the host.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 

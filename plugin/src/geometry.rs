@@ -1,4 +1,5 @@
-//! The size and the scale that a project remembers for the editor.
+//! The editor window's size and zoom, which are saved with the project, and the rules that fit them
+//! to a screen or to the host's window.
 
 use egui::{Vec2, vec2};
 use std::fmt;
@@ -9,10 +10,11 @@ pub const LARGEST_SIZE: Vec2 = vec2(3840.0, 2400.0);
 
 pub const ZOOMS: [f32; 10] = [0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.25, 1.5, 1.75, 2.0];
 
-/// The points of a screen that a task bar, a title bar and the host's own row of controls take.
+/// The screen space, in points, to leave for a task bar, a title bar and the host's own controls.
 const SCREEN_MARGIN: Vec2 = vec2(40.0, 120.0);
 
-/// The window's size in points, and the points' size beyond the system's own scale.
+/// The window's size in the editor's points, and a zoom that applies on top of the system's display
+/// scale.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Geometry {
     pub size: Vec2,
@@ -44,8 +46,8 @@ impl Geometry {
         (self.extent() - extent).abs().max_elem() < 2.0
     }
 
-    /// Zooms out until the window fits a screen of so many points. A size that the user has chosen
-    /// may fill the screen, but the usual one leaves room for what surrounds it.
+    /// Zooms out until the window fits `screen`, which is in points. A size that the user has
+    /// chosen may fill the screen, but the default one leaves `SCREEN_MARGIN` free.
     pub fn shrunk_for(self, screen: Vec2) -> Self {
         let room = screen - SCREEN_MARGIN;
         let limit = if self == Self::default() { room } else { screen };
@@ -57,7 +59,8 @@ impl Geometry {
         Self { size: self.size.min(room / zoom).max(SMALLEST_SIZE), zoom }
     }
 
-    /// The geometry of a window of `extent`. The zoom gives way, so that no control is cut off.
+    /// The geometry that fills a window of size `extent`. The zoom is reduced if controls would
+    /// otherwise be cut off.
     pub fn fitted_to(self, extent: Vec2) -> Self {
         let room = ((extent + Vec2::splat(1.0)) / SMALLEST_SIZE).min_elem().min(self.zoom);
         let zoom = ZOOMS.into_iter().rfind(|&zoom| zoom <= room).unwrap_or(ZOOMS[0]);

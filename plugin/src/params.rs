@@ -1,4 +1,7 @@
-//! The engine's settings as host parameters.
+//! Exposes the engine's settings as host parameters, and holds the other state that the audio
+//! thread, the editor and the worker share.
+//!
+//! A plain value is in the setting's own unit, and a normalized one runs from 0 to 1.
 
 use crate::ffi::Edits;
 use crate::geometry::Geometry;
@@ -13,10 +16,11 @@ use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::time::{Duration, Instant};
 use untangle_engine::{Role, Scale, Setting, Source};
 
-/// A skewed control's value rises as the cube of its travel. Automation lanes depend on it.
+/// A skewed parameter's value rises as the cube of its normalized value. Changing this would alter
+/// the automation in saved projects.
 const SKEW: f32 = 1.0 / 3.0;
 
-/// The longest that saving waits for a take to leave the engine.
+/// The longest that saving waits for the engine to hand over a capture that has just ended.
 const LONGEST_WAIT_FOR_TAKE: Duration = Duration::from_secs(2);
 
 pub enum Parameter {
@@ -73,8 +77,9 @@ impl Parameters {
         }
     }
 
-    /// `plain`, except that a project must not record over its own tone as it opens: a Capture
-    /// that was left on counts as off until it has been off.
+    /// The value to send to the engine. This is `plain`, except that a Capture that was saved while
+    /// on reads as off until it has been switched off. Otherwise a project would record over its
+    /// own tone as it opened.
     pub fn to_play(&self, setting: Setting, plain: f32) -> f32 {
         if setting != Setting::Capture || !self.capture_left_on.load(SeqCst) {
             return plain;
@@ -89,12 +94,13 @@ impl Parameters {
         Setting::ALL.iter().copied().find(is_it)
     }
 
-    /// Gives a parameter a share of its range at once.
+    /// Sets a parameter's normalized value immediately.
     pub fn store(&self, setting: Setting, normalized: f32) {
         crate::ffi::store(self.get(setting), normalized);
     }
 
-    /// The same, unless the host is playing, and so will pass the edit back with a block.
+    /// Sets a parameter's normalized value, unless the host is processing audio, in which case the
+    /// host will send the edit with a block.
     pub fn edit(&self, setting: Setting, normalized: f32) {
         self.edits.expect(setting, normalized);
         self.make_overdue_edits();
@@ -104,8 +110,9 @@ impl Parameters {
         self.edits.take_overdue(|setting, normalized| self.store(setting, normalized));
     }
 
-    /// If Capture has just been turned off, returns once its take has reached the library. Either
-    /// the host plays on, or it soon counts as stalled and the take is ended here.
+    /// If Capture has just been turned off, waits until the recording has reached the library.
+    /// Either the host keeps processing and the engine ends it, or the host soon counts as stalled
+    /// and it is ended here.
     fn await_take(&self) {
         let began = Instant::now();
         let is_ending =
@@ -156,7 +163,7 @@ impl Parameter {
         }
     }
 
-    /// A plain value as a share of the control's travel.
+    /// Converts a plain value to a normalized one.
     pub fn normalize(&self, plain: f32) -> f32 {
         match self {
             Self::Float(param) => param.preview_normalized(plain),

@@ -1,4 +1,5 @@
-//! What a project stores. `docs/formats.md` gives the format.
+//! Saves and restores the plugin's state in a host's project: the parameters, the stored tone, the
+//! tuning and the window size. `docs/formats.md` gives the format.
 
 use crate::geometry::Geometry;
 use crate::params::{Parameters, default};
@@ -11,7 +12,7 @@ const TONE: &str = "tone";
 const TUNING: &str = "tuning";
 const WINDOW: &str = "window";
 
-/// More than the longest tone takes.
+/// A larger state is rejected. This is more than the longest tone needs.
 const LONGEST_STATE_BYTES: usize = 1 << 29;
 
 pub fn save_fields(params: &Parameters) -> BTreeMap<String, String> {
@@ -29,8 +30,8 @@ pub fn restore_fields(params: &Parameters, fields: &BTreeMap<String, String>) {
     }
 }
 
-/// Takes a VST3 state from `read`, which fills a buffer and returns 0 at the end. Returns false,
-/// and changes nothing, if it is not a state.
+/// Loads a VST3 state from `read`, which fills a buffer and returns the number of bytes, or 0 at
+/// the end. If the data is not a valid state, it returns false and changes nothing.
 pub fn load(params: &Parameters, read: impl Fn(&mut [u8]) -> usize) -> bool {
     let (mut bytes, mut buffer) = (Vec::new(), vec![0; 1 << 16]);
     while let count @ 1.. = read(&mut buffer) {
@@ -57,8 +58,8 @@ fn stored(state: &PluginState, setting: Setting, role: Role) -> f32 {
     })
 }
 
-/// Gives every parameter of a state a value in range. The framework would take any value, and
-/// leave a missing one as it was.
+/// Clamps every parameter in a state to its range, and fills in missing ones with their defaults.
+/// The framework would accept any value, and would leave a missing parameter unchanged.
 pub fn complete(state: &mut PluginState, role: Role) {
     let admitted = |&setting: &Setting| {
         let (spec, plain) = (setting.spec(), stored(state, setting, role));

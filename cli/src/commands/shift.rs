@@ -1,4 +1,5 @@
-//! `untangle shift`.
+//! The `untangle shift` command. It turns the options and any preset into a [`Shift`], checks every
+//! input, and then renders one file or a batch.
 
 use crate::batch::{self, Take};
 use crate::options::{Input, KnownPitch, setting, within};
@@ -10,7 +11,8 @@ use untangle_core::{Hertz, Period, Semitones};
 use untangle_engine::{HIGHEST_RATE, KeyScale, PeriodMode, Setting};
 use untangle_files::{Curve, Error, Result, Shift, ShiftJob, Timing, check_distinct, is_flac};
 
-/// Ten octaves: enough to bring infrasound or ultrasound into hearing.
+/// The largest pitch shift, in semitones. Ten octaves is enough to make infrasound or ultrasound
+/// audible.
 const WIDEST: f64 = 120.0;
 
 const EXAMPLES: &str = "\
@@ -27,7 +29,8 @@ Examples:
   untangle shift takes/ tuned/ --preset 'natural tuning' --set key=D --set scale=major
   ffmpeg -i film.mkv -f wav - | untangle shift - - --pitch 2 | ffplay -";
 
-/// The settings that have options of their own, or no place among a shift's.
+/// Settings that `--set` and presets may give although [`Shift::follows`] excludes them, because
+/// this command turns them into fields of the [`Shift`].
 const SPELLED_OUT: [Setting; 4] =
     [Setting::Pitch, Setting::Speed, Setting::Period, Setting::ManualFrequency];
 
@@ -121,7 +124,8 @@ pub fn run(args: &Args) -> Result<()> {
 }
 
 impl Args {
-    /// One list holds both, so that options may stand between them.
+    /// Whether an output was named. The inputs and the output share one list, so that options may
+    /// come between them.
     pub fn has_output(&self) -> bool {
         self.files.len() > 1
     }
@@ -210,7 +214,7 @@ impl Args {
                 batch::takes(inputs, output, if self.flac { "flac" } else { "wav" })?
             }
             [input] => vec![Take { input: input.clone(), output: output.to_owned() }],
-            // A pattern such as *.wav must never cost its last file.
+            // Otherwise a pattern such as *.wav would overwrite the last file that it matches.
             _ => {
                 let cause =
                     "with several inputs, the output must be a folder; end a new one's name with /";

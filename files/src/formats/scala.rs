@@ -1,4 +1,5 @@
-//! Scala's tunings: a scale in a `.scl` file, and perhaps a keyboard mapping in a `.kbm` file.
+//! Reads microtonal tunings in the Scala format: a scale from a `.scl` file, and optionally a
+//! keyboard mapping from a `.kbm` file.
 
 use crate::error::{Error, Result, about, refuse};
 use crate::formats::bytes::read_small;
@@ -9,6 +10,7 @@ use std::sync::Arc;
 use untangle_core::{Hertz, Semitones};
 use untangle_engine::Tuning;
 
+/// The version of the format that `to_stored` writes.
 const VERSION: u32 = 1;
 
 /// The most notes of a scale, and keys of a mapping.
@@ -22,7 +24,7 @@ const WIDEST_STEP: f64 = 240.0;
 pub struct Scala {
     name: String,
     scale: String,
-    /// Empty if there is none.
+    /// The text of the keyboard mapping, or empty if there is none.
     mapping: String,
     tuning: Arc<Tuning>,
 }
@@ -34,7 +36,7 @@ impl Scala {
         about(path, || Self::parse(&path.file_stem().unwrap_or_default().to_string_lossy(), &bytes))
     }
 
-    /// The same, from a name and the contents.
+    /// Parses the contents of a `.scl` file, and gives the tuning this `name`.
     pub fn parse(name: &str, bytes: &[u8]) -> Result<Self> {
         let scale = decode(bytes);
         let tuning = Arc::new(parse_scale(&scale)?);
@@ -47,14 +49,14 @@ impl Scala {
         about(path, || self.parse_mapping(&bytes))
     }
 
-    /// The same, from its contents.
+    /// Returns this scale with the mapping in `bytes`, the contents of a `.kbm` file.
     pub fn parse_mapping(&self, bytes: &[u8]) -> Result<Self> {
         let mapping = decode(bytes);
         let tuning = Arc::new(parse_mapping(&mapping, &self.tuning)?);
         Ok(Self { mapping, tuning, ..self.clone() })
     }
 
-    /// That of the scale's file.
+    /// The name of the scale's file, without its extension.
     pub fn name(&self) -> &str {
         &self.name
     }
@@ -64,7 +66,7 @@ impl Scala {
         !self.mapping.is_empty()
     }
 
-    /// For the engine.
+    /// The parsed tuning, in the form that the engine takes.
     pub fn tuning(&self) -> &Arc<Tuning> {
         &self.tuning
     }
@@ -93,7 +95,7 @@ impl Scala {
     }
 }
 
-/// The lines that are no comments, with their numbers.
+/// Reads a file's lines, skipping comments, and keeps the line number for error messages.
 struct Lines<'a> {
     lines: std::str::Lines<'a>,
     number: usize,
@@ -113,7 +115,7 @@ impl<'a> Lines<'a> {
         std::iter::from_fn(|| self.next_or_blank()).find(|line| !line.is_empty())
     }
 
-    /// The next line's value, which is `what` the user is told was expected.
+    /// Parses the next line with `read`. `what` describes the expected value in an error message.
     fn value<T>(&mut self, what: &str, read: impl Fn(&str) -> Option<T>) -> Result<T> {
         match self.next() {
             Some(line) => read(line).ok_or_else(|| {
@@ -137,8 +139,9 @@ fn first_word(line: &str) -> &str {
     line.split(|c: char| c.is_whitespace() || c == '!').next().unwrap_or(line)
 }
 
-/// The number that a line begins with. Anything after it is a remark, even with no space between.
-/// A word that only continues the number, such as 1,200.0 or a date, is returned whole, to be refused.
+/// Returns the number that a line begins with. Anything after it is a comment, even with no space
+/// between. A word that goes on like a number, such as 1,200.0 or a date, is returned whole so that
+/// the caller rejects it.
 fn number(line: &str) -> &str {
     let word = first_word(line);
     let starts_with_digit = |text: &str| text.starts_with(|c: char| c.is_ascii_digit());
@@ -155,7 +158,8 @@ fn number(line: &str) -> &str {
 
 fn parse_scale(text: &str) -> Result<Tuning> {
     let mut lines = Lines::new(text);
-    // The description may be blank. So may the lines before it, if it is no count itself.
+    // The first line is a description, which may be blank. After a blank line, a bare number is the
+    // count of notes, and anything else is the description.
     let mut ahead = Lines::new(text);
     let has_no_words = ahead.next_or_blank() == Some("")
         && ahead.next().is_some_and(|line| {
@@ -215,7 +219,7 @@ fn parse_mapping(text: &str, scale: &Tuning) -> Result<Tuning> {
     let hertz = Hertz(lines.value("the reference frequency", read)?);
     let repeat = lines.whole("the degree at which the mapping repeats", 0, 16 * MOST_NOTES)?;
     let mut pattern = Vec::new();
-    // Silent keys at the end may be left out.
+    // A file may leave out unmapped keys at the end of the pattern.
     while pattern.len() < size as usize {
         pattern.push(match lines.next().map(number) {
             None | Some("x" | "X") => None,

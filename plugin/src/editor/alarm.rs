@@ -1,6 +1,7 @@
-//! Waking the editor, which draws only when something has changed.
+//! Requests a repaint of the editor when something has changed, since it does not redraw otherwise.
 //!
-//! The audio thread must not call it, and hosts do not tell of every change. So the worker looks.
+//! The audio thread must not call the editor, and hosts do not report every change. So the worker
+//! thread polls a hash of what the editor displays.
 
 use crate::monitor::Watcher;
 use crate::params::Parameters;
@@ -36,7 +37,7 @@ impl Alarm {
     pub(super) fn has_news(&self) -> bool {
         let mut hasher = DefaultHasher::new();
         Setting::ALL.iter().for_each(|&it| self.params.value(it).to_bits().hash(&mut hasher));
-        // The editor holds this as it draws, and will have seen any change.
+        // If this is locked, the editor is drawing, and will see any change itself.
         if let Some(geometry) = self.params.geometry.try_lock() {
             geometry.to_string().hash(&mut hasher);
         }

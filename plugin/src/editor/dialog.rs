@@ -1,4 +1,5 @@
-//! File dialogs. They run on their own threads, and the editor only looks for their answers.
+//! Native file dialogs. They run on their own threads and the editor polls for the result, so an
+//! open dialog never blocks drawing.
 
 use crate::library::{Job, Library, Notice};
 use nice_plug_egui::baseview::WindowContext;
@@ -8,7 +9,8 @@ use std::pin::Pin;
 use std::task::{Context, Poll, Waker};
 use std::time::{Duration, Instant};
 
-/// Nobody cancels this quickly: the system has no dialog to show.
+/// No user cancels this quickly, so a dialog that closes sooner means that the system could not
+/// show one.
 const TOO_QUICK: Duration = Duration::from_millis(150);
 
 const NO_DIALOG: &str =
@@ -19,7 +21,7 @@ type Answer = Pin<Box<dyn Future<Output = Option<FileHandle>> + Send>>;
 type Show = fn(AsyncFileDialog) -> Answer;
 
 pub struct Dialog {
-    /// Until the end of the frame, when it is given its parent.
+    /// The dialog waits here until the end of the frame, when its parent window is available.
     unshown: Option<(AsyncFileDialog, Show)>,
     answer: Answer,
     job: Box<dyn Fn(PathBuf) -> Job + Send>,
@@ -86,10 +88,10 @@ impl Dialog {
     }
 }
 
-/// The filters to offer, by name. On macOS all filters are merged into one, which would make a file
-/// with an unusual ending impossible to choose. So it gets none.
+/// The file filters to offer, as names and extensions. macOS merges all filters into one, which
+/// would make a file with an unusual extension impossible to choose, so it gets no filters.
 fn filters<'a>(kind: &'a str, endings: &[&str], are_merged: bool) -> Vec<(&'a str, Vec<String>)> {
-    // Some systems match the case of an ending.
+    // Some systems match extensions case-sensitively.
     let endings = endings.iter().flat_map(|&ending| [ending.to_owned(), ending.to_uppercase()]);
     let offered = vec![(kind, endings.collect()), ("All files", vec!["*".to_owned()])];
     if are_merged { Vec::new() } else { offered }

@@ -1,4 +1,5 @@
-//! Keeping a window to its geometry.
+//! Keeps the editor's window and its saved geometry (size and zoom) in agreement. Either may change
+//! first, and the host may resize the window late or refuse to.
 
 use super::resizing::SizeRequest;
 use super::widgets;
@@ -15,14 +16,16 @@ const PATIENCE_SECONDS: f64 = 2.0;
 pub struct Sizer {
     /// The geometry that the window was last asked for, or seen to have.
     agreed: Option<Geometry>,
-    /// Until this time, the window may still be on its way there.
+    /// The time, in egui's seconds, until which a requested resize may still be pending.
     due: f64,
-    /// Whether the corner is held. egui would end its drag whenever the pointer left the window.
+    /// Whether the resize corner is being dragged. This is tracked here because egui would end the
+    /// drag whenever the pointer left the window.
     pulling: bool,
 }
 
 impl Sizer {
-    /// Some hosts give a plugin's window no border to pull.
+    /// Draws a resize handle in the corner, because some hosts give a plugin's window no border to
+    /// drag.
     pub fn corner(&mut self, ui: &Ui, window: Rect, geometry: &mut Geometry) {
         let corner = Rect::from_min_max(window.max - Vec2::splat(14.0), window.max);
         let response = widgets::sense(ui, corner, "Resize the window", Role::Splitter, Sense::DRAG)
@@ -53,10 +56,12 @@ impl Sizer {
             self.agreed = None;
         } else if self.agreed != Some(*geometry) {
             self.agreed = Some(*geometry);
-            // Asking for the present size stops the framework's own answer to a new zoom.
+            // Requesting the current size cancels the framework's own resize after a change of
+            // zoom.
             let mut size = context.content_rect().size();
             self.due = context.time() + PATIENCE_SECONDS;
-            // Even if the window is right, the host's frame may be of the size that it was told before.
+            // Ask the host even if the window has the right size, because the host's frame around
+            // it may still have the size that it was told before.
             if !request.send(geometry.extent()) && !geometry.fills(extent) {
                 size = geometry.size;
             }

@@ -1,4 +1,5 @@
-//! CLAP: the framework's plugin, with the answers that the framework lacks or gets wrong.
+//! The CLAP entry point. It wraps the framework's plugin, and replaces the callbacks and extensions
+//! that the framework lacks or gets wrong.
 
 use super::outbox::Outbox;
 use crate::contain::contain;
@@ -32,20 +33,22 @@ static PLUGINS: LazyLock<[PluginDescriptor; 2]> = LazyLock::new(|| {
     [PluginDescriptor::for_plugin::<Effect>(), PluginDescriptor::for_plugin::<Sampler>()]
 });
 
-static TAIL: tail::clap_plugin_tail = tail::clap_plugin_tail { get: Some(endless_tail) };
+static TAIL_EXTENSION: tail::clap_plugin_tail = tail::clap_plugin_tail { get: Some(endless_tail) };
 
-static LATENCY: latency::clap_plugin_latency =
+static LATENCY_EXTENSION: latency::clap_plugin_latency =
     latency::clap_plugin_latency { get: Some(get_latency) };
 
-static RENDER: render::clap_plugin_render = render::clap_plugin_render {
+static RENDER_EXTENSION: render::clap_plugin_render = render::clap_plugin_render {
     has_hard_realtime_requirement: Some(needs_real_time),
     set: Some(set_render_mode),
 };
 
-/// The host is given a pointer to `table`, which is therefore a pointer to the whole.
+/// One plugin instance. `table` is the first field, so the pointer to it that the host is given can
+/// be cast back to the whole struct.
 #[repr(C)]
 struct Instance {
-    /// The framework's, with some functions replaced. The others find their data through it.
+    /// A copy of the framework's function table, with some functions replaced. The framework's
+    /// remaining functions find their data through it.
     table: clap_plugin,
     framework: clap_plugin,
     host: Host,
@@ -157,8 +160,8 @@ fn wrap<const INSTRUMENT: bool>(plugin: Untangle<INSTRUMENT>, host: Host) -> *co
     .cast()
 }
 
-/// CLAP wants to hear of a new latency during this call. The framework tells it afterwards, and
-/// then has to ask for another restart.
+/// CLAP requires a new latency to be reported during this call. The framework would report it
+/// afterwards, and would then have to ask for another restart.
 unsafe extern "C" fn activate(
     plugin: *const clap_plugin,
     rate: f64,
@@ -182,7 +185,8 @@ unsafe extern "C" fn get_latency(plugin: *const clap_plugin) -> u32 {
     unsafe { &*plugin.cast::<Instance>() }.outbox.latency()
 }
 
-/// A host may skip a channel that is still marked as constant from an earlier use of its buffer.
+/// Processes a block, and clears the outputs' constant flags. A host may otherwise skip a channel
+/// that is still marked as constant from an earlier use of its buffer.
 unsafe extern "C" fn process(
     plugin: *const clap_plugin,
     block: *const clap_process,
@@ -202,7 +206,7 @@ unsafe extern "C" fn process(
     }
 }
 
-/// Marks the choices, so that hosts show a menu of their names.
+/// Flags choice parameters as enums, so that hosts show a menu of their names.
 unsafe extern "C" fn describe_parameter(
     plugin: *const clap_plugin,
     index: u32,
@@ -239,13 +243,13 @@ unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char
     unsafe {
         let instance = &*plugin.cast::<Instance>();
         if is(id, tail::CLAP_EXT_TAIL) {
-            (&raw const TAIL).cast()
+            (&raw const TAIL_EXTENSION).cast()
         } else if is(id, latency::CLAP_EXT_LATENCY) {
-            (&raw const LATENCY).cast()
+            (&raw const LATENCY_EXTENSION).cast()
         } else if is(id, params::CLAP_EXT_PARAMS) {
             (&raw const instance.params_table).cast()
         } else if is(id, render::CLAP_EXT_RENDER) {
-            (&raw const RENDER).cast()
+            (&raw const RENDER_EXTENSION).cast()
         } else {
             instance.framework.get_extension.map_or(null(), |get| get(plugin, id))
         }
@@ -264,7 +268,7 @@ unsafe extern "C" fn on_main_thread(plugin: *const clap_plugin) {
     }
 }
 
-/// A frozen sound never ends.
+/// Reports an infinite tail, because a frozen sound never ends.
 extern "C" fn endless_tail(_: *const clap_plugin) -> u32 {
     u32::MAX
 }
@@ -273,7 +277,8 @@ extern "C" fn needs_real_time(_: *const clap_plugin) -> bool {
     false
 }
 
-/// The mode holds from the next block, whether or not the host restarts the plugin.
+/// Switches between real-time and offline rendering. It takes effect from the next block, whether
+/// or not the host restarts the plugin.
 unsafe extern "C" fn set_render_mode(plugin: *const clap_plugin, mode: i32) -> bool {
     // SAFETY: It came from `wrap`.
     unsafe { &*plugin.cast::<Instance>() }

@@ -1,8 +1,9 @@
-//! One VST3 instance.
+//! One VST3 plugin instance, which wraps the framework's.
 //!
-//! The framework's has a worker thread that all instances share, and aborts the host if a task is
-//! queued there as an instance is removed or its editor opens. This one never gives it a task:
-//! automation, notes, loading, the latency and the editor do not go through the framework.
+//! The framework has a worker thread that all instances share, and it aborts the host if a task is
+//! queued there while an instance is being removed or its editor is opening. This wrapper never
+//! gives it a task: automation, notes, state loading, the latency and the editor all bypass the
+//! framework.
 
 #![expect(clippy::undocumented_unsafe_blocks, reason = "the module's contract")]
 
@@ -86,8 +87,9 @@ impl<const INSTRUMENT: bool> Component<INSTRUMENT> {
         self.host.ids.get()?.target(id)
     }
 
-    /// Some hosts play on their UI thread and run no loop there, so the end of a block is the only
-    /// time to tell them. Nothing is locked by then, and they may restart the plugin in the call.
+    /// Delivers pending notifications if this is the UI thread. Some hosts process audio on that
+    /// thread and run no event loop there, so the end of a block is the only chance. No lock is
+    /// held by then, so the host may restart the plugin from within the call.
     fn deliver_if_on_ui_thread(&self) {
         match self.host.outbox.has_news() {
             true if self.host.is_on_ui_thread() => self.host.deliver(),
@@ -138,7 +140,7 @@ impl<const INSTRUMENT: bool> Drop for Component<INSTRUMENT> {
     }
 }
 
-/// Methods that the framework's instance answers.
+/// Implements methods by forwarding them to the framework's instance.
 macro_rules! forward {
     ($interface:ident: $($method:ident($($name:ident: $type:ty),*) -> $result:ty;)+) => {$(
         unsafe fn $method(&self, $($name: $type),*) -> $result {
@@ -265,8 +267,8 @@ impl<const INSTRUMENT: bool> IAudioProcessorTrait for Component<INSTRUMENT> {
         unsafe { self.framework.setupProcessing(setup) }
     }
 
-    /// Hosts ask just before or just after they activate a plugin. One that has been given the
-    /// right answer then needs no restart to learn it.
+    /// Hosts ask for the latency just before or just after they activate a plugin. Giving the right
+    /// answer then saves them a restart to learn it.
     unsafe fn getLatencySamples(&self) -> u32 {
         let Vst3Host { outbox, params, .. } = &*self.host;
         if !self.is_active.load(SeqCst) && !INSTRUMENT {
@@ -279,7 +281,7 @@ impl<const INSTRUMENT: bool> IAudioProcessorTrait for Component<INSTRUMENT> {
         outbox.latency()
     }
 
-    /// A frozen sound never ends.
+    /// Reports an infinite tail, because a frozen sound never ends.
     unsafe fn getTailSamples(&self) -> u32 {
         kInfiniteTail
     }
@@ -299,7 +301,7 @@ impl<const INSTRUMENT: bool> IAudioProcessorTrait for Component<INSTRUMENT> {
         let has_sound =
             self.was_activated.load(SeqCst) && data.numSamples > 0 && data.numOutputs > 0;
         self.has_played.fetch_or(has_sound, SeqCst);
-        // Notes come first, so that no number of points can crowd out a note-off.
+        // Read notes first, so that automation cannot fill the buffer and crowd out a note-off.
         unsafe { read_notes(&data, &mut lanes) };
         unsafe { self.read_lanes(&data, &mut lanes) };
         lanes.send(has_sound);

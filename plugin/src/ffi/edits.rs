@@ -1,7 +1,8 @@
-//! Edits that wait for a block.
+//! Holds parameter edits until the host sends them back with a block of audio.
 //!
-//! A host passes each edit back to the plugin with the next block, at its frame. Some stop calling
-//! without a word, as Reaper does for a bypassed plugin, and then the edit must be made here.
+//! A host normally passes each edit to the plugin with the next block, at the right frame. Some
+//! hosts stop processing without notice, as Reaper does for a bypassed plugin, and the edit must
+//! then be applied from here.
 
 use atomic_float::AtomicF32;
 use parking_lot::Mutex;
@@ -9,18 +10,19 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst};
 use std::time::{Duration, Instant};
 use untangle_engine::Setting;
 
-/// A host has stopped after this long without a block. Some render 200 ms at a time.
+/// A host counts as stopped after this long without a block. It must be well over 200 ms, which
+/// some hosts render at a time.
 const STALL: Duration = Duration::from_millis(500);
 
 pub struct Edits {
     born: Instant,
-    /// When the host will count as stopped, in milliseconds from `born`. Each block puts it off.
+    /// When the host will count as stopped, in milliseconds from `born`. Each block postpones it.
     stalls_at: AtomicU64,
-    /// Each setting's awaited value, as a share of its range, or NaN.
+    /// Each setting's pending normalized value, or NaN if it has none.
     awaited: [AtomicF32; Setting::ALL.len()],
     any_awaited: AtomicBool,
-    /// Makes an edit that is overdue complete on return, whichever thread took it. Never taken by
-    /// the audio thread.
+    /// Held while overdue edits are applied, so that they are complete when `take_overdue` returns,
+    /// even if another thread took them. The audio thread never takes this lock.
     making: Mutex<()>,
 }
 
@@ -40,7 +42,8 @@ impl Edits {
         self.any_awaited.store(true, SeqCst);
     }
 
-    /// For the audio thread, in each block: the host is running, and will pass the edits back.
+    /// The audio thread calls this in each block. It drops the pending edits, because a running
+    /// host will send them itself.
     pub fn host_is_running(&self) {
         self.stalls_at.store((self.born.elapsed() + STALL).as_millis() as u64, SeqCst);
         self.forget();
@@ -55,7 +58,8 @@ impl Edits {
     }
 
     pub fn awaits(&self, setting: Setting) -> bool {
-        // An edit that is being made is neither awaited any more nor in its parameter yet.
+        // Wait for any edit that is being applied: it has left `awaited`, but has not yet reached
+        // its parameter.
         let _making = self.making.lock();
         self.awaited[setting as usize].load(SeqCst).is_finite()
     }
@@ -64,7 +68,7 @@ impl Edits {
         self.drain(|_, _| {});
     }
 
-    /// Hands over the edits that the host will not pass back.
+    /// If the host has stalled, calls `make` with each pending edit.
     pub fn take_overdue(&self, make: impl Fn(Setting, f32)) {
         if self.is_host_stalled() {
             let _making = self.making.lock();

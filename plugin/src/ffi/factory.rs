@@ -18,7 +18,8 @@ extern "system" fn GetPluginFactory() -> *mut IPluginFactory {
     factory.to_com_ptr().map_or(std::ptr::null_mut(), ComPtr::into_raw)
 }
 
-/// Hosts insist on these two, by each system's own names. There is nothing to set up.
+/// Hosts require a module entry and exit function, whose names differ between systems. There is
+/// nothing to set up.
 #[cfg_attr(windows, unsafe(export_name = "InitDll"))]
 #[cfg_attr(target_os = "macos", unsafe(export_name = "bundleEntry"))]
 #[cfg_attr(not(any(windows, target_os = "macos")), unsafe(export_name = "ModuleEntry"))]
@@ -35,7 +36,7 @@ extern "C" fn leave() -> bool {
 
 struct Factory {
     classes: [PluginInfo; 2],
-    /// Newer Linux hosts offer their UI thread here.
+    /// The run loop of the host's UI thread, which newer Linux hosts pass to the factory.
     run_loop: Mutex<Option<ComPtr<IRunLoop>>>,
 }
 

@@ -1,7 +1,9 @@
-//! Calls to a VST3 host, on its UI thread wherever it offers one.
+//! Tells a VST3 host about parameter edits, latency changes and changes to the project. VST3
+//! expects these calls on the host's UI thread, so they are queued and delivered there if possible.
 //!
-//! On Linux that is the host's run loop. Elsewhere the framework can reach the thread.
-//! A host that offers nothing is called from the editor's thread, or else from the worker.
+//! On Linux that thread is reached through the host's run loop, and elsewhere through the
+//! framework. If the host offers no way to it, the calls are made from the editor's thread, or else
+//! from the worker.
 
 use super::lanes::ParameterIds;
 use super::outbox::Outbox;
@@ -23,7 +25,7 @@ enum Gesture {
     End,
 }
 
-/// What an open editor does whenever it is given the UI thread.
+/// The callback that an open editor needs to have run on the UI thread.
 #[derive(Clone)]
 pub(super) struct EditorTask(pub Rc<dyn Fn()>);
 
@@ -37,14 +39,16 @@ pub struct Vst3Host {
     pub(super) handler: Mutex<Option<ComPtr<IComponentHandler>>>,
     gestures: Mutex<VecDeque<(ParamID, Gesture)>>,
     pub(super) editor_task: Mutex<Option<EditorTask>>,
-    /// The thread that made the instance, or that has since served it from a run loop.
+    /// The id of the UI thread: the one that created the instance, or the one that has since called
+    /// it from a run loop.
     ui_thread: AtomicUsize,
     /// One for each run loop that the host has given.
     wakers: Mutex<Vec<Arc<Waker>>>,
-    /// Whether the framework has been asked for the UI thread, and has yet to finish there.
+    /// Whether a callback on the UI thread has been requested from the framework, and has not yet
+    /// finished.
     summoned: AtomicBool,
-    /// Whether the host has called since there has been news. One that has not may have abandoned
-    /// the instance, and freed what it lent, so the worker does not call it.
+    /// Whether the host has called the plugin since a notification became pending. If not, it may
+    /// have abandoned the instance and freed its handler, so the worker does not call it.
     pub(super) is_calling: AtomicBool,
 }
 
@@ -67,8 +71,9 @@ impl Vst3Host {
         })
     }
 
-    /// `summon` makes the framework call [`Self::answer_summons`]. On Linux it would do so from
-    /// its shared thread, and is not used.
+    /// Sets up the delivery of notifications. `summon` must make the framework call
+    /// [`Self::answer_summons`] on the UI thread. It is not used on Linux, where the framework
+    /// would call from its shared thread.
     pub fn connect(self: Arc<Self>, summon: impl Fn() + Send + 'static) {
         self.outbox.clone().connect(move || {
             if IS_X11 {
@@ -86,7 +91,7 @@ impl Vst3Host {
         self.summoned.store(false, SeqCst);
     }
 
-    /// Does all that waits for the UI thread.
+    /// Does all the work that is waiting for the UI thread.
     fn serve(&self) {
         self.outbox.clear_editor_waiting();
         self.deliver();
@@ -94,11 +99,12 @@ impl Vst3Host {
         task.inspect(|task| task.0());
     }
 
-    /// Asks for the UI thread on the editor's behalf. Returns false if the host offers no way to it.
+    /// Requests a callback on the UI thread for the editor. Returns false if the host offers no way
+    /// to get one.
     ///
     /// On Windows and macOS the editor already draws on that thread, but must not call the host
-    /// from there. The host might handle window messages in the call, and so start a second drawing
-    /// inside the first, which the window library does not survive.
+    /// while drawing. The host might handle window messages during the call, and so re-enter the
+    /// drawing code, which crashes the window library.
     pub(super) fn call_back_editor(&self) -> bool {
         if !IS_X11 {
             self.outbox.mark_editor_waiting();
@@ -110,7 +116,8 @@ impl Vst3Host {
         self.ui_thread.load(SeqCst) == thread_id::get()
     }
 
-    /// The host may call back from any of these, so no lock is held.
+    /// Sends the queued edits and notifications to the host. No lock is held during the calls,
+    /// because the host may call back into the plugin from any of them.
     pub(super) fn deliver(&self) {
         self.is_calling.store(false, SeqCst);
         let Some(handler) = self.handler.lock().clone() else { return };

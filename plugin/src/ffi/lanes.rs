@@ -1,17 +1,20 @@
-//! VST3's automation, MIDI controllers and notes, as one list of the engine's events.
+//! Merges a block's VST3 automation, MIDI controllers and notes into one ordered list of engine
+//! events. A lane is the list of points that the host sends for one parameter or controller.
 //!
-//! The framework would queue a task for each change on a thread that all instances share, which
-//! is what takes hosts down. So it is shown none, and they go to the processor this way instead.
+//! The framework would queue a task for each change on a thread that all instances share, which can
+//! crash the host. So the framework is given no changes, and they reach the processor through this
+//! queue instead.
 
 use crate::notes::wheel;
 use crate::params::Parameters;
 use rtrb::{Consumer, Producer, RingBuffer};
 use untangle_engine::{Event, Scale, Setting};
 
-/// The most notes and points in a block. Beyond that, a lane goes straight to its last value.
+/// The most notes and automation points in a block. Further ones are dropped, but each parameter
+/// still ends the block at its lane's last value.
 const MOST_POINTS: usize = 16_384;
 
-/// VST3 numbers a channel's 128 controllers, and then its pressure and its wheel.
+/// VST3 numbers each channel's 128 controllers first, and then channel pressure and pitch bend.
 const PRESSURE: u32 = 128;
 const WHEEL: u32 = 129;
 const PER_CHANNEL: u32 = 130;
@@ -32,7 +35,7 @@ pub fn controller_at_rest(number: u32) -> f64 {
     const EXPRESSION: u32 = 11;
     const SLIDE: u32 = 74;
     match number {
-        // The four that select a registered or unregistered parameter select none at 127.
+        // Controllers 98 to 101 select an NRPN or RPN, and 127 means that none is selected.
         VOLUME | EXPRESSION | 98..=101 => 1.0,
         BALANCE | PAN | SLIDE => 64.0 / 127.0,
         WHEEL => 8192.0 / 16_383.0,
@@ -57,15 +60,16 @@ impl ParameterIds {
     }
 }
 
-struct Point {
-    /// The frame, the point's turn among its lane's at that frame, and its place in the block.
+struct TimedEvent {
+    /// The sort key: the frame, then the point's rank among its lane's points at that frame, then
+    /// the order of arrival.
     order: (usize, usize, usize),
     event: Event,
 }
 
 pub struct Lanes {
-    points: Vec<Point>,
-    /// Each setting's last value in the block, as a share of its range.
+    points: Vec<TimedEvent>,
+    /// Each setting's last normalized value in the block.
     last: [Option<f32>; Setting::ALL.len()],
     /// How many of each channel's controllers the block has moved.
     moved: [u32; 16],
@@ -73,15 +77,16 @@ pub struct Lanes {
 }
 
 impl Lanes {
-    /// Also gives the processor's end: events with their frames, in order.
+    /// Also returns the processor's end of the queue, which yields events and their frames in
+    /// order.
     pub fn new() -> (Self, Consumer<(usize, Event)>) {
         let (events, consumer) = RingBuffer::new(MOST_POINTS);
         let (points, last) = (Vec::with_capacity(MOST_POINTS), [None; _]);
         (Self { points, last, moved: [0; 16], events }, consumer)
     }
 
-    /// Takes a note or a note expression. It follows the controllers of its frame, so that a note
-    /// begins with those that were sent along with it.
+    /// Adds a note or a note expression. It sorts after the controllers at the same frame, so that
+    /// a note begins with the controller values that were sent along with it.
     pub fn add_note(&mut self, frame: usize, event: Event) {
         self.push(frame, usize::MAX, event);
     }
@@ -128,19 +133,21 @@ impl Lanes {
 
     fn push(&mut self, frame: usize, turn: usize, event: Event) {
         if self.points.len() < MOST_POINTS {
-            self.points.push(Point { order: (frame, turn, self.points.len()), event });
+            self.points.push(TimedEvent { order: (frame, turn, self.points.len()), event });
         }
     }
 
-    /// Passes the block's points on. A block without sound needs only its controllers and notes.
+    /// Sends the block's events to the processor. A block without audio needs only its controllers
+    /// and notes.
     pub fn send(&mut self, has_sound: bool) {
-        // Lanes have no order between them. Taking turns restores that of "select a registered
-        // parameter, set it, deselect it", when all of that comes in one frame.
+        // VST3 defines no order between lanes. Taking one point from each in turn restores the
+        // sequence "select an RPN, set it, deselect it" when it all arrives at one frame.
         self.points.sort_unstable_by_key(|point| point.order);
-        // No instrument moves most controllers at once. Ardour does, to restore what it takes
-        // for parameters, and that would turn the volume and the wheel right down.
+        // No instrument moves most of its controllers at once. Ardour does, because it restores
+        // them as if they were parameters. Ignore that, or it would turn the volume and the pitch
+        // bend right down.
         let is_restoring = std::mem::take(&mut self.moved).iter().any(|&n| n > PER_CHANNEL / 2);
-        for Point { order, event } in self.points.drain(..) {
+        for TimedEvent { order, event } in self.points.drain(..) {
             let is_wanted = match event {
                 Event::Set(..) | Event::Ramp(..) => has_sound,
                 Event::Controller(..) | Event::Wheel(..) | Event::ChannelPressure(..) => {
@@ -149,7 +156,7 @@ impl Lanes {
                 _ => true,
             };
             if is_wanted {
-                // Only a host that never plays can fill the queue.
+                // The queue can fill up only if the host never processes any audio.
                 let _ = self.events.push((if has_sound { order.0 } else { 0 }, event));
             }
         }

@@ -1,14 +1,15 @@
-//! The bundles' entry points, and the only code that calls a host directly.
+//! The CLAP and VST3 entry points, and the only code that calls a host directly.
 //!
-//! Each hands the host a thin object around the framework's. It forwards what the framework does
-//! well, and answers the rest itself: `docs/architecture.md` lists what, and why.
+//! Each format gives the host a thin wrapper around the object of the framework, nice-plug. The
+//! wrapper forwards the calls that the framework handles well, and implements the rest itself.
+//! `docs/architecture.md` lists which, and why.
 //!
 //! # Safety
 //!
-//! One contract covers the calls in this module. A host passes pointers that are null or valid
-//! for the call, keeps the objects that it has lent alive while we hold a reference to them, and
-//! calls each function on a thread that the format allows. A `SAFETY` comment says what more a
-//! block relies on.
+//! One contract covers the calls in this module. A host passes pointers that are null or valid for
+//! the call, keeps the objects that it has lent alive while we hold a reference to them, and calls
+//! each function on a thread that the format allows. A `SAFETY` comment says what more a block
+//! relies on.
 
 #![expect(unsafe_code, reason = "plugin formats are C interfaces")]
 
@@ -33,7 +34,7 @@ use crate::params::{Parameter, with_param};
 use nice_plug::params::InternalParamMut;
 use nice_plug::prelude::{Param, ParamPtr};
 
-/// Gives a parameter a share of its range, as only the framework's wrappers otherwise do.
+/// Sets a parameter's normalized value, which normally only the framework's wrappers can do.
 pub fn store(parameter: &Parameter, normalized: f32) {
     // SAFETY: The parameter is borrowed, and all of its values are atomic.
     unsafe {
@@ -41,7 +42,8 @@ pub fn store(parameter: &Parameter, normalized: f32) {
     };
 }
 
-/// The same with a plain value, which a trip through its range's curve would round.
+/// Sets a parameter's plain value directly, because converting it to a normalized value and back
+/// would round it.
 pub fn store_plain(parameter: &Parameter, plain: f32) {
     match with_param!(parameter, param => param.as_ptr()) {
         // SAFETY: As in `store`.

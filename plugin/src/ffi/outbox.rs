@@ -1,4 +1,5 @@
-//! News for the host. Any thread may leave it, and it is collected on the host's UI thread.
+//! Pending notifications for the host, such as a change of latency. Any thread may set one, and
+//! they are collected on the host's UI thread, where the plugin formats expect such calls.
 
 use parking_lot::Mutex;
 use std::sync::OnceLock;
@@ -14,8 +15,8 @@ pub struct Outbox {
     project_changed: AtomicBool,
     /// Whether the editor has something to do on the UI thread, outside of its own drawing.
     editor_waiting: AtomicBool,
-    /// Asks for the news to be collected. The lock is held through the call, so that none is
-    /// under way once it has been taken out.
+    /// Asks for the notifications to be collected. The lock is held throughout the call, so that no
+    /// call is still running once `disconnect` has returned.
     request_collection: Mutex<Option<Box<dyn Fn() + Send>>>,
     worker: OnceLock<Thread>,
 }
@@ -68,7 +69,7 @@ impl Outbox {
         *self.request_collection.lock() = None;
     }
 
-    /// For the worker, which calls it in every round.
+    /// Requests a collection if anything is pending. The worker thread calls this in every round.
     pub fn announce(&self) {
         self.worker.get_or_init(thread::current);
         if self.has_news()

@@ -1,4 +1,4 @@
-//! Reaching a Linux VST3 host's UI thread, through a pipe that its run loop watches.
+//! Runs code on a Linux VST3 host's UI thread, by writing to a pipe that its run loop watches.
 //!
 //! A timer would not do: some hosts, such as DawDreamer, accept one and never run it.
 
@@ -9,11 +9,12 @@ use std::io::{self, PipeReader, PipeWriter, Read, Write};
 use std::rc::Rc;
 use std::sync::Arc;
 
-/// Asks for the UI thread, from any thread but the audio thread.
+/// Wakes the UI thread. Any thread except the audio thread may use it.
 pub struct Waker {
     reader: PipeReader,
     writer: PipeWriter,
-    /// Whether the pipe holds its one byte. Going by this, neither end ever blocks.
+    /// Whether the pipe holds a byte. It never holds more than one and is read only when it has
+    /// one, so neither end ever blocks.
     is_pending: Mutex<bool>,
 }
 
@@ -72,7 +73,7 @@ impl Class for Handler {
 impl IEventHandlerTrait for Handler {
     unsafe fn onFDIsSet(&self, _: FileDescriptor) {
         self.0.clear();
-        // The host may drop the listener from within a call that the task makes.
+        // Clone the task, because the host may drop the listener during a call that the task makes.
         self.1.clone()();
     }
 }

@@ -1,4 +1,4 @@
-//! What each operating system needs of the library itself.
+//! Workarounds that the plugin's shared library needs on particular operating systems.
 
 /// Keeps the library loaded. A file dialog's thread cannot be stopped from outside, and would crash
 /// the host if its code were unmapped under it. On Linux the linker is told the same, and macOS
@@ -13,8 +13,8 @@ pub fn stay_loaded() {
     }
 }
 
-/// The linker sends the drawing libraries' calls here. The system's own versions would raise the
-/// glibc that is needed from 2.34 to 2.35.
+/// The linker redirects the drawing libraries' calls to `hypot` and `hypotf` here. The system's own
+/// versions would raise the minimum glibc from 2.34 to 2.35.
 #[cfg(target_os = "linux")]
 mod older_glibc {
     #[unsafe(no_mangle)]

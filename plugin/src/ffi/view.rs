@@ -1,4 +1,5 @@
-//! The editor in a VST3 host's frame. All of it runs on the host's UI thread.
+//! Embeds the editor in a VST3 host's window, by implementing `IPlugView`. All of this runs on the
+//! host's UI thread.
 
 #![expect(clippy::undocumented_unsafe_blocks, reason = "the module's contract")]
 
@@ -29,10 +30,11 @@ pub struct View {
     run_loop: Cell<Option<RunLoopLink>>,
 }
 
-/// What callbacks need. They clone what they use, since the host may call back into the view.
+/// The state that callbacks share. They clone what they use rather than keep it borrowed, because
+/// the host may call back into the view.
 #[derive(Default)]
 struct ViewState {
-    /// The host's own name for the view, which owns this.
+    /// The pointer by which the host knows the view that owns this state.
     view: Cell<*mut IPlugView>,
     frame: RefCell<Option<ComPtr<IPlugFrame>>>,
     open: RefCell<Option<Rc<Open>>>,
@@ -70,7 +72,8 @@ impl View {
         Ok(open)
     }
 
-    /// The editor's last edits are passed on while the host still listens.
+    /// Closes the editor, and delivers its last edits while the host is still listening. Returns
+    /// whether it was open.
     fn close(&self) -> bool {
         let was_open = self.state.open.take().is_some();
         self.host.editor_task.lock().take_if(|_| was_open);
@@ -99,7 +102,7 @@ fn rect_of(NativeSize { width, height }: NativeSize<u32>) -> ViewRect {
     ViewRect { left: 0, top: 0, right: width as i32, bottom: height as i32 }
 }
 
-/// This system's kind of window, and a host's handle as one.
+/// Returns this platform's VST3 window type, and `handle` as a parent window of that type.
 fn native(handle: NonNull<c_void>) -> (FIDString, ParentWindowHandle) {
     let number = handle.addr();
     if cfg!(windows) {
@@ -137,7 +140,7 @@ impl IPlugViewTrait for View {
                 self.close();
             }
         }
-        // The editor may have asked for a size before there was anything to serve.
+        // The editor may have requested a size before `editor_task` was set, so run it now.
         self.host.call_back_editor();
         answer(self.state.open().is_some())
     }
@@ -181,7 +184,7 @@ impl IPlugViewTrait for View {
         kResultOk
     }
 
-    // The window gets these from the system.
+    // The window gets wheel, key and focus events directly from the operating system.
     unsafe fn onWheel(&self, _: f32) -> tresult {
         kResultFalse
     }
@@ -200,7 +203,7 @@ impl IPlugViewTrait for View {
 }
 
 impl IPlugViewContentScaleSupportTrait for View {
-    /// On macOS sizes are in points, and the scale is the system's own business.
+    /// On macOS this is refused, because sizes are in points and the system does the scaling.
     unsafe fn setContentScaleFactor(&self, scale: f32) -> tresult {
         if cfg!(target_os = "macos") || !scale.is_finite() || scale <= 0.0 {
             return kResultFalse;

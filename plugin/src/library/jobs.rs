@@ -1,4 +1,5 @@
-//! The slow things that the editor asks for.
+//! Slow file operations that the editor requests: loading and saving tones, tunings and presets.
+//! They run on the worker thread, so that the editor stays responsive.
 
 use super::{BUILT_IN, Chosen, FAULT, Library, Notice, Stored, for_playing_keys, to_apply};
 use crate::contain::contain;
@@ -19,7 +20,7 @@ pub enum Job {
     /// A scale, or a keyboard mapping for the present one.
     LoadTuning(PathBuf),
     LoadPreset(PathBuf),
-    /// Whether the tone goes into the preset too.
+    /// The flag says whether the stored tone is saved in the preset too.
     SavePreset(PathBuf, Preset, bool),
     #[cfg(test)]
     Panic,
@@ -28,7 +29,7 @@ pub enum Job {
 #[derive(Clone, Copy)]
 pub enum Export {
     Tone,
-    /// The ends, as shares of the tone.
+    /// A seamless loop. Its start and end are fractions of the tone's length.
     Loop([f64; 2], Curve),
     Wavetable,
 }
@@ -46,7 +47,8 @@ impl Job {
 }
 
 impl Library {
-    /// Returns whether there was one. `closing` tells that nobody is waiting for it any more.
+    /// Runs the next job, and returns whether there was one. `closing` returns true when the plugin
+    /// is being destroyed, which cancels a load.
     pub(super) fn run_next_job(&self, closing: &dyn Fn() -> bool) -> bool {
         let Some(job) = self.shelf.lock().jobs.pop_front() else { return false };
         let verb = job.verb();
@@ -175,7 +177,8 @@ fn has_extension(path: &Path, extension: &str) -> bool {
     path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
 }
 
-/// The dialog has asked about replacing `path`, but not about any other name.
+/// Adds `.wav` to a path that lacks it. The dialog confirmed overwriting only `path` itself, so the
+/// new name is numbered if a file already has it.
 fn as_wav(path: PathBuf) -> PathBuf {
     if has_extension(&path, "wav") {
         return path;

@@ -1,5 +1,6 @@
-//! The stored tone and the tuning, away from the audio thread: where they come from, and how they
-//! are saved.
+//! The library owns the stored tone (the recording that the keys play) and the Scala tuning,
+//! outside the audio thread. It loads them, hands them to the engine, saves them with the project,
+//! and keeps their undo history.
 
 mod history;
 mod jobs;
@@ -34,22 +35,25 @@ pub enum Notice {
     Problem(String),
 }
 
-/// What the editor sees. The lock is only ever held for a moment.
+/// The part of the library that the editor displays. Its lock is only ever held briefly.
 #[derive(Default)]
 pub struct Shelf {
     /// `None` stands for the built-in tone, which is made only when first needed.
     tone: Option<Arc<Stored>>,
     pub tuning: Option<Arc<Scala>>,
-    /// The same as `unreadable`, for the tuning.
+    /// A saved tuning that could not be read. It is saved again unchanged, until the user replaces
+    /// it.
     unreadable_tuning: Option<String>,
     pub preset: Chosen,
     pub history: History,
-    /// Whether the capture under way is the editor's, and so is to be played from the keys.
+    /// Whether the current capture was started from the editor, in which case the keys are set up
+    /// to play it when it ends.
     pub plays_capture: bool,
-    /// A tone that could not be read. It is saved again as it came, until the user replaces it.
+    /// A saved tone that could not be read. It is saved again unchanged, until the user replaces
+    /// it.
     unreadable: Option<String>,
     pub notice: Option<Notice>,
-    /// The job under way, and the share of it that is done.
+    /// The label of the running job, and its progress from 0 to 1.
     pub busy: Option<(&'static str, f32)>,
     /// Settings that go with what was just loaded. Only the editor can tell the host of them.
     pub suggested: Vec<(Setting, f32)>,
@@ -57,13 +61,15 @@ pub struct Shelf {
 }
 
 impl Shelf {
-    /// Call it before a change, with the values that any settings had before it.
+    /// Records an undo step. Call it before a change, with the old values of any settings that will
+    /// change.
     pub fn remember(&mut self, settings: Vec<(Setting, f32)>) {
         let step = self.step(settings);
         self.history.push(step);
     }
 
-    /// Changes whenever the editor would show something else.
+    /// Hashes everything that the editor displays from here, so that a change can trigger a
+    /// repaint.
     pub fn hash_what_shows(&self, hasher: &mut impl Hasher) {
         let busy = self.busy.map(|(verb, share)| (verb, share.to_bits()));
         (self.tone.as_ref().map(Arc::as_ptr), self.tuning.as_ref().map(Arc::as_ptr)).hash(hasher);
@@ -95,9 +101,10 @@ fn for_playing_keys() -> Vec<(Setting, f32)> {
 #[derive(Default)]
 pub struct Library {
     pub shelf: Mutex<Shelf>,
-    /// Held through each change of tone, so that the shelf and the engine see one order of them.
+    /// The connection to the engine. It stays locked throughout a change of tone, so that the shelf
+    /// and the engine see the changes in the same order.
     link: Mutex<Option<ToneLink>>,
-    /// Whether the user has changed the tone, and the host has yet to hear.
+    /// Whether the user has changed the tone or the tuning, and the host has not yet been told.
     changed: AtomicBool,
 }
 
@@ -107,7 +114,7 @@ impl Library {
         tone.unwrap_or_else(|| BUILT_IN.clone())
     }
 
-    /// Serves a new engine from now on.
+    /// Connects to a new engine, and sends it the current tone and tuning.
     pub fn attach(&self, mut new: ToneLink) {
         let mut link = self.link.lock();
         self.serve_locked(&mut link);
@@ -131,11 +138,13 @@ impl Library {
         unreadable.unwrap_or_else(|| self.tone().text().to_owned())
     }
 
-    /// Takes a project's tone. It is ready on return, since a bounce may follow at once.
+    /// Restores the tone from a project. It is ready on return, because an offline render may
+    /// follow at once.
     pub fn restore(&self, text: &str) {
         self.serve();
         let tone = self.shelf.lock().tone.clone();
-        // Hosts restore the same state for undo and for comparison, often while notes sound.
+        // Hosts restore an unchanged tone for undo and A/B comparison, often while notes are
+        // sounding, so leave it playing.
         if tone.as_ref().map_or("", |tone| tone.text()) == text {
             self.shelf.lock().unreadable = None;
             return;
@@ -172,8 +181,8 @@ impl Library {
         }
     }
 
-    /// Undoes or redoes a change. Returns the settings that the editor must make, given each
-    /// setting's present `value`.
+    /// Undoes or redoes a change. `value` gives each setting's current value. Returns the settings
+    /// that the editor must then apply.
     pub fn travel(&self, way: Way, value: impl Fn(Setting) -> f32) -> Vec<(Setting, f32)> {
         let mut shelf = self.shelf.lock();
         let Some(step) = shelf.history.take(way) else { return Vec::new() };
@@ -203,7 +212,7 @@ impl Library {
         self.changed.swap(false, SeqCst)
     }
 
-    /// Installs a tone that the project did not have.
+    /// Installs a new tone, and marks the project as changed.
     fn replace(&self, stored: Arc<Stored>) {
         self.install(stored);
         self.changed.store(true, SeqCst);

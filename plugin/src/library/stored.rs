@@ -1,4 +1,5 @@
-//! A tone with its name and its encoding.
+//! A stored tone (the recording that the keys play), with its name and the text that it is saved as
+//! in a project.
 
 use std::sync::{Arc, LazyLock, OnceLock};
 use untangle_core::Hertz;
@@ -7,7 +8,7 @@ use untangle_files::{Analysed, Audio, Result, builtin_tone, decode_tone, encode_
 
 pub(super) static BUILT_IN: LazyLock<Arc<Stored>> = LazyLock::new(|| {
     let stored = Stored::new("Built-in tone", &builtin_tone());
-    // It takes no room in a project.
+    // The built-in tone is saved as an empty string, so it takes no room in a project.
     stored.text.get_or_init(String::new);
     Arc::new(stored)
 });
@@ -15,9 +16,9 @@ pub(super) static BUILT_IN: LazyLock<Arc<Stored>> = LazyLock::new(|| {
 pub struct Stored {
     pub name: String,
     pub sound: Analysed,
-    /// If it is a line of several notes.
+    /// The estimated musical key, if the tone is a melody of several notes.
     pub key: Option<KeyGuess>,
-    /// Hosts save often, so the encoding is kept.
+    /// The encoded tone, which is cached because hosts save often.
     pub(super) text: OnceLock<String>,
 }
 

@@ -1,4 +1,5 @@
-//! The thread that does the library's work. Each instance has its own, and joins it when dropped.
+//! The background thread that runs file jobs, and allocates and frees memory for the audio thread.
+//! Each plugin instance has its own, and joins it when dropped.
 
 use super::Library;
 use crate::contain::contain;
@@ -7,11 +8,11 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-/// It polls, so that in real time the audio thread need not even wake it.
+/// The worker polls at this interval, so that in real time the audio thread never has to wake it.
 const POLL: Duration = Duration::from_millis(20);
 
-/// The longest that a bounce waits for it.
-const PATIENCE: Duration = Duration::from_secs(20);
+/// The longest that an offline render waits for the worker, so that a stuck job cannot hang it.
+const LONGEST_OFFLINE_WAIT: Duration = Duration::from_secs(20);
 
 #[derive(Default)]
 struct Signals {
@@ -25,7 +26,8 @@ pub struct Worker {
 }
 
 impl Worker {
-    /// `chores` runs in every round, and as a long job makes progress.
+    /// Starts the thread. `chores` runs in every round of its loop, and whenever a long job reports
+    /// progress.
     pub fn spawn(library: Arc<Library>, chores: impl Fn() + Send + 'static) -> Self {
         let signals = Arc::<Signals>::default();
         let own = signals.clone();
@@ -48,12 +50,13 @@ impl Worker {
         }
     }
 
-    /// Returns once the worker has seen all that the engine has left for it. Only for a bounce.
+    /// Blocks until the worker has handled everything that the engine has sent it. Call it only in
+    /// an offline render.
     pub fn await_round(&self) {
         let Some(handle) = &self.thread else { return };
-        // The round under way may have begun too early.
+        // Wait for two rounds, because the current one may have begun before the engine's request.
         let (awaited, began) = (self.signals.rounds.load(SeqCst) + 2, Instant::now());
-        while self.signals.rounds.load(SeqCst) < awaited && began.elapsed() < PATIENCE {
+        while self.signals.rounds.load(SeqCst) < awaited && began.elapsed() < LONGEST_OFFLINE_WAIT {
             handle.thread().unpark();
             thread::sleep(Duration::from_micros(200));
         }

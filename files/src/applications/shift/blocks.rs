@@ -1,4 +1,5 @@
-//! Reads a file in blocks of one length, with silence after its end.
+//! Reads a file in blocks of a fixed length, and pads it with silence after its end, because the
+//! engine reads ahead of what it plays.
 
 use crate::error::Result;
 use crate::formats::decode::Decoder;

@@ -1,4 +1,8 @@
-//! Checking a shift against its input, and running it.
+//! Checks a shift against its input file, and then renders it. Checking is a separate step so that
+//! a bad request fails before any output is written.
+//!
+//! The shape is the input position that is being played. The engine keeps only a limited buffer of
+//! input, so the job works out how far back the shape can reach.
 
 use super::blocks::Blocks;
 use super::{Shift, Timing};
@@ -17,13 +21,15 @@ use untangle_engine::{TOP_SPEED, Tick, Tuning};
 /// The longest manual period, in frames.
 const LONGEST_PERIOD: f64 = 1e6;
 
-/// A crossing that began before a jump must still find its frames on the tape, this many ticks on.
+/// How long a crossfade may go on reading the old position after the shape has jumped, in ticks of
+/// about ⅔ ms. The buffer must keep that input.
 const CROSSING_TICKS: f64 = 64.0;
 
-/// The frames by which a shape may pass either end, so that it rests in silence.
+/// How many frames the shape may move past the end of the input, so that it stops in silence.
 const OVERRUN: f64 = 4096.0;
 
-/// To add phase, the pitch is changed by no more than these shares of itself.
+/// A phase offset is applied by changing the pitch briefly. These are the limits of that change, as
+/// fractions of the pitch ratio.
 const PHASE_SPEEDS: [f64; 2] = [-0.95, 3.0];
 
 /// The lowest sample rate, in hertz, at which a file is played as the plugin would play it.
@@ -48,7 +54,8 @@ impl<'a> ShiftJob<'a> {
     pub fn new(shift: &'a Shift, input: &'a Path, mut progress: impl FnMut(f32)) -> Result<Self> {
         let mut decoder = Decoder::open(input, shift.input_rate)?;
         let mut job = about(input, || Self::plan(shift, input, &decoder, Depth::Int16))?;
-        // Not every header tells the length, so the limits are checked each time that it doubles.
+        // Not every header gives the length, so check the limits again whenever the number of
+        // frames read has doubled.
         let mut checked = 0;
         let overview = Overview::of_file_while(&mut decoder, |frames, share| {
             progress(share);
@@ -61,15 +68,15 @@ impl<'a> ShiftJob<'a> {
         Ok(Self { warnings: decoder.warnings(), ..job })
     }
 
-    /// Refuses at once whatever the input's header shows that [`new`](Self::new) or
-    /// [`run`](Self::run) would refuse.
+    /// Reads only the input's header, and fails early if that shows that [`new`](Self::new) or
+    /// [`run`](Self::run) would fail.
     pub fn check(shift: &Shift, input: &Path, output: &Path, depth: Depth) -> Result<()> {
         let decoder = Decoder::open(input, shift.input_rate)?;
         let job = about(input, || ShiftJob::plan(shift, input, &decoder, depth))?;
         about(output, || job.format(depth).check(output))
     }
 
-    /// Gives the tuning that Scale's "Scala File" stands for.
+    /// Sets the tuning that is used when Scale is "Scala File".
     pub fn tune(&mut self, tuning: &'a Tuning) {
         self.tuning = Some(tuning);
     }
@@ -122,7 +129,8 @@ impl<'a> ShiftJob<'a> {
         Format::new(self.setup.output_rate, self.setup.channels, depth, self.frames)
     }
 
-    /// Writes the output. `progress` is told the share that is done, and may stop the work.
+    /// Writes the output. `progress` is given the fraction that is done, and may return an error to
+    /// cancel.
     pub fn run(
         &self,
         output: &Path,
@@ -139,9 +147,10 @@ impl<'a> ShiftJob<'a> {
         writer.finish()
     }
 
-    /// The pitch at which to play the file just as the plugin would, if that is better than looking
-    /// ahead in it. Lookahead changes the first leaps of each note, and with them the note's phase.
-    /// Where that phase is heard as timbre, the file would differ from the plugin by chance.
+    /// Returns the pitch shift, in semitones, if the file should go through the live engine instead
+    /// of being rendered with lookahead. Lookahead changes where the first crossfades of each note
+    /// fall, and so the note's phase. Where that phase is heard as timbre, the file would sound
+    /// different from the plugin, in an arbitrary way.
     fn live_pitch(&self) -> Option<f32> {
         let ShifterSetup { channels, input_rate, output_rate, tick, period, .. } = self.setup;
         let (lowest, highest) = self.shift.pitch.limits();
@@ -215,13 +224,15 @@ impl<'a> ShiftJob<'a> {
         (position * Engine::POSITION_SECONDS * self.setup.input_rate).round()
     }
 
-    /// The way through the input from an output `frame`, `delay` input frames late, at its own pitch.
+    /// The shape and its speed for the step that starts at output `frame`, delayed by `delay` input
+    /// frames, with no pitch shift.
     fn heading(&self, frame: f64, step: f64, delay: f64) -> Heading {
         let [shape, next] = [frame, frame + step].map(|frame| self.shape_at(frame) - delay);
         Heading { shape, shape_speed: (next - shape) / step, ratio: 1.0 }
     }
 
-    /// The pitch for the step from `frame`. Phase is added by going round faster or slower.
+    /// The pitch ratio for the step that starts at `frame`. The phase curve is followed by raising
+    /// or lowering the pitch; `turned` counts the cycles that have been added so far.
     fn ratio(&self, shifter: &mut Shifter, shape: f64, frame: f64, turned: &mut f64) -> f64 {
         let ShifterSetup { input_rate, output_rate, period, .. } = self.setup;
         let step = shifter.step_frames() as f64;
@@ -250,7 +261,8 @@ impl<'a> ShiftJob<'a> {
         }
     }
 
-    /// The input's, with each marker where its frame is first heard.
+    /// The input's metadata, with each marker moved to where its frame is first heard in the
+    /// output.
     fn metadata(&self, decoder: &Decoder) -> Metadata {
         let ShifterSetup { input_rate, output_rate, channels, .. } = self.setup;
         let seconds = |frame: f64| match &self.shift.timing {

@@ -1,4 +1,7 @@
-//! Shifting a file of any length, in constant memory.
+//! Changes the pitch and speed of a file of any length, in constant memory.
+//!
+//! The two are independent: the pitch sets how fast the phase advances, and the timing moves the
+//! shape, which is the position in the input whose timbre is being played.
 
 mod blocks;
 mod job;
@@ -21,26 +24,27 @@ const HARMONIES: [[Setting; 2]; 3] = [
 pub enum Timing {
     /// At a constant speed. Below 0, from the end to the start.
     Speed(f64),
-    /// To the input's second that a curve gives for each of the output's.
+    /// Along a curve that maps output time to input time, both in seconds.
     Shape(Curve),
 }
 
-/// What to do to a file. Curves run in the output's time.
+/// What to do to a file. The times in every curve are seconds of the output.
 #[derive(Clone, Debug)]
 pub struct Shift {
-    /// Semitones.
+    /// The pitch shift, in semitones.
     pub pitch: Curve,
-    /// Turns, added to the phase.
+    /// An offset that is added to the phase, in cycles.
     pub phase: Curve,
-    /// The shape.
+    /// How the playback position moves through the input.
     pub timing: Timing,
     /// A known pitch, in place of the tracker's.
     pub frequency: Option<Hertz>,
-    /// The same in input frames.
+    /// A known period in input frames, which takes priority over `frequency`.
     pub period: Option<Period>,
-    /// Any that it [follows](Self::follows). The last of each kind counts.
+    /// Plugin settings. Only those that a shift [follows](Self::follows) have an effect, and the
+    /// last value of each is used.
     pub settings: Vec<(Setting, f32)>,
-    /// Overrides the input's header.
+    /// The input's sample rate, if it should override the one in the header.
     pub input_rate: Option<f64>,
     /// The output's rate, if not the input's.
     pub rate: Option<f64>,
