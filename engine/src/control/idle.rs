@@ -1,6 +1,9 @@
 //! Saves CPU time by skipping control updates that would change nothing, and by stopping the voices
 //! altogether while the input is digital silence.
 
+#[cfg(test)]
+mod tests;
+
 use super::context::Context;
 use super::part::Part;
 use super::voices::Voices;

@@ -3,6 +3,8 @@
 //! The live input, a stored tone and a file are each held on a tape, so the same code can play all
 //! three. Readers take a "window": a contiguous slice of one channel.
 
+#[cfg(test)]
+mod tests;
 mod track;
 
 pub use track::Mark;

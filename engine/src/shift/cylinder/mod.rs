@@ -7,6 +7,8 @@ mod fm;
 mod ladders;
 mod plan;
 mod player;
+#[cfg(test)]
+mod tests;
 
 pub use ladders::step_kernel;
 
