@@ -6,7 +6,7 @@ use crate::control::rules::{Rules, TapeKind};
 use crate::control::settings::{Setting, Settings};
 use crate::input::tape::Mark;
 use crate::tick::Tick;
-use untangle_core::render::{Position, Ramp};
+use untangle_core::render::{Position, Ramp, TOP_SPEED};
 use untangle_testkit::assert_at_most;
 
 fn settings(changes: &[(Setting, f32)]) -> Settings {
@@ -26,7 +26,7 @@ fn the_phase_speed_is_a_ratio_or_a_pitch_of_its_own() {
         (Pitch::Ratio(1.5), 48e3, 1.5),
         (Pitch::Ratio(1.5), 96e3, 3.0),
         (Pitch::Turns(0.01), 96e3, 2.0),
-        (Pitch::Ratio(1e3), 48e3, 64.0),
+        (Pitch::Ratio(1e3), 48e3, TOP_SPEED),
     ] {
         assert_eq!(path(pitch, tape_rate, &[]).phase_speed(Mark::exact(200.0)), speed);
     }

@@ -48,18 +48,29 @@ fn frozen_noise_is_still_noise() {
 }
 
 #[test]
-fn a_chord_keeps_its_level_and_its_notes() {
-    let pitches = [220.0, up(220.0, 4.0), up(220.0, 7.0)];
-    let input =
-        pitches.iter().fold(silence(2.0), |sum, &hertz| mixed(&sum, 0.5, &sine(hertz, 2.0)));
-    for semitones in [-12.0, -2.0, 7.0] {
-        let output = shift(&input, semitones);
-        let spectrum = Spectrum::of(between(&output, 0.3, 1.9));
-        assert_at_most!((level(&output) - level(&input)).abs(), 1.0, "{semitones} st");
-        let is_stray = |hertz: f64| {
-            pitches.iter().all(|&pitch| (hertz / up(pitch, semitones)).log2().abs() > 1.0 / 12.0)
-        };
-        assert_at_most!(spectrum.share(is_stray), -6.0, "{semitones} st");
+fn every_note_of_a_chord_comes_out_in_tune_and_as_loud() {
+    for (name, intervals, most_stray) in
+        [("a power chord", &[0.0, 7.0][..], -50.0), ("a major triad", &[0.0, 4.0, 7.0], -28.0)]
+    {
+        let pitches: Vec<f64> = intervals.iter().map(|&interval| up(220.0, interval)).collect();
+        let input =
+            pitches.iter().fold(silence(2.0), |sum, &hertz| mixed(&sum, 0.5, &sine(hertz, 2.0)));
+        for semitones in [-12.0, -2.0, 7.0] {
+            let (output, case) = (shift(&input, semitones), format!("{name} by {semitones}"));
+            let spectrum = Spectrum::of(between(&output, 0.3, 1.9));
+            assert_at_most!((level(&output) - level(&input)).abs(), 0.1, "{case}");
+            let cents = |hertz: f64, pitch| 1200.0 * (hertz / up(pitch, semitones)).log2().abs();
+            let is_stray = |hertz| pitches.iter().all(|&pitch| cents(hertz, pitch) > 100.0);
+            assert_at_most!(spectrum.share(is_stray), most_stray, "{case}");
+            for &pitch in &pitches {
+                let note = spectrum.share(|hertz| cents(hertz, pitch) < 50.0);
+                assert_at_most!(
+                    (note + decibels(pitches.len() as f64)).abs(),
+                    0.1,
+                    "{pitch} Hz in {case}"
+                );
+            }
+        }
     }
 }
 

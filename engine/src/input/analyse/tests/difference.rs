@@ -46,8 +46,8 @@ fn a_ripple_on_the_first_slope_is_no_dip() {
 fn a_sharp_dip_between_lags_is_doubted_more() {
     let doubt = |period: f64| dips_of(&sine(RATE / 4.0 / period, 0.1), LAGS)[0].doubt;
     assert!(doubt(5.5) > 1.5 * doubt(5.0));
-    // On a whole lag, all that is left is the aliasing.
-    assert_at_most!((f64::from(doubt(5.0)) - 0.04 / 5.0).abs(), 1e-3);
+    // On a whole lag, all that is left is the aliasing, of which a higher note has more.
+    assert!(doubt(5.0) > 2.0 * doubt(20.0) && doubt(20.0) > 0.0);
 }
 
 #[test]

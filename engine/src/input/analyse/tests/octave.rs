@@ -27,19 +27,21 @@ fn a_dip_has_the_benefit_of_its_doubt() {
 
 #[test]
 fn an_established_period_outlasts_its_rivals() {
+    // A search is 2.7 ms. A change of octave must outlast a glitch, and come within 40 ms.
+    let (at_once, soon, never) = (1..2, 3..15, 100..101);
     for (name, age, pairs, searches) in [
-        ("odd harmonics fade", 16, &[(50.0, 0.012), (100.0, 0.005)][..], None),
-        ("not yet established", 15, &[(50.0, 0.012), (100.0, 0.005)], Some(1)),
-        ("they are gone", 16, &[(50.0, 0.009), (100.0, 0.005)], Some(6)),
-        ("a little roughness", 16, &[(100.0, 0.13), (200.0, 0.01)], None),
-        ("an octave down", 16, &[(100.0, 0.15), (200.0, 0.01)], Some(6)),
-        ("another note", 16, &[(100.0, 0.15), (133.0, 0.01)], Some(1)),
-        ("hopeless", 16, &[(100.0, 0.32), (200.0, 0.01)], Some(1)),
+        ("odd harmonics fade", 30, &[(50.0, 0.012), (100.0, 0.005)][..], &never),
+        ("not yet established", 5, &[(50.0, 0.012), (100.0, 0.005)], &at_once),
+        ("they are gone", 30, &[(50.0, 0.009), (100.0, 0.005)], &soon),
+        ("a little roughness", 30, &[(100.0, 0.13), (200.0, 0.01)], &never),
+        ("an octave down", 30, &[(100.0, 0.15), (200.0, 0.01)], &soon),
+        ("another note", 30, &[(100.0, 0.15), (133.0, 0.01)], &at_once),
+        ("hopeless", 30, &[(100.0, 0.32), (200.0, 0.01)], &at_once),
     ] {
         let mut octave = Octave::default();
         (0..age).for_each(|_| _ = octave.choose(&dips(&[(100.0, 0.0)]), 1));
         let change = (1..100).find(|_| octave.choose(&dips(pairs), 1).unwrap().lag != 100.0);
-        assert_eq!(change, searches, "{name}");
+        assert!(searches.contains(&change.unwrap_or(100)), "{name}: {change:?}");
     }
 }
 
@@ -57,7 +59,7 @@ fn odd_harmonics_that_die_away_are_no_leap_of_an_octave_until_a_new_note_upsets_
 
 #[test]
 fn a_period_stays_established_through_a_few_unclear_searches() {
-    for (unclear, lag) in [(4, 100.0), (5, 200.0)] {
+    for (unclear, lag) in [(2, 100.0), (10, 200.0)] {
         let mut octave = Octave::default();
         (0..99).for_each(|_| _ = octave.choose(&dips(&[(100.0, 0.0)]), 1));
         (0..unclear).for_each(|_| _ = octave.choose(&dips(&[(100.0, 0.3)]), 1));

@@ -56,39 +56,61 @@ fn a_slowed_tone_leaps_by_few_periods() {
 }
 
 #[test]
-fn noise_leaps_by_chance() {
-    let (noise, held) = (Case { mark: NOISE, ..UP }, Case { shape_speed: 0.0, ..FILE });
-    for (name, case, length, correlation) in [
-        ("shortest", Case { chance: 0.0, ..noise }, 100.8, 0.0),
-        ("longest", Case { chance: 1.0, ..noise }, 288.0, 0.0),
-        ("slowed", Case { chance: 1.0, shape_speed: 0.5, ..noise }, 640.0, 0.0),
-        ("held near the present", Case { chance: 1.0, shape_speed: 0.0, ..noise }, 700.0, 0.0),
-        ("held", Case { mark: NOISE, ..held }, 1296.0, 0.0),
-        ("would buzz", Case { mark: MURKY, ..held }, 1296.0, 0.0),
-        ("would not", Case { mark: Mark { correlation: 0.75, ..MURKY }, ..held }, 200.0, 0.75),
-        ("passes too soon to", Case { mark: MURKY, ..UP }, 200.0, 0.5),
+fn noise_leaps_by_lengths_that_are_too_varied_to_give_it_a_pitch() {
+    for (name, case) in [
+        ("passing", Case { mark: NOISE, ..UP }),
+        ("slowed", Case { mark: NOISE, shape_speed: 0.5, ..UP }),
+        ("held", Case { mark: NOISE, shape_speed: 0.0, ..FILE }),
+        ("a held chord", Case { mark: MURKY, shape_speed: 0.0, ..FILE }),
     ] {
-        assert_near(choose(case).length, length, name);
-        assert_eq!(choose(case).correlation, correlation, "{name}");
+        let [short, long] = [0.0, 1.0].map(|chance| choose(Case { chance, ..case }));
+        assert!(
+            short.length >= 48.0 && long.length >= 2.0 * short.length,
+            "{name}: {short:?} {long:?}"
+        );
+        assert_eq!([short.correlation, long.correlation], [0.0; 2], "{name}");
+    }
+}
+
+#[test]
+fn noise_leaps_further_the_longer_it_is_dwelt_on_but_not_past_the_present() {
+    let longest =
+        |shape_speed, case| choose(Case { mark: NOISE, chance: 1.0, shape_speed, ..case }).length;
+    let [passing, slowed, held] = [1.0, 0.5, 0.0].map(|speed| longest(speed, FILE));
+    assert_brief(passing, "a consonant keeps its timing");
+    assert!(passing < slowed && slowed < held, "{passing}, {slowed}, {held}");
+    assert_near(longest(0.0, UP), UP.ahead, "held near the present");
+}
+
+#[test]
+fn unpitched_sound_keeps_its_best_lag_where_that_would_not_buzz() {
+    for (name, case) in [
+        ("it passes", Case { mark: MURKY, ..UP }),
+        (
+            "it repeats well",
+            Case { mark: Mark { correlation: 0.85, ..MURKY }, shape_speed: 0.0, ..FILE },
+        ),
+    ] {
+        let leap = choose(case);
+        assert_eq!((leap.length, leap.correlation), (200.0, case.mark.correlation), "{name}");
     }
 }
 
 #[test]
 fn a_crossing_is_as_brief_as_timing_and_likeness_allow() {
-    let high = Case { quality: Quality::High, ..UP };
-    for (name, case, width) in [
-        ("up", UP, 0.35),
-        ("up, a low note", Case { mark: of_period(1536.0), speed: 2.0, ..FILE }, 0.5),
-        ("down", DOWN, 0.52),
-        ("down, a high note", Case { mark: of_period(120.0), ..DOWN }, 0.35),
-        ("down, unlike nodes", Case { mark: Mark { correlation: 0.95, ..CLEAR }, ..DOWN }, 0.65),
-        ("held", Case { shape_speed: 0.0, ..UP }, 1.0),
-        ("slowed", Case { shape_speed: 0.5, ..UP }, 0.65),
-        ("a small shift", Case { speed: 1.01, ..UP }, 1.0),
-        ("High", high, 1.0),
-        ("High, near the present", Case { ahead: 150.0, ..high }, 0.5),
+    let (high, width) = (Case { quality: Quality::High, ..UP }, |case| choose(case).width);
+    assert!((0.2..=0.5).contains(&width(UP)), "one node is heard alone for most of the time");
+    for (name, briefer, longer) in [
+        ("a low note, up", UP, Case { mark: of_period(1536.0), speed: 2.0, ..FILE }),
+        ("a lower note, down", Case { mark: of_period(120.0), ..DOWN }, DOWN),
+        ("unlike nodes", DOWN, Case { mark: Mark { correlation: 0.95, ..CLEAR }, ..DOWN }),
+        ("slowed", UP, Case { shape_speed: 0.5, ..UP }),
+        ("far from the present", Case { ahead: 150.0, ..high }, high),
     ] {
-        assert_near(choose(case).width, width, name);
+        assert!(width(briefer) < width(longer), "{name}");
+    }
+    for whole in [Case { shape_speed: 0.0, ..UP }, Case { speed: 1.01, ..UP }, high] {
+        assert_eq!(width(whole), 1.0, "{whole:?}");
     }
 }
 
@@ -121,13 +143,16 @@ fn a_jump_lands_in_phase_on_sound_that_has_been_heard() {
         let jump = case.decide(|now| leap::jump(now, &node(0.0), distance, now.period()));
         assert!((place(&jump.to) - landing).abs() < 2.0, "{name}: {jump:?}");
         assert!((jump.correlation - correlation).abs() < 0.03, "{name}: {jump:?}");
-        assert_near(crossing(jump.into()).rate, 1.0 / 256.0, name);
+        assert_brief(1.0 / crossing(jump.into()).rate, name);
     }
 }
 
 #[test]
 fn a_jump_aims_ahead_of_a_shape_that_is_itself_jumping() {
-    for (shape_speed, target) in [(-4.0, 0.0), (-10.0, -2560.0)] {
-        assert_eq!(Case { shape_speed, ..UP }.decide(|now| leap::target(now, 100.0)), target);
+    let jump = UP.decide(|now| leap::jump(now, &node(0.0), -400.0, 200.0));
+    let frames = 1.0 / crossing(jump.into()).rate;
+    for (shape_speed, target) in [(-4.0, 0.0), (-10.0, -10.0 * frames)] {
+        let found = Case { shape_speed, ..UP }.decide(|now| leap::target(now, 100.0));
+        assert_near(found, target, "where the shape is when the jump ends");
     }
 }

@@ -138,3 +138,15 @@ fn assert_near(found: f64, wanted: f64, case: &str) {
     let is_near = found == wanted || (found - wanted).abs() <= 1e-3 * wanted.abs().min(1e6) + 1e-9;
     assert!(is_near, "{case}: {found}, not {wanted}");
 }
+
+/// Long enough not to click, and short enough not to be heard as two sounds: 2 to 10 ms.
+#[track_caller]
+fn assert_brief(frames: f64, case: &str) {
+    assert!((96.0..=480.0).contains(&frames), "{case}: {frames} frames");
+}
+
+/// As quick as a crossfade may be: more than a cut, and at most a millisecond.
+#[track_caller]
+fn assert_hurried(frames: f64, case: &str) {
+    assert!((8.0..=48.0).contains(&frames), "{case}: {frames} frames");
+}

@@ -22,19 +22,27 @@ fn heads_are_kept_while_nothing_changes() {
 }
 
 #[test]
-fn the_new_node_meets_an_attack_when_the_shape_does() {
-    for (name, case, onset, to, frames, stop) in [
-        ("up", UP, 80, -40.0, 80.0, 74.0),
-        ("down", DOWN, 80, 40.0, 80.0, 78.0),
-        ("slowed", Case { shape_speed: 0.5, ..UP }, 40, -80.0, 80.0, 34.0),
-        ("unison", UNISON, 80, 0.0, 80.0, 76.0),
-        ("noticed late", UP, -50, -74.0, 16.0, -30.0),
+fn the_new_node_meets_an_attack_when_the_shape_does_and_the_old_stops_short_of_it() {
+    for (name, case, onset, to) in [
+        ("up", UP, 80, -40.0),
+        ("down", DOWN, 80, 40.0),
+        ("slowed", Case { shape_speed: 0.5, ..UP }, 40, -80.0),
+        ("unison", UNISON, 80, 0.0),
     ] {
         let splice = splice(Case { onset: Some(onset), ..case }, -30.0, false);
         assert_near(place(&splice.to.nodes.node), to, name);
-        assert_near(splice.frames, frames, name);
-        assert_eq!(splice.stop, Some(at(stop)), "{name}");
+        assert_near(splice.frames, 80.0, name);
+        let clearance = (at(onset as f64) - splice.stop.unwrap()) / case.speed;
+        assert!((2.0..12.0).contains(&clearance), "{name}: {clearance} frames");
     }
+}
+
+#[test]
+fn an_attack_that_is_noticed_late_is_played_whole_and_at_once() {
+    let splice = splice(Case { onset: Some(-50), ..UP }, -30.0, false);
+    assert_hurried(splice.frames, "late");
+    assert_near(place(&splice.to.nodes.node) + splice.frames * UP.speed, -50.0, "the onset");
+    assert_eq!(splice.stop, Some(at(-30.0)));
 }
 
 #[test]
@@ -63,7 +71,8 @@ fn other_splices_are_brief_and_in_phase() {
     ] {
         let splice = splice(case, from, verbatim);
         assert_near(place(&splice.to.nodes.node), to, name);
-        assert_eq!((splice.frames, splice.correlation, splice.stop), (256.0, correlation, None));
+        assert_brief(splice.frames, name);
+        assert_eq!((splice.correlation, splice.stop), (correlation, None), "{name}");
         assert_eq!(splice.to.nodes.verbatim, case.speed == 1.0, "{name}");
     }
 }

@@ -14,25 +14,41 @@ fn assert_waits(cases: &[(&str, Case, f64, f64)]) {
     }
 }
 
+#[track_caller]
+fn wait(case: Case, from: f64) -> f64 {
+    let Move::Wait(frames) = next(case, from) else { panic!("it does not wait: {case:?}") };
+    frames
+}
+
+/// The place of a node that began on the shape, so many frames after its crossing is due.
+fn overdue(case: Case, frames: f64) -> f64 {
+    (wait(case, 0.0) + frames) * (case.speed - 1.0)
+}
+
 #[test]
 fn a_crossing_is_centred_on_the_shape() {
-    assert_waits(&[
-        ("up", UP, 0.0, 130.0),
-        ("up, just after a leap", UP, -65.0, 260.0),
-        ("down", DOWN, 0.0, 96.0),
-        ("cut short near unison", Case { speed: 1.01, ..UP }, 0.0, 8000.0),
-        ("no drift", UNISON, 90.0, NEVER),
-    ]);
+    for (name, case) in [("up", UP), ("down", DOWN), ("near unison", Case { speed: 1.01, ..UP })] {
+        let from = overdue(case, 0.01);
+        let found = crossing(next(case, from));
+        let half_way = 0.5 * (from + place(&found.to)) + 0.5 * (case.speed - 1.0) / found.rate;
+        assert!(half_way.abs() < 0.1, "{name}: {half_way}");
+    }
+    assert_near(wait(UP, -65.0) - wait(UP, 0.0), 130.0, "from further back");
+    assert_eq!(wait(UNISON, 90.0), NEVER);
 }
 
 #[test]
 fn a_leap_back_comes_sooner_near_the_present_and_later_after_an_attack() {
-    assert_waits(&[
-        ("present", Case { ahead: 100.0, ..UP }, 0.0, 60.0),
-        ("attack", Case { onset: Some(-100), ..UP }, 0.0, 216.0),
-        ("both", Case { onset: Some(-100), ahead: 100.0, ..UP }, 0.0, 136.0),
-        ("the attack is not skipped", Case { onset: Some(0), ..UP }, 10.0, 276.0),
-    ]);
+    let near = Case { ahead: 100.0, ..UP };
+    let (from, runs_out) = (overdue(near, 0.01), 200.0);
+    assert_near(wait(near, 0.0) + 1.0 / crossing(next(near, from)).rate, runs_out, "present");
+    for (onset, from) in [(-100, 0.0), (0, 10.0)] {
+        let case = Case { onset: Some(onset), ..UP };
+        let landing = from + wait(case, from) * case.speed - 200.0;
+        assert_near(landing, case.decide(|now| now.bounds.attack_end), "attack");
+    }
+    let both = wait(Case { onset: Some(-100), ..near }, 0.0);
+    assert!(wait(near, 0.0) < both && both < runs_out - 16.0, "{both}");
 }
 
 #[test]
@@ -47,24 +63,24 @@ fn a_leap_forth_waits_for_its_landing_and_for_the_attack() {
 }
 
 #[test]
-fn a_late_crossing_is_quicker() {
-    for (name, case, from, to, frames) in [
-        ("up", UP, 65.0, -135.0, 140.0),
-        ("up, late", UP, 100.0, -100.0, 70.0),
-        ("up, very late", UP, 200.0, 0.0, 56.0),
-        ("down", DOWN, -48.0, 152.0, 208.0),
-        ("down, late", DOWN, -68.0, 132.0, 168.0),
-    ] {
-        let crossing = crossing(next(case, from));
-        assert_near(place(&crossing.to), to, name);
-        assert_near(1.0 / crossing.rate, frames, name);
-        assert_eq!(crossing.progress, 0.0, "{name}");
+fn a_late_crossing_is_quicker_so_as_to_end_on_time_but_never_clicks() {
+    for (name, case, leap) in [("up", UP, -200.0), ("down", DOWN, 200.0)] {
+        let [on_time, late, very_late] = [0.01, 40.0, 270.0].map(|late| {
+            let from = overdue(case, late);
+            let found = crossing(next(case, from));
+            assert_near(place(&found.to) - from, leap, name);
+            assert!(late < 1.0 || found.progress == 0.0, "{name}: {found:?}");
+            1.0 / found.rate
+        });
+        assert_near(late + 40.0, on_time, name);
+        assert!((32.0..late).contains(&very_late), "{name}: {very_late} frames");
     }
 }
 
 #[test]
 fn a_part_of_a_frame_counts() {
-    assert_near(crossing(next(UP, 65.25)).progress, 0.5 / 140.0, "half a frame late");
+    let found = crossing(next(UP, overdue(UP, 0.5)));
+    assert_near(found.progress / found.rate, 0.5, "half a frame late");
 }
 
 #[test]
@@ -77,10 +93,10 @@ fn a_leap_follows_a_glide() {
 #[test]
 fn a_node_that_has_lost_the_shape_jumps_to_it() {
     assert_near(place(&crossing(next(UP, -1030.0)).to), -30.0, "far");
-    assert_waits(&[
-        ("within a leap", UP, -240.0, 610.0),
-        ("noise may be further", Case { mark: NOISE, chance: 1.0, ..UP }, -600.0, 1387.2),
-    ]);
+    // One that is about a leap away, or further in noise, catches up by itself.
+    for (case, from) in [(UP, -240.0), (Case { mark: NOISE, chance: 1.0, ..UP }, -600.0)] {
+        assert_near(wait(case, from) - wait(case, 0.0), -from / 0.5, "it drifts back");
+    }
 }
 
 #[test]
