@@ -64,7 +64,7 @@ impl Processor {
         slot.note_take(&running);
         self.latency = running.engine.latency();
         if watched {
-            self.publisher.after(&mut running.engine, channels, rate);
+            self.publisher.after(&running.engine, channels, rate);
         }
         // A bounce has no deadline, and would outrun the worker.
         if slot.offline.load(SeqCst) && running.engine.requests() != requests {

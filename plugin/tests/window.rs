@@ -64,7 +64,7 @@ impl Open {
     fn catch_up(&mut self) {
         let (before, (x, y)) =
             (self.instance.value(Setting::Pitch as usize), self.pixel(PITCH_KNOB));
-        let has_moved = (0..200).any(|_| {
+        let has_moved = (0..100).any(|_| {
             self.window.scroll(x, y);
             self.idle(0.3);
             self.instance.value(Setting::Pitch as usize) != before

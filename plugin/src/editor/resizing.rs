@@ -7,7 +7,7 @@
 use super::dimensions::Dimensions;
 use super::window::OpenWindow;
 use egui::Vec2;
-use nice_plug::editor::dpi::{LogicalSize, NativeSize};
+use nice_plug::editor::dpi::NativeSize;
 use nice_plug::editor::{EditorHandle, HostCallbacks, HostMainThreadCaller, ParentWindowHandle};
 use nice_plug::prelude::PluginApi;
 use nice_plug_egui::{EguiEditorHandle, baseview};
@@ -105,7 +105,7 @@ impl EditorHandle for Handle {
         // At this scale the window may no longer fit the screen, nor the host's frame.
         let extent = self.dimensions.adopt_plan().geometry.extent();
         self.request.send(extent);
-        embedded.window().resize(LogicalSize::new(extent.x, extent.y))
+        embedded.window().resize(self.dimensions.of_extent(extent))
     }
 
     // The editor's alarm watches the parameters itself.

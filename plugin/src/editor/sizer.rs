@@ -14,6 +14,9 @@ const PATIENCE_SECONDS: f64 = 2.0;
 /// Passes changes of the geometry on to a window, and changes of the window back.
 #[derive(Default)]
 pub struct Sizer {
+    /// The factor by which the window library's scale falls short of the system's, which the zoom
+    /// makes up for.
+    pub missing_scale: Option<f32>,
     /// The geometry that the window was last asked for, or seen to have.
     agreed: Option<Geometry>,
     /// The time, in egui's seconds, until which a requested resize may still be pending.
@@ -46,13 +49,14 @@ impl Sizer {
     }
 
     pub fn follow(&mut self, context: &Context, geometry: &mut Geometry, request: &SizeRequest) {
-        let extent = context.content_rect().size() * context.zoom_factor();
+        let missing = self.missing_scale.unwrap_or(1.0);
+        let extent = context.content_rect().size() * context.zoom_factor() / missing;
         if self.agreed != Some(*geometry) || !geometry.fills(extent) && context.time() <= self.due {
             context.request_repaint_after(super::FRAME);
         }
-        if context.zoom_factor() != geometry.zoom {
+        if context.zoom_factor() != geometry.zoom * missing {
             // The zoom takes effect in the next frame, and the size must be asked for after that.
-            context.set_zoom_factor(geometry.zoom);
+            context.set_zoom_factor(geometry.zoom * missing);
             self.agreed = None;
         } else if self.agreed != Some(*geometry) {
             self.agreed = Some(*geometry);

@@ -99,8 +99,12 @@ impl nice_plug::editor::Editor for Window {
             .with_repaint_poll_interval(FRAME);
         // The sizer sets the zoom. Given here, it would make egui misjudge the first frame's size.
         let state = EguiEditorState::from_size(plan.size(), 1.0);
-        let app =
-            App { contents: self.contents.clone(), dimensions: self.dimensions.clone(), zoom: 1.0 };
+        let app = App {
+            contents: self.contents.clone(),
+            dimensions: self.dimensions.clone(),
+            zoom: 1.0,
+            scale: None,
+        };
         let egui = nice_plug_egui::create_egui_editor(state, self.notifier.clone(), settings, app);
         let egui = egui.ok_or("the framework made no editor")?;
         let spawn = || egui.spawn(parent, wait_for_parent, Some(plan.scale), context, None);
@@ -169,6 +173,8 @@ struct App {
     dimensions: Arc<Dimensions>,
     /// The framework includes it in the scale that it reports.
     zoom: f32,
+    /// The system's scale, where the framework's own figure cannot be trusted.
+    scale: Option<f64>,
 }
 
 impl NiceEguiApp for App {
@@ -178,6 +184,7 @@ impl NiceEguiApp for App {
         host: GuiContext,
         frame: &mut Frame,
     ) -> Result<(), HandlerError> {
+        self.scale = system::scale_of(frame.baseview_window());
         self.resized(frame.baseview_window().size());
         let mut contents = self.contents.lock();
         LIFELINE.set(contents.lifeline.take());
@@ -193,6 +200,12 @@ impl NiceEguiApp for App {
         let Contents { editor, host: Some(host), keys, .. } = &mut *self.contents.lock() else {
             return;
         };
+        let size = frame.baseview_window().size();
+        self.scale = system::scale_of(frame.baseview_window());
+        if let Some(scale) = self.scale {
+            self.dimensions.measure(size.physical.into(), scale);
+            editor.sizer.missing_scale = Some((scale / size.scale_factor) as f32);
+        }
         editor.show(ui, host);
         contain(|| editor.dialog.as_mut().map(|dialog| dialog.show_over(frame.baseview_window())));
         let claim = Claim::of(ui.ctx());
@@ -201,7 +214,8 @@ impl NiceEguiApp for App {
     }
 
     fn resized(&mut self, size: WindowSize) {
-        self.dimensions.measure(size.physical.into(), size.scale_factor / f64::from(self.zoom));
+        let scale = self.scale.unwrap_or(size.scale_factor / f64::from(self.zoom));
+        self.dimensions.measure(size.physical.into(), scale);
     }
 
     fn zoom_factor_changed(&mut self, zoom: f32) {

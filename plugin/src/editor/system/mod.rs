@@ -23,6 +23,16 @@ pub struct Screen {
     pub scale: Option<f64>,
 }
 
+/// The true scale of an open window, on the system where the window library may get it wrong: it
+/// misreads older versions of Windows, and does not notice a move to another monitor.
+#[cfg(not(windows))]
+pub fn scale_of(_: &nice_plug_egui::baseview::WindowContext) -> Option<f64> {
+    None
+}
+
+#[cfg(windows)]
+pub use native::scale_of;
+
 /// Runs `open`, which makes a window.
 pub fn while_opening<T>(open: impl FnOnce() -> T) -> T {
     #[cfg(target_os = "macos")]

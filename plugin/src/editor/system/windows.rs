@@ -16,7 +16,7 @@ use windows_sys::Win32::Graphics::Gdi::{
     GetMonitorInfoW, MONITOR_DEFAULTTOPRIMARY, MONITORINFO, MonitorFromPoint,
 };
 use windows_sys::Win32::System::Threading::GetCurrentThreadId;
-use windows_sys::Win32::UI::HiDpi::{GetDpiForMonitor, MDT_EFFECTIVE_DPI};
+use windows_sys::Win32::UI::HiDpi::{GetDpiForMonitor, GetDpiForWindow, MDT_EFFECTIVE_DPI};
 use windows_sys::Win32::UI::Input::KeyboardAndMouse::*;
 use windows_sys::Win32::UI::WindowsAndMessaging::*;
 
@@ -45,6 +45,20 @@ pub fn screen() -> Option<Screen> {
     })
 }
 
+/// How many pixels make a point in an open window.
+pub fn scale_of(window: &WindowContext) -> Option<f64> {
+    // SAFETY: The window is open.
+    let dpi = unsafe { GetDpiForWindow(handle_of(window)? as _) };
+    (dpi > 0).then(|| f64::from(dpi) / f64::from(USER_DEFAULT_SCREEN_DPI))
+}
+
+fn handle_of(window: &WindowContext) -> Option<usize> {
+    match window.window_handle().ok()?.as_raw() {
+        RawWindowHandle::Win32(handle) => Some(handle.hwnd.get() as usize),
+        _ => None,
+    }
+}
+
 /// Passes the keys that the editor does not claim on to the host.
 ///
 /// The window library has a hook that erases every key message for its window. Ours is installed
@@ -56,10 +70,7 @@ pub struct KeyRelay {
 
 impl KeyRelay {
     pub fn start(window: &WindowContext) -> Option<Self> {
-        let RawWindowHandle::Win32(handle) = window.window_handle().ok()?.as_raw() else {
-            return None;
-        };
-        let window = handle.hwnd.get() as usize;
+        let window = handle_of(window)?;
         if HOOK.get().is_null() {
             // SAFETY: The hook is removed with the last relay, before the library can be unloaded.
             HOOK.set(unsafe {
