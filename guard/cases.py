@@ -59,7 +59,7 @@ TABLE: list[tuple[str, Trial, str]] = [
     ("slow-in-time", partial(slowing.in_time, speed=0.25), "song winds strings-noisy shared-winds"),
     ("freeze-held", freezing.held, "song winds strings song-noisy shared-song"),
     ("freeze-played", partial(freezing.played, semitones=4), "song winds"),
-    ("freeze-waiting", freezing.waiting, "song winds"),
+    ("freeze-waiting", freezing.waiting, "song winds song-noisy winds-noisy"),
     ("keys-transpose", playing.transposed, "song shared-song"),
     ("buzz-shift", partial(noise.shifted, semitones=7), "noise hiss"),
     ("buzz-slow", partial(noise.slowed, speed=0.25), "noise hiss"),

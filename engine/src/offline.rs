@@ -64,8 +64,8 @@ pub struct Shifter {
     parts: Vec<Part>,
     shift: Cylinders,
     leveller: Leveller,
-    /// `None` until the first mixed step.
-    mixer: Option<Mixer>,
+    mixer: Mixer,
+    has_mixed: bool,
     ahead: f64,
     /// No input is asked for from this frame on.
     end: f64,
@@ -113,7 +113,8 @@ impl Shifter {
             choir: Choir::new(0, 0),
             parts: Vec::with_capacity(PARTS_PER_VOICE),
             shift: Cylinders::new(DRY_SLOT + 1),
-            mixer: None,
+            mixer: Mixer::new(setup.channels),
+            has_mixed: false,
             ahead,
             end,
             output: vec![[0.0; RUN]; setup.channels],
@@ -127,6 +128,7 @@ impl Shifter {
     pub fn set(&mut self, setting: Setting, plain: f32) {
         self.settings.set(setting, plain);
         self.classes = Classes::new(&self.settings, 0);
+        self.input.analyser.limits = self.settings.note_limits(self.setup.input_rate);
     }
 
     /// Sets the tuning that is used when Scale is "Scala File".
@@ -163,20 +165,19 @@ impl Shifter {
         dry: Heading,
     ) -> impl Iterator<Item = &[f32]> + Clone {
         self.render_wet(heading);
-        let (frames, is_first) = (self.step_frames(), self.mixer.is_none());
-        let mut mixer = self.mixer.unwrap_or_default();
-        mixer.aim(&self.settings, self.output_tick().times(1.0), is_first);
-        if mixer.has_dry() {
+        let (frames, is_first) =
+            (self.step_frames(), !std::mem::replace(&mut self.has_mixed, true));
+        self.mixer.aim(&self.settings, self.output_tick().times(1.0), is_first);
+        if self.mixer.has_dry() {
             self.render_dry(dry);
         }
-        self.was_dry_heard = mixer.has_dry();
-        mixer.mix(&mut self.output, 0, frames, |_, gains, out| {
+        self.was_dry_heard = self.mixer.has_dry();
+        self.mixer.mix(&mut self.output, 0, frames, |_, gains, out| {
             for (out, dry) in out.iter_mut().zip(&self.dry) {
                 out.iter_mut().zip(dry).zip(gains).for_each(|((out, x), gain)| *out += gain * x);
             }
         });
-        mixer.advance(frames as f64);
-        self.mixer = Some(mixer);
+        self.mixer.advance(frames as f64);
         self.frames()
     }
 

@@ -106,3 +106,23 @@ pub fn phrase() -> Vec<f32> {
     let sung = shaped(&sung, |t| (t / 0.08).min((6.0 - t) / 0.3).min(1.0));
     [40.0, 45.0, 52.0, 69.0].into_iter().flat_map(pluck).chain(sung).collect()
 }
+
+/// Mains hum with a few overtones, at a level in decibels.
+pub fn hum(hertz: f64, seconds: f64, decibels: f64) -> Vec<f32> {
+    // These four have a power of about 1.
+    let amplitudes = [1.2, 0.6, 0.4, 0.2].map(|it| it * 10f64.powf(decibels / 20.0));
+    voice(seconds, |_| hertz, &amplitudes)
+}
+
+/// `sound` as a microphone gives it: with seconds of rest before and after it, and with white hiss
+/// at a level in decibels under all of that.
+pub fn in_a_room(sound: &[f32], [before, after]: [f64; 2], hiss: f64) -> Vec<f32> {
+    let take = [&silence(before), sound, &silence(after)].concat();
+    let gain = 10f64.powf(hiss / 20.0) * 3f64.sqrt() / 0.3;
+    mixed(&take, gain as f32, &noise(take.len() as f64 / RATE, 0x4155))
+}
+
+/// `sound` with [`hum`] under it.
+pub fn humming(sound: &[f32], hertz: f64, decibels: f64) -> Vec<f32> {
+    mixed(sound, 1.0, &hum(hertz, sound.len() as f64 / RATE, decibels))
+}

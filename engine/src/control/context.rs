@@ -15,8 +15,8 @@ pub(super) struct Context<'a> {
     pub tapes: Tapes<'a>,
     pub tuning: Option<&'a Tuning>,
     pub live_shape: &'a LiveShape,
-    /// Whether this is the stream's first frame.
-    pub is_fresh: bool,
+    /// The frames since the stream began.
+    pub now: i64,
     pub is_stereo: bool,
 }
 

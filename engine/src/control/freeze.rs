@@ -1,50 +1,137 @@
-//! Waiting for a note, when Freeze has nothing to hold.
+//! Decides when Freeze has something to hold.
+//!
+//! If it is switched on with nothing playing, the input passes until a note has come and settled. A
+//! quiet sound that is caught in that way may be hum or a rustle, so a far louder note replaces it.
+//! Times are in ticks, of about ⅔ ms each.
 
-use crate::input::tape::Tape;
+use crate::input::analyse::{FAR_LOUDER, LOUDEST_FLOOR};
+use crate::input::tape::{Mark, Presence, Tape};
 
-/// The mean power below which there is silence: −70 dB for a tone, and −48 dB for noise, which may
-/// be the room's.
-const FAINTEST_TONE: f32 = 1e-7;
-const FAINTEST_NOISE: f32 = 1.6e-5;
+/// A pitch is caught once it has stayed steady for this many ticks (0.1 s), so that its attack and
+/// its scoop are over.
+const STEADY_TICKS: f64 = 150.0;
 
-/// The ticks over which that is measured.
-const WINDOW_TICKS: f64 = 16.0;
+/// A pitch is steady while its period stays within this fraction, which is 35 cents.
+const STEADY_CHANGE: f32 = 0.02;
 
-/// The ticks for which a pitch must have lasted, so that its attack and its scoop are over; and a
-/// noise, so that it is no breath or consonant before the note.
-const TONE_TICKS: f64 = 150.0;
-const NOISE_TICKS: f64 = 600.0;
+/// A pitch that never steadies, as in a wide vibrato, is caught after this many ticks (0.27 s).
+const UNSTEADY_TICKS: f64 = 400.0;
 
-/// The last frames at which there was no sound, and no pitch.
+/// A sound with no pitch is caught after this many ticks (0.4 s), so that it is not a breath or a
+/// consonant before the note.
+const UNPITCHED_WAIT_TICKS: f64 = 600.0;
+
+/// A quiet sound was a real note if it goes on for this many ticks (0.3 s) after it was caught, and
+/// then ends. A rustle is shorter, and hum does not end.
+const REAL_NOTE_TICKS: f64 = 450.0;
+
+/// It has ended when its power has fallen by this factor (12 dB).
+const ENDED_FALL: f32 = 16.0;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Freeze {
+    Off,
+    Waiting(NoteWaiter),
+    /// Holding a sound that may yet be replaced.
+    Provisional(Doubt),
+    Holding,
+}
+
+/// The last frames at which there was no sound, no pitch, and a different pitch.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct NoteWaiter {
     silent: i64,
     unpitched: i64,
+    unsteady: i64,
+    period: f32,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Doubt {
+    held: Mark,
+    caught_at: i64,
+    /// The frame at which the input fell away from the held sound.
+    ended_at: Option<i64>,
+}
+
+impl Freeze {
+    pub fn is_holding(&self) -> bool {
+        matches!(self, Self::Provisional(_) | Self::Holding)
+    }
+
+    /// Call it at each update. `frame` gives the frame that a freeze would hold if it began now, and
+    /// `present` is the input's frame that is due. `is_running_out` is whether the history is about
+    /// to stop, after which no louder note could be heard.
+    pub fn follow(
+        &mut self,
+        is_on: bool,
+        tape: &Tape,
+        frame: impl Fn() -> i64,
+        present: i64,
+        is_running_out: bool,
+    ) {
+        let doubt = |held| Self::Provisional(Doubt { held, caught_at: present, ended_at: None });
+        *self = match *self {
+            _ if !is_on => Self::Off,
+            Self::Off => match tape.mark(frame()) {
+                mark if !mark.is_sound() => Self::Waiting(NoteWaiter::new(frame())),
+                mark if mark.presence == Presence::Provisional => doubt(mark),
+                _ => Self::Holding,
+            },
+            Self::Waiting(mut waiter) => match waiter.find_note(tape, frame()) {
+                None => Self::Waiting(waiter),
+                Some(mark) if mark.level < LOUDEST_FLOOR => doubt(mark),
+                Some(_) => Self::Holding,
+            },
+            Self::Provisional(doubt) => doubt.review(tape, present, is_running_out),
+            Self::Holding => Self::Holding,
+        };
+    }
 }
 
 impl NoteWaiter {
-    pub fn new(frame: i64) -> Self {
-        Self { silent: frame, unpitched: frame }
+    fn new(frame: i64) -> Self {
+        Self { silent: frame, unpitched: frame, unsteady: frame, period: 0.0 }
     }
 
-    /// Whether the sound at `frame` is fit to hold. Call it as the frame moves on.
-    pub fn has_note(&mut self, tape: &Tape, frame: i64) -> bool {
-        if is_silent(tape, frame) {
+    /// Returns the mark at `frame`, if the sound there is fit to hold.
+    fn find_note(&mut self, tape: &Tape, frame: i64) -> Option<Mark> {
+        let mark = tape.mark(frame);
+        if !mark.is_sound() {
             *self = Self::new(frame);
-        } else if !is_pitched(tape, frame) {
-            self.unpitched = frame;
+        } else if !mark.is_pitched() {
+            (self.unpitched, self.unsteady) = (frame, frame);
+        } else if (mark.period - self.period).abs() > STEADY_CHANGE * self.period {
+            (self.unsteady, self.period) = (frame, mark.period);
         }
         let has_lasted = |since: i64, ticks| (frame - since) as f64 > tape.tick.times(ticks);
-        has_lasted(self.unpitched, TONE_TICKS) || has_lasted(self.silent, NOISE_TICKS)
+        let is_fit = has_lasted(self.unsteady, STEADY_TICKS)
+            || has_lasted(self.unpitched, UNSTEADY_TICKS)
+            || has_lasted(self.silent, UNPITCHED_WAIT_TICKS) && !mark.is_pitched();
+        is_fit.then_some(mark)
     }
 }
 
-pub(super) fn is_silent(tape: &Tape, frame: i64) -> bool {
-    let length = tape.tick.times(WINDOW_TICKS) as usize;
-    let faintest = if is_pitched(tape, frame) { FAINTEST_TONE } else { FAINTEST_NOISE };
-    tape.power(frame - length as i64, length) < faintest
-}
-
-fn is_pitched(tape: &Tape, frame: i64) -> bool {
-    tape.track.mark(frame, tape.track.note(frame)).is_pitched()
+impl Doubt {
+    fn review(mut self, tape: &Tape, present: i64, is_running_out: bool) -> Freeze {
+        let mark = tape.mark(present);
+        if ENDED_FALL * mark.level < self.held.level {
+            self.ended_at.get_or_insert(present);
+        }
+        let was_note = self
+            .ended_at
+            .is_some_and(|end| (end - self.caught_at) as f64 > tape.tick.times(REAL_NOTE_TICKS));
+        let is_outdone = mark.is_sound() && mark.level > FAR_LOUDER * self.held.level;
+        // Hum that is still there is caught afresh, which keeps the history running.
+        let is_unchanged = self.ended_at.is_none()
+            && mark.level < ENDED_FALL * self.held.level
+            && (mark.period - self.held.period).abs() < STEADY_CHANGE * self.held.period;
+        if was_note || is_running_out && !is_unchanged {
+            Freeze::Holding
+        } else if is_outdone || is_running_out {
+            Freeze::Waiting(NoteWaiter::new(present))
+        } else {
+            Freeze::Provisional(self)
+        }
+    }
 }

@@ -3,9 +3,10 @@
 //! It normally trails the input by the reported latency. Speed, Freeze and Position make it lag
 //! further behind, and Retrigger brings it back. Times are in ticks, of about ⅔ ms each.
 
-use super::freeze::{self, NoteWaiter};
+use super::freeze::Freeze;
 use super::path::LEAD_TICKS;
 use super::settings::{Retrigger, Settings};
+use crate::input::analyse::FAR_LOUDER;
 use crate::input::history::{HISTORY_SECONDS, History, Recording};
 use crate::input::tape::{ATTACK_TICKS, Tape};
 use crate::tick::STEP_TICKS;
@@ -45,9 +46,9 @@ pub(crate) struct LiveShape {
     pub position: Ramp,
     /// The start frame of the last note for which the shape was on time.
     met: Option<i64>,
-    frozen: bool,
-    /// Waits for a note while Freeze is on but there is only silence to hold.
-    waiter: Option<NoteWaiter>,
+    /// The highest level that the shape has met since it was last on time.
+    loudest_played: f32,
+    freeze: Freeze,
 }
 
 impl LiveShape {
@@ -59,8 +60,8 @@ impl LiveShape {
             speed: 1.0,
             position: Ramp::at(0.0),
             met: None,
-            frozen: false,
-            waiter: None,
+            loudest_played: 0.0,
+            freeze: Freeze::Off,
         }
     }
 
@@ -87,17 +88,20 @@ impl LiveShape {
     ) -> Recording {
         let (tape, longest) = (&history.tape, HISTORY_SECONDS * self.rate);
         self.delay = delay;
-        let freeze = self.has_sound_to_freeze(settings, tape);
-        let was_frozen = std::mem::replace(&mut self.frozen, freeze);
-        if freeze {
+        let on_tick = tape.end() % tape.tick.frames() as i64 == 0;
+        let is_running_out = on_tick && self.lag + POSITION_SECONDS * self.rate > longest;
+        let (present, mut freeze) = (tape.end() - delay, self.freeze);
+        let held =
+            || present - (self.lag.max(self.lag_to_freeze(tape)) + self.position.value) as i64;
+        freeze.follow(settings.freeze, tape, held, present, is_running_out);
+        let was_frozen = std::mem::replace(&mut self.freeze, freeze).is_holding();
+        if freeze.is_holding() {
             if !was_frozen {
                 self.lag = self.lag.max(self.lag_to_freeze(tape));
             }
-            let on_tick = tape.end() % tape.tick.frames() as i64 == 0;
-            let is_running_out = self.lag + POSITION_SECONDS * self.rate > longest;
-            return if on_tick && is_running_out { Recording::Stop } else { Recording::AsItIs };
+            return if is_running_out { Recording::Stop } else { Recording::AsItIs };
         }
-        let returns = was_frozen && settings.retrigger == Retrigger::Onset;
+        let returns = settings.freeze || was_frozen && settings.retrigger == Retrigger::Onset;
         if history.stopped || self.behind() > longest || returns {
             self.lag = 0.0;
         }
@@ -107,10 +111,10 @@ impl LiveShape {
     /// Sets the shape's speed until the next control update.
     pub fn aim(&mut self, settings: &Settings, history: &History) {
         let (tick, longest) = (history.tape.tick.times(1.0), HISTORY_SECONDS * self.rate);
-        let freeze = self.frozen;
+        let freeze = self.freeze.is_holding();
         let wanted = if freeze {
             0.0
-        } else if self.waiter.is_some() || self.meets_note(settings, history) {
+        } else if settings.freeze || self.meets_note(settings, history) {
             1.0
         } else {
             settings.speed
@@ -145,23 +149,19 @@ impl LiveShape {
         round((share * POSITION_SECONDS * self.rate).min(room).max(0.0))
     }
 
-    /// Whether Freeze is on and has something to hold. If it is switched on during silence, the
-    /// input passes through until a note arrives.
-    fn has_sound_to_freeze(&mut self, settings: &Settings, tape: &Tape) -> bool {
-        if !settings.freeze || self.frozen {
-            self.waiter = None;
-            return settings.freeze;
+    /// Returns to the present if the shape has been lingering on the wait for a sound: all that it
+    /// has played is far quieter than what is due now.
+    fn skip_wait(&mut self, tape: &Tape) {
+        if self.lag == 0.0 {
+            self.loudest_played = 0.0;
+            return;
         }
-        let lag = self.lag.max(self.lag_to_freeze(tape));
-        let frame = tape.end() - self.delay - (lag + self.position.value) as i64;
-        match self.waiter {
-            Some(_) => _ = self.waiter.take_if(|waiter| waiter.has_note(tape, frame)),
-            None if freeze::is_silent(tape, frame) => {
-                (self.waiter, self.lag) = (Some(NoteWaiter::new(frame)), 0.0);
-            }
-            None => {}
+        let on_time = tape.end() - self.delay;
+        self.loudest_played = self.loudest_played.max(tape.mark(on_time - self.lag as i64).level);
+        let due = tape.mark(on_time);
+        if due.is_sound() && due.level > FAR_LOUDER * self.loudest_played {
+            self.lag = 0.0;
         }
-        self.waiter.is_none()
     }
 
     /// With Retrigger set to Onset, resets the lag at each new note. Returns whether that note's
@@ -171,6 +171,9 @@ impl LiveShape {
         let due = on_time + tick.times(LEAD_TICKS + STEP_TICKS) as i64;
         let legato = history.analyser.legato_began.filter(|&frame| frame <= due);
         let latest = history.tape.track.note(due).onset.max(legato);
+        if settings.retrigger != Retrigger::Off {
+            self.skip_wait(&history.tape);
+        }
         if settings.retrigger != Retrigger::Onset {
             self.met = latest;
             return false;

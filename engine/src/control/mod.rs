@@ -6,6 +6,7 @@
 
 mod automation;
 pub mod choir;
+mod chord;
 pub mod consonants;
 mod context;
 mod envelope;
@@ -31,7 +32,9 @@ mod wander;
 pub(crate) use idle::Activity;
 pub(crate) use live_shape::POSITION_SECONDS;
 
+use crate::input::analyse::NoteLimits;
 use crate::input::history::{History, Recording};
+use crate::input::tape::Presence;
 use crate::input::tapes::{TapeId, Tapes};
 use automation::Automation;
 use context::Context;
@@ -44,12 +47,7 @@ use schedule::Schedule;
 use settings::{Setting, Settings};
 use status::Status;
 use untangle_core::Hertz;
-use untangle_core::render::RUN;
 use voices::Voices;
-
-/// The input's pitch counts towards key detection only above this mean power. It is −60 dB, which
-/// leaves out hum.
-const FAINTEST_NOTE: f32 = 1e-6;
 
 /// The control stage of a live engine.
 #[derive(Debug)]
@@ -62,6 +60,7 @@ pub(crate) struct Control {
     pub sung: KeyFinder,
     rate: f64,
     is_stereo: bool,
+    has_new_settings: bool,
     schedule: Schedule,
     automation: Automation,
     live_shape: LiveShape,
@@ -77,6 +76,7 @@ impl Control {
             sung: KeyFinder::forgetting(),
             rate,
             is_stereo: channels == 2,
+            has_new_settings: true,
             schedule: Schedule::new(),
             automation: Automation::new(),
             live_shape: LiveShape::new(rate),
@@ -133,6 +133,15 @@ impl Control {
         self.idle.advance(frames, &mut self.voices);
     }
 
+    /// Whether any setting has changed since the last call.
+    pub fn take_new_settings(&mut self) -> bool {
+        std::mem::take(&mut self.has_new_settings)
+    }
+
+    pub fn note_limits(&self) -> NoteLimits {
+        self.settings.note_limits(self.rate)
+    }
+
     pub fn is_playing(&self, source: TapeId) -> bool {
         self.voices.are_playing(source)
     }
@@ -149,14 +158,12 @@ impl Control {
         self.live_shape.follow_freeze(&self.settings, delay, history)
     }
 
-    /// Ends an update, by working out the [`parts`](Self::parts). `is_fresh` is whether this is the
-    /// stream's first frame.
-    pub fn aim(&mut self, tapes: Tapes, tuning: Option<&Tuning>, is_fresh: bool) {
+    /// Ends the update at frame `now`, by working out the [`parts`](Self::parts).
+    pub fn aim(&mut self, tapes: Tapes, tuning: Option<&Tuning>, now: i64) {
         self.live_shape.aim(&self.settings, tapes.history);
         let Self { ref settings, ref live_shape, rate, is_stereo, .. } = *self;
         let tick = tapes.history.tape.tick.times(1.0);
-        let context =
-            Context { settings, rate, tick, tapes, tuning, live_shape, is_fresh, is_stereo };
+        let context = Context { settings, rate, tick, tapes, tuning, live_shape, now, is_stereo };
         self.idle.steer(&mut self.voices, &context, &mut self.parts);
     }
 
@@ -167,9 +174,8 @@ impl Control {
 
     /// Gives the input's current pitch to the key finder, as if it had lasted for `frames`.
     pub fn count_pitch(&mut self, history: &History, frames: i64) {
-        let (tape, mark) = (&history.tape, history.tape.track.newest());
-        let is_heard = || tape.power(tape.end() - RUN as i64, RUN) > FAINTEST_NOTE;
-        if !history.stopped && mark.is_pitched() && is_heard() {
+        let mark = history.tape.track.newest();
+        if !history.stopped && mark.is_pitched() && mark.presence > Presence::Provisional {
             let seconds = (frames as f64 / self.rate) as f32;
             self.sung.add(Hertz(self.rate / f64::from(mark.period)), seconds);
         }
@@ -193,6 +199,7 @@ impl Control {
                 self.automation.jump(setting, plain);
                 if self.settings.set(setting, plain) {
                     self.voices.follow(setting, &self.settings);
+                    self.has_new_settings = true;
                 }
             }
             Event::Ramp(setting, plain, frames) => {
@@ -208,6 +215,7 @@ impl Control {
         self.automation.follow(now, |setting, plain| {
             if self.settings.set(setting, plain) {
                 self.voices.follow(setting, &self.settings);
+                self.has_new_settings = true;
             }
         });
     }

@@ -129,8 +129,9 @@ impl Voice {
         if is_new {
             self.level = Ramp::at(level);
             // A sound that is played from its beginning has its own attack, so it needs no fade-in.
+            let is_cut = context.tapes.tone(self.source).is_some_and(|tone| tone.is_cut);
             let from_start =
-                self.tone_shape.map_or(context.is_fresh, |tone_shape| tone_shape.is_at_start());
+                self.tone_shape.map_or(context.now == 0, |shape| shape.is_at_start() && !is_cut);
             if from_start && (self.note.is_none() || settings.attack.0 == 0.0) {
                 self.envelope.level = Ramp::at(1.0);
             }

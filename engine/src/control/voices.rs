@@ -4,6 +4,7 @@
 //! the notes that should sound, so no order of keys, pedals and settings can leave a stuck note.
 
 use super::choir::Choir;
+use super::chord::Chord;
 use super::consonants::Consonant;
 use super::context::Context;
 use super::envelope::Stage;
@@ -24,6 +25,7 @@ pub(super) struct Voices {
     keyboard: MidiKeyboard,
     voices: Vec<Voice>,
     last_key: Option<u8>,
+    chord: Chord,
     classes: Classes,
     /// The number of voices started so far. It gives each one a different random seed.
     started: u64,
@@ -37,6 +39,7 @@ impl Voices {
             keyboard: MidiKeyboard::new(follows_volume),
             voices: Vec::with_capacity(VOICE_POOL),
             last_key: None,
+            chord: Chord::default(),
             classes: Classes::default(),
             started: 0,
             unsettled: true,
@@ -46,6 +49,7 @@ impl Voices {
     pub fn clear(&mut self) {
         self.keyboard.clear();
         self.voices.clear();
+        self.chord = Chord::default();
         (self.last_key, self.started, self.unsettled) = (None, 0, true);
     }
 
@@ -86,10 +90,14 @@ impl Voices {
 
     /// Adds every part that sounds to `parts`.
     pub fn steer(&mut self, context: &Context, parts: &mut Vec<Part>) {
-        let is_unsettled = std::mem::take(&mut self.unsettled);
+        let (is_unsettled, seconds) =
+            (std::mem::take(&mut self.unsettled), context.now as f64 / context.rate);
         if is_unsettled {
             let held = self.keyboard.notes.iter().fold(0, |held, note| held | 1 << (note.key % 12));
-            self.classes = Classes::new(context.settings, held);
+            self.chord.hold(held, seconds);
+        }
+        if self.chord.settle(seconds) || is_unsettled {
+            self.classes = Classes::new(context.settings, self.chord.settled);
         }
         let classes = self.classes;
         let notes = &context.notes(&classes);

@@ -10,7 +10,7 @@ use untangle_core::render::{RUN, Run};
 #[derive(Debug)]
 pub struct Follower {
     pub(crate) tape: Tape,
-    analyser: Analyser,
+    pub(crate) analyser: Analyser,
     runs: Vec<Run>,
 }
 
@@ -57,7 +57,13 @@ impl Follower {
 
     /// The period estimate at a frame that is still kept.
     pub fn mark(&self, frame: i64) -> Mark {
-        self.tape.track.mark(frame, self.tape.track.note(frame))
+        self.tape.mark(frame)
+    }
+
+    /// Corrects `marks`, which are this follower's at each hop from the start, with what it has since
+    /// learned: those that came before the noise floor was known, and lie on it, lose their pitch.
+    pub fn revise(&self, marks: &mut [Mark]) {
+        self.tape.track.apply_first_floor(marks);
     }
 
     /// Fills `out` with one channel from frame `first` on, and with silence where none is kept.

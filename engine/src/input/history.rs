@@ -4,13 +4,17 @@
 use crate::input::analyse::Analyser;
 use crate::input::tape::{Tape, is_silent};
 use crate::tick::Tick;
-use untangle_core::render::{RUN, Run};
+use untangle_core::render::Run;
 
 /// How far the shape (the position that is being played) can fall behind the input.
 pub(crate) const HISTORY_SECONDS: f64 = 10.0;
 
 /// Extra room for the latency. Read heads that trail the shape use the tape's own margin.
 const SPARE_SECONDS: f64 = 0.05;
+
+/// After a long freeze, the history restarts with this many ticks (80 ms) of input that is already
+/// past. The voices then land well clear of the cut, in sound whose period is known.
+pub(crate) const RESTART_TICKS: f64 = 120.0;
 
 /// Tells the history whether to keep recording during a freeze. It is the only request that the
 /// `control` stage makes of `input`.
@@ -70,10 +74,9 @@ impl History {
         }
     }
 
-    /// Resumes recording, beginning with the part of `input` that has not been heard yet because of
-    /// the latency.
+    /// Resumes recording, beginning a little before the part of `input` that the latency has held back.
     fn restart(&mut self, input: &Tape, delay: i64) {
-        let (seam, held) = (self.tape.end(), delay + RUN as i64);
+        let (seam, held) = (self.tape.end(), delay + self.tape.tick.times(RESTART_TICKS) as i64);
         // Skip a whole number of hops (the interval between period estimates). Otherwise the
         // estimates would fall out of step with the control updates, and reach them late.
         let hop = self.tape.tick.hop() as i64;

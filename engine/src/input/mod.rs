@@ -10,3 +10,5 @@ pub mod recorder;
 pub mod tape;
 pub mod tapes;
 pub mod tone;
+pub mod vibrato;
+mod wait;

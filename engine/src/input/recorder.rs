@@ -5,8 +5,9 @@
 //! tone that was allocated beforehand.
 
 use super::tone::Tone;
-use crate::input::analyse::Analyser;
-use crate::input::tape::Tape;
+use super::wait::WaitFinder;
+use crate::input::analyse::{Analyser, NoteLimits};
+use crate::input::tape::{Mark, Tape};
 use crate::tick::Tick;
 use std::sync::Arc;
 
@@ -22,15 +23,14 @@ const MOVE_SECONDS: f64 = 1.0;
 /// the stored tone.
 const SHORTEST_TICKS: f64 = 15.0;
 
-/// A take does not start until the input's peak exceeds this level (−80 dB).
-const START_LEVEL: f32 = 1e-4;
+/// A take that begins in the middle of a sound is faded in over this many ticks (3 ms).
+const FADE_IN_TICKS: f64 = 4.5;
 
-/// If the peak so far is below this fraction (−40 dB) of the new input's, the take holds only the
-/// noise before the note, and starts again.
-const RESTART_LEVEL_RATIO: f32 = 0.01;
+/// The end of a take is dropped where its power stays below this fraction (−60 dB) of the highest.
+const TAIL_POWER_RATIO: f32 = 1e-6;
 
-/// The end of a take is trimmed where it stays below this fraction (−60 dB) of the peak.
-const TAIL_LEVEL_RATIO: f32 = 1e-3;
+/// This many ticks (20 ms) are kept after the last sound, which is the window of its level.
+const RELEASE_TICKS: f64 = 30.0;
 
 /// The format in which to allocate an empty tone to record into.
 #[derive(Clone, Copy, Debug)]
@@ -67,14 +67,18 @@ pub(crate) struct Recorder {
 struct TakeProgress {
     /// The next frame of the input to record.
     cursor: i64,
-    peak: f32,
-    /// The length without the silent tail.
-    audible: i64,
+    /// Whether digital silence came just before the take, so that it needs no fade.
+    begins_in_silence: bool,
+    wait: WaitFinder,
 }
 
 impl Recorder {
     pub fn new(blank: Option<Arc<Tone>>, channels: usize, tick: Tick) -> Self {
         Self { blank, analyser: Analyser::new(channels, tick), take: None, spent: false }
+    }
+
+    pub fn set_limits(&mut self, limits: NoteLimits) {
+        self.analyser.limits = limits;
     }
 
     pub fn frames(&self) -> Option<usize> {
@@ -116,29 +120,49 @@ impl Recorder {
         let take = self.take.get_or_insert(TakeProgress { cursor: now, ..TakeProgress::default() });
         let room = (tone.tape.capacity() - tone.frames()) as i64;
         let frames = take.cursor..now.clamp(take.cursor, take.cursor + room);
-        let peak = input.peak(frames.clone());
-        if take.peak < RESTART_LEVEL_RATIO * peak && tone.frames() > 0 {
-            tone.tape.clear();
-            self.analyser.clear();
-        }
-        (take.cursor, take.peak) = (frames.end, take.peak.max(peak));
-        if take.peak > START_LEVEL {
+        take.cursor = frames.end;
+        if tone.frames() > 0 || input.peak(frames.clone()) > 0.0 {
+            take.begins_in_silence |=
+                tone.frames() == 0 && input.peak(frames.start - 2..frames.start) == 0.0;
             tone.tape.append(input, frames);
             self.analyser.follow(&mut tone.tape);
-            take.audible =
-                if peak > TAIL_LEVEL_RATIO * take.peak { tone.tape.end() } else { take.audible };
+            if let Some(first) = take.wait.follow(&tone.tape) {
+                tone.tape.drop_before(first);
+                self.analyser.start_again();
+                self.analyser.follow(&mut tone.tape);
+                take.begins_in_silence = false;
+            }
         }
         self.spent = tone.frames() == tone.tape.capacity();
         if on && !self.spent {
             return None;
         }
-        let audible = self.take.take()?.audible;
+        let take = self.take.take()?;
         self.analyser.clear();
-        if (audible as f64) < tone.tick().times(SHORTEST_TICKS) {
+        let end = end_of_sound(&mut tone.tape);
+        if (end as f64) < tone.tick().times(SHORTEST_TICKS) {
             tone.tape.clear();
             return None;
         }
-        tone.close(audible);
+        if !take.begins_in_silence {
+            tone.tape.fade_in(tone.tick().times(FADE_IN_TICKS) as usize);
+        }
+        tone.close(end);
         self.blank.take()
     }
+}
+
+/// The frame after which a take holds only the room, or 0 if it holds nothing else.
+fn end_of_sound(tape: &mut Tape) -> i64 {
+    tape.track.revise();
+    let (marks, hop) = (tape.track.marks(), tape.tick.hop() as i64);
+    let faintest = TAIL_POWER_RATIO * marks.iter().fold(0.0, |most, mark| mark.level.max(most));
+    let is_heard = |mark: &Mark| mark.is_sound() && mark.level > faintest;
+    if is_heard(&tape.track.newest()) {
+        // The level lags, so the take may have ended in digital silence a moment ago.
+        let last = |channel| tape.whole(channel).iter().rposition(|&sample| sample != 0.0);
+        return (0..tape.channels()).filter_map(last).max().map_or(0, |last| last as i64 + 1);
+    }
+    let last = marks.iter().rposition(is_heard);
+    last.map_or(0, |last| tape.end().min(last as i64 * hop + tape.tick.times(RELEASE_TICKS) as i64))
 }

@@ -14,7 +14,7 @@ use crate::control::scale::KeyFinder;
 use crate::control::settings::Latency;
 use crate::control::status::Status;
 use crate::control::{self, Activity, Control};
-use crate::input::history::{HISTORY_SECONDS, History};
+use crate::input::history::{HISTORY_SECONDS, History, RESTART_TICKS};
 use crate::input::recorder::LONGEST_CAPTURE_SECONDS;
 use crate::input::tape::{Tape, clean, is_silent};
 use crate::input::tapes::TapeId;
@@ -93,12 +93,16 @@ impl Engine {
             tick,
             inputs,
             delays,
-            input: Tape::delay_line(channels, delays[Latency::Bass as usize] as usize, tick),
+            input: Tape::delay_line(
+                channels,
+                delays[Latency::Bass as usize] as usize + tick.times(RESTART_TICKS) as usize,
+                tick,
+            ),
             history: History::new(channels, rate, tick),
             tones,
             control,
             shift: Cylinders::new(MOST_PARTS),
-            mixer: Mixer::default(),
+            mixer: Mixer::new(channels),
             runs: vec![[0.0; RUN]; channels],
             elapsed: 0,
             to_step: tick.frames(),
@@ -113,6 +117,7 @@ impl Engine {
         self.input.clear();
         self.history.clear();
         self.tones.rewind();
+        self.mixer.clear();
         (self.elapsed, self.to_step, self.needs_update) = (0, self.tick.frames(), true);
     }
 
@@ -181,7 +186,11 @@ impl Engine {
         let Self { control, history, tones, input, .. } = self;
         let now = input.end();
         control.advance(frames, now, history);
-        history.analyser.finds_moments = control.settings.needs_moments();
+        if control.take_new_settings() {
+            history.analyser.finds_moments = control.settings.needs_moments();
+            history.analyser.limits = control.note_limits();
+            tones.set_limits(control.note_limits());
+        }
         let old_in_use = control.is_playing(TapeId::OldTone);
         if tones.update(control.settings.capture, input, now - delay, old_in_use) {
             control.change_tone();
@@ -189,7 +198,7 @@ impl Engine {
         history.follow(control.follow_freeze(delay, history), input, delay);
 
         let tapes = tones.tapes(history);
-        control.aim(tapes, tones.tuning.as_deref(), now == 0);
+        control.aim(tapes, tones.tuning.as_deref(), now);
         for part in &control.parts {
             match control.activity() {
                 Activity::Steady => self.shift.keep_course(part),

@@ -4,6 +4,7 @@
 
 use super::link::{ORDERS, Order, Reply, ToneLink, link};
 use crate::control::scale::Tuning;
+use crate::input::analyse::NoteLimits;
 use crate::input::history::History;
 use crate::input::recorder::{Blank, Recorder};
 use crate::input::tape::Tape;
@@ -61,6 +62,10 @@ impl Slots {
 
     pub fn captured_frames(&self) -> Option<usize> {
         self.recorder.frames()
+    }
+
+    pub fn set_limits(&mut self, limits: NoteLimits) {
+        self.recorder.set_limits(limits);
     }
 
     pub fn rewind(&mut self) {

@@ -1,27 +1,45 @@
 //! Mixes the shifted (wet) sound with the dry input, according to Mix, Output and Bypass. Every
 //! gain is smoothed, so that changing those settings or the latency does not click.
 
-use crate::control::settings::{Latency, Settings};
+use super::offset::OffsetFilter;
+use crate::control::settings::{Latency, Quality, Settings};
 use untangle_core::render::{RUN, Ramp, Run};
 
 /// The time constant of the gain smoothing, in ticks (4 ms).
 const MIX_SMOOTHING_TICKS: f64 = 6.0;
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(crate) struct Mixer {
     wet: Ramp,
     /// The dry input's gain at each latency, so that a change of latency is a crossfade.
     dry: [Ramp; 3],
+    offset: OffsetFilter,
 }
 
 impl Mixer {
+    pub fn new(channels: usize) -> Self {
+        Self { wet: Ramp::default(), dry: Default::default(), offset: OffsetFilter::new(channels) }
+    }
+
+    /// Forgets the sound so far.
+    pub fn clear(&mut self) {
+        self.offset.clear();
+    }
+
     pub fn advance(&mut self, frames: f64) {
+        self.offset.advance(frames);
         self.dry.iter_mut().chain([&mut self.wet]).for_each(|ramp| ramp.advance(frames));
     }
 
     /// Sets the target gains. `tick` is the length of a tick in frames. With `at_once` the gains
     /// jump to their targets, for when there is no earlier sound to fade from.
     pub fn aim(&mut self, settings: &Settings, tick: f64, at_once: bool) {
+        // Quality Paper is the paper's sum, with any offset that it has.
+        self.offset.aim(
+            settings.fm_depth > 0.0 && settings.quality != Quality::Paper,
+            tick,
+            at_once,
+        );
         let (mix, gain) = (settings.mix.fraction(), settings.output.gain());
         let (dry, wet) =
             if settings.bypass { (1.0, 0.0) } else { (gain * (1.0 - mix), gain * mix) };
@@ -44,12 +62,13 @@ impl Mixer {
     /// Mixes `frames` frames in place in `wet`, starting `elapsed` frames after the last call to
     /// `aim`. `add_dry` must add the input, delayed by the given latency, with one gain per frame.
     pub fn mix(
-        &self,
+        &mut self,
         wet: &mut [Run],
         elapsed: usize,
         frames: usize,
         add_dry: impl Fn(Latency, &[f32], &mut [Run]),
     ) {
+        self.offset.filter(wet, elapsed, frames);
         let mut gains = [0.0; RUN];
         let gains = &mut gains[..frames];
         if !self.wet.rests_at(1.0) {

@@ -3,4 +3,5 @@
 
 pub mod leveller;
 pub mod mixer;
+mod offset;
 pub mod pan;

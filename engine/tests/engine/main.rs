@@ -9,6 +9,7 @@ mod noise;
 mod paper;
 mod pitch;
 mod real_time;
+mod rooms;
 mod settings;
 mod shape;
 mod structure;

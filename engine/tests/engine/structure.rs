@@ -12,7 +12,11 @@ type Module = Vec<String>;
 fn sources(folder: &Path, module: &[String], found: &mut BTreeMap<Module, String>) {
     for path in folder.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
         let name = path.file_stem().unwrap().to_str().unwrap().to_owned();
-        let own = if name == "mod" { module.to_vec() } else { [module, &[name.clone()]].concat() };
+        let own = if name == "mod" {
+            module.to_vec()
+        } else {
+            [module, std::slice::from_ref(&name)].concat()
+        };
         if name == "tests" || name == "lib" {
             continue;
         } else if path.is_dir() {

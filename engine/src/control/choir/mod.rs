@@ -11,7 +11,6 @@ mod singer;
 #[cfg(test)]
 mod tests;
 mod tuner;
-mod vibrato;
 
 pub(crate) use melody::{Lead, Melody};
 pub(crate) use singer::Singer;
@@ -19,11 +18,11 @@ pub(crate) use singer::Singer;
 use super::part::{PARTS_PER_VOICE, Part};
 use super::path::{Path, Pitch};
 use super::wander::Wander;
-use crate::input::tape::{Mark, Tape};
+use crate::input::tape::{Mark, Presence, Tape};
 use crate::input::tapes::TapeId;
 use crate::tick::STEP_TICKS;
 use melody::Finding;
-use tuner::Tuner;
+use tuner::{Manner, Tuner};
 use untangle_core::render::Ramp;
 use untangle_core::{Hertz, Semitones};
 
@@ -37,6 +36,11 @@ const LOOK_AHEAD_TICKS: f64 = 5.0;
 /// A harmony is muted on unpitched sound if the lead has at least this fraction of its level. The
 /// lead then plays that sound alone.
 const LEADING_SHARE: f64 = 0.5;
+
+/// The semitones that count in favour of the upper note, for a pitch half way between two notes of
+/// the scale. Without Correction that is most of a singer's error, so that a note outside the scale
+/// always gets one harmony. At full Correction it is less, since the lead moves to that note too.
+const LEAN_SEMITONES: [f64; 2] = [0.35, 0.12];
 
 /// The number of control steps for which the tuner's results are kept. A part that Humanize delays
 /// needs the result from that long ago.
@@ -148,9 +152,13 @@ impl Choir {
             return None;
         }
         let pitch = Hertz(rate * path.rules.unit / f64::from(mark.period)).key();
-        let (note, error) =
-            self.tuner.follow(pitch, seconds, settings.correction_time.0 / 1e3, notes);
-        let correction = settings.correction.fraction() * error;
+        let ([free, corrected], amount) = (LEAN_SEMITONES, settings.correction.fraction());
+        let manner = Manner {
+            time: settings.correction_time.0 / 1e3,
+            lean: free + amount * (corrected - free),
+        };
+        let (note, error) = self.tuner.follow(pitch, seconds, manner, notes);
+        let correction = amount * error;
         Some(Finding { period: mark.period, pitch: pitch as f32, note, correction })
     }
 
@@ -185,14 +193,17 @@ impl Choir {
             held = held.or(is_hard.then_some(finding.period.into()));
         }
         let [left, right] = self.singers[0].wanted;
-        let gives_way = left.max(right) >= LEADING_SHARE * level || melody.notes.is_empty();
+        let is_lead_enough = left.max(right) >= LEADING_SHARE * level || melody.notes.is_empty();
+        // The room's hiss and hum between phrases belong to the lead, however quiet it is.
+        let gives_way =
+            || is_lead_enough || mark_ahead(tape, &melody.path).presence == Presence::Background;
         let singer = &mut self.singers[number];
         singer.is_consonant = match (steps, finding) {
             (Some(steps), Some(finding)) => {
                 semitones += harmony::interval(singer, melody, finding, steps);
                 false
             }
-            (Some(_), None) if gives_way => {
+            (Some(_), None) if gives_way() => {
                 (semitones, level) = (singer.last.map_or(0.0, |[interval, _]| interval), 0.0);
                 false
             }

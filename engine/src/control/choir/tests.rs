@@ -1,4 +1,4 @@
-use super::tuner::Tuner;
+use super::tuner::{Manner, Tuner};
 use crate::control::scale::{Classes, Notes};
 use crate::control::settings::{KeyScale, Settings};
 use std::f64::consts::TAU;
@@ -15,7 +15,7 @@ fn tune(
     let notes = Notes::new(&settings, &classes, None);
     let follow = |at: u16| match sung(f64::from(at) / 1e3) {
         pitch if pitch.is_nan() => (pitch, (tuner.rest(1e-3), 0.0).1),
-        pitch => tuner.follow(pitch, 1e-3, time, &notes),
+        pitch => tuner.follow(pitch, 1e-3, Manner { time, lean: 0.12 }, &notes),
     };
     (0..milliseconds).map(follow).collect()
 }
@@ -76,8 +76,61 @@ fn a_rest_ends_the_note() {
 }
 
 #[test]
-fn the_correction_sets_in_over_its_time_and_ignores_the_way_to_the_next_note() {
+fn a_short_note_is_centred_and_a_later_drift_is_followed_over_correction_time() {
+    let found = tune(KeyScale::Major, 0.3, 2000, |t| if t < 1.0 { 60.3 } else { 60.1 });
+    assert!(found[10].1 > -0.1, "the attack is left as it was sung");
+    assert!(found[150].1 < -0.25, "a note of 150 ms is centred");
+    let left = (found[1300].1 + 0.1) / (found[999].1 + 0.1);
+    assert!((left - (-1f64).exp()).abs() < 0.01, "{left}");
+}
+
+#[test]
+fn the_way_to_the_next_note_is_no_error() {
     let found = tune(KeyScale::Major, 0.1, 1100, |t| if t < 1.0 { 60.3 } else { 62.3 });
-    assert!((found[99].1 + 0.3 * (1.0 - (-1f64).exp())).abs() < 1e-3);
     assert!(found[900..].iter().all(|(_, error)| (error + 0.3).abs() < 1e-3));
+}
+
+#[test]
+fn a_scoop_is_not_carried_past_its_note() {
+    let sung = |t: f64| 60.0 - 0.45 * (1.0 - t / 0.15).clamp(0.0, 1.0);
+    let found = tune(KeyScale::Chromatic, 0.15, 500, sung);
+    let tuned = (0u16..).zip(found).map(|(at, (_, by))| sung(f64::from(at) / 1e3) + by);
+    let highest = tuned.fold(0.0, f64::max);
+    assert!(highest < 60.13, "{highest}");
+}
+
+#[test]
+fn a_trill_keeps_both_of_its_notes() {
+    for (scale, step) in
+        [(KeyScale::Chromatic, 1.0), (KeyScale::Chromatic, 2.0), (KeyScale::Major, 2.0)]
+    {
+        for seconds in [0.08, 0.125] {
+            // The pitch slides for 20 ms between flat tops, as in a hammer-on.
+            let wave = |t: f64| (TAU * t / (2.0 * seconds)).sin() * seconds / (0.01 * TAU);
+            let found = tune(scale, 0.0, 2000, |t| 60.0 + step * (0.5 - wave(t).clamp(-0.5, 0.5)));
+            for note in 0..16u8 {
+                let middle = (1e3 * seconds * (f64::from(note) + 0.5)) as usize;
+                assert_eq!(
+                    found[middle].0,
+                    60.0 + step * f64::from(note % 2),
+                    "{step} {seconds} {note}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_note_that_a_slide_only_passed_is_not_held() {
+    let found = changes(KeyScale::Chromatic, |t| 60.0 + 3.6 * ((t - 1.0) / 0.06).clamp(0.0, 1.0));
+    let (at, note) = found[found.len() - 1];
+    assert!(note == 64.0 && at < 1110, "{found:?}");
+}
+
+#[test]
+fn a_note_between_two_of_the_scale_always_goes_the_same_way() {
+    for off in [-0.08, 0.0, 0.08] {
+        assert_eq!(changes(KeyScale::Major, |_| 61.0 + off), [(0, 62.0)]);
+    }
+    assert_eq!(changes(KeyScale::Major, |_| 64.45), [(0, 64.0)], "no note lies between E and F");
 }

@@ -59,7 +59,7 @@ impl Rig {
         control.advance(if *now == 0 { 0.0 } else { STEP as f64 }, *now, history);
         history.analyser.finds_moments = control.settings.needs_moments();
         control.follow_freeze(Latency::Normal.frames(RATE) as i64, history);
-        control.aim(Tapes { history, tone: tone.as_ref(), old_tone: None }, None, *now == 0);
+        control.aim(Tapes { history, tone: tone.as_ref(), old_tone: None }, None, *now);
 
         let (mut heard, mut played) = ([[0.0; RUN]], [[0.0; RUN]]);
         heard[0][..STEP].copy_from_slice(input);

@@ -1,6 +1,8 @@
 //! The settings: their table, their ranges and choices, and how they are written as text.
 
 mod choices;
+mod detection;
+mod needs;
 mod number;
 mod spec;
 mod table;

@@ -61,6 +61,8 @@ pub enum Group {
     Notes,
     /// The lead and its harmonies.
     Harmony,
+    /// What counts as a note in the input.
+    Detection,
 }
 
 /// How a setting's values are written.

@@ -203,6 +203,12 @@ settings! {
     Humanize("Humanize", Harmony) humanize: Percent = 0, Smooth(0.0, 100.0), Percent;
     /// Takes a stored tone's own pitch in place of Root, so that each key sounds its note.
     AutoRoot("Auto Root", Keys) auto_root: bool = 0, Toggle, None;
+    /// Input below this level is never a note. Above it, the noise floor is found automatically.
+    Threshold("Threshold", Detection) threshold: Decibels = -90, Smooth(-90.0, -20.0), Decibels;
+    /// The player's lowest note. No pitch is found below it, and the lowest key sets no limit.
+    LowestNote("Lowest Note", Detection) lowest_note: u8 = 0, Whole(0, 127), Key;
+    /// The player's highest note. No pitch is found above it, and the highest key sets no limit.
+    HighestNote("Highest Note", Detection) highest_note: u8 = 127, Whole(0, 127), Key;
 }
 
 /// The settings of one harmony.

@@ -13,11 +13,15 @@
 //! | `tracker` | Chooses the lag to leap by, and follows its glide |
 //! | `refine` | Finds that lag to a fraction of a frame |
 //! | `voicing` | Decides whether the sound has a pitch |
+//! | `floor` | Tracks the noise floor, and decides whether the sound is a note at all |
+//! | `limits` | Keeps to Threshold, Lowest Note and Highest Note |
 //! | `legato` | Finds new notes that have no attack |
 
 mod band;
 mod difference;
+mod floor;
 mod legato;
+mod limits;
 mod octave;
 mod onset;
 mod recent;
@@ -27,11 +31,14 @@ mod tests;
 mod tracker;
 mod voicing;
 
-use crate::input::tape::{Mark, Tape, is_silent};
-use crate::tick::HOP_TICKS;
-use crate::tick::Tick;
+pub(crate) use floor::{FAR_LOUDER, LOUDEST_FLOOR};
+pub(crate) use limits::NoteLimits;
+
+use crate::input::tape::{Mark, PITCHED, Presence, Tape, is_silent};
+use crate::tick::{HOP_TICKS, Tick};
 use band::{Band, COARSE_PER_HOP, COARSE_PER_TICK, FINE_PER_TICK, LAGS};
 use difference::{Difference, Dip};
+use floor::NoiseFloor;
 use legato::Legato;
 use onset::Onsets;
 use tracker::{Estimate, Tracker};
@@ -75,6 +82,9 @@ pub(crate) struct Analyser {
     tracker: Tracker,
     voicing: Voicing,
     legato: Legato,
+    floor: NoiseFloor,
+    /// The energy of the ticks since the last mark.
+    hop_energy: f32,
     dips: [Dip; LAGS / 2],
     ticks: u64,
     /// The ticks since the last onset.
@@ -86,6 +96,7 @@ pub(crate) struct Analyser {
     /// Whether to measure the instantaneous period too, over a shorter window. If not, the mark's
     /// period is used in its place.
     pub finds_moments: bool,
+    pub limits: NoteLimits,
 }
 
 impl Analyser {
@@ -97,16 +108,26 @@ impl Analyser {
             tracker: Tracker::new(),
             voicing: Voicing::default(),
             legato: Legato::default(),
+            floor: NoiseFloor::default(),
+            hop_energy: 0.0,
             dips: [Dip::default(); LAGS / 2],
             ticks: 0,
             age: 0,
             silence: 0,
             legato_began: None,
             finds_moments: true,
+            limits: NoteLimits::NONE,
         }
     }
 
     pub fn clear(&mut self) {
+        self.start_again();
+        self.floor = NoiseFloor::default();
+    }
+
+    /// Goes back to the start of an emptied tape, in the same room.
+    pub fn start_again(&mut self) {
+        self.hop_energy = 0.0;
         self.band.clear();
         self.difference.clear();
         self.voicing = Voicing::default();
@@ -152,14 +173,15 @@ impl Analyser {
         if let Some(frame) = self.onsets.push(tape, &self.band.channels, end) {
             self.begin_note(tape, frame);
         }
+        self.hop_energy += self.onsets.latest_energy();
         match self.ticks % HOP_TICKS as u64 {
-            0 => self.search(),
+            0 => self.search(tick),
             1 => self.mark(tape, end - self.band.delay()),
             _ => {}
         }
     }
 
-    fn search(&mut self) {
+    fn search(&mut self, tick: usize) {
         let (heard, hops) = (self.age * COARSE_PER_TICK, self.tracker.hops_to_search());
         self.difference.take_in(&self.band.channels);
         if hops < WARM_UP_HOPS {
@@ -167,7 +189,9 @@ impl Analyser {
         }
         if hops == 0 {
             let lags = heard.saturating_sub(COARSE_PER_HOP) * COMPARED[0] / COMPARED[1];
-            self.tracker.choose(self.difference.dips(lags, &mut self.dips));
+            let dips = self.difference.dips(lags, &mut self.dips);
+            self.tracker
+                .choose(dips, self.limits.candidates(dips, tick as f32 / COARSE_PER_TICK as f32));
         }
     }
 
@@ -183,7 +207,7 @@ impl Analyser {
             tape.track.add_moment(period_now, now - (0.5 * brief * f64::from(scale)) as i64);
         }
         self.voicing.push(&self.band.channels, self.onsets.energy() / tape.tick.frames() as f32);
-        let mark = self.voicing.judge(mark, last);
+        let mark = self.place_above_floor(self.voicing.judge(mark, last), last, tape, now);
         let span = (span * f64::from(scale)) as i64;
         let centre = now - span / 2;
         let is_new = mark.is_pitched() && !last.is_pitched();
@@ -193,5 +217,20 @@ impl Analyser {
         if self.legato.push(mark) && self.age > LEGATO_HOLD_OFF_TICKS {
             self.legato_began = Some(centre);
         }
+    }
+
+    /// Gives `mark` its level and presence. It loses its pitch if it is no note, or is out of range.
+    fn place_above_floor(&mut self, mut mark: Mark, last: Mark, tape: &mut Tape, now: i64) -> Mark {
+        let power =
+            std::mem::take(&mut self.hop_energy) / (tape.tick.hop() * tape.channels()) as f32;
+        let period = mark.is_pitched().then(|| mark.period / tape.tick.frames() as f32);
+        let (level, presence) = self.floor.push(power, period);
+        tape.track.first_floor = tape.track.first_floor.or(self.floor.floor.map(|it| (it, now)));
+        if !self.limits.periods.contains(&mark.period) {
+            mark.confidence = mark.confidence.min(PITCHED.next_down());
+        }
+        let presence = if level < self.limits.threshold { Presence::Background } else { presence };
+        let mark = Mark { level, ..mark }.with_presence(presence);
+        if mark.is_pitched() { mark } else { Mark { period: last.period, ..mark } }
     }
 }

@@ -68,6 +68,19 @@ const TAKEOVER_SEARCHES: u32 = 6;
 /// A held period is dropped at once if its mismatch exceeds its rival's by this much.
 const HOPELESS: f32 = 0.3;
 
+/// A rival with more mismatch than this is rough itself, and so is no clear new note.
+const ROUGH_MISMATCH: f32 = 0.1;
+/// The voice's own period is then preferred, if its mismatch exceeds the rival's by less than this.
+const ROUGH_EXCESS: f32 = 0.3;
+/// A rough voice's period may have moved by this fraction since it was last heard.
+const ROUGH_SHARE: f32 = 0.15;
+/// A period is trusted as the voice's own after this many clear searches (21 ms).
+const TRUSTED_SEARCHES: u32 = 8;
+/// It then follows the voice for as long as the mismatch is below this.
+const TRUSTED_MISMATCH: f32 = 0.3;
+/// It is remembered for this many hops (0.4 s), which spans a cluster of consonants.
+const TRUSTED_HOPS: u32 = 150;
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Octave {
     /// The period of the present note, or 0.
@@ -80,15 +93,24 @@ pub(super) struct Octave {
     faded: u32,
     /// The recent average of the chosen dip's mismatch.
     usual: f32,
+    /// The last period that was trusted, and the hops since it was last heard.
+    trusted: f32,
+    since_trusted: u32,
 }
 
 impl Octave {
     /// Returns the dip of the period, if any. `hops` is the time since the last search.
     pub fn choose(&mut self, dips: &[Dip], hops: u32) -> Option<Dip> {
+        self.since_trusted = self.since_trusted.saturating_add(hops);
         let Some(fresh) = shortest_good(dips) else {
-            *self = Self::default();
+            *self = Self {
+                trusted: self.trusted,
+                since_trusted: self.since_trusted,
+                ..Self::default()
+            };
             return None;
         };
+        let fresh = self.rough_continuation(dips, fresh).unwrap_or(fresh);
         let held = nearest(dips, self.held).filter(|held| held.lag != fresh.lag);
         let chosen = match held {
             Some(held) if self.keeps(held, fresh, hops) => held,
@@ -106,7 +128,28 @@ impl Octave {
         };
         self.usual += USUAL_STEP * (chosen.mismatch - self.usual);
         self.held = chosen.lag;
+        if self.age >= TRUSTED_SEARCHES
+            || self.is_near_trusted(chosen) && chosen.mismatch < TRUSTED_MISMATCH
+        {
+            (self.trusted, self.since_trusted) = (chosen.lag, 0);
+        }
         Some(chosen)
+    }
+
+    /// In a rough voice no lag matches well, and a ringing formant may match a little better than the
+    /// period. Returns the dip that continues the voice's pitch, if `rival` is no more than that.
+    fn rough_continuation(&self, dips: &[Dip], rival: Dip) -> Option<Dip> {
+        let is_remembered = self.since_trusted <= TRUSTED_HOPS;
+        if rival.mismatch < ROUGH_MISMATCH || !is_remembered || self.is_near_trusted(rival) {
+            return None;
+        }
+        let near = dips.iter().copied().filter(|&dip| self.is_near_trusted(dip));
+        let best = near.min_by(|a, b| a.mismatch.total_cmp(&b.mismatch));
+        best.filter(|dip| dip.mismatch < rival.mismatch + ROUGH_EXCESS)
+    }
+
+    fn is_near_trusted(&self, dip: Dip) -> bool {
+        (dip.lag - self.trusted).abs() < ROUGH_SHARE * self.trusted
     }
 
     /// Whether another period is on its way to taking over.

@@ -66,6 +66,11 @@ impl Onsets {
         self.rising[0].iter().sum::<f32>() / RISE as f32
     }
 
+    /// The energy of the last tick.
+    pub fn latest_energy(&self) -> f32 {
+        self.rising[0][self.ticks % RISE]
+    }
+
     /// Takes in the tick that ends at frame `end`. Returns the first frame of an attack.
     pub fn push(&mut self, tape: &Tape, channels: &[BandChannel], end: i64) -> Option<i64> {
         let tick = tape.tick.frames();

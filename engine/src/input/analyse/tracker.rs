@@ -136,9 +136,10 @@ impl Tracker {
         if self.steady < STEADY_HOPS { 0 } else { STEADY_HOPS - 1 - self.steady % STEADY_HOPS }
     }
 
-    pub fn choose(&mut self, dips: &[Dip]) {
+    /// Chooses the period among `candidates`, and the leap among all `dips`.
+    pub fn choose(&mut self, dips: &[Dip], candidates: &[Dip]) {
         let hops = if self.steady < STEADY_HOPS { 1 } else { STEADY_HOPS };
-        self.chosen = self.octave.choose(dips, hops).map(|period| {
+        self.chosen = self.octave.choose(candidates, hops).map(|period| {
             let leap = best_leap(dips, period, self.leap as f32 / FINE_PER_COARSE as f32);
             ChosenLags { period, leap, periods: periods_in(dips, period.lag, leap.lag) }
         });
@@ -190,7 +191,7 @@ impl Tracker {
             leap: found.lag as f32,
             correlation: found.correlation,
             glide: (GLIDE_TRUST * self.glide) as f32,
-            offset: 0.0,
+            ..Mark::exact(0.0)
         };
         let span = found.lag + window as f64;
         let mut moment = (mark.period, span);

@@ -19,9 +19,10 @@ const MOST_DOUBT: f32 = 20.0;
 /// The confidence that is needed for a pitch to start.
 const BEGINS: f32 = 0.7;
 /// The lower confidence that is enough for a pitch to continue.
-const GOES_ON: f32 = 0.45;
-/// A pitch counts as continuing if its period changes by less than this fraction in a hop.
-const CONTINUING_PERIOD_CHANGE: f32 = 0.08;
+const GOES_ON: f32 = 0.4;
+/// A pitch counts as continuing if its period changes by less than this fraction in a hop. A
+/// creaky voice's periods differ by nearly that much.
+const CONTINUING_PERIOD_CHANGE: f32 = 0.15;
 
 /// A power far below that of any sound, which avoids a division by zero in silence.
 const LEAST_POWER: f32 = 1e-20;
@@ -51,11 +52,12 @@ impl Voicing {
     /// was decided. `last` is the previous mark.
     pub fn judge(&self, mark: Mark, last: Mark) -> Mark {
         let [whole, band, offset] = self.0;
-        let doubt = (FULL_SHARE * whole / band).clamp(1.0, MOST_DOUBT);
-        let [confidence, correlation] =
-            [mark.confidence, mark.correlation].map(|fit| (1.0 - doubt * (1.0 - fit)).max(0.0));
         let goes_on =
             last.is_pitched() && (mark.period / last.period - 1.0).abs() < CONTINUING_PERIOD_CHANGE;
+        // A pitch that goes on under a hiss is a "z", which must be shifted with its word.
+        let doubt = if goes_on { 1.0 } else { (FULL_SHARE * whole / band).clamp(1.0, MOST_DOUBT) };
+        let [confidence, correlation] =
+            [mark.confidence, mark.correlation].map(|fit| (1.0 - doubt * (1.0 - fit)).max(0.0));
         let confidence = match confidence >= if goes_on { GOES_ON } else { BEGINS } {
             true => confidence.max(PITCHED),
             false => confidence.min(PITCHED.next_down()),

@@ -8,11 +8,13 @@ mod tests;
 mod track;
 
 pub use track::Mark;
-pub(crate) use track::{ATTACK_TICKS, LEAD_IN_TICKS, NoteSpan, PITCHED, SHORTEST_NOTE, Track};
+pub(crate) use track::{
+    ATTACK_TICKS, FLOOR_MARGIN, LEAD_IN_TICKS, NoteSpan, PITCHED, Presence, SHORTEST_NOTE, Track,
+};
 
 use crate::tick::Tick;
 use std::ops::Range;
-use untangle_core::render::{RUN, Signal};
+use untangle_core::render::{RUN, Signal, smoothstep};
 
 /// The samples of a window that lies outside the recording.
 static ZERO_WINDOW: [f32; 1 << 16] = [0.0; 1 << 16];
@@ -32,6 +34,10 @@ const LONGEST_READ_FRAMES: usize = 13_000;
 
 /// The longest window of a delay line, in ticks: twice the time between two control updates.
 const DELAY_LINE_READ_TICKS: usize = 4;
+
+/// This many frames after the newest are kept silent. Under deep FM the outermost taps of a kernel
+/// can reach them, and must not find what an earlier performance left there.
+const SILENT_FUTURE: usize = 8;
 
 /// Silences NaN, infinity, and samples that are absurdly large or small.
 pub fn clean(sample: f32) -> f32 {
@@ -111,6 +117,36 @@ impl Tape {
         self.track.clear();
     }
 
+    /// The estimate at `frame`, taken from within its own note.
+    pub fn mark(&self, frame: i64) -> Mark {
+        self.track.mark(frame, self.track.note(frame))
+    }
+
+    /// Drops the frames before `first` from a tape that has not wrapped, and all of its analysis.
+    pub fn drop_before(&mut self, first: i64) {
+        let kept = first as usize..self.end as usize;
+        self.clear();
+        self.channels.iter_mut().for_each(|channel| channel.copy_within(kept.clone(), 0));
+        self.end = kept.len() as i64;
+        self.mirror_start();
+    }
+
+    /// Fades in the first `frames` frames of a tape that has not wrapped.
+    pub fn fade_in(&mut self, frames: usize) {
+        for channel in &mut self.channels {
+            for (frame, sample) in channel.iter_mut().take(frames).enumerate() {
+                *sample *= smoothstep(frame as f32 / frames as f32);
+            }
+        }
+        self.mirror_start();
+    }
+
+    fn mirror_start(&mut self) {
+        self.channels
+            .iter_mut()
+            .for_each(|channel| channel.copy_within(..self.longest_window, self.ring));
+    }
+
     pub fn channels(&self) -> usize {
         self.channels.len()
     }
@@ -142,7 +178,9 @@ impl Tape {
             }
         }
         self.end += frames as i64;
-        self.lap = self.end - self.index(self.end) as i64;
+        let next = self.index(self.end);
+        self.lap = self.end - next as i64;
+        self.channels.iter_mut().for_each(|channel| channel[next..][..SILENT_FUTURE].fill(0.0));
     }
 
     /// Appends some frames of another tape.

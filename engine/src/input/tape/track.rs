@@ -47,6 +47,27 @@ const INSTANT_PERIOD_TOLERANCE: f32 = 0.06;
 /// whose hops belong to no note.
 const MOST_HOPS: i64 = 16;
 
+/// Sound is part of the room's noise unless it has this many times the power of the noise floor
+/// (6 dB). That is more than the level of hiss or hum varies by.
+pub(crate) const FLOOR_MARGIN: f32 = 4.0;
+
+/// The one answer to "is this a note?". Everything that must tell a performance from hiss and hum
+/// goes by it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Presence {
+    /// Silence, the noise floor, or input below Threshold. It never has a pitch.
+    Background,
+    /// Quiet sound with no pitch, before the noise floor is known. It may be hiss or a breath.
+    Faint,
+    /// A quiet, steady sound that has been there from the start. It counts as a note, until a far
+    /// louder one shows that it was the noise floor.
+    Provisional,
+    /// Sound above the noise floor, as far as that is known.
+    Sound,
+    /// A pitch that is too high to be hum, and so is a note at any noise floor.
+    HighNote,
+}
+
 /// The period estimate at one place.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Mark {
@@ -62,12 +83,26 @@ pub struct Mark {
     pub(crate) glide: f32,
     /// The fraction of the power that is DC offset or rumble.
     pub(crate) offset: f32,
+    /// The mean power of a channel, over about 20 ms.
+    pub(crate) level: f32,
+    pub(crate) presence: Presence,
 }
 
 impl Mark {
     /// Whether the sound has a pitch here.
     pub fn is_pitched(&self) -> bool {
         self.confidence >= PITCHED
+    }
+
+    /// Whether anything is being played here, with or without a pitch. Silence, hiss and hum are not.
+    pub fn is_sound(&self) -> bool {
+        self.presence > Presence::Faint
+    }
+
+    /// The same estimate, with no pitch if its presence says that it can have none.
+    pub(crate) fn with_presence(self, presence: Presence) -> Self {
+        let most = if presence == Presence::Background { PITCHED.next_down() } else { 1.0 };
+        Self { presence, confidence: self.confidence.min(most), ..self }
     }
 
     /// The same estimate with another period, which must be a multiple or submultiple of this one.
@@ -89,14 +124,24 @@ impl Mark {
         correlation + self.offset * (1.0 - correlation)
     }
 
-    pub(crate) fn exact(period: f32) -> Self {
-        Self { period, confidence: 1.0, leap: period, correlation: 1.0, glide: 0.0, offset: 0.0 }
+    pub(crate) const fn exact(period: f32) -> Self {
+        Self {
+            period,
+            confidence: 1.0,
+            leap: period,
+            correlation: 1.0,
+            glide: 0.0,
+            offset: 0.0,
+            level: 0.0,
+            presence: Presence::Sound,
+        }
     }
 
     pub(crate) fn silent(tick: Tick) -> Self {
         Self {
             confidence: 0.0,
             correlation: 0.0,
+            presence: Presence::Background,
             ..Self::exact(tick.times(FIRST_PERIOD_TICKS) as f32)
         }
     }
@@ -139,6 +184,8 @@ pub(crate) struct Track {
     onsets: VecDeque<i64>,
     /// Frames before this one count as part of the note that contains it.
     pub lead_in: i64,
+    /// The power of the noise floor as it was first found, and the frame at which it was.
+    pub first_floor: Option<(f32, i64)>,
 }
 
 impl Track {
@@ -154,13 +201,15 @@ impl Track {
             moments: vec![0.0; frames / hop + 2],
             newest_moment: (0.0, 0),
             lead_in: i64::MIN,
+            first_floor: None,
             onsets: VecDeque::with_capacity(frames / (SHORTEST_NOTE * tick.frames()) + 2),
         }
     }
 
     pub fn clear(&mut self) {
         (self.settled, self.newest, self.newest_at) = (0, Mark::silent(self.tick), 0);
-        self.newest_moment = (0.0, 0);
+        (self.newest_moment, self.first_floor) = ((0.0, 0), None);
+        self.moments.fill(0.0);
         self.onsets.clear();
     }
 
@@ -170,7 +219,7 @@ impl Track {
         (self.settled, self.newest, self.newest_at) =
             (other.settled, other.newest, other.newest_at);
         self.moments.iter_mut().zip(&other.moments).for_each(|(moment, other)| *moment = *other);
-        self.newest_moment = other.newest_moment;
+        (self.newest_moment, self.first_floor) = (other.newest_moment, other.first_floor);
         self.onsets.clear();
         self.onsets.extend(other.onsets());
     }
@@ -254,6 +303,18 @@ impl Track {
         if is_same_note(mark.period, period) { Mark { period, ..mark } } else { mark }
     }
 
+    /// Judges again those of `marks`, one for each hop from the start, that were made before the
+    /// noise floor was known.
+    pub fn apply_first_floor(&self, marks: &mut [Mark]) {
+        apply_floor(marks, self.first_floor, self.hop);
+    }
+
+    /// The same for its own marks, on a tape that has not wrapped.
+    pub fn revise(&mut self) {
+        let (floor, hop) = (self.first_floor, self.hop);
+        apply_floor(self.marks_mut(), floor, hop);
+    }
+
     pub fn newest(&self) -> Mark {
         self.newest
     }
@@ -281,6 +342,15 @@ impl Track {
     pub fn marks_mut(&mut self) -> &mut [Mark] {
         let count = self.marks().len();
         &mut self.marks[..count]
+    }
+}
+
+fn apply_floor(marks: &mut [Mark], floor: Option<(f32, i64)>, hop: i64) {
+    let Some((floor, found_at)) = floor else { return };
+    for mark in marks.iter_mut().take((found_at / hop) as usize + 1) {
+        if mark.presence != Presence::HighNote && mark.level < FLOOR_MARGIN * floor {
+            *mark = mark.with_presence(Presence::Background);
+        }
     }
 }
 

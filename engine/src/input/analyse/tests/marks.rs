@@ -20,6 +20,13 @@ fn cents_off(mark: Mark, hertz: f64) -> f64 {
     1200.0 * (RATE / f64::from(mark.period) / hertz).log2().abs()
 }
 
+/// The mark must foresee most of the true `glide`, and must not overshoot it.
+#[track_caller]
+fn assert_follows(mark: Mark, glide: f64) {
+    let share = f64::from(mark.glide) / glide;
+    assert!((0.65..1.0).contains(&share), "{share}");
+}
+
 #[test]
 fn a_slide_is_marked_at_the_right_time_and_with_its_glide() {
     for (hertz, octaves_a_second) in [(110.0, 1.0), (440.0, -1.0)] {
@@ -27,7 +34,7 @@ fn a_slide_is_marked_at_the_right_time_and_with_its_glide() {
         let tape = analysed(&voice(0.4, pitch, &saw(6))).0;
         assert_at_most!(cents_off(mark(&tape, 0.25), pitch(0.25)), 2.0, "{hertz} Hz");
         let glide = -octaves_a_second * std::f64::consts::LN_2 / RATE;
-        assert_at_most!((f64::from(mark(&tape, 0.25).glide) / glide - 0.8).abs(), 0.15);
+        assert_follows(mark(&tape, 0.25), glide);
     }
 }
 
@@ -91,7 +98,7 @@ fn marks_are_in_the_tapes_own_frames_whatever_its_tick() {
         let periods = f64::from(found.leap / found.period);
         assert!(periods > 1.9 && (periods - periods.round()).abs() < 1e-3, "{tick}: {found:?}");
         let glide = -std::f64::consts::LN_2 / RATE / scale;
-        assert_at_most!((f64::from(found.glide) / glide - 0.8).abs(), 0.15, "{tick}");
+        assert_follows(found, glide);
     }
 }
 

@@ -3,6 +3,7 @@
 
 mod band;
 mod difference;
+mod floor;
 mod legato;
 mod marks;
 mod octave;

@@ -63,7 +63,7 @@ fn a_period_stays_established_through_a_few_unclear_searches() {
         let mut octave = Octave::default();
         (0..99).for_each(|_| _ = octave.choose(&dips(&[(100.0, 0.0)]), 1));
         (0..unclear).for_each(|_| _ = octave.choose(&dips(&[(100.0, 0.3)]), 1));
-        assert_eq!(octave.choose(&dips(&[(100.0, 0.3), (200.0, 0.1)]), 1).unwrap().lag, lag);
+        assert_eq!(octave.choose(&dips(&[(100.0, 0.3), (200.0, 0.08)]), 1).unwrap().lag, lag);
     }
 }
 
@@ -85,5 +85,21 @@ fn a_period_grows_established_only_while_it_stays_the_same() {
             octave.choose(&dips(&[(if search % 2 == 0 { 100.0 } else { other }, 0.0)]), 1);
         }
         assert_eq!(octave.choose(&dips(&[(50.0, 0.012), (100.0, 0.005)]), 1).unwrap().lag, lag);
+    }
+}
+
+#[test]
+fn a_rough_voice_keeps_its_period_against_a_formant_but_not_against_a_clear_note() {
+    for (name, pause, pairs, lag) in [
+        ("a formant", 0, &[(33.0, 0.25), (66.0, 0.4), (108.0, 0.4)][..], 108.0),
+        ("after a consonant", 60, &[(33.0, 0.25), (108.0, 0.4)], 108.0),
+        ("after a rest", 400, &[(33.0, 0.25), (108.0, 0.4)], 33.0),
+        ("a clear note", 0, &[(33.0, 0.05), (108.0, 0.3)], 33.0),
+        ("the voice has gone", 0, &[(33.0, 0.25), (108.0, 0.7)], 33.0),
+    ] {
+        let mut octave = Octave::default();
+        (0..12).for_each(|_| _ = octave.choose(&dips(&[(100.0, 0.05)]), 1));
+        (0..pause).for_each(|_| _ = octave.choose(&[], 1));
+        assert_eq!(octave.choose(&dips(pairs), 1).unwrap().lag, lag, "{name}");
     }
 }

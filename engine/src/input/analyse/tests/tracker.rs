@@ -6,7 +6,7 @@ use crate::input::tape::Mark;
 fn mark(searches: &[&[(f32, f32)]]) -> Mark {
     let (band, mut tracker) = (listen(&sine(600.0, 0.2), 32, |_, _| {}), Tracker::new());
     let marks = searches.iter().map(|pairs| {
-        tracker.choose(&dips(pairs));
+        tracker.choose(&dips(pairs), &dips(pairs));
         tracker.measure(&band.channels, 9000, true).unwrap().mark
     });
     marks.fold(None, |_, mark| Some(mark)).unwrap()
@@ -45,7 +45,7 @@ fn the_period_is_a_part_of_the_refined_leap_if_it_divides_it() {
 fn the_confidence_is_that_of_the_worst_evidence() {
     assert_eq!(mark(&[&[(20.0, 0.25), (40.0, 0.2)]]).confidence, 0.75);
     let (band, mut tracker) = (listen(&noise(0.2, 1), 32, |_, _| {}), Tracker::new());
-    tracker.choose(&dips(&[(150.0, 0.0)]));
+    tracker.choose(&dips(&[(150.0, 0.0)]), &dips(&[(150.0, 0.0)]));
     let mark = tracker.measure(&band.channels, 9000, true).unwrap().mark;
     assert!(!mark.is_pitched(), "a perfect dip must not outweigh noise: {mark:?}");
 }
@@ -59,7 +59,7 @@ fn a_steady_note_is_seldom_searched_unless_its_octave_is_contested() {
             let is_due = tracker.hops_to_search() == 0;
             if is_due {
                 let rival = [(25.0, if hop < rival_from { 0.9 } else { 0.0 }), (50.0, 0.0)];
-                tracker.choose(&dips(&rival));
+                tracker.choose(&dips(&rival), &dips(&rival));
             }
             tracker.measure(&band.channels, 9000, true);
             is_due

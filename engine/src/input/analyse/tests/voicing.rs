@@ -17,8 +17,10 @@ fn a_pitch_is_harder_to_begin_than_to_keep_and_must_not_be_drowned() {
         ("doubtful", 0.65, 1.0, None, false),
         ("doubtful, but going on", 0.5, 1.0, Some(104.0), true),
         ("doubtful, and another", 0.65, 1.0, Some(200.0), false),
-        ("lost", 0.4, 1.0, Some(100.0), false),
-        ("a hum under an s", 0.9, 0.03, Some(100.0), false),
+        ("creaky", 0.5, 1.0, Some(112.0), true),
+        ("lost", 0.3, 1.0, Some(100.0), false),
+        ("a hum under an s", 0.9, 0.03, Some(50.0), false),
+        ("a voice under a z", 0.9, 0.03, Some(100.0), true),
         ("a top note", 0.995, 0.001, None, true),
     ] {
         let mark = judged(fit, share, last);
@@ -42,10 +44,16 @@ fn what_repeats_in_a_faint_band_is_trusted_less_for_a_leap_too() {
 }
 
 #[test]
-fn each_power_follows_by_two_fifths_in_a_hop() {
-    let (band, mut voicing) = (listen(&sampled(0.3, |_| 0.3), 32, |_, _| {}), Voicing::default());
-    [0.03, 0.27].into_iter().for_each(|power| voicing.push(&band.channels, power));
-    // The offset's has reached 0.0576, and the rest's 0.1152.
-    let share = voicing.judge(Mark::exact(100.0), Mark::exact(100.0)).offset;
-    assert_at_most!((f64::from(share) - 1.0 / 3.0).abs(), 0.005);
+fn an_s_is_noticed_within_a_few_hops_of_a_vowel() {
+    let (band, mut voicing) = (listen(&sine(1500.0, 0.1), 32, |_, _| {}), Voicing::default());
+    let (mark, rest) =
+        (Mark { confidence: 0.9, ..Mark::exact(100.0) }, Mark::silent(Tick::new(32)));
+    let mut hear = |hops, power| {
+        (0..hops).for_each(|_| voicing.push(&band.channels, power));
+        voicing.judge(mark, rest).is_pitched()
+    };
+    assert_eq!(
+        [hear(20, 0.08), hear(1, 1.2), hear(3, 1.2), hear(3, 0.08)],
+        [true, true, false, true]
+    );
 }

@@ -112,7 +112,7 @@ pub(super) fn next_move(now: &Situation, node: &Node, grains: &mut Grains) -> Op
     let lead = centre - now.path.shape_speed * frames;
     grains.bias = (bias + BIAS_STEP * lead).clamp(-MOST_BIAS * period, MOST_BIAS * period);
 
-    let reach = spacing.turns.min(1.0) * period;
+    let reach = turns_heard(now, spacing.turns).min(1.0) * period;
     let heard = centre - now.bounds.way_back(centre + reach + Cycle::REACH, between);
     let mean = grain::mean(now.tape, now.path.shape + heard, reach);
     let mean = [mean[0] - grains.offset[0], mean[1] - grains.offset[1]];
@@ -140,7 +140,7 @@ fn look(now: &Situation, place: f64, spacing: GrainSpacing, step: f64, grains: &
     // pulse in two.
     let end = place + (next.min(last).max(-1.0) + 0.5) * period;
     let cycle = Cycle::before(now.tape, now.path.shape + end, period);
-    let level = cycle.gain_for_grains(0.5, turns);
+    let level = cycle.gain_for_grains(0.5, turns_heard(now, turns));
     let kept = ((CHOPPING_TURNS - turns) / (CHOPPING_TURNS - 1.0)).clamp(0.0, 1.0) as f32;
     (grains.level, grains.offset) = (level, cycle.mean.map(|mean| kept * mean / level));
     grains.next_look = now.ticks(LOOK_TICKS);
@@ -148,6 +148,12 @@ fn look(now: &Situation, place: f64, spacing: GrainSpacing, step: f64, grains: &
     let (pulse, strength) = cycle.pulse();
     let (ahead, most) = (pulse + 0.5 - round(pulse + 0.5), MOST_STRETCH * turns);
     (ahead * strength.min(step)).clamp(-most, most) * period
+}
+
+/// The periods that a grain's level and mean are judged over, if grains are `turns` apart. A short
+/// grain holds little of the wave, but FM sweeps the read position over more of it.
+fn turns_heard(now: &Situation, turns: f64) -> f64 {
+    turns.max((turns + now.rules().fm_depth / std::f64::consts::PI).min(1.0))
 }
 
 /// The number of whole periods from this grain's pulse to the pulse that will be nearest to the

@@ -23,8 +23,7 @@ use untangle_core::render::{Crossing, Node, Position};
 const SHAPE: i64 = 12_800;
 const NEVER: f64 = f64::INFINITY;
 
-const CLEAR: Mark =
-    Mark { period: 200.0, confidence: 1.0, leap: 200.0, correlation: 1.0, glide: 0.0, offset: 0.0 };
+const CLEAR: Mark = Mark::exact(200.0);
 /// A chord, say: it repeats a little, but has no pitch.
 const MURKY: Mark = Mark { confidence: 0.3, correlation: 0.5, ..CLEAR };
 const NOISE: Mark = Mark { confidence: 0.0, correlation: 0.0, ..CLEAR };

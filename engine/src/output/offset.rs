@@ -1,0 +1,72 @@
+//! Removes the DC offset that FM makes.
+//!
+//! When the modulator is at a harmonic of the pitch, one sideband lands on 0 Hz. It can hold half of
+//! the power, which takes headroom and thumps at each note. The filter is used only while FM is, so
+//! that an unshifted sound stays an exact copy.
+
+use untangle_core::render::{RUN, Ramp, Run};
+
+/// The time constant of each of the two high-pass stages, in ticks. It puts their corner at 25 Hz.
+const CORNER_TICKS: f64 = 9.5;
+
+/// The time constant with which the filter is faded in and out, in ticks. It outlasts that of FM Depth.
+const FADE_TICKS: f64 = 16.0;
+
+/// An offset below this is none, before its decay turns denormal.
+const NO_OFFSET: f32 = 1e-15;
+
+#[derive(Clone, Debug)]
+pub(super) struct OffsetFilter {
+    /// From 0 to 1: how much of the offset is removed.
+    amount: Ramp,
+    coefficient: f32,
+    /// For each channel, what each stage has found.
+    offsets: Vec<[f32; 2]>,
+}
+
+impl OffsetFilter {
+    pub fn new(channels: usize) -> Self {
+        Self { amount: Ramp::at(0.0), coefficient: 0.0, offsets: vec![[0.0; 2]; channels] }
+    }
+
+    pub fn clear(&mut self) {
+        self.offsets.fill([0.0; 2]);
+    }
+
+    pub fn advance(&mut self, frames: f64) {
+        self.amount.advance(frames);
+    }
+
+    /// `tick` is the length of a tick in frames. With `at_once` there is no fade.
+    pub fn aim(&mut self, is_needed: bool, tick: f64, at_once: bool) {
+        if at_once || self.amount.rests_at(0.0) {
+            if !is_needed && !at_once {
+                return;
+            }
+            self.clear();
+            self.coefficient = 1.0 / (CORNER_TICKS * tick) as f32;
+        }
+        let wanted = f64::from(u8::from(is_needed));
+        self.amount = if at_once { Ramp::at(wanted) } else { self.amount };
+        self.amount.aim(wanted, FADE_TICKS * tick);
+    }
+
+    /// Filters `frames` frames in place, starting `elapsed` frames after the last call to `aim`.
+    pub fn filter(&mut self, channels: &mut [Run], elapsed: usize, frames: usize) {
+        if self.amount.rests_at(0.0) {
+            return;
+        }
+        let mut amounts = [0.0; RUN];
+        self.amount.fill(elapsed, &mut amounts[..frames]);
+        for (channel, [first, second]) in channels.iter_mut().zip(&mut self.offsets) {
+            for (sample, amount) in channel.iter_mut().zip(&amounts[..frames]) {
+                *first += self.coefficient * (*sample - *first);
+                *second += self.coefficient * (*sample - *first - *second);
+                *sample -= amount * (*first + *second);
+                if first.abs() + second.abs() < NO_OFFSET {
+                    (*first, *second) = (0.0, 0.0);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,219 @@
+//! Input as a microphone or a pickup gives it, with hiss and hum around each note.
+
+use crate::perform;
+use untangle_engine::{Address, Engine, Event, Follower, Report, Role, Setting::*, Tick, Tone};
+use untangle_testkit::{RATE, assert_at_most, measure::*, signal::*};
+
+const HARMONY_ALONE: [(untangle_engine::Setting, f32); 3] =
+    [(LeadLevel, 0.0), (Harmony1Level, 100.0), (Formant, 100.0)];
+
+/// A note whose ends are faded over 5 ms.
+fn note(hertz: f64, seconds: f64) -> Vec<f32> {
+    shaped(&tone(hertz, seconds), |t| (t.min(seconds - t) / 0.005).min(1.0))
+}
+
+fn pitch_error(output: &[f32], from: f64, to: f64, hertz: f64) -> f64 {
+    Spectrum::of(between(output, from, to)).cents_off(hertz)
+}
+
+/// The loudest moment above 10 kHz, by a filter that is steep enough to hide the test's low tones.
+fn click(sound: &[f32]) -> f64 {
+    let slope = |x: Vec<f32>| x.windows(2).map(|x| 0.5 * (x[1] - x[0])).collect::<Vec<_>>();
+    2.0 * decibels(peak(&slope(slope(slope(slope(sound.to_vec()))))))
+}
+
+/// The tone that Capture makes of `input`, when it is switched on at `start` seconds.
+fn captured(input: &[f32], start: f64) -> Option<std::sync::Arc<Tone>> {
+    let (mut engine, mut link) = Engine::new(Role::Effect, 1, RATE);
+    let mut audio = [input, &silence(0.1)].concat();
+    engine.process(&mut [&mut audio], 0..frames(start));
+    engine.send(Event::Set(Capture, 1.0));
+    engine.process(&mut [&mut audio], frames(start)..input.len());
+    engine.send(Event::Set(Capture, 0.0));
+    engine.process(&mut [&mut audio], input.len()..usize::MAX);
+    std::iter::from_fn(|| link.poll()).find_map(|report| match report {
+        Report::Captured(tone) => Some(tone),
+        _ => None,
+    })
+}
+
+#[test]
+fn capture_keeps_the_note_and_not_the_wait_around_it() {
+    for (name, gain, hiss, hum) in [
+        ("faint hiss", 1.0, -85.0, -200.0),
+        ("loud hiss", 1.0, -45.0, -200.0),
+        ("hum", 1.0, -70.0, -45.0),
+        ("a quiet player", 0.01, -95.0, -200.0),
+    ] {
+        let room = in_a_room(&shaped(&note(220.0, 1.0), |_| gain), [2.0, 2.0], hiss);
+        let tone = captured(&humming(&room, 50.0, hum), 0.1).unwrap();
+        let samples = tone.samples().next().unwrap();
+        assert_at_most!((samples.len() as f64 / RATE - 1.03).abs(), 0.04, "{name}");
+        assert!(peak(between(samples, 0.0, 0.03)) > 0.2 * gain, "{name}: it is late");
+        assert_at_most!(
+            peak(between(samples, 0.0, 0.001)),
+            0.1 * gain,
+            "{name}: its attack is cut"
+        );
+    }
+}
+
+#[test]
+fn capture_keeps_a_quiet_note_before_a_loud_one() {
+    let line = [shaped(&note(220.0, 0.6), |_| 0.05), silence(0.2), note(330.0, 0.6)].concat();
+    let tone = captured(&in_a_room(&line, [1.0, 1.0], -80.0), 0.1).unwrap();
+    assert_at_most!((tone.frames() as f64 / RATE - 1.43).abs(), 0.04);
+}
+
+#[test]
+fn a_take_of_the_room_alone_replaces_nothing() {
+    assert!(captured(&in_a_room(&[], [2.0, 0.0], -60.0), 0.1).is_none());
+}
+
+#[test]
+fn a_tone_that_was_cut_from_a_note_starts_without_a_click() {
+    let cut = |start| between(&sine(220.0, 1.0), start, 1.0).to_vec();
+    for start in [0.301, 0.3035] {
+        let loaded = Tone::new(&[cut(start)], RATE, Tick::audible(RATE)).into();
+        for tone in [captured(&sine(220.0, 1.0), start).unwrap(), loaded] {
+            let ((mut engine, mut link), mut audio) =
+                (Engine::new(Role::Instrument, 1, RATE), silence(0.3));
+            link.play(tone);
+            [(Source, 1.0), (Gate, 1.0)]
+                .into_iter()
+                .for_each(|(it, plain)| engine.send(Event::Set(it, plain)));
+            engine.process(&mut [&mut audio], 0..frames(0.1));
+            engine.send(Event::NoteOn(Address::new(0, 60), 1.0));
+            engine.process(&mut [&mut audio], frames(0.1)..usize::MAX);
+            assert!(peak(between(&audio, 0.1, 0.12)) > 0.3);
+            assert_at_most!(click(&audio), -60.0, "at {start} s");
+        }
+    }
+}
+
+#[test]
+fn a_waiting_freeze_takes_the_note_and_not_what_came_before() {
+    let rustle = shaped(&[silence(0.5), noise(0.5, 3), silence(0.3)].concat(), |_| 0.03);
+    let scooped = voice(1.0, |t| up(220.0, -2.0 * (1.0 - t / 0.12).max(0.0)), &saw(8));
+    for (name, input) in [
+        ("hiss", in_a_room(&note(220.0, 1.0), [2.0, 1.5], -60.0)),
+        ("hum", humming(&in_a_room(&note(220.0, 1.0), [2.0, 1.5], -80.0), 60.0, -50.0)),
+        ("long hum", humming(&in_a_room(&note(220.0, 1.0), [12.0, 1.5], -80.0), 50.0, -50.0)),
+        ("a rustle", in_a_room(&[rustle, note(220.0, 1.0)].concat(), [0.0, 1.5], -80.0)),
+        ("a scoop", in_a_room(&scooped, [1.0, 1.5], -70.0)),
+    ] {
+        let output = perform(&input, &[(Freeze, 1.0)], &[]);
+        let held = &output[output.len() - frames(0.5)..];
+        assert_at_most!((level(held) - level(&tone(220.0, 0.5))).abs(), 1.5, "{name}");
+        assert_at_most!(Spectrum::of(held).cents_off(220.0), 10.0, "{name}");
+    }
+}
+
+#[test]
+fn a_freeze_keeps_a_quiet_note_that_has_ended_when_a_loud_one_comes() {
+    let line = [shaped(&note(220.0, 1.0), |_| 0.02), silence(0.5), note(330.0, 1.0)].concat();
+    let output = perform(&in_a_room(&line, [1.0, 0.5], -90.0), &[(Freeze, 1.0)], &[]);
+    assert_at_most!(pitch_error(&output, 3.4, 3.9, 220.0), 2.0);
+}
+
+#[test]
+fn a_long_freeze_ends_without_a_click() {
+    for seconds in [5.0, 8.5, 12.0] {
+        let events = [(0.5, Event::Set(Freeze, 1.0)), (0.5 + seconds, Event::Set(Freeze, 0.0))];
+        let output = perform(&sine(233.3, seconds + 1.0), &[(Pitch, 7.0)], &events);
+        assert_at_most!(
+            click(between(&output, seconds + 0.4, seconds + 0.9)),
+            -60.0,
+            "{seconds} s"
+        );
+    }
+}
+
+#[test]
+fn hum_between_phrases_gets_no_harmony_and_passes_unchopped() {
+    for hertz in [50.0, 60.0] {
+        let input = humming(&in_a_room(&note(262.0, 1.0), [0.0, 2.0], -66.0), hertz, -48.0);
+        let rest = |sound: &[f32]| between(sound, 2.0, 2.9).to_vec();
+        let harmony = perform(&input, &HARMONY_ALONE, &[]);
+        assert!(level(between(&harmony, 0.3, 0.9)) > -18.0);
+        assert_at_most!(level(&rest(&harmony)), -100.0);
+        let lower = perform(&input, &[(Pitch, -7.0), (Formant, 100.0)], &[]);
+        let hiss: Vec<f32> = rest(&lower).windows(2).map(|x| x[1] - x[0]).collect();
+        assert_at_most!(swing(&hiss, 0.004), 4.0);
+    }
+}
+
+#[test]
+fn a_quiet_player_is_harmonised_unless_threshold_shuts_them_out() {
+    let input = in_a_room(&shaped(&note(220.0, 2.0), |_| 0.01), [1.0, 0.0], -95.0);
+    let harmony = perform(&input, &HARMONY_ALONE, &[]);
+    assert_at_most!(pitch_error(&harmony, 2.0, 2.9, up(220.0, 2.0)), 1.0);
+    let shut_out = perform(&input, &[&HARMONY_ALONE[..], &[(Threshold, -40.0)]].concat(), &[]);
+    assert_at_most!(level(between(&shut_out, 1.0, 2.9)), -100.0);
+}
+
+#[test]
+fn no_pitch_is_found_outside_the_players_range() {
+    let found = |input: &[f32], lowest, highest| {
+        let (mut engine, _link) = Engine::new(Role::Effect, 1, RATE);
+        engine.send(Event::Set(LowestNote, lowest));
+        engine.send(Event::Set(HighestNote, highest));
+        engine.process(&mut [&mut input.to_vec()], 0..usize::MAX);
+        let mark = engine.status().mark.filter(|mark| mark.is_pitched());
+        mark.map(|mark| (RATE / f64::from(mark.period)).round())
+    };
+    let plain = tone(220.0, 0.4);
+    assert_eq!(found(&plain, 57.0, 57.0), Some(220.0));
+    assert_eq!(found(&plain, 69.0, 45.0), Some(220.0), "the two may be in either order");
+    assert_eq!([found(&plain, 58.0, 127.0), found(&plain, 0.0, 56.0)], [None; 2]);
+    let growl = mixed(&plain, 0.15, &sine(110.0, 0.4));
+    assert_eq!([found(&growl, 0.0, 127.0), found(&growl, 50.0, 127.0)], [Some(110.0), Some(220.0)]);
+}
+
+#[test]
+fn hum_before_the_first_note_of_a_file_loses_its_pitch_in_hindsight() {
+    let input = humming(&in_a_room(&note(262.0, 1.0), [1.0, 0.0], -80.0), 50.0, -48.0);
+    let mut follower = Follower::new(1, input.len(), Tick::audible(RATE));
+    follower.push(&[&input]);
+    let frames = (0..follower.end()).step_by(follower.hop());
+    let mut marks: Vec<_> = frames.map(|frame| follower.mark(frame)).collect();
+    let pitched = |marks: &[untangle_engine::Mark]| [200, 600].map(|at| marks[at].is_pitched());
+    assert_eq!(pitched(&marks), [true, true]);
+    follower.revise(&mut marks);
+    assert_eq!(pitched(&marks), [false, true]);
+}
+
+#[test]
+fn slow_motion_does_not_linger_on_the_wait() {
+    let input = in_a_room(&noise(1.0, 5), [2.0, 0.0], -70.0);
+    let output = perform(&input, &[(Speed, 0.05), (Retrigger, 1.0)], &[]);
+    assert!(level(between(&output, 2.2, 2.9)) > -25.0);
+}
+
+#[test]
+fn a_note_that_two_chords_share_stays_put_while_the_hand_moves() {
+    let key = |seconds, key, is_down| {
+        let note = Address::new(0, key);
+        (seconds, if is_down { Event::NoteOn(note, 1.0) } else { Event::NoteOff(note) })
+    };
+    let chord = |keys: [u8; 3], start: f64, is_down| {
+        [0u8, 1, 2].map(|at| key(start + 0.015 * f64::from(at), keys[usize::from(at)], is_down))
+    };
+    let events = [
+        chord([43, 48, 52], 0.1, true),
+        chord([43, 48, 52], 0.9, false),
+        chord([47, 50, 55], 1.0, true),
+    ];
+    let settings = [(KeyScale, 14.0), (Correction, 100.0), (CorrectionTime, 0.0)];
+    let output = perform(&sine(up(440.0, -2.3), 1.5), &settings, events.as_flattened());
+    assert_at_most!(Spectrum::of(between(&output, 0.6, 1.4)).impurity(&[up(440.0, -2.0)]), -50.0);
+}
+
+#[test]
+fn fm_adds_no_offset_and_no_gain() {
+    let input = tone(220.0, 1.0);
+    let output = perform(&input, &[(FmDepth, 2.0)], &[]);
+    assert_at_most!(Spectrum::of(between(&output, 0.3, 1.0)).share(|hertz| hertz < 15.0), -40.0);
+    let high = perform(&input, &[(Pitch, 36.0), (Formant, 100.0), (FmDepth, 3.0)], &[]);
+    assert_at_most!(level(&high) - level(&input), 3.0);
+}
