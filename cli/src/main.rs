@@ -9,6 +9,7 @@ mod options;
 mod outputs;
 mod sound;
 mod terminal;
+mod unused;
 
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser, Subcommand};

@@ -28,9 +28,13 @@ pub fn assignment(
     }
 }
 
+/// A setting's name as it is typed, such as `harmony-1-level`.
+pub fn option_name(setting: Setting) -> String {
+    setting.spec().name.to_lowercase().replace(' ', "-")
+}
+
 fn listed(settings: impl Iterator<Item = Setting>) -> String {
-    let name = |setting: Setting| setting.spec().name.to_lowercase().replace(' ', "-");
-    settings.map(name).collect::<Vec<_>>().join(", ")
+    settings.map(option_name).collect::<Vec<_>>().join(", ")
 }
 
 #[derive(Args)]
@@ -51,6 +55,8 @@ pub struct Choice {
 pub struct Sound {
     pub settings: Vec<Assignment>,
     pub tuning: Option<Scala>,
+    /// The settings that the user named, as opposed to those of a preset.
+    pub typed: Vec<Setting>,
 }
 
 impl Choice {
@@ -60,22 +66,24 @@ impl Choice {
 
     /// Loads the preset and the tuning. The preset's settings that the command does not use,
     /// according to `has`, are dropped with a warning. The `given` assignments override the rest.
-    pub fn read(&self, has: fn(Setting) -> bool, given: &[Assignment]) -> Result<Sound> {
+    pub fn read(&self, has: fn(Assignment) -> bool, given: &[Assignment]) -> Result<Sound> {
         let Patch { preset, mut tuning, .. } = self.patch()?;
         let (mut settings, unused): (Vec<_>, Vec<_>) =
-            preset.settings.into_iter().partition(|&(setting, _)| has(setting));
+            preset.settings.into_iter().partition(|&setting| has(setting));
         let unused = unused.iter().filter(|(setting, plain)| *plain != setting.spec().default);
         let unused = listed(unused.map(|&(setting, _)| setting));
         let warning = format_args!("these of the preset's settings do nothing here: {unused}");
         terminal::warn((!unused.is_empty()).then(|| Error::new(warning)));
 
+        let mut typed: Vec<_> = given.iter().map(|given| given.0).collect();
         if let Some(path) = &self.scl {
+            typed.push(Setting::KeyScale);
             let scale = Scala::read(path)?;
             tuning = Some(self.kbm.iter().try_fold(scale, |scale, path| scale.read_mapping(path))?);
             settings.push((Setting::KeyScale, KeyScale::ScalaFile.into()));
         }
         settings.extend(given);
-        let sound = Sound { settings, tuning };
+        let sound = Sound { settings, tuning, typed };
         if sound.is(Setting::KeyScale, KeyScale::ScalaFile) && sound.tuning.is_none() {
             return Err(Error::new("the scale \"Scala File\" needs --scl"));
         }
@@ -103,6 +111,10 @@ impl Choice {
 impl Sound {
     pub fn given(&self, setting: Setting) -> Option<f32> {
         self.settings.iter().rfind(|given| given.0 == setting).map(|given| given.1)
+    }
+
+    pub fn value(&self, setting: Setting) -> f32 {
+        self.given(setting).unwrap_or(setting.spec().default)
     }
 
     pub fn is(&self, setting: Setting, value: impl Into<f32>) -> bool {

@@ -28,6 +28,6 @@ pub use formats::metadata::SamplerInfo;
 pub use formats::output::{abandon_drafts, check_distinct, is_standard_stream, write_whole};
 pub use formats::preset::{Patch, Preset};
 pub use formats::scala::Scala;
-pub use formats::score::midi_file;
+pub use formats::score::{midi_file, midi_file_in_tempo};
 pub use formats::song::Song;
 pub use formats::stored::{decode_tone, encode_tone};

@@ -1,16 +1,16 @@
 //! `untangle analyze`: reports a sound's format, pitch and key. It can also write the pitch track
 //! as CSV, the notes as MIDI, and the unrolled cylinder as a picture.
 
-use crate::options::{NoteInput, RecordedNote};
+use crate::options::{NoteInput, RecordedNote, setting, within};
 use crate::outputs::{Replace, check_not_shown};
 use crate::terminal::{self, Progress};
 use serde_json::{Value, json};
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use untangle_core::Hertz;
-use untangle_engine::{Setting, note_name};
+use untangle_engine::{KeyFinder, Setting, note_name};
 use untangle_files::{Contour, Decoder, Error, Overview, Picture, Result, SamplerInfo};
-use untangle_files::{is_standard_stream, midi_file, write_whole};
+use untangle_files::{HeardNote, is_standard_stream, midi_file_in_tempo, write_whole};
 
 /// The picture's width and height, in pixels.
 const PICTURE_SIZE: [usize; 2] = [1200, 400];
@@ -20,7 +20,8 @@ Examples:
   untangle analyze note.flac
   untangle analyze note.flac --json
   untangle analyze line.wav --csv track.csv --png cylinder.png
-  untangle analyze line.wav --midi line.mid --bends";
+  untangle analyze line.wav --midi line.mid --bends
+  untangle analyze solo.wav --midi solo.mid --tempo 96 --shortest-note 100";
 
 /// Reports a sound's format, pitch and key, writes down its notes, and pictures its cylinder
 #[derive(clap::Args)]
@@ -44,6 +45,15 @@ pub struct Args {
     /// Adds each note's inflections to that, as pitch bend
     #[arg(long, requires = "midi")]
     bends: bool,
+    /// Leaves shorter notes out of that [default: 60]
+    #[arg(long, value_name = "MS", requires = "midi", value_parser = within(0.0, 10_000.0))]
+    shortest_note: Option<f64>,
+    /// The song's tempo, so that the notes fall on its beats [default: 120]
+    #[arg(long, value_name = "BPM", requires = "midi", value_parser = within(4.0, 1000.0))]
+    tempo: Option<f64>,
+    /// The pitch of A4, by which the notes and the key are named [default: the recording's own]
+    #[arg(long, value_name = "HZ", value_parser = setting(Setting::Reference))]
+    reference: Option<f32>,
     #[command(flatten)]
     note: NoteInput,
     #[command(flatten)]
@@ -55,6 +65,9 @@ struct Findings {
     channels: usize,
     overview: Overview,
     contour: Contour,
+    sung: KeyFinder,
+    /// The A4 that was given.
+    given: Option<Hertz>,
     sampler: Option<SamplerInfo>,
 }
 
@@ -84,6 +97,8 @@ pub fn run(args: &Args) -> Result<()> {
         rate: decoder.rate(),
         channels: decoder.channels(),
         overview,
+        sung: contour.key_finder(decoder.rate()),
+        given: args.reference.map(|hertz| Hertz(hertz.into())),
         contour,
         sampler: decoder.sampler_info(),
     };
@@ -95,7 +110,9 @@ pub fn run(args: &Args) -> Result<()> {
         write_whole(path, findings.track().as_bytes())?;
     }
     if let Some(path) = &args.midi {
-        write_whole(path, &midi_file(&findings.contour.notes(findings.rate), args.bends))?;
+        let shortest = args.shortest_note.map_or(HeardNote::SHORTEST_SECONDS, |ms| ms / 1e3);
+        let notes = findings.contour.transcribe(findings.rate, findings.reference(), shortest);
+        write_whole(path, &midi_file_in_tempo(&notes, args.bends, args.tempo.unwrap_or(120.0)))?;
     }
     if outputs.into_iter().any(|path| is_standard_stream(path)) {
         return Ok(());
@@ -112,9 +129,13 @@ impl Findings {
         self.overview.frames() as f64 / self.rate
     }
 
+    fn reference(&self) -> Hertz {
+        self.given.or(self.sung.reference()).unwrap_or(Hertz::of_key(69.0))
+    }
+
     /// Returns the most likely key and scale, spelled as in the plugin's parameters.
     fn key(&self) -> Option<[String; 2]> {
-        let guess = self.contour.key(self.rate, Hertz(Setting::Reference.spec().default.into()))?;
+        let guess = self.sung.guess(self.reference())?;
         let values = [(Setting::Key, guess.key.into()), (Setting::KeyScale, guess.scale.into())];
         Some(values.map(|(setting, plain)| setting.spec().format(plain)))
     }
@@ -139,6 +160,8 @@ impl Findings {
             "loop_end": looped.map(|frames| frames.end.min(self.overview.frames()) - 1),
             "key": key.as_ref().map(|[key, _]| key),
             "scale": key.as_ref().map(|[_, scale]| scale),
+            "key_confidence": self.sung.confidence(self.reference()),
+            "reference_hz": self.sung.reference().map(|hertz| hertz.0),
         })
     }
 
@@ -157,15 +180,24 @@ impl Findings {
                 },
             ),
         ];
+        let sharp = self.given.map_or(0.0, |given| given.key() - 69.0);
         match self.contour.root {
             Some(root) => rows.extend([
-                ("Pitch", format!("{:.2} Hz, {}", root.hertz.0, note_name(root.hertz))),
+                (
+                    "Pitch",
+                    format!(
+                        "{:.2} Hz, {}",
+                        root.hertz.0,
+                        note_name(Hertz::of_key(root.hertz.key() - sharp))
+                    ),
+                ),
                 ("Period", format!("{:.3} samples", root.period.0)),
                 ("Confidence", format!("{:.0} %", 100.0 * root.confidence)),
             ]),
             None => rows.push(("Pitch", "none: unpitched or too short".to_owned())),
         }
         rows.extend(self.key().map(|names| ("Likely key", names.join(" "))));
+        rows.extend(self.sung.reference().map(|own| ("Tuning", format!("A4 = {:.1} Hz", own.0))));
         if let Some(info) = &self.sampler {
             rows.push(("Stored root", note_name(Hertz::of_key(info.key))));
             rows.extend(info.looped.iter().map(|looped| {

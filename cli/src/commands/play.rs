@@ -4,8 +4,9 @@ use crate::options::{Input, setting, within};
 use crate::outputs::Output;
 use crate::sound::{Assignment, Choice, assignment};
 use crate::terminal::{self, Progress};
+use crate::unused;
 use std::path::PathBuf;
-use untangle_engine::{HIGHEST_RATE, Setting};
+use untangle_engine::{Group, HIGHEST_RATE, Setting};
 use untangle_files::{Analysed, Error, Performance, Result, Song};
 
 /// The settings that only act on live input, which this command does not have.
@@ -17,6 +18,8 @@ const LIVE_ONLY: [Setting; 6] = [
     Setting::Mix,
     Setting::Bypass,
 ];
+
+const PLACES: [Setting; 3] = [Setting::Position, Setting::LoopStart, Setting::LoopEnd];
 
 const EXAMPLES: &str = "\
 The tone is tuned to the keys by its own pitch, and sustains in a zig-zag loop.
@@ -58,27 +61,38 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<()> {
     let inputs: Vec<_> = args.choice.files().chain([&*args.tone, &args.song]).collect();
     args.format.check(&args.output, &inputs)?;
-    let sound = args.choice.read(is_playable, &args.set)?;
+    let rooted =
+        args.root.iter().flat_map(|&root| [(Setting::Root, root), (Setting::AutoRoot, 0.0)]);
+    let given: Vec<_> = args.set.iter().copied().chain(rooted).collect();
+    let mut sound = args.choice.read(|(setting, _)| is_playable(setting), &given)?;
     let mut song = Song::read(&args.song)?;
     let drums = if sound.is(Setting::Mpe, true) { 0 } else { song.remove_drums() };
     let notice = format_args!("channel 10 is for drums, and is left out; its notes: {drums}");
     terminal::warn((drums > 0).then(|| Error::new(notice).in_file(&args.song)));
     let (audio, sampler) = args.input.read(&args.tone)?;
-    let tone = Analysed::new(&audio.at_most_stereo());
+    let mut tone = Analysed::new(&audio.at_most_stereo());
     if tone.peak == 0.0 {
         return Err(Error::new("the sound is silent").in_file(&args.tone));
     }
-    let given = args.root.or(sound.given(Setting::Root));
-    let heard = tone.contour.root.map(|root| root.hertz.key());
-    let root = given.map(f64::from).or(heard).or(sampler.as_ref().map(|info| info.key));
-
     let mut settings = sampler
+        .as_ref()
         .and_then(|info| info.loop_settings(tone.tone.frames()))
         .map_or(Vec::new(), Vec::from);
+    // These three are shares of the whole file, so it is left whole if any of them is given.
+    let is_placed = PLACES.iter().any(|&setting| sound.given(setting).is_some());
+    if let Some(note) = tone.without_wait().filter(|_| settings.is_empty() && !is_placed) {
+        tone = Analysed::new(&note);
+        settings.extend(tone.steady_loop());
+    }
+
+    let (given, heard) = (sound.given(Setting::Root), tone.contour.root.map(|it| it.hertz.key()));
+    let root = given.map(f64::from).or(heard).or(sampler.as_ref().map(|info| info.key));
+    if given.is_none() && heard.is_some() {
+        // Auto Root knows of Reference and of Correction, and so keeps each key in tune with them.
+        sound.settings.insert(0, (Setting::AutoRoot, 1.0));
+    }
+    unused::warn_for_play(&sound, &song, tone.tone.channels(), heard.is_some());
     settings.extend(&sound.settings);
-    settings.extend(
-        args.root.into_iter().flat_map(|root| [(Setting::Root, root), (Setting::AutoRoot, 0.0)]),
-    );
     let own_rate = Some(tone.tone.rate()).filter(|rate| (8e3..=192e3).contains(rate));
     let rate = args.rate.or(own_rate).unwrap_or(48e3).round();
     let root = root.unwrap_or(Setting::Root.spec().default.into());
@@ -93,5 +107,5 @@ pub fn run(args: &Args) -> Result<()> {
 }
 
 fn is_playable(setting: Setting) -> bool {
-    !LIVE_ONLY.contains(&setting)
+    !LIVE_ONLY.contains(&setting) && setting.spec().group != Group::Detection
 }

@@ -6,6 +6,7 @@ use crate::options::{Input, KnownPitch, setting, within};
 use crate::outputs::Output;
 use crate::sound::{Assignment, Choice, Sound, assignment};
 use crate::terminal::{self, Progress};
+use crate::unused;
 use std::path::{Path, PathBuf};
 use untangle_core::{Hertz, Period, Semitones};
 use untangle_engine::{HIGHEST_RATE, KeyScale, PeriodMode, Setting};
@@ -98,6 +99,7 @@ pub fn run(args: &Args) -> Result<()> {
     let (shift, takes) = (args.shift(&sound)?, args.takes()?);
     // Every input is checked before anything is written, and its header before any is read.
     takes.iter().try_for_each(|take| ShiftJob::check(&shift, &take.input, &take.output, depth))?;
+    unused::warn_for_shift(&sound, &shift);
     let progress = Progress::new("Reading", &args.inputs()[0]);
     let jobs = batch::each(&takes, &progress, |take, report| {
         let mut job = ShiftJob::new(&shift, &take.input, report)?;
@@ -148,7 +150,12 @@ impl Args {
         ];
         let options = options.into_iter().filter_map(|(setting, plain)| Some((setting, plain?)));
         let given: Vec<_> = self.set.iter().copied().chain(options).collect();
-        let sound = self.choice.read(is_for_files, &given)?;
+        // A preset may hold the sound still, but a file that did so would never end.
+        let has = |(setting, plain)| {
+            is_for_files(setting)
+                && (setting != Setting::Speed || speed(&f32::to_string(&plain)).is_ok())
+        };
+        let sound = self.choice.read(has, &given)?;
         if sound.is(Setting::KeyScale, KeyScale::Keys) {
             return Err(Error::new("a file has no keys held; choose another scale"));
         }
@@ -161,8 +168,7 @@ impl Args {
     }
 
     fn frequency(&self, sound: &Sound) -> Option<Hertz> {
-        let manual = sound.given(Setting::ManualFrequency);
-        let manual = manual.unwrap_or(Setting::ManualFrequency.spec().default).into();
+        let manual = sound.value(Setting::ManualFrequency).into();
         let is_manual = sound.is(Setting::Period, PeriodMode::Manual);
         self.known.frequency.or(is_manual.then_some(manual)).map(Hertz)
     }

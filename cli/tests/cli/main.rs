@@ -4,9 +4,12 @@
 mod analyze;
 mod applications;
 mod midi;
+mod presets;
 mod refusals;
 mod settings;
 mod shift;
+mod transcription;
+mod unused;
 mod writing;
 
 use std::path::PathBuf;

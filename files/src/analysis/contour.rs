@@ -8,8 +8,8 @@ use untangle_core::{Hertz, Period};
 use untangle_engine::{Follower, KeyFinder, KeyGuess, Mark, Tone};
 
 /// Marks with less than this fraction of the loudest mark's power (−40 dB) are ignored, because
-/// they are hum or reverberation.
-const QUIET_POWER_RATIO: f32 = 1e-4;
+/// they are reverberation, or another player in the distance.
+pub(super) const QUIET_POWER_RATIO: f32 = 1e-4;
 
 /// A mark's level is the highest power within this many hops on each side, because a low note's
 /// power dips between its pulses.
@@ -75,6 +75,7 @@ impl Contour {
             progress(decoder.progress());
         }
         note_up_to(&follower, follower.end());
+        follower.revise(&mut contour.marks);
         Ok(contour.settled(overview, decoder.rate()))
     }
 
@@ -102,9 +103,14 @@ impl Contour {
 
     /// The likeliest key, if the sound has enough notes. `reference` is the pitch of A4.
     pub fn key(&self, rate: f64, reference: Hertz) -> Option<KeyGuess> {
+        self.key_finder(rate).guess(reference)
+    }
+
+    /// A key finder that has heard the whole sound. It also knows the sound's own tuning.
+    pub fn key_finder(&self, rate: f64) -> KeyFinder {
         let (mut finder, seconds) = (KeyFinder::default(), (self.hop as f64 / rate) as f32);
         self.periods().flatten().for_each(|period| finder.add(period.hertz(rate), seconds));
-        finder.guess(reference)
+        finder
     }
 
     /// The period at each mark, or `None` where the mark is unpitched or too quiet.

@@ -2,6 +2,7 @@
 //! and find the root pitch, the key and the notes.
 
 mod contour;
+mod extent;
 mod hindsight;
 mod overview;
 mod transcription;

@@ -3,7 +3,7 @@
 //! The timbre moves back and forth while the phase keeps running forwards, and the result is stored
 //! as a forward loop. A sampler's own ping-pong mode would reverse the waveform too.
 
-use crate::analysis::{Analysed, Contour};
+use crate::analysis::Analysed;
 use crate::error::{Result, refuse};
 use crate::formats::audio::{Audio, check_size};
 use crate::formats::encode::{Depth, Written};
@@ -109,7 +109,7 @@ fn choose_ends(sound: &Analysed, ends: [Option<f64>; 2], period: Period) -> Resu
             length / rate
         );
     }
-    let steady = steadiest(&sound.contour, rate);
+    let steady = sound.contour.steadiest(rate);
     let (a, b) = match ends {
         [Some(a), Some(b)] => (a, b),
         [Some(start), None] => (start, start + steady.len() as f64),
@@ -124,36 +124,4 @@ fn choose_ends(sound: &Analysed, ends: [Option<f64>; 2], period: Period) -> Resu
         );
     }
     Ok((start, end))
-}
-
-/// Finds the range of frames after the attack that is best to loop: loud, steady in level and
-/// pitch, and clearly periodic.
-fn steadiest(contour: &Contour, rate: f64) -> Range<usize> {
-    // Average the power over up to 16 hops, which smooths out the pulses of the lowest note.
-    let group = 16.min(contour.powers.len() / 16).max(1);
-    let decibels =
-        |powers: &[f32]| 10.0 * (powers.iter().sum::<f32>() / powers.len() as f32 + 1e-20).log10();
-    let levels: Vec<f32> = contour.powers.chunks(group).map(decibels).collect();
-    let loudest = levels.iter().copied().fold(f32::MIN, f32::max);
-    let risen = levels.iter().position(|&level| level > loudest - 3.0).unwrap_or(0);
-    let sounding = levels.iter().filter(|&&level| level > loudest - 20.0).count();
-    let frames = group * contour.hop;
-    let width = (sounding * 3 / 10).min((0.75 * rate) as usize / frames).max(2).min(levels.len());
-    let cost = |&first: &usize| {
-        let stretch = &levels[first..first + width];
-        let (low, high) = stretch
-            .iter()
-            .fold((f32::MAX, f32::MIN), |(low, high), &level| (low.min(level), high.max(level)));
-        let marks = contour.marks.iter().skip(first * group).take(width * group);
-        let (mut doubt, mut shortest, mut longest) = (0.0, f32::MAX, 0.0f32);
-        for mark in marks {
-            doubt += (1.0 - mark.confidence) / (width * group) as f32;
-            (shortest, longest) = (shortest.min(mark.period), longest.max(mark.period));
-        }
-        ((high - low + 0.4 * (loudest - low) + 30.0 * doubt + 12.0 * (longest / shortest).log2())
-            * 1e3) as i64
-    };
-    let last = levels.len() - width;
-    let first = ((risen + 3).min(last / 2)..=last).min_by_key(cost).unwrap_or(0);
-    first * frames..(first + width) * frames
 }

@@ -5,13 +5,18 @@ use crate::formats::bytes::Chunk;
 use crate::formats::decode::Decoder;
 use crate::formats::encode::{Depth, Format, Writer, Written};
 use crate::formats::metadata::Metadata;
+use std::ops::Range;
 use std::path::Path;
 use untangle_core::Step;
+use untangle_core::render::smoothstep;
 use untangle_engine::{Tone, step_kernel};
 
 /// The most samples, in all channels together, of a sound that is held whole: 5 min 49 s of
 /// stereo at 48 kHz. A tone of this size still fits in a host's project.
 pub(crate) const MOST_SAMPLES: usize = 1 << 25;
+
+/// The length of the fade at a cut, in seconds.
+const CUT_FADE_SECONDS: f64 = 0.003;
 
 /// Channels of equal length.
 #[derive(Clone, Debug, PartialEq)]
@@ -49,6 +54,21 @@ impl Audio {
     /// The length, in frames.
     pub fn frames(&self) -> usize {
         self.channels.first().map_or(0, Vec::len)
+    }
+
+    /// Keeps only `frames`. Each end that is cut is faded over 3 ms, so that it does not click.
+    pub fn cut(mut self, frames: Range<usize>) -> Self {
+        let (length, fade) = (self.frames(), (CUT_FADE_SECONDS * self.rate) as usize);
+        let end = frames.end.min(length);
+        let gains = |is_cut| {
+            (0..if is_cut { fade } else { 0 }).map(|at| smoothstep(at as f32 / fade as f32))
+        };
+        for channel in &mut self.channels {
+            *channel = channel[frames.start.min(end)..end].to_vec();
+            channel.iter_mut().zip(gains(frames.start > 0)).for_each(|(x, gain)| *x *= gain);
+            channel.iter_mut().rev().zip(gains(end < length)).for_each(|(x, gain)| *x *= gain);
+        }
+        self
     }
 
     /// Mixes more than two channels down to stereo: channels 1, 3, 5 and so on go to the left, and

@@ -7,8 +7,11 @@ use midly::{TrackEvent, TrackEventKind};
 /// The file's time resolution, in ticks per quarter note.
 const TICKS_PER_BEAT: u16 = 960;
 
-/// The tempo: 120 beats a minute, which is also MIDI's default.
-const BEAT_MICROSECONDS: u32 = 500_000;
+/// MIDI's default tempo, in beats a minute.
+const USUAL_TEMPO: f64 = 120.0;
+
+/// The longest beat that a MIDI file can state, in microseconds.
+const LONGEST_BEAT: f64 = 0xff_ffff as f64;
 
 /// The pitch-bend range, in semitones. It is MIDI's default, so a player that ignores the file's
 /// setting is still in tune.
@@ -21,6 +24,13 @@ const SET_BEND_RANGE: [(u8, u8); 6] =
 /// Returns the contents of a MIDI file with `notes` on its first channel. With `bends`, pitch bend
 /// follows each note's pitch.
 pub fn midi_file(notes: &[HeardNote], bends: bool) -> Vec<u8> {
+    midi_file_in_tempo(notes, bends, USUAL_TEMPO)
+}
+
+/// Like [`midi_file`], in a `tempo` of so many beats a minute. The notes keep their times in seconds,
+/// so they fall on the beats of a song that has that tempo.
+pub fn midi_file_in_tempo(notes: &[HeardNote], bends: bool, tempo: f64) -> Vec<u8> {
+    let beat = ((60e6 / tempo).round().min(LONGEST_BEAT) as u32).max(1);
     let mut messages = Vec::new();
     for (controller, value) in SET_BEND_RANGE.into_iter().filter(|_| bends) {
         let (controller, value) = (controller.into(), value.into());
@@ -43,9 +53,9 @@ pub fn midi_file(notes: &[HeardNote], bends: bool) -> Vec<u8> {
     }
 
     let meta = |message| TrackEvent { delta: 0.into(), kind: TrackEventKind::Meta(message) };
-    let (mut track, mut last) = (vec![meta(MetaMessage::Tempo(BEAT_MICROSECONDS.into()))], 0);
+    let (mut track, mut last) = (vec![meta(MetaMessage::Tempo(beat.into()))], 0);
     for (seconds, message) in messages {
-        let beats = seconds * 1e6 / f64::from(BEAT_MICROSECONDS);
+        let beats = seconds * 1e6 / f64::from(beat);
         let tick = ((beats * f64::from(TICKS_PER_BEAT)).round() as u32).max(last);
         let delta = (tick - std::mem::replace(&mut last, tick)).into();
         track.push(TrackEvent { delta, kind: TrackEventKind::Midi { channel: 0.into(), message } });

@@ -35,6 +35,12 @@ const PHASE_SPEEDS: [f64; 2] = [-0.95, 3.0];
 /// The lowest sample rate, in hertz, at which a file is played as the plugin would play it.
 const LOWEST_LIVE_RATE: f64 = 8000.0;
 
+/// The user is warned if Position pushes this many seconds off the end of a file. Less is a
+/// doubler's or an echo's delay.
+const NOTABLE_SECONDS: f64 = 0.25;
+/// They are also warned if it pushes off more than this share of a short file.
+const NOTABLE_SHARE: f64 = 0.25;
+
 const STEPS_PER_REPORT: usize = 256;
 
 /// A [`Shift`] of one file, checked and ready to run.
@@ -65,7 +71,24 @@ impl<'a> ShiftJob<'a> {
         })?;
         job.setup.tick = overview.tick();
         about(input, || job.fit(overview.frames(), Depth::Int16))?;
-        Ok(Self { warnings: decoder.warnings(), ..job })
+        let warnings = decoder.warnings().into_iter().chain(job.surprises()).collect();
+        Ok(Self { warnings, ..job })
+    }
+
+    /// Warnings of settings that will not do to this file what the user may expect.
+    fn surprises(&self) -> impl Iterator<Item = Error> {
+        let delay = self.position_frames();
+        let seconds = delay / self.setup.input_rate;
+        let is_cut = seconds >= NOTABLE_SECONDS || delay > NOTABLE_SHARE * self.input_frames;
+        let lost =
+            if delay < self.input_frames { "its end is cut off" } else { "none of it is heard" };
+        let late =
+            format!("Position delays the sound by {seconds:.2} s and keeps its length, so {lost}");
+        let is_unpanned = self.shift.is_panned() && self.setup.channels > 2;
+        let unpanned =
+            "Spread and each harmony's pan do nothing in more than two channels".to_owned();
+        let causes = [is_cut.then_some(late), is_unpanned.then_some(unpanned)];
+        causes.into_iter().flatten().map(|cause| Error::new(cause).in_file(self.input))
     }
 
     /// Reads only the input's header, and fails early if that shows that [`new`](Self::new) or
