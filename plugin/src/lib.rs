@@ -228,7 +228,7 @@ impl<const INSTRUMENT: bool> ClapPlugin for Untangle<INSTRUMENT> {
 
     fn remote_controls(&self, context: &mut impl RemoteControlsContext) {
         use Setting::*;
-        let pages: [(&str, &[Setting]); 8] = [
+        let pages: [(&str, &[Setting]); 9] = [
             ("Play", &[Pitch, Speed, Position, Freeze, Formant, FormantShift, Mix, Output]),
             ("Keys", &[MidiMode, Root, Gate, Voices, Glide, BendRange, Mpe, Retrigger]),
             (
@@ -267,6 +267,7 @@ impl<const INSTRUMENT: bool> ClapPlugin for Untangle<INSTRUMENT> {
                 ],
             ),
             ("Naturals", &[NoteC, NoteD, NoteE, NoteF, NoteG, NoteA, NoteB]),
+            ("Detection", &[Threshold, LowestNote, HighestNote]),
         ];
         context.add_section(Self::NAME, |section| {
             for (name, settings) in pages {

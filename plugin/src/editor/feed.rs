@@ -4,7 +4,7 @@
 use super::subject::Subject;
 use crate::monitor::{PIECE, StatusReport, Watcher};
 use untangle_core::Period;
-use untangle_engine::{Engine, Follower, Tick};
+use untangle_engine::{Engine, Follower, Setting, Tick};
 
 /// How far the view extends past the point where Position is 0, in seconds.
 const AHEAD_SECONDS: f64 = 0.25;
@@ -45,7 +45,8 @@ pub struct LiveFeed {
 }
 
 impl LiveFeed {
-    pub fn receive(&mut self, watcher: &mut Watcher, rate: f64) {
+    /// `value` gives each setting, so that this tracker finds the same notes as the engine's.
+    pub fn receive(&mut self, watcher: &mut Watcher, rate: f64, value: impl Fn(Setting) -> f32) {
         while let Ok(piece) = watcher.pieces.pop() {
             let end = self.follower.as_ref().map(|follower| self.origin + follower.end());
             if end != Some(piece.first) || self.rate != rate {
@@ -71,7 +72,10 @@ impl LiveFeed {
             if piece.samples.as_flattened().iter().any(|x| x.abs() > SILENT_PEAK) {
                 self.heard = piece.first + PIECE as i64 - self.origin;
             }
-            self.follower.iter_mut().for_each(|follower| follower.push(&piece.samples));
+            if let Some(follower) = &mut self.follower {
+                follower.keep_to(rate, &value);
+                follower.push(&piece.samples);
+            }
         }
         let Some(follower) = &self.follower else { return };
         let (step, ring) = (self.column_frames(), self.phases.len());

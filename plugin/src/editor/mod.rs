@@ -136,7 +136,7 @@ impl Editor {
         let [position, reference] =
             [Setting::Position, Setting::Reference].map(|it| controls.value(it));
         let sound = controls.is(Setting::Source, Source::Tone).then_some(&stored.sound);
-        self.feed.receive(&mut self.watcher, report.rate);
+        self.feed.receive(&mut self.watcher, report.rate, |it| controls.value(it));
         self.pitch.receive(&mut self.watcher, sound.map(|sound| &*sound.tone), reference);
         let (mut subject, key) = match sound {
             Some(sound) => (Subject::of_tone(sound, &report, position), stored.key),
@@ -164,13 +164,11 @@ impl Editor {
         let mut stage = theme::card(ui, rect);
         tone_bar::show(ui, stage.take_top(switch::HEIGHT), controls, &stored, &mut self.dialog);
         if let Some(sound) = sound {
-            self.overview.show(
-                ui,
-                stage.take_bottom(24.0),
-                sound,
-                &subject,
-                &mut self.cylinder.zoom,
-            );
+            let (strip, zoom) = (stage.take_bottom(24.0), &mut self.cylinder.zoom);
+            self.overview.show(ui, strip, sound, &subject, zoom);
+            if views::trim::handles(ui, strip, controls) {
+                *zoom = Default::default();
+            }
         }
         let source = sound.map_or(cylinder::Source::Live(&self.feed), cylinder::Source::Tone);
         self.cylinder.show(ui, stage, source, &subject, controls);

@@ -2,7 +2,7 @@
 //! them and explain why in their tooltips.
 
 use super::controls::Controls;
-use untangle_engine::{Group, KeyScale, LoopMode, PeriodMode, Role, Setting};
+use untangle_engine::{Group, Role, Setting};
 
 const LEVELS: [Setting; 3] =
     [Setting::Harmony1Level, Setting::Harmony2Level, Setting::Harmony3Level];
@@ -21,18 +21,15 @@ pub fn why_idle(controls: &Controls, setting: Setting) -> Option<&'static str> {
     let has_keys = keys_play || !is_zero(Gate);
     let reason = match setting {
         Mix if controls.params.role == Role::Instrument => "The Sampler has no dry sound to mix.",
-        Speed if !is_zero(Freeze) => "Freeze is holding the sound.",
         Wander if is_zero(Freeze) && controls.value(Speed).abs() >= 1.0 => {
             "It acts on a sound that is frozen or slowed."
         }
         Retrigger if !is_live || controls.value(Speed) == 1.0 && is_zero(Freeze) => {
             "It acts on a live sound that is frozen or slowed."
         }
-        Key if !has_tonic(controls) => "This scale has no key. Choose one such as Major.",
-        CorrectionTime if is_zero(Correction) => "Raise Correction first.",
-        Harmony1Steps | Harmony1Pan if is_zero(LEVELS[0]) => "Raise this harmony's level first.",
-        Harmony2Steps | Harmony2Pan if is_zero(LEVELS[1]) => "Raise this harmony's level first.",
-        Harmony3Steps | Harmony3Pan if is_zero(LEVELS[2]) => "Raise this harmony's level first.",
+        Key if is_scale(choices::KeyScale::ScalaFile) && !has_movable_tuning(controls) => {
+            "This scale has no key. Choose one such as Major."
+        }
         LeadLevel if !is_zero(Gate) && keys_play => "With Gate on, only keys sound.",
         Spread | Humanize | Glide if !has_harmony && !keys_play => "It acts on harmonies and keys.",
         Root | AutoRoot if !transposes => "It acts while the keys transpose.",
@@ -41,23 +38,18 @@ pub fn why_idle(controls: &Controls, setting: Setting) -> Option<&'static str> {
         }
         Voices | BendRange if !keys_play => "The keys are not playing voices.",
         Attack | Decay | Sustain | Release if !has_keys => "The keys are not playing voices.",
-        Decay if controls.value(Sustain) == 100.0 => "Lower Sustain first.",
         AutoRoot | Loop | LoopStart | LoopEnd if is_live => "It acts on the stored tone.",
-        LoopStart | LoopEnd if controls.is(Loop, LoopMode::Off) => "Loop is off.",
-        ManualFrequency if controls.is(Period, PeriodMode::Auto) => "The pitch is being tracked.",
-        FmRatio if is_zero(FmDepth) => "Raise FM Depth first.",
-        _ if setting.spec().group == Group::Notes && !is_scale(choices::KeyScale::Custom) => {
-            "It belongs to the Custom scale."
+        _ if setting.spec().group == Group::Detection
+            && controls.params.role == Role::Instrument =>
+        {
+            "The Sampler has no input."
         }
-        _ => return None,
+        _ => return setting.needs(|other| controls.value(other)),
     };
     Some(reason)
 }
 
-fn has_tonic(controls: &Controls) -> bool {
-    match controls.scale() {
-        KeyScale::Chromatic | KeyScale::Custom | KeyScale::Keys => false,
-        KeyScale::ScalaFile => controls.scala().is_some_and(|scala| !scala.is_mapped()),
-        _ => true,
-    }
+/// Whether a Scala file is loaded, with no keyboard mapping to fix its first note.
+fn has_movable_tuning(controls: &Controls) -> bool {
+    controls.scala().is_some_and(|scala| !scala.is_mapped())
 }

@@ -16,6 +16,9 @@ pub enum Job {
     Load(PathBuf),
     /// Returns to the built-in tone.
     Clear,
+    /// Keeps the part of the tone between two fractions of its length. The others are the present
+    /// Loop Start and Loop End.
+    Trim([f64; 2], [f32; 2]),
     Export(PathBuf, Export, Option<Hertz>),
     /// A scale, or a keyboard mapping for the present one.
     LoadTuning(PathBuf),
@@ -39,6 +42,7 @@ impl Job {
         match self {
             Self::Load(_) | Self::LoadTuning(_) | Self::LoadPreset(_) => "Loading",
             Self::Clear => "Clearing",
+            Self::Trim(..) => "Trimming",
             Self::Export(..) | Self::SavePreset(..) => "Saving",
             #[cfg(test)]
             Self::Panic => "Failing",
@@ -59,6 +63,7 @@ impl Library {
         let outcome = contain(|| match job {
             Job::Load(path) => self.load(&path, progress),
             Job::Clear => Ok(self.clear()),
+            Job::Trim(kept, looped) => self.trim(kept, looped),
             Job::Export(path, what, frequency) => self.export(&as_wav(path), what, frequency),
             Job::LoadTuning(path) => self.load_tuning(&path),
             Job::LoadPreset(path) => self.load_preset(&path),
@@ -77,27 +82,50 @@ impl Library {
         let mut decoder = Decoder::open(path, None)?;
         let audio = Audio::read(&mut decoder, |share| progress(0.5 * share))?.at_most_stereo();
         progress(0.5)?;
-        let stored = Stored::new(&path.file_stem().unwrap_or_default().to_string_lossy(), &audio);
+        let name = path.file_stem().unwrap_or_default().to_string_lossy();
+        let mut stored = Stored::new(&name, &audio);
         if stored.sound.peak == 0.0 {
             return Err(Error::new("the sound is silent").in_file(path));
         }
-        progress(0.8)?;
+        progress(0.7)?;
+        // A sample that has a loop of its own has been prepared by someone, and is left as it is.
+        let own_loop = decoder.sampler_info().and_then(|info| info.loop_settings(audio.frames()));
+        if let Some(note) = stored.sound.without_wait().filter(|_| own_loop.is_none()) {
+            stored = Stored::new(&name, &note);
+        }
+        progress(0.9)?;
         stored.text();
 
         let mut suggested = for_playing_keys();
-        suggested.extend(
-            decoder
-                .sampler_info()
-                .and_then(|info| info.loop_settings(audio.frames()))
-                .into_iter()
-                .flatten(),
-        );
+        suggested.extend(own_loop.unwrap_or_else(|| stored.sound.steady_loop()));
         self.shelf.lock().remember(Vec::new());
         self.replace(Arc::new(stored));
         self.shelf.lock().suggested = suggested;
         let warning =
             decoder.warnings().first().map(|warning| Notice::Problem(warning.to_string()));
         Ok(warning.unwrap_or_else(|| done("Loaded", path)))
+    }
+
+    fn trim(&self, kept: [f64; 2], looped: [f32; 2]) -> Result<Notice> {
+        let old = self.tone();
+        let (tone, [start, end]) = (&old.sound.tone, kept);
+        let frame = |share: f64| (share * tone.frames() as f64) as usize;
+        let stored = Stored::new(&old.name, &Audio::of(tone).cut(frame(start)..frame(end)));
+        if stored.sound.peak == 0.0 {
+            return Err(Error::new("that part of the tone is silent"));
+        }
+        stored.text();
+        // The loop stays on the same sound, unless the cut goes through it.
+        let moved = looped.map(|it| ((f64::from(it) - 100.0 * start) / (end - start)) as f32);
+        let suggested = match moved.iter().all(|percent| (0.0..=100.0).contains(percent)) {
+            true => [(Setting::LoopStart, moved[0]), (Setting::LoopEnd, moved[1])],
+            false => stored.sound.steady_loop(),
+        };
+        let seconds = stored.sound.tone.frames() as f64 / tone.rate();
+        self.shelf.lock().remember(Vec::new());
+        self.replace(Arc::new(stored));
+        self.shelf.lock().suggested = suggested.to_vec();
+        Ok(Notice::Done(format!("Trimmed to {seconds:.2} s. Undo brings the rest back.")))
     }
 
     fn clear(&self) -> Notice {

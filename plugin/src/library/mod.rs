@@ -248,6 +248,7 @@ impl Library {
                 continue;
             };
             link.refine(rough, stored.sound.tone.clone());
+            let playable = [for_playing_keys(), stored.sound.steady_loop().to_vec()].concat();
             self.shelf.lock().remember(Vec::new());
             self.shelve(Arc::new(stored));
             self.changed.store(true, SeqCst);
@@ -255,7 +256,7 @@ impl Library {
             let mut shelf = self.shelf.lock();
             let mut advice = "Choose Tone to play it.";
             if std::mem::take(&mut shelf.plays_capture) {
-                (shelf.suggested, advice) = (for_playing_keys(), "Play it from the keys.");
+                (shelf.suggested, advice) = (playable, "Play it from the keys.");
             }
             shelf.notice = Some(Notice::Done(format!("Captured {seconds:.1} s. {advice}")));
         }

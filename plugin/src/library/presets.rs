@@ -36,6 +36,11 @@ fn in_presets() -> impl Iterator<Item = Setting> {
     Setting::ALL.iter().copied().filter(|setting| !matches!(setting, Bypass | Capture | Latency))
 }
 
+/// Whether a setting describes the player or the room. A preset changes it only if it lists it.
+fn is_of_the_room(setting: Setting) -> bool {
+    setting.spec().group == Group::Detection
+}
+
 /// Whether a setting describes the song's key or tuning. Such settings are left unchanged unless a
 /// preset lists them.
 fn is_of_the_song(setting: Setting) -> bool {
@@ -43,11 +48,12 @@ fn is_of_the_song(setting: Setting) -> bool {
         || setting.spec().group == Group::Notes
 }
 
-/// Returns the settings to apply for `preset`: its own, and defaults for the others except the
-/// song's key and tuning.
+/// Returns the settings to apply for `preset`: its own, and defaults for the others except those
+/// of the song and of the room.
 pub fn to_apply(preset: &Preset) -> Vec<(Setting, f32)> {
     let given = |setting| preset.settings.iter().copied().find(|given| given.0 == setting);
-    let default = |setting| (!is_of_the_song(setting)).then_some((setting, setting.spec().default));
+    let is_kept = |setting| is_of_the_song(setting) || is_of_the_room(setting);
+    let default = |setting| (!is_kept(setting)).then_some((setting, setting.spec().default));
     in_presets().filter_map(|setting| given(setting).or_else(|| default(setting))).collect()
 }
 

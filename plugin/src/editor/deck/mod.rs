@@ -2,6 +2,7 @@
 //! and the rest are on tabs.
 
 mod period;
+mod range;
 mod tabs;
 
 use super::controls::Controls;

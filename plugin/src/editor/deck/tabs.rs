@@ -1,6 +1,6 @@
 //! The tabbed card, which holds the controls that are needed less often.
 
-use super::{HEADING, period};
+use super::{HEADING, period, range};
 use crate::editor::controls::Controls;
 use crate::editor::dialog::Dialog;
 use crate::editor::layout::{Slice, columns};
@@ -11,8 +11,8 @@ use crate::editor::widgets::{self, menu, sense, switch};
 use egui::{Align2, Rect, Sense, Stroke, Ui, vec2};
 use untangle_engine::{Group, Role, Setting};
 
-const TAB_NAMES: [&str; 8] =
-    ["Keys", "Voices", "Tuning", "Envelope", "Loop", "FM", "Period", "Input"];
+const TAB_NAMES: [&str; 9] =
+    ["Keys", "Voices", "Tuning", "Envelope", "Loop", "FM", "Period", "Range", "Input"];
 
 /// A tab's width is in proportion to the length of its name plus this many letters.
 const TAB_PADDING_LETTERS: usize = 3;
@@ -47,6 +47,10 @@ impl Tabs {
             }
             "FM" => &[FmDepth, FmRatio],
             "Period" => return period::page(ui, page, controls, subject),
+            "Range" => {
+                range::menu(ui, middle(page.take_left(0.3 * page.width())), controls);
+                &[LowestNote, HighestNote, Threshold]
+            }
             _ if controls.params.role == Role::Instrument => {
                 return switch::named_choices(ui, middle(page), controls, Quality);
             }

@@ -53,7 +53,8 @@ fn a_value_can_be_typed_and_nonsense_changes_nothing() {
     }
 }
 
-const TABS: [&str; 8] = ["Keys", "Voices", "Tuning", "Envelope", "Loop", "FM", "Period", "Input"];
+const TABS: [&str; 9] =
+    ["Keys", "Voices", "Tuning", "Envelope", "Loop", "FM", "Period", "Range", "Input"];
 
 /// The name of the control that changes a setting.
 fn control(rig: &Rig, setting: Setting) -> Option<String> {

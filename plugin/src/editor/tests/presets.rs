@@ -98,3 +98,14 @@ fn a_user_preset_carries_its_tone_and_its_tuning_from_the_effect_to_the_sampler(
     assert_eq!(sampler.value(Gate), 1.0);
     assert_at_most!((sampler.sounded(61) - 3.0 * up(440.0, -9.0)).abs(), 0.05);
 }
+
+#[test]
+fn a_voice_type_sets_the_range_and_outlasts_a_factory_preset() {
+    let mut rig = Rig::new(Role::Effect);
+    rig.click("Range tab");
+    rig.pick("Voice type", "Soprano");
+    rig.pick("Presets", "Trio");
+    assert_eq!([LowestNote, HighestNote].map(|it| rig.value(it)), [55.0, 89.0]);
+    rig.play(&tone(110.0, 0.5), &[]);
+    rig.assert_shows("No pitch");
+}

@@ -134,3 +134,63 @@ fn a_tuning_is_played_outlives_its_files_and_survives_a_bad_one() {
         .for_each(|setting| reopened.automate(setting, rig.value(setting)));
     assert_at_most!((reopened.sounded(62) - 600.0).abs(), 0.05);
 }
+
+/// A note that swells for 0.3 s, holds for a second, and then dies away for two.
+fn swelling() -> Vec<f32> {
+    shaped(&tone(220.0, 3.3), |t| (t / 0.3).min((3.0 * (1.3 - t)).exp()).min(1.0))
+}
+
+#[test]
+fn a_loaded_or_captured_note_sounds_at_once_and_loops_where_it_is_steady() {
+    let take = humming(&in_a_room(&swelling(), [2.0, 2.0], -70.0), 50.0, -60.0);
+    for is_loaded in [true, false] {
+        let mut rig = Rig::new(Role::Effect);
+        if is_loaded {
+            _ = rig.load("take.wav", take.clone(), RATE)
+        } else {
+            rig.capture(&take)
+        }
+        let press = Event::NoteOn(untangle_engine::Address::new(0, 57), 1.0);
+        let played = rig.play(&silence(5.0), &[press]);
+        assert!(level(between(&played, 0.1, 0.15)) > -28.0, "it is late");
+        assert_at_most!(swing(between(&played, 0.5, 5.0), 0.05), 1.0);
+    }
+}
+
+#[test]
+fn a_trim_keeps_the_loop_on_its_sound_and_is_undone_with_it() {
+    let mut rig = Rig::new(Role::Instrument);
+    rig.load("two.wav", [tone(200.0, 1.0), tone(300.0, 1.0)].concat(), RATE);
+    [(LoopStart, 60.0), (LoopEnd, 80.0)]
+        .into_iter()
+        .for_each(|(it, plain)| rig.automate(it, plain));
+    rig.click("Trim start");
+    rig.finish_jobs();
+    rig.assert_shows("two, 2.0 s");
+
+    let (handle, strip) = (rig.rect("Trim start").center(), rig.rect("Waveform"));
+    rig.drag_with(PointerButton::Primary, handle, strip.center());
+    rig.finish_jobs();
+    rig.assert_shows("two, 1.0 s");
+    assert_eq!([LoopStart, LoopEnd].map(|it| rig.value(it).round()), [20.0, 60.0]);
+    rig.automate(AutoRoot, false);
+    assert_at_most!((rig.sounded(60) - 300.0).abs(), 0.05);
+
+    rig.drag("Trim end", vec2(-0.7 * strip.width(), 0.0));
+    rig.finish_jobs();
+    rig.assert_shows("two, 0.3 s");
+    (0..2).for_each(|_| rig.click("Undo"));
+    rig.assert_shows("two, 2.0 s");
+    assert_eq!([LoopStart, LoopEnd].map(|it| rig.value(it).round()), [60.0, 80.0]);
+}
+
+#[test]
+fn a_project_keeps_a_tone_that_has_a_wait() {
+    let (mut rig, take) =
+        (Rig::new(Role::Instrument), in_a_room(&tone(220.0, 1.0), [1.0, 1.0], -70.0));
+    let text = untangle_files::encode_tone("Old", RATE, [&take[..]].into_iter());
+    rig.params.deserialize_fields(&[("tone".to_owned(), text)].into());
+    rig.ui.run_steps(2);
+    rig.assert_shows("Old, 3.0 s");
+    assert_eq!([LoopStart, LoopEnd].map(|it| rig.value(it)), [25.0, 75.0]);
+}

@@ -4,4 +4,5 @@ pub mod cylinder;
 pub mod overview;
 pub mod pitch;
 mod surface;
+pub mod trim;
 pub mod zoom;
