@@ -4,7 +4,7 @@
 //! for a series of speeds, called rungs, so that nothing has to be designed while playing.
 
 use crate::cylinder::frame_or_silence;
-use crate::sinc::Layout;
+use crate::sinc::TableSize;
 use crate::{Semitones, Sinc, SincDesign, Step, Taps, vector};
 use fearless_simd::Level;
 
@@ -19,7 +19,7 @@ fn rung_interval(rung: usize) -> Semitones {
 struct Rung {
     fastest: f64,
     start: usize,
-    layout: Layout,
+    layout: TableSize,
 }
 
 /// A set of [`Sinc`] filters for read speeds up to 64, each cut off at the output's Nyquist

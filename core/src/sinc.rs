@@ -51,12 +51,12 @@ impl SincDesign {
         (libm::ceil(self.phases / self.stretch) as usize).max(1)
     }
 
-    pub(crate) fn layout(&self) -> Layout {
-        Layout { vectors: self.vectors(), rows: self.rows() }
+    pub(crate) fn layout(&self) -> TableSize {
+        TableSize { vectors: self.vectors(), rows: self.rows() }
     }
 
     pub(crate) fn tabulate(&self, table: &mut [Taps]) {
-        let Layout { vectors, rows } = self.layout();
+        let TableSize { vectors, rows } = self.layout();
         let centre = (vectors * LANES / 2 - 1) as f64;
         for (row, taps) in table[..self.storage()].chunks_exact_mut(vectors).enumerate() {
             let mut total = 0.0;
@@ -73,7 +73,7 @@ impl SincDesign {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Layout {
+pub(crate) struct TableSize {
     pub vectors: usize,
     pub rows: usize,
 }
@@ -82,7 +82,7 @@ pub(crate) struct Layout {
 #[derive(Clone, Copy, Debug)]
 pub struct Sinc<S> {
     pub(crate) table: S,
-    pub(crate) layout: Layout,
+    pub(crate) layout: TableSize,
     pub(crate) level: Level,
 }
 

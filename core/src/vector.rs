@@ -2,7 +2,7 @@
 //! one is chosen at run time.
 
 use crate::Taps;
-use crate::sinc::Layout;
+use crate::sinc::TableSize;
 use fearless_simd::{Level, dispatch, f32x4, f32x8, i32x4, prelude::*};
 
 /// The number of filter taps in one SIMD vector.
@@ -19,13 +19,13 @@ pub(crate) fn best_level() -> Level {
 #[derive(Clone, Copy)]
 pub(crate) struct Rows<'a> {
     pub table: &'a [Taps],
-    pub layout: Layout,
+    pub layout: TableSize,
 }
 
 impl Rows<'_> {
     /// Interpolates at one position with scalar code, one tap at a time.
     pub fn naive(self, fraction: f32, frame: impl Fn(usize) -> f32) -> f32 {
-        let Layout { vectors, rows } = self.layout;
+        let TableSize { vectors, rows } = self.layout;
         let row = ((fraction * rows as f32) as usize).min(rows - 1);
         let (below, above) = self.table[row * vectors..][..2 * vectors].split_at(vectors);
         let blend = fraction * rows as f32 - row as f32;

@@ -31,7 +31,7 @@ pub struct Args {
     end: Option<f64>,
     /// How the timbre turns round at the ends
     #[arg(long, value_enum, default_value = "zigzag")]
-    curve: Curve,
+    curve: CurveOption,
     /// Also writes an SFZ instrument beside OUT
     #[arg(long)]
     sfz: bool,
@@ -42,7 +42,7 @@ pub struct Args {
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum Curve {
+enum CurveOption {
     #[value(alias = "zig-zag")]
     Zigzag,
     Sine,
@@ -69,8 +69,8 @@ pub fn run(args: &Args) -> Result<()> {
     let given = [args.start, args.end].map(|seconds| seconds.map(|seconds| seconds * rate));
     let stored = sampler.and_then(|info| info.looped).filter(|_| given == [None; 2]);
     let curve = match args.curve {
-        Curve::Zigzag => untangle_core::Curve::ZigZag,
-        Curve::Sine => untangle_core::Curve::Sine,
+        CurveOption::Zigzag => untangle_core::Curve::ZigZag,
+        CurveOption::Sine => untangle_core::Curve::Sine,
     };
 
     let make = |ends| Looped::new(&sound, ends, curve, period);

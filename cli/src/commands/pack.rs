@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use untangle_files::{Decoder, Packed, Result};
 
 const EXAMPLES: &str = "\
-Packing loses what changes faster than the shrunken timbre can: noise first.
+Packing discards rapid changes of timbre, so noise is lost first.
 
 Examples:
   untangle pack piano.wav small.wav --factor 5 --adaptive

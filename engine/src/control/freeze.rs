@@ -2,7 +2,8 @@
 //!
 //! If it is switched on with nothing playing, the input passes until a note has come and settled. A
 //! quiet sound that is caught in that way may be hum or a rustle, so a far louder note replaces it.
-//! Times are in ticks, of about ⅔ ms each.
+//! A mark is the pitch tracker's estimate at one frame of the recorded input (the tape), with its period
+//! and its power. Times are in ticks, of about ⅔ ms each.
 
 use crate::input::analyse::{FAR_LOUDER, LOUDEST_FLOOR};
 use crate::input::tape::{Mark, Presence, Tape};
@@ -33,7 +34,7 @@ pub(super) enum Freeze {
     Off,
     Waiting(NoteWaiter),
     /// Holding a sound that may yet be replaced.
-    Provisional(Doubt),
+    Provisional(ProvisionalHold),
     Holding,
 }
 
@@ -47,7 +48,7 @@ pub(super) struct NoteWaiter {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Doubt {
+pub(super) struct ProvisionalHold {
     held: Mark,
     caught_at: i64,
     /// The frame at which the input fell away from the held sound.
@@ -60,8 +61,9 @@ impl Freeze {
     }
 
     /// Call it at each update. `frame` gives the frame that a freeze would hold if it began now, and
-    /// `present` is the input's frame that is due. `is_running_out` is whether the history is about
-    /// to stop, after which no louder note could be heard.
+    /// `present` is the frame that would be playing without Freeze. `is_running_out` says that the
+    /// recording must soon stop, so as not to overwrite the held sound. No louder note could be heard
+    /// after that.
     pub fn follow(
         &mut self,
         is_on: bool,
@@ -70,20 +72,22 @@ impl Freeze {
         present: i64,
         is_running_out: bool,
     ) {
-        let doubt = |held| Self::Provisional(Doubt { held, caught_at: present, ended_at: None });
+        let hold =
+            |held| Self::Provisional(ProvisionalHold { held, caught_at: present, ended_at: None });
         *self = match *self {
             _ if !is_on => Self::Off,
             Self::Off => match tape.mark(frame()) {
                 mark if !mark.is_sound() => Self::Waiting(NoteWaiter::new(frame())),
-                mark if mark.presence == Presence::Provisional => doubt(mark),
+                mark if mark.presence == Presence::Provisional => hold(mark),
                 _ => Self::Holding,
             },
             Self::Waiting(mut waiter) => match waiter.find_note(tape, frame()) {
                 None => Self::Waiting(waiter),
-                Some(mark) if mark.level < LOUDEST_FLOOR => doubt(mark),
+                // It is quiet enough to be the room's noise.
+                Some(mark) if mark.level < LOUDEST_FLOOR => hold(mark),
                 Some(_) => Self::Holding,
             },
-            Self::Provisional(doubt) => doubt.review(tape, present, is_running_out),
+            Self::Provisional(hold) => hold.review(tape, present, is_running_out),
             Self::Holding => Self::Holding,
         };
     }
@@ -112,7 +116,7 @@ impl NoteWaiter {
     }
 }
 
-impl Doubt {
+impl ProvisionalHold {
     fn review(mut self, tape: &Tape, present: i64, is_running_out: bool) -> Freeze {
         let mark = tape.mark(present);
         if ENDED_FALL * mark.level < self.held.level {
@@ -122,7 +126,8 @@ impl Doubt {
             .ended_at
             .is_some_and(|end| (end - self.caught_at) as f64 > tape.tick.times(REAL_NOTE_TICKS));
         let is_outdone = mark.is_sound() && mark.level > FAR_LOUDER * self.held.level;
-        // Hum that is still there is caught afresh, which keeps the history running.
+        // If the held hum is still in the input, it is let go and caught again, so that the recording
+        // need not stop. The input that passes meanwhile is the same hum.
         let is_unchanged = self.ended_at.is_none()
             && mark.level < ENDED_FALL * self.held.level
             && (mark.period - self.held.period).abs() < STEADY_CHANGE * self.held.period;

@@ -26,6 +26,7 @@ pub(crate) struct Part {
     /// Seeds the part's random choices, so that two parts do not sound alike.
     pub seed: u64,
     pub source: TapeId,
+    /// How the playback position and the pitch move until the next update.
     pub path: Path,
     pub gain: Ramp,
     /// A further gain for the left and for the right, unless the part is in the centre.

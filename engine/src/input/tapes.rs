@@ -1,5 +1,7 @@
 //! Names the tapes (audio buffers with their analysis) that the voices of a live engine can play,
 //! so that a voice can refer to one without borrowing it.
+//!
+//! A tone is a stored recording that is played in place of the live input.
 
 use super::history::History;
 use super::tape::Tape;

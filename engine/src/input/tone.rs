@@ -13,7 +13,7 @@ const CUT_TICKS: f64 = 4.5;
 /// They repeat if their difference from the next period has less than this fraction of their power.
 const CUT_MISMATCH: f32 = 0.3;
 /// The period for that is the one that is found this many ticks (40 ms) into the tone.
-const SETTLED_TICKS: f64 = 60.0;
+const CUT_PERIOD_TICKS: f64 = 60.0;
 
 /// A loop must reverse this many leaps (jumps of a read head) before the end of the tone, because
 /// the read heads run ahead of the position that is being played.
@@ -70,7 +70,7 @@ impl Tone {
     /// Whether the tone begins with a step, and with the same wave as one period later. An attack
     /// may begin with a step too, but it does not repeat.
     fn finds_cut(&self) -> bool {
-        let mark = self.mark(self.tape.tick.times(SETTLED_TICKS) as i64);
+        let mark = self.mark(self.tape.tick.times(CUT_PERIOD_TICKS) as i64);
         let (leap, length) = (mark.leap.round() as usize, self.tape.tick.times(CUT_TICKS) as usize);
         let is_cut = |channel: &[f32]| {
             let pairs = channel.iter().zip(channel.get(leap..).unwrap_or_default()).take(length);

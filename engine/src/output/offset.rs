@@ -2,7 +2,7 @@
 //!
 //! When the modulator is at a harmonic of the pitch, one sideband lands on 0 Hz. It can hold half of
 //! the power, which takes headroom and thumps at each note. The filter is used only while FM is, so
-//! that an unshifted sound stays an exact copy.
+//! that an unshifted sound stays an exact copy. Times are in ticks, of about ⅔ ms each.
 
 use untangle_core::render::{RUN, Ramp, Run};
 
@@ -12,7 +12,7 @@ const CORNER_TICKS: f64 = 9.5;
 /// The time constant with which the filter is faded in and out, in ticks. It outlasts that of FM Depth.
 const FADE_TICKS: f64 = 16.0;
 
-/// An offset below this is none, before its decay turns denormal.
+/// A smaller offset is set to zero, to avoid denormal numbers.
 const NO_OFFSET: f32 = 1e-15;
 
 #[derive(Clone, Debug)]
@@ -20,7 +20,7 @@ pub(super) struct OffsetFilter {
     /// From 0 to 1: how much of the offset is removed.
     amount: Ramp,
     coefficient: f32,
-    /// For each channel, what each stage has found.
+    /// For each channel, each stage's estimate of the offset.
     offsets: Vec<[f32; 2]>,
 }
 

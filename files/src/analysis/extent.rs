@@ -7,12 +7,12 @@ use std::ops::Range;
 use untangle_engine::Setting;
 
 /// The hops (21 ms) over which a level is averaged, which is a whole cycle of mains hum.
-const LEVEL_HOPS: usize = 8;
+const AVERAGED_HOPS: usize = 8;
 
 /// Any sound with this fraction of the highest power (−15 dB) is part of the performance.
 const LOUD_SHARE: f32 = 0.03;
 /// So is a note with this fraction (−40 dB), since a quiet player counts too.
-const NOTE_SHARE: f32 = 1e-4;
+const QUIET_NOTE_SHARE: f32 = 1e-4;
 /// A pitch is such a note if it lasts this many hops (0.2 s). A finger on a string makes a shorter one.
 const NOTE_HOPS: usize = 75;
 
@@ -51,14 +51,15 @@ impl Contour {
     fn sounding(&self) -> Option<Range<usize>> {
         // Each level is of the hops that end at its own, so that it rises no earlier than the sound.
         let level = |at: usize| {
-            let powers = &self.powers[(at + 1).saturating_sub(LEVEL_HOPS)..=at];
+            let powers = &self.powers[(at + 1).saturating_sub(AVERAGED_HOPS)..=at];
             powers.iter().sum::<f32>() / powers.len() as f32
         };
         let levels: Vec<f32> = (0..self.powers.len()).map(level).collect();
         let loudest = levels.iter().copied().fold(0.0, f32::max);
-        let room = levels.iter().skip(LEVEL_HOPS).copied().fold(loudest, f32::min);
+        let room = levels.iter().skip(AVERAGED_HOPS).copied().fold(loudest, f32::min);
         let is_note = |at: usize| {
-            self.marks[at].is_pitched() && levels[at] > (NOTE_SHARE * loudest).max(OVER_ROOM * room)
+            self.marks[at].is_pitched()
+                && levels[at] > (QUIET_NOTE_SHARE * loudest).max(OVER_ROOM * room)
         };
         let begins = |&at: &usize| {
             levels[at] > LOUD_SHARE * loudest

@@ -14,7 +14,7 @@ use untangle_engine::Tuning;
 const VERSION: u32 = 1;
 
 /// The most notes of a scale, and keys of a mapping.
-const MOST_NOTES: i32 = 4096;
+const MOST_DEGREES: i32 = 4096;
 
 /// The widest step, in semitones: twenty octaves.
 const WIDEST_STEP: f64 = 240.0;
@@ -168,7 +168,7 @@ fn parse_scale(text: &str) -> Result<Tuning> {
     if !has_no_words {
         lines.next();
     }
-    let count = lines.whole("the number of notes", 1, MOST_NOTES)?;
+    let count = lines.whole("the number of notes", 1, MOST_DEGREES)?;
     let step = |note| {
         let what =
             format!("note {note} of {count}, in cents such as 701.96 or as a ratio such as 3/2");
@@ -208,7 +208,7 @@ fn pitch(line: &str) -> Option<Semitones> {
 
 fn parse_mapping(text: &str, scale: &Tuning) -> Result<Tuning> {
     let mut lines = Lines::new(text);
-    let size = lines.whole("the size of the mapping", 0, MOST_NOTES)?;
+    let size = lines.whole("the size of the mapping", 0, MOST_DEGREES)?;
     let mut key = |what| lines.whole(what, -256, 255);
     let (first, last) = (key("the first key")?, key("the last key")?);
     let (middle, reference) = (key("the key of the tonic")?, key("the reference key")?);
@@ -217,7 +217,7 @@ fn parse_mapping(text: &str, scale: &Tuning) -> Result<Tuning> {
         number(line).replace(',', ".").parse().ok().filter(|hertz| (1e-3..=1e6).contains(hertz))
     };
     let hertz = Hertz(lines.value("the reference frequency", read)?);
-    let repeat = lines.whole("the degree at which the mapping repeats", 0, 16 * MOST_NOTES)?;
+    let repeat = lines.whole("the degree at which the mapping repeats", 0, 16 * MOST_DEGREES)?;
     let mut pattern = Vec::new();
     // A file may leave out unmapped keys at the end of the pattern.
     while pattern.len() < size as usize {

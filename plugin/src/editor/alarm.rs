@@ -41,7 +41,7 @@ impl Alarm {
         if let Some(geometry) = self.params.geometry.try_lock() {
             geometry.to_string().hash(&mut hasher);
         }
-        self.params.library.shelf.lock().hash_what_shows(&mut hasher);
+        self.params.library.contents.lock().hash_what_shows(&mut hasher);
         self.is_lively.swap(false, Relaxed)
             | (self.seen.replace(hasher.finish()) != hasher.finish())
     }

@@ -16,7 +16,7 @@ use untangle_files::Scala;
 const SAME_EDIT_SECONDS: f64 = 0.6;
 
 /// The editing state that lasts from one UI frame to the next.
-pub struct Touch {
+pub struct EditState {
     /// The settings whose gestures have begun and not ended.
     held: Vec<Setting>,
     /// Whether Pitch snaps to whole semitones.
@@ -29,7 +29,7 @@ pub struct Touch {
     pub gate_is_automatic: bool,
 }
 
-impl Default for Touch {
+impl Default for EditState {
     fn default() -> Self {
         Self {
             held: Vec::new(),
@@ -44,7 +44,7 @@ impl Default for Touch {
 pub struct Controls<'a> {
     pub params: &'a Parameters,
     pub host: &'a GuiContext,
-    pub touch: &'a mut Touch,
+    pub edit: &'a mut EditState,
 }
 
 impl Controls<'_> {
@@ -96,7 +96,7 @@ impl Controls<'_> {
     }
 
     pub fn scala(&self) -> Option<Arc<Scala>> {
-        self.params.library.shelf.lock().tuning.clone()
+        self.params.library.contents.lock().tuning.clone()
     }
 
     pub fn tone_has_root(&self) -> bool {
@@ -114,7 +114,7 @@ impl Controls<'_> {
 
     /// Changes a setting in one complete gesture, or within the gesture that is already open.
     pub fn set(&mut self, setting: Setting, plain: impl Into<f32>) {
-        let begins = !self.touch.held.contains(&setting);
+        let begins = !self.edit.held.contains(&setting);
         self.drag(setting, plain.into());
         if begins {
             self.release(setting);
@@ -124,10 +124,10 @@ impl Controls<'_> {
     /// Changes a setting and leaves its gesture open, beginning one if necessary.
     pub fn drag(&mut self, setting: Setting, plain: f32) {
         let (setter, parameter) = (self.host.param_setter(), self.params.get(setting));
-        if !self.touch.held.contains(&setting) {
-            self.touch.held.push(setting);
-            if setting != Setting::Capture && self.touch.replaced.iter().all(|it| it.0 != setting) {
-                self.touch.replaced.push((setting, self.value(setting)));
+        if !self.edit.held.contains(&setting) {
+            self.edit.held.push(setting);
+            if setting != Setting::Capture && self.edit.replaced.iter().all(|it| it.0 != setting) {
+                self.edit.replaced.push((setting, self.value(setting)));
             }
             with_param!(parameter, param => setter.begin_set_parameter(param));
         }
@@ -151,7 +151,7 @@ impl Controls<'_> {
 
     /// Ends every gesture. The editor calls it whenever no button is down, so none is left open.
     pub fn release_all(&mut self) {
-        while let Some(&setting) = self.touch.held.last() {
+        while let Some(&setting) = self.edit.held.last() {
             self.release(setting);
         }
     }
@@ -168,19 +168,19 @@ impl Controls<'_> {
     /// Applies the settings that came with a newly loaded preset or tone, as part of the same undo
     /// step as the load.
     pub fn take_suggested(&mut self) {
-        let mut settings = std::mem::take(&mut self.params.library.shelf.lock().suggested);
+        let mut settings = std::mem::take(&mut self.params.library.contents.lock().suggested);
         if settings.is_empty() {
             return;
         }
         for (setting, plain) in settings.iter_mut().filter(|it| self.is_fixed(it.0)) {
             *plain = self.default(*setting);
         }
-        self.touch.gate_is_automatic |=
+        self.edit.gate_is_automatic |=
             self.is(Setting::Gate, false) && settings.contains(&(Setting::Gate, 1.0));
         self.apply(&settings);
         self.touch_project();
-        let replaced = std::mem::take(&mut self.touch.replaced);
-        if let Some(step) = self.params.library.shelf.lock().history.last() {
+        let replaced = std::mem::take(&mut self.edit.replaced);
+        if let Some(step) = self.params.library.contents.lock().history.last() {
             step.settings.extend(replaced);
         }
     }
@@ -188,9 +188,9 @@ impl Controls<'_> {
     /// Makes the host mark its project as changed, by setting a parameter to its own value. Some
     /// hosts would otherwise not notice that the tone has changed.
     pub fn touch_project(&mut self) {
-        if self.touch.replaced.is_empty() {
+        if self.edit.replaced.is_empty() {
             self.set(Setting::Source, self.value(Setting::Source));
-            self.touch.replaced.clear();
+            self.edit.replaced.clear();
         }
     }
 
@@ -198,22 +198,22 @@ impl Controls<'_> {
     /// the wheel or an arrow key, in which case they may be merged into the step before.
     pub fn end_step(&mut self, time: f64, is_nudge: bool) {
         self.release_all();
-        let replaced = std::mem::take(&mut self.touch.replaced);
+        let replaced = std::mem::take(&mut self.edit.replaced);
         let Some(&(first, _)) = replaced.first() else { return };
-        let mut shelf = self.params.library.shelf.lock();
-        let is_soon = time - std::mem::replace(&mut self.touch.last_edit, time) < SAME_EDIT_SECONDS;
-        let is_same = shelf
+        let mut contents = self.params.library.contents.lock();
+        let is_soon = time - std::mem::replace(&mut self.edit.last_edit, time) < SAME_EDIT_SECONDS;
+        let is_same = contents
             .history
             .last()
             .is_some_and(|it| matches!(it.settings[..], [(last, _)] if last == first));
         if !(is_nudge && is_soon && is_same) {
-            shelf.remember(replaced);
+            contents.remember(replaced);
         }
     }
 
     /// Keeps the edits since the last undo step out of the history.
     pub fn forget_step(&mut self) {
-        self.touch.replaced.clear();
+        self.edit.replaced.clear();
     }
 
     pub fn travel(&mut self, way: Way) {
@@ -224,11 +224,11 @@ impl Controls<'_> {
 
     /// Rounds Pitch to whole semitones, unless Snap is off or this is a fine drag.
     pub fn snapped(&self, setting: Setting, plain: f32, fine: bool) -> f32 {
-        if setting == Setting::Pitch && self.touch.snap && !fine { plain.round() } else { plain }
+        if setting == Setting::Pitch && self.edit.snap && !fine { plain.round() } else { plain }
     }
 
     fn release(&mut self, setting: Setting) {
-        self.touch.held.retain(|&held| held != setting);
+        self.edit.held.retain(|&held| held != setting);
         with_param!(self.params.get(setting), param => self.host.param_setter().end_set_parameter(param));
     }
 }

@@ -80,7 +80,7 @@ impl Dialog {
             Poll::Pending => return false,
             Poll::Ready(Some(file)) => library.request((self.job)(file.path().to_owned())),
             Poll::Ready(None) if self.opened.elapsed() < TOO_QUICK => {
-                library.shelf.lock().notice = Some(Notice::Problem(NO_DIALOG.into()))
+                library.contents.lock().notice = Some(Notice::Problem(NO_DIALOG.into()))
             }
             Poll::Ready(None) => {}
         }

@@ -73,7 +73,7 @@ impl LiveFeed {
                 self.heard = piece.first + PIECE as i64 - self.origin;
             }
             if let Some(follower) = &mut self.follower {
-                follower.keep_to(rate, &value);
+                follower.set_limits(rate, &value);
                 follower.push(&piece.samples);
             }
         }

@@ -33,7 +33,7 @@ use crate::geometry::SMALLEST_SIZE;
 use crate::library::PresetFolder;
 use crate::monitor::Watcher;
 use crate::params::Parameters;
-use controls::{Controls, Touch};
+use controls::{Controls, EditState};
 use deck::{Deck, Readings};
 use dialog::Dialog;
 use egui::{Rect, Ui};
@@ -65,7 +65,7 @@ const DIALOG_POLL: Duration = Duration::from_millis(100);
 pub struct Editor {
     params: Arc<Parameters>,
     watcher: Watcher,
-    touch: Touch,
+    edit: EditState,
     feed: LiveFeed,
     presets: PresetBar,
     dialog: Option<Dialog>,
@@ -86,7 +86,7 @@ impl Editor {
         Self {
             params,
             watcher,
-            touch: Touch::default(),
+            edit: EditState::default(),
             feed: LiveFeed::default(),
             presets: PresetBar::new(presets),
             dialog: None,
@@ -112,7 +112,7 @@ impl Editor {
     fn let_go(&mut self, host: &GuiContext) {
         self.watcher.hold(0);
         contain(|| {
-            Controls { params: &self.params, host, touch: &mut self.touch }.end_step(0.0, false)
+            Controls { params: &self.params, host, edit: &mut self.edit }.end_step(0.0, false)
         });
     }
 
@@ -129,7 +129,7 @@ impl Editor {
 
     fn lay_out(&mut self, ui: &mut Ui, host: &GuiContext) {
         focus::leave_space_to_host(ui.ctx());
-        let controls = &mut Controls { params: &self.params, host, touch: &mut self.touch };
+        let controls = &mut Controls { params: &self.params, host, edit: &mut self.edit };
         self.dialog.take_if(|dialog| dialog.poll(&self.params.library));
         controls.take_suggested();
         let (report, stored) = (self.watcher.report(), self.params.library.tone());
@@ -170,7 +170,7 @@ impl Editor {
                 *zoom = Default::default();
             }
         }
-        let source = sound.map_or(cylinder::Source::Live(&self.feed), cylinder::Source::Tone);
+        let source = sound.map_or(cylinder::Displayed::Live(&self.feed), cylinder::Displayed::Tone);
         self.cylinder.show(ui, stage, source, &subject, controls);
         let readings = Readings { subject: &subject, key, peaks: self.watcher.take_peaks() };
         self.deck.show(ui, deck, controls, readings, &mut self.dialog);

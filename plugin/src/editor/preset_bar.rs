@@ -34,7 +34,7 @@ impl PresetBar {
     }
 
     pub fn show(&mut self, ui: &mut Ui, mut rect: Rect, controls: &mut Controls) {
-        let chosen = controls.params.library.shelf.lock().preset.clone();
+        let chosen = controls.params.library.contents.lock().preset.clone();
         if self.chosen != chosen.name {
             (self.typed, self.chosen) = (chosen.name.clone(), chosen.name.clone());
         }
@@ -134,7 +134,7 @@ impl PresetBar {
                 Some(path) if path.exists() => self.asking = Some(path),
                 Some(path) => save(path, controls),
                 None => {
-                    controls.params.library.shelf.lock().notice =
+                    controls.params.library.contents.lock().notice =
                         Some(Notice::Problem(BAD_NAME.into()))
                 }
             }
@@ -193,7 +193,7 @@ fn save(path: PathBuf, controls: &Controls) {
 /// has chosen, and turns on Auto Root if the stored tone is played.
 fn choose(factory: FactoryPreset, controls: &mut Controls) {
     let mut settings = to_apply(&factory.preset());
-    let was_automatic = controls.params.library.shelf.lock().preset.scale_is_automatic
+    let was_automatic = controls.params.library.contents.lock().preset.scale_is_automatic
         && controls.scale() == KeyScale::Major;
     let is_unset = was_automatic || controls.scale() == KeyScale::Chromatic;
     let scale_is_automatic = is_unset && settings.iter().any(|it| it.0 == Setting::KeyScale);
@@ -211,15 +211,15 @@ fn choose(factory: FactoryPreset, controls: &mut Controls) {
             .then_some((Setting::KeyScale, KeyScale::Chromatic.into())),
     );
 
-    let mut shelf = controls.params.library.shelf.lock();
-    shelf.remember(Vec::new());
-    shelf.preset = Chosen {
+    let mut contents = controls.params.library.contents.lock();
+    contents.remember(Vec::new());
+    contents.preset = Chosen {
         name: factory.name.to_owned(),
         is_own: false,
         settings: settings.clone(),
         scale_is_automatic,
     };
-    shelf.suggested = settings;
+    contents.suggested = settings;
 }
 
 fn is_changed(chosen: &Chosen, controls: &Controls) -> bool {

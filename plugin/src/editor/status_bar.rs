@@ -22,12 +22,13 @@ pub struct StatusBar {
 impl StatusBar {
     pub fn show(&mut self, ui: &Ui, mut rect: Rect, controls: &Controls, report: &StatusReport) {
         delays(ui, rect.take_right(104.0), controls, report);
-        let (mut shelf, now) = (controls.params.library.shelf.lock(), ui.input(|input| input.time));
-        if self.shown.as_ref().map(|shown| &shown.0) != shelf.notice.as_ref() {
-            self.shown = shelf.notice.clone().map(|notice| (notice, now));
+        let (mut contents, now) =
+            (controls.params.library.contents.lock(), ui.input(|input| input.time));
+        if self.shown.as_ref().map(|shown| &shown.0) != contents.notice.as_ref() {
+            self.shown = contents.notice.clone().map(|notice| (notice, now));
         }
         let recording = report.status.captured.map(|frames| frames as f64 / report.rate);
-        match (&self.shown, shelf.busy, recording) {
+        match (&self.shown, contents.busy, recording) {
             (_, Some((verb, share)), _) => progress(ui, rect, &format!("{verb}…"), share),
             (_, _, Some(0.0)) => say(ui, rect, "Waiting for sound to capture.", AMBER),
             (_, _, Some(seconds)) => {
@@ -38,7 +39,7 @@ impl StatusBar {
                 let centre = rect.take_right(32.0).center();
                 let button = Rect::from_center_size(centre, vec2(32.0, switch::HEIGHT));
                 if switch::action(ui, button, "OK", "Dismisses the message.", true) {
-                    shelf.notice = None;
+                    contents.notice = None;
                 }
                 say(ui, rect, &format!("Problem: {}", without_folders(cause)), PROBLEM);
             }
@@ -47,8 +48,8 @@ impl StatusBar {
                 say(ui, rect, news, TEXT)
             }
             _ => {
-                shelf.notice = None;
-                drop(shelf);
+                contents.notice = None;
+                drop(contents);
                 hint(ui, rect, controls, report);
             }
         }

@@ -21,7 +21,7 @@ pub fn show(
         source(ui, row.take_left(88.0), controls);
         let was_on = controls.is(Setting::Capture, true);
         if switch::toggle(ui, row.take_left(60.0), controls, Setting::Capture) && !was_on {
-            controls.params.library.shelf.lock().plays_capture = true;
+            controls.params.library.contents.lock().plays_capture = true;
         }
     }
     let help = "Loads a recording of one note as the stored tone.";
@@ -44,8 +44,7 @@ pub fn show(
 /// tone, because it would silence the live sound.
 fn source(ui: &Ui, rect: Rect, controls: &mut Controls) {
     let chosen = switch::choices(ui, rect, controls, Setting::Source);
-    if chosen == Some(Source::Live.into()) && std::mem::take(&mut controls.touch.gate_is_automatic)
-    {
+    if chosen == Some(Source::Live.into()) && std::mem::take(&mut controls.edit.gate_is_automatic) {
         controls.set(Setting::Gate, false);
     }
 }

@@ -18,7 +18,7 @@ pub fn show(ui: &mut Ui, rect: Rect, controls: &mut Controls, presets: &mut Pres
     row.take_left(12.0);
     for (way, help) in [(Way::Undo, "Takes back the last change."), (Way::Redo, "Makes it again.")]
     {
-        let is_possible = controls.params.library.shelf.lock().history.has(way);
+        let is_possible = controls.params.library.contents.lock().history.has(way);
         if switch::action(ui, row.take_left(50.0), &format!("{way:?}"), help, is_possible) {
             controls.travel(way);
         }

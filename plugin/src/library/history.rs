@@ -15,7 +15,7 @@ const MOST_UNDO_BYTES: usize = 256 << 20;
 
 /// The state before a change. It lists only the settings that the change touched, so that undoing
 /// it leaves the host's automation of the others alone.
-pub struct Step {
+pub struct UndoStep {
     pub settings: Vec<(Setting, f32)>,
     pub(super) tone: Option<Arc<Stored>>,
     pub(super) tuning: Option<Arc<Scala>>,
@@ -31,21 +31,21 @@ pub enum Way {
 /// The undo stack and the redo stack, indexed by [`Way`]. The next step to take is at the back of
 /// each.
 #[derive(Default)]
-pub struct History([VecDeque<Step>; 2]);
+pub struct UndoHistory([VecDeque<UndoStep>; 2]);
 
-impl History {
+impl UndoHistory {
     pub fn has(&self, way: Way) -> bool {
         !self.0[way as usize].is_empty()
     }
 
     /// Returns the newest undo step so that it can be extended, or `None` if there is anything to
     /// redo.
-    pub fn last(&mut self) -> Option<&mut Step> {
+    pub fn last(&mut self) -> Option<&mut UndoStep> {
         let [past, future] = &mut self.0;
         past.back_mut().filter(|_| future.is_empty())
     }
 
-    pub(super) fn push(&mut self, step: Step) {
+    pub(super) fn push(&mut self, step: UndoStep) {
         let [past, future] = &mut self.0;
         future.clear();
         past.push_back(step);
@@ -54,17 +54,17 @@ impl History {
         }
     }
 
-    pub(super) fn take(&mut self, way: Way) -> Option<Step> {
+    pub(super) fn take(&mut self, way: Way) -> Option<UndoStep> {
         self.0[way as usize].pop_back()
     }
 
     /// After an undo or a redo, pushes the state that it replaced on to the opposite stack.
-    pub(super) fn keep_way_back(&mut self, way: Way, step: Step) {
+    pub(super) fn keep_way_back(&mut self, way: Way, step: UndoStep) {
         self.0[1 - way as usize].push_back(step);
     }
 }
 
-fn bytes(steps: &VecDeque<Step>) -> usize {
+fn bytes(steps: &VecDeque<UndoStep>) -> usize {
     let mut tones: Vec<_> = steps.iter().filter_map(|step| step.tone.as_ref()).collect();
     tones.dedup_by(|a, b| Arc::ptr_eq(a, b));
     tones.iter().map(|tone| tone.bytes()).sum()
@@ -82,9 +82,14 @@ mod tests {
             let text = "\0".repeat(MOST_UNDO_BYTES / 3 + 1).into();
             Arc::new(Stored { name: String::new(), sound: small.sound.clone(), key: None, text })
         };
-        let mut history = History::default();
+        let mut history = UndoHistory::default();
         let mut push = |tone| {
-            history.push(Step { settings: vec![], tone, tuning: None, preset: Chosen::default() });
+            history.push(UndoStep {
+                settings: vec![],
+                tone,
+                tuning: None,
+                preset: Chosen::default(),
+            });
             history.0[0].len()
         };
         let same = large();

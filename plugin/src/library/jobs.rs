@@ -54,10 +54,10 @@ impl Library {
     /// Runs the next job, and returns whether there was one. `closing` returns true when the plugin
     /// is being destroyed, which cancels a load.
     pub(super) fn run_next_job(&self, closing: &dyn Fn() -> bool) -> bool {
-        let Some(job) = self.shelf.lock().jobs.pop_front() else { return false };
+        let Some(job) = self.contents.lock().jobs.pop_front() else { return false };
         let verb = job.verb();
         let progress = |share| {
-            self.shelf.lock().busy = Some((verb, share));
+            self.contents.lock().busy = Some((verb, share));
             if closing() { Err(Error::new("stopped")) } else { Ok(()) }
         };
         let outcome = contain(|| match job {
@@ -72,9 +72,9 @@ impl Library {
             Job::Panic => panic!("a test asked for it"),
         });
         let outcome = outcome.unwrap_or_else(|| Err(Error::new(FAULT)));
-        let mut shelf = self.shelf.lock();
-        shelf.notice = Some(outcome.unwrap_or_else(|error| Notice::Problem(error.to_string())));
-        shelf.busy = shelf.jobs.front().map(|job| (job.verb(), 0.0));
+        let mut contents = self.contents.lock();
+        contents.notice = Some(outcome.unwrap_or_else(|error| Notice::Problem(error.to_string())));
+        contents.busy = contents.jobs.front().map(|job| (job.verb(), 0.0));
         true
     }
 
@@ -98,9 +98,9 @@ impl Library {
 
         let mut suggested = for_playing_keys();
         suggested.extend(own_loop.unwrap_or_else(|| stored.sound.steady_loop()));
-        self.shelf.lock().remember(Vec::new());
+        self.contents.lock().remember(Vec::new());
         self.replace(Arc::new(stored));
-        self.shelf.lock().suggested = suggested;
+        self.contents.lock().suggested = suggested;
         let warning =
             decoder.warnings().first().map(|warning| Notice::Problem(warning.to_string()));
         Ok(warning.unwrap_or_else(|| done("Loaded", path)))
@@ -122,29 +122,29 @@ impl Library {
             false => stored.sound.steady_loop(),
         };
         let seconds = stored.sound.tone.frames() as f64 / tone.rate();
-        self.shelf.lock().remember(Vec::new());
+        self.contents.lock().remember(Vec::new());
         self.replace(Arc::new(stored));
-        self.shelf.lock().suggested = suggested.to_vec();
+        self.contents.lock().suggested = suggested.to_vec();
         Ok(Notice::Done(format!("Trimmed to {seconds:.2} s. Undo brings the rest back.")))
     }
 
     fn clear(&self) -> Notice {
-        self.shelf.lock().remember(Vec::new());
+        self.contents.lock().remember(Vec::new());
         self.replace(BUILT_IN.clone());
         Notice::Done("Cleared: the built-in tone is playing.".into())
     }
 
     fn load_tuning(&self, path: &Path) -> Result<Notice> {
-        let present = self.shelf.lock().tuning.clone();
+        let present = self.contents.lock().tuning.clone();
         let scala = match (has_extension(path, "kbm"), present) {
             (false, _) => Scala::read(path)?,
             (true, Some(scala)) => scala.read_mapping(path)?,
             (true, None) => return Err(Error::new("load its .scl file first").in_file(path)),
         };
-        self.shelf.lock().remember(Vec::new());
+        self.contents.lock().remember(Vec::new());
         self.tune(Some(Arc::new(scala)));
         self.changed.store(true, SeqCst);
-        self.shelf.lock().suggested = vec![(Setting::KeyScale, KeyScale::ScalaFile.into())];
+        self.contents.lock().suggested = vec![(Setting::KeyScale, KeyScale::ScalaFile.into())];
         Ok(done("Loaded", path))
     }
 
@@ -169,7 +169,7 @@ impl Library {
         let Patch { preset, tuning, .. } = Patch::read(path)?;
         let tone = preset.tone.as_deref().map(Stored::decode).transpose();
         let tone = tone.map_err(|error| error.in_file(path))?;
-        self.shelf.lock().remember(Vec::new());
+        self.contents.lock().remember(Vec::new());
         if let Some(tone) = tone {
             self.replace(tone);
         }
@@ -177,8 +177,8 @@ impl Library {
             self.tune(Some(Arc::new(scala)));
             self.changed.store(true, SeqCst);
         }
-        let (mut shelf, settings) = (self.shelf.lock(), to_apply(&preset));
-        (shelf.preset, shelf.suggested) = (Chosen::of_user(path, settings.clone()), settings);
+        let (mut contents, settings) = (self.contents.lock(), to_apply(&preset));
+        (contents.preset, contents.suggested) = (Chosen::of_user(path, settings.clone()), settings);
         Ok(done("Loaded", path))
     }
 
@@ -186,13 +186,13 @@ impl Library {
         let is_tuned = preset.settings.contains(&(Setting::KeyScale, KeyScale::ScalaFile.into()));
         let mut patch = Patch::default();
         patch.preset = Preset { tone: with_tone.then(|| self.save()), ..preset };
-        patch.tuning = self.shelf.lock().tuning.as_deref().filter(|_| is_tuned).cloned();
+        patch.tuning = self.contents.lock().tuning.as_deref().filter(|_| is_tuned).cloned();
         path.parent()
             .map(std::fs::create_dir_all)
             .transpose()
             .map_err(|error| Error::from(error).in_file(path))?;
         write_whole(path, patch.to_text().as_bytes())?;
-        self.shelf.lock().preset = Chosen::of_user(path, to_apply(&patch.preset));
+        self.contents.lock().preset = Chosen::of_user(path, to_apply(&patch.preset));
         Ok(done("Saved", path))
     }
 }

@@ -15,7 +15,7 @@ pub use stored::Stored;
 pub use worker::Worker;
 
 use crate::contain::contain;
-use history::{History, Step};
+use history::{UndoHistory, UndoStep};
 use parking_lot::Mutex;
 use std::collections::VecDeque;
 use std::hash::{Hash, Hasher};
@@ -37,7 +37,7 @@ pub enum Notice {
 
 /// The part of the library that the editor displays. Its lock is only ever held briefly.
 #[derive(Default)]
-pub struct Shelf {
+pub struct Contents {
     /// `None` stands for the built-in tone, which is made only when first needed.
     tone: Option<Arc<Stored>>,
     pub tuning: Option<Arc<Scala>>,
@@ -45,7 +45,7 @@ pub struct Shelf {
     /// it.
     unreadable_tuning: Option<String>,
     pub preset: Chosen,
-    pub history: History,
+    pub history: UndoHistory,
     /// Whether the current capture was started from the editor, in which case the keys are set up
     /// to play it when it ends.
     pub plays_capture: bool,
@@ -60,7 +60,7 @@ pub struct Shelf {
     jobs: VecDeque<Job>,
 }
 
-impl Shelf {
+impl Contents {
     /// Records an undo step. Call it before a change, with the old values of any settings that will
     /// change.
     pub fn remember(&mut self, settings: Vec<(Setting, f32)>) {
@@ -76,8 +76,8 @@ impl Shelf {
         (&self.notice, busy, &self.preset.name, self.suggested.len()).hash(hasher);
     }
 
-    fn step(&self, settings: Vec<(Setting, f32)>) -> Step {
-        Step {
+    fn step(&self, settings: Vec<(Setting, f32)>) -> UndoStep {
+        UndoStep {
             settings,
             tone: self.tone.clone(),
             tuning: self.tuning.clone(),
@@ -100,8 +100,8 @@ fn for_playing_keys() -> Vec<(Setting, f32)> {
 
 #[derive(Default)]
 pub struct Library {
-    pub shelf: Mutex<Shelf>,
-    /// The connection to the engine. It stays locked throughout a change of tone, so that the shelf
+    pub contents: Mutex<Contents>,
+    /// The connection to the engine. It stays locked throughout a change of tone, so that the contents
     /// and the engine see the changes in the same order.
     link: Mutex<Option<ToneLink>>,
     /// Whether the user has changed the tone or the tuning, and the host has not yet been told.
@@ -110,7 +110,7 @@ pub struct Library {
 
 impl Library {
     pub fn tone(&self) -> Arc<Stored> {
-        let tone = self.shelf.lock().tone.clone();
+        let tone = self.contents.lock().tone.clone();
         tone.unwrap_or_else(|| BUILT_IN.clone())
     }
 
@@ -119,22 +119,22 @@ impl Library {
         let mut link = self.link.lock();
         self.serve_locked(&mut link);
         new.play(self.tone().sound.tone.clone());
-        if let Some(scala) = &self.shelf.lock().tuning {
+        if let Some(scala) = &self.contents.lock().tuning {
             new.tune(Some(scala.tuning().clone()));
         }
         *link = Some(new);
     }
 
     pub fn request(&self, job: Job) {
-        let mut shelf = self.shelf.lock();
-        shelf.busy.get_or_insert((job.verb(), 0.0));
-        shelf.jobs.push_back(job);
+        let mut contents = self.contents.lock();
+        contents.busy.get_or_insert((job.verb(), 0.0));
+        contents.jobs.push_back(job);
     }
 
     /// The tone as a project stores it, including one that was captured a moment ago.
     pub fn save(&self) -> String {
         self.serve();
-        let unreadable = self.shelf.lock().unreadable.clone();
+        let unreadable = self.contents.lock().unreadable.clone();
         unreadable.unwrap_or_else(|| self.tone().text().to_owned())
     }
 
@@ -142,41 +142,41 @@ impl Library {
     /// follow at once.
     pub fn restore(&self, text: &str) {
         self.serve();
-        let tone = self.shelf.lock().tone.clone();
+        let tone = self.contents.lock().tone.clone();
         // Hosts restore an unchanged tone for undo and A/B comparison, often while notes are
         // sounding, so leave it playing.
         if tone.as_ref().map_or("", |tone| tone.text()) == text {
-            self.shelf.lock().unreadable = None;
+            self.contents.lock().unreadable = None;
             return;
         }
         match contain(|| Stored::decode(text)).unwrap_or_else(|| Err(Error::new(FAULT))) {
             Ok(stored) => {
                 self.install(stored);
-                self.shelf.lock().history = History::default();
+                self.contents.lock().history = UndoHistory::default();
             }
             Err(error) => {
                 nice_plug::nice_error!("{error}");
-                let mut shelf = self.shelf.lock();
-                shelf.notice = Some(Notice::Problem(error.to_string()));
-                shelf.unreadable =
+                let mut contents = self.contents.lock();
+                contents.notice = Some(Notice::Problem(error.to_string()));
+                contents.unreadable =
                     tone.is_none_or(|tone| tone.is_built_in()).then(|| text.to_owned());
             }
         }
     }
 
     pub fn save_tuning(&self) -> Option<String> {
-        let shelf = self.shelf.lock();
-        shelf.unreadable_tuning.clone().or_else(|| Some(shelf.tuning.as_ref()?.to_stored()))
+        let contents = self.contents.lock();
+        contents.unreadable_tuning.clone().or_else(|| Some(contents.tuning.as_ref()?.to_stored()))
     }
 
     pub fn restore_tuning(&self, text: Option<&str>) {
         match text.map(Scala::from_stored).transpose() {
             Ok(scala) => self.tune(scala.map(Arc::new)),
             Err(error) => {
-                let mut shelf = self.shelf.lock();
-                shelf.notice = Some(Notice::Problem(error.to_string()));
-                shelf.unreadable_tuning =
-                    text.map(str::to_owned).filter(|_| shelf.tuning.is_none());
+                let mut contents = self.contents.lock();
+                contents.notice = Some(Notice::Problem(error.to_string()));
+                contents.unreadable_tuning =
+                    text.map(str::to_owned).filter(|_| contents.tuning.is_none());
             }
         }
     }
@@ -184,15 +184,15 @@ impl Library {
     /// Undoes or redoes a change. `value` gives each setting's current value. Returns the settings
     /// that the editor must then apply.
     pub fn travel(&self, way: Way, value: impl Fn(Setting) -> f32) -> Vec<(Setting, f32)> {
-        let mut shelf = self.shelf.lock();
-        let Some(step) = shelf.history.take(way) else { return Vec::new() };
-        let now = shelf.step(step.settings.iter().map(|&(it, _)| (it, value(it))).collect());
+        let mut contents = self.contents.lock();
+        let Some(step) = contents.history.take(way) else { return Vec::new() };
+        let now = contents.step(step.settings.iter().map(|&(it, _)| (it, value(it))).collect());
         let is_same_tone =
             now.tone.as_ref().map(Arc::as_ptr) == step.tone.as_ref().map(Arc::as_ptr);
         self.changed.fetch_or(!is_same_tone || now.tuning != step.tuning, SeqCst);
-        shelf.history.keep_way_back(way, now);
-        shelf.preset = step.preset;
-        drop(shelf);
+        contents.history.keep_way_back(way, now);
+        contents.preset = step.preset;
+        drop(contents);
         if !is_same_tone {
             self.install(step.tone.unwrap_or_else(|| BUILT_IN.clone()));
         }
@@ -201,11 +201,11 @@ impl Library {
     }
 
     fn tune(&self, scala: Option<Arc<Scala>>) {
-        let (mut link, mut shelf) = (self.link.lock(), self.shelf.lock());
-        if let Some(link) = link.as_mut().filter(|_| shelf.tuning != scala) {
+        let (mut link, mut contents) = (self.link.lock(), self.contents.lock());
+        if let Some(link) = link.as_mut().filter(|_| contents.tuning != scala) {
             link.tune(scala.as_ref().map(|scala| scala.tuning().clone()));
         }
-        (shelf.tuning, shelf.unreadable_tuning) = (scala, None);
+        (contents.tuning, contents.unreadable_tuning) = (scala, None);
     }
 
     pub fn take_change(&self) -> bool {
@@ -224,13 +224,13 @@ impl Library {
         if let Some(link) = &mut *link {
             link.play(stored.sound.tone.clone());
         }
-        self.shelve(stored);
+        self.keep(stored);
     }
 
-    fn shelve(&self, stored: Arc<Stored>) {
-        let mut shelf = self.shelf.lock();
-        shelf.tone = Some(stored).filter(|stored| !stored.is_built_in());
-        (shelf.unreadable, shelf.notice) = (None, None);
+    fn keep(&self, stored: Arc<Stored>) {
+        let mut contents = self.contents.lock();
+        contents.tone = Some(stored).filter(|stored| !stored.is_built_in());
+        (contents.unreadable, contents.notice) = (None, None);
     }
 
     /// Frees what the engine has finished with, and takes in what it has captured.
@@ -244,21 +244,21 @@ impl Library {
             let audio = Audio::of(&rough);
             let Some(stored) = contain(|| Stored::new("Captured tone", &audio)) else {
                 link.play(self.tone().sound.tone.clone());
-                self.shelf.lock().notice = Some(Notice::Problem(FAULT.into()));
+                self.contents.lock().notice = Some(Notice::Problem(FAULT.into()));
                 continue;
             };
             link.refine(rough, stored.sound.tone.clone());
             let playable = [for_playing_keys(), stored.sound.steady_loop().to_vec()].concat();
-            self.shelf.lock().remember(Vec::new());
-            self.shelve(Arc::new(stored));
+            self.contents.lock().remember(Vec::new());
+            self.keep(Arc::new(stored));
             self.changed.store(true, SeqCst);
             let seconds = audio.frames() as f64 / audio.rate;
-            let mut shelf = self.shelf.lock();
+            let mut contents = self.contents.lock();
             let mut advice = "Choose Tone to play it.";
-            if std::mem::take(&mut shelf.plays_capture) {
-                (shelf.suggested, advice) = (playable, "Play it from the keys.");
+            if std::mem::take(&mut contents.plays_capture) {
+                (contents.suggested, advice) = (playable, "Play it from the keys.");
             }
-            shelf.notice = Some(Notice::Done(format!("Captured {seconds:.1} s. {advice}")));
+            contents.notice = Some(Notice::Done(format!("Captured {seconds:.1} s. {advice}")));
         }
     }
 }

@@ -1,4 +1,5 @@
-//! Hands Threshold, Lowest Note and Highest Note to the pitch tracker, in its own units.
+//! Hands Threshold, Lowest Note and Highest Note to the pitch tracker. The threshold becomes a power,
+//! and the notes become periods in frames. The keys 0 and 127 mean that there is no limit.
 
 use super::{Setting, Settings};
 use crate::input::analyse::NoteLimits;
@@ -20,9 +21,9 @@ impl Settings {
 }
 
 impl Follower {
-    /// Keeps to Threshold, Lowest Note and Highest Note, as an engine at `rate` would. `value` gives
+    /// Applies Threshold, Lowest Note and Highest Note, as an engine at `rate` would. `value` gives
     /// the value of any setting.
-    pub fn keep_to(&mut self, rate: f64, value: impl Fn(Setting) -> f32) {
+    pub fn set_limits(&mut self, rate: f64, value: impl Fn(Setting) -> f32) {
         use Setting::{HighestNote, LowestNote, Reference, Threshold};
         let mut settings = Settings::default();
         for setting in [Threshold, LowestNote, HighestNote, Reference] {

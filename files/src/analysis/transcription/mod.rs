@@ -17,7 +17,7 @@ const STEP_SECONDS: f64 = 0.01;
 /// The range of velocities: a note this many decibels below the loudest has velocity 0.
 const VELOCITY_DECIBELS: f32 = 60.0;
 
-/// One note of a line.
+/// One note of a melody.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct HeardNote {
@@ -70,6 +70,7 @@ impl Contour {
             if phrase.len() < fewest {
                 continue;
             }
+            // Every reading in a phrase has a key, so the indices stay in step.
             let keys: Vec<f64> = readings[phrase.clone()].iter().filter_map(|it| it.key).collect();
             for span in steps::split(&keys, step, fewest) {
                 let (start, end) = (phrase.start + span.start, phrase.start + span.end);
@@ -86,7 +87,7 @@ impl Contour {
         notes
     }
 
-    /// One reading for every so many `hops`, with the keys lowered by `sharp` semitones.
+    /// Each reading covers `hops` of the tracker's estimates. The keys are lowered by `sharp` semitones.
     fn readings(&self, rate: f64, hops: usize, sharp: f64) -> Vec<Reading> {
         let reading = |(index, marks): (usize, &[untangle_engine::Mark])| {
             // Average the level over at least a period, or a low note would dip between its pulses.

@@ -20,7 +20,7 @@ const DIP_SECONDS: f64 = 0.06;
 /// A note is struck again while it rings if its mismatch suddenly grows by this factor.
 const STRIKE_FACTOR: f32 = 2.5;
 /// It must also grow by this much, since a very clean note's mismatch varies widely.
-const STRIKE_MISMATCH: f32 = 0.035;
+const STRIKE_MARGIN: f32 = 0.035;
 /// And the level must rise by this many decibels, since a consonant or a damper breaks the wave too.
 const STRIKE_DECIBELS: f32 = 1.0;
 /// A note that rings does not grow. One that has just gained this many decibels is still beginning.
@@ -74,7 +74,7 @@ fn is_strike(readings: &[Reading], at: usize, reach: usize) -> bool {
     let before = &before[..before.len().saturating_sub(1)];
     let (usual, now) = (most(before, |it| it.mismatch), readings[at].mismatch);
     is_ringing(&readings[at.saturating_sub(2 * reach)..at.saturating_sub(1)])
-        && now > STRIKE_FACTOR * usual + STRIKE_MISMATCH
+        && now > STRIKE_FACTOR * usual + STRIKE_MARGIN
         && most(after, |it| it.decibels) > most(before, |it| it.decibels) + STRIKE_DECIBELS
 }
 

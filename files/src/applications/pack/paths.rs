@@ -5,7 +5,7 @@
 //! packed sound, in periods since the attack, and the output is silent wherever it returns false.
 
 use super::layout::Layout;
-use super::smoothing::{self, LEAP_KERNEL, Point, RUN};
+use super::smoothing::{self, BATCH, LEAP_KERNEL, Point};
 use crate::error::Result;
 use untangle_core::{Knots, PhaseMap};
 
@@ -68,12 +68,12 @@ fn render(
         output.reserve_exact(frames.end as usize);
         output.extend(&signal[..frames.start as usize]);
     }
-    let mut points = Vec::with_capacity(RUN);
-    for (count, first) in frames.clone().step_by(RUN).enumerate() {
+    let mut points = Vec::with_capacity(BATCH);
+    for (count, first) in frames.clone().step_by(BATCH).enumerate() {
         if count % RUNS_PER_REPORT == 0 {
             progress(first as f32 / frames.end as f32)?;
         }
-        let run = first..frames.end.min(first + RUN as u64);
+        let run = first..frames.end.min(first + BATCH as u64);
         if !wanted(first as f64) {
             outputs.iter_mut().for_each(|output| output.resize(run.end as usize, 0.0));
             continue;

@@ -13,7 +13,7 @@ use untangle_engine::step_kernel;
 pub(super) const LEAP_KERNEL: Kernel = Kernel::Sinc(4);
 
 /// The most frames in a block. In a much longer one, `f32` read positions would lose precision.
-pub(super) const RUN: usize = 64;
+pub(super) const BATCH: usize = 64;
 
 /// The kernel table's entries per period. Linear interpolation between them has an error of
 /// −115 dB.
@@ -34,7 +34,7 @@ pub(super) struct Point {
     pub width: f64,
 }
 
-/// Appends the surface at up to [`RUN`] points to each of `outputs`.
+/// Appends the surface at up to [`BATCH`] points to each of `outputs`.
 pub(super) fn sample(
     map: &Knots<Vec<f64>>,
     signals: &[&[f32]],
@@ -57,8 +57,8 @@ pub(super) fn sample(
     let margin = step.reach() as f64 - 1.0;
     let ends = [margin, (length as f64 - 1.0 - margin).max(margin)];
     let (edges, weights) = (ends.map(|end| map.turns(end)), WEIGHTS.as_slice());
-    let (mut places, mut positions) = ([0.0; RUN], [0.0; RUN]);
-    let (mut gains, mut totals, mut scales) = ([0.0; RUN], [0.0; RUN], [0.0; RUN]);
+    let (mut places, mut positions) = ([0.0; BATCH], [0.0; BATCH]);
+    let (mut gains, mut totals, mut scales) = ([0.0; BATCH], [0.0; BATCH], [0.0; BATCH]);
     scales
         .iter_mut()
         .zip(points)
@@ -151,7 +151,7 @@ mod tests {
             };
             let points: Vec<Point> = (0..(4800.0 / speed) as usize).map(point).collect();
             let mut output = [Vec::new()];
-            points.chunks(RUN).for_each(|run| sample(&map, &[&signal], run, &mut output));
+            points.chunks(BATCH).for_each(|run| sample(&map, &[&signal], run, &mut output));
             assert_eq!(output[0].len(), points.len());
             for (at, found) in points.iter().zip(&output[0]) {
                 let wanted =

@@ -3,7 +3,7 @@
 
 use super::layout::Layout;
 use super::paths::{shrink, stretch};
-use super::smoothing::{LEAP_KERNEL, RUN};
+use super::smoothing::{BATCH, LEAP_KERNEL};
 use crate::error::Result;
 
 /// A sound of more than this many frames, about ten seconds, is tested on excerpts to save time,
@@ -34,16 +34,16 @@ impl Trial {
         };
         // Pack a margin around each excerpt: unpacking a frame reads the periods around it, and
         // frames are rendered in whole blocks.
-        let run = RUN as f64 / layout.period.0;
+        let run = BATCH as f64 / layout.period.0;
         let packed =
             shrink(&layout, signals, within(LEAP_KERNEL.reach() as f64 + 2.0 * run), |_| Ok(()))?;
         let restored = stretch(&layout, &packed, within(0.0), |_| Ok(()))?;
 
         let (mut signal, mut error) = (1e-30, 1e-30);
-        let firsts = (layout.attack as usize..layout.frames as usize).step_by(RUN);
+        let firsts = (layout.attack as usize..layout.frames as usize).step_by(BATCH);
         let runs = firsts.filter(|&first| within(0.0)(layout.packed_turns(first as f64)));
         let attack = (0, if is_whole { layout.attack as usize } else { 0 });
-        for (first, count) in runs.map(|first| (first, RUN)).chain([attack]) {
+        for (first, count) in runs.map(|first| (first, BATCH)).chain([attack]) {
             for (original, restored) in signals.iter().zip(&restored) {
                 for (x, y) in original[first..].iter().zip(&restored[first..]).take(count) {
                     (signal, error) =

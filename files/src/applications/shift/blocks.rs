@@ -5,14 +5,14 @@ use crate::error::Result;
 use crate::formats::decode::Decoder;
 use untangle_engine::Follower;
 
-pub(super) struct Blocks {
+pub(super) struct BlockReader {
     decoder: Decoder,
     /// For each channel, the last block and then any frames that were decoded beyond it.
     frames: Vec<Vec<f32>>,
     ended: bool,
 }
 
-impl Blocks {
+impl BlockReader {
     /// A mono file is given to each of the `channels`.
     pub fn new(decoder: Decoder, channels: usize) -> Self {
         Self { decoder, frames: vec![Vec::new(); channels], ended: false }

@@ -4,7 +4,7 @@
 //! The shape is the input position that is being played. The engine keeps only a limited buffer of
 //! input, so the job works out how far back the shape can reach.
 
-use super::blocks::Blocks;
+use super::blocks::BlockReader;
 use super::{Shift, Timing};
 use crate::analysis::Overview;
 use crate::error::{Error, Result, about, refuse};
@@ -162,7 +162,7 @@ impl<'a> ShiftJob<'a> {
     ) -> Result<Written> {
         let decoder = Decoder::open(self.input, self.shift.input_rate)?;
         let mut writer = Writer::create(output, self.format(depth), &self.metadata(&decoder))?;
-        let blocks = Blocks::new(decoder, self.setup.channels);
+        let blocks = BlockReader::new(decoder, self.setup.channels);
         match self.live_pitch() {
             Some(pitch) => self.play_live(pitch, blocks, &mut writer, &mut progress)?,
             None => self.play_with_lookahead(blocks, &mut writer, &mut progress)?,
@@ -193,7 +193,7 @@ impl<'a> ShiftJob<'a> {
     fn play_live(
         &self,
         pitch: f32,
-        mut blocks: Blocks,
+        mut blocks: BlockReader,
         writer: &mut Writer,
         mut progress: impl FnMut(f32) -> Result<()>,
     ) -> Result<()> {
@@ -217,7 +217,7 @@ impl<'a> ShiftJob<'a> {
 
     fn play_with_lookahead(
         &self,
-        mut blocks: Blocks,
+        mut blocks: BlockReader,
         writer: &mut Writer,
         mut progress: impl FnMut(f32) -> Result<()>,
     ) -> Result<()> {

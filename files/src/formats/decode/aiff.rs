@@ -1,6 +1,6 @@
 //! Parses the sample format and the metadata of an AIFF or AIFF-C file.
 
-use super::blocks::{Encoding, Layout};
+use super::blocks::{BlockFormat, Encoding};
 use super::chunks::Chunks;
 use super::foreign;
 use crate::error::{Result, refuse};
@@ -12,7 +12,7 @@ use crate::formats::text::decode;
 const TEXTS: [(&[u8; 4], &str); 3] =
     [(b"NAME", "TITLE"), (b"AUTH", "ARTIST"), (b"(c) ", "COPYRIGHT")];
 
-pub(super) fn layout(file: &Chunks) -> Result<Layout> {
+pub(super) fn layout(file: &Chunks) -> Result<BlockFormat> {
     let common = |mut bytes: Bytes| {
         let (channels, bits) = (u64::from(bytes.u16()?), bytes.skip(4)?.u16()?);
         // The rate is an 80-bit float, whose mantissa has an explicit leading 1.
@@ -34,7 +34,7 @@ pub(super) fn layout(file: &Chunks) -> Result<Layout> {
     };
     let encoding = encoding.ok_or_else(|| foreign::apple_encoding(&code))?;
     let gap = Bytes::new(&file.source.bytes(file.data.start, 4), true).u32().unwrap_or(0);
-    Ok(Layout { encoding, rate, channels, offset: 8 + u64::from(gap) })
+    Ok(BlockFormat { encoding, rate, channels, offset: 8 + u64::from(gap) })
 }
 
 pub(super) fn metadata(file: &Chunks) -> Metadata {

@@ -48,7 +48,7 @@ impl Encoding {
 }
 
 /// The sample format that a file's header gives.
-pub(super) struct Layout {
+pub(super) struct BlockFormat {
     pub encoding: Encoding,
     pub rate: f64,
     pub channels: u64,
@@ -59,14 +59,14 @@ pub(super) struct Layout {
 pub(super) struct Blocks {
     source: Source,
     codec: Codec,
-    layout: Layout,
+    layout: BlockFormat,
     count: u64,
     left: u64,
     cut_short: bool,
 }
 
 impl Blocks {
-    pub fn new(file: &Chunks, layout: Layout) -> Result<Self> {
+    pub fn new(file: &Chunks, layout: BlockFormat) -> Result<Self> {
         let Encoding(codec, bytes, frames) = layout.encoding;
         check_format(1.0, layout.channels as usize)?;
         if frames > 1 && layout.channels > 2 {

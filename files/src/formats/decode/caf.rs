@@ -1,6 +1,6 @@
 //! Parses the sample format and the metadata of a Core Audio (CAF) file.
 
-use super::blocks::{Encoding, Layout};
+use super::blocks::{BlockFormat, Encoding};
 use super::chunks::Chunks;
 use super::foreign;
 use crate::error::{Result, refuse};
@@ -21,7 +21,7 @@ const LAYOUTS: [(u32, u32); 3] = [(108, 0x33), (117, 0x607), (121, 0x60F)];
 const BY_BITMAP: u32 = 1;
 
 /// Returns the sample format, or `None` for a codec whose packets vary in size.
-pub(super) fn layout(file: &Chunks) -> Result<Option<Layout>> {
+pub(super) fn layout(file: &Chunks) -> Result<Option<BlockFormat>> {
     let description = |mut bytes: Bytes| {
         let (rate, code, flags, size) = (bytes.f64()?, bytes.id()?, bytes.u32()?, bytes.u32()?);
         Some((rate, code, flags, u64::from(size), u64::from(bytes.skip(4)?.u32()?)))
@@ -40,7 +40,7 @@ pub(super) fn layout(file: &Chunks) -> Result<Option<Layout>> {
         _ => Encoding::of_apple(&code, channels),
     };
     let encoding = encoding.ok_or_else(|| foreign::apple_encoding(&code))?;
-    Ok(Some(Layout { encoding, rate, channels, offset: EDIT_COUNT_BYTES }))
+    Ok(Some(BlockFormat { encoding, rate, channels, offset: EDIT_COUNT_BYTES }))
 }
 
 pub(super) fn metadata(file: &Chunks) -> Metadata {

@@ -4,7 +4,7 @@
 use super::source::Source;
 use crate::formats::bytes::Chunk;
 use crate::formats::encode::FLAC_RIFF_BLOCK;
-use crate::formats::metadata::{Marker, Metadata, Picture};
+use crate::formats::metadata::{CoverArt, Marker, Metadata};
 use flac_codec::metadata::{Block, read_blocks};
 use symphonia::core::formats::FormatReader;
 use symphonia::core::meta::{ChapterGroup, ChapterGroupItem, RawValue, StandardTag, Tag};
@@ -21,7 +21,7 @@ pub(super) fn collect(reader: &mut dyn FormatReader, rate: f64) -> Metadata {
             for (name, value) in container.tags.iter().filter_map(text) {
                 metadata.add_tag(&name, &value);
             }
-            metadata.tags.pictures.extend(container.visuals.iter().map(|visual| Picture {
+            metadata.tags.pictures.extend(container.visuals.iter().map(|visual| CoverArt {
                 media_type: visual.media_type.clone().unwrap_or_default(),
                 data: visual.data.to_vec(),
             }));

@@ -1,6 +1,6 @@
 //! Parses the sample format and the metadata of a WAV or Wave64 file.
 
-use super::blocks::{Encoding, Layout};
+use super::blocks::{BlockFormat, Encoding};
 use super::chunks::{Chunks, Family};
 use super::{check_format, foreign};
 use crate::error::{Result, refuse};
@@ -42,7 +42,7 @@ impl FormatChunk {
 }
 
 /// Returns the sample format, or `None` if the file holds an MPEG stream.
-pub(super) fn layout(file: &Chunks) -> Result<Option<Layout>> {
+pub(super) fn layout(file: &Chunks) -> Result<Option<BlockFormat>> {
     let Some(FormatChunk { tag, channels, rate, block_bytes, bits, .. }) =
         file.get(b"fmt ").and_then(FormatChunk::parse)
     else {
@@ -70,7 +70,7 @@ pub(super) fn layout(file: &Chunks) -> Result<Option<Layout>> {
         _ => None,
     };
     let encoding = encoding.ok_or_else(|| foreign::wave_encoding(tag, bits))?;
-    Ok(Some(Layout { encoding, rate: rate.into(), channels, offset: 0 }))
+    Ok(Some(BlockFormat { encoding, rate: rate.into(), channels, offset: 0 }))
 }
 
 pub(super) fn metadata(file: &Chunks) -> Metadata {

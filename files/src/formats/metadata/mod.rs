@@ -7,7 +7,7 @@ mod tags;
 
 pub(crate) use markers::Marker;
 pub use sampler::SamplerInfo;
-pub(crate) use tags::{Picture, Tags};
+pub(crate) use tags::{CoverArt, Tags};
 
 use crate::formats::bytes::{Bytes, Chunk};
 use untangle_core::Semitones;

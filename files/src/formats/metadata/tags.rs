@@ -53,11 +53,11 @@ const MOST_TAGS: usize = 1000;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Tags {
     pub texts: Vec<(String, String)>,
-    pub pictures: Vec<Picture>,
+    pub pictures: Vec<CoverArt>,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Picture {
+pub(crate) struct CoverArt {
     pub media_type: String,
     pub data: Vec<u8>,
 }
@@ -98,7 +98,7 @@ impl Tags {
             | Content::Comment(Comment { text, .. })
             | Content::Lyrics(Lyrics { text, .. }) => self.add(name, text),
             Content::ExtendedText(text) => self.add(&text.description, &text.value),
-            Content::Picture(picture) => self.pictures.push(Picture {
+            Content::Picture(picture) => self.pictures.push(CoverArt {
                 media_type: picture.mime_type.clone(),
                 data: picture.data.clone(),
             }),
@@ -126,7 +126,7 @@ impl Tags {
                 _ => Frame::text(id, text),
             });
         }
-        for (Picture { media_type, data }, number) in self.pictures.iter().cloned().zip(0..) {
+        for (CoverArt { media_type, data }, number) in self.pictures.iter().cloned().zip(0..) {
             let picture_type =
                 if number == 0 { PictureType::CoverFront } else { PictureType::Other };
             let description = String::new();

@@ -68,9 +68,9 @@ fn heading(ui: &Ui, card: &mut Rect, title: &str, width: f32) -> Rect {
 }
 
 fn shift(ui: &mut Ui, mut rect: Rect, controls: &mut Controls) {
-    let (place, snap) = (heading(ui, &mut rect, "Shift", 52.0), controls.touch.snap);
+    let (place, snap) = (heading(ui, &mut rect, "Shift", 52.0), controls.edit.snap);
     let button = switch::button(ui, place, "Snap", "Snap", snap.then_some(DIM), true);
-    controls.touch.snap ^=
+    controls.edit.snap ^=
         button.on_hover_text("Keeps Pitch to whole semitones. A fine drag ignores it.").clicked();
     row_of_knobs(ui, rect, controls, &[Setting::Pitch, Setting::Formant, Setting::FormantShift]);
 }

@@ -114,7 +114,7 @@ impl Rig {
         Controls {
             params: &self.params,
             host: &GuiContext::new(self.host.clone()),
-            touch: &mut Touch::default(),
+            edit: &mut EditState::default(),
         }
         .set(setting, plain);
         self.ui.step();
@@ -229,7 +229,7 @@ impl Rig {
     }
 
     fn finish_jobs(&mut self) {
-        while self.params.library.shelf.lock().busy.is_some() {
+        while self.params.library.contents.lock().busy.is_some() {
             std::thread::sleep(Duration::from_millis(2));
         }
         self.ui.run_steps(2);

@@ -7,7 +7,7 @@ fn every_kind_of_change_is_undone_and_redone_whole() {
     let look = |rig: &Rig| {
         let values: Vec<_> =
             Setting::ALL.iter().map(|&it| (100.0 * rig.value(it)).round()).collect();
-        let name = rig.params.library.shelf.lock().preset.name.clone();
+        let name = rig.params.library.contents.lock().preset.name.clone();
         (values, rig.params.library.save(), name)
     };
     let changes: [&dyn Fn(&mut Rig); 6] = [

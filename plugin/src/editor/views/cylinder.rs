@@ -29,7 +29,7 @@ pub struct CylinderView {
 }
 
 /// The sound that the picture is drawn from.
-pub enum Source<'a> {
+pub enum Displayed<'a> {
     Tone(&'a Analysed),
     Live(&'a LiveFeed),
 }
@@ -66,7 +66,7 @@ impl CylinderView {
         &mut self,
         ui: &Ui,
         rect: Rect,
-        source: Source,
+        source: Displayed,
         subject: &Subject,
         controls: &mut Controls,
     ) {
@@ -85,10 +85,10 @@ impl CylinderView {
         let axis = Axis { frames: self.zoom.frames(subject.frames), rect };
         let (context, manual) = (ui.ctx(), subject.manual);
         let (texture, part) = match source {
-            Source::Tone(sound) => {
+            Displayed::Tone(sound) => {
                 self.surface.of_tone(context, sound, manual, axis.frames.clone())
             }
-            Source::Live(feed) => {
+            Displayed::Live(feed) => {
                 self.surface.of_feed(context, feed, manual, self.zoom.frames(1.0))
             }
         };

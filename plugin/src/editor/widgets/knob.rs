@@ -108,7 +108,7 @@ fn turn(response: &Response, controls: &mut Controls, setting: Setting) {
         return;
     }
     let is_whole = matches!(setting.spec().scale, Scale::Whole(..));
-    let plain = if is_whole || (setting == Setting::Pitch && controls.touch.snap && !fine) {
+    let plain = if is_whole || (setting == Setting::Pitch && controls.edit.snap && !fine) {
         // A trackpad sends fractions of a notch, so accumulate them into whole steps.
         let whole = response.ctx.data_mut(|data| {
             let spare = data.get_temp_mut_or(response.id, 0.0f32);

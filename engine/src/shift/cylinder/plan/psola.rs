@@ -22,7 +22,8 @@ const LOOK_TICKS: f64 = 8.0;
 /// The shortest period of the output, in frames. It is the period of the Nyquist frequency.
 const MIN_OUTPUT_PERIOD_FRAMES: f64 = 2.0;
 
-/// Each measurement moves the grain's centre at most this fraction of the way to the pulse.
+/// Each measurement moves the grain's centre at most this fraction of the way to the pulse. Only the
+/// first measurement may move it the whole way.
 const PULSE_STEP: f64 = 0.3;
 
 /// The largest fraction by which that move may change a crossing's length.
@@ -57,8 +58,8 @@ pub(crate) struct Grains {
     next_look: f64,
     /// How far the last grain overran its period, in frames.
     late: f64,
-    /// How far recent grains have been ahead of the shape, in frames. Rounding to the nearest pulse
-    /// makes up for it.
+    /// How far recent grains have been ahead of the shape, in frames. It is subtracted before the
+    /// next pulse is chosen.
     bias: f64,
 }
 
@@ -95,9 +96,11 @@ pub(super) fn next_move(now: &Situation, node: &Node, grains: &mut Grains) -> Op
 
     let mut stretch = 0.0;
     if !running || grains.next_look <= 0.0 {
-        stretch = look(now, place, spacing, if running { PULSE_STEP } else { 1.0 }, grains);
+        stretch =
+            measure_grain(now, place, spacing, if running { PULSE_STEP } else { 1.0 }, grains);
     }
-    // A longer crossing moves the next window, and leaves the waveform and so the pitch alone.
+    // Lengthening the crossfade moves the next grain's window. It does not change the waveform's phase,
+    // so the pitch stays as it is.
     let frames = (spacing.turns * period + stretch) / speed;
     let periods = periods_to_next(now, place + stretch, frames, spacing, bias)?;
     let between = now.period_of(now.moment_at(place + 0.5 * periods * period));
@@ -113,8 +116,9 @@ pub(super) fn next_move(now: &Situation, node: &Node, grains: &mut Grains) -> Op
     grains.bias = (bias + BIAS_STEP * lead).clamp(-MOST_BIAS * period, MOST_BIAS * period);
 
     let reach = turns_heard(now, spacing.turns).min(1.0) * period;
-    let heard = centre - now.bounds.way_back(centre + reach + Cycle::REACH, between);
-    let mean = grain::mean(now.tape, now.path.shape + heard, reach);
+    // The grain's mean is measured further back if its own input has not all arrived.
+    let measured = centre - now.bounds.way_back(centre + reach + Cycle::REACH, between);
+    let mean = grain::mean(now.tape, now.path.shape + measured, reach);
     let mean = [mean[0] - grains.offset[0], mean[1] - grains.offset[1]];
     let position = node.position + (apart - spacing.turns * period);
     let crossing = Crossing {
@@ -132,7 +136,13 @@ fn output_period(now: &Situation, mark: Mark) -> f64 {
 }
 
 /// Measures the next grain, and returns the tape frames by which to move it towards its pulse.
-fn look(now: &Situation, place: f64, spacing: GrainSpacing, step: f64, grains: &mut Grains) -> f64 {
+fn measure_grain(
+    now: &Situation,
+    place: f64,
+    spacing: GrainSpacing,
+    step: f64,
+    grains: &mut Grains,
+) -> f64 {
     let GrainSpacing { period, turns } = spacing;
     let next = round(turns / now.speed * now.path.shape_speed - place / period).max(0.0);
     let last = floor((now.bounds.end() - place) / period - 0.5) as f64;
@@ -167,9 +177,9 @@ fn periods_to_next(
 ) -> Option<f64> {
     let (bounds, GrainSpacing { period, turns }, speed) = (&now.bounds, spacing, now.speed);
     let reach = turns.min(1.0) * period;
-    let heard =
+    let readable =
         (bounds.present + turns * period).min(bounds.present + frames + reach / speed - reach);
-    let latest = floor((heard.min(bounds.note_end - reach) - place) / period - PULSE_ROOM);
+    let latest = floor((readable.min(bounds.note_end - reach) - place) / period - PULSE_ROOM);
     let earliest =
         floor((bounds.attack_end.min(bounds.onset + period) + reach - place) / period) + 1;
     let nearest = round((now.path.shape_speed * frames - place - bias) / period) as i64;

@@ -1,7 +1,8 @@
 //! The input to every decision of the planner, with a few helpers that derive values from it.
 //!
 //! A node is a read head on the tape (the audio buffer), and the shape is the position on the tape
-//! that should be heard now. A mark is a period estimate, and a tick is about ⅔ ms.
+//! that should be heard now. A leap is a crossfade to another read position. A mark is a period
+//! estimate, and a tick is about ⅔ ms.
 
 use super::bounds::Bounds;
 use crate::control::path::Path;
@@ -9,7 +10,7 @@ use crate::control::rules::Rules;
 use crate::input::tape::{Mark, NoteSpan, Tape};
 use untangle_core::render::{Node, Position};
 
-/// A snapshot of one part at the moment of a decision.
+/// A snapshot of one part (a lead or a harmony) at the moment of a decision.
 ///
 /// A *place* is a position relative to the shape, in tape frames. A node at a negative place is
 /// behind the shape, and sounds late.
@@ -54,7 +55,8 @@ impl Situation<'_> {
         node.position - self.path.shape
     }
 
-    /// How fast a node gains on the shape: the paper's `α − v`.
+    /// How fast a node gains on the shape, in tape frames per output frame. A node's pace is its own
+    /// factor on the common read speed.
     pub fn drift(&self, node: &Node) -> f64 {
         self.speed * node.pace - self.path.shape_speed
     }
@@ -69,10 +71,12 @@ impl Situation<'_> {
         self.path.rules.fixed_period.unwrap_or(f64::from(mark.period))
     }
 
+    /// The estimate at `place` with the instantaneous period, which follows each inflection.
     pub fn moment_at(&self, place: f64) -> Mark {
         self.path.moment_at(self.tape, place as i64, self.note)
     }
 
+    /// The estimate at `place` over the tracker's full window, which is the more reliable one to leap by.
     pub fn mark_at(&self, place: f64) -> Mark {
         self.path.mark_at(self.tape, place as i64, self.note)
     }
