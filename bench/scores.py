@@ -21,6 +21,8 @@ RANGE_DB = 40
 # Waveshapes are upsampled by this factor, so that they can be aligned to a fraction of a sample.
 UPSAMPLING = 4
 ATTACK_RISE = 8
+# A chord's level is measured over this long, which smooths the beats between its strings.
+CHORD_LEVEL_SECONDS = 0.04
 NAMES = ("Spectrum, dB", "Waveshape, dB", "Envelope, dB", "Tuning, cents", "Broken, %")
 
 
@@ -170,3 +172,24 @@ def attack_delays(sound: Signal, shifted: Signal, rate: int) -> list[float]:
             )
             attacks.append(1000 * float(late - start) / rate)
     return attacks
+
+
+def chord_errors(
+    sound: Signal, shifted: Signal, rate: int, ratio: float, seconds: float
+) -> list[float]:
+    """The errors of the spectrum and of the level, in decibels, for sound that has no one pitch.
+
+    Spectra are compared over so many `seconds`. A long window hears a slow warble.
+    """
+    length, short = round(seconds * rate), round(CHORD_LEVEL_SECONDS * rate)
+    shifted = np.pad(shifted, (0, len(sound)))[: len(sound)]
+    ideal = soxr.resample(sound, rate * ratio, rate, "VHQ")
+    frames = np.arange(length, len(sound) - length, length // 3)
+    had, has = (levels(x, frames, short) for x in (sound, shifted))
+    audible, errors = had > had.max() - RANGE_DB, []
+    for frame in frames[audible]:
+        wanted = spectrum(ideal, frame / ratio, length)
+        error = wanted - spectrum(shifted, frame, length)
+        errors.append((error @ error) / (wanted @ wanted))
+    level = np.sqrt(np.mean((has - had)[audible].clip(-RANGE_DB, RANGE_DB) ** 2))
+    return [float(decibels(np.array(errors)).mean()), float(level)]

@@ -6,7 +6,17 @@ from functools import partial
 
 from measures import Trial
 from recordings import SETS, Recording
-from trials import artefacts, correction, freezing, harmony, noise, playing, shifting, slowing
+from trials import (
+    artefacts,
+    chords,
+    correction,
+    freezing,
+    harmony,
+    noise,
+    playing,
+    shifting,
+    slowing,
+)
 
 # Each row is a name, a trial, and the sets that it is heard on.
 TABLE: list[tuple[str, Trial, str]] = [
@@ -34,6 +44,18 @@ TABLE: list[tuple[str, Trial, str]] = [
         "shift-high-quality",
         partial(shifting.plain, semitones=12, settings=("quality=high",)),
         "winds bass",
+    ),
+    ("chords-down", partial(chords.shifted, semitones=-2), "ringing ringing-noisy shared-chords"),
+    ("chords-up", partial(chords.shifted, semitones=7), "ringing shared-chords"),
+    (
+        "chords-auto",
+        partial(chords.shifted, semitones=-5, polyphony="auto"),
+        "ringing shared-chords",
+    ),
+    (
+        "shift-auto",
+        partial(shifting.plain, semitones=7, settings=("polyphony=auto",)),
+        "speech winds",
     ),
     (
         "formant-down",

@@ -32,6 +32,7 @@ SHARE = 0.05
 
 # These are means over hundreds of moments, so 0.3 dB, which is 7 % in power, is seldom chance.
 SPECTRUM = Measure("spectrum", "dB", 0.3)
+WARBLE = Measure("warble", "dB", 0.3)
 WAVESHAPE = Measure("waveshape", "dB", 0.3)
 # These rest on a few moments, so they get 1 dB, about the least step of level that is heard.
 CLICKS = Measure("clicks", "dB", 1)

@@ -110,6 +110,7 @@ SETS = {
         Melody(BASS, (36, 40, 43, 41, 38, 36), pace=0.3),
     ),
     "guitar": sonic_pi("guit_harmonics", "guit_e_slide"),
+    "ringing": sonic_pi("guit_em9", "guit_e_fifths", "ambi_piano"),
     "drums": sonic_pi("loop_tabla", "loop_compus", "loop_safari"),
     "noise": sonic_pi("drum_cymbal_open", "drum_splash_soft", "vinyl_hiss"),
     "hiss": clean(hiss),
@@ -125,6 +126,9 @@ SETS = {
     "shared-winds": shared("phrases/sax_line", "phrases/trumpet_line"),
     "shared-strings": shared(
         "phrases/guitar_line", "phrases/guitar_low_riff", "phrases/guitar_bend_slide"
+    ),
+    "shared-chords": shared(
+        "chords/played_guitar_1", "chords/played_guitar_4", "chords/played_piano"
     ),
     "shared-bass": shared("bass/bass_line_1", "bass/bass_line_2"),
 }

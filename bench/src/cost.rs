@@ -4,10 +4,10 @@
 use crate::race::{Figures, Maker, race};
 use crate::shifters::{RubberBand, Signalsmith, SoundTouch, Untangle};
 use std::time::Instant;
-use untangle_engine::{Address, Event, Latency, Quality, Role, Setting, Source};
+use untangle_engine::{Address, Event, Latency, Polyphony, Quality, Role, Setting, Source};
 use untangle_files::{Analysed, Audio};
 use untangle_testkit::RATE;
-use untangle_testkit::signal::{noise, phrase, shaped, silence, tone};
+use untangle_testkit::signal::{chord, in_a_room, noise, phrase, shaped, silence, tone};
 
 type Stereo = [Vec<f32>; 2];
 
@@ -38,6 +38,7 @@ fn three<'a>(rate: f64, semitones: f64) -> Vec<Maker<'a>> {
 pub fn report(only_headline: bool) {
     let audio = stereo(phrase());
     headline(&audio);
+    chords();
     if !only_headline {
         conditions(&audio);
         sampler(&audio);
@@ -86,6 +87,35 @@ fn headline(audio: &Stereo) {
         let latency = *latency as f64 * 1e3 / RATE;
         println!(
             "| {name} | {time:.0} | {ratio:.2} | {spike:.1} | {latency:.0} | {mebibytes:.1} |"
+        );
+    }
+}
+
+/// Times Polyphony on strummed chords over hiss, which gives it as many partials as a real take has.
+fn chords() {
+    let strums = [&[40, 47, 52, 56, 59, 64][..], &[48, 52, 55, 59, 64], &[50, 57, 62, 65]];
+    let played: Vec<f32> = strums.repeat(2).iter().flat_map(|keys| chord(keys, 1.0)).collect();
+    let on =
+        |more: &[(Setting, f32)]| [&[(Setting::Polyphony, Polyphony::On.into())], more].concat();
+    let down = (Setting::Pitch, -2.0);
+    let rows: [(&str, Maker); 7] = [
+        ("Signalsmith Stretch", Box::new(|| Box::new(Signalsmith::new(RATE, -2.0)))),
+        ("Rubber Band R2, real time", Box::new(|| Box::new(RubberBand::new(RATE, -2.0, false)))),
+        ("Rubber Band R3, real time", Box::new(|| Box::new(RubberBand::new(RATE, -2.0, true)))),
+        ("Untangle, Polyphony On", untangle(RATE, on(&[down]), &[])),
+        ("The same, Formant 100 %", untangle(RATE, on(&[down, (Setting::Formant, 100.0)]), &[])),
+        ("The same, Speed 0.5", untangle(RATE, on(&[down, (Setting::Speed, 0.5)]), &[])),
+        ("The same, four voices", untangle(RATE, on(&[]), &[55, 58, 63, 67])),
+    ];
+    let (names, makers): (Vec<_>, Vec<_>) = rows.into_iter().unzip();
+    let results = race(&makers, &stereo(in_a_room(&played, [0.0; 2], -70.0)));
+    println!(
+        "\n| Chords, stereo, 48 kHz, −2 st | ns a frame | Over Signalsmith's | 99.9 % block over mean |\n|---|--:|--:|--:|"
+    );
+    for (name, Figures { nanoseconds_per_frame: time, spike, .. }) in names.iter().zip(&results) {
+        println!(
+            "| {name} | {time:.0} | {:.2} | {spike:.1} |",
+            time / results[0].nanoseconds_per_frame
         );
     }
 }

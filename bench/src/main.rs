@@ -1,5 +1,5 @@
 //! The benchmark program. With no arguments it prints the tables of CPU time, latency and memory;
-//! `headline` prints only the first table.
+//! `headline` prints only the first two.
 //!
 //! The other commands let the Python scripts, such as `quality.py`, run Untangle. `shift` and
 //! `track` read raw mono floats from standard input, and write raw floats to standard output.

@@ -40,7 +40,7 @@ pub fn warn_for_shift(sound: &Sound, shift: &Shift) {
             Mix if is_copy && is_usual(Position) && is_usual(LeadLevel) => "Nothing is shifted.",
             Mix | Output => return None,
             _ if is_dry => "Mix is 0.",
-            Quality | Period | Threshold | LowestNote | HighestNote if is_copy => {
+            Quality | Polyphony | Period | Threshold | LowestNote | HighestNote if is_copy => {
                 "Nothing is shifted."
             }
             ManualFrequency if is_copy && is_manual => "Nothing is shifted.",

@@ -35,7 +35,7 @@ mod tick;
 pub use control::event::{Address, Event};
 pub use control::scale::{KeyFinder, KeyGuess, Tuning};
 pub use control::settings::{
-    Group, Key, KeyScale, Latency, LoopMode, MidiMode, PeriodMode, Quality,
+    Group, Key, KeyScale, Latency, LoopMode, MidiMode, PeriodMode, Polyphony, Quality,
 };
 pub use control::settings::{Retrigger, Scale, Setting, Source, Spec, Unit, note_name};
 pub use control::status::{Playing, Status};

@@ -10,14 +10,14 @@ use crate::control::part::{PARTS_PER_VOICE, Part};
 use crate::control::path::{Path, Pitch};
 use crate::control::rules::{Rules, TapeKind};
 use crate::control::scale::{Classes, Notes, Tuning};
-use crate::control::settings::{Setting, Settings};
+use crate::control::settings::{Polyphony, Setting, Settings};
 use crate::input::follower::Follower;
 use crate::input::tapes::TapeId;
 use crate::output::leveller::Leveller;
 use crate::output::mixer::Mixer;
 use crate::output::pan;
-use crate::shift::cylinder::Cylinders;
 use crate::shift::method::Method;
+use crate::shift::router::Router;
 use crate::tick::{STEP_TICKS, Tick};
 use untangle_core::Period;
 use untangle_core::render::{Position, RUN, Ramp, Run};
@@ -62,7 +62,9 @@ pub struct Shifter {
     tuning: Option<Tuning>,
     choir: Choir,
     parts: Vec<Part>,
-    shift: Cylinders,
+    shift: Router,
+    /// The output frames so far.
+    clock: usize,
     leveller: Leveller,
     mixer: Mixer,
     has_mixed: bool,
@@ -112,7 +114,8 @@ impl Shifter {
             tuning: None,
             choir: Choir::new(0, 0),
             parts: Vec::with_capacity(PARTS_PER_VOICE),
-            shift: Cylinders::new(DRY_SLOT + 1),
+            shift: Router::new(DRY_SLOT + 1),
+            clock: 0,
             mixer: Mixer::new(setup.channels),
             has_mixed: false,
             ahead,
@@ -123,11 +126,14 @@ impl Shifter {
         }
     }
 
-    /// Changes Quality, Wander, or a setting of formants, FM, correction or harmony. Mix, Output
+    /// Changes Quality, Polyphony, Wander, or a setting of formants, FM, correction or harmony. Mix, Output
     /// and Bypass act in [`step_mixed`](Self::step_mixed). The others have no effect here.
     pub fn set(&mut self, setting: Setting, plain: f32) {
         self.settings.set(setting, plain);
         self.classes = Classes::new(&self.settings, 0);
+        if self.settings.polyphony != Polyphony::Off {
+            self.shift.allow_partials(DRY_SLOT + 1, self.setup.channels);
+        }
         self.input.analyser.limits = self.settings.note_limits(self.setup.input_rate);
     }
 
@@ -204,6 +210,7 @@ impl Shifter {
             seed: 0,
             source: TapeId::Live,
             path: self.path(heading, &Settings::default()),
+            is_polyphonic: self.parts.iter().any(|part| part.is_polyphonic),
             gain: Ramp::at(1.0),
             sides: None,
         };
@@ -235,6 +242,9 @@ impl Shifter {
             &mut self.parts,
         );
         self.output.fill([0.0; RUN]);
+        let steps = self.clock / self.output_tick().times(STEP_TICKS) as usize;
+        self.shift.begin_update(frames as f64, steps as u64);
+        self.clock += frames;
         for part in &self.parts {
             self.shift.steer(part, tape);
             pan::add_part(&mut self.shift, part, tape, &mut self.output, 0, frames);

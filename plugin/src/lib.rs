@@ -267,7 +267,7 @@ impl<const INSTRUMENT: bool> ClapPlugin for Untangle<INSTRUMENT> {
                 ],
             ),
             ("Naturals", &[NoteC, NoteD, NoteE, NoteF, NoteG, NoteA, NoteB]),
-            ("Detection", &[Threshold, LowestNote, HighestNote]),
+            ("Input", &[Threshold, LowestNote, HighestNote, Polyphony]),
         ];
         context.add_section(Self::NAME, |section| {
             for (name, settings) in pages {

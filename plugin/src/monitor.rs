@@ -42,6 +42,8 @@ pub struct Moment {
     pub frame: Option<i64>,
     /// The newest voice's lead and harmonies, followed by the leads of the other voices.
     pub outputs: [Option<f32>; TRACED],
+    /// The strongest partials of a chord, in the input and in the output.
+    pub partials: [Option<[f32; 2]>; Status::PARTIALS],
 }
 
 /// A block of the live input, starting at the engine's frame `first`.
@@ -235,6 +237,7 @@ impl Publisher {
             input: mark.map(|mark| rate as f32 / mark.period),
             frame: newest.map(|voice| voice.frame),
             outputs,
+            partials: status.partials,
         });
     }
 }

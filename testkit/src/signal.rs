@@ -126,3 +126,23 @@ pub fn in_a_room(sound: &[f32], [before, after]: [f64; 2], hiss: f64) -> Vec<f32
 pub fn humming(sound: &[f32], hertz: f64, decibels: f64) -> Vec<f32> {
     mixed(sound, 1.0, &hum(hertz, sound.len() as f64 / RATE, decibels))
 }
+
+/// The frequencies of the first four partials of each of `keys`, on strings that are a little stiff.
+pub fn partials(keys: &[u8]) -> Vec<f64> {
+    let string = |&key: &u8| {
+        let hertz = up(440.0, f64::from(key) - 69.0);
+        [1.0, 2.0, 3.0, 4.0].map(|k: f64| k * hertz * (1.0 + 1e-4 * k * k).sqrt())
+    };
+    keys.iter().flat_map(string).collect()
+}
+
+/// A chord of those [`partials`], which is struck at the start and dies away slowly.
+pub fn chord(keys: &[u8], seconds: f64) -> Vec<f32> {
+    let partials = partials(keys);
+    sampled(seconds, |t| {
+        let partial = |(hertz, k): (&f64, f64)| (TAU * hertz * t + hertz).sin() * 0.1 / k;
+        let sum: f64 =
+            partials.iter().zip([1.0, 2.0, 3.0, 4.0].into_iter().cycle()).map(partial).sum();
+        sum * (t / 0.002).min(1.0) * (-0.3 * t).exp()
+    })
+}

@@ -22,6 +22,7 @@ Its times are seconds of the output.
 
 Examples:
   untangle shift voice.wav up.wav --pitch 7 --formant 100
+  untangle shift guitar.wav dropped.wav --pitch -2 --polyphony on
   untangle shift note.wav slow.wav --speed 0.25
   untangle shift line.wav bent.wav --pitch-curve bend.csv
   untangle shift bat.wav heard.wav --ratio 0.1 --rate 48000
@@ -75,6 +76,9 @@ pub struct Args {
     /// paper, standard or high [default: standard]
     #[arg(long, value_parser = setting(Setting::Quality))]
     quality: Option<f32>,
+    /// off for one note at a time, on for chords, or auto [default: off]
+    #[arg(long, value_parser = setting(Setting::Polyphony))]
+    polyphony: Option<f32>,
     /// Sets one of the plugin's parameters, after any preset; may be repeated
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment(is_for_files))]
     set: Vec<Assignment>,
@@ -147,6 +151,7 @@ impl Args {
             (Setting::FmDepth, self.fm_depth),
             (Setting::FmRatio, self.fm_ratio),
             (Setting::Quality, self.quality),
+            (Setting::Polyphony, self.polyphony),
         ];
         let options = options.into_iter().filter_map(|(setting, plain)| Some((setting, plain?)));
         let given: Vec<_> = self.set.iter().copied().chain(options).collect();

@@ -121,3 +121,18 @@ fn a_harmony_glides_as_in_the_plugin() {
         3.0
     );
 }
+
+#[test]
+fn a_chord_in_a_file_is_shifted_and_slowed_by_its_partials() {
+    let dir = TestDir::with(&chord(&[50, 57, 62, 65], 2.0));
+    let wanted: Vec<f64> = partials(&[50, 57, 62, 65]).iter().map(|&it| up(it, 7.0)).collect();
+    for options in ["on", "auto", "on --speed 0.5", "on --speed -1"] {
+        let output = dir.render(&format!("shift in.wav out.wav --pitch 7 --polyphony {options}"));
+        let is_stray = |hertz: f64| wanted.iter().all(|it| (hertz - it).abs() > 5.0);
+        assert_at_most!(
+            Spectrum::of(between(&output, 0.3, 1.7)).share(is_stray),
+            -35.0,
+            "{options}"
+        );
+    }
+}

@@ -20,7 +20,7 @@ fn other_value(setting: Setting) -> String {
     let (low, high) = spec.limits();
     let plain = match (setting, spec.scale) {
         (Setting::LowestNote | Setting::HighestNote | Setting::Root, _) => 63.0,
-        (Setting::Threshold, _) => high,
+        (Setting::Threshold | Setting::Polyphony, _) => high,
         (Setting::Voices | Setting::Gate, _) => low,
         (_, Scale::Toggle | Scale::Choice(_)) => f32::from(spec.default == 0.0),
         _ => spec.admit(low + 0.6 * (high - low)),

@@ -6,6 +6,7 @@ mod tests;
 
 use super::context::Context;
 use super::part::Part;
+use super::settings::Polyphony;
 use super::voices::Voices;
 
 /// The voices stop once the playback position (the shape) is this many seconds into digital
@@ -71,7 +72,8 @@ impl IdleDetector {
         let Context { tapes, live_shape, settings, rate, tick, .. } = *context;
         let (shape, speed) = live_shape.motion(&tapes.history.tape);
         let is_idle = self.may_idle && voices.only_follow_input();
-        if !is_idle || speed != 1.0 || live_shape.behind() != 0.0 || settings.follows_melody() {
+        let follows_input = settings.follows_melody() || settings.polyphony != Polyphony::Off;
+        if !is_idle || speed != 1.0 || live_shape.behind() != 0.0 || follows_input {
             self.unchanged = 0.0;
         }
         let is_silent = (shape.frame - tapes.history.silent_from) as f64 > SILENT_SECONDS * rate;

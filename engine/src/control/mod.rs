@@ -58,7 +58,7 @@ pub(crate) struct Control {
     /// The pitches heard so far, for key detection. They survive a reset, because a reset happens
     /// every time the transport starts.
     pub sung: KeyFinder,
-    rate: f64,
+    pub rate: f64,
     is_stereo: bool,
     has_new_settings: bool,
     schedule: Schedule,

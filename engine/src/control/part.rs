@@ -28,6 +28,8 @@ pub(crate) struct Part {
     pub source: TapeId,
     /// How the playback position and the pitch move until the next update.
     pub path: Path,
+    /// Whether each of its partials should be shifted by itself, as a chord needs.
+    pub is_polyphonic: bool,
     pub gain: Ramp,
     /// A further gain for the left and for the right, unless the part is in the centre.
     pub sides: Option<[Ramp; 2]>,

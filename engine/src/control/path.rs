@@ -6,6 +6,7 @@
 //! cylinder (the phase speed) sets the pitch. A tick is about ⅔ ms.
 
 use crate::control::rules::Rules;
+use crate::input::chords::{self, Verdict};
 use crate::input::tape::{Mark, NoteSpan, Tape};
 use untangle_core::render::{Position, TOP_SPEED};
 
@@ -25,6 +26,12 @@ const NEAR: f64 = 0.12;
 
 /// The time after an onset by which the note's pitch is known, in ticks.
 const PITCH_TICKS: f64 = 45.0;
+
+/// Chords are looked for up to this many ticks (0.1 s) past the shape, so that a stored one is known
+/// from its start.
+const JUDGED_AHEAD_TICKS: f64 = 150.0;
+/// The tracker has no estimates yet for this many ticks at the end of the tape.
+const UNSETTLED_TICKS: f64 = 16.0;
 
 /// Distances are in the tape's frames, and times in the output's.
 #[derive(Clone, Copy, Debug)]
@@ -110,6 +117,18 @@ impl Path {
         let Rules { unit, formant, formant_ratio, .. } = self.rules;
         let kept = if formant > 0.0 { (unit / phase_speed).powf(formant) } else { 1.0 };
         (phase_speed * kept * formant_ratio).min(TOP_SPEED)
+    }
+
+    /// Whether the sound at the shape is a chord. A little of what follows is judged too, if it is there.
+    pub fn verdict(&self, tape: &Tape) -> Verdict {
+        let end = self.present.unwrap_or(tape.end()) - tape.tick.times(UNSETTLED_TICKS) as i64;
+        chords::judge(tape, end.min(self.shape.frame + tape.tick.times(JUDGED_AHEAD_TICKS) as i64))
+    }
+
+    /// Whether reading at `phase_speed` changes neither the pitch, the timing nor the formants.
+    pub fn is_unison(&self, phase_speed: f64) -> bool {
+        let unit = self.rules.unit;
+        phase_speed == unit && self.shape_speed == unit && self.rules.formant_ratio == 1.0
     }
 
     /// Whether the shape moves too fast to be followed period by period, as when Position jumps.

@@ -28,6 +28,16 @@ pub struct Status {
     /// A bit mask of the notes that Key and Scale allow, with C in bit 0. A custom tuning sets all
     /// twelve bits.
     pub scale: u16,
+    /// Whether a voice is playing a chord, at any setting of Polyphony.
+    pub is_chord: bool,
+    /// While a chord is shifted by its partials, the strongest of them: each one's frequency in the input
+    /// and in the output, in hertz.
+    pub partials: [Option<[f32; 2]>; Self::PARTIALS],
+}
+
+impl Status {
+    /// The most [`partials`](Self::partials) that are reported.
+    pub const PARTIALS: usize = 8;
 }
 
 /// One sounding voice.

@@ -4,6 +4,7 @@
 //! input, a stored tone and a file are each held on one.
 
 pub mod analyse;
+pub mod chords;
 pub mod follower;
 pub mod history;
 pub mod recorder;

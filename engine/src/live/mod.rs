@@ -9,19 +9,20 @@ mod slots;
 pub use link::{Report, ToneLink};
 
 use crate::control::event::Event;
-use crate::control::part::MOST_PARTS;
+use crate::control::part::{MOST_PARTS, PARTS_PER_VOICE, Part};
 use crate::control::scale::KeyFinder;
-use crate::control::settings::Latency;
+use crate::control::settings::{Latency, MOST_VOICES};
 use crate::control::status::Status;
 use crate::control::{self, Activity, Control};
+use crate::input::chords::Verdict;
 use crate::input::history::{HISTORY_SECONDS, History, RESTART_TICKS};
 use crate::input::recorder::LONGEST_CAPTURE_SECONDS;
 use crate::input::tape::{Tape, clean, is_silent};
 use crate::input::tapes::TapeId;
 use crate::output::mixer::Mixer;
 use crate::output::pan;
-use crate::shift::cylinder::Cylinders;
 use crate::shift::method::Method;
+use crate::shift::router::Router;
 use crate::tick::{HIGHEST_RATE, STEP_TICKS, Tick};
 use slots::Slots;
 use std::ops::Range;
@@ -32,6 +33,10 @@ const LOWEST_RATE: f64 = 1e3;
 
 /// The interval, in ticks (11 ms), at which the input's pitch is sampled for key detection.
 const COUNTING_TICKS: f64 = 16.0;
+
+/// The most parts that are shifted by their partials at once: every key, the harmonies, and one that is
+/// fading out.
+const POLYPHONIC_PARTS: usize = MOST_VOICES + PARTS_PER_VOICE;
 
 /// What an [`Engine`] is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,7 +61,7 @@ pub struct Engine {
     history: History,
     tones: Slots,
     control: Control,
-    shift: Cylinders,
+    shift: Router,
     mixer: Mixer,
     runs: Vec<Run>,
     /// The frames since the last control update.
@@ -89,6 +94,9 @@ impl Engine {
             Role::Instrument => (0, [0; 3], Control::for_instrument(channels, rate)),
         };
         let (tones, link) = Slots::new(channels, rate, tick, inputs > 0);
+        let mut shift = Router::new(MOST_PARTS);
+        // A stored tone may be stereo, whatever the output is.
+        shift.allow_partials(POLYPHONIC_PARTS, channels.max(2));
         let engine = Self {
             tick,
             inputs,
@@ -101,7 +109,7 @@ impl Engine {
             history: History::new(channels, rate, tick),
             tones,
             control,
-            shift: Cylinders::new(MOST_PARTS),
+            shift,
             mixer: Mixer::new(channels),
             runs: vec![[0.0; RUN]; channels],
             elapsed: 0,
@@ -117,6 +125,7 @@ impl Engine {
         self.input.clear();
         self.history.clear();
         self.tones.rewind();
+        self.shift.forget();
         self.mixer.clear();
         (self.elapsed, self.to_step, self.needs_update) = (0, self.tick.frames(), true);
     }
@@ -164,8 +173,20 @@ impl Engine {
 
     /// What is going on, for display.
     pub fn status(&self) -> Status {
-        let status = self.control.status(self.tones.tapes(&self.history));
-        Status { captured: self.tones.captured_frames(), ..status }
+        let tapes = self.tones.tapes(&self.history);
+        let mut status =
+            Status { captured: self.tones.captured_frames(), ..self.control.status(tapes) };
+        // Each voice's lead comes before its harmonies, and the newest voice comes last.
+        let is_lead = |part: &&Part| part.slot.is_multiple_of(PARTS_PER_VOICE);
+        if let Some(part) = self.control.parts.iter().rfind(is_lead).or(self.control.parts.last()) {
+            let (tape, verdict) =
+                (tapes.tape(part.source), part.path.verdict(tapes.tape(part.source)));
+            status.is_chord = verdict == Verdict::Chord;
+            if matches!(verdict, Verdict::Chord | Verdict::Unclear) {
+                self.shift.report_partials(part, tape, self.control.rate, &mut status.partials);
+            }
+        }
+        status
     }
 
     /// The pitches of the input over about the last minute of its notes, to guess its key from.
@@ -194,11 +215,15 @@ impl Engine {
         let old_in_use = control.is_playing(TapeId::OldTone);
         if tones.update(control.settings.capture, input, now - delay, old_in_use) {
             control.change_tone();
+            self.shift.forget();
         }
         history.follow(control.follow_freeze(delay, history), input, delay);
 
         let tapes = tones.tapes(history);
         control.aim(tapes, tones.tuning.as_deref(), now);
+        // Steps end on odd ticks.
+        let steps = (now / self.tick.frames() as i64 + 1) / STEP_TICKS as i64;
+        self.shift.begin_update(frames, steps as u64);
         for part in &control.parts {
             match control.activity() {
                 Activity::Steady => self.shift.keep_course(part),

@@ -1,6 +1,7 @@
 //! The engine's sound, against known right answers.
 
 mod attacks;
+mod chords;
 mod field;
 mod formants;
 mod harmony;

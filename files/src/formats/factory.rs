@@ -32,6 +32,10 @@ impl FactoryPreset {
             "Hard-tuned voice" => "hard-tuned-voice";
         "Harmony": "A third above" => "a-third-above", "Trio" => "trio",
             "Wide double" => "wide-double", "Harmoniser" => "harmoniser";
+        "Guitar and bass": "Half step down" => "half-step-down",
+            "Whole step down" => "whole-step-down", "Baritone" => "baritone", "Capo" => "capo",
+            "Chord octaver" => "chord-octaver", "Twelve-string" => "twelve-string",
+            "Chord freeze" => "chord-freeze", "Sub bass" => "sub-bass";
         "Time and timbre": "Freeze pad" => "freeze-pad", "Slow motion" => "slow-motion",
             "Tone from noise" => "tone-from-noise", "FM growl" => "fm-growl";
         "Stored tone": "Endless sustain" => "endless-sustain", "FM bell" => "fm-bell",

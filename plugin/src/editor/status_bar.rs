@@ -8,22 +8,43 @@ use crate::library::Notice;
 use crate::monitor::StatusReport;
 use egui::text::{LayoutJob, TextWrapping};
 use egui::{Align2, Color32, FontId, Rect, Ui, vec2};
-use untangle_engine::{Engine, KeyScale, MidiMode, Role, Setting, Source};
+use std::ops::Range;
+use untangle_engine::{Engine, KeyScale, MidiMode, Polyphony, Role, Setting, Source};
 
 /// How long a success message is shown, in seconds. An error stays until it is dismissed.
 const NEWS_SECONDS: f64 = 6.0;
+
+/// Polyphony is offered once chords have been heard over this many seconds, since two notes of a line
+/// may overlap for a moment.
+const CHORDS_SECONDS: f64 = 0.25;
+/// The offer stands for this many seconds after the last chord, so that a player can free a hand.
+const OFFER_SECONDS: f64 = 8.0;
 
 #[derive(Default)]
 pub struct StatusBar {
     /// The notice that is shown, and the time at which it appeared.
     shown: Option<(Notice, f64)>,
+    /// The times at which the present run of chords began, and at which one was last heard.
+    chords: Option<Range<f64>>,
 }
 
 impl StatusBar {
-    pub fn show(&mut self, ui: &Ui, mut rect: Rect, controls: &Controls, report: &StatusReport) {
+    pub fn show(
+        &mut self,
+        ui: &Ui,
+        mut rect: Rect,
+        controls: &mut Controls,
+        report: &StatusReport,
+    ) {
         delays(ui, rect.take_right(104.0), controls, report);
-        let (mut contents, now) =
-            (controls.params.library.contents.lock(), ui.input(|input| input.time));
+        let (params, now) = (controls.params, ui.input(|input| input.time));
+        self.chords.take_if(|chords| now - chords.end > OFFER_SECONDS);
+        if report.status.is_chord {
+            self.chords.get_or_insert(now..now).end = now;
+        }
+        let hears_chords =
+            self.chords.as_ref().is_some_and(|it| it.end - it.start > CHORDS_SECONDS);
+        let mut contents = params.library.contents.lock();
         if self.shown.as_ref().map(|shown| &shown.0) != contents.notice.as_ref() {
             self.shown = contents.notice.clone().map(|notice| (notice, now));
         }
@@ -50,7 +71,11 @@ impl StatusBar {
             _ => {
                 contents.notice = None;
                 drop(contents);
-                hint(ui, rect, controls, report);
+                if hears_chords && controls.is(Setting::Polyphony, Polyphony::Off) {
+                    offer_polyphony(ui, rect, controls);
+                } else {
+                    hint(ui, rect, controls, report);
+                }
             }
         }
     }
@@ -61,6 +86,16 @@ impl StatusBar {
 fn without_folders(cause: &str) -> &str {
     let path = cause.split(": ").next().unwrap_or_default();
     path.rfind(std::path::is_separator).map_or(cause, |separator| &cause[separator + 1..])
+}
+
+fn offer_polyphony(ui: &Ui, rect: Rect, controls: &mut Controls) {
+    let place = Align2::LEFT_CENTER
+        .anchor_size(rect.left_center(), vec2(rect.width().min(240.0), switch::HEIGHT));
+    let help =
+        "Chords warble when they are shifted as one note. Polyphony keeps each string in tune.";
+    if switch::action(ui, place, "Sounds like chords: turn Polyphony on", help, true) {
+        controls.set(Setting::Polyphony, Polyphony::On);
+    }
 }
 
 /// Shows the most likely reason why the sound may not be what the user expects, if there is one.

@@ -4,8 +4,8 @@ use super::{INPUT, OTHER, OURS, Row};
 use std::f64::consts::TAU;
 use untangle_engine::{Engine, Event, Role, Setting, Tick, Tone};
 use untangle_testkit::RATE;
-use untangle_testkit::measure::between;
-use untangle_testkit::signal::{sampled, saw, silence, up, voice};
+use untangle_testkit::measure::{Spectrum, between};
+use untangle_testkit::signal::{chord, sampled, saw, silence, up, voice};
 
 fn played(input: &[f32], settings: &[(Setting, f32)]) -> Vec<f32> {
     let (mut engine, _link) = Engine::new(Role::Effect, 1, RATE);
@@ -46,5 +46,21 @@ pub fn corrections() -> [Row; 3] {
         row("The input's pitch", INPUT, &input),
         row("Correction Time 150 ms", OTHER, &tuned(150.0)),
         row("Correction Time 0", OURS, &tuned(0.0)),
+    ]
+}
+
+/// Plots the lowest partials of a D minor chord that is shifted up a fifth, over a range of 80 dB.
+pub fn chord_spectra() -> [Row; 3] {
+    let (input, ratio) = (chord(&[50, 57, 62, 65], 2.5), up(1.0, 7.0));
+    let row = |name: &str, colour, sound: &[f32], ratio: f64| {
+        let spectrum = Spectrum::of(between(sound, 0.5, 2.5));
+        let level = |hertz: u16| spectrum.share(|it| (it / ratio - f64::from(hertz)).abs() < 0.5);
+        (name.to_owned(), colour, (100..750).map(|it| (1.0 + level(it) / 40.0).max(-1.0)).collect())
+    };
+    let shifted = |plain| played(&input, &[(Setting::Pitch, 7.0), (Setting::Polyphony, plain)]);
+    [
+        row("Ideal", INPUT, &input, 1.0),
+        row("Polyphony Off", OTHER, &shifted(0.0), ratio),
+        row("Polyphony On", OURS, &shifted(2.0), ratio),
     ]
 }

@@ -47,6 +47,7 @@ pub fn run() -> Result<()> {
     )?;
     draw(&folder.join("waves.svg"), &live::waves())?;
     draw(&folder.join("correction.svg"), &live::corrections())?;
+    draw(&folder.join("chord.svg"), &live::chord_spectra())?;
     cylinders(folder)?;
     println!("The figures are in {}.", folder.display());
     Ok(())

@@ -31,3 +31,15 @@ pub(super) fn interval(singer: &mut Singer, melody: &Melody, finding: Finding, s
     singer.last = Some([interval, pitch + interval]);
     interval + singer.glide.value
 }
+
+/// The same where the tuner has no note. A chord is moved by the interval that the key's first note would
+/// be, and a moment between two notes keeps the interval that it had.
+pub(super) fn interval_without_note(
+    singer: &mut Singer,
+    melody: &Melody,
+    steps: i8,
+    is_chord: bool,
+) -> f64 {
+    singer.last.take_if(|_| is_chord);
+    singer.last.map_or_else(|| melody.notes.interval_from_tonic(steps), |[interval, _]| interval)
+}

@@ -10,6 +10,7 @@ mod melody;
 mod singer;
 #[cfg(test)]
 mod tests;
+mod texture;
 mod tuner;
 
 pub(crate) use melody::{Lead, Melody};
@@ -22,6 +23,7 @@ use crate::input::tape::{Mark, Presence, Tape};
 use crate::input::tapes::TapeId;
 use crate::tick::STEP_TICKS;
 use melody::Finding;
+use texture::Texture;
 use tuner::{Manner, Tuner};
 use untangle_core::render::Ramp;
 use untangle_core::{Hertz, Semitones};
@@ -52,6 +54,7 @@ pub(crate) struct Choir {
     pub number: usize,
     pub singers: [Singer; PARTS_PER_VOICE],
     wander: Wander,
+    texture: Texture,
     tuner: Tuner,
     findings: [Option<Finding>; KEPT_STEPS],
     /// The frames since the choir started.
@@ -67,6 +70,7 @@ impl Choir {
             number,
             singers: std::array::from_fn(|number| Singer::new(seed, number as u64)),
             wander: Wander::new(seed),
+            texture: Texture::NEW,
             tuner: Tuner::new(),
             findings: [None; KEPT_STEPS],
             clock: 0.0,
@@ -89,8 +93,9 @@ impl Choir {
             |number: usize| levels[number - 1] > 0.0 || self.singers[number].sounding.is_some();
         let needed: [bool; PARTS_PER_VOICE] =
             std::array::from_fn(|number| number == 0 || is_needed(number));
+        self.texture.follow(tape, &melody.path, settings.polyphony, self.elapsed);
         let is_tuned = settings.correction.fraction() > 0.0 || needed[1..].contains(&true);
-        if is_tuned && !melody.notes.is_empty() {
+        if is_tuned && !melody.notes.is_empty() && !self.texture.is_chord {
             let slot = self.slot(melody, 0.0);
             self.findings[slot] = self.listen(tape, melody);
         } else if self.tuner.has_note() {
@@ -98,8 +103,16 @@ impl Choir {
         }
 
         let mut path = melody.path;
-        let (gain, held) =
+        let (gain, mut held) =
             self.wander.stray(tape, &mut path, settings.wander.fraction(), self.elapsed);
+        if self.texture.is_chord {
+            // A chord has no pitch to keep or to replace, so Retune transposes it from Root.
+            held = None;
+            if let Pitch::Turns(turns) = path.pitch {
+                path.pitch =
+                    Pitch::Ratio(turns * melody.rate / Hertz::of_key(settings.root.into()).0);
+            }
+        }
         let (level, pan) = match melody.lead {
             Lead::Free => (settings.lead_level.fraction(), 0.0),
             Lead::Transposed(_, pan) | Lead::Retuned(_, pan) => (1.0, pan),
@@ -123,12 +136,13 @@ impl Choir {
     pub fn steer(&mut self, source: TapeId, gain: Ramp, parts: &mut Vec<Part>) {
         let at_once = self.clock == 0.0;
         for (slot, singer) in (self.number * PARTS_PER_VOICE..).zip(&mut self.singers) {
-            singer.steer(slot, source, gain, at_once, parts);
+            singer.steer(slot, source, gain, (at_once, self.texture.is_polyphonic), parts);
         }
     }
 
     pub fn stop(&mut self) {
         self.singers.iter_mut().for_each(|singer| singer.sounding = None);
+        self.texture = Texture::NEW;
     }
 
     /// The output frequency of each part in hertz, or `None` if it is silent or unpitched.
@@ -195,12 +209,20 @@ impl Choir {
         let [left, right] = self.singers[0].wanted;
         let is_lead_enough = left.max(right) >= LEADING_SHARE * level || melody.notes.is_empty();
         // The room's hiss and hum between phrases belong to the lead, however quiet it is.
-        let gives_way =
-            || is_lead_enough || mark_ahead(tape, &melody.path).presence == Presence::Background;
+        let is_room = || mark_ahead(tape, &melody.path).presence == Presence::Background;
+        let gives_way = || is_lead_enough || is_room();
+        // A strum has no pitch either, but every part must play it.
+        let has_no_consonants =
+            || self.texture.is_polyphonic && !melody.notes.is_empty() && !is_room();
         let singer = &mut self.singers[number];
         singer.is_consonant = match (steps, finding) {
             (Some(steps), Some(finding)) => {
                 semitones += harmony::interval(singer, melody, finding, steps);
+                false
+            }
+            (Some(steps), None) if has_no_consonants() => {
+                semitones +=
+                    harmony::interval_without_note(singer, melody, steps, self.texture.is_chord);
                 false
             }
             (Some(_), None) if gives_way() => {
@@ -211,7 +233,7 @@ impl Choir {
             (None, _) => {
                 let keeps_speed =
                     path.rules.formant == 1.0 || matches!(path.pitch, Pitch::Turns(_));
-                keeps_speed && !mark_ahead(tape, &path).is_pitched()
+                keeps_speed && !self.texture.is_polyphonic && !mark_ahead(tape, &path).is_pitched()
             }
         };
         path.pitch = shifted(&path, semitones, held);

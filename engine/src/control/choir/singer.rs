@@ -83,7 +83,7 @@ impl Singer {
         slot: usize,
         source: TapeId,
         mut gain: Ramp,
-        at_once: bool,
+        (at_once, is_polyphonic): (bool, bool),
         parts: &mut Vec<Part>,
     ) {
         let Some(path) = self.path.take() else { return };
@@ -104,7 +104,16 @@ impl Singer {
         }
         let is_new = self.sounding.replace(path).is_none();
         let sides = (!self.is_centred()).then_some(self.sides);
-        parts.push(Part { slot, is_new, seed: self.seed, source, path, gain, sides });
+        parts.push(Part {
+            slot,
+            is_new,
+            seed: self.seed,
+            source,
+            path,
+            is_polyphonic,
+            gain,
+            sides,
+        });
     }
 
     fn is_centred(&self) -> bool {

@@ -118,6 +118,12 @@ impl<'a> Notes<'a> {
         above - i64::from(pitch - self.pitch(above - 1) < self.pitch(above) - pitch)
     }
 
+    /// The semitones from the key's first note to the note so many `steps` above it.
+    pub fn interval_from_tonic(&self, steps: i8) -> f64 {
+        let tonic = self.nearest(MIDDLE_C + f64::from(self.tonic) + self.detuning);
+        self.pitch(tonic + i64::from(steps)) - self.pitch(tonic)
+    }
+
     /// The pitch of a key of the keyboard, unless a tuning leaves it silent.
     pub fn key(&self, key: u8) -> Option<f64> {
         let pitch = self.tuning.map_or(Some(key.into()), |tuning| tuning.key(key, self.tonic));

@@ -32,6 +32,15 @@ choice! {
         /// A 64-tap sinc, with interpolation between four read heads where the input allows.
         High = "High",
     }
+    /// How a sound of several notes is shifted.
+    Polyphony {
+        /// By the cylinder, as if it were one note.
+        Off = "Off",
+        /// By the cylinder while one note sounds, and by its partials when more do.
+        Auto = "Auto",
+        /// Always by its partials.
+        On = "On",
+    }
     /// Where the period comes from.
     PeriodMode {
         /// The tracker.

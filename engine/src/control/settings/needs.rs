@@ -1,7 +1,7 @@
 //! Says which settings do nothing until another one is changed, so that no front end has to ignore
 //! a user's setting in silence.
 
-use super::{Group, KeyScale, LoopMode, PeriodMode, Setting};
+use super::{Group, KeyScale, LoopMode, PeriodMode, Polyphony, Setting};
 
 impl Setting {
     /// What another setting must be for this one to act, as advice to the user. It is `None` if
@@ -28,6 +28,9 @@ impl Setting {
             ManualFrequency if is_tracked => "Set Period to Manual first.",
             Key if has_no_key => "This scale has no key. Choose one such as Major.",
             CorrectionTime if is(Correction, 0.0) => "Raise Correction first.",
+            FmDepth | FmRatio | Quality | Period if is(Polyphony, ALWAYS.into()) => {
+                "It acts on one note at a time. Set Polyphony to Off or Auto."
+            }
             FmRatio if is(FmDepth, 0.0) => "Raise FM Depth first.",
             Decay if is(Sustain, 100.0) => "Lower Sustain first.",
             LoopStart | LoopEnd if is(Loop, LoopMode::Off.into()) => "Loop is off.",
@@ -37,6 +40,7 @@ impl Setting {
     }
 }
 
+const ALWAYS: Polyphony = Polyphony::On;
 const CUSTOM: KeyScale = KeyScale::Custom;
 
 /// The scales that have no first note.

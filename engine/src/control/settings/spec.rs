@@ -63,6 +63,8 @@ pub enum Group {
     Harmony,
     /// What counts as a note in the input.
     Detection,
+    /// Sound that has several notes at once.
+    Chords,
 }
 
 /// How a setting's values are written.

@@ -209,6 +209,8 @@ settings! {
     LowestNote("Lowest Note", Detection) lowest_note: u8 = 0, Whole(0, 127), Key;
     /// The player's highest note. No pitch is found above it, and the highest key sets no limit.
     HighestNote("Highest Note", Detection) highest_note: u8 = 127, Whole(0, 127), Key;
+    /// Off suits one note at a time. On shifts each partial by itself, for chords. Auto chooses, note by note.
+    Polyphony("Polyphony", Chords) polyphony: Polyphony = 0, Polyphony::SCALE, None;
 }
 
 /// The settings of one harmony.

@@ -4,14 +4,12 @@
 
 mod fade;
 mod fm;
-mod ladders;
 mod plan;
 mod player;
 #[cfg(test)]
 mod tests;
 
-pub use ladders::step_kernel;
-
+use super::ladders;
 use super::method::{Heard, Method};
 use crate::control::part::Part;
 use crate::input::tape::Tape;

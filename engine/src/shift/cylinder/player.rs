@@ -7,10 +7,11 @@
 //! about ⅔ ms.
 
 use super::fade::Fade;
+use super::fm;
 use super::plan::{self, Bounds, Grains, Heads, Move, Restart, Situation};
-use super::{fm, ladders};
 use crate::control::path::{LEAD_TICKS, Path, Pitch};
 use crate::input::tape::{Mark, NoteSpan, Tape};
+use crate::shift::ladders;
 use crate::shift::method::Heard;
 use crate::tick::STEP_TICKS;
 use std::ops::Range;

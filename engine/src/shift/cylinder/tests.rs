@@ -58,7 +58,16 @@ fn part(ratio: f64, changes: &[(Setting, f32)]) -> Part {
     let (shape, pitch) = (Position::from(START as i64), Pitch::Ratio(ratio));
     let path = Path { shape, shape_speed: 1.0, pitch, present: None, rules: rules(changes) };
     let gain = Ramp::at(1.0);
-    Part { slot: 0, is_new: true, seed: 1, source: TapeId::Live, path, gain, sides: None }
+    Part {
+        slot: 0,
+        is_new: true,
+        seed: 1,
+        source: TapeId::Live,
+        path,
+        is_polyphonic: false,
+        gain,
+        sides: None,
+    }
 }
 
 /// One part and its output so far.

@@ -69,12 +69,14 @@ impl Shift {
     /// Whether a setting has an effect in [`settings`](Self::settings). The others are for keys,
     /// stored tones or live input, or have fields of their own.
     pub fn follows(setting: Setting) -> bool {
-        use Group::{Detection, Harmony, Notes, Output, Timbre, Tuning};
-        matches!(setting.spec().group, Timbre | Output | Tuning | Notes | Harmony | Detection)
-            || matches!(
-                setting,
-                Setting::Position | Setting::Wander | Setting::Quality | Setting::Glide
-            )
+        use Group::{Chords, Detection, Harmony, Notes, Output, Timbre, Tuning};
+        matches!(
+            setting.spec().group,
+            Timbre | Output | Tuning | Notes | Harmony | Detection | Chords
+        ) || matches!(
+            setting,
+            Setting::Position | Setting::Wander | Setting::Quality | Setting::Glide
+        )
     }
 
     fn value(&self, setting: Setting) -> f32 {

@@ -68,7 +68,10 @@ fn heading(ui: &Ui, card: &mut Rect, title: &str, width: f32) -> Rect {
 }
 
 fn shift(ui: &mut Ui, mut rect: Rect, controls: &mut Controls) {
-    let (place, snap) = (heading(ui, &mut rect, "Shift", 52.0), controls.edit.snap);
+    let (mut line, snap) = (heading(ui, &mut rect, "Shift", 182.0), controls.edit.snap);
+    let place = line.take_right(48.0);
+    let words = |plain| format!("Polyphony {}", Setting::Polyphony.spec().format(plain));
+    menu::menu(ui, line, controls, Setting::Polyphony, words);
     let button = switch::button(ui, place, "Snap", "Snap", snap.then_some(DIM), true);
     controls.edit.snap ^=
         button.on_hover_text("Keeps Pitch to whole semitones. A fine drag ignores it.").clicked();

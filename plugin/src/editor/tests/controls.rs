@@ -75,6 +75,7 @@ fn every_parameter_is_reached_by_name_and_by_mouse_alone_at_the_smallest_size() 
             match setting {
                 Key => rig.pick(&name, "Key of B"),
                 KeyScale => rig.pick(&name, "Minor"),
+                Polyphony => rig.pick(&name, "Polyphony Auto"),
                 MidiMode => rig.pick(&name, "MIDI: Off"),
                 Harmony1Steps | Harmony2Steps | Harmony3Steps => rig.pick(&name, "6th down"),
                 _ if matches!(spec.scale, Scale::Toggle | Scale::Choice(_)) => rig.click(&name),

@@ -80,3 +80,16 @@ fn it_sleeps_on_a_silent_track_and_wakes_for_sound_and_for_a_change() {
     assert!(is_awake_in(&mut rig, &tone(330.0, 0.6)));
     rig.assert_shows("E4 +2 cents");
 }
+
+#[test]
+fn chords_bring_an_offer_of_polyphony_and_then_show_as_chords() {
+    let (mut rig, offer) = (Rig::new(Role::Effect), "Sounds like chords: turn Polyphony on");
+    rig.automate(Setting::Pitch, -2.0);
+    rig.play(&phrase(), &[]);
+    assert!(!rig.shows(offer));
+    rig.play(&chord(&[50, 57, 62, 65], 5.0), &[]);
+    rig.click(offer);
+    assert_eq!(rig.value(Setting::Polyphony), 2.0);
+    rig.play(&chord(&[50, 57, 62, 65], 1.0), &[]);
+    assert!(rig.ui.query_by_label("Chord").is_some() && !rig.shows(offer));
+}

@@ -45,6 +45,12 @@ fn render() {
         rig.click("Presets");
         save(&mut rig, "frozen");
 
+        let mut rig = Rig::sized(Role::Effect, size, scale);
+        rig.pick("Presets", "Whole step down");
+        rig.click("Range tab");
+        rig.play(&[chord(&[50, 57, 62, 65], 2.5), chord(&[48, 55, 64], 2.0)].concat(), &[]);
+        save(&mut rig, "polyphony");
+
         let mut rig = Rig::sized(Role::Instrument, size, scale);
         if let Some(note) = variable("UNTANGLE_NOTE") {
             rig.choose(&note, Job::Load);

@@ -1,5 +1,5 @@
 //! The pitch view: a scrolling plot of the input's pitch and each output voice's pitch, over the
-//! notes of the scale.
+//! notes of the scale. A chord has no one pitch, so its strongest partials are drawn as dots.
 
 use crate::editor::controls::Controls;
 use crate::editor::layout::Slice;
@@ -28,6 +28,15 @@ const BREAK_SEMITONES: f32 = 3.0;
 /// consonant for a note.
 const FEWEST_MOMENTS: usize = 4;
 
+/// The time between two dots of a partial, in seconds. They then just touch.
+const DOT_SECONDS: f64 = 0.015;
+
+/// The readout says "Chord" for this many seconds after the last dot, so that it does not flicker.
+const CHORD_SECONDS: f64 = 0.1;
+
+/// The size of such a dot for the input and for the output, in points.
+const DOT_SIZES: [egui::Vec2; 2] = [vec2(3.0, 3.5), vec2(3.0, 1.6)];
+
 /// The smallest vertical distance between two note names, in points.
 const NAME_HEIGHT: f32 = 11.0;
 
@@ -39,6 +48,8 @@ type Keys = [Option<f32>; 1 + TRACED];
 pub struct PitchView {
     /// The pitches to plot, oldest first, each with its time in seconds.
     moments: VecDeque<(f64, Keys)>,
+    /// The same for the partials of chords, each as a key in the input and in the output.
+    partials: VecDeque<(f64, [f32; 2])>,
     now: f64,
     range: Option<[f32; 2]>,
 }
@@ -54,12 +65,18 @@ impl PitchView {
             };
             let input = tone.map_or(moment.input, of_tone);
             let hertz = |line: usize| line.checked_sub(1).map_or(input, |it| moment.outputs[it]);
-            let keys =
-                std::array::from_fn(|line| Some(69.0 + 12.0 * (hertz(line)? / reference).log2()));
+            let key = |hertz: f32| 69.0 + 12.0 * (hertz / reference).log2();
+            let is_chord = moment.partials[0].is_some();
+            let keys = std::array::from_fn(|line| hertz(line).filter(|_| !is_chord).map(key));
+            let is_dot_due = self.partials.back().is_none_or(|dot| self.now - dot.0 > DOT_SECONDS);
             self.now += f64::from(moment.seconds);
             self.moments.push_back((self.now, keys));
+            let dots = moment.partials.into_iter().flatten().filter(|_| is_dot_due);
+            self.partials.extend(dots.map(|partial| (self.now, partial.map(key))));
         }
-        while self.moments.pop_front_if(|(time, _)| *time < self.now - VIEW_SECONDS).is_some() {}
+        let oldest = self.now - VIEW_SECONDS;
+        while self.moments.pop_front_if(|(time, _)| *time < oldest).is_some() {}
+        while self.partials.pop_front_if(|(time, _)| *time < oldest).is_some() {}
     }
 
     /// Draws the view. `scale` is a bit mask of pitch classes, with C in bit 0.
@@ -71,10 +88,18 @@ impl PitchView {
         controls: &Controls,
         scale: u16,
     ) {
-        readout(ui, rect.take_top(switch::HEIGHT), subject, controls.value(Setting::Reference));
+        let is_chord = self.partials.back().is_some_and(|dot| self.now - dot.0 < CHORD_SECONDS);
+        readout(
+            ui,
+            rect.take_top(switch::HEIGHT),
+            subject,
+            is_chord,
+            controls.value(Setting::Reference),
+        );
         let lines: Vec<_> = (0..=TRACED).flat_map(|line| self.runs(line)).collect();
         let keys = lines.iter().flat_map(|(_, run)| run.iter().map(|point| point.1));
-        let [low, high] = self.follow(ui, keys.collect());
+        let [low, high] =
+            self.follow(ui, keys.chain(self.partials.iter().flat_map(|dot| dot.1)).collect());
         let (painter, plot) =
             (theme::well(ui, rect), rect.with_min_x(rect.left() + 30.0).shrink(2.0));
         let y = |key: f32| remap(key, low..=high, plot.bottom()..=plot.top());
@@ -84,9 +109,20 @@ impl PitchView {
             let point = |&(age, key): &(f32, f32)| pos2(plot.right() - age * plot.width(), y(key));
             painter.line(run.iter().map(point).collect(), stroke(*line));
         }
+        let mut dots = egui::Mesh::default();
+        for (side, size) in DOT_SIZES.into_iter().enumerate() {
+            for (time, keys) in &self.partials {
+                let x = plot.right() - ((self.now - time) / VIEW_SECONDS) as f32 * plot.width();
+                dots.add_colored_rect(
+                    Rect::from_center_size(pos2(x, y(keys[side])), size),
+                    stroke(side).color,
+                );
+            }
+        }
+        painter.add(dots);
         let mut voices: Vec<_> = lines.iter().map(|line| line.0).filter(|&line| line > 0).collect();
         voices.dedup();
-        if lines.is_empty() {
+        if lines.is_empty() && self.partials.is_empty() {
             let words = "Each voice's pitch is drawn here, over the notes of the scale.";
             theme::tag(&painter, plot.center(), Align2::CENTER_CENTER, words, DIM);
         }
@@ -168,7 +204,7 @@ fn paint_notes(painter: &Painter, plot: Rect, notes: Vec<(f32, bool)>, y: impl F
     }
 }
 
-fn readout(ui: &Ui, rect: Rect, subject: &Subject, reference: f32) {
+fn readout(ui: &Ui, rect: Rect, subject: &Subject, is_chord: bool, reference: f32) {
     let mut right = rect.right_center();
     for (line, name) in [(2, "Harmony"), (1, "Out"), (0, "In")] {
         let words = theme::text(ui.painter(), right, Align2::RIGHT_CENTER, name, 11.0, DIM);
@@ -179,9 +215,10 @@ fn readout(ui: &Ui, rect: Rect, subject: &Subject, reference: f32) {
         theme::text(ui.painter(), at, Align2::LEFT_CENTER, words, size, colour)
     };
     let area = rect.with_max_x(right.x);
-    let Some(hertz) = subject.pitch() else {
-        text(rect.left_center(), "No pitch", 18.0, DIM);
-        caption(ui, area, "readout", "No pitch");
+    let Some(hertz) = subject.pitch().filter(|_| !is_chord) else {
+        let (words, colour) = if is_chord { ("Chord", TEXT) } else { ("No pitch", DIM) };
+        text(rect.left_center(), words, 18.0, colour);
+        caption(ui, area, "readout", words);
         return;
     };
     let name = note_name(Hertz(hertz.0 * 440.0 / f64::from(reference)));

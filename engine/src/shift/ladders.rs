@@ -7,7 +7,7 @@
 use crate::control::rules::StepKind;
 use std::sync::LazyLock;
 use untangle_core::render::StepKernel;
-use untangle_core::{Ladder, SincDesign, Taps};
+use untangle_core::{Ladder, Sinc, SincDesign, Taps};
 
 /// A rung's sinc is at most this many times wider than the read speed needs.
 const RUNG_EXCESS: f64 = 1.2;
@@ -39,6 +39,11 @@ pub(super) fn kernel(step: StepKind, speed: f64) -> StepKernel<'static> {
         StepKind::ShortSinc => StepKernel::Sinc(STANDARD.rung(speed)),
         StepKind::LongSinc => StepKernel::Sinc(HIGH.rung(speed)),
     }
+}
+
+/// The sinc of Standard quality, for reading `speed` samples at a time.
+pub(super) fn standard(speed: f64) -> Sinc<&'static [Taps]> {
+    STANDARD.rung(speed)
 }
 
 /// An upper bound on the frames that a kernel reads ahead. It rises smoothly with the speed,

@@ -1,0 +1,155 @@
+//! One band of one voice: the two nodes that it is crossfading between.
+//!
+//! A node is a short piece of the input in which each partial has been turned, so that it meets the node
+//! before it in phase. Nodes are read at the speed of the pitch, as on the cylinder. Positions are in
+//! samples of the band, from the start of the tape.
+
+use super::band::{Band, HALF, SIZE};
+use super::fourier::Fourier;
+use super::spectrum::{Partial, Spectrum};
+use crate::shift::ladders;
+use realfft::num_complex::Complex32;
+use untangle_core::render::{RUN, Run};
+
+/// At an attack, a partial whose power has grown by this factor (6 dB) is new, and starts with the
+/// input's own phase. That keeps the attack sharp.
+const RISE: f32 = 4.0;
+
+/// While nothing is shifted, each turn moves this fraction of the way to none at each node.
+const RELAXING: f32 = 0.15;
+
+#[derive(Debug)]
+struct Node {
+    /// The channels, one after the other.
+    samples: Vec<f32>,
+    /// The position of the first sample.
+    origin: f64,
+    /// The position that is being read.
+    position: f64,
+}
+
+/// What the next node is to be.
+pub(super) struct Leap {
+    /// The position of the centre of its spectrum's window.
+    pub centre: f64,
+    /// The position at which it is first read, and the furthest that it will be read from there.
+    pub start: f64,
+    pub length: f64,
+    pub has_new_attack: bool,
+    pub is_unison: bool,
+}
+
+#[derive(Debug)]
+pub(super) struct Nodes {
+    /// The one that is fading out, and the one that is fading in.
+    nodes: [Node; 2],
+    /// For each bin, the turn that the newest node has, and the power that it had.
+    turns: Vec<Complex32>,
+    powers: Vec<f32>,
+    /// The same turns, times the gains for the formants.
+    factors: Vec<Complex32>,
+}
+
+impl Nodes {
+    pub fn new(band: &Band, channels: usize) -> Self {
+        let node = |()| Node { samples: vec![0.0; channels * SIZE], origin: 0.0, position: 0.0 };
+        let [turns, factors] = [(); 2].map(|()| vec![Complex32::ZERO; band.bins.len()]);
+        Self { nodes: [(); 2].map(node), turns, powers: vec![0.0; band.bins.len()], factors }
+    }
+
+    /// Makes the next node continue a plain reading of the input at `position`.
+    pub fn continue_from(&mut self, position: f64) {
+        self.turns.fill(Complex32::ONE);
+        self.powers.fill(f32::INFINITY);
+        self.nodes[1].position = position;
+    }
+
+    pub fn advance(&mut self, samples: f64) {
+        self.nodes.iter_mut().for_each(|node| node.position += samples);
+    }
+
+    /// Makes a new node from `spectrum`, with `gain` for each partial, and lets the last one fade out.
+    pub fn leap(
+        &mut self,
+        spectrum: &Spectrum,
+        channels: usize,
+        leap: &Leap,
+        gain: impl Fn(&Partial) -> f32,
+        fourier: &mut Fourier,
+    ) {
+        self.nodes.swap(0, 1);
+        self.turn(spectrum, leap, gain);
+        let node = &mut self.nodes[1];
+        (node.origin, node.position) = (leap.centre - HALF as f64, leap.start);
+        let margin = ladders::standard(leap.length / RUN as f64).reach() as f64;
+        let index = |position: f64| ((position - node.origin).max(0.0) as usize).min(SIZE);
+        let wanted = index(leap.start - margin)..index(leap.start + leap.length + margin);
+        for (channel, out) in node.samples.chunks_mut(SIZE).take(channels).enumerate() {
+            let fill = |bins: &mut [Complex32]| {
+                for ((out, bin), factor) in
+                    bins.iter_mut().zip(spectrum.channel(channel)).zip(&self.factors)
+                {
+                    *out = bin * factor;
+                }
+            };
+            fourier.inverse(
+                spectrum.band.bins.clone(),
+                fill,
+                (spectrum.window, wanted.clone()),
+                out,
+            );
+        }
+    }
+
+    /// Turns each partial on by the phase that it gains between the new node's position and the old one's.
+    fn turn(&mut self, spectrum: &Spectrum, leap: &Leap, gain: impl Fn(&Partial) -> f32) {
+        let (distance, mut start) = ((self.nodes[0].position - leap.start) as f32, 0);
+        for partial in &spectrum.partials {
+            let bins = std::mem::replace(&mut start, partial.end.into())..partial.end.into();
+            let (powers, peak) =
+                (&spectrum.powers[bins.clone()], spectrum.powers[usize::from(partial.peak)]);
+            // Two partials may have merged since the last node, so the strongest bins decide.
+            let weigh = |(turn, power): (&Complex32, &f32)| {
+                turn * (power / (peak + f32::MIN_POSITIVE)).powi(2)
+            };
+            let mut turn: Complex32 = self.turns[bins.clone()].iter().zip(powers).map(weigh).sum();
+            turn = unit(turn) * Complex32::cis(partial.frequency * distance);
+            if leap.is_unison {
+                turn = unit(turn + RELAXING * (Complex32::ONE - turn));
+            }
+            let has_risen = || {
+                powers.iter().sum::<f32>() > RISE * self.powers[bins.clone()].iter().sum::<f32>()
+            };
+            if partial.frequency == 0.0 || leap.has_new_attack && has_risen() {
+                turn = Complex32::ONE;
+            }
+            self.turns[bins.clone()].fill(turn);
+            self.factors[bins].fill(turn * gain(partial));
+        }
+        self.powers.copy_from_slice(&spectrum.powers);
+    }
+
+    /// Adds node `which` to `out`. It is read at `offsets` from its position, at about `speed`.
+    pub fn add(&self, which: usize, offsets: &[f32], speed: f64, gains: &[f32], out: &mut [Run]) {
+        let (node, sinc) = (&self.nodes[which], ladders::standard(speed));
+        let first = (node.position - node.origin + 1.0 - sinc.reach() as f64) as f32;
+        let mut positions = [0.0; RUN];
+        positions.iter_mut().zip(offsets).for_each(|(position, offset)| *position = first + offset);
+        let positions = &positions[..offsets.len()];
+        for (out, samples) in out.chunks_mut(2).zip(node.samples.chunks(2 * SIZE)) {
+            match (out, samples.split_at(SIZE)) {
+                ([left, right], (first, second)) => {
+                    sinc.add([first, second], positions, gains, [left, right])
+                }
+                ([only, ..], (first, _)) => sinc.add([first], positions, gains, [only]),
+                ([], _) => {}
+            }
+        }
+    }
+}
+
+/// The same angle with a length of 1. Zero has no angle, and becomes 1.
+fn unit(value: Complex32) -> Complex32 {
+    let power = value.norm_sqr();
+    if power > 1e-12 { value / power.sqrt() } else { Complex32::ONE }
+}

@@ -1,0 +1,167 @@
+//! Renders one part (a lead or a harmony) from its partials, in both bands.
+//!
+//! The shape is the position on the tape that should be heard now. A node is a short piece of the input
+//! around the shape; a new one fades in every 4 ms. A tick is about ⅔ ms.
+
+use super::analysis::{Analysis, OVERSAMPLING};
+use super::band::{BANDS, HIGH, LOW, NODE_TICKS};
+use super::fourier::Fourier;
+use super::nodes::{Leap, Nodes};
+use super::spectrum::Partial;
+use crate::control::path::Path;
+use crate::input::tape::Tape;
+use crate::tick::STEP_TICKS;
+use untangle_core::render::{RUN, Ramp, Run, smoothstep};
+
+/// The time constant that smooths changes of pitch, in ticks, as on the cylinder.
+const SMOOTHING_TICKS: f64 = 4.0;
+
+/// A node's centre stays this many ticks behind the newest input, or its second half would be all
+/// prediction. At Latency Live, that and the 6 ticks of a node's fade-in are how late the sound is.
+const LOOK_AHEAD_TICKS: f64 = 5.0;
+
+/// Between these ratios of pitch the high band is faded out. A node would read past the middle of its
+/// short window, and the band is above 12 kHz by then.
+const HIGH_BAND_RATIOS: [f64; 2] = [3.0, 3.6];
+
+/// A node allows for being read this much faster than when it was made, since the pitch may rise.
+const SPARE_SPEED: f64 = 2.0;
+
+/// Formant raises a partial by at most this factor (16 dB). The envelope describes a whole window, and a
+/// click at its middle may be far above that.
+const MOST_GAIN: f32 = 6.3;
+
+#[derive(Debug)]
+pub(super) struct Voice {
+    bands: [Nodes; 2],
+    /// The read speed, which sets the pitch, in tape frames per output frame.
+    pub speed: Ramp,
+    gain: Ramp,
+    /// The progress of the crossfade from the older node to the newer one.
+    fade: Ramp,
+    /// The low band's samples per tape frame, and the length of a tick in output frames.
+    scale: f64,
+    tick: f64,
+    /// The frames that have been rendered since the last update.
+    elapsed: usize,
+    /// The centre and the latest attack of the newest node's analysis.
+    pub centre: i64,
+    attack: Option<i64>,
+    is_first: bool,
+}
+
+impl Voice {
+    pub fn new(channels: usize) -> Self {
+        let (speed, gain, fade, scale, tick, elapsed, centre, attack, is_first) =
+            Default::default();
+        let bands = BANDS.map(|band| Nodes::new(band, channels));
+        Self { bands, speed, gain, fade, scale, tick, elapsed, centre, attack, is_first }
+    }
+
+    /// Starts in phase with a plain reading of the tape, `place` frames from the shape.
+    pub fn start(&mut self, tape: &Tape, path: &Path, place: f64) {
+        let frame = path.shape.frame as f64 + path.shape.fraction + place;
+        for (nodes, band) in self.bands.iter_mut().zip(BANDS) {
+            nodes.continue_from(frame / band.stride(tape));
+        }
+        self.speed = Ramp::at(read_speed(tape, path));
+        (self.elapsed, self.attack, self.is_first) = (0, None, true);
+    }
+
+    /// Sets the path and the gain from the next frame on.
+    pub fn steer(&mut self, tape: &Tape, path: &Path, gain: Ramp) {
+        let frames = std::mem::take(&mut self.elapsed) as f64;
+        let travel = self.scale * frames * self.speed.after(0.5 * frames);
+        self.bands[0].advance(travel);
+        self.bands[1].advance(travel * OVERSAMPLING as f64);
+        self.speed.advance(frames);
+        self.fade.advance(frames);
+        (self.gain, self.scale, self.tick) = (gain, 1.0 / LOW.stride(tape), path.rules.tick);
+        self.speed.aim(read_speed(tape, path), SMOOTHING_TICKS * self.tick);
+    }
+
+    /// Where the next node's centre belongs, in samples of the low band.
+    pub fn next_centre(&self, tape: &Tape, path: &Path) -> f64 {
+        let shape = path.shape + path.shape_speed * self.node_frames();
+        let frame = shape.frame as f64 + shape.fraction;
+        let latest = |present| present as f64 - tape.tick.times(LOOK_AHEAD_TICKS);
+        self.scale * path.present.map_or(frame, |present| frame.min(latest(present)))
+    }
+
+    /// Starts to fade to a new node at `centre`, which is made from `analysis`.
+    pub fn leap(
+        &mut self,
+        analysis: &mut Analysis,
+        centre: f64,
+        (tape, path): (&Tape, &Path),
+        fourier: &mut Fourier,
+    ) {
+        let (frames, speed) = (self.node_frames(), self.speed.after(STEP_TICKS * self.tick));
+        let step = self.scale * frames * speed;
+        // The formants move with the nodes' speed, so they are moved back by this ratio.
+        let ratio = (speed / path.read_speed(speed)) as f32;
+        let analysis = if ratio == 1.0 { analysis } else { analysis.with_envelope() };
+        let make_up =
+            if ratio == 1.0 { 1.0 } else { analysis.envelope().make_up(&analysis.spectra, ratio) };
+        let has_new_attack = analysis.attack.is_some() && analysis.attack != self.attack;
+        let is_unison = path.is_unison(speed);
+        for (nodes, spectrum) in self.bands.iter_mut().zip(&analysis.spectra) {
+            let scale = (spectrum.band.per_tick / LOW.per_tick) as f64;
+            let leap = Leap {
+                centre: scale * analysis.centre as f64,
+                start: scale * (centre - step),
+                length: scale * step * 2.0 * SPARE_SPEED,
+                has_new_attack,
+                is_unison,
+            };
+            let gain = |partial: &Partial| {
+                let own = || analysis.envelope().gain(spectrum.band, partial.frequency, ratio);
+                if ratio == 1.0 { 1.0 } else { (make_up * own()).min(MOST_GAIN) }
+            };
+            nodes.leap(spectrum, tape.channels(), &leap, gain, fourier);
+        }
+        (self.centre, self.attack) = (analysis.centre, analysis.attack);
+        let is_first = std::mem::take(&mut self.is_first);
+        self.fade = if is_first { Ramp::at(1.0) } else { Ramp { value: 0.0, slope: 1.0 / frames } };
+    }
+
+    /// Adds the next `frames` frames to `out`, which has a buffer for each channel of the tape.
+    pub fn render(&mut self, out: &mut [Run], frames: usize) {
+        let (mut leaving, mut nearing, mut offsets) = ([0.0; RUN], [0.0; RUN], [0.0; RUN]);
+        let (leaving, nearing) = (&mut leaving[..frames], &mut nearing[..frames]);
+        self.gain.fill(self.elapsed, leaving);
+        self.fade.fill(self.elapsed, nearing);
+        for (leaving, nearing) in leaving.iter_mut().zip(&mut *nearing) {
+            *nearing = *leaving * smoothstep(*nearing);
+            *leaving -= *nearing;
+        }
+        let [speed, bend] =
+            [self.speed.value, 0.5 * self.speed.slope].map(|it| (self.scale * it) as f32);
+        for (offset, frame) in offsets.iter_mut().zip(self.elapsed as i32..) {
+            *offset = frame as f32 * (speed + bend * frame as f32);
+        }
+
+        let mut speed = self.scale * self.speed.value.max(self.speed.after(STEP_TICKS * self.tick));
+        let ([low, high], ratio) = (HIGH_BAND_RATIOS, speed * self.tick / LOW.per_tick as f64);
+        let high_gain = ((high - ratio) / (high - low)).clamp(0.0, 1.0) as f32;
+        for nodes in self.bands.iter().take(if high_gain > 0.0 { 2 } else { 1 }) {
+            if self.fade.value < 1.0 {
+                nodes.add(0, &offsets[..frames], speed, leaving, out);
+            }
+            nodes.add(1, &offsets[..frames], speed, nearing, out);
+            speed *= (HIGH.per_tick / LOW.per_tick) as f64;
+            offsets.iter_mut().for_each(|offset| *offset *= OVERSAMPLING as f32);
+            leaving.iter_mut().chain(&mut *nearing).for_each(|gain| *gain *= high_gain);
+        }
+        self.elapsed += frames;
+    }
+
+    fn node_frames(&self) -> f64 {
+        NODE_TICKS as f64 * self.tick
+    }
+}
+
+/// The speed at which nodes must be read to give the path's pitch.
+pub(super) fn read_speed(tape: &Tape, path: &Path) -> f64 {
+    path.phase_speed(path.pitch_at(tape, 0, path.note(tape, 0.0)))
+}
