@@ -286,3 +286,18 @@ fn the_status_has_a_chords_partials_in_and_out() {
     let heard = [chord(&D_MINOR, 1.0), tone(220.0, 1.0), noise(1.0, 1)];
     assert_eq!(heard.map(|it| status(&it, (Polyphony, 0.0)).is_chord), [true, false, false]);
 }
+
+#[test]
+fn a_leap_of_several_octaves_makes_no_burst() {
+    let input = chord(&[50, 57, 62, 65], 1.0);
+    for (from, to) in [(-24.0, 24.0), (-48.0, 12.0), (0.0, 48.0)] {
+        // Each leap falls at another place between two nodes.
+        let leap = |turn: u8| {
+            let pitch = if turn.is_multiple_of(2) { to } else { from };
+            (0.2 + 0.0611 * f64::from(turn), Event::Set(Setting::Pitch, pitch))
+        };
+        let settings = [(Setting::Polyphony, 2.0), (Setting::Pitch, from)];
+        let output = crate::perform(&input, &settings, &(0..12).map(leap).collect::<Vec<_>>());
+        assert_at_most!(peak(&output) / peak(&input), 1.5, "{from} to {to}");
+    }
+}

@@ -68,12 +68,12 @@ impl Fourier {
     }
 
     /// Has `fill` write some `bins` of a spectrum, and turns that into the samples `out`. The window is
-    /// undone within `wanted`, and the rest of `out` is of no use.
+    /// undone in all of them, since a sudden rise of pitch can carry a read position anywhere.
     pub fn inverse(
         &mut self,
         bins: Range<usize>,
         fill: impl FnOnce(&mut [Complex32]),
-        (window, wanted): (usize, Range<usize>),
+        window: usize,
         out: &mut [f32],
     ) {
         self.bins[..bins.start].fill(Complex32::ZERO);
@@ -81,9 +81,6 @@ impl Fourier {
         fill(&mut self.bins[bins]);
         self.bins[0].im = 0.0;
         let _ = TABLES.inverse.process_with_scratch(&mut self.bins, out, &mut self.scratch);
-        out[wanted.clone()]
-            .iter_mut()
-            .zip(&TABLES.undoing[window][wanted])
-            .for_each(|(x, gain)| *x *= gain);
+        out.iter_mut().zip(&TABLES.undoing[window]).for_each(|(x, gain)| *x *= gain);
     }
 }

@@ -36,9 +36,6 @@ use cache::Cache;
 use untangle_core::render::{Run, round};
 use voice::Voice;
 
-/// The highest ratio of pitch (25 semitones). Above it a node would read too far from its centre.
-const HIGHEST_RATIO: f64 = 4.3;
-
 /// The control steps from one node to the next.
 const NODE_STEPS: u64 = NODE_TICKS as u64 / STEP_TICKS as u64;
 
@@ -92,8 +89,7 @@ impl Partials {
 
     /// Whether a part's pitch is within reach.
     pub fn can_play(part: &Part, tape: &Tape) -> bool {
-        voice::read_speed(tape, &part.path) * part.path.rules.tick
-            < HIGHEST_RATIO * tape.tick.times(1.0)
+        voice::read_speed(tape, &part.path) < voice::top_speed(tape, &part.path)
     }
 
     /// Tries to give `part` a voice, which starts in phase with a reading of the tape `place` frames from

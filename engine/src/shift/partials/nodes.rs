@@ -32,9 +32,8 @@ struct Node {
 pub(super) struct Leap {
     /// The position of the centre of its spectrum's window.
     pub centre: f64,
-    /// The position at which it is first read, and the furthest that it will be read from there.
+    /// The position at which it is first read.
     pub start: f64,
-    pub length: f64,
     pub has_new_attack: bool,
     pub is_unison: bool,
 }
@@ -81,9 +80,6 @@ impl Nodes {
         self.turn(spectrum, leap, gain);
         let node = &mut self.nodes[1];
         (node.origin, node.position) = (leap.centre - HALF as f64, leap.start);
-        let margin = ladders::standard(leap.length / RUN as f64).reach() as f64;
-        let index = |position: f64| ((position - node.origin).max(0.0) as usize).min(SIZE);
-        let wanted = index(leap.start - margin)..index(leap.start + leap.length + margin);
         for (channel, out) in node.samples.chunks_mut(SIZE).take(channels).enumerate() {
             let fill = |bins: &mut [Complex32]| {
                 for ((out, bin), factor) in
@@ -92,12 +88,7 @@ impl Nodes {
                     *out = bin * factor;
                 }
             };
-            fourier.inverse(
-                spectrum.band.bins.clone(),
-                fill,
-                (spectrum.window, wanted.clone()),
-                out,
-            );
+            fourier.inverse(spectrum.band.bins.clone(), fill, spectrum.window, out);
         }
     }
 

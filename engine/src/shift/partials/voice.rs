@@ -24,8 +24,8 @@ const LOOK_AHEAD_TICKS: f64 = 5.0;
 /// short window, and the band is above 12 kHz by then.
 const HIGH_BAND_RATIOS: [f64; 2] = [3.0, 3.6];
 
-/// A node allows for being read this much faster than when it was made, since the pitch may rise.
-const SPARE_SPEED: f64 = 2.0;
+/// The highest ratio of pitch (25 semitones). Above it a node would read too far from its centre.
+const HIGHEST_RATIO: f64 = 4.3;
 
 /// Formant raises a partial by at most this factor (16 dB). The envelope describes a whole window, and a
 /// click at its middle may be far above that.
@@ -77,7 +77,9 @@ impl Voice {
         self.speed.advance(frames);
         self.fade.advance(frames);
         (self.gain, self.scale, self.tick) = (gain, 1.0 / LOW.stride(tape), path.rules.tick);
-        self.speed.aim(read_speed(tape, path), SMOOTHING_TICKS * self.tick);
+        // A part that has gone too high is still here while it fades over to the cylinder.
+        let speed = read_speed(tape, path).min(top_speed(tape, path));
+        self.speed.aim(speed, SMOOTHING_TICKS * self.tick);
     }
 
     /// Where the next node's centre belongs, in samples of the low band.
@@ -110,7 +112,6 @@ impl Voice {
             let leap = Leap {
                 centre: scale * analysis.centre as f64,
                 start: scale * (centre - step),
-                length: scale * step * 2.0 * SPARE_SPEED,
                 has_new_attack,
                 is_unison,
             };
@@ -164,4 +165,9 @@ impl Voice {
 /// The speed at which nodes must be read to give the path's pitch.
 pub(super) fn read_speed(tape: &Tape, path: &Path) -> f64 {
     path.phase_speed(path.pitch_at(tape, 0, path.note(tape, 0.0)))
+}
+
+/// The highest speed at which nodes can be read.
+pub(super) fn top_speed(tape: &Tape, path: &Path) -> f64 {
+    HIGHEST_RATIO * tape.tick.times(1.0) / path.rules.tick
 }
