@@ -5,7 +5,7 @@ use crate::terminal;
 use clap::Args;
 use std::path::{Path, PathBuf};
 use untangle_engine::{KeyScale, Setting};
-use untangle_files::{Error, FactoryPreset, Patch, Result, Scala};
+use untangle_files::{Error, FactoryPreset, Mapping, Patch, Result, Scala};
 
 pub type Assignment = (Setting, f32);
 
@@ -55,6 +55,7 @@ pub struct Choice {
 pub struct Sound {
     pub settings: Vec<Assignment>,
     pub tuning: Option<Scala>,
+    pub pedals: Vec<Mapping>,
     /// The settings that the user named, as opposed to those of a preset.
     pub typed: Vec<Setting>,
 }
@@ -67,7 +68,7 @@ impl Choice {
     /// Loads the preset and the tuning. The preset's settings that the command does not use,
     /// according to `has`, are dropped with a warning. The `given` assignments override the rest.
     pub fn read(&self, has: fn(Assignment) -> bool, given: &[Assignment]) -> Result<Sound> {
-        let Patch { preset, mut tuning, .. } = self.patch()?;
+        let Patch { preset, mut tuning, pedals, .. } = self.patch()?;
         let (mut settings, unused): (Vec<_>, Vec<_>) =
             preset.settings.into_iter().partition(|&setting| has(setting));
         let unused = unused.iter().filter(|(setting, plain)| *plain != setting.spec().default);
@@ -83,7 +84,7 @@ impl Choice {
             settings.push((Setting::KeyScale, KeyScale::ScalaFile.into()));
         }
         settings.extend(given);
-        let sound = Sound { settings, tuning, typed };
+        let sound = Sound { settings, tuning, pedals, typed };
         if sound.is(Setting::KeyScale, KeyScale::ScalaFile) && sound.tuning.is_none() {
             return Err(Error::new("the scale \"Scala File\" needs --scl"));
         }
@@ -91,20 +92,17 @@ impl Choice {
     }
 
     fn patch(&self) -> Result<Patch> {
-        let (Some(path), mut patch) = (&self.preset, Patch::default()) else {
-            return Ok(Patch::default());
-        };
+        let Some(path) = &self.preset else { return Ok(Patch::default()) };
         match FactoryPreset::named(&path.to_string_lossy()).filter(|_| !path.is_file()) {
-            Some(factory) => patch.preset = factory.preset(),
-            None if path.exists() => patch = Patch::read(path)?,
+            Some(factory) => Ok(factory.patch()),
+            None if path.exists() => Patch::read(path),
             None => {
                 let names: Vec<_> = FactoryPreset::ALL.iter().map(|preset| preset.name).collect();
                 let cause =
                     format!("there is no such file, and the presets are {}", names.join(", "));
-                return Err(Error::new(cause).in_file(path));
+                Err(Error::new(cause).in_file(path))
             }
         }
-        Ok(patch)
     }
 }
 

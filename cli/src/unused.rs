@@ -8,11 +8,14 @@ use untangle_files::{Error, Shift, Song, Timing};
 const LEVELS: [Setting; 3] =
     [Setting::Harmony1Level, Setting::Harmony2Level, Setting::Harmony3Level];
 
+const SOLOS: [Setting; 3] = [Setting::Harmony1Solo, Setting::Harmony2Solo, Setting::Harmony3Solo];
+
+const SEMITONES: &str = "The steps of the chromatic scale are semitones already.";
 const NO_SCALE: &str = "It acts on Correction and on harmonies.";
 const NOT_SLOW: &str = "It acts on a sound that is frozen or slowed.";
 
 /// Warns of the settings that do nothing in `shift`.
-pub fn warn_for_shift(sound: &Sound, shift: &Shift) {
+pub fn warn_for_shift(sound: &Sound, shift: &Shift, has_tempo: bool) {
     use Setting::*;
     let is_manual = shift.frequency.is_some() || shift.period.is_some();
     let value = |setting| match setting {
@@ -22,8 +25,18 @@ pub fn warn_for_shift(sound: &Sound, shift: &Shift) {
     let is_usual = |setting: Setting| value(setting) == setting.spec().default;
     let has_harmony = !LEVELS.into_iter().all(is_usual);
     let is_tuned = has_harmony || !is_usual(Correction);
-    let moves_pitch =
-        is_tuned || [&shift.pitch, &shift.phase].iter().any(|it| it.limits() != (0.0, 0.0));
+    let has_lfo = !is_usual(LfoTarget) && !is_usual(LfoDepth);
+    let is_synced = has_lfo && !is_usual(LfoSync) || !is_usual(Restart);
+    terminal::warn(
+        (has_tempo && !is_synced)
+            .then(|| Error::new("--tempo does nothing without LFO Sync or Restart")),
+    );
+    terminal::warn(
+        (!sound.pedals.is_empty()).then(|| Error::new("the preset's pedals do nothing here")),
+    );
+    let moves_pitch = has_lfo
+        || is_tuned
+        || [&shift.pitch, &shift.phase].iter().any(|it| it.limits() != (0.0, 0.0));
     let is_slow = !matches!(shift.timing, Timing::Speed(speed) if speed.abs() >= 1.0);
     let is_copy = !moves_pitch
         && matches!(shift.timing, Timing::Speed(1.0))
@@ -50,6 +63,12 @@ pub fn warn_for_shift(sound: &Sound, shift: &Shift) {
             {
                 "It acts on Correction, harmonies, formants and slow motion."
             }
+            Restart if matches!(shift.timing, Timing::Speed(1.0)) && !has_lfo => {
+                "It acts on a change of speed."
+            }
+            Harmony1Interval | Harmony2Interval | Harmony3Interval if is_usual(KeyScale) => {
+                SEMITONES
+            }
             Formant if !moves_pitch => "It acts on a change of pitch.",
             Wander if !is_slow => NOT_SLOW,
             Spread | Humanize | Glide if !has_harmony => "It acts on harmonies.",
@@ -70,6 +89,7 @@ pub fn warn_for_play(sound: &Sound, song: &Song, channels: usize, has_pitch: boo
     let is_tuned = has_harmony || !is_usual(Correction);
     let transposes = keys_play && is_mode(self::MidiMode::Transpose);
     let finds_root = has_pitch && sound.is(AutoRoot, true);
+    let has_lead = !keys_play || sound.is(Gate, false) || !is_usual(HarmonyMode);
     let is_slow =
         !is_usual(Freeze) || sound.value(Speed).abs() < 1.0 || sound.is(Loop, LoopMode::Sine);
     let has = |test: fn(&Event) -> bool| song.events.iter().filter(|(_, it)| test(it)).count();
@@ -88,9 +108,18 @@ pub fn warn_for_play(sound: &Sound, song: &Song, channels: usize, has_pitch: boo
             {
                 "The song has no notes on channels 2 to 16."
             }
-            LeadLevel if keys_play && !sound.is(Gate, false) => "With Gate on, only keys sound.",
+            LeadLevel if !has_lead => "With Gate on, only keys sound.",
             Spread | Harmony1Pan | Harmony2Pan | Harmony3Pan if channels == 1 => {
                 "The tone is mono, and so is the output."
+            }
+            Harmony1Interval | Harmony2Interval | Harmony3Interval if is_usual(KeyScale) => {
+                SEMITONES
+            }
+            _ if let Some(own) = SOLOS.iter().position(|&solo| solo == setting) => {
+                let has_other =
+                    (0..LEVELS.len()).any(|other| other != own && !is_usual(LEVELS[other]));
+                return (!has_other && !has_lead)
+                    .then_some("There is no other harmony to silence.");
             }
             Wander if !is_slow => NOT_SLOW,
             Loop | LoopStart | LoopEnd if !is_usual(Freeze) => "Freeze is holding the sound.",

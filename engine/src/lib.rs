@@ -32,8 +32,11 @@ mod output;
 mod shift;
 mod tick;
 
+pub use control::clock::Transport;
 pub use control::event::{Address, Event};
+pub use control::pedals::Pedal;
 pub use control::scale::{KeyFinder, KeyGuess, Tuning};
+pub use control::settings::{FreezeMode, HarmonyMode, Interval, LfoShape, LfoTarget, NoteLength};
 pub use control::settings::{
     Group, Key, KeyScale, Latency, LoopMode, MidiMode, PeriodMode, Polyphony, Quality,
 };

@@ -186,11 +186,12 @@ impl<const INSTRUMENT: bool> Plugin for Untangle<INSTRUMENT> {
         _: &mut AuxiliaryBuffers,
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
-        let api = context.plugin_api();
+        let (api, transport) = (context.plugin_api(), notes::transport(context.transport()));
         let notes = std::iter::from_fn(|| context.next_event())
             .filter_map(|event| Some((event.timing() as usize, notes::translate(event)?)));
         // VST3 has all of its events in the lanes, and the other formats have none there.
         let events = std::iter::from_fn(|| self.lanes.as_mut()?.pop().ok()).chain(notes);
+        let events = transport.map(|event| (0, event)).into_iter().chain(events);
         self.processor.process(buffer.as_slice(), events, self.is_window_open.load(SeqCst));
 
         let latency = self.processor.latency();
@@ -228,7 +229,7 @@ impl<const INSTRUMENT: bool> ClapPlugin for Untangle<INSTRUMENT> {
 
     fn remote_controls(&self, context: &mut impl RemoteControlsContext) {
         use Setting::*;
-        let pages: [(&str, &[Setting]); 9] = [
+        let pages: [(&str, &[Setting]); 13] = [
             ("Play", &[Pitch, Speed, Position, Freeze, Formant, FormantShift, Mix, Output]),
             ("Keys", &[MidiMode, Root, Gate, Voices, Glide, BendRange, Mpe, Retrigger]),
             (
@@ -268,6 +269,49 @@ impl<const INSTRUMENT: bool> ClapPlugin for Untangle<INSTRUMENT> {
             ),
             ("Naturals", &[NoteC, NoteD, NoteE, NoteF, NoteG, NoteA, NoteB]),
             ("Input", &[Threshold, LowestNote, HighestNote, Polyphony]),
+            (
+                "Motion",
+                &[LfoTarget, LfoShape, LfoDepth, LfoRate, LfoSync, Restart, FreezeMode, FreezeFade],
+            ),
+            (
+                "Harmony 1",
+                &[
+                    HarmonyMode,
+                    Harmony1Interval,
+                    Harmony1Octave,
+                    Harmony1Detune,
+                    Harmony1Delay,
+                    Harmony1Formant,
+                    Harmony1Mute,
+                    Harmony1Solo,
+                ],
+            ),
+            (
+                "Harmony 2",
+                &[
+                    HarmonyMode,
+                    Harmony2Interval,
+                    Harmony2Octave,
+                    Harmony2Detune,
+                    Harmony2Delay,
+                    Harmony2Formant,
+                    Harmony2Mute,
+                    Harmony2Solo,
+                ],
+            ),
+            (
+                "Harmony 3",
+                &[
+                    HarmonyMode,
+                    Harmony3Interval,
+                    Harmony3Octave,
+                    Harmony3Detune,
+                    Harmony3Delay,
+                    Harmony3Formant,
+                    Harmony3Mute,
+                    Harmony3Solo,
+                ],
+            ),
         ];
         context.add_section(Self::NAME, |section| {
             for (name, settings) in pages {

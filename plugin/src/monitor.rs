@@ -71,6 +71,8 @@ struct SharedAtomics {
     needs_repaint: Arc<AtomicBool>,
     /// Which keys of the on-screen keyboard are down. The editor writes them.
     keys: [AtomicBool; 128],
+    /// Set by the editor when the user asks to keep the frozen sound.
+    keeps: AtomicBool,
 }
 
 /// The audio thread's end.
@@ -84,9 +86,9 @@ pub struct Publisher {
     untraced: f64,
     silent: f64,
     idle: f64,
-    /// The last report's keys, note count, capture progress and latency. A change in these wakes
+    /// The last report's keys, note count, capture progress, latency and controller. A change in these wakes
     /// the editor even in silence.
-    shown: (u128, u64, Option<usize>, usize),
+    shown: (u128, u64, Option<usize>, usize, Option<(u8, u64)>),
     /// The next frame of the history to send.
     cursor: Option<i64>,
     unreported: usize,
@@ -110,6 +112,7 @@ pub fn connect() -> (Publisher, Watcher) {
         output_peak,
         needs_repaint: Arc::default(),
         keys: [false; 128].map(AtomicBool::new),
+        keeps: AtomicBool::new(false),
     });
     let (reports, reports_out) = triple_buffer::triple_buffer(&StatusReport::default());
     let (pieces, pieces_out) = RingBuffer::new(128);
@@ -149,6 +152,9 @@ impl Publisher {
     pub fn before(&mut self, engine: &mut Engine, input: &[&mut [f32]], watched: bool) {
         let mut keys = 0;
         if watched {
+            if self.shared.keeps.swap(false, Relaxed) {
+                engine.send(Event::Keep);
+            }
             let peak = peak(input);
             self.shared.input_peak.fetch_max(peak, Relaxed);
             if peak > WAKE_THRESHOLD {
@@ -186,7 +192,7 @@ impl Publisher {
         let (latency, sung) = (engine.latency(), *engine.sung());
         self.reports.write(StatusReport { status, rate, latency, notes_received, sung });
 
-        let shown = (status.keys, notes_received, status.captured, latency);
+        let shown = (status.keys, notes_received, status.captured, latency, status.controller);
         if std::mem::replace(&mut self.shown, shown) != shown {
             self.idle = 0.0;
         }
@@ -255,6 +261,11 @@ impl Watcher {
     /// The input's and the output's peak since the last call.
     pub fn take_peaks(&self) -> [f32; 2] {
         [&self.shared.input_peak, &self.shared.output_peak].map(|peak| peak.swap(0.0, Relaxed))
+    }
+
+    /// Asks the engine to make the frozen sound the stored tone.
+    pub fn keep(&self) {
+        self.shared.keeps.store(true, Relaxed);
     }
 
     /// Sets which of the editor's keys are down, a bit for each.

@@ -1,10 +1,10 @@
-//! The framework's note events, from CLAP or a MIDI device, as the engine's. VST3's do not pass
-//! through the framework: see `ffi/note_events.rs`.
+//! Translates the framework's transport, and its notes from CLAP or a MIDI device, into the engine's
+//! events. VST3's notes do not pass through the framework: see `ffi/note_events.rs`.
 
 use nice_plug::midi::{Channel, Key, VoiceID};
 use nice_plug::prelude::NoteEvent;
 use untangle_core::Semitones;
-use untangle_engine::{Address, Event};
+use untangle_engine::{Address, Event, Transport};
 
 pub fn translate(event: NoteEvent<()>) -> Option<Event> {
     use NoteEvent::*;
@@ -31,6 +31,14 @@ pub fn translate(event: NoteEvent<()>) -> Option<Event> {
         MidiCC { channel, cc, value, .. } => Event::Controller(channel, cc, value),
         _ => return None,
     })
+}
+
+/// The host's tempo and position, if it has a tempo.
+pub fn transport(host: &nice_plug::prelude::Transport) -> Option<Event> {
+    let transport = Transport::new(host.tempo?, host.pos_beats().filter(|_| host.playing));
+    let metre = host.time_sig_numerator.zip(host.time_sig_denominator);
+    let beats = metre.map_or(4.0, |(count, note)| 4.0 * f64::from(count) / f64::from(note));
+    Some(Event::Transport(transport.in_bars(beats, host.bar_start_pos_beats.unwrap_or(0.0))))
 }
 
 fn address(id: VoiceID, channel: Channel, key: Key) -> Address {

@@ -27,8 +27,7 @@ impl Processor {
 
     pub fn reset(&mut self) {
         if let Some(mut running) = self.params.engine.borrow() {
-            running.engine.reset();
-            running.send_changes(&self.params);
+            running.reset(&self.params);
             self.latency = running.engine.latency();
         }
         self.publisher.reset();

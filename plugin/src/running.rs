@@ -8,7 +8,7 @@ use crate::params::Parameters;
 use parking_lot::{MappedMutexGuard, Mutex, MutexGuard};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
-use untangle_engine::{Engine, Event, Setting};
+use untangle_engine::{Engine, Event, Pedal, Setting};
 use untangle_files::Audio;
 
 /// A take has left the engine this many seconds after Capture was turned off. That covers the
@@ -21,6 +21,9 @@ pub struct Running {
     pub rate: f64,
     /// The value of each setting that the engine has been sent.
     sent: [f32; Setting::ALL.len()],
+    /// The same for each setting's pedal, and the edition of the board that they were read from.
+    pedals: [Option<Pedal>; Setting::ALL.len()],
+    edition: Option<u64>,
     /// The frames that must still be played before the last take is sure to have left the engine.
     frames_to_handover: usize,
 }
@@ -29,14 +32,44 @@ impl Running {
     fn new(params: &Parameters, channels: usize, rate: f64) -> Self {
         let (engine, link) = Engine::new(params.role, channels, rate);
         params.library.attach(link);
-        Self { engine, channels, rate, sent: [f32::NAN; _], frames_to_handover: 0 }
+        Self {
+            engine,
+            channels,
+            rate,
+            sent: [f32::NAN; _],
+            pedals: [None; _],
+            edition: None,
+            frames_to_handover: 0,
+        }
     }
 
     /// Sends the engine every parameter that has changed since it last heard.
     pub fn send_changes(&mut self, params: &Parameters) {
+        let (board, edition) = (&params.library.board, Some(params.library.board.edition()));
+        if std::mem::replace(&mut self.edition, edition) != edition {
+            for &setting in Setting::ALL {
+                let (pedal, index) = (board.pedal(setting), setting as usize);
+                let is_new = std::mem::replace(&mut self.pedals[index], pedal) != pedal;
+                if is_new {
+                    self.engine.send(Event::Map(setting, pedal));
+                }
+                if is_new | (board.take_reclaimed(setting) && pedal.is_some()) {
+                    self.sent[index] = f32::NAN;
+                }
+            }
+        }
         for &setting in Setting::ALL {
             self.send(Event::Set(setting, params.value(setting)), params);
         }
+    }
+
+    /// Resets the engine. What pedals have done is undone, so that each bounce starts alike.
+    pub fn reset(&mut self, params: &Parameters) {
+        self.engine.reset();
+        for (sent, _) in self.sent.iter_mut().zip(&self.pedals).filter(|(_, it)| it.is_some()) {
+            *sent = f32::NAN;
+        }
+        self.send_changes(params);
     }
 
     /// Leaves out an event that would give a setting the value that it already has.

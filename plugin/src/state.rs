@@ -1,5 +1,5 @@
 //! Saves and restores the plugin's state in a host's project: the parameters, the stored tone, the
-//! tuning and the window size. `docs/formats.md` gives the format.
+//! tuning, the pedals and the window size. `docs/formats.md` gives the format.
 
 use crate::geometry::Geometry;
 use crate::params::{Parameters, default};
@@ -10,6 +10,7 @@ use untangle_engine::{Role, Scale, Setting};
 
 const TONE: &str = "tone";
 const TUNING: &str = "tuning";
+const PEDALS: &str = "pedals";
 const WINDOW: &str = "window";
 
 /// A larger state is rejected. This is more than the longest tone needs.
@@ -18,13 +19,16 @@ const LONGEST_STATE_BYTES: usize = 1 << 29;
 pub fn save_fields(params: &Parameters) -> BTreeMap<String, String> {
     let window = params.geometry.lock().to_string();
     let tuning = params.library.save_tuning().map(|text| (TUNING, text));
-    let fields = [(TONE, params.library.save()), (WINDOW, window)].into_iter().chain(tuning);
+    let pedals = params.library.save_pedals().map(|text| (PEDALS, text));
+    let fields =
+        [(TONE, params.library.save()), (WINDOW, window)].into_iter().chain(tuning).chain(pedals);
     fields.map(|(name, text)| (name.to_owned(), text)).collect()
 }
 
 pub fn restore_fields(params: &Parameters, fields: &BTreeMap<String, String>) {
     params.library.restore(fields.get(TONE).map_or("", String::as_str));
     params.library.restore_tuning(fields.get(TUNING).map(String::as_str));
+    params.library.restore_pedals(fields.get(PEDALS).map(String::as_str));
     if let Some(geometry) = fields.get(WINDOW).and_then(|text| Geometry::parse(text)) {
         *params.geometry.lock() = geometry;
     }

@@ -6,11 +6,13 @@ use crate::sound::{Assignment, Choice, assignment};
 use crate::terminal::{self, Progress};
 use crate::unused;
 use std::path::PathBuf;
-use untangle_engine::{Group, HIGHEST_RATE, Setting};
+use untangle_engine::{Event, Group, HIGHEST_RATE, Setting};
 use untangle_files::{Analysed, Error, Performance, Result, Song};
 
 /// The settings that only act on live input, which this command does not have.
-const LIVE_ONLY: [Setting; 6] = [
+const LIVE_ONLY: [Setting; 8] = [
+    Setting::FreezeMode,
+    Setting::FreezeFade,
     Setting::Source,
     Setting::Capture,
     Setting::Latency,
@@ -93,6 +95,9 @@ pub fn run(args: &Args) -> Result<()> {
     }
     unused::warn_for_play(&sound, &song, tone.tone.channels(), heard.is_some());
     settings.extend(&sound.settings);
+    let pedals = sound.pedals.iter().filter(|mapping| is_playable(mapping.0));
+    song.events
+        .splice(0..0, pedals.map(|&(setting, pedal)| (0.0, Event::Map(setting, Some(pedal)))));
     let own_rate = Some(tone.tone.rate()).filter(|rate| (8e3..=192e3).contains(rate));
     let rate = args.rate.or(own_rate).unwrap_or(48e3).round();
     let root = root.unwrap_or(Setting::Root.spec().default.into());

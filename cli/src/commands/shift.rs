@@ -79,6 +79,9 @@ pub struct Args {
     /// off for one note at a time, on for chords, or auto [default: off]
     #[arg(long, value_parser = setting(Setting::Polyphony))]
     polyphony: Option<f32>,
+    /// The song's tempo, for LFO Sync and Restart [default: 120]
+    #[arg(long, value_name = "BPM", value_parser = within(4.0, 1000.0))]
+    tempo: Option<f64>,
     /// Sets one of the plugin's parameters, after any preset; may be repeated
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment(is_for_files))]
     set: Vec<Assignment>,
@@ -103,11 +106,12 @@ pub fn run(args: &Args) -> Result<()> {
     let (shift, takes) = (args.shift(&sound)?, args.takes()?);
     // Every input is checked before anything is written, and its header before any is read.
     takes.iter().try_for_each(|take| ShiftJob::check(&shift, &take.input, &take.output, depth))?;
-    unused::warn_for_shift(&sound, &shift);
+    unused::warn_for_shift(&sound, &shift, args.tempo.is_some());
     let progress = Progress::new("Reading", &args.inputs()[0]);
     let jobs = batch::each(&takes, &progress, |take, report| {
         let mut job = ShiftJob::new(&shift, &take.input, report)?;
         sound.tuning.iter().for_each(|scala| job.tune(scala.tuning()));
+        job.set_tempo(args.tempo.unwrap_or(ShiftJob::USUAL_TEMPO));
         Ok((job, &take.output))
     })?;
     drop(progress);

@@ -85,3 +85,19 @@ fn a_line_is_written_down_with_its_key_and_played_back_with_its_bends() {
     let output = dir.render("play in.wav line.mid out.wav");
     assert_at_most!(Spectrum::of(between(&output, 0.2, 0.8)).cents_off(up(440.0, 0.3)), 0.5);
 }
+
+#[test]
+fn a_presets_pedal_and_the_songs_tempo_are_followed() {
+    let dir = TestDir::with(&tone(146.0, 0.5));
+    dir.put(
+        "song.mid",
+        file(b"\0\xff\x51\x03\x1e\x84\x80\0\xb0\x0b\0\0\x90\x51\x7f\x60\x51\0", b""),
+    );
+    let dived = dir.render("play in.wav song.mid out.wav --preset dive-bomb");
+    assert_at_most!(Spectrum::of(between(&dived, 0.3, 1.5)).cents_off(220.0), 0.5);
+    // Without the pedal's preset, that controller would be the expression, and silence the note.
+    dir.put("song.mid", file(b"\0\xff\x51\x03\x1e\x84\x80\0\x90\x51\x7f\x60\x51\0", b""));
+    let jumping = dir.render("play in.wav song.mid out.wav --preset octave-jumps --set pitch=-18");
+    assert_at_most!(Spectrum::of(between(&jumping, 1.1, 1.4)).cents_off(440.0), 0.5);
+    assert_at_most!(Spectrum::of(between(&jumping, 1.6, 1.9)).cents_off(220.0), 0.5);
+}

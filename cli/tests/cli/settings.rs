@@ -136,3 +136,24 @@ fn a_chord_in_a_file_is_shifted_and_slowed_by_its_partials() {
         );
     }
 }
+
+#[test]
+fn a_file_keeps_its_length_and_the_tempo_with_restart_or_the_lfo() {
+    let dir = TestDir::with(&voice(2.0, |t| up(440.0, 3.0 * t), &[0.4]));
+    let cents = |sound: &[f32], at: f64, by: f64| {
+        Spectrum::of(between(sound, at - 0.02, at + 0.02)).cents_off(up(440.0, by))
+    };
+    let halved = dir.render("shift in.wav out.wav --speed 0.5 --set restart=1/4 --tempo 100");
+    assert_eq!(halved.len(), frames(2.0));
+    assert_at_most!(cents(&halved, 1.6, 3.0 * 1.4), 5.0);
+    let jumping = dir.render("shift in.wav out.wav --preset octave-jumps --tempo 30");
+    assert_at_most!(cents(&jumping, 1.4, 16.2) + cents(&jumping, 1.6, 4.8), 10.0);
+    assert!(
+        dir.complaint("shift in.wav out.wav --preset octave-jumps --speed 2", 1)
+            .contains("needs Restart")
+    );
+    assert!(
+        dir.complaint("shift in.wav out.wav --pitch 1 --tempo 90", 0)
+            .contains("--tempo does nothing")
+    );
+}

@@ -22,11 +22,13 @@ fn other_value(setting: Setting) -> String {
         (Setting::LowestNote | Setting::HighestNote | Setting::Root, _) => 63.0,
         (Setting::Threshold | Setting::Polyphony, _) => high,
         (Setting::Voices | Setting::Gate, _) => low,
+        (Setting::Restart, _) => high,
+        (Setting::Harmony1Octave | Setting::Harmony2Octave | Setting::Harmony3Octave, _) => low,
         (_, Scale::Toggle | Scale::Choice(_)) => f32::from(spec.default == 0.0),
         _ => spec.admit(low + 0.6 * (high - low)),
     };
     if matches!(spec.scale, Scale::Toggle | Scale::Choice(_)) {
-        spec.format(plain)
+        spec.format(plain).replace(' ', "")
     } else {
         plain.to_string()
     }

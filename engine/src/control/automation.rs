@@ -68,12 +68,19 @@ impl Automation {
         });
     }
 
-    /// Calls `set` with the value of each ramp at frame `now`, and drops the ramps that have ended.
-    pub fn follow(&mut self, now: i64, mut set: impl FnMut(Setting, f32)) {
-        self.lines.retain(|line| {
-            set(line.setting, line.value_at(now));
-            now < line.frames[1]
-        });
+    /// The number of ramps in progress.
+    pub fn count(&self) -> usize {
+        self.lines.len()
+    }
+
+    /// The setting and the value of the ramp at `index`, at frame `now`. A ramp that has ended is
+    /// dropped, which moves those after it.
+    pub fn follow(&mut self, index: usize, now: i64) -> (Setting, f32) {
+        let line = self.lines[index];
+        if now >= line.frames[1] {
+            self.lines.remove(index);
+        }
+        (line.setting, line.value_at(now))
     }
 }
 
@@ -82,9 +89,7 @@ mod tests {
     use super::*;
 
     fn value_at(automation: &mut Automation, now: i64) -> Option<f32> {
-        let mut value = None;
-        automation.follow(now, |_, plain| value = Some(plain));
-        value
+        (automation.count() > 0).then(|| automation.follow(0, now).1)
     }
 
     #[test]

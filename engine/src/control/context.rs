@@ -6,7 +6,9 @@ use super::rules::{Rules, TapeKind};
 use super::scale::{Classes, Notes, Tuning};
 use super::settings::{Settings, Source};
 use crate::input::tapes::{TapeId, Tapes};
+use untangle_core::render::Position;
 
+#[derive(Clone, Copy)]
 pub(super) struct Context<'a> {
     pub settings: &'a Settings,
     pub rate: f64,
@@ -18,6 +20,8 @@ pub(super) struct Context<'a> {
     /// The frames since the stream began.
     pub now: i64,
     pub is_stereo: bool,
+    /// The clip that these voices play and the frame that they hold, if they are a frozen layer.
+    pub frozen: Option<(u8, i64)>,
 }
 
 /// The tape that new voices play, or `None` if Source is Tone but no tone is stored.
@@ -30,7 +34,23 @@ pub(super) fn source(settings: &Settings, tapes: Tapes) -> Option<TapeId> {
 
 impl Context<'_> {
     pub fn source(&self) -> Option<TapeId> {
-        source(self.settings, self.tapes)
+        self.frozen.map(|(clip, _)| TapeId::Frozen(clip)).or(source(self.settings, self.tapes))
+    }
+
+    /// For voices on live input: the playback position, its speed, and the end of the tape if that is
+    /// still being recorded.
+    pub fn live_motion(&self) -> (Position, f64, Option<i64>) {
+        let (tape, position) = (&self.tapes.history.tape, self.live_shape.position);
+        let (shape, speed, id) = match self.frozen {
+            Some((clip, frame)) => {
+                (Position::from(frame) + -position.value, -position.slope, TapeId::Frozen(clip))
+            }
+            None => {
+                let (shape, speed) = self.live_shape.motion(tape);
+                (shape, speed, TapeId::Live)
+            }
+        };
+        (shape, speed, self.tapes.is_growing(id).then(|| tape.end()))
     }
 
     pub fn notes<'a>(&'a self, classes: &'a Classes) -> Notes<'a> {
@@ -41,8 +61,8 @@ impl Context<'_> {
         let history = self.tapes.history;
         let (kind, tape_rate) = match self.tapes.tone(id) {
             Some(tone) => (TapeKind::Tone, tone.rate()),
-            // A history that has stopped extends well past the frozen shape, as a file does.
-            None if history.stopped => (TapeKind::File, self.rate),
+            // A tape that has stopped growing extends well past the frozen shape, as a file does.
+            None if !self.tapes.is_growing(id) => (TapeKind::File, self.rate),
             None => (TapeKind::Live, self.rate),
         };
         Rules::new(self.settings, kind, [tape_rate, self.rate], history.tape.tick)

@@ -1,6 +1,8 @@
 //! The events that control the engine: changes of settings, notes, per-note expression and MIDI
 //! controllers.
 
+use crate::control::clock::Transport;
+use crate::control::pedals::Pedal;
 use crate::control::settings::Setting;
 use untangle_core::Semitones;
 
@@ -65,4 +67,11 @@ pub enum Event {
     Ramp(Setting, f32, u32),
     /// Moves single notes off their keys. Any [`Tuning`](Self::Tuning) is added to this.
     Detune(Address, Semitones),
+    /// Tells the song's tempo and position. It may be sent with every block.
+    Transport(Transport),
+    /// Maps a MIDI controller to a setting, or takes its mapping away. The controller then loses its
+    /// usual meaning, and overrides the setting until that is next set.
+    Map(Setting, Option<Pedal>),
+    /// Makes the live sound that Freeze is holding the stored tone, as if it had been captured.
+    Keep,
 }

@@ -6,7 +6,7 @@ mod tests;
 
 use super::context::Context;
 use super::part::Part;
-use super::settings::Polyphony;
+use super::settings::{LfoTarget, Polyphony};
 use super::voices::Voices;
 
 /// The voices stop once the playback position (the shape) is this many seconds into digital
@@ -68,12 +68,20 @@ impl IdleDetector {
     }
 
     /// Makes the voices recompute `parts`, unless the result would be the same as before.
-    pub fn steer(&mut self, voices: &mut Voices, context: &Context, parts: &mut Vec<Part>) {
+    pub fn steer(
+        &mut self,
+        voices: &mut Voices,
+        context: &Context,
+        has_layers: bool,
+        parts: &mut Vec<Part>,
+    ) {
         let Context { tapes, live_shape, settings, rate, tick, .. } = *context;
         let (shape, speed) = live_shape.motion(&tapes.history.tape);
-        let is_idle = self.may_idle && voices.only_follow_input();
-        let follows_input = settings.follows_melody() || settings.polyphony != Polyphony::Off;
-        if !is_idle || speed != 1.0 || live_shape.behind() != 0.0 || follows_input {
+        let is_idle = self.may_idle && !has_layers && voices.only_follow_input();
+        let keeps_moving = settings.follows_melody()
+            || settings.lfo_target != LfoTarget::Off
+            || settings.polyphony != Polyphony::Off;
+        if !is_idle || speed != 1.0 || live_shape.behind() != 0.0 || keeps_moving {
             self.unchanged = 0.0;
         }
         let is_silent = (shape.frame - tapes.history.silent_from) as f64 > SILENT_SECONDS * rate;

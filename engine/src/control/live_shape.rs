@@ -73,9 +73,23 @@ impl LiveShape {
     }
 
     pub fn key_pressed(&mut self, settings: &Settings) {
-        if settings.retrigger == Retrigger::Key && !settings.freeze {
+        if settings.retrigger == Retrigger::Key && !settings.freezes_in_place() {
             self.lag = 0.0;
         }
+    }
+
+    /// Returns to the present, unless the sound is frozen.
+    pub fn restart(&mut self) {
+        self.lag = if self.is_frozen() { self.lag } else { 0.0 };
+    }
+
+    pub fn is_frozen(&self) -> bool {
+        self.freeze.is_holding()
+    }
+
+    /// The frame that a freeze would hold if it began now, before Position is taken off.
+    pub fn frame_to_freeze(&self, tape: &Tape) -> i64 {
+        tape.end() - self.delay - self.lag.max(self.lag_to_freeze(tape)) as i64
     }
 
     /// Begins or ends a freeze. During a long one the history must stop recording, or it would
@@ -93,7 +107,7 @@ impl LiveShape {
         let (present, mut freeze) = (tape.end() - delay, self.freeze);
         let held =
             || present - (self.lag.max(self.lag_to_freeze(tape)) + self.position.value) as i64;
-        freeze.follow(settings.freeze, tape, held, present, is_running_out);
+        freeze.follow(settings.freezes_in_place(), tape, held, present, is_running_out);
         let was_frozen = std::mem::replace(&mut self.freeze, freeze).is_holding();
         if freeze.is_holding() {
             if !was_frozen {
@@ -101,7 +115,8 @@ impl LiveShape {
             }
             return if is_running_out { Recording::Stop } else { Recording::AsItIs };
         }
-        let returns = settings.freeze || was_frozen && settings.retrigger == Retrigger::Onset;
+        let returns =
+            settings.freezes_in_place() || was_frozen && settings.retrigger == Retrigger::Onset;
         if history.stopped || self.behind() > longest || returns {
             self.lag = 0.0;
         }
@@ -114,7 +129,7 @@ impl LiveShape {
         let freeze = self.freeze.is_holding();
         let wanted = if freeze {
             0.0
-        } else if settings.freeze || self.meets_note(settings, history) {
+        } else if settings.freezes_in_place() || self.meets_note(settings, history) {
             1.0
         } else {
             settings.speed

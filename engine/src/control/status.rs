@@ -1,7 +1,7 @@
 //! A snapshot of the engine's state, for an editor to display.
 
 use super::part::PARTS_PER_VOICE;
-use crate::control::settings::MOST_VOICES;
+use crate::control::settings::{MOST_VOICES, Setting};
 use crate::input::tape::Mark;
 
 /// The engine's state at one moment. Positions are in frames of the stored tone or of the recorded
@@ -33,11 +33,22 @@ pub struct Status {
     /// While a chord is shifted by its partials, the strongest of them: each one's frequency in the input
     /// and in the output, in hertz.
     pub partials: [Option<[f32; 2]>; Self::PARTIALS],
+    /// Whether Freeze is holding live sound.
+    pub is_frozen: bool,
+    /// The settings that a pedal has moved since they were last set, with their values.
+    pub pedalled: [Option<(Setting, f32)>; Self::PEDALLED],
+    /// The setting that the LFO is moving, with its value.
+    pub modulated: Option<(Setting, f32)>,
+    /// The last MIDI controller that could be learned, and a count of such messages.
+    pub controller: Option<(u8, u64)>,
 }
 
 impl Status {
     /// The most [`partials`](Self::partials) that are reported.
     pub const PARTIALS: usize = 8;
+
+    /// The most [`pedalled`](Self::pedalled) settings that are reported.
+    pub const PEDALLED: usize = 32;
 }
 
 /// One sounding voice.

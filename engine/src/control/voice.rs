@@ -96,6 +96,11 @@ impl Voice {
         };
     }
 
+    /// Makes a stored tone start again, with no new envelope.
+    pub fn restart(&mut self) {
+        self.tone_shape = None;
+    }
+
     pub fn advance(&mut self, frames: f64) {
         if let Some(tone_shape) = &mut self.tone_shape {
             tone_shape.advance(frames, self.offset.slope * frames);
@@ -166,6 +171,7 @@ impl Voice {
         let tone = context.tapes.tone(self.source);
         let offset = match tone {
             Some(tone) => (settings.position.fraction() + slide).min(1.0) * tone.frames() as f64,
+            None if context.frozen.is_some() => 0.0,
             None => {
                 -context.live_shape.further_back((slide - SLIDE_AT_REST) / (1.0 - SLIDE_AT_REST))
             }
@@ -188,9 +194,7 @@ impl Voice {
                 (shape, speed, None)
             }
             None => {
-                let (shape, speed) = context.live_shape.motion(&context.tapes.history.tape);
-                let present =
-                    (!context.tapes.history.stopped).then(|| context.tapes.history.tape.end());
+                let (shape, speed, present) = context.live_motion();
                 (shape + self.offset.value, speed + self.offset.slope, present)
             }
         };
@@ -200,6 +204,10 @@ impl Voice {
     fn pitch(&self, context: &Context, notes: &Notes, semitones: f64) -> (Pitch, Lead) {
         let (mode, pan) =
             (context.settings.key_mode(), self.seat * context.settings.spread.fraction());
+        if let Some(Note { key, .. }) = self.note.filter(|_| context.settings.has_backing_keys()) {
+            let note = notes.key(key).unwrap_or(key.into());
+            return (Pitch::Ratio(Semitones(semitones).ratio()), Lead::Backing(note, pan));
+        }
         if let Some(key) = self.note.filter(|_| mode == MidiMode::Retune).map(|note| note.key) {
             let note = notes.key(key).unwrap_or(key.into());
             let turns = Hertz::of_key(note + semitones).0 / context.rate;
@@ -215,6 +223,7 @@ impl Voice {
     fn keyed_interval(&self, context: &Context, notes: &Notes) -> f64 {
         let Some(Note { key, .. }) = self.note else { return 0.0 };
         match (context.settings.key_mode(), self.path) {
+            _ if context.settings.has_backing_keys() => notes.key(key).unwrap_or(key.into()),
             (MidiMode::Transpose, _) => {
                 let tone = context.tapes.tone(self.source).filter(|_| context.settings.auto_root);
                 let Some(root) = tone.and_then(|tone| tone.root) else {

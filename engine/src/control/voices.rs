@@ -120,6 +120,20 @@ impl Voices {
         !self.unsettled && self.voices.iter().all(follows)
     }
 
+    /// Ends every voice at once. The keys that are held start new ones at the next update.
+    pub fn end(&mut self) {
+        self.voices.clear();
+        self.unsettled = true;
+    }
+
+    /// Makes each voice on a stored tone start it again.
+    pub fn restart(&mut self) {
+        self.voices
+            .iter_mut()
+            .filter(|voice| voice.source == TapeId::Tone)
+            .for_each(Voice::restart);
+    }
+
     /// Ends every part. At the next update, new ones start from the playback position.
     pub fn stop(&mut self) {
         self.voices.iter_mut().for_each(|voice| voice.choir.stop());
@@ -163,14 +177,16 @@ impl Voices {
             voice.envelope.stage = Stage::Cut;
         }
         let Some(source) = context.source() else { return };
+        // With backing keys, the voice that has no key goes on as the lead.
+        let has_lead = settings.has_backing_keys();
         let most = match (settings.key_mode(), settings.gate) {
-            (MidiMode::Off, gate) => usize::from(gate),
+            (MidiMode::Off, gate) if !has_lead => usize::from(gate),
             _ => usize::from(settings.voices),
         };
         self.keyboard.notes.retain(|note| notes.key(note.key).is_some());
         // In mono mode the voice returns to a key that is still held. In polyphonic mode a stolen
         // note is forgotten, and does not come back.
-        let mut wanted = [None; MOST_VOICES];
+        let mut wanted = [None; MOST_VOICES + 1];
         if most == 1 {
             wanted[0] = self.keyboard.notes.iter().copied().max_by_key(Note::priority);
         } else if most > 1 {
@@ -179,7 +195,8 @@ impl Voices {
             wanted.iter_mut().zip(newest_first).for_each(|(slot, note)| *slot = Some(*note));
         }
         let keys = wanted.iter().flatten().count();
-        let wanted = &wanted[..keys.max(usize::from(!settings.gate))];
+        let wanted =
+            &wanted[..if has_lead { keys + 1 } else { keys.max(usize::from(!settings.gate)) }];
 
         for &note in wanted.iter().rev() {
             self.sound(note, wanted, source, most, (context, notes));
@@ -188,7 +205,7 @@ impl Voices {
             let keyed = voice.note.is_some();
             voice.envelope.stage = if keyed { Stage::Release } else { Stage::Cut };
         }
-        self.steal(most.max(1));
+        self.steal(most.max(1) + usize::from(has_lead));
     }
 
     /// Finds a voice for one of the `wanted` notes.
@@ -209,8 +226,8 @@ impl Voices {
         // Decide whether an existing voice can take this note. A key restarts a stored tone from
         // its beginning, but takes over the live voice without a break.
         let hands_over = |voice: &Voice| match (voice.note, note) {
-            (None, _) => source == TapeId::Live,
-            (Some(_), None) => true,
+            (None, _) => context.tapes.tone(source).is_none(),
+            (Some(_), None) => !context.settings.has_backing_keys(),
             (Some(_), Some(_)) => most == 1,
         };
         let last_key = self.last_key;
@@ -227,9 +244,7 @@ impl Voices {
         let taken = self.voices.iter().fold(0u64, |taken, voice| taken | 1 << voice.choir.number);
         let mut voice = Voice::new(source, note, Choir::new(taken.trailing_ones() as usize, seed));
         self.started += 1;
-        if let Some((from, to)) =
-            last_key.zip(note).filter(|_| context.settings.key_mode() != MidiMode::Off)
-        {
+        if let Some((from, to)) = last_key.zip(note).filter(|_| context.settings.keys_play()) {
             voice.glide_from(notes.interval(0, from) - notes.interval(0, to.key), context);
         }
         self.voices.push(voice);

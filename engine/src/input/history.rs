@@ -2,6 +2,7 @@
 //! onsets), so that voices can lag behind the input or freeze on it.
 
 use crate::input::analyse::Analyser;
+use crate::input::clip::Clip;
 use crate::input::tape::{Tape, is_silent};
 use crate::tick::Tick;
 use untangle_core::render::Run;
@@ -16,8 +17,7 @@ const SPARE_SECONDS: f64 = 0.05;
 /// past. The voices then land well clear of the cut, in sound whose period is known.
 pub(crate) const RESTART_TICKS: f64 = 120.0;
 
-/// Tells the history whether to keep recording during a freeze. It is the only request that the
-/// `control` stage makes of `input`.
+/// Tells the history whether to keep recording during a freeze. The `control` stage asks for it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Recording {
     AsItIs,
@@ -35,17 +35,26 @@ pub(crate) struct History {
     pub stopped: bool,
     /// The tape has nothing but zeros from this frame on.
     pub silent_from: i64,
+    /// Copies of the input around the sounds that are frozen in layers.
+    pub clips: Vec<Clip>,
 }
 
 impl History {
     pub fn new(channels: usize, rate: f64, tick: Tick) -> Self {
         let tape = Tape::new(channels, ((HISTORY_SECONDS + SPARE_SECONDS) * rate) as usize, tick);
-        Self { tape, analyser: Analyser::new(channels, tick), stopped: false, silent_from: 0 }
+        Self {
+            tape,
+            analyser: Analyser::new(channels, tick),
+            stopped: false,
+            silent_from: 0,
+            clips: Vec::new(),
+        }
     }
 
     pub fn clear(&mut self) {
         self.tape.clear();
         self.analyser.clear();
+        self.clips.iter_mut().for_each(Clip::clear);
         (self.stopped, self.silent_from) = (false, 0);
     }
 
@@ -62,6 +71,7 @@ impl History {
 
     pub fn analyse(&mut self) {
         self.analyser.follow(&mut self.tape);
+        self.clips.iter_mut().for_each(|clip| clip.work(&self.tape));
     }
 
     /// Stops or restarts the recording. `input` holds the latest input, and `delay` is the latency

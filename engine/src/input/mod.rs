@@ -5,6 +5,8 @@
 
 pub mod analyse;
 pub mod chords;
+pub mod clip;
+mod excerpt;
 pub mod follower;
 pub mod history;
 pub mod recorder;

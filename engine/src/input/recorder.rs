@@ -4,6 +4,7 @@
 //! The audio thread cannot allocate, so each recording, or "take", goes into a "blank": an empty
 //! tone that was allocated beforehand.
 
+use super::excerpt;
 use super::tone::Tone;
 use super::wait::WaitFinder;
 use crate::input::analyse::{Analyser, NoteLimits};
@@ -108,6 +109,19 @@ impl Recorder {
         if let Some(take) = &mut self.take {
             take.cursor = 0;
         }
+    }
+
+    /// Makes a tone of the sound around `frame` of `tape`, unless a take is being recorded.
+    pub fn keep(&mut self, tape: &Tape, frame: i64) -> Option<Arc<Tone>> {
+        let frames = Some(excerpt::around(tape, frame))
+            .filter(|it| !it.is_empty() && self.take.is_none())?;
+        let tone = Arc::get_mut(self.blank.as_mut()?)?;
+        tone.tape.append(tape, frames);
+        self.analyser.follow(&mut tone.tape);
+        self.analyser.clear();
+        tone.tape.fade_in(tone.tick().times(FADE_IN_TICKS) as usize);
+        tone.close(tone.tape.end());
+        self.blank.take()
     }
 
     /// Records `input` up to frame `now`. Returns the tone when a take ends.

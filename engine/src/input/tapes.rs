@@ -14,6 +14,8 @@ pub(crate) enum TapeId {
     Tone,
     /// The tone that has just been replaced, for as long as voices are fading out on it.
     OldTone,
+    /// One of the clips of frozen live input. It is read from the history until it has been copied.
+    Frozen(u8),
 }
 
 #[derive(Clone, Copy)]
@@ -26,13 +28,23 @@ pub(crate) struct Tapes<'a> {
 impl<'a> Tapes<'a> {
     pub fn tone(&self, id: TapeId) -> Option<&'a Tone> {
         match id {
-            TapeId::Live => None,
+            TapeId::Live | TapeId::Frozen(_) => None,
             TapeId::Tone => self.tone,
             TapeId::OldTone => self.old_tone,
         }
     }
 
     pub fn tape(&self, id: TapeId) -> &'a Tape {
-        self.tone(id).map_or(&self.history.tape, |tone| &tone.tape)
+        self.tone(id).map(|tone| &tone.tape).or(self.clip(id)).unwrap_or(&self.history.tape)
+    }
+
+    /// Whether a tape that is not a tone is still being recorded.
+    pub fn is_growing(&self, id: TapeId) -> bool {
+        !self.history.stopped && self.clip(id).is_none()
+    }
+
+    fn clip(&self, id: TapeId) -> Option<&'a Tape> {
+        let TapeId::Frozen(clip) = id else { return None };
+        self.history.clips.get(usize::from(clip))?.whole()
     }
 }

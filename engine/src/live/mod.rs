@@ -9,16 +9,17 @@ mod slots;
 pub use link::{Report, ToneLink};
 
 use crate::control::event::Event;
-use crate::control::part::{MOST_PARTS, PARTS_PER_VOICE, Part};
+use crate::control::part::{PARTS_PER_VOICE, Part};
 use crate::control::scale::KeyFinder;
 use crate::control::settings::{Latency, MOST_VOICES};
 use crate::control::status::Status;
-use crate::control::{self, Activity, Control};
+use crate::control::{self, Activity, Control, LAYERS, SLOTS};
 use crate::input::chords::Verdict;
+use crate::input::clip::Clip;
 use crate::input::history::{HISTORY_SECONDS, History, RESTART_TICKS};
 use crate::input::recorder::LONGEST_CAPTURE_SECONDS;
 use crate::input::tape::{Tape, clean, is_silent};
-use crate::input::tapes::TapeId;
+use crate::input::tapes::{TapeId, Tapes};
 use crate::output::mixer::Mixer;
 use crate::output::pan;
 use crate::shift::method::Method;
@@ -94,9 +95,13 @@ impl Engine {
             Role::Instrument => (0, [0; 3], Control::for_instrument(channels, rate)),
         };
         let (tones, link) = Slots::new(channels, rate, tick, inputs > 0);
-        let mut shift = Router::new(MOST_PARTS);
+        let mut shift = Router::new(SLOTS);
         // A stored tone may be stereo, whatever the output is.
         shift.allow_partials(POLYPHONIC_PARTS, channels.max(2));
+        let mut history = History::new(channels, rate, tick);
+        history
+            .clips
+            .resize_with(if inputs > 0 { LAYERS } else { 0 }, || Clip::new(channels, rate, tick));
         let engine = Self {
             tick,
             inputs,
@@ -106,7 +111,7 @@ impl Engine {
                 delays[Latency::Bass as usize] as usize + tick.times(RESTART_TICKS) as usize,
                 tick,
             ),
-            history: History::new(channels, rate, tick),
+            history,
             tones,
             control,
             shift,
@@ -212,10 +217,18 @@ impl Engine {
             history.analyser.limits = control.note_limits();
             tones.set_limits(control.note_limits());
         }
+        if let Some((source, frame)) = control.take_kept(history) {
+            tones.keep(Tapes { history, tone: None, old_tone: None }.tape(source), frame);
+        }
         let old_in_use = control.is_playing(TapeId::OldTone);
         if tones.update(control.settings.capture, input, now - delay, old_in_use) {
             control.change_tone();
             self.shift.forget();
+        }
+        if let Some((clip, frame)) = control.follow_layers(delay, history)
+            && let Some(clip) = history.clips.get_mut(usize::from(clip))
+        {
+            clip.begin(frame);
         }
         history.follow(control.follow_freeze(delay, history), input, delay);
 

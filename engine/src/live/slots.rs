@@ -27,6 +27,8 @@ pub(crate) struct Slots {
     incoming: Option<(Arc<Tone>, bool)>,
     pub tuning: Option<Arc<Tuning>>,
     recorder: Recorder,
+    /// A frozen sound that has just been made a tone.
+    kept: Option<Arc<Tone>>,
     /// An empty tone for the capture after this one, and whether it has been asked for.
     spare: Option<Arc<Tone>>,
     spare_ordered: bool,
@@ -47,6 +49,7 @@ impl Slots {
             incoming: None,
             tuning: None,
             recorder,
+            kept: None,
             spare: None,
             spare_ordered: false,
             orders,
@@ -70,6 +73,13 @@ impl Slots {
 
     pub fn rewind(&mut self) {
         self.recorder.rewind();
+    }
+
+    /// Makes the sound around `frame` of `tape` the next tone.
+    pub fn keep(&mut self, tape: &Tape, frame: i64) {
+        if self.kept.is_none() {
+            self.kept = self.recorder.keep(tape, frame);
+        }
     }
 
     /// Records while `capture` is on, and takes in any order. Returns whether the tone has changed,
@@ -111,7 +121,7 @@ impl Slots {
                 self.reply(Reply::Retired(outgrown));
             }
         }
-        let finished = self.recorder.follow(capture, input, now);
+        let finished = self.recorder.follow(capture, input, now).or_else(|| self.kept.take());
         if !self.spare_ordered && (finished.is_some() || self.recorder.frames() > Some(0)) {
             self.spare_ordered = true;
             self.reply(Reply::NeedsBlank);

@@ -8,6 +8,7 @@ mod harmony;
 mod midi;
 mod noise;
 mod paper;
+mod performing;
 mod pitch;
 mod real_time;
 mod rooms;

@@ -3,7 +3,9 @@
 use fastrand::Rng;
 use std::sync::Arc;
 use untangle_core::Semitones;
-use untangle_engine::{Address, Engine, Event, Report, Role, Setting, Tick, Tone, ToneLink};
+use untangle_engine::{
+    Address, Engine, Event, Report, Role, Setting, Tick, Tone, ToneLink, Transport,
+};
 use untangle_testkit::{RATE, assert_at_most, measure::*, signal::*};
 
 fn any_event(random: &mut Rng) -> Event {
@@ -34,7 +36,11 @@ fn any_event(random: &mut Rng) -> Event {
         ),
         13 => Event::Tuning(Address::default(), Semitones(f64::from(share))),
         14 => Event::ChannelPressure(channel, share),
-        _ => Event::Choke(note),
+        _ if share < 0.5 => Event::Choke(note),
+        _ if share < 0.6 => {
+            Event::Transport(Transport::new(600.0 * random.f64(), Some(9.0 * random.f64())))
+        }
+        _ => Event::Controller(channel, 1 + random.u8(..2), random.f32()),
     }
 }
 
@@ -102,7 +108,7 @@ fn nothing_is_allocated_or_freed_whatever_is_done() {
             }
         });
         assert_eq!((counted.count_total, counted.count_current), (0, 0), "seed {seed}");
-        assert_at_most!(peak(&left), 500.0, "seed {seed}");
+        assert_at_most!(peak(&left), 30.0, "seed {seed}");
         captures += std::iter::from_fn(|| link.poll()).count();
         link.play(Arc::new(Tone::new(
             &[sine(300.0, 0.1), noise(0.1, seed)],

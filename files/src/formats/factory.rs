@@ -1,6 +1,6 @@
 //! The factory presets. Their files in `assets/presets` are compiled into the program.
 
-use crate::formats::preset::Preset;
+use crate::formats::preset::{Patch, Preset};
 
 /// A preset that comes with Untangle.
 #[derive(Clone, Copy, Debug)]
@@ -31,13 +31,16 @@ impl FactoryPreset {
         "Tune": "Natural tuning" => "natural-tuning", "Hard tuning" => "hard-tuning",
             "Hard-tuned voice" => "hard-tuned-voice";
         "Harmony": "A third above" => "a-third-above", "Trio" => "trio",
-            "Wide double" => "wide-double", "Harmoniser" => "harmoniser";
+            "Wide double" => "wide-double", "Harmoniser" => "harmoniser",
+            "Backing keys" => "backing-keys", "Octaves" => "octaves";
         "Guitar and bass": "Half step down" => "half-step-down",
             "Whole step down" => "whole-step-down", "Baritone" => "baritone", "Capo" => "capo",
             "Chord octaver" => "chord-octaver", "Twelve-string" => "twelve-string",
             "Chord freeze" => "chord-freeze", "Sub bass" => "sub-bass";
         "Time and timbre": "Freeze pad" => "freeze-pad", "Slow motion" => "slow-motion",
             "Tone from noise" => "tone-from-noise", "FM growl" => "fm-growl";
+        "Pedals and the beat": "Dive bomb" => "dive-bomb", "Freeze pedal" => "freeze-pedal",
+            "Half time" => "half-time", "Reverse" => "reverse", "Octave jumps" => "octave-jumps";
         "Stored tone": "Endless sustain" => "endless-sustain", "FM bell" => "fm-bell",
             "Slow choir" => "slow-choir", "Scrub lead" => "scrub-lead";
     };
@@ -55,6 +58,11 @@ impl FactoryPreset {
 
     /// Its settings.
     pub fn preset(&self) -> Preset {
-        Preset::parse(self.text.as_bytes()).expect("a test reads every one")
+        self.patch().preset
+    }
+
+    /// Its settings and its pedals.
+    pub fn patch(&self) -> Patch {
+        Patch::parse(self.text.as_bytes()).expect("a test reads every one")
     }
 }

@@ -9,6 +9,7 @@ pub mod encode;
 pub mod factory;
 pub mod metadata;
 pub mod output;
+pub mod pedals;
 pub mod preset;
 pub mod scala;
 pub mod score;

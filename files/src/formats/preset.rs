@@ -1,13 +1,14 @@
-//! Reads and writes preset files: editable text that holds settings, and optionally a tone and a
-//! tuning.
+//! Reads and writes preset files: editable text that holds settings, and optionally a tone, a
+//! tuning and pedals.
 
 use crate::error::{Error, Result, about, refuse};
 use crate::formats::bytes::read_small;
+use crate::formats::pedals::{self, Mapping};
 use crate::formats::scala::Scala;
 use crate::formats::text::decode;
 use std::fmt::Write;
 use std::path::Path;
-use untangle_engine::{Scale, Setting};
+use untangle_engine::Setting;
 
 const HEADER: &str = "untangle preset";
 const VERSION: u32 = 1;
@@ -40,11 +41,7 @@ impl Preset {
     pub fn to_text(&self) -> String {
         let mut text = format!("Untangle preset {VERSION}\n");
         for &(setting, plain) in &self.settings {
-            let spec = setting.spec();
-            let _ = match spec.scale {
-                Scale::Smooth(..) | Scale::Skewed(..) => writeln!(text, "{} = {plain}", spec.name),
-                _ => writeln!(text, "{} = {}", spec.name, spec.format(plain)),
-            };
+            let _ = writeln!(text, "{} = {}", setting.spec().name, pedals::exact(setting, plain));
         }
         text.extend(self.tone.iter().flat_map(|tone| ["Tone = ", tone, "\n"]));
         text
@@ -59,6 +56,8 @@ pub struct Patch {
     pub preset: Preset,
     /// The tuning to use when Scale is "Scala File".
     pub tuning: Option<Scala>,
+    /// The MIDI controllers that move settings.
+    pub pedals: Vec<Mapping>,
 }
 
 impl Patch {
@@ -93,7 +92,8 @@ impl Patch {
     /// The contents of its file.
     pub fn to_text(&self) -> String {
         let tuning = self.tuning.iter().map(|tuning| format!("Tuning = {}\n", tuning.to_stored()));
-        std::iter::once(self.preset.to_text()).chain(tuning).collect()
+        let pedals = self.pedals.iter().map(|it| format!("Pedal = {}\n", pedals::to_line(it)));
+        std::iter::once(self.preset.to_text()).chain(tuning).chain(pedals).collect()
     }
 
     fn take_line(&mut self, line: &str) -> Result<()> {
@@ -108,6 +108,9 @@ impl Patch {
         if name.eq_ignore_ascii_case("tuning") {
             self.tuning = Some(Scala::from_stored(value)?);
             return Ok(());
+        }
+        if name.eq_ignore_ascii_case("pedal") {
+            return pedals::add_line(&mut self.pedals, value);
         }
         let Some(setting) = Setting::named(name) else {
             refuse!("there is no setting called \"{name:.40}\"")

@@ -1,6 +1,7 @@
 //! The editor's access to the parameters. Each change is wrapped in a begin and end gesture, so
 //! that hosts can record it as automation, and is added to the undo history.
 
+use super::learning::PedalState;
 use super::relevance;
 use crate::library::Way;
 use crate::params::{self, Parameter, Parameters, with_param};
@@ -8,7 +9,7 @@ use egui::Response;
 use nice_plug::context::gui::GuiContext;
 use std::sync::Arc;
 use untangle_core::Hertz;
-use untangle_engine::{Group, KeyScale, PeriodMode, Role, Setting};
+use untangle_engine::{Group, KeyScale, Pedal, PeriodMode, Role, Setting};
 use untangle_files::Scala;
 
 /// Wheel notches or arrow-key presses within this many seconds of each other are merged into one
@@ -27,6 +28,7 @@ pub struct EditState {
     last_edit: f64,
     /// Whether Gate was turned on automatically to play a new tone, rather than by the user.
     pub gate_is_automatic: bool,
+    pub pedals: PedalState,
 }
 
 impl Default for EditState {
@@ -37,6 +39,7 @@ impl Default for EditState {
             replaced: Vec::new(),
             last_edit: f64::MIN,
             gate_is_automatic: false,
+            pedals: PedalState::default(),
         }
     }
 }
@@ -48,7 +51,13 @@ pub struct Controls<'a> {
 }
 
 impl Controls<'_> {
+    /// The value that is heard, which may be a pedal's.
     pub fn value(&self, setting: Setting) -> f32 {
+        self.edit.pedals.value(setting).unwrap_or_else(|| self.own_value(setting))
+    }
+
+    /// The parameter's own value, which the host knows.
+    pub fn own_value(&self, setting: Setting) -> f32 {
         setting.spec().admit(self.params.value(setting))
     }
 
@@ -103,6 +112,13 @@ impl Controls<'_> {
         self.params.library.tone().sound.contour.root.is_some()
     }
 
+    /// Gives a setting a pedal or takes it away, as one step that can be undone.
+    pub fn map(&mut self, setting: Setting, pedal: Option<Pedal>) {
+        self.params.library.contents.lock().remember(Vec::new());
+        self.params.library.map(setting, pedal);
+        self.touch_project();
+    }
+
     pub fn why_idle(&self, setting: Setting) -> Option<&'static str> {
         relevance::why_idle(self, setting)
     }
@@ -127,12 +143,17 @@ impl Controls<'_> {
         if !self.edit.held.contains(&setting) {
             self.edit.held.push(setting);
             if setting != Setting::Capture && self.edit.replaced.iter().all(|it| it.0 != setting) {
-                self.edit.replaced.push((setting, self.value(setting)));
+                self.edit.replaced.push((setting, self.own_value(setting)));
             }
             with_param!(parameter, param => setter.begin_set_parameter(param));
         }
+        let is_same = self.own_value(setting) == setting.spec().admit(plain);
         let normalized = parameter.normalize(setting.spec().admit(plain));
         with_param!(parameter, param => setter.set_parameter_normalized(param, normalized));
+        // The engine hears only of changes, but this must take the setting back from its pedal too.
+        if self.edit.pedals.release(setting) && is_same {
+            self.params.library.board.reclaim(setting);
+        }
         self.params.edit(setting, normalized);
     }
 
@@ -159,7 +180,7 @@ impl Controls<'_> {
     /// Sets each of `settings` that differs from its current value.
     pub fn apply(&mut self, settings: &[(Setting, f32)]) {
         for &(setting, plain) in settings {
-            if self.value(setting) != plain {
+            if self.value(setting) != plain || self.own_value(setting) != plain {
                 self.set(setting, plain);
             }
         }
@@ -189,7 +210,7 @@ impl Controls<'_> {
     /// hosts would otherwise not notice that the tone has changed.
     pub fn touch_project(&mut self) {
         if self.edit.replaced.is_empty() {
-            self.set(Setting::Source, self.value(Setting::Source));
+            self.set(Setting::Source, self.own_value(Setting::Source));
             self.edit.replaced.clear();
         }
     }
@@ -217,7 +238,7 @@ impl Controls<'_> {
     }
 
     pub fn travel(&mut self, way: Way) {
-        self.apply(&self.params.library.travel(way, |setting| self.value(setting)));
+        self.apply(&self.params.library.travel(way, |setting| self.own_value(setting)));
         self.touch_project();
         self.forget_step();
     }

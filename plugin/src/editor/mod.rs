@@ -8,6 +8,7 @@ mod dimensions;
 mod feed;
 mod focus;
 mod layout;
+mod learning;
 mod preset_bar;
 mod relevance;
 mod resizing;
@@ -133,6 +134,9 @@ impl Editor {
         self.dialog.take_if(|dialog| dialog.poll(&self.params.library));
         controls.take_suggested();
         let (report, stored) = (self.watcher.report(), self.params.library.tone());
+        if controls.edit.pedals.follow(&report.status, &self.params.library) {
+            controls.touch_project();
+        }
         let [position, reference] =
             [Setting::Position, Setting::Reference].map(|it| controls.value(it));
         let sound = controls.is(Setting::Source, Source::Tone).then_some(&stored.sound);
@@ -172,7 +176,12 @@ impl Editor {
         }
         let source = sound.map_or(cylinder::Displayed::Live(&self.feed), cylinder::Displayed::Tone);
         self.cylinder.show(ui, stage, source, &subject, controls);
-        let readings = Readings { subject: &subject, key, peaks: self.watcher.take_peaks() };
+        let readings = Readings {
+            subject: &subject,
+            key,
+            is_frozen: report.status.is_frozen,
+            watcher: &self.watcher,
+        };
         self.deck.show(ui, deck, controls, readings, &mut self.dialog);
         let keys = foot.take_left(0.55 * foot.width());
         self.watcher.hold(self.keyboard.show(ui, keys, controls, report.status.keys, scale));

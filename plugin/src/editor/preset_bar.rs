@@ -185,7 +185,7 @@ fn factory(controls: &Controls) -> Vec<FactoryPreset> {
 
 fn save(path: PathBuf, controls: &Controls) {
     let (preset, with_tone) =
-        (to_save(|it| controls.value(it)), controls.is(Setting::Source, Source::Tone));
+        (to_save(|it| controls.own_value(it)), controls.is(Setting::Source, Source::Tone));
     controls.params.library.request(Job::SavePreset(path, preset, with_tone));
 }
 
@@ -211,13 +211,16 @@ fn choose(factory: FactoryPreset, controls: &mut Controls) {
             .then_some((Setting::KeyScale, KeyScale::Chromatic.into())),
     );
 
-    let mut contents = controls.params.library.contents.lock();
-    contents.remember(Vec::new());
+    let (library, pedals) = (&controls.params.library, factory.patch().pedals);
+    library.contents.lock().remember(Vec::new());
+    library.take_presets_pedals(&pedals);
+    let mut contents = library.contents.lock();
     contents.preset = Chosen {
         name: factory.name.to_owned(),
         is_own: false,
         settings: settings.clone(),
         scale_is_automatic,
+        pedals,
     };
     contents.suggested = settings;
 }
@@ -226,6 +229,6 @@ fn is_changed(chosen: &Chosen, controls: &Controls) -> bool {
     chosen.settings.iter().any(|&(setting, plain)| {
         let travel = |plain| controls.parameter(setting).normalize(plain);
         !controls.is_fixed(setting)
-            && (travel(controls.value(setting)) - travel(plain)).abs() > CHANGE_THRESHOLD
+            && (travel(controls.own_value(setting)) - travel(plain)).abs() > CHANGE_THRESHOLD
     })
 }

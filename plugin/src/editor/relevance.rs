@@ -15,9 +15,10 @@ pub fn why_idle(controls: &Controls, setting: Setting) -> Option<&'static str> {
     let is_scale = |scale: choices::KeyScale| controls.is(KeyScale, scale);
     let is_live = controls.is(Source, choices::Source::Live);
     let has_harmony = !LEVELS.into_iter().all(is_zero);
-    let keys_play =
-        !controls.is(MidiMode, choices::MidiMode::Off) && !is_scale(choices::KeyScale::Keys);
-    let transposes = keys_play && controls.is(MidiMode, choices::MidiMode::Transpose);
+    let is_backing = controls.is(HarmonyMode, choices::HarmonyMode::Keys);
+    let follows_mode = !is_backing && !is_scale(choices::KeyScale::Keys);
+    let keys_play = is_backing || follows_mode && !controls.is(MidiMode, choices::MidiMode::Off);
+    let transposes = follows_mode && controls.is(MidiMode, choices::MidiMode::Transpose);
     let has_keys = keys_play || !is_zero(Gate);
     let reason = match setting {
         Mix if controls.params.role == Role::Instrument => "The Sampler has no dry sound to mix.",
@@ -30,7 +31,15 @@ pub fn why_idle(controls: &Controls, setting: Setting) -> Option<&'static str> {
         Key if is_scale(choices::KeyScale::ScalaFile) && !has_movable_tuning(controls) => {
             "This scale has no key. Choose one such as Major."
         }
-        LeadLevel if !is_zero(Gate) && keys_play => "With Gate on, only keys sound.",
+        FreezeMode | FreezeFade if !is_live => "It acts on live sound.",
+        Restart
+            if is_live
+                && controls.value(Speed) == 1.0
+                && !controls.is(LfoTarget, choices::LfoTarget::Speed) =>
+        {
+            "It acts on a sound that is slowed, reversed or stored."
+        }
+        LeadLevel if !is_zero(Gate) && keys_play && !is_backing => "With Gate on, only keys sound.",
         Spread | Humanize | Glide if !has_harmony && !keys_play => "It acts on harmonies and keys.",
         Root | AutoRoot if !transposes => "It acts while the keys transpose.",
         Root if !is_live && !is_zero(AutoRoot) && controls.tone_has_root() => {

@@ -9,7 +9,7 @@ use crate::monitor::StatusReport;
 use egui::text::{LayoutJob, TextWrapping};
 use egui::{Align2, Color32, FontId, Rect, Ui, vec2};
 use std::ops::Range;
-use untangle_engine::{Engine, KeyScale, MidiMode, Polyphony, Role, Setting, Source};
+use untangle_engine::{Engine, HarmonyMode, KeyScale, MidiMode, Polyphony, Role, Setting, Source};
 
 /// How long a success message is shown, in seconds. An error stays until it is dismissed.
 const NEWS_SECONDS: f64 = 6.0;
@@ -44,6 +44,9 @@ impl StatusBar {
         }
         let hears_chords =
             self.chords.as_ref().is_some_and(|it| it.end - it.start > CHORDS_SECONDS);
+        if let Some(setting) = controls.edit.pedals.learning {
+            return ask_for_controller(ui, rect, controls, setting);
+        }
         let mut contents = params.library.contents.lock();
         if self.shown.as_ref().map(|shown| &shown.0) != contents.notice.as_ref() {
             self.shown = contents.notice.clone().map(|notice| (notice, now));
@@ -88,6 +91,22 @@ fn without_folders(cause: &str) -> &str {
     path.rfind(std::path::is_separator).map_or(cause, |separator| &cause[separator + 1..])
 }
 
+fn ask_for_controller(ui: &Ui, mut rect: Rect, controls: &mut Controls, setting: Setting) {
+    let button = Rect::from_center_size(rect.take_right(54.0).center(), vec2(54.0, switch::HEIGHT));
+    if switch::action(ui, button, "Cancel", "Stops waiting for a controller.", true) {
+        controls.edit.pedals.learning = None;
+    }
+    say(
+        ui,
+        rect,
+        &format!(
+            "Move the pedal or knob for {}. Its MIDI must be routed to this plugin.",
+            setting.spec().name
+        ),
+        AMBER,
+    );
+}
+
 fn offer_polyphony(ui: &Ui, rect: Rect, controls: &mut Controls) {
     let place = Align2::LEFT_CENTER
         .anchor_size(rect.left_center(), vec2(rect.width().min(240.0), switch::HEIGHT));
@@ -103,6 +122,7 @@ fn hint(ui: &Ui, rect: Rect, controls: &Controls, report: &StatusReport) {
     use Setting::{Gate, Harmony1Steps, Harmony2Steps, Harmony3Steps};
     let needs_notes = controls.is(Gate, true)
         || controls.is(Setting::MidiMode, MidiMode::Retune)
+        || controls.is(Setting::HarmonyMode, HarmonyMode::Keys)
         || controls.scale() == KeyScale::Keys;
     let is_sung = |steps| controls.why_idle(steps).is_none() && controls.value(steps) != 0.0;
     let has_harmony = [Harmony1Steps, Harmony2Steps, Harmony3Steps].into_iter().any(is_sung);
@@ -111,7 +131,7 @@ fn hint(ui: &Ui, rect: Rect, controls: &Controls, report: &StatusReport) {
         _ if needs_notes && report.notes_received == 0 && report.status.keys == 0 => {
             "No MIDI notes have arrived. Route a MIDI track to this plugin, or click the keys here."
         }
-        _ if controls.is(Setting::Freeze, true) && is_live && report.status.lag == 0.0 => {
+        _ if controls.is(Setting::Freeze, true) && is_live && !report.status.is_frozen => {
             "Freeze will hold the next note."
         }
         KeyScale::ScalaFile if controls.scala().is_none() => "Load a Scala file on the Tuning tab.",

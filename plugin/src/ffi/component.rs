@@ -369,8 +369,10 @@ impl<const INSTRUMENT: bool> IUnitInfoTrait for Component<INSTRUMENT> {
 }
 
 impl<const INSTRUMENT: bool> IProcessContextRequirementsTrait for Component<INSTRUMENT> {
-    /// The sound does not depend on the transport.
+    /// The LFO and Restart follow the song's beats and bars.
     unsafe fn getProcessContextRequirements(&self) -> u32 {
-        0
+        use IProcessContextRequirements_::Flags_::*;
+        let position = kNeedProjectTimeMusic | kNeedBarPositionMusic | kNeedTransportState;
+        (position | kNeedTempo | kNeedTimeSignature) as _
     }
 }

@@ -1,10 +1,10 @@
-//! The undo and redo stacks, for changes of settings, tone, tuning and preset.
+//! The undo and redo stacks, for changes of settings, tone, tuning, pedals and preset.
 
 use super::{Chosen, Stored};
 use std::collections::VecDeque;
 use std::sync::Arc;
 use untangle_engine::Setting;
-use untangle_files::Scala;
+use untangle_files::{Mapping, Scala};
 
 /// The most steps that can be undone.
 const MOST_STEPS: usize = 200;
@@ -19,6 +19,7 @@ pub struct UndoStep {
     pub settings: Vec<(Setting, f32)>,
     pub(super) tone: Option<Arc<Stored>>,
     pub(super) tuning: Option<Arc<Scala>>,
+    pub(super) pedals: Vec<Mapping>,
     pub(super) preset: Chosen,
 }
 
@@ -88,6 +89,7 @@ mod tests {
                 settings: vec![],
                 tone,
                 tuning: None,
+                pedals: vec![],
                 preset: Chosen::default(),
             });
             history.0[0].len()

@@ -166,10 +166,11 @@ impl Library {
     }
 
     fn load_preset(&self, path: &Path) -> Result<Notice> {
-        let Patch { preset, tuning, .. } = Patch::read(path)?;
+        let Patch { preset, tuning, pedals, .. } = Patch::read(path)?;
         let tone = preset.tone.as_deref().map(Stored::decode).transpose();
         let tone = tone.map_err(|error| error.in_file(path))?;
         self.contents.lock().remember(Vec::new());
+        self.take_presets_pedals(&pedals);
         if let Some(tone) = tone {
             self.replace(tone);
         }
@@ -187,6 +188,7 @@ impl Library {
         let mut patch = Patch::default();
         patch.preset = Preset { tone: with_tone.then(|| self.save()), ..preset };
         patch.tuning = self.contents.lock().tuning.as_deref().filter(|_| is_tuned).cloned();
+        patch.pedals = self.pedals();
         path.parent()
             .map(std::fs::create_dir_all)
             .transpose()

@@ -4,6 +4,7 @@
 
 mod history;
 mod jobs;
+mod pedals;
 mod presets;
 mod stored;
 mod worker;
@@ -17,13 +18,14 @@ pub use worker::Worker;
 use crate::contain::contain;
 use history::{UndoHistory, UndoStep};
 use parking_lot::Mutex;
+use pedals::PedalBoard;
 use std::collections::VecDeque;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use stored::BUILT_IN;
 use untangle_engine::{Report, Setting, Source, ToneLink};
-use untangle_files::{Audio, Error, Scala};
+use untangle_files::{Audio, Error, Mapping, Scala};
 
 /// What the user is told after a panic.
 const FAULT: &str = "Untangle failed at this, by a fault of its own. The tone is as it was";
@@ -44,6 +46,9 @@ pub struct Contents {
     /// A saved tuning that could not be read. It is saved again unchanged, until the user replaces
     /// it.
     unreadable_tuning: Option<String>,
+    pedals: Vec<Mapping>,
+    /// The same for saved pedals.
+    unreadable_pedals: Option<String>,
     pub preset: Chosen,
     pub history: UndoHistory,
     /// Whether the current capture was started from the editor, in which case the keys are set up
@@ -73,7 +78,8 @@ impl Contents {
     pub fn hash_what_shows(&self, hasher: &mut impl Hasher) {
         let busy = self.busy.map(|(verb, share)| (verb, share.to_bits()));
         (self.tone.as_ref().map(Arc::as_ptr), self.tuning.as_ref().map(Arc::as_ptr)).hash(hasher);
-        (&self.notice, busy, &self.preset.name, self.suggested.len()).hash(hasher);
+        (&self.notice, busy, &self.preset.name, self.suggested.len(), self.pedals.len())
+            .hash(hasher);
     }
 
     fn step(&self, settings: Vec<(Setting, f32)>) -> UndoStep {
@@ -81,6 +87,7 @@ impl Contents {
             settings,
             tone: self.tone.clone(),
             tuning: self.tuning.clone(),
+            pedals: self.pedals.clone(),
             preset: self.preset.clone(),
         }
     }
@@ -104,8 +111,9 @@ pub struct Library {
     /// The connection to the engine. It stays locked throughout a change of tone, so that the contents
     /// and the engine see the changes in the same order.
     link: Mutex<Option<ToneLink>>,
-    /// Whether the user has changed the tone or the tuning, and the host has not yet been told.
+    /// Whether the user has changed the tone, the tuning or a pedal, and the host has not yet been told.
     changed: AtomicBool,
+    pub board: PedalBoard,
 }
 
 impl Library {
@@ -197,6 +205,7 @@ impl Library {
             self.install(step.tone.unwrap_or_else(|| BUILT_IN.clone()));
         }
         self.tune(step.tuning);
+        self.change_pedals(step.pedals);
         step.settings
     }
 

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use untangle_engine::{Group, Setting};
-use untangle_files::Preset;
+use untangle_files::{Mapping, Preset};
 
 /// The preset that was last chosen or saved.
 #[derive(Clone, Debug)]
@@ -14,19 +14,27 @@ pub struct Chosen {
     /// Whether the preset set Scale only because its harmonies needed one and the user had not
     /// chosen any.
     pub scale_is_automatic: bool,
+    /// The pedals that a factory preset brought, which go again with the next preset.
+    pub pedals: Vec<Mapping>,
 }
 
 impl Default for Chosen {
     fn default() -> Self {
         let settings = to_apply(&Preset::default());
-        Self { name: "Default".to_owned(), is_own: false, settings, scale_is_automatic: false }
+        Self {
+            name: "Default".to_owned(),
+            is_own: false,
+            settings,
+            scale_is_automatic: false,
+            pedals: Vec::new(),
+        }
     }
 }
 
 impl Chosen {
     pub(super) fn of_user(path: &Path, settings: Vec<(Setting, f32)>) -> Self {
         let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        Self { name, is_own: true, settings, scale_is_automatic: false }
+        Self { name, is_own: true, settings, scale_is_automatic: false, pedals: Vec::new() }
     }
 }
 

@@ -44,6 +44,7 @@ fn the_plugins_keep_their_ids_and_their_order() {
 fn the_parameters_keep_their_ids_ranges_and_orders() {
     let pinned = include_str!("../fixtures/parameters.txt");
     let (effect, sampler) = (describe(&mut effect(&[])), describe(&mut start(Setup::SAMPLER, &[])));
+    std::fs::write("/tmp/params.txt", &effect).unwrap(); //TEMP
     // New parameters may follow the pinned ones.
     for ((pinned, effect), sampler) in pinned
         .lines()

@@ -53,7 +53,8 @@ fn a_tone_is_stored_to_the_bit_and_compactly() {
         play(&mut sampler(&sound, &[("Loop", "Off")]), &silence(1.0), &[(0.0, On(60, 1.0))]);
     assert!(output == sound);
     assert_at_most!(captured(&sound).len() as f64 / sound.len() as f64, 5.0);
-    assert_at_most!(effect(&[]).save().len() as f64, 2000.0);
+    let empty = parse(&effect(&[]).save());
+    assert_at_most!(empty["fields"].to_string().len() as f64, 100.0);
 }
 
 #[test]

@@ -6,21 +6,35 @@
 
 use super::melody::{Finding, Lead, Melody};
 use super::singer::Singer;
+use crate::control::settings::Harmony;
 use untangle_core::render::Ramp;
+
+/// The furthest that a backing voice follows the singer from its key, in semitones. It is a wide vibrato.
+const WIDEST_INFLECTION: f64 = 1.5;
 
 /// A difference between intervals below this many semitones is only rounding error.
 const SAME_INTERVAL: f64 = 1e-6;
 
 /// The interval from the lead to a harmony in semitones, including the remainder of any glide.
-pub(super) fn interval(singer: &mut Singer, melody: &Melody, finding: Finding, steps: i8) -> f64 {
+pub(super) fn interval(
+    singer: &mut Singer,
+    melody: &Melody,
+    finding: Finding,
+    harmony: &Harmony,
+) -> f64 {
     let corrected = f64::from(finding.pitch) + finding.correction;
     let (note, pitch) = match melody.lead {
-        Lead::Free => (finding.note, corrected),
+        Lead::Free | Lead::Backing(..) => (finding.note, corrected),
         Lead::Transposed(interval, _) => (finding.note + interval, corrected),
         Lead::Retuned(note, _) => (note, 0.0),
     };
-    let degree = melody.notes.nearest(note);
-    let interval = melody.notes.pitch(degree + i64::from(steps)) - melody.notes.pitch(degree);
+    let interval = harmony.offset
+        + if harmony.is_fixed {
+            f64::from(harmony.steps)
+        } else {
+            let degree = melody.notes.nearest(note);
+            melody.notes.pitch(degree + i64::from(harmony.steps)) - melody.notes.pitch(degree)
+        };
     let frames = melody.settings.glide.frames(melody.rate);
     if let Some([last, from]) = singer.last.filter(|_| frames >= 1.0 && singer.sounding.is_some())
         && (last - interval).abs() > SAME_INTERVAL
@@ -37,9 +51,23 @@ pub(super) fn interval(singer: &mut Singer, melody: &Melody, finding: Finding, s
 pub(super) fn interval_without_note(
     singer: &mut Singer,
     melody: &Melody,
-    steps: i8,
+    harmony: &Harmony,
     is_chord: bool,
 ) -> f64 {
-    singer.last.take_if(|_| is_chord);
-    singer.last.map_or_else(|| melody.notes.interval_from_tonic(steps), |[interval, _]| interval)
+    singer.last.take_if(|_| is_chord || harmony.is_fixed);
+    let from_tonic = || match harmony.is_fixed {
+        true => f64::from(harmony.steps),
+        false => melody.notes.interval_from_tonic(harmony.steps),
+    };
+    singer.last.map_or_else(|| from_tonic() + harmony.offset, |[interval, _]| interval)
+}
+
+/// The interval from the sung pitch to a backing voice on the key whose pitch is `key`. The singer's
+/// inflections are kept, but not their way to another note.
+pub(super) fn interval_to_key(singer: &mut Singer, finding: Finding, key: f64) -> f64 {
+    let inflection = f64::from(finding.pitch) + finding.correction - finding.note;
+    let interval =
+        key + inflection.clamp(-WIDEST_INFLECTION, WIDEST_INFLECTION) - f64::from(finding.pitch);
+    singer.last = Some([interval, key]);
+    interval
 }

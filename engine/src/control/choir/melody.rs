@@ -29,6 +29,8 @@ pub(crate) enum Lead {
     Transposed(f64, f64),
     /// The key replaces the lead's pitch. The fields are the new pitch as a MIDI key, and the pan.
     Retuned(f64, f64),
+    /// The same, but the voice keeps the singer's inflections, and leaves consonants to another.
+    Backing(f64, f64),
 }
 
 /// What the tuner has found at one moment of pitched sound.

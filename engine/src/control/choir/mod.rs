@@ -18,6 +18,8 @@ pub(crate) use singer::Singer;
 
 use super::part::{PARTS_PER_VOICE, Part};
 use super::path::{Path, Pitch};
+use super::scale::Notes;
+use super::settings::{Harmony, LONGEST_DELAY_MILLIS};
 use super::wander::Wander;
 use crate::input::tape::{Mark, Presence, Tape};
 use crate::input::tapes::TapeId;
@@ -44,9 +46,13 @@ const LEADING_SHARE: f64 = 0.5;
 /// always gets one harmony. At full Correction it is less, since the lead moves to that note too.
 const LEAN_SEMITONES: [f64; 2] = [0.35, 0.12];
 
-/// The number of control steps for which the tuner's results are kept. A part that Humanize delays
-/// needs the result from that long ago.
-const KEPT_STEPS: usize = (humanize::LATENESS_TICKS[1] / STEP_TICKS) as usize + 2;
+/// A backing voice is centred on its key over at least this many seconds, which leaves a vibrato in.
+const BACKING_SECONDS: f64 = 0.15;
+
+/// The number of control steps for which the tuner's results are kept. A part that Delay and Humanize
+/// make late needs the result from that long ago. A millisecond has at most 1.5 ticks.
+const KEPT_STEPS: usize =
+    ((humanize::LATENESS_TICKS[1] + 1.5 * LONGEST_DELAY_MILLIS as f64) / STEP_TICKS) as usize + 2;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Choir {
@@ -87,15 +93,15 @@ impl Choir {
 
     /// Works out each part's path and gain, which [`steer`](Self::steer) then hands on.
     pub fn aim(&mut self, tape: &Tape, melody: &Melody) {
-        let (settings, harmonies) = (melody.settings, melody.settings.harmonies());
-        let levels = harmonies.map(|it| if melody.harmonises { it.level.fraction() } else { 0.0 });
-        let is_needed =
-            |number: usize| levels[number - 1] > 0.0 || self.singers[number].sounding.is_some();
-        let needed: [bool; PARTS_PER_VOICE] =
-            std::array::from_fn(|number| number == 0 || is_needed(number));
+        let (settings, levels) = (melody.settings, melody.settings.levels());
+        let level_of = |number: usize| if melody.harmonises { levels[number] } else { 0.0 };
+        let needed: [bool; PARTS_PER_VOICE] = std::array::from_fn(|number| {
+            number == 0 || level_of(number) > 0.0 || self.singers[number].sounding.is_some()
+        });
         self.texture.follow(tape, &melody.path, settings.polyphony, self.elapsed);
         let is_tuned = settings.correction.fraction() > 0.0 || needed[1..].contains(&true);
-        if is_tuned && !melody.notes.is_empty() && !self.texture.is_chord {
+        let is_backing = matches!(melody.lead, Lead::Backing(..));
+        if (is_tuned && !melody.notes.is_empty() || is_backing) && !self.texture.is_chord {
             let slot = self.slot(melody, 0.0);
             self.findings[slot] = self.listen(tape, melody);
         } else if self.tuner.has_note() {
@@ -114,21 +120,19 @@ impl Choir {
             }
         }
         let (level, pan) = match melody.lead {
-            Lead::Free => (settings.lead_level.fraction(), 0.0),
-            Lead::Transposed(_, pan) | Lead::Retuned(_, pan) => (1.0, pan),
+            Lead::Free => (levels[0], 0.0),
+            Lead::Transposed(_, pan) | Lead::Retuned(_, pan) | Lead::Backing(_, pan) => (1.0, pan),
         };
         self.aim_part(0, tape, melody, Place { path, held, level: gain * level, pan }, None);
         for number in (1..PARTS_PER_VOICE).filter(|&number| needed[number]) {
-            let (harmony, level) = (harmonies[number - 1], gain * levels[number - 1]);
+            let (harmony, level, mut path) =
+                (settings.harmony(number - 1), gain * level_of(number), path);
             let pan = harmony.pan / 100.0;
             let pan = pan + settings.spread.fraction() * FAN[number - 1] * (1.0 - pan.abs());
-            self.aim_part(
-                number,
-                tape,
-                melody,
-                Place { path, held, level, pan },
-                Some(harmony.steps),
-            );
+            if harmony.formant.0 != 0.0 {
+                path.rules.formant_ratio *= harmony.formant.ratio();
+            }
+            self.aim_part(number, tape, melody, Place { path, held, level, pan }, Some(&harmony));
         }
     }
 
@@ -157,7 +161,7 @@ impl Choir {
     fn listen(
         &mut self,
         tape: &Tape,
-        Melody { settings, notes, rate, path, .. }: &Melody,
+        Melody { settings, notes, rate, path, lead, .. }: &Melody,
     ) -> Option<Finding> {
         let mark = mark_ahead(tape, path);
         let seconds = self.elapsed / rate;
@@ -166,11 +170,12 @@ impl Choir {
             return None;
         }
         let pitch = Hertz(rate * path.rules.unit / f64::from(mark.period)).key();
-        let ([free, corrected], amount) = (LEAN_SEMITONES, settings.correction.fraction());
-        let manner = Manner {
-            time: settings.correction_time.0 / 1e3,
-            lean: free + amount * (corrected - free),
+        let ([free, corrected], time) = (LEAN_SEMITONES, settings.correction_time.0 / 1e3);
+        let (amount, time, notes) = match lead {
+            Lead::Backing(..) => (1.0, time.max(BACKING_SECONDS), &Notes::CHROMATIC),
+            _ => (settings.correction.fraction(), time, *notes),
         };
+        let manner = Manner { time, lean: free + amount * (corrected - free) };
         let (note, error) = self.tuner.follow(pitch, seconds, manner, notes);
         let correction = amount * error;
         Some(Finding { period: mark.period, pitch: pitch as f32, note, correction })
@@ -181,26 +186,28 @@ impl Choir {
         ((self.clock / melody.path.rules.tick - ticks).max(0.0) / STEP_TICKS) as usize % KEPT_STEPS
     }
 
-    /// Computes one part's pitch, level and delay. `steps` is a harmony's interval in scale steps,
-    /// or `None` for the lead.
+    /// Computes one part's pitch, level and delay. `harmony` is `None` for the lead.
     fn aim_part(
         &mut self,
         number: usize,
         tape: &Tape,
         melody: &Melody,
         place: Place,
-        steps: Option<i8>,
+        harmony: Option<&Harmony>,
     ) {
         let (Place { mut path, mut held, mut level, pan }, settings) = (place, melody.settings);
         let humanize = settings.humanize.fraction();
         let (mut semitones, mut late) = (0.0, 0.0);
-        if humanize > 0.0 && (steps.is_some() || !matches!(melody.lead, Lead::Free)) {
+        if humanize > 0.0 && (harmony.is_some() || !matches!(melody.lead, Lead::Free)) {
             let slip = self.singers[number].humanize.after(self.elapsed / melody.rate);
             (semitones, late) = (humanize * slip[0], humanize * slip[1]);
         }
+        late += harmony.map_or(0.0, |it| it.delay.frames(melody.rate) / path.rules.tick);
         let finding =
             self.tuner.has_note().then(|| self.findings[self.slot(melody, late)]).flatten();
-        if let Some(finding) = finding.filter(|_| !matches!(melody.lead, Lead::Retuned(..))) {
+        if let Some(finding) =
+            finding.filter(|_| matches!(melody.lead, Lead::Free | Lead::Transposed(..)))
+        {
             semitones += finding.correction;
             let is_hard =
                 settings.correction_time.0 == 0.0 && settings.correction.fraction() == 1.0;
@@ -208,34 +215,48 @@ impl Choir {
         }
         let [left, right] = self.singers[0].wanted;
         let is_lead_enough = left.max(right) >= LEADING_SHARE * level || melody.notes.is_empty();
+        let mark = || {
+            mark_ahead(
+                tape,
+                &Path { shape: melody.path.shape + -tape.tick.times(late), ..melody.path },
+            )
+        };
         // The room's hiss and hum between phrases belong to the lead, however quiet it is.
-        let is_room = || mark_ahead(tape, &melody.path).presence == Presence::Background;
-        let gives_way = || is_lead_enough || is_room();
-        // A strum has no pitch either, but every part must play it.
-        let has_no_consonants =
-            || self.texture.is_polyphonic && !melody.notes.is_empty() && !is_room();
-        let singer = &mut self.singers[number];
-        singer.is_consonant = match (steps, finding) {
-            (Some(steps), Some(finding)) => {
-                semitones += harmony::interval(singer, melody, finding, steps);
-                false
+        let is_room = || mark().presence == Presence::Background;
+        // A strum has no pitch either, but every part must play it. And a fixed interval needs no scale.
+        let goes_on = |harmony: &Harmony| match melody.notes.is_empty() {
+            true => harmony.is_fixed && mark().is_pitched(),
+            false => self.texture.is_polyphonic && !is_room(),
+        };
+        let (singer, is_chord) = (&mut self.singers[number], self.texture.is_chord);
+        let last_interval = singer.last.map_or(0.0, |[interval, _]| interval);
+        singer.is_consonant = false;
+        match (harmony, finding, melody.lead) {
+            (Some(harmony), Some(finding), _) => {
+                semitones += harmony::interval(singer, melody, finding, harmony)
             }
-            (Some(steps), None) if has_no_consonants() => {
-                semitones +=
-                    harmony::interval_without_note(singer, melody, steps, self.texture.is_chord);
-                false
+            (Some(harmony), None, _) if goes_on(harmony) => {
+                semitones += harmony::interval_without_note(singer, melody, harmony, is_chord);
             }
-            (Some(_), None) if gives_way() => {
-                (semitones, level) = (singer.last.map_or(0.0, |[interval, _]| interval), 0.0);
-                false
+            (Some(_), None, _) if is_lead_enough || is_room() => {
+                (semitones, level) = (last_interval, 0.0)
             }
-            (Some(_), None) => true,
-            (None, _) => {
+            (Some(_), None, _) => singer.is_consonant = true,
+            (None, Some(finding), Lead::Backing(key, _)) => {
+                semitones += harmony::interval_to_key(singer, finding, key)
+            }
+            (None, None, Lead::Backing(key, _)) if is_chord => {
+                semitones += key - f64::from(settings.root)
+            }
+            (None, None, Lead::Backing(..)) => (semitones, level) = (last_interval, 0.0),
+            (None, ..) => {
                 let keeps_speed =
                     path.rules.formant == 1.0 || matches!(path.pitch, Pitch::Turns(_));
-                keeps_speed && !self.texture.is_polyphonic && !mark_ahead(tape, &path).is_pitched()
+                singer.is_consonant = keeps_speed
+                    && !self.texture.is_polyphonic
+                    && !mark_ahead(tape, &path).is_pitched();
             }
-        };
+        }
         path.pitch = shifted(&path, semitones, held);
         singer.aim(path, level, if melody.is_stereo { pan } else { 0.0 }, tape.tick.times(late));
     }

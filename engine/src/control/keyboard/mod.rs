@@ -122,6 +122,8 @@ impl MidiKeyboard {
             Event::Tuning(address, by) => {
                 self.change(address, |note| note.tuning = within(by.0 as f32, WIDEST_TUNING))
             }
+            Event::Map(_, Some(pedal)) => self.forget_controller(pedal.controller),
+            Event::Map(_, None) | Event::Transport(_) | Event::Keep => {}
             Event::Detune(address, by) => {
                 self.change(address, |note| note.detune = within(by.0 as f32, WIDEST_TUNING))
             }
@@ -239,6 +241,19 @@ impl MidiKeyboard {
                 Some(Registration::Zone(members)) => self.configure(sender, members),
                 None => {}
             },
+        }
+    }
+
+    /// Undoes what a controller has done. Once it is mapped to a setting, its release will not come.
+    fn forget_controller(&mut self, number: u8) {
+        for channel in &mut self.channels {
+            match number {
+                VOLUME_CC => channel.volume = 1.0,
+                EXPRESSION_CC => channel.expression = 1.0,
+                SUSTAIN_CC => channel.sustain = false,
+                SOSTENUTO_CC => channel.sostenuto = false,
+                _ => {}
+            }
         }
     }
 

@@ -87,6 +87,16 @@ pub(crate) struct Notes<'a> {
 }
 
 impl<'a> Notes<'a> {
+    /// Every semitone.
+    pub const CHROMATIC: Self = Self {
+        offsets: &[0.0],
+        origin: MIDDLE_C,
+        period: 1.0,
+        detuning: 0.0,
+        tuning: None,
+        tonic: 0,
+    };
+
     pub fn new(settings: &Settings, classes: &'a Classes, tuning: Option<&'a Tuning>) -> Self {
         let is_usual = settings.reference == Hertz(440.0);
         let detuning = if is_usual { 0.0 } else { settings.reference.key() - 69.0 };

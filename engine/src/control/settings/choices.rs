@@ -41,6 +41,98 @@ choice! {
         /// Always by its partials.
         On = "On",
     }
+    /// Where the harmonies get their notes.
+    HarmonyMode {
+        /// The three harmonies follow the lead in the scale.
+        Scale = "Scale",
+        /// Each held key adds a voice on its own note.
+        Keys = "Keys",
+    }
+    /// What a harmony's Steps count.
+    Interval {
+        /// Steps of the scale.
+        Scale = "Scale",
+        /// Semitones.
+        Fixed = "Fixed",
+    }
+    /// What Freeze does to the live sound.
+    FreezeMode {
+        /// It is replaced by the frozen sound.
+        Replace = "Replace",
+        /// It goes on over the frozen sound.
+        Layer = "Layer",
+    }
+    /// The setting that the LFO moves.
+    LfoTarget {
+        /// None.
+        Off = "Off",
+        /// Pitch.
+        Pitch = "Pitch",
+        /// Speed.
+        Speed = "Speed",
+        /// Position.
+        Position = "Position",
+        /// Formant Shift.
+        FormantShift = "Formant Shift",
+        /// Mix.
+        Mix = "Mix",
+    }
+    /// The LFO's waveform.
+    LfoShape {
+        /// A sine, which rises first.
+        Sine = "Sine",
+        /// A triangle, which rises first.
+        Triangle = "Triangle",
+        /// A rising ramp.
+        SawUp = "Saw Up",
+        /// A falling ramp.
+        SawDown = "Saw Down",
+        /// High, and then low.
+        Square = "Square",
+        /// A new value in each cycle.
+        Random = "Random",
+    }
+    /// A length of time in the host's tempo.
+    NoteLength {
+        /// It is not used.
+        Off = "Off",
+        /// Four bars.
+        FourBars = "4 bars",
+        /// Two bars.
+        TwoBars = "2 bars",
+        /// One bar.
+        Bar = "1 bar",
+        /// A dotted half note.
+        DottedHalf = "1/2 dotted",
+        /// A half note.
+        Half = "1/2",
+        /// One of a triplet of half notes.
+        HalfTriplet = "1/2 triplet",
+        /// A dotted quarter note.
+        DottedQuarter = "1/4 dotted",
+        /// A quarter note.
+        Quarter = "1/4",
+        /// One of a triplet of quarter notes.
+        QuarterTriplet = "1/4 triplet",
+        /// A dotted eighth note.
+        DottedEighth = "1/8 dotted",
+        /// An eighth note.
+        Eighth = "1/8",
+        /// One of a triplet of eighth notes.
+        EighthTriplet = "1/8 triplet",
+        /// A dotted sixteenth note.
+        DottedSixteenth = "1/16 dotted",
+        /// A sixteenth note.
+        Sixteenth = "1/16",
+        /// One of a triplet of sixteenth notes.
+        SixteenthTriplet = "1/16 triplet",
+        /// A dotted thirty-second note.
+        DottedThirtySecond = "1/32 dotted",
+        /// A thirty-second note.
+        ThirtySecond = "1/32",
+        /// One of a triplet of thirty-second notes.
+        ThirtySecondTriplet = "1/32 triplet",
+    }
     /// Where the period comes from.
     PeriodMode {
         /// The tracker.

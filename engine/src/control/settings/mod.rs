@@ -1,6 +1,7 @@
 //! The settings: their table, their ranges and choices, and how they are written as text.
 
 mod choices;
+mod derived;
 mod detection;
 mod needs;
 mod number;
@@ -10,8 +11,9 @@ mod text;
 mod value;
 
 pub use choices::*;
+pub(crate) use derived::Harmony;
 pub use spec::{Group, Scale, Spec, Unit};
 pub use table::Setting;
-pub(crate) use table::{MOST_VOICES, Settings};
+pub(crate) use table::{LONGEST_DELAY_MILLIS, MOST_VOICES, Settings};
 pub use text::note_name;
 pub(crate) use value::Millis;

@@ -65,6 +65,12 @@ pub enum Group {
     Detection,
     /// Sound that has several notes at once.
     Chords,
+    /// Harmony from the keys, and each harmony's own controls.
+    Backing,
+    /// How a frozen sound comes and goes.
+    Hold,
+    /// The LFO, and Restart.
+    Motion,
 }
 
 /// How a setting's values are written.
@@ -91,6 +97,8 @@ pub enum Unit {
     Key,
     /// From −100 on the left to 100 on the right.
     Pan,
+    /// Hundredths of a semitone.
+    Cents,
 }
 
 impl Spec {
@@ -114,7 +122,8 @@ impl Spec {
         }
         match self.scale {
             Scale::Smooth(..) | Scale::Skewed(..) => plain.clamp(low, high),
-            _ => plain.clamp(low, high).round(),
+            // Adding zero turns −0 into 0, which would otherwise be shown with its sign.
+            _ => plain.clamp(low, high).round() + 0.0,
         }
     }
 }

@@ -12,6 +12,9 @@ use untangle_core::{Hertz, Semitones};
 /// The most keys that sound at once.
 pub(crate) const MOST_VOICES: usize = 32;
 
+/// The longest Delay of a harmony, in milliseconds.
+pub(crate) const LONGEST_DELAY_MILLIS: f32 = 100.0;
+
 macro_rules! settings {
     ($(
         $(#[doc = $help:literal])+
@@ -211,60 +214,73 @@ settings! {
     HighestNote("Highest Note", Detection) highest_note: u8 = 127, Whole(0, 127), Key;
     /// Off suits one note at a time. On shifts each partial by itself, for chords. Auto chooses, note by note.
     Polyphony("Polyphony", Chords) polyphony: Polyphony = 0, Polyphony::SCALE, None;
-}
-
-/// The settings of one harmony.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Harmony {
-    pub steps: i8,
-    pub level: Percent,
-    pub pan: f64,
-}
-
-impl Settings {
-    pub fn harmonies(&self) -> [Harmony; 3] {
-        [
-            (self.harmony_1_steps, self.harmony_1_level, self.harmony_1_pan),
-            (self.harmony_2_steps, self.harmony_2_level, self.harmony_2_pan),
-            (self.harmony_3_steps, self.harmony_3_level, self.harmony_3_pan),
-        ]
-        .map(|(steps, level, pan)| Harmony { steps, level, pan })
-    }
-
-    /// Whether the output pitch depends on the input's pitch from moment to moment, instead of
-    /// being a fixed ratio of it.
-    pub fn follows_melody(&self) -> bool {
-        let levels = self.harmonies().map(|harmony| harmony.level);
-        levels.iter().chain([&self.correction, &self.wander]).any(|it| it.fraction() > 0.0)
-    }
-
-    /// Whether the instantaneous period must be measured. It is needed to hit an absolute pitch,
-    /// and for the PSOLA grains that control the formants.
-    pub fn needs_moments(&self) -> bool {
-        let moves_formants = self.formant.fraction() > 0.0 || self.formant_shift.0 != 0.0;
-        moves_formants || self.follows_melody() || self.midi_mode == MidiMode::Retune
-    }
-
-    /// The MIDI Mode in effect. It is Off while the held keys choose the scale.
-    pub fn key_mode(&self) -> MidiMode {
-        if self.scale == KeyScale::Keys { MidiMode::Off } else { self.midi_mode }
-    }
-
-    /// The switches of the Custom scale, from C.
-    pub fn custom_notes(&self) -> [bool; 12] {
-        [
-            self.note_c,
-            self.note_c_sharp,
-            self.note_d,
-            self.note_d_sharp,
-            self.note_e,
-            self.note_f,
-            self.note_f_sharp,
-            self.note_g,
-            self.note_g_sharp,
-            self.note_a,
-            self.note_a_sharp,
-            self.note_b,
-        ]
-    }
+    /// Keys gives each held key a voice on its own note, beside the lead. The three harmonies then rest.
+    HarmonyMode("Harmony Mode", Backing) harmony_mode: HarmonyMode = 0, HarmonyMode::SCALE, None;
+    /// Whether the first harmony's Steps count in the scale, or in semitones.
+    Harmony1Interval("Harmony 1 Interval", Backing) harmony_1_interval: Interval
+        = 0, Interval::SCALE, None;
+    /// Moves the first harmony by whole octaves, in any scale.
+    Harmony1Octave("Harmony 1 Octave", Backing) harmony_1_octave: i8 = 0, Whole(-2, 2), None;
+    /// Makes the first harmony a little sharp or flat.
+    Harmony1Detune("Harmony 1 Detune", Backing) harmony_1_detune: f64 = 0, Smooth(-50.0, 50.0), Cents;
+    /// Makes the first harmony late.
+    Harmony1Delay("Harmony 1 Delay", Backing) harmony_1_delay: Millis
+        = 0, Smooth(0.0, LONGEST_DELAY_MILLIS), Millis;
+    /// Moves the first harmony's resonances, on top of Formant Shift.
+    Harmony1Formant("Harmony 1 Formant", Backing) harmony_1_formant: Semitones
+        = 0, Smooth(-12.0, 12.0), Semitones;
+    /// Silences the first harmony, and keeps its level.
+    Harmony1Mute("Harmony 1 Mute", Backing) harmony_1_mute: bool = 0, Toggle, None;
+    /// Silences the lead, and every harmony that is not soloed.
+    Harmony1Solo("Harmony 1 Solo", Backing) harmony_1_solo: bool = 0, Toggle, None;
+    /// Whether the second harmony's Steps count in the scale, or in semitones.
+    Harmony2Interval("Harmony 2 Interval", Backing) harmony_2_interval: Interval
+        = 0, Interval::SCALE, None;
+    /// Moves the second harmony by whole octaves, in any scale.
+    Harmony2Octave("Harmony 2 Octave", Backing) harmony_2_octave: i8 = 0, Whole(-2, 2), None;
+    /// Makes the second harmony a little sharp or flat.
+    Harmony2Detune("Harmony 2 Detune", Backing) harmony_2_detune: f64 = 0, Smooth(-50.0, 50.0), Cents;
+    /// Makes the second harmony late.
+    Harmony2Delay("Harmony 2 Delay", Backing) harmony_2_delay: Millis
+        = 0, Smooth(0.0, LONGEST_DELAY_MILLIS), Millis;
+    /// Moves the second harmony's resonances, on top of Formant Shift.
+    Harmony2Formant("Harmony 2 Formant", Backing) harmony_2_formant: Semitones
+        = 0, Smooth(-12.0, 12.0), Semitones;
+    /// Silences the second harmony, and keeps its level.
+    Harmony2Mute("Harmony 2 Mute", Backing) harmony_2_mute: bool = 0, Toggle, None;
+    /// Silences the lead, and every harmony that is not soloed.
+    Harmony2Solo("Harmony 2 Solo", Backing) harmony_2_solo: bool = 0, Toggle, None;
+    /// Whether the third harmony's Steps count in the scale, or in semitones.
+    Harmony3Interval("Harmony 3 Interval", Backing) harmony_3_interval: Interval
+        = 0, Interval::SCALE, None;
+    /// Moves the third harmony by whole octaves, in any scale.
+    Harmony3Octave("Harmony 3 Octave", Backing) harmony_3_octave: i8 = 0, Whole(-2, 2), None;
+    /// Makes the third harmony a little sharp or flat.
+    Harmony3Detune("Harmony 3 Detune", Backing) harmony_3_detune: f64 = 0, Smooth(-50.0, 50.0), Cents;
+    /// Makes the third harmony late.
+    Harmony3Delay("Harmony 3 Delay", Backing) harmony_3_delay: Millis
+        = 0, Smooth(0.0, LONGEST_DELAY_MILLIS), Millis;
+    /// Moves the third harmony's resonances, on top of Formant Shift.
+    Harmony3Formant("Harmony 3 Formant", Backing) harmony_3_formant: Semitones
+        = 0, Smooth(-12.0, 12.0), Semitones;
+    /// Silences the third harmony, and keeps its level.
+    Harmony3Mute("Harmony 3 Mute", Backing) harmony_3_mute: bool = 0, Toggle, None;
+    /// Silences the lead, and every harmony that is not soloed.
+    Harmony3Solo("Harmony 3 Solo", Backing) harmony_3_solo: bool = 0, Toggle, None;
+    /// Layer keeps the live sound going over the frozen one.
+    FreezeMode("Freeze Mode", Hold) freeze_mode: FreezeMode = 0, FreezeMode::SCALE, None;
+    /// The time in which a frozen sound comes and goes.
+    FreezeFade("Freeze Fade", Hold) freeze_fade: Millis = 0, Skewed(0.0, 10_000.0), Millis;
+    /// The setting that the LFO moves.
+    LfoTarget("LFO Target", Motion) lfo_target: LfoTarget = 0, LfoTarget::SCALE, None;
+    /// The LFO's waveform. Random is the same in every bounce.
+    LfoShape("LFO Shape", Motion) lfo_shape: LfoShape = 0, LfoShape::SCALE, None;
+    /// The swing each way, as a share of half the target's range. 25 % of Pitch is an octave.
+    LfoDepth("LFO Depth", Motion) lfo_depth: Percent = 0, Skewed(0.0, 100.0), Percent;
+    /// The LFO's speed while LFO Sync is off.
+    LfoRate("LFO Rate", Motion) lfo_rate: Hertz = 5, Skewed(0.01, 40.0), Hertz;
+    /// The length of one cycle of the LFO, in time with the song.
+    LfoSync("LFO Sync", Motion) lfo_sync: NoteLength = 0, NoteLength::SCALE, None;
+    /// Starts a slowed, reversed or looped sound again on the song's grid. Live, it returns to the present.
+    Restart("Restart", Motion) restart: NoteLength = 0, NoteLength::SCALE, None;
 }

@@ -59,6 +59,7 @@ impl Spec {
             (_, Unit::Decibels) => format!("{:.1} dB", to(1)),
             (_, Unit::Hertz) => format!("{:.2} Hz", to(2)),
             (_, Unit::Pan) => format!("{:.0}", to(0)),
+            (_, Unit::Cents) => format!("{:.1} cents", to(1)),
             (_, Unit::Millis) => format!("{:.0} ms", to(0)),
         }
     }
@@ -123,6 +124,7 @@ impl Unit {
                 .or_else(|| in_unit(&["ct", "cent", "cents"], 0.01))
                 .or_else(|| Some(Semitones::of_ratio(ratio()?).0)),
             Self::Times => ratio().or_else(|| in_unit(&["%"], 0.01)),
+            Self::Cents => in_unit(&["ct", "cent", "cents", "c"], 1.0),
             Self::Percent => in_unit(&["%"], 1.0),
             Self::Decibels => in_unit(&["db"], 1.0),
             Self::Hertz => in_unit(&["hz"], 1.0)

@@ -117,6 +117,12 @@ impl Tape {
         self.track.clear();
     }
 
+    /// Empties it, and makes `frame` the number of the next frame that is added.
+    pub fn clear_to(&mut self, frame: i64) {
+        self.clear();
+        self.end = frame;
+    }
+
     /// The estimate at `frame`, taken from within its own note.
     pub fn mark(&self, frame: i64) -> Mark {
         self.track.mark(frame, self.track.note(frame))

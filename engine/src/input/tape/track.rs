@@ -7,6 +7,7 @@
 
 use crate::tick::Tick;
 use std::collections::VecDeque;
+use std::ops::Range;
 
 /// The length of an attack in ticks, about that of a pick's noise. No leap lands inside an attack,
 /// so it is heard only once.
@@ -222,6 +223,22 @@ impl Track {
         (self.newest_moment, self.first_floor) = (other.newest_moment, other.first_floor);
         self.onsets.clear();
         self.onsets.extend(other.onsets());
+    }
+
+    /// Takes what another track has for these `frames`, which must fit in this one.
+    pub fn copy_around(&mut self, other: &Self, frames: Range<i64>) {
+        self.settled = other.settled.min(frames.end / self.hop);
+        for index in (frames.start.max(0) / self.hop..self.settled).map(|index| index as usize) {
+            let (to, from) = (index % self.marks.len(), index % other.marks.len());
+            (self.marks[to], self.moments[to]) = (other.marks[from], other.moments[from]);
+        }
+        self.newest_at = (self.settled - 1).max(0) * self.hop;
+        self.newest = other.mark(self.newest_at, NoteSpan::default());
+        self.newest_moment = (self.newest.period, self.newest_at);
+        let within = other.onsets().filter(|onset| *onset > frames.start && *onset < frames.end);
+        let onsets = other.note(frames.start).onset.into_iter().chain(within);
+        self.onsets.clear();
+        self.onsets.extend(onsets.take(self.onsets.capacity()));
     }
 
     /// Adds the estimate for frame `at`. It replaces those from frame `since` on.

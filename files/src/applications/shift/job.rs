@@ -16,7 +16,7 @@ use std::path::Path;
 use std::sync::Arc;
 use untangle_core::Semitones;
 use untangle_engine::{Engine, Event, Follower, Heading, Role, Setting, Shifter, ShifterSetup};
-use untangle_engine::{TOP_SPEED, Tick, Tuning};
+use untangle_engine::{Retrigger, TOP_SPEED, Tick, Transport, Tuning};
 
 /// The longest manual period, in frames.
 const LONGEST_PERIOD: f64 = 1e6;
@@ -49,6 +49,8 @@ pub struct ShiftJob<'a> {
     input: &'a Path,
     setup: ShifterSetup,
     tuning: Option<&'a Tuning>,
+    /// In beats a minute.
+    tempo: f64,
     input_frames: f64,
     frames: u64,
     /// What the user should know about the input.
@@ -56,6 +58,9 @@ pub struct ShiftJob<'a> {
 }
 
 impl<'a> ShiftJob<'a> {
+    /// The tempo of the LFO and of Restart until another is set, in beats a minute.
+    pub const USUAL_TEMPO: f64 = 120.0;
+
     /// Reads through `input` once, for its length and its range of pitch.
     pub fn new(shift: &'a Shift, input: &'a Path, mut progress: impl FnMut(f32)) -> Result<Self> {
         let mut decoder = Decoder::open(input, shift.input_rate)?;
@@ -104,6 +109,11 @@ impl<'a> ShiftJob<'a> {
         self.tuning = Some(tuning);
     }
 
+    /// Sets the tempo of the LFO and of Restart, in beats a minute. The file begins on a bar line.
+    pub fn set_tempo(&mut self, tempo: f64) {
+        self.tempo = tempo;
+    }
+
     fn plan(shift: &'a Shift, input: &'a Path, decoder: &Decoder, depth: Depth) -> Result<Self> {
         let input_rate = decoder.rate();
         let channels = decoder.channels().max(if shift.is_panned() { 2 } else { 1 });
@@ -122,8 +132,22 @@ impl<'a> ShiftJob<'a> {
         let tick = Tick::new(0);
         let setup = ShifterSetup { channels, input_rate, output_rate, tick, period, memory: 0 };
         let warnings = Vec::new();
-        let mut job =
-            Self { shift, input, setup, tuning: None, input_frames: 0.0, frames: 0, warnings };
+        let mut job = Self {
+            shift,
+            input,
+            setup,
+            tuning: None,
+            tempo: Self::USUAL_TEMPO,
+            input_frames: 0.0,
+            frames: 0,
+            warnings,
+        };
+        if shift.has_motion() && !job.suits_plugin() {
+            refuse!(
+                "the LFO and Restart need one or two channels at their own rate, a constant pitch and \
+                speed within the plugin's range, and no given frequency; and any speed but 1 needs Restart"
+            );
+        }
         job.fit(decoder.stated_frames().unwrap_or(0), depth).map(|()| job)
     }
 
@@ -132,6 +156,7 @@ impl<'a> ShiftJob<'a> {
         let ShifterSetup { channels, input_rate, output_rate, tick, .. } = self.setup;
         let (length, crossing) = (frames as f64, CROSSING_TICKS * tick.frames() as f64);
         let (frames, memory) = match &self.shift.timing {
+            _ if self.shift.restarts() => (length, 0.0),
             Timing::Speed(speed) => (
                 length * output_rate / input_rate / speed.abs(),
                 if *speed < 0.0 { length } else { speed * crossing },
@@ -175,19 +200,30 @@ impl<'a> ShiftJob<'a> {
     /// fall, and so the note's phase. Where that phase is heard as timbre, the file would sound
     /// different from the plugin, in an arbitrary way.
     fn live_pitch(&self) -> Option<f32> {
-        let ShifterSetup { channels, input_rate, output_rate, tick, period, .. } = self.setup;
+        let (pitch, is_audible) =
+            (self.shift.pitch.limits().0, self.setup.tick == Tick::audible(self.setup.input_rate));
+        let is_wanted =
+            self.shift.has_motion() || is_audible && self.shift.is_coloured_by_phase(pitch);
+        (is_wanted && self.suits_plugin()).then_some(pitch as f32)
+    }
+
+    /// Whether the live engine can do this job.
+    fn suits_plugin(&self) -> bool {
+        let ShifterSetup { channels, input_rate, output_rate, period, .. } = self.setup;
+        let is_within =
+            |setting: Setting, value: f64| value.abs() <= setting.spec().limits().1.into();
+        let Timing::Speed(speed) = self.shift.timing else { return false };
         let (lowest, highest) = self.shift.pitch.limits();
-        let is_plugins_sound = matches!(self.shift.timing, Timing::Speed(1.0))
+        let is_plugins_sound = (speed == 1.0
+            || self.shift.restarts() && is_within(Setting::Speed, speed))
             && self.shift.phase.limits() == (0.0, 0.0)
             && lowest == highest
-            && lowest.abs() <= Setting::Pitch.spec().limits().1.into()
+            && is_within(Setting::Pitch, lowest)
             && period.is_none();
-        let is_plugins_format = channels <= 2
+        is_plugins_sound
+            && channels <= 2
             && input_rate == output_rate
             && input_rate >= LOWEST_LIVE_RATE
-            && tick == Tick::audible(input_rate);
-        (is_plugins_sound && is_plugins_format && self.shift.is_coloured_by_phase(lowest))
-            .then_some(lowest as f32)
     }
 
     fn play_live(
@@ -204,6 +240,11 @@ impl<'a> ShiftJob<'a> {
         for &(setting, plain) in settings.chain(&[(Setting::Pitch, pitch)]) {
             engine.send(Event::Set(setting, plain));
         }
+        if let (Timing::Speed(speed), true) = (&self.shift.timing, self.shift.restarts()) {
+            engine.send(Event::Set(Setting::Speed, *speed as f32));
+            engine.send(Event::Set(Setting::Retrigger, Retrigger::Off.into()));
+        }
+        engine.send(Event::Transport(Transport::new(self.tempo, Some(0.0))));
         let mut latency = engine.latency();
         while writer.frames_left() > 0 {
             let (mut block, late) = (blocks.read()?, latency.min(Follower::BLOCK));
@@ -289,6 +330,7 @@ impl<'a> ShiftJob<'a> {
     fn metadata(&self, decoder: &Decoder) -> Metadata {
         let ShifterSetup { input_rate, output_rate, channels, .. } = self.setup;
         let seconds = |frame: f64| match &self.shift.timing {
+            _ if self.shift.restarts() => frame / input_rate,
             Timing::Speed(speed) => (frame - self.shape_at(0.0)) / input_rate / speed,
             Timing::Shape(curve) => curve.first_near(frame / input_rate),
         };
@@ -297,7 +339,10 @@ impl<'a> ShiftJob<'a> {
             frame: &|frame| ((seconds(frame as f64) * output_rate).round() as u64).min(self.frames),
             rates: [output_rate, decoder.stored_rate()],
             pitch: Semitones(if lowest == highest { lowest } else { 0.0 }),
-            speed: if let Timing::Speed(speed) = self.shift.timing { speed.abs() } else { 1.0 },
+            speed: match self.shift.timing {
+                Timing::Speed(speed) if !self.shift.restarts() => speed.abs(),
+                _ => 1.0,
+            },
         });
         metadata.mask.take_if(|_| channels != decoder.channels());
         metadata

@@ -69,14 +69,15 @@ impl Shift {
     /// Whether a setting has an effect in [`settings`](Self::settings). The others are for keys,
     /// stored tones or live input, or have fields of their own.
     pub fn follows(setting: Setting) -> bool {
-        use Group::{Chords, Detection, Harmony, Notes, Output, Timbre, Tuning};
+        use Group::{Backing, Chords, Detection, Harmony, Motion, Notes, Output, Timbre, Tuning};
         matches!(
             setting.spec().group,
-            Timbre | Output | Tuning | Notes | Harmony | Detection | Chords
-        ) || matches!(
-            setting,
-            Setting::Position | Setting::Wander | Setting::Quality | Setting::Glide
-        )
+            Timbre | Output | Tuning | Notes | Harmony | Detection | Chords | Motion
+        ) || setting.spec().group == Backing && setting != Setting::HarmonyMode
+            || matches!(
+                setting,
+                Setting::Position | Setting::Wander | Setting::Quality | Setting::Glide
+            )
     }
 
     fn value(&self, setting: Setting) -> f32 {
@@ -91,6 +92,17 @@ impl Shift {
         let is_wet = mix > 0.0 && self.value(Setting::Bypass) == 0.0;
         let is_octave = semitones != 0.0 && semitones % 12.0 == 0.0;
         is_wet && (mix < 100.0 && is_octave || self.value(Setting::FmDepth) > 0.0)
+    }
+
+    /// Whether the LFO or Restart is in use. Only the live engine has them.
+    fn has_motion(&self) -> bool {
+        let has_lfo = self.value(Setting::LfoTarget) != 0.0 && self.value(Setting::LfoDepth) > 0.0;
+        has_lfo || self.restarts()
+    }
+
+    /// Whether a change of speed is undone on each beat, so that the file keeps its length.
+    fn restarts(&self) -> bool {
+        self.value(Setting::Restart) != 0.0 && !matches!(self.timing, Timing::Speed(1.0))
     }
 
     /// Whether a harmony is off the centre, so that a mono input needs a stereo output.

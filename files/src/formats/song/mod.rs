@@ -7,7 +7,7 @@ use crate::formats::bytes::read_small;
 use midly::{Format, MetaMessage, MidiMessage, Smf, Timing, TrackEventKind};
 use std::collections::{HashMap, VecDeque};
 use std::path::Path;
-use untangle_engine::{Address, Event};
+use untangle_engine::{Address, Event, Transport};
 
 const LONGEST_SECONDS: f64 = 12.0 * 3600.0;
 
@@ -64,12 +64,24 @@ impl Song {
             }
         };
         let (mut events, mut seconds, mut last, mut beat_seconds) = (Vec::new(), 0.0, 0, 0.5);
+        let (mut beat, mut bars) = (0.0, (4.0, 0.0));
         for (ticks, kind) in timed {
-            seconds +=
+            let passed =
                 (ticks - std::mem::replace(&mut last, ticks)) as f64 * tick_seconds(beat_seconds);
+            (seconds, beat) = (seconds + passed, beat + passed / beat_seconds);
             match kind {
-                TrackEventKind::Meta(MetaMessage::Tempo(micros)) => {
-                    beat_seconds = f64::from(micros.as_int()) / 1e6
+                TrackEventKind::Meta(message) => {
+                    match message {
+                        MetaMessage::Tempo(micros) => {
+                            beat_seconds = f64::from(micros.as_int()) / 1e6
+                        }
+                        MetaMessage::TimeSignature(count, power, ..) => {
+                            bars = (4.0 * f64::from(count) / f64::from(power).exp2(), beat)
+                        }
+                        _ => continue,
+                    }
+                    let transport = Transport::new(60.0 / beat_seconds, Some(beat));
+                    events.push((seconds, Event::Transport(transport.in_bars(bars.0, bars.1))));
                 }
                 TrackEventKind::Midi { channel, message } => {
                     events.extend(event(channel.as_int(), message).map(|event| (seconds, event)))

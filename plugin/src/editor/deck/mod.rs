@@ -1,6 +1,8 @@
 //! Lays out the panel of controls in two rows of cards. The most used controls are always visible,
 //! and the rest are on tabs.
 
+mod pedals;
+mod performing;
 mod period;
 mod range;
 mod tabs;
@@ -13,9 +15,10 @@ use super::theme::{self, DIM};
 use super::widgets::knob::{knob, row_of_knobs};
 use super::widgets::meter::Meters;
 use super::widgets::{menu, switch};
+use crate::monitor::Watcher;
 use egui::{Align2, Rect, Ui, vec2};
 use tabs::Tabs;
-use untangle_engine::{KeyGuess, KeyScale, Setting};
+use untangle_engine::{Interval, KeyGuess, KeyScale, Setting};
 
 /// The height of each of the two rows, in points.
 pub const ROW: f32 = 130.0;
@@ -33,7 +36,8 @@ pub struct Deck {
 pub struct Readings<'a> {
     pub subject: &'a Subject,
     pub key: Option<KeyGuess>,
-    pub peaks: [f32; 2],
+    pub is_frozen: bool,
+    pub watcher: &'a Watcher,
 }
 
 impl Deck {
@@ -52,8 +56,8 @@ impl Deck {
 
         time(ui, theme::card(ui, rect.take_left(0.24 * width)), controls);
         let mut output = theme::card(ui, rect.take_right(0.12 * width + 80.0));
-        self.tabs.show(ui, theme::card(ui, rect), controls, readings.subject, dialog);
-        self.meters.show(ui, output.take_right(42.0), readings.peaks);
+        self.tabs.show(ui, theme::card(ui, rect), controls, &readings, dialog);
+        self.meters.show(ui, output.take_right(42.0), readings.watcher.take_peaks());
         switch::toggle(ui, heading(ui, &mut output, "Out", 58.0), controls, Setting::Bypass);
         row_of_knobs(ui, output, controls, &[Setting::Mix, Setting::Output]);
     }
@@ -106,15 +110,17 @@ fn tune(ui: &mut Ui, mut rect: Rect, controls: &mut Controls, key: Option<KeyGue
 fn harmony(ui: &mut Ui, rect: Rect, controls: &mut Controls) {
     use Setting::*;
     let voices = [
-        (Harmony1Steps, Harmony1Level),
-        (Harmony2Steps, Harmony2Level),
-        (Harmony3Steps, Harmony3Level),
+        (Harmony1Steps, Harmony1Level, Harmony1Interval),
+        (Harmony2Steps, Harmony2Level, Harmony2Interval),
+        (Harmony3Steps, Harmony3Level, Harmony3Interval),
     ];
     let (mut rest, scale) = (rect, controls.scale());
     let mut lead = rest.take_left(0.2 * rect.width());
     heading(ui, &mut lead, "Harmony", 0.0);
     knob(ui, lead, controls, LeadLevel);
-    for (mut cell, (steps, level)) in columns(rest, voices.len()).zip(voices) {
+    for (mut cell, (steps, level, counting)) in columns(rest, voices.len()).zip(voices) {
+        let is_fixed = controls.is(counting, Interval::Fixed);
+        let scale = if is_fixed { untangle_engine::KeyScale::Chromatic } else { scale };
         let top = cell.take_top(HEADING).shrink2(vec2(2.0, 0.0));
         menu::menu(ui, top, controls, steps, |steps| interval(steps as i32, scale));
         knob(ui, cell, controls, level);

@@ -1,25 +1,31 @@
 //! The tabbed card, which holds the controls that are needed less often.
 
-use super::{HEADING, period, range};
+use super::{HEADING, Readings, pedals, performing, period, range};
 use crate::editor::controls::Controls;
 use crate::editor::dialog::Dialog;
 use crate::editor::layout::{Slice, columns};
-use crate::editor::subject::Subject;
 use crate::editor::theme::{self, AMBER, DIM, TEXT};
 use crate::editor::widgets::knob::{knob, row_of_knobs};
 use crate::editor::widgets::{self, menu, sense, switch};
 use egui::{Align2, Rect, Sense, Stroke, Ui, vec2};
 use untangle_engine::{Group, Role, Setting};
 
-const TAB_NAMES: [&str; 9] =
-    ["Keys", "Voices", "Tuning", "Envelope", "Loop", "FM", "Period", "Range", "Input"];
+const TAB_NAMES: [&str; 13] = [
+    "Keys", "Voices", "Harmony", "Tuning", "Envelope", "Loop", "Freeze", "Motion", "Pedals", "FM",
+    "Period", "Range", "Input",
+];
 
 /// A tab's width is in proportion to the length of its name plus this many letters.
-const TAB_PADDING_LETTERS: usize = 3;
+const TAB_PADDING_LETTERS: usize = 1;
+
+/// A font's size is about this many times the mean width of its letters.
+const LETTERS_PER_SIZE: f32 = 1.85;
 
 #[derive(Default)]
 pub struct Tabs {
     shown: usize,
+    /// The index of the harmony that the Harmony tab shows.
+    harmony: usize,
 }
 
 impl Tabs {
@@ -28,7 +34,7 @@ impl Tabs {
         ui: &mut Ui,
         mut page: Rect,
         controls: &mut Controls,
-        subject: &Subject,
+        readings: &Readings,
         dialog: &mut Option<Dialog>,
     ) {
         use Setting::*;
@@ -45,8 +51,17 @@ impl Tabs {
                 switch::choices(ui, middle(page.take_left(0.5 * page.width())), controls, Loop);
                 &[LoopStart, LoopEnd]
             }
+            "Harmony" => return performing::harmony(ui, page, controls, &mut self.harmony),
+            "Freeze" => {
+                if performing::freeze(ui, page, controls, readings.is_frozen) {
+                    readings.watcher.keep();
+                }
+                return;
+            }
+            "Motion" => return performing::motion(ui, page, controls),
+            "Pedals" => return pedals::page(ui, page, controls),
             "FM" => &[FmDepth, FmRatio],
-            "Period" => return period::page(ui, page, controls, subject),
+            "Period" => return period::page(ui, page, controls, readings.subject),
             "Range" => {
                 range::menu(ui, middle(page.take_left(0.3 * page.width())), controls);
                 &[LowestNote, HighestNote, Threshold]
@@ -68,6 +83,8 @@ impl Tabs {
         ui.painter().hline(rect.x_range(), rect.bottom(), Stroke::new(1.0, theme::RAISED));
         let letter = rect.width()
             / TAB_NAMES.map(|name| name.len() + TAB_PADDING_LETTERS).iter().sum::<usize>() as f32;
+        // In a narrow window the names shrink, so that they do not touch.
+        let size = (LETTERS_PER_SIZE * letter).min(12.5);
         for (index, name) in TAB_NAMES.into_iter().enumerate() {
             let cell =
                 rect.with_max_x(rect.left() + letter * (name.len() + TAB_PADDING_LETTERS) as f32);
@@ -76,7 +93,7 @@ impl Tabs {
             let response = sense(ui, cell, &format!("{name} tab"), role, Sense::click());
             self.shown = if response.clicked() { index } else { self.shown };
             let colour = if self.shown == index || response.hovered() { TEXT } else { DIM };
-            theme::text(ui.painter(), cell.center_top(), Align2::CENTER_TOP, name, 12.5, colour);
+            theme::text(ui.painter(), cell.center_top(), Align2::CENTER_TOP, name, size, colour);
             if self.shown == index {
                 ui.painter().hline(
                     cell.shrink(4.0).x_range(),

@@ -53,8 +53,23 @@ fn a_value_can_be_typed_and_nonsense_changes_nothing() {
     }
 }
 
-const TABS: [&str; 9] =
-    ["Keys", "Voices", "Tuning", "Envelope", "Loop", "FM", "Period", "Range", "Input"];
+/// Each tab, and each button that shows more of one.
+const PAGES: [&str; 14] = [
+    "Keys tab",
+    "Voices tab",
+    "Harmony tab",
+    "Show harmony 2",
+    "Show harmony 3",
+    "Tuning tab",
+    "Envelope tab",
+    "Loop tab",
+    "Freeze tab",
+    "Motion tab",
+    "FM tab",
+    "Period tab",
+    "Range tab",
+    "Input tab",
+];
 
 /// The name of the control that changes a setting.
 fn control(rig: &Rig, setting: Setting) -> Option<String> {
@@ -67,8 +82,8 @@ fn control(rig: &Rig, setting: Setting) -> Option<String> {
 #[test]
 fn every_parameter_is_reached_by_name_and_by_mouse_alone_at_the_smallest_size() {
     let (mut rig, mut left) = (Rig::sized(Role::Effect, SMALLEST_SIZE, 1.0), Setting::ALL.to_vec());
-    for tab in TABS {
-        rig.click(&format!("{tab} tab"));
+    for page in PAGES {
+        rig.click(page);
         left.retain(|&setting| {
             let (spec, before) = (setting.spec(), rig.value(setting));
             let Some(name) = control(&rig, setting) else { return true };
@@ -76,6 +91,10 @@ fn every_parameter_is_reached_by_name_and_by_mouse_alone_at_the_smallest_size() 
                 Key => rig.pick(&name, "Key of B"),
                 KeyScale => rig.pick(&name, "Minor"),
                 Polyphony => rig.pick(&name, "Polyphony Auto"),
+                LfoTarget => rig.pick(&name, "LFO: Mix"),
+                LfoShape => rig.pick(&name, "Square"),
+                LfoSync => rig.pick(&name, "Sync: 1/8"),
+                Restart => rig.pick(&name, "Restart: 1/32"),
                 MidiMode => rig.pick(&name, "MIDI: Off"),
                 Harmony1Steps | Harmony2Steps | Harmony3Steps => rig.pick(&name, "6th down"),
                 _ if matches!(spec.scale, Scale::Toggle | Scale::Choice(_)) => rig.click(&name),
@@ -109,8 +128,8 @@ fn every_parameter_is_reached_and_changed_by_the_keyboard_alone() {
     use egui::Key::{ArrowDown, ArrowUp, Enter};
     let (mut rig, mut left) = (Rig::new(Role::Effect), Setting::ALL.to_vec());
     // In the order of the screen, so that Tab need not go round and round.
-    for tab in TABS {
-        tab_to(&mut rig, &format!("{tab} tab"));
+    for page in PAGES {
+        tab_to(&mut rig, page);
         press(&mut rig, Enter);
         for _ in 0..70 {
             press(&mut rig, egui::Key::Tab);

@@ -4,6 +4,7 @@ mod controls;
 mod faults;
 mod feedback;
 mod first_minute;
+mod performing;
 mod presets;
 #[cfg(feature = "screenshots")]
 mod screenshots;

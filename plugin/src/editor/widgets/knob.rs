@@ -38,7 +38,10 @@ fn label(setting: Setting) -> &'static str {
         Setting::Harmony3Pan => "Pan 3",
         Setting::ManualFrequency => "Frequency",
         Setting::BendRange => "Bend",
-        _ => setting.spec().name,
+        Setting::FreezeFade => "Fade",
+        Setting::LfoDepth => "Depth",
+        Setting::LfoRate => "Rate",
+        _ => super::short_name(setting),
     }
 }
 
@@ -49,6 +52,7 @@ pub fn knob(ui: &mut Ui, rect: Rect, controls: &mut Controls, setting: Setting) 
     let response = ui.interact(dial, Id::unique(setting), Sense::click_and_drag());
     response.widget_info(|| WidgetInfo::slider(true, value.into(), spec.name));
     turn(&response, controls, setting);
+    super::learn::offer(ui, &response, controls, setting);
 
     let is_shape = matches!(
         setting,
@@ -64,6 +68,15 @@ pub fn knob(ui: &mut Ui, rect: Rect, controls: &mut Controls, setting: Setting) 
     let colours =
         [if is_shape { BLUE } else { AMBER }, TEXT].map(|it| theme::faded(it, idle.is_some()));
     paint(ui, dial, travel(zero)..travel(value), colours, lit);
+    if let Some((_, plain)) = controls.edit.pedals.modulated.filter(|it| it.0 == setting) {
+        ui.painter().circle_filled(place(dial, travel(plain), 0.5 * dial.width() - 2.0), 3.5, TEXT);
+        super::caption(
+            ui,
+            Rect::from_center_size(dial.center_top(), Vec2::ZERO),
+            "modulation",
+            &format!("The LFO has {} at {}", spec.name, spec.format(plain)),
+        );
+    }
     theme::text(
         ui.painter(),
         dial.center_top() - vec2(0.0, 3.0),
@@ -73,7 +86,7 @@ pub fn knob(ui: &mut Ui, rect: Rect, controls: &mut Controls, setting: Setting) 
         theme::faded(DIM, idle.is_some()),
     );
     let help = format!(
-        "{}: {}\n\n{}\n\nDrag or scroll; Shift or the right button for fine. Double-click to reset. Click the value to type.",
+        "{}: {}\n\n{}\n\nDrag or scroll; Shift or the right button for fine. Double-click to reset. Click the value to type. Right-click for MIDI learn.",
         spec.name,
         spec.format(value),
         theme::with_reason(spec.help, idle)
@@ -125,11 +138,15 @@ fn turn(response: &Response, controls: &mut Controls, setting: Setting) {
     controls.set(setting, plain);
 }
 
+/// The point that is `radius` from the dial's centre, at a share of its travel.
+fn place(dial: Rect, travel: f32, radius: f32) -> egui::Pos2 {
+    dial.center()
+        + radius * Vec2::angled(SWEEP * (2.0 * travel - 1.0) - std::f32::consts::FRAC_PI_2)
+}
+
 fn paint(ui: &Ui, dial: Rect, arc: std::ops::Range<f32>, [colour, ink]: [Color32; 2], lit: bool) {
     let (painter, centre, radius) = (ui.painter(), dial.center(), 0.5 * dial.width() - 2.0);
-    let at = |travel: f32, radius: f32| {
-        centre + radius * Vec2::angled(SWEEP * (2.0 * travel - 1.0) - std::f32::consts::FRAC_PI_2)
-    };
+    let at = |travel, radius| place(dial, travel, radius);
     let width = (0.11 * radius).clamp(2.5, 4.0);
     let curve = |from: f32, to: f32, colour| {
         let points = (0..=40).map(|step| at(from + (to - from) * step as f32 / 40.0, radius));

@@ -18,6 +18,7 @@ pub fn menu(
     let look = switch::Look { lit: None, is_faded: idle.is_some(), indent: 6.0 };
     let response = switch::paint(ui, rect, spec.name, &words(value), look, true);
     chevron(ui, &response);
+    super::learn::offer(ui, &response, controls, setting);
     let mut values: Vec<f32> =
         (spec.limits().0 as i16..=spec.limits().1 as i16).map(f32::from).collect();
     // Up selects a higher value in a range of numbers, but an earlier one in a list of names.

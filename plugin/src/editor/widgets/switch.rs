@@ -58,7 +58,8 @@ pub fn toggle(ui: &Ui, rect: Rect, controls: &mut Controls, setting: Setting) ->
     let (spec, on, idle) = (setting.spec(), controls.is(setting, true), controls.why_idle(setting));
     let colour = if setting == Setting::Freeze { BLUE } else { AMBER };
     let look = Look { lit: on.then_some(colour), is_faded: idle.is_some(), indent: 0.0 };
-    let response = paint(ui, rect, spec.name, spec.name.trim_start_matches("Note "), look, true);
+    let response = paint(ui, rect, spec.name, super::short_name(setting), look, true);
+    super::learn::offer(ui, &response, controls, setting);
     let is_clicked = response.on_hover_text(theme::with_reason(spec.help, idle)).clicked();
     if is_clicked {
         controls.set(setting, !on);
@@ -82,6 +83,7 @@ pub fn choices(ui: &Ui, rect: Rect, controls: &mut Controls, setting: Setting) -
             Look { lit, is_faded: idle.is_some(), indent: 0.0 },
             true,
         );
+        super::learn::offer(ui, &response, controls, setting);
         if response.on_hover_text(theme::with_reason(spec.help, idle)).clicked() {
             controls.set(setting, index);
             chosen = Some(index.into());
@@ -96,7 +98,7 @@ pub fn named_choices(ui: &Ui, rect: Rect, controls: &mut Controls, setting: Sett
         ui.painter(),
         rect.left_center(),
         Align2::LEFT_CENTER,
-        setting.spec().name,
+        super::short_name(setting),
         12.0,
         DIM,
     );
