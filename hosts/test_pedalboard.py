@@ -7,6 +7,8 @@ import pedalboard
 import pytest
 from listening import BUNDLE, RATE, assert_sine, sine
 
+NAMES = ["Untangle", "Untangle Sampler", "Untangle Multi"]
+
 
 def load(name):
     return pedalboard.load_plugin(BUNDLE, plugin_name=name)
@@ -18,16 +20,18 @@ def type_in(plugin, **texts):
             parameter.raw_value = parameter.get_raw_value_for_text(texts[parameter.name])
 
 
-def test_the_bundle_holds_the_effect_and_then_the_instrument():
+def test_the_bundle_holds_its_three_plugins_in_their_order():
     names = pedalboard.VST3Plugin.get_plugin_names_for_file(BUNDLE)
-    assert names == ["Untangle", "Untangle Sampler"]
-    assert [load(name).category for name in names] == ["Fx|Pitch Shift", "Instrument|Sampler"]
+    assert names == NAMES
+    categories = [load(name).category for name in names]
+    assert categories == ["Fx|Pitch Shift", "Instrument|Sampler", "Fx|Pitch Shift"]
 
 
-@pytest.mark.parametrize("name", ["Untangle", "Untangle Sampler"])
+@pytest.mark.parametrize("name", NAMES)
 def test_each_parameter_keeps_the_number_that_scripts_know_it_by(name):
     """JUCE numbers parameters group by group, so one that joins an early group moves the rest."""
     pinned = Path(__file__).with_name("juce_order.txt").read_text().splitlines()
+    pinned += ["Separate Outputs", "MIDI Out"] if name == "Untangle Multi" else []
     numbers = {parameter.name: parameter.index for parameter in load(name)._parameters}
     assert [numbers[parameter] for parameter in pinned] == list(range(len(pinned)))
 

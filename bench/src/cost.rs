@@ -1,8 +1,8 @@
 //! Measures the CPU time, latency and memory of Untangle and its peers, and prints them as Markdown
 //! tables.
 
-use crate::race::{Figures, Maker, race};
-use crate::shifters::{RubberBand, Signalsmith, SoundTouch, Untangle};
+use crate::race::{Figures, Maker, blocks, race};
+use crate::shifters::{BLOCK_FRAMES, RubberBand, Signalsmith, SoundTouch, Untangle};
 use std::time::Instant;
 use untangle_engine::{Address, Event, Latency, Polyphony, Quality, Role, Setting, Source};
 use untangle_files::{Analysed, Audio};
@@ -43,6 +43,14 @@ pub fn report(only_headline: bool) {
         conditions(&audio);
         sampler(&audio);
     }
+}
+
+/// Plays the sound of the first table through Untangle once, and prints its length.
+pub fn play_plain(semitones: f32) {
+    let mut blocks = blocks(&stereo(phrase()));
+    let mut shifter = untangle(RATE, vec![(Setting::Pitch, semitones)], &[])();
+    blocks.iter_mut().for_each(|block| shifter.process(block));
+    println!("{} frames", blocks.len() * BLOCK_FRAMES);
 }
 
 fn headline(audio: &Stereo) {

@@ -1,12 +1,15 @@
 //! The benchmark program. With no arguments it prints the tables of CPU time, latency and memory;
-//! `headline` prints only the first two.
+//! `headline` prints only the first two, and `spikes` the slowest blocks. `plain` plays the headline's
+//! shift once, for a profiler.
 //!
-//! The other commands let the Python scripts, such as `quality.py`, run Untangle. `shift` and
-//! `track` read raw mono floats from standard input, and write raw floats to standard output.
+//! The other commands let the Python scripts, such as `quality.py`, run Untangle. `shift`, `notes`
+//! and `track` read raw mono floats from standard input, and write raw floats to standard output.
 
 mod cost;
+mod performance;
 mod race;
 mod shifters;
+mod spikes;
 
 use anyhow::{Context, Result, bail};
 use std::io::{Read, Write};
@@ -18,19 +21,25 @@ fn main() -> Result<()> {
     match &arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         [] => cost::report(false),
         ["headline"] => cost::report(true),
+        ["spikes"] => spikes::report(0..120)?,
+        ["spikes", count] => spikes::report(0..count.parse()?)?,
+        ["spikes", count, first] => {
+            spikes::report(first.parse()?..first.parse::<u64>()? + count.parse::<u64>()?)?
+        }
+        ["plain", semitones] => cost::play_plain(semitones.parse()?),
         ["shift", rate, settings @ ..] => write(shift(read()?, rate.parse()?, settings)?)?,
+        ["notes", rate, settings @ ..] => write(notes(read()?, rate.parse()?, settings)?)?,
         ["track", rate] => write(track(&read()?, rate.parse()?))?,
         ["file", input, output, semitones] => shift_file(input, output, semitones.parse()?)?,
         _ => bail!(
-            "usage: untangle-bench [headline | shift RATE [NAME=VALUE | KEY]... | track RATE | file IN OUT PITCH]"
+            "usage: untangle-bench [headline | spikes [COUNT [FIRST]] | plain PITCH | shift RATE [NAME=VALUE | KEY]... | notes RATE [NAME=VALUE]... | track RATE | file IN OUT PITCH]"
         ),
     }
     Ok(())
 }
 
-/// Runs the live effect, and removes its reported latency. Each of `settings` is either
-/// `NAME=VALUE` or the number of a MIDI key to hold down.
-fn shift(mut audio: Vec<f32>, rate: f64, settings: &[&str]) -> Result<Vec<f32>> {
+/// A mono effect. Each of `settings` is either `NAME=VALUE` or the number of a MIDI key to hold down.
+fn effect(rate: f64, settings: &[&str]) -> Result<Engine> {
     let (mut engine, _link) = Engine::new(Role::Effect, 1, rate);
     for (name, value) in settings.iter().filter_map(|setting| setting.split_once('=')) {
         let setting = Setting::named(name).context("no such setting")?;
@@ -39,9 +48,32 @@ fn shift(mut audio: Vec<f32>, rate: f64, settings: &[&str]) -> Result<Vec<f32>> 
     for key in settings.iter().filter_map(|word| word.parse().ok()) {
         engine.send(Event::NoteOn(Address::new(0, key), 1.0));
     }
+    Ok(engine)
+}
+
+/// Runs the live effect, and removes its reported latency.
+fn shift(mut audio: Vec<f32>, rate: f64, settings: &[&str]) -> Result<Vec<f32>> {
+    let mut engine = effect(rate, settings)?;
     audio.resize(audio.len() + engine.latency(), 0.0);
     engine.process(&mut [&mut audio], 0..usize::MAX);
     Ok(audio.split_off(engine.latency()))
+}
+
+/// Runs MIDI Out. Returns two numbers for each note: the second of the stream at which it was sent, with
+/// no allowance for the latency, and its key.
+fn notes(mut audio: Vec<f32>, rate: f64, settings: &[&str]) -> Result<Vec<f32>> {
+    let mut engine = effect(rate, &[settings, &["midi-out=notes"]].concat())?;
+    let (mut notes, mut done) = (Vec::new(), 0);
+    for block in audio.chunks_mut(shifters::BLOCK_FRAMES) {
+        done += block.len();
+        engine.process(&mut [block], 0..usize::MAX);
+        while let Some((ago, event)) = engine.take_midi() {
+            if let Event::NoteOn(Address { key: Some(key), .. }, _) = event {
+                notes.extend([((done - ago) as f64 / rate) as f32, key.into()]);
+            }
+        }
+    }
+    Ok(notes)
 }
 
 /// Shifts a file as `untangle shift --pitch` does.

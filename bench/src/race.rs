@@ -23,13 +23,16 @@ pub struct Figures {
     pub mebibytes: f64,
 }
 
-pub fn race(makers: &[Maker], audio: &[Vec<f32>; 2]) -> Vec<Figures> {
+pub fn blocks(audio: &[Vec<f32>; 2]) -> Vec<Block> {
     let block = |first: usize| Block {
         planar: [0, 1].map(|channel| std::array::from_fn(|frame| audio[channel][first + frame])),
         interleaved: std::array::from_fn(|sample| audio[sample % 2][first + sample / 2]),
     };
-    let blocks: Vec<Block> =
-        (0..audio[0].len() / BLOCK_FRAMES).map(|index| block(index * BLOCK_FRAMES)).collect();
+    (0..audio[0].len() / BLOCK_FRAMES).map(|index| block(index * BLOCK_FRAMES)).collect()
+}
+
+pub fn race(makers: &[Maker], audio: &[Vec<f32>; 2]) -> Vec<Figures> {
+    let blocks = blocks(audio);
     let mut times = vec![vec![[0.0; PASSES]; blocks.len()]; makers.len()];
     for pass in 0..PASSES {
         let mut shifters: Vec<_> = makers.iter().map(|make| make()).collect();

@@ -5,11 +5,12 @@ use crate::terminal::{self, Progress};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use untangle_files::{Decoder, Error, Result, is_standard_stream};
+use untangle_files::{Decoder, Error, Result, Stem, is_standard_stream};
 
 pub struct Take {
     pub input: PathBuf,
     pub output: PathBuf,
+    pub stems: Vec<(Stem, PathBuf)>,
 }
 
 pub fn is_folder(output: &Path) -> bool {
@@ -30,7 +31,7 @@ pub fn takes(inputs: &[PathBuf], folder: &Path, extension: &str) -> Result<Vec<T
             if !seen.insert(output.to_string_lossy().to_lowercase()) {
                 return Err(Error::new("two inputs would both be written here").in_file(&output));
             }
-            takes.push(Take { input, output });
+            takes.push(Take { input, output, stems: Vec::new() });
         }
     }
     Ok(takes)

@@ -8,6 +8,7 @@ mod commands;
 mod options;
 mod outputs;
 mod sound;
+mod stems;
 mod terminal;
 mod unused;
 

@@ -40,7 +40,7 @@ pub use control::settings::{FreezeMode, HarmonyMode, Interval, LfoShape, LfoTarg
 pub use control::settings::{
     Group, Key, KeyScale, Latency, LoopMode, MidiMode, PeriodMode, Polyphony, Quality,
 };
-pub use control::settings::{Retrigger, Scale, Setting, Source, Spec, Unit, note_name};
+pub use control::settings::{MidiOut, Retrigger, Scale, Setting, Source, Spec, Unit, note_name};
 pub use control::status::{Playing, Status};
 pub use input::follower::Follower;
 pub use input::tape::{Mark, clean};

@@ -71,7 +71,6 @@ pub struct Shifter {
     ahead: f64,
     /// No input is asked for from this frame on.
     end: f64,
-    output: Vec<Run>,
     dry: Vec<Run>,
     was_dry_heard: bool,
 }
@@ -120,14 +119,14 @@ impl Shifter {
             has_mixed: false,
             ahead,
             end,
-            output: vec![[0.0; RUN]; setup.channels],
             dry: vec![[0.0; RUN]; setup.channels],
             was_dry_heard: false,
         }
     }
 
     /// Changes Quality, Polyphony, Wander, or a setting of formants, FM, correction or harmony. Mix, Output
-    /// and Bypass act in [`step_mixed`](Self::step_mixed). The others have no effect here.
+    /// and Bypass act in [`step_mixed`](Self::step_mixed), and so does Separate Outputs. The others have no
+    /// effect here.
     pub fn set(&mut self, setting: Setting, plain: f32) {
         self.settings.set(setting, plain);
         self.classes = Classes::new(&self.settings, 0);
@@ -164,21 +163,22 @@ impl Shifter {
     }
 
     /// Like [`step`](Self::step), but also applies Mix, Output and Bypass. `dry` is the heading of
-    /// the dry sound, whose shape must be within [`ShifterSetup::memory`] of `heading`'s.
+    /// the dry sound, whose shape must be within [`ShifterSetup::memory`] of `heading`'s. With Separate
+    /// Outputs on, it gives only the dry sound's channels, and then those of the lead and of each harmony.
     pub fn step_mixed(
         &mut self,
         heading: Heading,
         dry: Heading,
     ) -> impl Iterator<Item = &[f32]> + Clone {
-        self.render_wet(heading);
         let (frames, is_first) =
             (self.step_frames(), !std::mem::replace(&mut self.has_mixed, true));
         self.mixer.aim(&self.settings, self.output_tick().times(1.0), is_first);
+        self.render_wet(heading);
         if self.mixer.has_dry() {
             self.render_dry(dry);
         }
         self.was_dry_heard = self.mixer.has_dry();
-        self.mixer.mix(&mut self.output, 0, frames, |_, gains, out| {
+        self.mixer.mix(0, frames, |_, gains, out| {
             for (out, dry) in out.iter_mut().zip(&self.dry) {
                 out.iter_mut().zip(dry).zip(gains).for_each(|((out, x), gain)| *out += gain * x);
             }
@@ -188,7 +188,7 @@ impl Shifter {
     }
 
     fn frames(&self) -> impl Iterator<Item = &[f32]> + Clone {
-        self.output.iter().map(|channel| &channel[..self.step_frames()])
+        self.mixer.buses.sounding().iter().map(|channel| &channel[..self.step_frames()])
     }
 
     fn path(&self, heading: Heading, settings: &Settings) -> Path {
@@ -213,6 +213,7 @@ impl Shifter {
             is_polyphonic: self.parts.iter().any(|part| part.is_polyphonic),
             gain: Ramp::at(1.0),
             sides: None,
+            stem: 0,
         };
         let frames = self.step_frames();
         self.dry.fill([0.0; RUN]);
@@ -224,7 +225,8 @@ impl Shifter {
         let (path, frames) = (self.path(heading, &self.settings), self.step_frames());
         let (tape, settings) = (&self.input.tape, &self.settings);
         let notes = &Notes::new(settings, &self.classes, self.tuning.as_ref());
-        let (rate, lead, is_stereo) = (self.setup.output_rate, Lead::Free, self.output.len() == 2);
+        let (rate, lead, is_stereo) =
+            (self.setup.output_rate, Lead::Free, self.setup.channels == 2);
         self.choir
             .aim(tape, &Melody { settings, notes, rate, path, lead, harmonises: true, is_stereo });
         let mut consonant = Consonant::default();
@@ -241,13 +243,13 @@ impl Shifter {
             self.leveller.next(tape, &path, heard, frames),
             &mut self.parts,
         );
-        self.output.fill([0.0; RUN]);
+        self.mixer.buses.sounding_mut().fill([0.0; RUN]);
         let steps = self.clock / self.output_tick().times(STEP_TICKS) as usize;
         self.shift.begin_update(frames as f64, steps as u64);
         self.clock += frames;
         for part in &self.parts {
             self.shift.steer(part, tape);
-            pan::add_part(&mut self.shift, part, tape, &mut self.output, 0, frames);
+            pan::add_part(&mut self.shift, part, tape, self.mixer.buses.of(part), 0, frames);
         }
         self.choir.advance(frames as f64);
     }

@@ -16,7 +16,7 @@ pub use applications::looping::Looped;
 pub use applications::pack::{Packed, unpack};
 pub use applications::picture::Picture;
 pub use applications::play::Performance;
-pub use applications::shift::{Shift, ShiftJob, Timing};
+pub use applications::shift::{Shift, ShiftJob, Stem, Timing};
 pub use applications::wavetable::Wavetable;
 pub use error::{Error, Result};
 pub use formats::audio::Audio;

@@ -1,16 +1,28 @@
-//! Untangle and Untangle Sampler: the glue between hosts and the engine.
+//! Untangle, Untangle Sampler and Untangle Multi: the glue between hosts and the engine.
 
 mod contain;
 mod editor;
 mod ffi;
 mod geometry;
 mod library;
+mod midi_out;
 mod monitor;
 mod notes;
 mod params;
 mod processor;
+mod product;
+mod remote_pages;
 mod running;
+#[cfg(feature = "standalone")]
+mod standalone;
+// The stored format is tested in every build.
+#[cfg(all(test, not(feature = "standalone")))]
+#[path = "standalone/choice.rs"]
+mod standalone_choice;
 mod state;
+
+#[cfg(feature = "standalone")]
+pub use standalone::run_standalone;
 
 use editor::{Alarm, Window};
 use ffi::Outbox;
@@ -18,12 +30,13 @@ use library::Worker;
 use nice_plug::prelude::*;
 use params::Parameters;
 use processor::Processor;
+use product::Product;
 use rtrb::Consumer;
 use std::any::Any;
 use std::cell::Cell;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
-use untangle_engine::{Event, Role, Setting};
+use untangle_engine::{Engine, Event};
 
 /// The audio effect.
 pub type Effect = Untangle<false>;
@@ -31,8 +44,11 @@ pub type Effect = Untangle<false>;
 /// The instrument.
 pub type Sampler = Untangle<true>;
 
-/// One instance of either plugin.
-pub struct Untangle<const INSTRUMENT: bool> {
+/// The audio effect, with an output for each voice and one for MIDI.
+pub type Multi = Untangle<false, true>;
+
+/// One instance of any of the plugins.
+pub struct Untangle<const INSTRUMENT: bool, const MULTI: bool = false> {
     params: Arc<Parameters>,
     processor: Processor,
     outbox: Arc<Outbox>,
@@ -51,11 +67,15 @@ thread_local! {
     static HANDED_OVER: Cell<Option<Box<dyn Any>>> = const { Cell::new(None) };
 }
 
-impl<const INSTRUMENT: bool> Untangle<INSTRUMENT> {
-    const ROLE: Role = if INSTRUMENT { Role::Instrument } else { Role::Effect };
+impl<const INSTRUMENT: bool, const MULTI: bool> Untangle<INSTRUMENT, MULTI> {
+    const PRODUCT: Product = match (INSTRUMENT, MULTI) {
+        (true, _) => Product::Sampler,
+        (_, true) => Product::Multi,
+        _ => Product::Effect,
+    };
 
     fn new() -> Self {
-        let (params, outbox) = (Arc::new(Parameters::new(Self::ROLE)), Arc::<Outbox>::default());
+        let (params, outbox) = (Arc::new(Parameters::new(Self::PRODUCT)), Arc::<Outbox>::default());
         let (publisher, watcher) = monitor::connect();
         let is_window_open = Arc::<AtomicBool>::default();
         let alarm = Alarm::new(params.clone(), is_window_open.clone(), &watcher);
@@ -84,7 +104,7 @@ impl<const INSTRUMENT: bool> Untangle<INSTRUMENT> {
     }
 }
 
-impl<const INSTRUMENT: bool> Default for Untangle<INSTRUMENT> {
+impl<const INSTRUMENT: bool, const MULTI: bool> Default for Untangle<INSTRUMENT, MULTI> {
     fn default() -> Self {
         let handed_over = HANDED_OVER.take().and_then(|plugin| plugin.downcast().ok());
         handed_over.map_or_else(Self::new, |plugin| *plugin)
@@ -107,24 +127,16 @@ fn chores(params: Arc<Parameters>, outbox: Arc<Outbox>, alarm: Alarm) -> impl Fn
     }
 }
 
-const fn layout(channels: u32, has_input: bool) -> AudioIOLayout {
-    AudioIOLayout {
-        main_input_channels: NonZeroU32::new(if has_input { channels } else { 0 }),
-        main_output_channels: NonZeroU32::new(channels),
-        ..AudioIOLayout::const_default()
-    }
-}
-
-impl<const INSTRUMENT: bool> Plugin for Untangle<INSTRUMENT> {
-    const NAME: &str = if INSTRUMENT { "Untangle Sampler" } else { "Untangle" };
+impl<const INSTRUMENT: bool, const MULTI: bool> Plugin for Untangle<INSTRUMENT, MULTI> {
+    const NAME: &str = Self::PRODUCT.name();
     const VENDOR: &str = "Untangle";
     const URL: &str = "";
     const EMAIL: &str = "";
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 
-    // No sidechain: with one, hosts refuse mono tracks or crash on them.
-    const AUDIO_IO_LAYOUTS: &[AudioIOLayout] = &[layout(2, !INSTRUMENT), layout(1, !INSTRUMENT)];
+    const AUDIO_IO_LAYOUTS: &[AudioIOLayout] = Self::PRODUCT.layouts();
     const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
+    const MIDI_OUTPUT: MidiConfig = if MULTI { MidiConfig::MidiCCs } else { MidiConfig::None };
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
     // The framework allocates on the audio thread if a block has more notes and controllers.
     const INPUT_EVENT_CAPACITY: usize = 8192;
@@ -152,7 +164,7 @@ impl<const INSTRUMENT: bool> Plugin for Untangle<INSTRUMENT> {
     }
 
     fn filter_state(state: &mut PluginState) {
-        state::complete(state, Self::ROLE);
+        state::complete(state, Self::PRODUCT);
     }
 
     fn activate(
@@ -183,7 +195,7 @@ impl<const INSTRUMENT: bool> Plugin for Untangle<INSTRUMENT> {
     fn process(
         &mut self,
         buffer: &mut Buffer,
-        _: &mut AuxiliaryBuffers,
+        aux: &mut AuxiliaryBuffers,
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
         let (api, transport) = (context.plugin_api(), notes::transport(context.transport()));
@@ -192,7 +204,17 @@ impl<const INSTRUMENT: bool> Plugin for Untangle<INSTRUMENT> {
         // VST3 has all of its events in the lanes, and the other formats have none there.
         let events = std::iter::from_fn(|| self.lanes.as_mut()?.pop().ok()).chain(notes);
         let events = transport.map(|event| (0, event)).into_iter().chain(events);
-        self.processor.process(buffer.as_slice(), events, self.is_window_open.load(SeqCst));
+        let mut given = aux.outputs.iter_mut().flat_map(|bus| bus.as_slice()).map(|it| &mut **it);
+        let mut stems: [_; 2 * Engine::STEMS] =
+            std::array::from_fn(|_| given.next().unwrap_or_default());
+        let (stems, watched) =
+            (if MULTI { &mut stems[..] } else { &mut [] }, self.is_window_open.load(SeqCst));
+        self.processor.process(buffer.as_slice(), stems, events, watched);
+        if MULTI {
+            let is_playing = context.transport().playing;
+            let offer = &mut |event| context.try_send_event(event).is_ok();
+            self.processor.send_midi(buffer.samples(), is_playing, offer);
+        }
 
         let latency = self.processor.latency();
         if std::mem::replace(&mut self.told_latency, latency) != latency {
@@ -208,113 +230,32 @@ impl<const INSTRUMENT: bool> Plugin for Untangle<INSTRUMENT> {
     }
 }
 
-impl<const INSTRUMENT: bool> ClapPlugin for Untangle<INSTRUMENT> {
-    const CLAP_ID: &str =
-        if INSTRUMENT { "audio.untangle.sampler" } else { "audio.untangle.effect" };
-    const CLAP_DESCRIPTION: Option<&str> = Some(if INSTRUMENT {
-        "Plays one recorded note at any pitch, speed and length"
-    } else {
-        "Controls the pitch and the timbre of a single-line sound independently"
+impl<const INSTRUMENT: bool, const MULTI: bool> ClapPlugin for Untangle<INSTRUMENT, MULTI> {
+    const CLAP_ID: &str = match Self::PRODUCT {
+        Product::Effect => "audio.untangle.effect",
+        Product::Sampler => "audio.untangle.sampler",
+        Product::Multi => "audio.untangle.multi",
+    };
+    const CLAP_DESCRIPTION: Option<&str> = Some(match Self::PRODUCT {
+        Product::Effect => "Controls the pitch and the timbre of a sound independently",
+        Product::Sampler => "Plays one recorded note at any pitch, speed and length",
+        Product::Multi => "Tunes and harmonises, with an output for each voice and one for MIDI",
     });
     const CLAP_MANUAL_URL: Option<&str> = None;
     const CLAP_SUPPORT_URL: Option<&str> = None;
     const CLAP_FEATURES: &[ClapFeature] = {
         use ClapFeature::{AudioEffect, Instrument, Mono, PitchShifter, Sampler, Stereo};
-        if INSTRUMENT {
-            &[Instrument, Sampler, Stereo, Mono]
-        } else {
-            &[AudioEffect, PitchShifter, Stereo, Mono]
+        match Self::PRODUCT {
+            Product::Effect => &[AudioEffect, PitchShifter, Stereo, Mono],
+            Product::Sampler => &[Instrument, Sampler, Stereo, Mono],
+            Product::Multi => &[AudioEffect, PitchShifter, Stereo],
         }
     };
 
     fn remote_controls(&self, context: &mut impl RemoteControlsContext) {
-        use Setting::*;
-        let pages: [(&str, &[Setting]); 13] = [
-            ("Play", &[Pitch, Speed, Position, Freeze, Formant, FormantShift, Mix, Output]),
-            ("Keys", &[MidiMode, Root, Gate, Voices, Glide, BendRange, Mpe, Retrigger]),
-            (
-                "Tone",
-                &[Source, Capture, Loop, LoopStart, LoopEnd, Period, ManualFrequency, Quality],
-            ),
-            ("Voice", &[Attack, Decay, Sustain, Release, FmDepth, FmRatio, Wander, AutoRoot]),
-            (
-                "Tune",
-                &[Key, KeyScale, Correction, CorrectionTime, Reference, Formant, Spread, Humanize],
-            ),
-            (
-                "Harmony",
-                &[
-                    LeadLevel,
-                    Harmony1Level,
-                    Harmony2Level,
-                    Harmony3Level,
-                    Glide,
-                    Harmony1Steps,
-                    Harmony2Steps,
-                    Harmony3Steps,
-                ],
-            ),
-            (
-                "Pans and sharps",
-                &[
-                    Harmony1Pan,
-                    Harmony2Pan,
-                    Harmony3Pan,
-                    NoteCSharp,
-                    NoteDSharp,
-                    NoteFSharp,
-                    NoteGSharp,
-                    NoteASharp,
-                ],
-            ),
-            ("Naturals", &[NoteC, NoteD, NoteE, NoteF, NoteG, NoteA, NoteB]),
-            ("Input", &[Threshold, LowestNote, HighestNote, Polyphony]),
-            (
-                "Motion",
-                &[LfoTarget, LfoShape, LfoDepth, LfoRate, LfoSync, Restart, FreezeMode, FreezeFade],
-            ),
-            (
-                "Harmony 1",
-                &[
-                    HarmonyMode,
-                    Harmony1Interval,
-                    Harmony1Octave,
-                    Harmony1Detune,
-                    Harmony1Delay,
-                    Harmony1Formant,
-                    Harmony1Mute,
-                    Harmony1Solo,
-                ],
-            ),
-            (
-                "Harmony 2",
-                &[
-                    HarmonyMode,
-                    Harmony2Interval,
-                    Harmony2Octave,
-                    Harmony2Detune,
-                    Harmony2Delay,
-                    Harmony2Formant,
-                    Harmony2Mute,
-                    Harmony2Solo,
-                ],
-            ),
-            (
-                "Harmony 3",
-                &[
-                    HarmonyMode,
-                    Harmony3Interval,
-                    Harmony3Octave,
-                    Harmony3Detune,
-                    Harmony3Delay,
-                    Harmony3Formant,
-                    Harmony3Mute,
-                    Harmony3Solo,
-                ],
-            ),
-        ];
         context.add_section(Self::NAME, |section| {
-            for (name, settings) in pages {
+            let has = |setting| Self::PRODUCT.settings().any(|own| own == setting);
+            for (name, settings) in remote_pages::PAGES.into_iter().filter(|page| has(page.1[0])) {
                 section.add_page(name, |page| {
                     for &setting in settings {
                         params::with_param!(self.params.get(setting), param => page.add_param(param));
@@ -325,9 +266,12 @@ impl<const INSTRUMENT: bool> ClapPlugin for Untangle<INSTRUMENT> {
     }
 }
 
-impl<const INSTRUMENT: bool> Vst3Plugin for Untangle<INSTRUMENT> {
-    const VST3_CLASS_ID: [u8; 16] =
-        if INSTRUMENT { *b"UntangleSampler1" } else { *b"UntangleEffect01" };
+impl<const INSTRUMENT: bool, const MULTI: bool> Vst3Plugin for Untangle<INSTRUMENT, MULTI> {
+    const VST3_CLASS_ID: [u8; 16] = match Self::PRODUCT {
+        Product::Effect => *b"UntangleEffect01",
+        Product::Sampler => *b"UntangleSampler1",
+        Product::Multi => *b"UntangleMulti001",
+    };
     const VST3_SUBCATEGORIES: &[Vst3SubCategory] = {
         use Vst3SubCategory::{Fx, Instrument, PitchShift, Sampler};
         if INSTRUMENT { &[Instrument, Sampler] } else { &[Fx, PitchShift] }

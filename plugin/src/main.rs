@@ -5,7 +5,7 @@ use std::process::ExitCode;
 fn main() -> ExitCode {
     #[cfg(unix)]
     end_on_interrupt();
-    let ran = nice_plug::nice_export_standalone::<untangle_plugin::Effect>();
+    let ran = untangle_plugin::run_standalone();
     if ran { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
 

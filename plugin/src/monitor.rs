@@ -6,7 +6,10 @@
 use atomic_float::AtomicF32;
 use rtrb::{Consumer, Producer, RingBuffer};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{
+    AtomicBool,
+    Ordering::{Acquire, Relaxed, Release},
+};
 use untangle_engine::{Address, Engine, Event, KeyFinder, Status};
 
 /// The frames in each block of input that is sent to the editor. It is also the least number of
@@ -73,6 +76,9 @@ struct SharedAtomics {
     keys: [AtomicBool; 128],
     /// Set by the editor when the user asks to keep the frozen sound.
     keeps: AtomicBool,
+    /// Set by the editor when the user asks to forget the suggested key. It stays set until the engine
+    /// has reported without it.
+    forgets_key: AtomicBool,
 }
 
 /// The audio thread's end.
@@ -113,6 +119,7 @@ pub fn connect() -> (Publisher, Watcher) {
         needs_repaint: Arc::default(),
         keys: [false; 128].map(AtomicBool::new),
         keeps: AtomicBool::new(false),
+        forgets_key: AtomicBool::new(false),
     });
     let (reports, reports_out) = triple_buffer::triple_buffer(&StatusReport::default());
     let (pieces, pieces_out) = RingBuffer::new(128);
@@ -179,7 +186,7 @@ impl Publisher {
         }
     }
 
-    pub fn after(&mut self, engine: &Engine, output: &[&mut [f32]], rate: f64) {
+    pub fn after(&mut self, engine: &mut Engine, output: &[&mut [f32]], rate: f64) {
         let peak = peak(output);
         self.shared.output_peak.fetch_max(peak, Relaxed);
         self.idle = if peak > WAKE_THRESHOLD { 0.0 } else { self.idle };
@@ -189,8 +196,13 @@ impl Publisher {
         }
         let status = engine.status();
         let notes_received = status.presses.saturating_sub(self.own_presses);
+        let forgets_key = self.shared.forgets_key.load(Relaxed);
+        if forgets_key {
+            engine.forget_sung();
+        }
         let (latency, sung) = (engine.latency(), *engine.sung());
         self.reports.write(StatusReport { status, rate, latency, notes_received, sung });
+        self.shared.forgets_key.fetch_and(!forgets_key, Release);
 
         let shown = (status.keys, notes_received, status.captured, latency, status.controller);
         if std::mem::replace(&mut self.shown, shown) != shown {
@@ -255,7 +267,9 @@ impl Watcher {
     }
 
     pub fn report(&mut self) -> StatusReport {
-        *self.reports.read()
+        let forgets_key = self.shared.forgets_key.load(Acquire);
+        let report = *self.reports.read();
+        if forgets_key { StatusReport { sung: KeyFinder::default(), ..report } } else { report }
     }
 
     /// The input's and the output's peak since the last call.
@@ -266,6 +280,11 @@ impl Watcher {
     /// Asks the engine to make the frozen sound the stored tone.
     pub fn keep(&self) {
         self.shared.keeps.store(true, Relaxed);
+    }
+
+    /// Asks the engine to forget the notes from which it guesses the key.
+    pub fn forget_key(&self) {
+        self.shared.forgets_key.store(true, Relaxed);
     }
 
     /// Sets which of the editor's keys are down, a bit for each.

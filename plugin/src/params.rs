@@ -6,6 +6,7 @@
 use crate::ffi::Edits;
 use crate::geometry::Geometry;
 use crate::library::Library;
+use crate::product::Product;
 use crate::running::EngineSlot;
 use crate::state;
 use nice_plug::prelude::*;
@@ -42,6 +43,7 @@ macro_rules! with_param {
 pub(crate) use with_param;
 
 pub struct Parameters {
+    pub product: Product,
     pub role: Role,
     /// In the order of [`Setting::ALL`]. The host writes them, and every thread reads them.
     all: Vec<Parameter>,
@@ -55,13 +57,14 @@ pub struct Parameters {
 }
 
 impl Parameters {
-    pub fn new(role: Role) -> Self {
+    pub fn new(product: Product) -> Self {
+        let role = product.role();
         let all = Setting::ALL
             .iter()
             .map(|&setting| Parameter::new(setting, default(setting, role)))
             .collect();
         let (library, engine, geometry, capture_left_on) = Default::default();
-        Self { role, all, edits: Edits::new(), library, engine, geometry, capture_left_on }
+        Self { product, role, all, edits: Edits::new(), library, engine, geometry, capture_left_on }
     }
 
     pub fn get(&self, setting: Setting) -> &Parameter {
@@ -186,11 +189,11 @@ impl Parameter {
 // for as long as `self` is.
 unsafe impl Params for Parameters {
     fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
-        let entry = |&setting: &Setting| {
+        let entry = |setting: Setting| {
             let pointer = with_param!(self.get(setting), param => param.as_ptr());
             (setting.spec().id.to_owned(), pointer, format!("{:?}", setting.spec().group))
         };
-        Setting::ALL.iter().map(entry).collect()
+        self.product.settings().map(entry).collect()
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {

@@ -1,6 +1,7 @@
 //! The audio thread's work: parameters and notes into the engine, and news out to the editor.
 
 use crate::library::Worker;
+use crate::midi_out::{MidiPort, Offer};
 use crate::monitor::Publisher;
 use crate::params::Parameters;
 use std::sync::Arc;
@@ -12,11 +13,12 @@ pub struct Processor {
     publisher: Publisher,
     worker: Worker,
     latency: usize,
+    midi: MidiPort,
 }
 
 impl Processor {
     pub fn new(params: Arc<Parameters>, publisher: Publisher, worker: Worker) -> Self {
-        Self { params, publisher, worker, latency: 0 }
+        Self { params, publisher, worker, latency: 0, midi: MidiPort::default() }
     }
 
     /// Not for the audio thread.
@@ -31,6 +33,7 @@ impl Processor {
             self.latency = running.engine.latency();
         }
         self.publisher.reset();
+        self.midi.reset();
     }
 
     pub fn latency(&self) -> usize {
@@ -41,6 +44,7 @@ impl Processor {
     pub fn process(
         &mut self,
         channels: &mut [&mut [f32]],
+        stems: &mut [&mut [f32]],
         events: impl Iterator<Item = (usize, Event)>,
         watched: bool,
     ) {
@@ -55,19 +59,28 @@ impl Processor {
         let (mut done, requests, rate) = (0, running.engine.requests(), running.rate);
         for (frame, event) in events {
             let frame = frame.clamp(done, frames);
-            running.process(channels, done..frame);
+            running.process(channels, stems, done..frame);
             running.send(event, params);
             done = frame;
         }
-        running.process(channels, done..frames);
+        running.process(channels, stems, done..frames);
         slot.note_take(&running);
         self.latency = running.engine.latency();
         if watched {
-            self.publisher.after(&running.engine, channels, rate);
+            self.publisher.after(&mut running.engine, channels, rate);
         }
         // A bounce has no deadline, and would outrun the worker.
         if slot.offline.load(SeqCst) && running.engine.requests() != requests {
             self.worker.await_round();
+        }
+    }
+
+    /// Offers the host the MIDI of the block of `frames` that has just been processed.
+    pub fn send_midi(&mut self, frames: usize, is_playing: bool, offer: Offer) {
+        self.midi.begin_block(is_playing, offer);
+        let Some(mut running) = self.params.engine.borrow() else { return };
+        while let Some((ago, event)) = running.engine.take_midi() {
+            self.midi.send(frames.saturating_sub(ago) as u32, event, offer);
         }
     }
 }

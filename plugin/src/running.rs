@@ -83,17 +83,22 @@ impl Running {
         self.engine.send(event);
     }
 
-    pub fn process(&mut self, channels: &mut [&mut [f32]], frames: std::ops::Range<usize>) {
+    pub fn process(
+        &mut self,
+        channels: &mut [&mut [f32]],
+        stems: &mut [&mut [f32]],
+        frames: std::ops::Range<usize>,
+    ) {
         self.frames_to_handover = match self.sent[Setting::Capture as usize] > 0.5 {
             true => (HANDOVER_SECONDS * self.rate) as usize,
             false => self.frames_to_handover.saturating_sub(frames.len()),
         };
-        self.engine.process(channels, frames);
+        self.engine.process_with_stems(channels, stems, frames);
     }
 
     fn end_take(&mut self, params: &Parameters) {
         self.send(Event::Set(Setting::Capture, 0.0), params);
-        self.process(&mut [], 0..self.frames_to_handover);
+        self.process(&mut [], &mut [], 0..self.frames_to_handover);
     }
 
     /// Records `take` again, so that a capture goes on from where another engine left it.
@@ -110,7 +115,7 @@ impl Running {
         let mut channels: Vec<_> = sound.iter_mut().map(Vec::as_mut_slice).collect();
         let second = self.rate as usize;
         for first in (0..frames).step_by(second) {
-            self.process(&mut channels, first..frames.min(first + second));
+            self.process(&mut channels, &mut [], first..frames.min(first + second));
             params.library.serve();
         }
     }

@@ -3,6 +3,7 @@
 
 use crate::geometry::Geometry;
 use crate::params::{Parameters, default};
+use crate::product::Product;
 use nice_plug::plugin::{ParamValue, PluginState};
 use nice_plug::prelude::Params;
 use std::collections::BTreeMap;
@@ -45,7 +46,7 @@ pub fn load(params: &Parameters, read: impl Fn(&mut [u8]) -> usize) -> bool {
         bytes.extend_from_slice(&buffer[..count]);
     }
     let Ok(state) = serde_json::from_slice::<PluginState>(&bytes) else { return false };
-    for &setting in Setting::ALL {
+    for setting in params.product.settings() {
         crate::ffi::store_plain(params.get(setting), stored(&state, setting, params.role));
     }
     params.deserialize_fields(&state.fields);
@@ -64,9 +65,9 @@ fn stored(state: &PluginState, setting: Setting, role: Role) -> f32 {
 
 /// Clamps every parameter in a state to its range, and fills in missing ones with their defaults.
 /// The framework would accept any value, and would leave a missing parameter unchanged.
-pub fn complete(state: &mut PluginState, role: Role) {
-    let admitted = |&setting: &Setting| {
-        let (spec, plain) = (setting.spec(), stored(state, setting, role));
+pub fn complete(state: &mut PluginState, product: Product) {
+    let admitted = |setting: Setting| {
+        let (spec, plain) = (setting.spec(), stored(state, setting, product.role()));
         let value = match spec.scale {
             Scale::Smooth(..) | Scale::Skewed(..) => ParamValue::F32(plain),
             Scale::Toggle => ParamValue::Bool(plain > 0.5),
@@ -74,5 +75,5 @@ pub fn complete(state: &mut PluginState, role: Role) {
         };
         (spec.id.to_owned(), value)
     };
-    state.params = Setting::ALL.iter().map(admitted).collect();
+    state.params = product.settings().map(admitted).collect();
 }

@@ -4,11 +4,11 @@ use std::sync::atomic::Ordering::SeqCst;
 use std::time::{Duration, Instant};
 use untangle_engine::Scale;
 use untangle_engine::Setting::{self, Capture, Freeze, Latency, Output, Pitch, Source};
-use untangle_testkit::daw::{BLOCK, Change, Format, Instance, Player};
+use untangle_testkit::daw::{BLOCK, Change, Format, Instance, Player, Plugin};
 use untangle_testkit::{RATE, assert_at_most, library, measure::*, signal::*};
 
 fn effect(format: Format) -> Box<dyn Instance> {
-    format.create(&library(format), false)
+    format.create(&library(format), Plugin::Effect)
 }
 
 fn lane(frame: usize, setting: Setting, share: f64) -> Change {
@@ -143,7 +143,7 @@ fn a_hosts_own_control_answers_while_it_has_stopped_calling() {
 }
 
 fn middle_c_after(format: Format, changes: &[Change]) -> Vec<f32> {
-    let mut sampler = format.create(&library(format), true);
+    let mut sampler = format.create(&library(format), Plugin::Sampler);
     let mut player = sampler.activate(RATE, true);
     let output = play(&mut *player, &silence(0.6), &[(0, changes), (1, &[Change::Key(0, 60)])]);
     sampler.deactivate(player);
@@ -221,7 +221,7 @@ fn an_output_that_sounds_is_not_left_marked_as_silent() {
 #[test]
 fn choices_are_lists() {
     for format in [Format::Clap, Format::Vst3] {
-        let mut effect = effect(format);
+        let mut effect = format.create(&library(format), Plugin::Multi);
         for &setting in Setting::ALL {
             let is_choice = matches!(setting.spec().scale, Scale::Choice(_));
             assert_eq!(effect.is_list(setting as usize), is_choice, "{format:?}, {setting:?}");
@@ -237,7 +237,7 @@ fn the_defaults_of_the_wheel_and_of_both_volumes_leave_a_note_as_it_is() {
 /// The semitones by which the sampler sounds above middle C after these changes.
 fn semitones_up(format: Format, changes: &[Change]) -> f64 {
     let hertz = |changes: &[Change]| {
-        let mut sampler = format.create(&library(format), true);
+        let mut sampler = format.create(&library(format), Plugin::Sampler);
         let mut player = sampler.activate(RATE, true);
         let output = play(&mut *player, &silence(0.6), &[(0, changes)]);
         sampler.deactivate(player);

@@ -11,7 +11,7 @@ use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::Duration;
 use untangle_engine::Setting;
-use untangle_testkit::daw::{BLOCK, Change, Format, Instance, Player, Window};
+use untangle_testkit::daw::{BLOCK, Change, Format, Instance, Player, Plugin, Window};
 use untangle_testkit::{RATE, assert_at_most, library, signal::tone};
 
 const TRACKS: usize = 4;
@@ -35,7 +35,7 @@ impl Mixer {
         let sound = tone(220.0, 1.0);
         for &input in sound.as_chunks::<BLOCK>().0.iter().cycle() {
             for player in &self.players {
-                let lane = random.usize(..Setting::ALL.len());
+                let lane = random.usize(..=Setting::Restart as usize);
                 let changes = [
                     Change::Lane(0, Setting::Pitch as usize, 0.4 + 0.2 * random.f64()),
                     Change::Lane(random.usize(..100), lane, random.f64().round()),
@@ -79,7 +79,12 @@ impl Session {
         let (random, number) = (&mut self.random.fork(), self.random.usize(..TRACKS));
         let Some(Track { instance, window, .. }) = &mut self.tracks[number] else {
             let format = self.formats[random.usize(..self.formats.len())];
-            let instance = format.create(&library(format), random.u8(..4) == 0);
+            let instance = format.create(
+                &library(format),
+                random
+                    .choice([Plugin::Effect, Plugin::Effect, Plugin::Sampler, Plugin::Multi])
+                    .unwrap(),
+            );
             self.tracks[number] = Some(Track { instance, format, window: None });
             return;
         };
@@ -96,7 +101,10 @@ impl Session {
             }
             (4, _) => self.state = instance.save(),
             (5, _) => assert_eq!(instance.load(&self.state), !self.state.is_empty()),
-            (6, _) => instance.set(random.usize(..Setting::ALL.len()), random.f64()),
+            (6, _) => {
+                let index = random.usize(..instance.parameters());
+                instance.set(index, random.f64())
+            }
             (7..10, None) if may_open => {
                 instance.open(window.insert(Window::open()).id(), None);
                 self.openings += 1;
@@ -181,11 +189,11 @@ fn abort_if_hung() {
 
 /// An edit in the editor reaches the parameter with no block played, and the host's UI thread.
 fn assert_editor_answers(format: Format) {
-    let (window, mut instance) = (Window::open(), format.create(&library(format), false));
+    let (window, mut instance) = (Window::open(), format.create(&library(format), Plugin::Effect));
     let (player, calls) = (instance.activate(RATE, false), instance.calls());
     instance.open(window.id(), None);
     let values = |instance: &mut dyn Instance| -> Vec<f64> {
-        (0..Setting::ALL.len()).map(|index| instance.value(index)).collect()
+        (0..instance.parameters()).map(|index| instance.value(index)).collect()
     };
     let before = values(&mut *instance);
     let answers = (0..200).any(|step| {
@@ -207,7 +215,7 @@ fn any_order_of_calls_leaves_the_host_as_it_was() {
     let (lifetimes, openings) = (count("UNTANGLE_LIFETIMES", 200), count("UNTANGLE_OPENINGS", 0));
     thread::spawn(abort_if_hung);
     for formats in [&Format::ALL[1..], &Format::ALL[..1]] {
-        let mut survivor = formats[0].create(&library(formats[0]), false);
+        let mut survivor = formats[0].create(&library(formats[0]), Plugin::Effect);
         let mut session = Session {
             random: Rng::with_seed(count("UNTANGLE_SEED", 1) as u64),
             formats,

@@ -7,7 +7,7 @@ use std::sync::atomic::Ordering::SeqCst;
 use std::sync::{Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 use untangle_engine::Setting;
-use untangle_testkit::daw::{Format, Instance, Key, Window};
+use untangle_testkit::daw::{Format, Instance, Key, Plugin, Window};
 use untangle_testkit::library;
 
 /// Places in a window of the usual size, in points.
@@ -38,7 +38,7 @@ impl Open {
         static DISPLAY: Mutex<()> = Mutex::new(());
         let _display = DISPLAY.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
         let window = Some(Window::open()).filter(|window| window.use_scale(system))?;
-        let mut instance = format.create(&library(format), false);
+        let mut instance = format.create(&library(format), Plugin::Effect);
         load_geometry(&mut *instance, geometry);
         let size = instance.open(window.id(), host);
         Some(Self { instance, window, size, _display })

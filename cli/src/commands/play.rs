@@ -10,7 +10,9 @@ use untangle_engine::{Event, Group, HIGHEST_RATE, Setting};
 use untangle_files::{Analysed, Error, Performance, Result, Song};
 
 /// The settings that only act on live input, which this command does not have.
-const LIVE_ONLY: [Setting; 8] = [
+const LIVE_ONLY: [Setting; 10] = [
+    Setting::SeparateOutputs,
+    Setting::MidiOut,
     Setting::FreezeMode,
     Setting::FreezeFade,
     Setting::Source,

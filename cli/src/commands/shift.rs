@@ -6,7 +6,7 @@ use crate::options::{Input, KnownPitch, setting, within};
 use crate::outputs::Output;
 use crate::sound::{Assignment, Choice, Sound, assignment};
 use crate::terminal::{self, Progress};
-use crate::unused;
+use crate::{stems, unused};
 use std::path::{Path, PathBuf};
 use untangle_core::{Hertz, Period, Semitones};
 use untangle_engine::{HIGHEST_RATE, KeyScale, PeriodMode, Setting};
@@ -29,6 +29,7 @@ Examples:
   untangle shift rain.wav tone.wav --frequency 220 --speed 0.05
   untangle shift a.wav b.flac lower/ --pitch -12
   untangle shift takes/ tuned/ --preset 'natural tuning' --set key=D --set scale=major
+  untangle shift voice.wav trio.wav --preset trio --set key=G --stems stems/
   ffmpeg -i film.mkv -f wav - | untangle shift - - --pitch 2 | ffplay -";
 
 /// Settings that `--set` and presets may give although [`Shift::follows`] excludes them, because
@@ -87,6 +88,9 @@ pub struct Args {
     set: Vec<Assignment>,
     #[command(flatten)]
     choice: Choice,
+    /// Also writes each voice, and any dry sound, as a file in this folder
+    #[arg(long, value_name = "FOLDER")]
+    stems: Option<PathBuf>,
     /// Writes FLAC into a folder, in place of WAV
     #[arg(long)]
     flac: bool,
@@ -103,7 +107,8 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<()> {
     let (sound, depth) = (args.sound()?, args.format.depth());
-    let (shift, takes) = (args.shift(&sound)?, args.takes()?);
+    let shift = args.shift(&sound)?;
+    let takes = args.takes(&shift)?;
     // Every input is checked before anything is written, and its header before any is read.
     takes.iter().try_for_each(|take| ShiftJob::check(&shift, &take.input, &take.output, depth))?;
     unused::warn_for_shift(&sound, &shift, args.tempo.is_some());
@@ -112,24 +117,27 @@ pub fn run(args: &Args) -> Result<()> {
         let mut job = ShiftJob::new(&shift, &take.input, report)?;
         sound.tuning.iter().for_each(|scala| job.tune(scala.tuning()));
         job.set_tempo(args.tempo.unwrap_or(ShiftJob::USUAL_TEMPO));
-        Ok((job, &take.output))
+        Ok((job, take))
     })?;
     drop(progress);
     terminal::warn(jobs.iter().flat_map(|(job, _)| job.warnings.clone()));
 
-    if batch::is_folder(args.output()) {
-        std::fs::create_dir_all(args.output())
-            .map_err(|error| Error::from(error).in_file(args.output()))?;
+    let folder = Some(args.output()).filter(|output| batch::is_folder(output));
+    for folder in folder.into_iter().chain(args.stems.as_deref()) {
+        std::fs::create_dir_all(folder).map_err(|error| Error::from(error).in_file(folder))?;
     }
     let progress = Progress::new("Writing", args.output());
-    let written = batch::each(&jobs, &progress, |(job, output), report| {
-        job.run(output, depth, |share| {
+    let written = batch::each(&jobs, &progress, |(job, take), report| {
+        job.run_with_stems(&take.output, &take.stems, depth, |share| {
             report(share);
             Ok(())
         })
     })?;
     drop(progress);
-    takes.iter().zip(written).for_each(|(take, it)| terminal::warn_if_clipped(&take.output, it));
+    for (take, written) in takes.iter().zip(written) {
+        let paths = std::iter::once(&take.output).chain(take.stems.iter().map(|stem| &stem.1));
+        paths.zip(written).for_each(|(path, it)| terminal::warn_if_clipped(path, it));
+    }
     Ok(())
 }
 
@@ -222,13 +230,15 @@ impl Args {
     }
 
     /// The files that may be written, each with its input.
-    fn takes(&self) -> Result<Vec<Take>> {
+    fn takes(&self, shift: &Shift) -> Result<Vec<Take>> {
         let (output, is_batch) = (self.output(), batch::is_folder(self.output()));
         let mut takes = match self.inputs() {
             inputs if is_batch => {
                 batch::takes(inputs, output, if self.flac { "flac" } else { "wav" })?
             }
-            [input] => vec![Take { input: input.clone(), output: output.to_owned() }],
+            [input] => {
+                vec![Take { input: input.clone(), output: output.to_owned(), stems: Vec::new() }]
+            }
             // Otherwise a pattern such as *.wav would overwrite the last file that it matches.
             _ => {
                 let cause =
@@ -237,7 +247,8 @@ impl Args {
             }
         };
         let curves = [&self.pitch_curve, &self.shape_curve, &self.phase_curve];
-        let sounds = takes.iter().map(|take| &take.input).chain(curves.into_iter().flatten());
+        let sounds: Vec<PathBuf> = takes.iter().map(|take| take.input.clone()).collect();
+        let sounds = sounds.iter().chain(curves.into_iter().flatten());
         let inputs: Vec<&Path> = sounds.map(PathBuf::as_path).chain(self.choice.files()).collect();
         if self.flac && !is_batch && !is_flac(output) {
             return Err(
@@ -248,13 +259,17 @@ impl Args {
             self.format.check_name(&take.output)?;
             check_distinct(&take.output, inputs.iter().copied())?;
         }
-        if !is_batch {
-            return self.format.replace.check(output, &[]).map(|()| takes);
+        if is_batch {
+            let kept = takes.extract_if(.., |take| self.format.replace.keeps(&take.output));
+            let notice =
+                |take: Take| Error::new("it is there already, and stays").in_file(&take.output);
+            terminal::warn(kept.map(notice));
+        } else {
+            self.format.replace.check(output, &[])?;
         }
-        let kept = takes.extract_if(.., |take| self.format.replace.keeps(&take.output));
-        let notice =
-            |take: Take| Error::new("it is there already, and stays").in_file(&take.output);
-        terminal::warn(kept.map(notice));
+        if let Some(folder) = &self.stems {
+            stems::plan(&mut takes, folder, &shift.stems(), &inputs, &self.format.replace)?;
+        }
         Ok(takes)
     }
 }

@@ -8,6 +8,7 @@ mod presets;
 mod refusals;
 mod settings;
 mod shift;
+mod stems;
 mod transcription;
 mod unused;
 mod writing;

@@ -60,7 +60,7 @@ fn each_preset_sounds_what_it_says_and_does_not_clip() {
             "Giant" => (&[], &[50.0]),
             "Harmoniser" => (&[64], &[57.0, 61.0]),
             "Freeze pad" | "Endless sustain" | "Slow choir" => (&[60, 64, 67], &[60.0, 64.0, 67.0]),
-            "Hard-tuned voice" | "Scrub lead" | "FM bell" => (&[62], &[62.0]),
+            "Melody from MIDI" | "Scrub lead" | "FM bell" => (&[62], &[62.0]),
             _ => panic!("say what {name} must sound"),
         }
     };
@@ -87,4 +87,10 @@ fn tone_from_noise_sounds_as_soon_as_the_noise_does() {
     let sounding = between(&output, START + 0.2, START + 1.0);
     assert!(level(sounding) > -25.0);
     assert_at_most!(Spectrum::of(sounding).impurity(&[220.0]), -15.0);
+}
+
+#[test]
+fn a_renamed_preset_is_still_found_by_its_old_name() {
+    let found = untangle_files::FactoryPreset::named("hard-tuned-voice");
+    assert_eq!(found.map(|preset| preset.name), Some("Melody from MIDI"));
 }

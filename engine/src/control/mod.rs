@@ -17,6 +17,7 @@ mod idle;
 mod keyboard;
 mod layers;
 mod live_shape;
+mod midi_out;
 mod motion;
 pub mod part;
 pub mod path;
@@ -47,10 +48,11 @@ use event::Event;
 use idle::IdleDetector;
 use layers::Layers;
 use live_shape::LiveShape;
+use midi_out::NoteSender;
 use motion::Motion;
 use part::{MOST_PARTS, Part};
 use pedals::Pedals;
-use scale::{KeyFinder, Tuning};
+use scale::{KeyFinder, Notes, Tuning};
 use schedule::Schedule;
 use settings::{Setting, Settings};
 use status::Status;
@@ -70,6 +72,7 @@ pub(crate) struct Control {
     /// The pitches heard so far, for key detection. They survive a reset, because a reset happens
     /// every time the transport starts.
     pub sung: KeyFinder,
+    pub sender: NoteSender,
     pub rate: f64,
     is_stereo: bool,
     has_new_settings: bool,
@@ -94,6 +97,7 @@ impl Control {
             settings: Settings::default(),
             parts: Vec::with_capacity(SLOTS),
             sung: KeyFinder::forgetting(),
+            sender: NoteSender::new(),
             rate,
             is_stereo: channels == 2,
             has_new_settings: true,
@@ -124,6 +128,7 @@ impl Control {
         self.live_shape = LiveShape::new(self.rate);
         (self.motion, self.keeps) = (Motion::new(self.rate), false);
         self.pedals.reset();
+        self.sender.clear();
         self.layers.clear();
         self.voices.clear();
         self.parts.clear();
@@ -248,10 +253,18 @@ impl Control {
     /// Gives the input's current pitch to the key finder, as if it had lasted for `frames`.
     pub fn count_pitch(&mut self, history: &History, frames: i64) {
         let mark = history.tape.track.newest();
+        let seconds = (frames as f64 / self.rate) as f32;
         if !history.stopped && mark.is_pitched() && mark.presence > Presence::Provisional {
-            let seconds = (frames as f64 / self.rate) as f32;
             self.sung.add(Hertz(self.rate / f64::from(mark.period)), seconds);
+        } else if !history.stopped {
+            self.sung.rest(seconds);
         }
+    }
+
+    /// Gives the input's newest estimate to MIDI Out. `frames` are the present one and the latency.
+    pub fn send_notes(&mut self, history: &History, tuning: Option<&Tuning>, frames: [i64; 2]) {
+        let notes = Notes::new(&self.settings, self.voices.classes(), tuning).or_chromatic();
+        self.sender.follow((&self.settings, &notes), history, frames, self.rate);
     }
 
     pub fn status(&self, tapes: Tapes) -> Status {

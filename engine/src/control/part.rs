@@ -9,6 +9,9 @@ use untangle_core::render::Ramp;
 /// The parts of one voice: a lead and three harmonies.
 pub(crate) const PARTS_PER_VOICE: usize = 4;
 
+/// The outputs that parts can have to themselves: one for the lead, and one for each harmony.
+pub(crate) const STEMS: usize = PARTS_PER_VOICE;
+
 /// The size of the voice pool: the most voices that can be held, and as many again that are fading
 /// out.
 pub(crate) const VOICE_POOL: usize = 2 * MOST_VOICES;
@@ -33,4 +36,6 @@ pub(crate) struct Part {
     pub gain: Ramp,
     /// A further gain for the left and for the right, unless the part is in the centre.
     pub sides: Option<[Ramp; 2]>,
+    /// Its own output, below [`STEMS`]. It stays the same for as long as the part sounds.
+    pub stem: usize,
 }

@@ -10,7 +10,7 @@ use super::context::Context;
 use super::envelope::Stage;
 use super::event::Event;
 use super::keyboard::{MidiKeyboard, Note};
-use super::part::{Part, VOICE_POOL};
+use super::part::{Part, STEMS, VOICE_POOL};
 use super::scale::{Classes, Notes};
 use super::settings::{MOST_VOICES, MidiMode, Setting, Settings};
 use super::status::{Playing, Status};
@@ -104,6 +104,7 @@ impl Voices {
         if is_unsettled {
             self.assign(context, notes);
             self.seat();
+            self.deal_stems(context.settings);
         }
         let mut consonant = Consonant::default();
         for voice in &mut self.voices {
@@ -156,6 +157,30 @@ impl Voices {
         }
     }
 
+    /// Gives each new backing voice the harmony's stem that the fewest held keys have. Keys that go down
+    /// together are dealt from the highest down.
+    fn deal_stems(&mut self, settings: &Settings) {
+        let is_undealt = |voice: &&mut Voice| {
+            settings.has_backing_keys() && voice.path.is_none() && voice.choir.stem == 0
+        };
+        let mut counts = [0; STEMS];
+        for voice in self.voices.iter().filter(|voice| voice.envelope.is_held()) {
+            counts[voice.choir.stem] += 1;
+        }
+        let key = |voice: &&mut Voice| voice.note.map(|note| note.key);
+        while let Some(voice) =
+            self.voices.iter_mut().filter(is_undealt).max_by_key(key).filter(|it| it.note.is_some())
+        {
+            voice.choir.stem = (1..STEMS).min_by_key(|&stem| counts[stem]).unwrap_or(1);
+            counts[voice.choir.stem] += 1;
+        }
+    }
+
+    /// The notes of the scale, as of the last update.
+    pub fn classes(&self) -> &Classes {
+        &self.classes
+    }
+
     pub fn report(&self, tapes: Tapes, source: Option<TapeId>, rate: f64, status: &mut Status) {
         status.scale = self.classes.bits();
         status.presses = self.keyboard.presses;
@@ -173,7 +198,12 @@ impl Voices {
 
     fn assign(&mut self, context: &Context, notes: &Notes) {
         let settings = context.settings;
-        for voice in self.voices.iter_mut().filter(|voice| Some(voice.source) != context.source()) {
+        // A voice keeps its tape and its stem. If it needs others, a new voice takes its place.
+        let is_misplaced = |voice: &&mut Voice| {
+            let is_backing = voice.note.is_some() && settings.has_backing_keys();
+            Some(voice.source) != context.source() || is_backing != (voice.choir.stem > 0)
+        };
+        for voice in self.voices.iter_mut().filter(is_misplaced) {
             voice.envelope.stage = Stage::Cut;
         }
         let Some(source) = context.source() else { return };

@@ -9,7 +9,7 @@ mod slots;
 pub use link::{Report, ToneLink};
 
 use crate::control::event::Event;
-use crate::control::part::{PARTS_PER_VOICE, Part};
+use crate::control::part::{PARTS_PER_VOICE, Part, STEMS};
 use crate::control::scale::KeyFinder;
 use crate::control::settings::{Latency, MOST_VOICES};
 use crate::control::status::Status;
@@ -24,7 +24,7 @@ use crate::output::mixer::Mixer;
 use crate::output::pan;
 use crate::shift::method::Method;
 use crate::shift::router::Router;
-use crate::tick::{HIGHEST_RATE, STEP_TICKS, Tick};
+use crate::tick::{HIGHEST_RATE, HOP_TICKS, STEP_TICKS, Tick};
 use slots::Slots;
 use std::ops::Range;
 use untangle_core::render::{RUN, Run, Signal};
@@ -78,6 +78,9 @@ impl Engine {
 
     /// How far back Position reaches in live sound.
     pub const POSITION_SECONDS: f64 = control::POSITION_SECONDS;
+
+    /// The number of stems: the lead's, and one for each harmony.
+    pub const STEMS: usize = STEMS;
 
     /// The longest capture. The first capture reaches this length only if the [`ToneLink`] is
     /// polled while it records.
@@ -147,7 +150,21 @@ impl Engine {
 
     /// Replaces `frames` of each channel with the output. Missing channels count as silent.
     pub fn process(&mut self, channels: &mut [&mut [f32]], frames: Range<usize>) {
-        let end = channels.iter().map(|channel| channel.len()).fold(frames.end, usize::min);
+        self.process_with_stems(channels, &mut [], frames);
+    }
+
+    /// The same, but with Separate Outputs on, each voice goes to its stem and not to `channels`.
+    /// `stems` has the channels of the lead's stem, and then those of each harmony's. Unless all of
+    /// them are there, they are left alone, and every voice stays in `channels`.
+    pub fn process_with_stems(
+        &mut self,
+        channels: &mut [&mut [f32]],
+        stems: &mut [&mut [f32]],
+        frames: Range<usize>,
+    ) {
+        let stems = stems.get_mut(..STEMS * self.runs.len()).unwrap_or_default();
+        let lengths = channels.iter().map(|it| it.len()).chain(stems.iter().map(|it| it.len()));
+        let end = lengths.fold(frames.end, usize::min);
         let mut at = frames.start;
         while at < end {
             let now = self.input.end();
@@ -165,9 +182,16 @@ impl Engine {
                 (self.history.silent_from, self.needs_update) = (self.history.tape.end() + 1, true);
                 continue;
             }
-            self.run(channels, at..at + count);
+            self.run(channels, stems, at..at + count);
             at += count;
         }
+    }
+
+    /// Takes the next event of MIDI Out, with the number of frames that have been processed since the
+    /// one that it belongs to, counting that one. Call it after processing, until it returns `None`.
+    /// A [`reset`](Self::reset) ends any note without an event.
+    pub fn take_midi(&mut self) -> Option<(usize, Event)> {
+        self.control.sender.take(self.input.end())
     }
 
     /// Counts the times that the engine has left the [`ToneLink`] work that affects the sound. An
@@ -194,9 +218,21 @@ impl Engine {
         status
     }
 
+    /// For the benchmark: how many parts the cylinder is playing, and how many the partials are.
+    #[doc(hidden)]
+    pub fn parts_by_path(&self) -> [usize; 2] {
+        let paths = || self.control.parts.iter().map(|part| self.shift.paths(part));
+        [0, 1].map(|path| paths().filter(|paths| paths[path]).count())
+    }
+
     /// The pitches of the input over about the last minute of its notes, to guess its key from.
     pub fn sung(&self) -> &KeyFinder {
         &self.control.sung
+    }
+
+    /// Forgets those pitches, for a new song. A long pause does so too.
+    pub fn forget_sung(&mut self) {
+        self.control.sung = KeyFinder::forgetting();
     }
 
     /// Copies one channel of the live history from frame `first` on. Frames are numbered as in
@@ -248,7 +284,7 @@ impl Engine {
     }
 
     /// Processes `frames`, which must not cross the end of a step or be more than `RUN` long.
-    fn run(&mut self, channels: &mut [&mut [f32]], frames: Range<usize>) {
+    fn run(&mut self, channels: &mut [&mut [f32]], stems: &mut [&mut [f32]], frames: Range<usize>) {
         let (count, is_silent) = (frames.len(), self.control.activity() == Activity::Silent);
         for (number, run) in self.runs.iter_mut().enumerate() {
             match channels.get(number).filter(|_| number < self.inputs && !is_silent) {
@@ -261,12 +297,11 @@ impl Engine {
         }
         self.input.push(count, |channel| &self.runs[channel]);
         self.history.record(&self.runs, count);
+        self.mixer.buses.sounding_mut().fill([0.0; RUN]);
         if !is_silent {
             self.render(count);
         }
-        for (channel, run) in channels.iter_mut().zip(&self.runs) {
-            channel[frames.clone()].copy_from_slice(&run[..count]);
-        }
+        self.mixer.buses.write(channels, stems, frames);
 
         self.elapsed += count;
         self.to_step -= count;
@@ -276,14 +311,14 @@ impl Engine {
     }
 
     fn render(&mut self, frames: usize) {
-        self.runs.fill([0.0; RUN]);
         let tapes = self.tones.tapes(&self.history);
         for part in &self.control.parts {
             let tape = tapes.tape(part.source);
-            pan::add_part(&mut self.shift, part, tape, &mut self.runs, self.elapsed, frames);
+            let out = self.mixer.buses.of(part);
+            pan::add_part(&mut self.shift, part, tape, out, self.elapsed, frames);
         }
         let first = self.input.end() - frames as i64;
-        self.mixer.mix(&mut self.runs, self.elapsed, frames, |latency, gains, out| {
+        self.mixer.mix(self.elapsed, frames, |latency, gains, out| {
             self.input.add_to(out, 0, first - self.delays[latency as usize], gains)
         });
     }
@@ -298,6 +333,11 @@ impl Engine {
         (self.to_step, self.needs_update) = (self.tick.times(ticks) as usize, true);
         if is_listening {
             self.history.analyse();
+            let has_new_mark = || (now / self.tick.frames() as i64) % HOP_TICKS as i64 == 1;
+            if self.control.sender.is_needed(&self.control.settings) && has_new_mark() {
+                let frames = [now, self.latency() as i64];
+                self.control.send_notes(&self.history, self.tones.tuning.as_deref(), frames);
+            }
             let interval = self.tick.times(COUNTING_TICKS) as i64;
             if now % interval < self.to_step as i64 {
                 self.control.count_pitch(&self.history, interval);

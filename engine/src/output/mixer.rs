@@ -1,15 +1,19 @@
 //! Mixes the shifted (wet) sound with the dry input, according to Mix, Output and Bypass. Every
 //! gain is smoothed, so that changing those settings or the latency does not click.
 
+use super::buses::Buses;
 use super::offset::OffsetFilter;
+use crate::control::part::STEMS;
 use crate::control::settings::{Latency, Quality, Settings};
 use untangle_core::render::{RUN, Ramp, Run};
 
 /// The time constant of the gain smoothing, in ticks (4 ms).
 const MIX_SMOOTHING_TICKS: f64 = 6.0;
 
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub(crate) struct Mixer {
+    /// The parts are added to these, and the result is left in them.
+    pub buses: Buses,
     wet: Ramp,
     /// The dry input's gain at each latency, so that a change of latency is a crossfade.
     dry: [Ramp; 3],
@@ -18,7 +22,8 @@ pub(crate) struct Mixer {
 
 impl Mixer {
     pub fn new(channels: usize) -> Self {
-        Self { wet: Ramp::default(), dry: Default::default(), offset: OffsetFilter::new(channels) }
+        let (buses, offset) = (Buses::new(channels), OffsetFilter::new((1 + STEMS) * channels));
+        Self { buses, wet: Ramp::default(), dry: Default::default(), offset }
     }
 
     /// Forgets the sound so far.
@@ -27,6 +32,7 @@ impl Mixer {
     }
 
     pub fn advance(&mut self, frames: f64) {
+        self.buses.advance(frames);
         self.offset.advance(frames);
         self.dry.iter_mut().chain([&mut self.wet]).for_each(|ramp| ramp.advance(frames));
     }
@@ -34,6 +40,7 @@ impl Mixer {
     /// Sets the target gains. `tick` is the length of a tick in frames. With `at_once` the gains
     /// jump to their targets, for when there is no earlier sound to fade from.
     pub fn aim(&mut self, settings: &Settings, tick: f64, at_once: bool) {
+        self.buses.aim(settings.separate_outputs, tick, at_once);
         // Quality Paper is the paper's sum, with any offset that it has.
         self.offset.aim(
             settings.fm_depth > 0.0 && settings.quality != Quality::Paper,
@@ -59,15 +66,16 @@ impl Mixer {
         self.dry.iter().any(|dry| !dry.rests_at(0.0))
     }
 
-    /// Mixes `frames` frames in place in `wet`, starting `elapsed` frames after the last call to
+    /// Mixes `frames` frames in place in the buses, starting `elapsed` frames after the last call to
     /// `aim`. `add_dry` must add the input, delayed by the given latency, with one gain per frame.
     pub fn mix(
         &mut self,
-        wet: &mut [Run],
         elapsed: usize,
         frames: usize,
         add_dry: impl Fn(Latency, &[f32], &mut [Run]),
     ) {
+        self.buses.crossfade(elapsed, frames);
+        let wet = self.buses.sounding_mut();
         self.offset.filter(wet, elapsed, frames);
         let mut gains = [0.0; RUN];
         let gains = &mut gains[..frames];
@@ -81,7 +89,7 @@ impl Mixer {
             self.dry.iter().zip(Latency::ALL).filter(|(dry, _)| !dry.rests_at(0.0))
         {
             dry.fill(elapsed, gains);
-            add_dry(latency, gains, wet);
+            add_dry(latency, gains, self.buses.main());
         }
     }
 }

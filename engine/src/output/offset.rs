@@ -56,6 +56,12 @@ impl OffsetFilter {
         if self.amount.rests_at(0.0) {
             return;
         }
+        // Stems that have gone out of use hand their offsets to the main bus, where their sound now is.
+        let (used, unused) = self.offsets.split_at_mut(channels.len());
+        for (number, offsets) in unused.iter_mut().enumerate() {
+            let [first, second] = &mut used[number % channels.len()];
+            (*first, *second, *offsets) = (*first + offsets[0], *second + offsets[1], [0.0; 2]);
+        }
         let mut amounts = [0.0; RUN];
         self.amount.fill(elapsed, &mut amounts[..frames]);
         for (channel, [first, second]) in channels.iter_mut().zip(&mut self.offsets) {

@@ -81,6 +81,11 @@ impl Router {
         self.partials.iter().filter(|_| is_played).for_each(|it| it.report(part, tape, rate, out));
     }
 
+    /// Whether the cylinder is playing a part, and whether the partials are.
+    pub fn paths(&self, part: &Part) -> [bool; 2] {
+        self.routes.get(part.slot).map_or([false; 2], |it| [it.has_cylinder, it.has_partials])
+    }
+
     fn steer_both(&mut self, part: &Part, tape: &Tape) {
         let Self { cylinders, partials: Some(partials), routes, elapsed } = self else { return };
         let (route, path) = (&mut routes[part.slot], &part.path);

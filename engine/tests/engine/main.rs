@@ -6,6 +6,7 @@ mod field;
 mod formants;
 mod harmony;
 mod midi;
+mod midi_out;
 mod noise;
 mod paper;
 mod performing;
@@ -14,6 +15,7 @@ mod real_time;
 mod rooms;
 mod settings;
 mod shape;
+mod stems;
 mod structure;
 mod tracker;
 

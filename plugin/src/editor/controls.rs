@@ -3,7 +3,7 @@
 
 use super::learning::PedalState;
 use super::relevance;
-use crate::library::Way;
+use crate::library::{Notice, Way};
 use crate::params::{self, Parameter, Parameters, with_param};
 use egui::Response;
 use nice_plug::context::gui::GuiContext;
@@ -126,6 +126,18 @@ impl Controls<'_> {
     /// Whether presets leave a setting alone, so that the Sampler stays a sampler.
     pub fn is_fixed(&self, setting: Setting) -> bool {
         self.params.role == Role::Instrument && matches!(setting, Setting::Source | Setting::Gate)
+    }
+
+    /// Reads a value that the user has typed. If it is refused, or is out of range, the status bar says why.
+    pub fn read(&self, setting: Setting, text: &str) -> Option<f32> {
+        let spec = setting.spec();
+        let plain = spec.read(text);
+        if let Err(expected) = spec.read_strictly(text) {
+            let outcome = if plain.is_some() { "is out of range" } else { "was not understood" };
+            let words = format!("“{}” {outcome}. {} {expected}.", text.trim(), spec.name);
+            self.params.library.contents.lock().notice = Some(Notice::Refusal(words));
+        }
+        plain
     }
 
     /// Changes a setting in one complete gesture, or within the gesture that is already open.

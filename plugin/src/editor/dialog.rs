@@ -1,90 +1,114 @@
-//! Native file dialogs. They run on their own threads and the editor polls for the result, so an
-//! open dialog never blocks drawing.
+//! File dialogs. The system's own run on their own threads and the editor polls for the result, so an
+//! open dialog never blocks drawing. If the system cannot show one, a [`Browser`] takes its place.
 
-use crate::library::{Job, Library, Notice};
+use super::browser::{Browser, Purpose};
+use crate::library::{Job, Library};
 use nice_plug_egui::baseview::WindowContext;
+use parking_lot::Mutex;
 use rfd::{AsyncFileDialog, FileHandle};
 use std::path::PathBuf;
 use std::pin::Pin;
-use std::task::{Context, Poll, Waker};
+use std::sync::Arc;
+use std::task::{Context, Poll, Wake, Waker};
 use std::time::{Duration, Instant};
 
-/// No user cancels this quickly, so a dialog that closes sooner means that the system could not
-/// show one.
-const TOO_QUICK: Duration = Duration::from_millis(150);
-
-const NO_DIALOG: &str =
-    "No file dialog could be opened. On Linux, install xdg-desktop-portal or zenity.";
+/// No user sees a dialog and cancels it this quickly. So one that ends sooner was never shown, which the
+/// dialog library reports in the same way.
+const TOO_QUICK: Duration = Duration::from_millis(500);
 
 type Answer = Pin<Box<dyn Future<Output = Option<FileHandle>> + Send>>;
 
-type Show = fn(AsyncFileDialog) -> Answer;
-
 pub struct Dialog {
-    /// The dialog waits here until the end of the frame, when its parent window is available.
-    unshown: Option<(AsyncFileDialog, Show)>,
-    answer: Answer,
+    stage: Stage,
+    purpose: Purpose,
     job: Box<dyn Fn(PathBuf) -> Job + Send>,
-    opened: Instant,
+}
+
+enum Stage {
+    /// It waits for the end of the frame, when its parent window is available.
+    Unshown,
+    Native(Answer, Arc<Stopwatch>),
+    BuiltIn(Browser),
+}
+
+/// Times a dialog by when its thread answers. The editor may not look until much later.
+#[derive(Default)]
+struct Stopwatch(Mutex<[Option<Instant>; 2]>);
+
+impl Wake for Stopwatch {
+    fn wake(self: Arc<Self>) {
+        self.0.lock()[1].get_or_insert_with(Instant::now);
+    }
 }
 
 impl Dialog {
     pub fn load() -> Self {
-        Self::pick("Load a tone", "Audio", untangle_files::Decoder::EXTENSIONS, Job::Load)
+        Self::new(
+            Purpose::Open("Load a tone", "Audio", untangle_files::Decoder::EXTENSIONS),
+            Job::Load,
+        )
     }
 
     pub fn load_tuning() -> Self {
-        Self::pick("Load a tuning", "Scala", &["scl", "kbm"], Job::LoadTuning)
-    }
-
-    fn pick(title: &str, kind: &str, endings: &[&str], job: fn(PathBuf) -> Job) -> Self {
-        let dialog = filters(kind, endings, cfg!(target_os = "macos"))
-            .into_iter()
-            .fold(AsyncFileDialog::new(), |dialog, (name, endings)| {
-                dialog.add_filter(name, &endings)
-            });
-        Self::to_show(dialog.set_title(title), |it| Box::pin(it.pick_file()), job)
+        Self::new(Purpose::Open("Load a tuning", "Scala", &["scl", "kbm"]), Job::LoadTuning)
     }
 
     pub fn save(name: &str, job: impl Fn(PathBuf) -> Job + Send + 'static) -> Self {
-        let dialog = AsyncFileDialog::new()
-            .set_title("Export")
-            .add_filter("WAV", &["wav"])
-            .set_file_name(format!("{name}.wav"));
-        Self::to_show(dialog, |it| Box::pin(it.save_file()), job)
+        Self::new(Purpose::Export(format!("{name}.wav")), job)
     }
 
-    fn to_show(
-        dialog: AsyncFileDialog,
-        show: Show,
-        job: impl Fn(PathBuf) -> Job + Send + 'static,
-    ) -> Self {
-        Self { unshown: Some((dialog, show)), ..Self::new(Box::pin(std::future::pending()), job) }
+    pub(super) fn new(purpose: Purpose, job: impl Fn(PathBuf) -> Job + Send + 'static) -> Self {
+        Self { stage: Stage::Unshown, purpose, job: Box::new(job) }
+    }
+
+    pub fn is_native(&self) -> bool {
+        !matches!(self.stage, Stage::BuiltIn(_))
     }
 
     /// Opens it in front of `window`. With no parent, it could open behind the host.
     pub fn show_over(&mut self, window: &WindowContext) {
-        if let Some((dialog, show)) = self.unshown.take() {
-            crate::ffi::stay_loaded();
-            (self.answer, self.opened) = (show(dialog.set_parent(window)), Instant::now());
+        if !matches!(self.stage, Stage::Unshown) {
+            return;
         }
+        crate::ffi::stay_loaded();
+        let dialog = AsyncFileDialog::new().set_title(self.purpose.title()).set_parent(window);
+        self.await_answer(match &self.purpose {
+            Purpose::Open(_, kind, endings) => {
+                let filters = filters(kind, endings, cfg!(target_os = "macos")).into_iter();
+                Box::pin(
+                    filters.fold(dialog, |dialog, it| dialog.add_filter(it.0, &it.1)).pick_file(),
+                )
+            }
+            Purpose::Export(name) => {
+                Box::pin(dialog.add_filter("WAV", &["wav"]).set_file_name(name).save_file())
+            }
+        });
     }
 
-    pub(super) fn new(answer: Answer, job: impl Fn(PathBuf) -> Job + Send + 'static) -> Self {
-        Self { unshown: None, answer, job: Box::new(job), opened: Instant::now() }
+    pub(super) fn await_answer(&mut self, answer: Answer) {
+        self.stage = Stage::Native(answer, Arc::default());
     }
 
     /// Gives the library its job, once a file is chosen. Returns whether the dialog has closed.
-    pub fn poll(&mut self, library: &Library) -> bool {
-        match self.answer.as_mut().poll(&mut Context::from_waker(Waker::noop())) {
-            Poll::Pending => return false,
-            Poll::Ready(Some(file)) => library.request((self.job)(file.path().to_owned())),
-            Poll::Ready(None) if self.opened.elapsed() < TOO_QUICK => {
-                library.contents.lock().notice = Some(Notice::Problem(NO_DIALOG.into()))
+    pub fn poll(&mut self, context: &egui::Context, library: &Library) -> bool {
+        let answer = match &mut self.stage {
+            Stage::Unshown => Poll::Pending,
+            Stage::BuiltIn(browser) => browser.show(context, &self.purpose),
+            Stage::Native(answer, stopwatch) => {
+                // The dialog only starts when it is first polled.
+                let began = *stopwatch.0.lock()[0].get_or_insert_with(Instant::now);
+                let answer =
+                    answer.as_mut().poll(&mut Context::from_waker(&Waker::from(stopwatch.clone())));
+                let ended = stopwatch.0.lock()[1].unwrap_or_else(Instant::now);
+                if matches!(answer, Poll::Ready(None)) && ended - began < TOO_QUICK {
+                    self.stage = Stage::BuiltIn(Browser::new(&self.purpose));
+                    context.request_repaint();
+                    return false;
+                }
+                answer.map(|file| file.map(|file| file.path().to_owned()))
             }
-            Poll::Ready(None) => {}
-        }
-        true
+        };
+        answer.map(|path| path.map(|path| library.request((self.job)(path)))).is_ready()
     }
 }
 

@@ -1,15 +1,18 @@
-//! The editor of both plugins. This file only lays it out.
+//! The editor of all the plugins. This file only lays it out.
 
 mod alarm;
+mod browser;
 mod controls;
 mod deck;
 mod dialog;
 mod dimensions;
 mod feed;
 mod focus;
+mod fonts;
+mod labels;
 mod layout;
 mod learning;
-mod preset_bar;
+mod presets;
 mod relevance;
 mod resizing;
 mod sizer;
@@ -41,13 +44,14 @@ use egui::{Rect, Ui};
 use feed::LiveFeed;
 use layout::{GAP, Slice};
 use nice_plug::context::gui::GuiContext;
-use preset_bar::PresetBar;
+use presets::PresetBar;
 use resizing::SizeRequest;
 use sizer::Sizer;
 use status_bar::StatusBar;
 use std::sync::Arc;
 use std::time::Duration;
 use subject::Subject;
+use toolbar::DeviceMenu;
 use untangle_core::Hertz;
 use untangle_engine::{Setting, Source};
 use views::cylinder::{self, CylinderView};
@@ -69,6 +73,7 @@ pub struct Editor {
     edit: EditState,
     feed: LiveFeed,
     presets: PresetBar,
+    devices: Option<DeviceMenu>,
     dialog: Option<Dialog>,
     pitch: PitchView,
     cylinder: CylinderView,
@@ -90,6 +95,7 @@ impl Editor {
             edit: EditState::default(),
             feed: LiveFeed::default(),
             presets: PresetBar::new(presets),
+            devices: None,
             dialog: None,
             pitch: PitchView::default(),
             cylinder: CylinderView::default(),
@@ -106,6 +112,7 @@ impl Editor {
     /// Begins in a new window. The last one's textures went with it.
     fn open(&mut self, context: &egui::Context) {
         theme::install(context);
+        fonts::install(context);
         (self.cylinder, self.keyboard, self.sizer, self.has_failed) = Default::default();
     }
 
@@ -131,7 +138,7 @@ impl Editor {
     fn lay_out(&mut self, ui: &mut Ui, host: &GuiContext) {
         focus::leave_space_to_host(ui.ctx());
         let controls = &mut Controls { params: &self.params, host, edit: &mut self.edit };
-        self.dialog.take_if(|dialog| dialog.poll(&self.params.library));
+        self.dialog.take_if(|dialog| dialog.poll(ui.ctx(), &self.params.library));
         controls.take_suggested();
         let (report, stored) = (self.watcher.report(), self.params.library.tone());
         if controls.edit.pedals.follow(&report.status, &self.params.library) {
@@ -156,7 +163,7 @@ impl Editor {
         ui.painter().rect_filled(window, 0.0, theme::BACKDROP);
         let mut rect =
             Rect::from_min_size(window.min, window.size().max(SMALLEST_SIZE)).shrink(GAP);
-        toolbar::show(ui, rect.take_top(30.0), controls, &mut self.presets);
+        toolbar::show(ui, rect.take_top(30.0), controls, &mut self.presets, self.devices.as_mut());
         let (mut foot, deck) = (rect.take_bottom(52.0), rect.take_bottom(2.0 * deck::ROW + GAP));
         self.pitch.show(
             ui,
@@ -197,7 +204,7 @@ impl Editor {
         if !pointer.any_down() {
             controls.end_step(time, !pointer.any_released());
         }
-        if self.dialog.is_some() {
+        if self.dialog.as_ref().is_some_and(Dialog::is_native) {
             ui.ctx().request_repaint_after(DIALOG_POLL);
         }
     }

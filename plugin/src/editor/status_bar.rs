@@ -67,9 +67,11 @@ impl StatusBar {
                 }
                 say(ui, rect, &format!("Problem: {}", without_folders(cause)), PROBLEM);
             }
-            (Some((Notice::Done(news), since)), ..) if now - since < NEWS_SECONDS => {
+            (Some((notice @ (Notice::Done(news) | Notice::Refusal(news)), since)), ..)
+                if now - since < NEWS_SECONDS =>
+            {
                 ui.ctx().request_repaint_after_secs((since + NEWS_SECONDS - now) as f32);
-                say(ui, rect, news, TEXT)
+                say(ui, rect, news, if matches!(notice, Notice::Done(_)) { TEXT } else { PROBLEM })
             }
             _ => {
                 contents.notice = None;
@@ -139,7 +141,7 @@ fn hint(ui: &Ui, rect: Rect, controls: &Controls, report: &StatusReport) {
             "Choose the song's key and scale, so that the harmony keeps to it."
         }
         _ if controls.manual_frequency().is_some() && is_live => {
-            "The period is set by hand, so the input's pitch is not followed. See the Period tab."
+            "The period is set by hand, so the input's pitch is not followed. See Period, on the Sound tab."
         }
         _ => return,
     };

@@ -28,6 +28,8 @@ pub fn install(context: &Context) {
         style.spacing.button_padding = vec2(10.0, 4.0);
         style.spacing.item_spacing = vec2(6.0, 4.0);
         style.spacing.tooltip_width = 300.0;
+        // A scroll bar that is always drawn shows that there is more.
+        style.spacing.scroll = egui::style::ScrollStyle::solid();
         style.interaction.selectable_labels = false;
         let visuals = &mut style.visuals;
         (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) =

@@ -71,6 +71,12 @@ impl Window {
             })),
         }
     }
+
+    #[cfg(feature = "standalone")]
+    pub fn offer_devices(&self, mut menu: impl FnMut(&mut egui::Ui, &GuiContext) + Send + 'static) {
+        self.contents.lock().editor.devices =
+            Some(Box::new(move |ui, controls| menu(ui, controls.host)));
+    }
 }
 
 impl nice_plug::editor::Editor for Window {

@@ -1,10 +1,13 @@
 //! The CLAP entry point. It wraps the framework's plugin, and replaces the callbacks and extensions
 //! that the framework lacks or gets wrong.
 
+use super::buses::Buses;
+use super::clap_buses;
 use super::outbox::Outbox;
 use crate::contain::contain;
 use crate::params::Parameters;
-use crate::{Effect, Sampler, Untangle};
+use crate::{Effect, Multi, Sampler, Untangle};
+use clap_sys::ext::audio_ports_activation as activation;
 use clap_sys::ext::{gui, latency, params, render, state, tail};
 use clap_sys::process::{CLAP_PROCESS_ERROR, clap_process, clap_process_status};
 use nice_plug::wrapper::clap::*;
@@ -13,7 +16,7 @@ use std::ffi::{CStr, c_char, c_void};
 use std::ptr::null;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Arc, LazyLock};
-use untangle_engine::{Scale, Setting};
+use untangle_engine::Scale;
 
 #[unsafe(no_mangle)]
 pub static clap_entry: clap_plugin_entry = clap_plugin_entry {
@@ -29,8 +32,12 @@ static FACTORY: clap_plugin_factory = clap_plugin_factory {
     create_plugin: Some(create),
 };
 
-static PLUGINS: LazyLock<[PluginDescriptor; 2]> = LazyLock::new(|| {
-    [PluginDescriptor::for_plugin::<Effect>(), PluginDescriptor::for_plugin::<Sampler>()]
+static PLUGINS: LazyLock<[PluginDescriptor; 3]> = LazyLock::new(|| {
+    [
+        PluginDescriptor::for_plugin::<Effect>(),
+        PluginDescriptor::for_plugin::<Sampler>(),
+        PluginDescriptor::for_plugin::<Multi>(),
+    ]
 });
 
 static TAIL_EXTENSION: tail::clap_plugin_tail = tail::clap_plugin_tail { get: Some(endless_tail) };
@@ -42,6 +49,12 @@ static RENDER_EXTENSION: render::clap_plugin_render = render::clap_plugin_render
     has_hard_realtime_requirement: Some(needs_real_time),
     set: Some(set_render_mode),
 };
+
+static ACTIVATION_EXTENSION: activation::clap_plugin_audio_ports_activation =
+    activation::clap_plugin_audio_ports_activation {
+        can_activate_while_processing: Some(can_switch_ports_while_processing),
+        set_active: Some(set_port_active),
+    };
 
 /// One plugin instance. `table` is the first field, so the pointer to it that the host is given can
 /// be cast back to the whole struct.
@@ -58,6 +71,8 @@ struct Instance {
     params_table: params::clap_plugin_params,
     params: Arc<Parameters>,
     is_window_open: Arc<AtomicBool>,
+    /// Only Untangle Multi has them.
+    buses: Option<Buses>,
 }
 
 #[derive(Clone, Copy)]
@@ -114,18 +129,22 @@ unsafe extern "C" fn create(
     // The framework panics if the system refuses it a thread.
     let made = contain(|| match index.filter(|_| !host.is_null()) {
         Some(0) => wrap(Effect::default(), Host(host)),
-        Some(_) => wrap(Sampler::default(), Host(host)),
+        Some(1) => wrap(Sampler::default(), Host(host)),
+        Some(_) => wrap(Multi::default(), Host(host)),
         None => null(),
     });
     made.unwrap_or(null())
 }
 
-fn wrap<const INSTRUMENT: bool>(plugin: Untangle<INSTRUMENT>, host: Host) -> *const clap_plugin {
+fn wrap<const INSTRUMENT: bool, const MULTI: bool>(
+    plugin: Untangle<INSTRUMENT, MULTI>,
+    host: Host,
+) -> *const clap_plugin {
     let (outbox, params) = (plugin.outbox.clone(), plugin.params.clone());
     let is_window_open = plugin.is_window_open.clone();
     // SAFETY: The host outlives the wrapper, whose own `destroy` takes this reference back.
     let framework = unsafe {
-        let wrapper = plugin.hand_to(|| Wrapper::<Untangle<INSTRUMENT>>::new(host.0));
+        let wrapper = plugin.hand_to(|| Wrapper::<Untangle<INSTRUMENT, MULTI>>::new(host.0));
         *(*Arc::into_raw(wrapper)).clap_plugin.as_ptr()
     };
     outbox.connect(move || {
@@ -156,6 +175,7 @@ fn wrap<const INSTRUMENT: bool>(plugin: Untangle<INSTRUMENT>, host: Host) -> *co
         params_table,
         params,
         is_window_open,
+        buses: MULTI.then(Buses::default),
     }))
     .cast()
 }
@@ -170,7 +190,8 @@ unsafe extern "C" fn activate(
 ) -> bool {
     // SAFETY: It came from `wrap`, and this is the thread that `changed` needs.
     unsafe {
-        let Instance { framework, host, outbox, .. } = &*plugin.cast::<Instance>();
+        let Instance { framework, host, outbox, buses, .. } = &*plugin.cast::<Instance>();
+        buses.iter().for_each(|buses| buses.prepare(most as usize));
         let is_active = framework.activate.is_some_and(|it| it(plugin, rate, least, most));
         if outbox.take_latency_change() {
             let latency = host.extension::<latency::clap_host_latency>(latency::CLAP_EXT_LATENCY);
@@ -193,11 +214,16 @@ unsafe extern "C" fn process(
 ) -> clap_process_status {
     // SAFETY: It came from `wrap`, and the block has as many outputs as it says.
     unsafe {
-        let Some(play) = (*plugin.cast::<Instance>()).framework.process else {
+        let Instance { framework, buses, .. } = &*plugin.cast::<Instance>();
+        let Some((play, block)) = framework.process.zip(block.as_ref()) else {
             return CLAP_PROCESS_ERROR;
         };
-        let status = play(plugin, block);
-        if let Some(block) = block.as_ref().filter(|block| !block.audio_outputs.is_null()) {
+        let status = match buses {
+            Some(buses) => clap_buses::play(buses, block, |block| play(plugin, block))
+                .unwrap_or(CLAP_PROCESS_ERROR),
+            None => play(plugin, block),
+        };
+        if !block.audio_outputs.is_null() {
             for port in 0..block.audio_outputs_count as usize {
                 (*block.audio_outputs.add(port)).constant_mask = 0;
             }
@@ -212,10 +238,11 @@ unsafe extern "C" fn describe_parameter(
     index: u32,
     info: *mut params::clap_param_info,
 ) -> bool {
-    let Some(setting) = Setting::ALL.get(index as usize) else { return false };
     // SAFETY: It came from `wrap`, and the framework succeeds only if `info` is not null.
     unsafe {
-        let describe = (*plugin.cast::<Instance>()).framework_params.get_info;
+        let Instance { framework_params, params, .. } = &*plugin.cast::<Instance>();
+        let Some(setting) = params.product.settings().nth(index as usize) else { return false };
+        let describe = framework_params.get_info;
         let is_described = describe.is_some_and(|describe| describe(plugin, index, info));
         if is_described && matches!(setting.spec().scale, Scale::Choice(_)) {
             (*info).flags |= params::CLAP_PARAM_IS_ENUM;
@@ -250,6 +277,11 @@ unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char
             (&raw const instance.params_table).cast()
         } else if is(id, render::CLAP_EXT_RENDER) {
             (&raw const RENDER_EXTENSION).cast()
+        } else if instance.buses.is_some()
+            && (is(id, activation::CLAP_EXT_AUDIO_PORTS_ACTIVATION)
+                || is(id, activation::CLAP_EXT_AUDIO_PORTS_ACTIVATION_COMPAT))
+        {
+            (&raw const ACTIVATION_EXTENSION).cast()
         } else {
             instance.framework.get_extension.map_or(null(), |get| get(plugin, id))
         }
@@ -266,6 +298,22 @@ unsafe extern "C" fn on_main_thread(plugin: *const clap_plugin) {
             state.and_then(|state| state.mark_dirty).inspect(|mark| mark(host.get()));
         }
     }
+}
+
+extern "C" fn can_switch_ports_while_processing(_: *const clap_plugin) -> bool {
+    true
+}
+
+unsafe extern "C" fn set_port_active(
+    plugin: *const clap_plugin,
+    is_input: bool,
+    index: u32,
+    is_active: bool,
+    _: u32,
+) -> bool {
+    // SAFETY: It came from `wrap`.
+    let buses = unsafe { &(*plugin.cast::<Instance>()).buses };
+    buses.as_ref().is_some_and(|buses| buses.set_active(is_input, index as usize, is_active))
 }
 
 /// Reports an infinite tail, because a frozen sound never ends.

@@ -7,10 +7,12 @@
 
 #![expect(clippy::undocumented_unsafe_blocks, reason = "the module's contract")]
 
+use super::buses::Buses;
 use super::host::{RunLoopLink, Vst3Host};
 use super::lanes::{Lanes, ParameterIds, Target, controller_at_rest};
 use super::note_events;
 use super::view::View;
+use super::vst3_buses::{self, Arrangement, array};
 use crate::contain::contain;
 use crate::editor::Window;
 use crate::{Untangle, state};
@@ -24,12 +26,14 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use untangle_engine::{Latency, Scale, Setting};
 
-pub struct Component<const INSTRUMENT: bool> {
-    framework: Wrapper<Untangle<INSTRUMENT>>,
+pub struct Component<const INSTRUMENT: bool, const MULTI: bool> {
+    framework: Wrapper<Untangle<INSTRUMENT, MULTI>>,
     host: Arc<Vst3Host>,
     window: Option<Arc<Window>>,
     /// Only the audio thread takes this lock, and it never waits for it.
     lanes: Mutex<Lanes>,
+    /// Only Untangle Multi uses them.
+    buses: Buses,
     rate: AtomicF64,
     is_active: AtomicBool,
     /// Whether it has been sent a block since it was last activated.
@@ -40,7 +44,7 @@ pub struct Component<const INSTRUMENT: bool> {
     run_loop: Mutex<Option<RunLoopLink>>,
 }
 
-impl<const INSTRUMENT: bool> Class for Component<INSTRUMENT> {
+impl<const INSTRUMENT: bool, const MULTI: bool> Class for Component<INSTRUMENT, MULTI> {
     type Interfaces = (
         IComponent,
         IEditController,
@@ -52,8 +56,11 @@ impl<const INSTRUMENT: bool> Class for Component<INSTRUMENT> {
     );
 }
 
-impl<const INSTRUMENT: bool> Component<INSTRUMENT> {
-    pub fn new(mut plugin: Untangle<INSTRUMENT>, factory_loop: Option<ComPtr<IRunLoop>>) -> Self {
+impl<const INSTRUMENT: bool, const MULTI: bool> Component<INSTRUMENT, MULTI> {
+    pub fn new(
+        mut plugin: Untangle<INSTRUMENT, MULTI>,
+        factory_loop: Option<ComPtr<IRunLoop>>,
+    ) -> Self {
         let host = Vst3Host::new(plugin.params.clone(), plugin.outbox.clone());
         let (lanes, events) = Lanes::new();
         (plugin.vst3, plugin.lanes) = (Some(host.clone()), Some(events));
@@ -65,15 +72,15 @@ impl<const INSTRUMENT: bool> Component<INSTRUMENT> {
             framework.getParameterInfo(index as i32, &mut info);
             info.id
         };
-        let count = Setting::ALL.len();
-        let settings = (0..count).map(id).collect();
-        host.ids.get_or_init(|| ParameterIds { settings, first_controller: id(count) });
+        let settings: Vec<_> = (0..).map(id).zip(host.params.product.settings()).collect();
+        host.ids.get_or_init(|| ParameterIds { first_controller: id(settings.len()), settings });
         let (rate, is_active, has_played, was_activated, run_loop) = Default::default();
         Self {
             framework,
             host,
             window,
             lanes: lanes.into(),
+            buses: Buses::default(),
             rate,
             is_active,
             has_played,
@@ -132,7 +139,7 @@ unsafe fn read_notes(data: &ProcessData, lanes: &mut Lanes) {
     }
 }
 
-impl<const INSTRUMENT: bool> Drop for Component<INSTRUMENT> {
+impl<const INSTRUMENT: bool, const MULTI: bool> Drop for Component<INSTRUMENT, MULTI> {
     /// An editor may outlive its instance, and must then find no host to call.
     fn drop(&mut self) {
         self.host.outbox.disconnect();
@@ -149,7 +156,7 @@ macro_rules! forward {
     )+};
 }
 
-impl<const INSTRUMENT: bool> IPluginBaseTrait for Component<INSTRUMENT> {
+impl<const INSTRUMENT: bool, const MULTI: bool> IPluginBaseTrait for Component<INSTRUMENT, MULTI> {
     unsafe fn initialize(&self, context: *mut FUnknown) -> tresult {
         let offered = unsafe { ComRef::from_raw(context) }.and_then(|context| context.cast());
         let run_loop = offered.or_else(|| self.factory_loop.clone());
@@ -165,15 +172,45 @@ impl<const INSTRUMENT: bool> IPluginBaseTrait for Component<INSTRUMENT> {
     }
 }
 
-impl<const INSTRUMENT: bool> IComponentTrait for Component<INSTRUMENT> {
+impl<const INSTRUMENT: bool, const MULTI: bool> IComponentTrait for Component<INSTRUMENT, MULTI> {
     forward! { IComponentTrait:
         getControllerClassId(id: *mut TUID) -> tresult;
         setIoMode(mode: IoMode) -> tresult;
         getBusCount(kind: MediaType, way: BusDirection) -> i32;
-        getBusInfo(kind: MediaType, way: BusDirection, bus: i32, info: *mut BusInfo) -> tresult;
         getRoutingInfo(from: *mut RoutingInfo, to: *mut RoutingInfo) -> tresult;
-        activateBus(kind: MediaType, way: BusDirection, bus: i32, on: TBool) -> tresult;
         getState(stream: *mut IBStream) -> tresult;
+    }
+
+    /// A stem is off until the user routes it, so that a host does not fill its mixer with silent ones.
+    unsafe fn getBusInfo(
+        &self,
+        kind: MediaType,
+        way: BusDirection,
+        bus: i32,
+        info: *mut BusInfo,
+    ) -> tresult {
+        let Some(info) = unsafe { info.as_mut() }.filter(|_| bus >= 0) else {
+            return kInvalidArgument;
+        };
+        let result = unsafe { self.framework.getBusInfo(kind, way, bus, info) };
+        if result == kResultOk && info.busType == BusTypes_::kAux as BusType {
+            info.flags = 0;
+        }
+        result
+    }
+
+    unsafe fn activateBus(
+        &self,
+        kind: MediaType,
+        way: BusDirection,
+        bus: i32,
+        on: TBool,
+    ) -> tresult {
+        if kind == MediaTypes_::kAudio as MediaType {
+            let is_input = way == BusDirections_::kInput as BusDirection;
+            self.buses.set_active(is_input, bus as usize, on != 0);
+        }
+        unsafe { self.framework.activateBus(kind, way, bus, on) }
     }
 
     /// It never calls the host, which may be holding a lock that a restart would need.
@@ -198,7 +235,9 @@ impl<const INSTRUMENT: bool> IComponentTrait for Component<INSTRUMENT> {
     }
 }
 
-impl<const INSTRUMENT: bool> IEditControllerTrait for Component<INSTRUMENT> {
+impl<const INSTRUMENT: bool, const MULTI: bool> IEditControllerTrait
+    for Component<INSTRUMENT, MULTI>
+{
     forward! { IEditControllerTrait:
         setComponentState(stream: *mut IBStream) -> tresult;
         setState(stream: *mut IBStream) -> tresult;
@@ -255,15 +294,40 @@ impl<const INSTRUMENT: bool> IEditControllerTrait for Component<INSTRUMENT> {
     }
 }
 
-impl<const INSTRUMENT: bool> IAudioProcessorTrait for Component<INSTRUMENT> {
+impl<const INSTRUMENT: bool, const MULTI: bool> IAudioProcessorTrait
+    for Component<INSTRUMENT, MULTI>
+{
     forward! { IAudioProcessorTrait:
-        setBusArrangements(ins: *mut u64, inputs: i32, outs: *mut u64, outputs: i32) -> tresult;
         getBusArrangement(way: BusDirection, bus: i32, speakers: *mut u64) -> tresult;
         canProcessSampleSize(size: i32) -> tresult;
     }
 
+    unsafe fn setBusArrangements(
+        &self,
+        ins: *mut u64,
+        inputs: i32,
+        outs: *mut u64,
+        outputs: i32,
+    ) -> tresult {
+        if !MULTI {
+            return unsafe { self.framework.setBusArrangements(ins, inputs, outs, outputs) };
+        }
+        let Arrangement { mut input, mut outputs, is_as_asked } =
+            unsafe { Arrangement::nearest(array(ins, inputs), array(outs, outputs)) };
+        let count = outputs.len() as i32;
+        let result = unsafe {
+            self.framework.setBusArrangements(&mut input, 1, outputs.as_mut_ptr(), count)
+        };
+        if is_as_asked { result } else { kResultFalse }
+    }
+
     unsafe fn setupProcessing(&self, setup: *mut ProcessSetup) -> tresult {
-        unsafe { setup.as_ref() }.inspect(|setup| self.rate.store(setup.sampleRate, SeqCst));
+        if let Some(setup) = unsafe { setup.as_ref() } {
+            self.rate.store(setup.sampleRate, SeqCst);
+            if MULTI {
+                self.buses.prepare(setup.maxSamplesPerBlock.max(0) as usize);
+            }
+        }
         unsafe { self.framework.setupProcessing(setup) }
     }
 
@@ -298,8 +362,9 @@ impl<const INSTRUMENT: bool> IAudioProcessorTrait for Component<INSTRUMENT> {
         };
         let is_offline = data.processMode == ProcessModes_::kOffline as i32;
         self.host.params.engine.offline.store(is_offline, SeqCst);
-        let has_sound =
-            self.was_activated.load(SeqCst) && data.numSamples > 0 && data.numOutputs > 0;
+        let has_sound = self.was_activated.load(SeqCst)
+            && data.numSamples > 0
+            && (data.numOutputs > 0 || MULTI);
         self.has_played.fetch_or(has_sound, SeqCst);
         // Read notes first, so that automation cannot fill the buffer and crowd out a note-off.
         unsafe { read_notes(&data, &mut lanes) };
@@ -307,8 +372,14 @@ impl<const INSTRUMENT: bool> IAudioProcessorTrait for Component<INSTRUMENT> {
         lanes.send(has_sound);
         let mut rest =
             ProcessData { inputParameterChanges: null_mut(), inputEvents: null_mut(), ..data };
-        let play =
-            || if has_sound { unsafe { self.framework.process(&mut rest) } } else { kResultOk };
+        let forward = |data: &mut ProcessData| unsafe { self.framework.process(data) };
+        let play = || match (has_sound, MULTI) {
+            (false, _) => kResultOk,
+            (_, false) => forward(&mut rest),
+            _ => {
+                unsafe { vst3_buses::play(&self.buses, &rest, forward) }.unwrap_or(kInvalidArgument)
+            }
+        };
         let result = contain(play).unwrap_or(kInternalError);
         // A host may skip a channel that is still marked as silent from an earlier use of the bus.
         for bus in (0..data.numOutputs.max(0) as usize).filter(|_| !data.outputs.is_null()) {
@@ -321,13 +392,15 @@ impl<const INSTRUMENT: bool> IAudioProcessorTrait for Component<INSTRUMENT> {
     }
 }
 
-impl<const INSTRUMENT: bool> IMidiMappingTrait for Component<INSTRUMENT> {
+impl<const INSTRUMENT: bool, const MULTI: bool> IMidiMappingTrait for Component<INSTRUMENT, MULTI> {
     forward! { IMidiMappingTrait:
         getMidiControllerAssignment(bus: i32, channel: i16, number: i16, id: *mut u32) -> tresult;
     }
 }
 
-impl<const INSTRUMENT: bool> INoteExpressionControllerTrait for Component<INSTRUMENT> {
+impl<const INSTRUMENT: bool, const MULTI: bool> INoteExpressionControllerTrait
+    for Component<INSTRUMENT, MULTI>
+{
     forward! { INoteExpressionControllerTrait:
         getNoteExpressionCount(bus: i32, channel: i16) -> i32;
         getNoteExpressionStringByValue(
@@ -351,7 +424,7 @@ impl<const INSTRUMENT: bool> INoteExpressionControllerTrait for Component<INSTRU
     }
 }
 
-impl<const INSTRUMENT: bool> IUnitInfoTrait for Component<INSTRUMENT> {
+impl<const INSTRUMENT: bool, const MULTI: bool> IUnitInfoTrait for Component<INSTRUMENT, MULTI> {
     forward! { IUnitInfoTrait:
         getUnitCount() -> i32;
         getUnitInfo(index: i32, info: *mut UnitInfo) -> tresult;
@@ -368,7 +441,9 @@ impl<const INSTRUMENT: bool> IUnitInfoTrait for Component<INSTRUMENT> {
     }
 }
 
-impl<const INSTRUMENT: bool> IProcessContextRequirementsTrait for Component<INSTRUMENT> {
+impl<const INSTRUMENT: bool, const MULTI: bool> IProcessContextRequirementsTrait
+    for Component<INSTRUMENT, MULTI>
+{
     /// The LFO and Restart follow the song's beats and bars.
     unsafe fn getProcessContextRequirements(&self) -> u32 {
         use IProcessContextRequirements_::Flags_::*;

@@ -2,7 +2,7 @@
 
 use super::component::Component;
 use crate::contain::contain;
-use crate::{Effect, Sampler};
+use crate::{Effect, Multi, Sampler};
 use nice_plug::wrapper::setup_logger;
 use nice_plug::wrapper::vst3::PluginInfo;
 use nice_plug::wrapper::vst3::vst3::Steinberg::{Linux::IRunLoop, *};
@@ -13,7 +13,11 @@ use std::ffi::c_void;
 #[unsafe(no_mangle)]
 extern "system" fn GetPluginFactory() -> *mut IPluginFactory {
     setup_logger::<Effect>();
-    let classes = [PluginInfo::for_plugin::<Effect>(), PluginInfo::for_plugin::<Sampler>()];
+    let classes = [
+        PluginInfo::for_plugin::<Effect>(),
+        PluginInfo::for_plugin::<Sampler>(),
+        PluginInfo::for_plugin::<Multi>(),
+    ];
     let factory = ComWrapper::new(Factory { classes, run_loop: Mutex::new(None) });
     factory.to_com_ptr().map_or(std::ptr::null_mut(), ComPtr::into_raw)
 }
@@ -35,7 +39,7 @@ extern "C" fn leave() -> bool {
 }
 
 struct Factory {
-    classes: [PluginInfo; 2],
+    classes: [PluginInfo; 3],
     /// The run loop of the host's UI thread, which newer Linux hosts pass to the factory.
     run_loop: Mutex<Option<ComPtr<IRunLoop>>>,
 }
@@ -80,7 +84,8 @@ impl IPluginFactoryTrait for Factory {
         // The framework panics if the system refuses it a thread or a window.
         let made = contain(|| match class.filter(|_| !iid.is_null() && !out.is_null()) {
             Some(0) => ComWrapper::new(Component::new(Effect::default(), run_loop)).to_com_ptr(),
-            Some(_) => ComWrapper::new(Component::new(Sampler::default(), run_loop)).to_com_ptr(),
+            Some(1) => ComWrapper::new(Component::new(Sampler::default(), run_loop)).to_com_ptr(),
+            Some(_) => ComWrapper::new(Component::new(Multi::default(), run_loop)).to_com_ptr(),
             None => None,
         });
         let Some(object) = made else { return kInternalError };

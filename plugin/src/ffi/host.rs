@@ -154,9 +154,9 @@ impl Vst3Host {
     }
 
     fn gesture(&self, param: ParamPtr, gesture: Gesture) {
-        let known = self.ids.get().zip(self.params.setting_of(param));
-        if let Some((ids, setting)) = known.filter(|_| self.handler.lock().is_some()) {
-            self.gestures.lock().push_back((ids.settings[setting as usize], gesture));
+        let known = self.params.setting_of(param).and_then(|setting| self.ids.get()?.of(setting));
+        if let Some(id) = known.filter(|_| self.handler.lock().is_some()) {
+            self.gestures.lock().push_back((id, gesture));
             if !self.call_back_editor() {
                 self.deliver();
             }

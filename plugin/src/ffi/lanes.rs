@@ -44,8 +44,7 @@ pub fn controller_at_rest(number: u32) -> f64 {
 }
 
 pub struct ParameterIds {
-    /// In the order of [`Setting::ALL`].
-    pub settings: Vec<u32>,
+    pub settings: Vec<(u32, Setting)>,
     pub first_controller: u32,
 }
 
@@ -55,8 +54,11 @@ impl ParameterIds {
         if midi < 16 * PER_CHANNEL {
             return Some(Target::Midi((midi / PER_CHANNEL) as u8, midi % PER_CHANNEL));
         }
-        let index = self.settings.iter().position(|&known| known == id)?;
-        Some(Target::Setting(Setting::ALL[index]))
+        self.settings.iter().find(|known| known.0 == id).map(|known| Target::Setting(known.1))
+    }
+
+    pub fn of(&self, setting: Setting) -> Option<u32> {
+        self.settings.iter().find(|known| known.1 == setting).map(|known| known.0)
     }
 }
 

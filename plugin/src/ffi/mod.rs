@@ -13,7 +13,9 @@
 
 #![expect(unsafe_code, reason = "plugin formats are C interfaces")]
 
+mod buses;
 mod clap;
+mod clap_buses;
 mod component;
 mod edits;
 mod factory;
@@ -24,6 +26,7 @@ mod outbox;
 mod run_loop;
 mod system;
 mod view;
+mod vst3_buses;
 
 pub use edits::Edits;
 pub use host::Vst3Host;

@@ -1,6 +1,6 @@
-//! The undo and redo stacks, for changes of settings, tone, tuning, pedals and preset.
+//! The undo and redo stacks, for changes of settings, tone, tuning, pedals, preset and A/B side.
 
-use super::{Chosen, Stored};
+use super::{Chosen, Comparison, Stored};
 use std::collections::VecDeque;
 use std::sync::Arc;
 use untangle_engine::Setting;
@@ -21,6 +21,7 @@ pub struct UndoStep {
     pub(super) tuning: Option<Arc<Scala>>,
     pub(super) pedals: Vec<Mapping>,
     pub(super) preset: Chosen,
+    pub(super) comparison: Comparison,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -91,6 +92,7 @@ mod tests {
                 tuning: None,
                 pedals: vec![],
                 preset: Chosen::default(),
+                comparison: Comparison::default(),
             });
             history.0[0].len()
         };

@@ -1,16 +1,17 @@
-//! Slow file operations that the editor requests: loading and saving tones, tunings and presets.
+//! Slow file operations that the editor requests: loading and saving tones, tunings and presets, and
+//! opening the manual.
 //! They run on the worker thread, so that the editor stays responsive.
 
-use super::{BUILT_IN, Chosen, FAULT, Library, Notice, Stored, for_playing_keys, to_apply};
+use super::{
+    BUILT_IN, FAULT, Library, Notice, PresetFolder, Stored, data_folder, for_playing_keys, manual,
+};
 use crate::contain::contain;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
 use untangle_core::{Curve, Hertz};
 use untangle_engine::{KeyScale, Setting};
-use untangle_files::{
-    Audio, Decoder, Depth, Error, Looped, Patch, Preset, Result, Scala, Wavetable, write_whole,
-};
+use untangle_files::{Audio, Decoder, Depth, Error, Looped, Preset, Result, Scala, Wavetable};
 
 pub enum Job {
     Load(PathBuf),
@@ -25,6 +26,10 @@ pub enum Job {
     LoadPreset(PathBuf),
     /// The flag says whether the stored tone is saved in the preset too.
     SavePreset(PathBuf, Preset, bool),
+    /// Moves a preset from the first path to the second.
+    RenamePreset(PresetFolder, PathBuf, PathBuf),
+    DeletePreset(PresetFolder, PathBuf),
+    OpenManual,
     #[cfg(test)]
     Panic,
 }
@@ -43,7 +48,9 @@ impl Job {
             Self::Load(_) | Self::LoadTuning(_) | Self::LoadPreset(_) => "Loading",
             Self::Clear => "Clearing",
             Self::Trim(..) => "Trimming",
-            Self::Export(..) | Self::SavePreset(..) => "Saving",
+            Self::Export(..) | Self::SavePreset(..) | Self::RenamePreset(..) => "Saving",
+            Self::DeletePreset(..) => "Deleting",
+            Self::OpenManual => "Opening",
             #[cfg(test)]
             Self::Panic => "Failing",
         }
@@ -68,6 +75,9 @@ impl Library {
             Job::LoadTuning(path) => self.load_tuning(&path),
             Job::LoadPreset(path) => self.load_preset(&path),
             Job::SavePreset(path, preset, with_tone) => self.save_preset(&path, preset, with_tone),
+            Job::RenamePreset(folder, from, to) => self.rename_preset(&folder, &from, &to),
+            Job::DeletePreset(folder, path) => self.delete_preset(&folder, &path),
+            Job::OpenManual => manual::open(&data_folder().join("Manual")),
             #[cfg(test)]
             Job::Panic => panic!("a test asked for it"),
         });
@@ -164,42 +174,9 @@ impl Library {
         };
         Ok(done("Saved", path))
     }
-
-    fn load_preset(&self, path: &Path) -> Result<Notice> {
-        let Patch { preset, tuning, pedals, .. } = Patch::read(path)?;
-        let tone = preset.tone.as_deref().map(Stored::decode).transpose();
-        let tone = tone.map_err(|error| error.in_file(path))?;
-        self.contents.lock().remember(Vec::new());
-        self.take_presets_pedals(&pedals);
-        if let Some(tone) = tone {
-            self.replace(tone);
-        }
-        if let Some(scala) = tuning {
-            self.tune(Some(Arc::new(scala)));
-            self.changed.store(true, SeqCst);
-        }
-        let (mut contents, settings) = (self.contents.lock(), to_apply(&preset));
-        (contents.preset, contents.suggested) = (Chosen::of_user(path, settings.clone()), settings);
-        Ok(done("Loaded", path))
-    }
-
-    fn save_preset(&self, path: &Path, preset: Preset, with_tone: bool) -> Result<Notice> {
-        let is_tuned = preset.settings.contains(&(Setting::KeyScale, KeyScale::ScalaFile.into()));
-        let mut patch = Patch::default();
-        patch.preset = Preset { tone: with_tone.then(|| self.save()), ..preset };
-        patch.tuning = self.contents.lock().tuning.as_deref().filter(|_| is_tuned).cloned();
-        patch.pedals = self.pedals();
-        path.parent()
-            .map(std::fs::create_dir_all)
-            .transpose()
-            .map_err(|error| Error::from(error).in_file(path))?;
-        write_whole(path, patch.to_text().as_bytes())?;
-        self.contents.lock().preset = Chosen::of_user(path, to_apply(&patch.preset));
-        Ok(done("Saved", path))
-    }
 }
 
-fn done(verb: &str, path: &Path) -> Notice {
+pub(super) fn done(verb: &str, path: &Path) -> Notice {
     Notice::Done(format!("{verb} {}.", path.file_name().unwrap_or_default().display()))
 }
 

@@ -2,20 +2,26 @@
 //! outside the audio thread. It loads them, hands them to the engine, saves them with the project,
 //! and keeps their undo history.
 
+mod comparison;
+mod folder;
 mod history;
 mod jobs;
+mod manual;
 mod pedals;
+mod preset_files;
 mod presets;
 mod stored;
 mod worker;
 
+pub use folder::{OwnPreset, PresetFolder, data_folder};
 pub use history::Way;
 pub use jobs::{Export, Job};
-pub use presets::{Chosen, PresetFolder, to_apply, to_save};
+pub use presets::{Chosen, to_apply, to_save};
 pub use stored::Stored;
 pub use worker::Worker;
 
 use crate::contain::contain;
+use comparison::Comparison;
 use history::{UndoHistory, UndoStep};
 use parking_lot::Mutex;
 use pedals::PedalBoard;
@@ -35,6 +41,8 @@ const FAULT: &str = "Untangle failed at this, by a fault of its own. The tone is
 pub enum Notice {
     Done(String),
     Problem(String),
+    /// Typed text could not be used. Unlike a problem, it need not be dismissed.
+    Refusal(String),
 }
 
 /// The part of the library that the editor displays. Its lock is only ever held briefly.
@@ -50,6 +58,7 @@ pub struct Contents {
     /// The same for saved pedals.
     unreadable_pedals: Option<String>,
     pub preset: Chosen,
+    pub comparison: Comparison,
     pub history: UndoHistory,
     /// Whether the current capture was started from the editor, in which case the keys are set up
     /// to play it when it ends.
@@ -89,6 +98,7 @@ impl Contents {
             tuning: self.tuning.clone(),
             pedals: self.pedals.clone(),
             preset: self.preset.clone(),
+            comparison: self.comparison.clone(),
         }
     }
 }
@@ -199,7 +209,7 @@ impl Library {
             now.tone.as_ref().map(Arc::as_ptr) == step.tone.as_ref().map(Arc::as_ptr);
         self.changed.fetch_or(!is_same_tone || now.tuning != step.tuning, SeqCst);
         contents.history.keep_way_back(way, now);
-        contents.preset = step.preset;
+        (contents.preset, contents.comparison) = (step.preset, step.comparison);
         drop(contents);
         if !is_same_tone {
             self.install(step.tone.unwrap_or_else(|| BUILT_IN.clone()));

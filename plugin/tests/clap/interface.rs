@@ -2,7 +2,7 @@
 
 use crate::{effect, start};
 use nice_plug::prelude::Vst3Plugin;
-use untangle_plugin::{Effect, Sampler};
+use untangle_plugin::{Effect, Multi, Sampler};
 use untangle_testkit::host::{Host, Setup};
 
 /// Each parameter's number, name, group, flags and default, and what it shows along its range.
@@ -28,15 +28,19 @@ fn describe(host: &mut Host) -> String {
     parameters.into_iter().enumerate().map(line).collect()
 }
 
+fn multi() -> Host {
+    start(Setup { index: 2, ..Setup::SAMPLER }, &[])
+}
+
 #[test]
 fn the_plugins_keep_their_ids_and_their_order() {
     assert_eq!(
-        [effect(&[]).id.as_str(), &start(Setup::SAMPLER, &[]).id],
-        ["audio.untangle.effect", "audio.untangle.sampler"]
+        [effect(&[]).id.as_str(), &start(Setup::SAMPLER, &[]).id, &multi().id],
+        ["audio.untangle.effect", "audio.untangle.sampler", "audio.untangle.multi"]
     );
     assert_eq!(
-        [&Effect::VST3_CLASS_ID, &Sampler::VST3_CLASS_ID],
-        [b"UntangleEffect01", b"UntangleSampler1"]
+        [&Effect::VST3_CLASS_ID, &Sampler::VST3_CLASS_ID, &Multi::VST3_CLASS_ID],
+        [b"UntangleEffect01", b"UntangleSampler1", b"UntangleMulti001"]
     );
 }
 
@@ -44,7 +48,6 @@ fn the_plugins_keep_their_ids_and_their_order() {
 fn the_parameters_keep_their_ids_ranges_and_orders() {
     let pinned = include_str!("../fixtures/parameters.txt");
     let (effect, sampler) = (describe(&mut effect(&[])), describe(&mut start(Setup::SAMPLER, &[])));
-    std::fs::write("/tmp/params.txt", &effect).unwrap(); //TEMP
     // New parameters may follow the pinned ones.
     for ((pinned, effect), sampler) in pinned
         .lines()
@@ -58,6 +61,19 @@ fn the_parameters_keep_their_ids_ranges_and_orders() {
             _ => pinned.to_owned(),
         };
         assert_eq!(sampler, as_instrument);
+    }
+}
+
+#[test]
+fn multi_has_the_effects_parameters_and_then_its_own() {
+    let pinned = [
+        include_str!("../fixtures/parameters.txt"),
+        include_str!("../fixtures/multi-parameters.txt"),
+    ]
+    .concat();
+    let multi = describe(&mut multi());
+    for (pinned, multi) in pinned.lines().zip(multi.lines().chain(["missing"])) {
+        assert_eq!(multi, pinned);
     }
 }
 

@@ -1,11 +1,14 @@
 //! A host as a DAW is one: VST3 or CLAP, with a UI thread, an audio thread and editor windows.
 //! It panics on any failure, as a test should.
 
+#[expect(unsafe_code, reason = "a host hands over windows and buffers as pointers")]
 mod clap;
+mod routing;
 #[expect(unsafe_code, reason = "VST3 is a C++ interface")]
 mod vst3;
 mod window;
 
+pub use routing::{Buffers, Midi, Routing};
 pub use window::Key;
 #[cfg(any(target_os = "linux", windows))]
 pub use window::Window;
@@ -39,13 +42,24 @@ impl Format {
     /// Every kind of host.
     pub const ALL: [Self; 4] = [Self::Clap, Self::Vst3, Self::Vst3FrameLoop, Self::Vst3NoLoop];
 
-    /// Makes the effect or the instrument of `library`. The calling thread is its UI thread.
-    pub fn create(self, library: &Path, instrument: bool) -> Box<dyn Instance> {
+    /// Makes one of the plugins of `library`. The calling thread is its UI thread.
+    pub fn create(self, library: &Path, plugin: Plugin) -> Box<dyn Instance> {
         match self {
-            Self::Clap => Box::new(clap::Clap::new(library, instrument)),
-            _ => Box::new(vst3::Vst3::new(library, instrument, self)),
+            Self::Clap => Box::new(clap::Clap::new(library, plugin)),
+            _ => Box::new(vst3::Vst3::new(library, plugin, self)),
         }
     }
+}
+
+/// The plugins, in the order of their factory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Plugin {
+    /// Untangle.
+    Effect,
+    /// Untangle Sampler.
+    Sampler,
+    /// Untangle Multi.
+    Multi,
 }
 
 /// A point of automation, or a MIDI controller.
@@ -69,6 +83,16 @@ pub trait Instance {
     fn activate(&mut self, rate: f64, offline: bool) -> Box<dyn Player>;
     /// Deactivates it.
     fn deactivate(&mut self, player: Box<dyn Player>);
+    /// Asks for a mono input, while it is not active. Returns the channels that the input then has.
+    fn ask_for_mono_input(&mut self) -> usize;
+    /// The name and the number of channels of each audio output.
+    fn outputs(&mut self) -> Vec<(String, usize)>;
+    /// Turns an audio output on or off, while it is not active.
+    fn switch_output(&mut self, bus: usize, is_on: bool);
+    /// Whether it has a MIDI output.
+    fn sends_midi(&mut self) -> bool;
+    /// How many parameters of its own it has.
+    fn parameters(&self) -> usize;
     /// One turn of the UI thread's loop.
     fn idle(&mut self);
     /// The latency that it reports.
@@ -113,6 +137,10 @@ pub trait Instance {
 pub trait Player: Send {
     /// Replaces a block with the output. `changes` are in order of time.
     fn process(&mut self, block: &mut Block, changes: &[Change]);
+    /// Plays a block on any buses. Returns the MIDI that it sent, with each message's frame.
+    fn route(&mut self, routing: &mut Routing, changes: &[Change]) -> Vec<(usize, Midi)>;
+    /// What a host does when its transport jumps.
+    fn reset(&mut self);
     /// The tail that it reports, or `None` for an endless one.
     fn tail(&mut self) -> Option<u32>;
     /// Whether the last block's output is still marked as silent, as it was when it was handed over.

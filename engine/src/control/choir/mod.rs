@@ -15,6 +15,7 @@ mod tuner;
 
 pub(crate) use melody::{Lead, Melody};
 pub(crate) use singer::Singer;
+pub(super) use tuner::{Manner, Tuner};
 
 use super::part::{PARTS_PER_VOICE, Part};
 use super::path::{Path, Pitch};
@@ -26,7 +27,6 @@ use crate::input::tapes::TapeId;
 use crate::tick::STEP_TICKS;
 use melody::Finding;
 use texture::Texture;
-use tuner::{Manner, Tuner};
 use untangle_core::render::Ramp;
 use untangle_core::{Hertz, Semitones};
 
@@ -41,11 +41,6 @@ const LOOK_AHEAD_TICKS: f64 = 5.0;
 /// lead then plays that sound alone.
 const LEADING_SHARE: f64 = 0.5;
 
-/// The semitones that count in favour of the upper note, for a pitch half way between two notes of
-/// the scale. Without Correction that is most of a singer's error, so that a note outside the scale
-/// always gets one harmony. At full Correction it is less, since the lead moves to that note too.
-const LEAN_SEMITONES: [f64; 2] = [0.35, 0.12];
-
 /// A backing voice is centred on its key over at least this many seconds, which leaves a vibrato in.
 const BACKING_SECONDS: f64 = 0.15;
 
@@ -58,6 +53,8 @@ const KEPT_STEPS: usize =
 pub(crate) struct Choir {
     /// The choir's index in the pool of voices.
     pub number: usize,
+    /// The stem of its first part. That is the lead's, unless a key sings it as a harmony.
+    pub stem: usize,
     pub singers: [Singer; PARTS_PER_VOICE],
     wander: Wander,
     texture: Texture,
@@ -74,6 +71,7 @@ impl Choir {
     pub fn new(number: usize, seed: u64) -> Self {
         Self {
             number,
+            stem: 0,
             singers: std::array::from_fn(|number| Singer::new(seed, number as u64)),
             wander: Wander::new(seed),
             texture: Texture::NEW,
@@ -139,8 +137,10 @@ impl Choir {
     /// Adds the parts that sound to `parts`. `gain` is that of the whole voice.
     pub fn steer(&mut self, source: TapeId, gain: Ramp, parts: &mut Vec<Part>) {
         let at_once = self.clock == 0.0;
-        for (slot, singer) in (self.number * PARTS_PER_VOICE..).zip(&mut self.singers) {
-            singer.steer(slot, source, gain, (at_once, self.texture.is_polyphonic), parts);
+        for (number, singer) in self.singers.iter_mut().enumerate() {
+            let stem = if number == 0 { self.stem } else { number };
+            let place = [self.number * PARTS_PER_VOICE + number, stem];
+            singer.steer(place, source, gain, (at_once, self.texture.is_polyphonic), parts);
         }
     }
 
@@ -170,13 +170,12 @@ impl Choir {
             return None;
         }
         let pitch = Hertz(rate * path.rules.unit / f64::from(mark.period)).key();
-        let ([free, corrected], time) = (LEAN_SEMITONES, settings.correction_time.0 / 1e3);
+        let time = settings.correction_time.0 / 1e3;
         let (amount, time, notes) = match lead {
             Lead::Backing(..) => (1.0, time.max(BACKING_SECONDS), &Notes::CHROMATIC),
             _ => (settings.correction.fraction(), time, *notes),
         };
-        let manner = Manner { time, lean: free + amount * (corrected - free) };
-        let (note, error) = self.tuner.follow(pitch, seconds, manner, notes);
+        let (note, error) = self.tuner.follow(pitch, seconds, Manner::new(amount, time), notes);
         let correction = amount * error;
         Some(Finding { period: mark.period, pitch: pitch as f32, note, correction })
     }

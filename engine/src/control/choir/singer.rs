@@ -80,7 +80,7 @@ impl Singer {
     /// their targets, because there is no earlier sound to fade from.
     pub(super) fn steer(
         &mut self,
-        slot: usize,
+        [slot, stem]: [usize; 2],
         source: TapeId,
         mut gain: Ramp,
         (at_once, is_polyphonic): (bool, bool),
@@ -113,6 +113,7 @@ impl Singer {
             is_polyphonic,
             gain,
             sides,
+            stem,
         });
     }
 

@@ -49,9 +49,14 @@ const CONSONANT_SECONDS: f64 = 0.12;
 /// of an even number. Other tunings differ from equal temperament by about that much.
 const EVEN_TOLERANCE: f64 = 0.3;
 
+/// The semitones that count in favour of the upper note, for a pitch half way between two notes of
+/// the scale. Without Correction that is most of a singer's error, so that a note outside the scale
+/// always gets one harmony. At full Correction it is less, since the lead moves to that note too.
+const LEAN_SEMITONES: [f64; 2] = [0.35, 0.12];
+
 /// How the tuner is to behave.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Manner {
+pub(crate) struct Manner {
     /// Correction Time, in seconds.
     pub time: f64,
     /// A note outside the scale lies just half way between two of its notes. This many semitones
@@ -59,8 +64,16 @@ pub(super) struct Manner {
     pub lean: f64,
 }
 
+impl Manner {
+    /// The manner for an `amount` of Correction from 0 to 1, and a Correction Time in seconds.
+    pub fn new(amount: f64, time: f64) -> Self {
+        let [free, corrected] = LEAN_SEMITONES;
+        Self { time, lean: free + amount * (corrected - free) }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Tuner {
+pub(crate) struct Tuner {
     /// The pitch of the note, so that it outlasts a change of scale. It is `None` in a rest.
     note: Option<f64>,
     /// The pitch from which the singer came to the note.
@@ -73,6 +86,12 @@ pub(super) struct Tuner {
     evidence: f64,
     unpitched: f64,
     vibrato: Vibrato,
+}
+
+impl Default for Tuner {
+    fn default() -> Self {
+        Self::new()
+    }
 }
 
 impl Tuner {

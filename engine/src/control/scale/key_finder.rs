@@ -30,6 +30,9 @@ const NOTE_SHARE: f32 = 0.05;
 /// and the guess follows a new song.
 const MEMORY_SECONDS: f32 = 60.0;
 
+/// Notes that follow a pause of this many seconds belong to a new song. Few breaks within one are as long.
+const NEW_SONG_SECONDS: f32 = 30.0;
+
 /// The pitch is averaged over this many seconds, to remove vibrato.
 const VIBRATO_SECONDS: f32 = 0.12;
 /// A pitch more than this many semitones from the average is a new note, and restarts the average.
@@ -65,6 +68,8 @@ pub struct KeyFinder {
     stay: (f32, f32),
     /// How many of the `total` seconds were in held notes.
     held: f32,
+    /// The seconds since the last pitch.
+    pause: f32,
 }
 
 /// The most likely key of a melody.
@@ -79,8 +84,8 @@ pub struct KeyGuess {
 
 impl Default for KeyFinder {
     fn default() -> Self {
-        let (total, forgets, centre, age, stay, held) = Default::default();
-        Self { seconds: [0.0; 12 * BINS], total, forgets, centre, age, stay, held }
+        let (total, forgets, centre, age, stay, held, pause) = Default::default();
+        Self { seconds: [0.0; 12 * BINS], total, forgets, centre, age, stay, held, pause }
     }
 }
 
@@ -89,8 +94,16 @@ impl KeyFinder {
         Self { forgets: true, ..Self::default() }
     }
 
+    /// Counts `seconds` with no pitch.
+    pub(crate) fn rest(&mut self, seconds: f32) {
+        self.pause += seconds;
+    }
+
     /// Counts `seconds` of sound at a pitch.
     pub fn add(&mut self, pitch: Hertz, seconds: f32) {
+        if std::mem::take(&mut self.pause) > NEW_SONG_SECONDS {
+            *self = Self::forgetting();
+        }
         let off = pitch.key() as f32 - self.centre;
         if !off.is_finite() || seconds <= 0.0 {
             return;

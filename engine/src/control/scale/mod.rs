@@ -140,6 +140,26 @@ impl<'a> Notes<'a> {
         Some(pitch? + self.detuning)
     }
 
+    /// These notes, or every semitone if there are none.
+    pub fn or_chromatic(self) -> Self {
+        let origin = MIDDLE_C + self.detuning;
+        if self.is_empty() {
+            Self { origin, detuning: self.detuning, ..Self::CHROMATIC }
+        } else {
+            self
+        }
+    }
+
+    /// The key of an equal-tempered keyboard, tuned to Reference, that is nearest to `pitch`.
+    pub fn nearest_key(&self, pitch: f64) -> u8 {
+        (pitch - self.detuning + 0.5).clamp(0.0, 127.0) as u8
+    }
+
+    /// The semitones by which `pitch` is above a `key` of that keyboard.
+    pub fn above_key(&self, pitch: f64, key: u8) -> f64 {
+        pitch - self.detuning - f64::from(key)
+    }
+
     /// The interval from `root` to `key`, in semitones. With a custom tuning, `root` still has its
     /// equal-tempered pitch, so that a sound at that pitch comes out at the tuning's pitch for
     /// `key`.

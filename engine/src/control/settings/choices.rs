@@ -133,6 +133,15 @@ choice! {
         /// One of a triplet of thirty-second notes.
         ThirtySecondTriplet = "1/32 triplet",
     }
+    /// What is sent as MIDI.
+    MidiOut {
+        /// Nothing.
+        Off = "Off",
+        /// The input's notes.
+        Notes = "Notes",
+        /// The notes, and the pitch within each of them.
+        NotesAndBends = "Notes and Bends",
+    }
     /// Where the period comes from.
     PeriodMode {
         /// The tracker.

@@ -17,10 +17,10 @@ impl Setting {
         let (group, is_tracked) = (self.spec().group, is(Period, PeriodMode::Auto.into()));
         let has_no_key = NO_KEY.iter().any(|&scale| is(KeyScale, scale.into()));
         Some(match self {
-            _ if harmony.is_some() && has_backing_keys => "Harmony Mode is Keys, so it rests.",
-            MidiMode | Gate if has_backing_keys => {
-                "Harmony Mode is Keys, so the keys sing harmonies."
+            _ if harmony.is_some() && has_backing_keys => {
+                "The harmonies are played from the keyboard, so it rests."
             }
+            MidiMode | Gate if has_backing_keys => "The keyboard is playing the harmonies.",
             LeadLevel if has_solo && !has_backing_keys => "A harmony is soloed.",
             _ if let Some(&[level, mute, solo, ..]) = harmony => match self {
                 _ if self == solo => return None,

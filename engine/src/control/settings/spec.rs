@@ -71,6 +71,8 @@ pub enum Group {
     Hold,
     /// The LFO, and Restart.
     Motion,
+    /// The outputs that only Untangle Multi has.
+    Routing,
 }
 
 /// How a setting's values are written.

@@ -143,8 +143,8 @@ settings! {
     Wander("Wander", Play) wander: Percent = 0, Smooth(0.0, 100.0), Percent;
     /// The song's key: the first note of the scale.
     Key("Key", Tuning) key: Key = 0, Key::SCALE, None;
-    /// The notes that correction and harmony may use. Keys takes those that are held, which then
-    /// start no voices.
+    /// The notes that correction and harmony may use. They can also be those that are held on a MIDI
+    /// keyboard, which then start no voices.
     KeyScale("Scale", Tuning) scale: KeyScale = 0, KeyScale::SCALE, None;
     /// Whether the Custom scale has C.
     NoteC("Note C", Notes) note_c: bool = 1, Toggle, None;
@@ -214,7 +214,7 @@ settings! {
     HighestNote("Highest Note", Detection) highest_note: u8 = 127, Whole(0, 127), Key;
     /// Off suits one note at a time. On shifts each partial by itself, for chords. Auto chooses, note by note.
     Polyphony("Polyphony", Chords) polyphony: Polyphony = 0, Polyphony::SCALE, None;
-    /// Keys gives each held key a voice on its own note, beside the lead. The three harmonies then rest.
+    /// Whether the harmonies are the three intervals, or a voice on the note of each key that you hold.
     HarmonyMode("Harmony Mode", Backing) harmony_mode: HarmonyMode = 0, HarmonyMode::SCALE, None;
     /// Whether the first harmony's Steps count in the scale, or in semitones.
     Harmony1Interval("Harmony 1 Interval", Backing) harmony_1_interval: Interval
@@ -283,4 +283,8 @@ settings! {
     LfoSync("LFO Sync", Motion) lfo_sync: NoteLength = 0, NoteLength::SCALE, None;
     /// Starts a slowed, reversed or looped sound again on the song's grid. Live, it returns to the present.
     Restart("Restart", Motion) restart: NoteLength = 0, NoteLength::SCALE, None;
+    /// Moves the lead and each harmony from the main output to its own, if the host has that turned on.
+    SeparateOutputs("Separate Outputs", Routing) separate_outputs: bool = 0, Toggle, None;
+    /// Sends the input's notes as MIDI, tuned to the scale. Bends reach two semitones.
+    MidiOut("MIDI Out", Routing) midi_out: MidiOut = 0, MidiOut::SCALE, None;
 }

@@ -11,6 +11,12 @@ const NOTES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A",
 /// setting's upper limit. Otherwise it is read as a decimal comma.
 const LIKELY_EXCESS: f64 = 10.0;
 
+/// These are shares of full gain, and so can also be typed in decibels.
+const LEVELS: [Setting; 5] = {
+    use Setting::*;
+    [LeadLevel, Harmony1Level, Harmony2Level, Harmony3Level, Sustain]
+};
+
 /// The nearest note and how far the pitch is from it, such as "A4 +3 cents".
 pub fn note_name(hertz: Hertz) -> String {
     let key = hertz.key();
@@ -101,10 +107,19 @@ impl Spec {
                 let is_likely =
                     |plain: &f64| plain.abs() < LIKELY_EXCESS * f64::from(self.limits().1);
                 let grouped = self.unit.read(&text, Comma::Thousands).filter(is_likely);
-                grouped.or_else(|| self.unit.read(&text, Comma::Decimal))?
+                grouped
+                    .or_else(|| self.unit.read(&text, Comma::Decimal))
+                    .or_else(|| self.read_gain(&text))?
             }
         };
         plain.is_finite().then_some(plain as f32)
+    }
+
+    /// Reads decibels as the percent of a level.
+    fn read_gain(&self, text: &str) -> Option<f64> {
+        LEVELS.iter().find(|level| level.spec().id == self.id)?;
+        let decibels = number(&text.strip_suffix("db")?.replace('∞', "inf"), Comma::Decimal)?;
+        Some(100.0 * 10f64.powf(decibels / 20.0))
     }
 }
 

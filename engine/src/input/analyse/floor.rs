@@ -10,7 +10,7 @@
 use crate::input::tape::{FLOOR_MARGIN, Presence};
 
 /// The hops over which the present level is measured: 21 ms, a whole cycle of mains hum.
-const LEVEL_HOPS: usize = 8;
+pub(crate) const LEVEL_HOPS: usize = 8;
 
 /// The hops in a block: 100 ms, which holds whole cycles of both 50 and 60 Hz.
 const BLOCK_HOPS: usize = 38;

@@ -31,7 +31,7 @@ mod tests;
 mod tracker;
 mod voicing;
 
-pub(crate) use floor::{FAR_LOUDER, LOUDEST_FLOOR};
+pub(crate) use floor::{FAR_LOUDER, LEVEL_HOPS, LOUDEST_FLOOR};
 pub(crate) use limits::NoteLimits;
 
 use crate::input::tape::{Mark, PITCHED, Presence, Tape, is_silent};

@@ -336,6 +336,11 @@ impl Track {
         self.newest
     }
 
+    /// The frame that the newest estimate describes.
+    pub fn newest_at(&self) -> i64 {
+        self.newest_at
+    }
+
     /// The note that `frame` belongs to.
     pub fn note(&self, frame: i64) -> NoteSpan {
         let frame = frame.max(self.lead_in);

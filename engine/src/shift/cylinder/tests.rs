@@ -67,6 +67,7 @@ fn part(ratio: f64, changes: &[(Setting, f32)]) -> Part {
         is_polyphonic: false,
         gain,
         sides: None,
+        stem: 0,
     }
 }
 

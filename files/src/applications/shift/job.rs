@@ -5,14 +5,15 @@
 //! input, so the job works out how far back the shape can reach.
 
 use super::blocks::BlockReader;
+use super::stems::{Stem, Writers};
 use super::{Shift, Timing};
 use crate::analysis::Overview;
 use crate::error::{Error, Result, about, refuse};
 use crate::formats::audio::check_size;
 use crate::formats::decode::{Decoder, check_format};
-use crate::formats::encode::{Depth, Format, Writer, Written};
+use crate::formats::encode::{Depth, Format, Written};
 use crate::formats::metadata::{Change, Metadata};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use untangle_core::Semitones;
 use untangle_engine::{Engine, Event, Follower, Heading, Role, Setting, Shifter, ShifterSetup};
@@ -183,10 +184,23 @@ impl<'a> ShiftJob<'a> {
         &self,
         output: &Path,
         depth: Depth,
-        mut progress: impl FnMut(f32) -> Result<()>,
+        progress: impl FnMut(f32) -> Result<()>,
     ) -> Result<Written> {
+        Ok(self.run_with_stems(output, &[], depth, progress)?[0])
+    }
+
+    /// The same, and writes `stems` to their paths in the same pass. Those of [`Shift::stems`] add up to
+    /// the output. Returns the output's result, and then each stem's.
+    pub fn run_with_stems(
+        &self,
+        output: &Path,
+        stems: &[(Stem, PathBuf)],
+        depth: Depth,
+        mut progress: impl FnMut(f32) -> Result<()>,
+    ) -> Result<Vec<Written>> {
         let decoder = Decoder::open(self.input, self.shift.input_rate)?;
-        let mut writer = Writer::create(output, self.format(depth), &self.metadata(&decoder))?;
+        let mut writer =
+            Writers::create(output, stems, self.format(depth), &self.metadata(&decoder))?;
         let blocks = BlockReader::new(decoder, self.setup.channels);
         match self.live_pitch() {
             Some(pitch) => self.play_live(pitch, blocks, &mut writer, &mut progress)?,
@@ -230,7 +244,7 @@ impl<'a> ShiftJob<'a> {
         &self,
         pitch: f32,
         mut blocks: BlockReader,
-        writer: &mut Writer,
+        writer: &mut Writers,
         mut progress: impl FnMut(f32) -> Result<()>,
     ) -> Result<()> {
         let (mut engine, mut link) =
@@ -245,11 +259,15 @@ impl<'a> ShiftJob<'a> {
             engine.send(Event::Set(Setting::Retrigger, Retrigger::Off.into()));
         }
         engine.send(Event::Transport(Transport::new(self.tempo, Some(0.0))));
-        let mut latency = engine.latency();
+        engine.send(Event::Set(Setting::SeparateOutputs, writer.has_stems().into()));
+        let count = if writer.has_stems() { Engine::STEMS * self.setup.channels } else { 0 };
+        let (mut latency, mut stems) = (engine.latency(), vec![vec![0.0; Follower::BLOCK]; count]);
+        let mut stems: Vec<_> = stems.iter_mut().map(Vec::as_mut_slice).collect();
         while writer.frames_left() > 0 {
             let (mut block, late) = (blocks.read()?, latency.min(Follower::BLOCK));
-            engine.process(&mut block, 0..Follower::BLOCK);
-            writer.write(block.iter().map(|channel| &channel[late..]))?;
+            engine.process_with_stems(&mut block, &mut stems, 0..Follower::BLOCK);
+            let channels = block.iter().map(|it| &it[late..]);
+            writer.write(channels.chain(stems.iter().map(|it| &it[late..])))?;
             latency -= late;
             progress(1.0 - writer.frames_left() as f32 / self.frames as f32)?;
         }
@@ -259,11 +277,12 @@ impl<'a> ShiftJob<'a> {
     fn play_with_lookahead(
         &self,
         mut blocks: BlockReader,
-        writer: &mut Writer,
+        writer: &mut Writers,
         mut progress: impl FnMut(f32) -> Result<()>,
     ) -> Result<()> {
         let mut shifter = Shifter::for_length(self.setup, self.input_frames);
         self.shift.settings.iter().for_each(|&(setting, plain)| shifter.set(setting, plain));
+        shifter.set(Setting::SeparateOutputs, writer.has_stems().into());
         self.tuning.into_iter().for_each(|tuning| shifter.tune(tuning.clone()));
         let (step, delay, mut turned) = (shifter.step_frames(), self.position_frames(), 0.0);
         for (count, frame) in (0..self.frames).step_by(step).enumerate() {

@@ -5,8 +5,10 @@
 
 mod blocks;
 mod job;
+mod stems;
 
 pub use job::ShiftJob;
+pub use stems::Stem;
 
 use crate::formats::curve::Curve;
 use untangle_core::{Hertz, Period};

@@ -1,14 +1,16 @@
 //! Lays out the panel of controls in two rows of cards. The most used controls are always visible,
 //! and the rest are on tabs.
 
+mod harmony;
+mod pages;
 mod pedals;
-mod performing;
 mod period;
 mod range;
 mod tabs;
 
 use super::controls::Controls;
 use super::dialog::Dialog;
+use super::labels;
 use super::layout::{GAP, Slice, columns};
 use super::subject::Subject;
 use super::theme::{self, DIM};
@@ -18,7 +20,7 @@ use super::widgets::{menu, switch};
 use crate::monitor::Watcher;
 use egui::{Align2, Rect, Ui, vec2};
 use tabs::Tabs;
-use untangle_engine::{Interval, KeyGuess, KeyScale, Setting};
+use untangle_engine::{Interval, KeyGuess, Setting};
 
 /// The height of each of the two rows, in points.
 pub const ROW: f32 = 130.0;
@@ -51,8 +53,8 @@ impl Deck {
     ) {
         let (width, mut row) = (rect.width(), rect.take_top(ROW));
         shift(ui, theme::card(ui, row.take_left(0.27 * width)), controls);
-        tune(ui, theme::card(ui, row.take_left(0.33 * width)), controls, readings.key);
-        harmony(ui, theme::card(ui, row), controls);
+        tune(ui, theme::card(ui, row.take_left(0.33 * width)), controls, &readings);
+        intervals(ui, theme::card(ui, row), controls);
 
         time(ui, theme::card(ui, rect.take_left(0.24 * width)), controls);
         let mut output = theme::card(ui, rect.take_right(0.12 * width + 80.0));
@@ -82,32 +84,48 @@ fn shift(ui: &mut Ui, mut rect: Rect, controls: &mut Controls) {
     row_of_knobs(ui, rect, controls, &[Setting::Pitch, Setting::Formant, Setting::FormantShift]);
 }
 
-fn tune(ui: &mut Ui, mut rect: Rect, controls: &mut Controls, key: Option<KeyGuess>) {
-    let place = heading(ui, &mut rect, "Tune", 168.0);
-    if let Some(KeyGuess { key, scale, .. }) = key {
-        let [tonic, name] = [(Setting::Key, key.into()), (Setting::KeyScale, scale.into())]
-            .map(|(setting, plain)| setting.spec().format(plain));
-        let words = format!("{tonic} {}", name.to_lowercase());
-        if controls.is(Setting::Key, key) && controls.is(Setting::KeyScale, scale) {
-            let words = format!("Sounds like {words}");
-            theme::text(ui.painter(), place.right_center(), Align2::RIGHT_CENTER, words, 12.0, DIM);
-        } else {
-            let help = "The key that the notes so far fit best. Click to use it.";
-            if switch::action(ui, place, &format!("Sounds like {words}: use it"), help, true) {
-                controls.apply(&[(Setting::Key, key.into()), (Setting::KeyScale, scale.into())]);
-            }
-        }
+fn tune(ui: &mut Ui, mut rect: Rect, controls: &mut Controls, readings: &Readings) {
+    let width = (rect.width() - 42.0).min(216.0);
+    let place = heading(ui, &mut rect, "Tune", width);
+    if readings.key.is_some_and(|key| suggest(ui, place, controls, key, !readings.subject.is_tone))
+    {
+        readings.watcher.forget_key();
     }
     let mut menus = rect.take_left(0.47 * rect.width());
     menus = menus.shrink2(vec2(0.0, 0.5 * (menus.height() - 2.0 * switch::HEIGHT - GAP)));
-    let plain = |setting: Setting| move |plain| setting.spec().format(plain);
-    let key = |plain| format!("Key of {}", Setting::Key.spec().format(plain));
+    let key = |plain| format!("Key of {}", labels::value(Setting::Key, plain));
     menu::menu(ui, menus.take_top(switch::HEIGHT), controls, Setting::Key, key);
-    menu::menu(ui, menus, controls, Setting::KeyScale, plain(Setting::KeyScale));
+    menu::menu(ui, menus, controls, Setting::KeyScale, |plain| {
+        labels::value(Setting::KeyScale, plain)
+    });
     row_of_knobs(ui, rect, controls, &[Setting::Correction, Setting::CorrectionTime]);
 }
 
-fn harmony(ui: &mut Ui, rect: Rect, controls: &mut Controls) {
+/// Offers the key that the notes so far fit best. Returns whether the user has asked to forget them.
+fn suggest(
+    ui: &Ui,
+    mut rect: Rect,
+    controls: &mut Controls,
+    guess: KeyGuess,
+    is_live: bool,
+) -> bool {
+    let help = "Forgets the notes so far, for a new song.";
+    let forgets = is_live
+        && switch::selector(ui, rect.take_right(20.0), ["Forget the key", "×"], help, false);
+    let (KeyGuess { key, scale, .. }, words) =
+        (guess, format!("Sounds like {}", labels::key(guess)));
+    if controls.is(Setting::Key, key) && controls.is(Setting::KeyScale, scale) {
+        theme::text(ui.painter(), rect.right_center(), Align2::RIGHT_CENTER, words, 12.0, DIM);
+    } else {
+        let help = "The key that the notes so far fit best. Click to use it.";
+        if switch::action(ui, rect, &format!("{words}: use it"), help, true) {
+            controls.apply(&[(Setting::Key, key.into()), (Setting::KeyScale, scale.into())]);
+        }
+    }
+    forgets
+}
+
+fn intervals(ui: &mut Ui, rect: Rect, controls: &mut Controls) {
     use Setting::*;
     let voices = [
         (Harmony1Steps, Harmony1Level, Harmony1Interval),
@@ -122,22 +140,8 @@ fn harmony(ui: &mut Ui, rect: Rect, controls: &mut Controls) {
         let is_fixed = controls.is(counting, Interval::Fixed);
         let scale = if is_fixed { untangle_engine::KeyScale::Chromatic } else { scale };
         let top = cell.take_top(HEADING).shrink2(vec2(2.0, 0.0));
-        menu::menu(ui, top, controls, steps, |steps| interval(steps as i32, scale));
+        menu::menu(ui, top, controls, steps, |steps| labels::interval(steps as i32, scale));
         knob(ui, cell, controls, level);
-    }
-}
-
-/// Names an interval of `steps` scale degrees as a musician would, such as "3rd up".
-fn interval(steps: i32, scale: KeyScale) -> String {
-    let (count, way) = (steps.abs(), if steps < 0 { "down" } else { "up" });
-    match (scale.semitones().map(u16::count_ones), count) {
-        (_, 0) => "Unison".to_owned(),
-        (Some(12), _) => format!("{count} st {way}"),
-        (Some(7), 1) => format!("2nd {way}"),
-        (Some(7), 2) => format!("3rd {way}"),
-        (Some(7), 7) => format!("Oct. {way}"),
-        (Some(7), _) => format!("{}th {way}", count + 1),
-        _ => format!("{count} {way}"),
     }
 }
 

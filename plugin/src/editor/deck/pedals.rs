@@ -44,7 +44,7 @@ fn row(ui: &mut Ui, controls: &mut Controls, setting: Setting, old: Pedal) {
             .speed((high - low) / DRAG_POINTS)
             .update_while_editing(false)
             .custom_formatter(shown)
-            .custom_parser(|text| spec.read(text).map(f64::from));
+            .custom_parser(|text| controls.read(setting, text).map(f64::from));
         let response = ui
             .add(field)
             .on_hover_text(format!("The value at the {name}. Drag it, or click to type."));

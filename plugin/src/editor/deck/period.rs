@@ -1,7 +1,7 @@
-//! The Period tab, where the user can replace pitch tracking with a fixed frequency and fine-tune
+//! The Period page, where the user can replace pitch tracking with a fixed frequency and fine-tune
 //! it.
 
-use super::tabs::rows;
+use super::pages::rows;
 use crate::editor::controls::Controls;
 use crate::editor::layout::Slice;
 use crate::editor::subject::Subject;

@@ -3,7 +3,7 @@ use untangle_engine::{Scale, Setting::*};
 
 #[test]
 fn a_knob_drags_in_one_gesture_and_resets_on_a_double_click() {
-    let mut rig = Rig::new(Role::Effect);
+    let mut rig = Rig::new(Product::Effect);
     rig.drag("Mix", vec2(0.0, 60.0));
     assert_eq!((rig.value(Mix), *rig.host.finished.lock()), (75.0, 1));
     let knob = rig.rect("Mix").center();
@@ -15,7 +15,7 @@ fn a_knob_drags_in_one_gesture_and_resets_on_a_double_click() {
 
 #[test]
 fn pitch_snaps_to_semitones_unless_asked_not_to() {
-    let mut rig = Rig::new(Role::Effect);
+    let mut rig = Rig::new(Product::Effect);
     rig.drag("Pitch", vec2(0.0, -44.0));
     assert!((rig.value(Pitch) - 7.0).abs() < 1e-4);
     rig.click("Snap");
@@ -25,7 +25,7 @@ fn pitch_snaps_to_semitones_unless_asked_not_to() {
 
 #[test]
 fn the_wheel_steps_a_knob() {
-    let mut rig = Rig::new(Role::Effect);
+    let mut rig = Rig::new(Product::Effect);
     rig.ui.hover_at(rig.rect("Pitch").center());
     for _ in 0..3 {
         rig.ui.event(Input::MouseWheel {
@@ -43,7 +43,7 @@ fn the_wheel_steps_a_knob() {
 #[test]
 fn a_value_can_be_typed_and_nonsense_changes_nothing() {
     use egui::Key::{Enter, Escape};
-    let mut rig = Rig::new(Role::Effect);
+    let mut rig = Rig::new(Product::Effect);
     for (text, key) in [("3:2", Enter), ("loud", Enter), ("-5", Escape)] {
         rig.click("Pitch value");
         rig.ui.event(Input::Text(text.to_owned()));
@@ -51,24 +51,54 @@ fn a_value_can_be_typed_and_nonsense_changes_nothing() {
         rig.ui.run_steps(3);
         assert!((rig.value(Pitch) - 7.019_55).abs() < 1e-4, "{text}");
     }
+    rig.assert_shows("“loud” was not understood. Pitch expected a value from -48.00 st");
+    rig.type_in("Mix value", "-5");
+    rig.assert_shows("“-5” is out of range. Mix expected a value from 0.0 % to 100.0 %.");
 }
 
-/// Each tab, and each button that shows more of one.
-const PAGES: [&str; 14] = [
-    "Keys tab",
-    "Voices tab",
+#[test]
+fn a_level_takes_decibels() {
+    let mut rig = Rig::new(Product::Effect);
+    let full = level(between(&rig.play(&tone(220.0, 0.5), &[]), 0.2, 0.5));
+    rig.type_in("Lead Level value", "-6 dB");
+    assert_at_most!(
+        (level(between(&rig.play(&tone(220.0, 0.5), &[]), 0.2, 0.5)) - full + 6.0).abs(),
+        0.01
+    );
+    for (text, percent) in [("−20,0dB", 10.0), ("-inf dB", 0.0), ("0 DB", 100.0), ("-∞ dB", 0.0)]
+    {
+        rig.type_in("Harmony 2 Level value", text);
+        assert_eq!(rig.value(Harmony2Level).round(), percent, "{text}");
+    }
+}
+
+#[test]
+fn only_multi_has_a_page_for_its_outputs() {
+    for product in [Product::Effect, Product::Sampler, Product::Multi] {
+        let mut rig = Rig::new(product);
+        rig.click("Setup tab");
+        assert_eq!(rig.shows("Outputs page"), product == Product::Multi);
+    }
+}
+
+/// Each tab, followed by those of its pages that it does not show at first.
+pub const PAGES: [&str; 16] = [
+    "Keyboard tab",
+    "Envelope page",
     "Harmony tab",
-    "Show harmony 2",
-    "Show harmony 3",
+    "First page",
+    "Second page",
+    "Third page",
     "Tuning tab",
-    "Envelope tab",
-    "Loop tab",
-    "Freeze tab",
     "Motion tab",
-    "FM tab",
-    "Period tab",
-    "Range tab",
-    "Input tab",
+    "LFO page",
+    "Restart page",
+    "Sound tab",
+    "FM page",
+    "Period page",
+    "Setup tab",
+    "Engine page",
+    "Outputs page",
 ];
 
 /// The name of the control that changes a setting.
@@ -81,22 +111,23 @@ fn control(rig: &Rig, setting: Setting) -> Option<String> {
 
 #[test]
 fn every_parameter_is_reached_by_name_and_by_mouse_alone_at_the_smallest_size() {
-    let (mut rig, mut left) = (Rig::sized(Role::Effect, SMALLEST_SIZE, 1.0), Setting::ALL.to_vec());
+    let (mut rig, mut left) =
+        (Rig::sized(Product::Multi, SMALLEST_SIZE, 1.0), Setting::ALL.to_vec());
     for page in PAGES {
         rig.click(page);
         left.retain(|&setting| {
             let (spec, before) = (setting.spec(), rig.value(setting));
             let Some(name) = control(&rig, setting) else { return true };
             match setting {
-                Key => rig.pick(&name, "Key of B"),
+                Key => rig.pick(&name, "Key of A# / Bb"),
                 KeyScale => rig.pick(&name, "Minor"),
                 Polyphony => rig.pick(&name, "Polyphony Auto"),
                 LfoTarget => rig.pick(&name, "LFO: Mix"),
                 LfoShape => rig.pick(&name, "Square"),
                 LfoSync => rig.pick(&name, "Sync: 1/8"),
-                Restart => rig.pick(&name, "Restart: 1/32"),
+                Restart => rig.pick(&name, "Restart on the beat: 1/32"),
                 MidiMode => rig.pick(&name, "MIDI: Off"),
-                Harmony1Steps | Harmony2Steps | Harmony3Steps => rig.pick(&name, "6th down"),
+                Harmony1Steps | Harmony2Steps | Harmony3Steps => rig.pick(&name, "15th down"),
                 _ if matches!(spec.scale, Scale::Toggle | Scale::Choice(_)) => rig.click(&name),
                 _ => {
                     rig.drag(&name, vec2(0.0, if before == spec.limits().1 { 40.0 } else { -40.0 }))
@@ -114,7 +145,7 @@ fn press(rig: &mut Rig, key: egui::Key) {
 }
 
 fn tab_to(rig: &mut Rig, name: &str) {
-    for _ in 0..100 {
+    for _ in 0..110 {
         if rig.ui.get_by_label(name).is_focused() {
             return;
         }
@@ -126,12 +157,12 @@ fn tab_to(rig: &mut Rig, name: &str) {
 #[test]
 fn every_parameter_is_reached_and_changed_by_the_keyboard_alone() {
     use egui::Key::{ArrowDown, ArrowUp, Enter};
-    let (mut rig, mut left) = (Rig::new(Role::Effect), Setting::ALL.to_vec());
+    let (mut rig, mut left) = (Rig::new(Product::Multi), Setting::ALL.to_vec());
     // In the order of the screen, so that Tab need not go round and round.
     for page in PAGES {
         tab_to(&mut rig, page);
         press(&mut rig, Enter);
-        for _ in 0..70 {
+        for _ in 0..80 {
             press(&mut rig, egui::Key::Tab);
             let is_focused = |name: String| rig.ui.get_by_label(&name).is_focused();
             let Some(at) = left.iter().position(|&it| control(&rig, it).is_some_and(is_focused))
@@ -155,7 +186,7 @@ fn every_parameter_is_reached_and_changed_by_the_keyboard_alone() {
 #[test]
 fn the_keyboard_types_a_value_and_plays_a_key_and_the_space_bar_is_the_hosts() {
     use egui::Key::{ArrowRight, Enter, Space};
-    let mut rig = Rig::new(Role::Effect);
+    let mut rig = Rig::new(Product::Effect);
     tab_to(&mut rig, "Pitch");
     press(&mut rig, Enter);
     rig.ui.event(Input::Text("5".to_owned()));
@@ -175,7 +206,7 @@ fn the_keyboard_types_a_value_and_plays_a_key_and_the_space_bar_is_the_hosts() {
 
 #[test]
 fn the_keys_return_to_the_host_after_a_value_is_typed_with_the_mouse() {
-    let mut rig = Rig::new(Role::Effect);
+    let mut rig = Rig::new(Product::Effect);
     rig.click("Pitch value");
     assert_eq!(focus::Claim::of(&rig.ui.ctx), focus::Claim::All);
     rig.ui.event(Input::Text("5".to_owned()));
@@ -185,7 +216,7 @@ fn the_keys_return_to_the_host_after_a_value_is_typed_with_the_mouse() {
 
 #[test]
 fn the_cylinder_scrubs_moves_the_loop_and_zooms() {
-    let mut rig = Rig::new(Role::Instrument);
+    let mut rig = Rig::new(Product::Sampler);
     let cylinder = rig.rect("Cylinder");
     let at = |share: f32| cylinder.lerp_inside([share, 0.6]);
     rig.drag_with(PointerButton::Primary, at(0.1), at(0.6));
@@ -201,7 +232,7 @@ fn the_cylinder_scrubs_moves_the_loop_and_zooms() {
 
 #[test]
 fn the_live_cylinder_scrubs_back_in_time_and_stays_there_only_when_frozen() {
-    let mut rig = Rig::new(Role::Effect);
+    let mut rig = Rig::new(Product::Effect);
     rig.play(&tone(220.0, 3.0), &[]);
     let cylinder = rig.rect("Cylinder");
     rig.click("Cylinder");
@@ -214,9 +245,9 @@ fn the_live_cylinder_scrubs_back_in_time_and_stays_there_only_when_frozen() {
 
 #[test]
 fn a_tones_period_can_be_halved_doubled_and_straightened_but_not_a_live_melodys() {
-    let mut rig = Rig::new(Role::Effect);
+    let mut rig = Rig::new(Product::Effect);
     rig.play(&tone(196.0, 1.0), &[]);
-    rig.click("Period tab");
+    rig.pick("Sound tab", "Period page");
     rig.click("Halve the frequency");
     rig.drag("Straighten", vec2(40.0, 0.0));
     assert_eq!(rig.value(Period), 0.0);
@@ -232,12 +263,12 @@ fn a_tones_period_can_be_halved_doubled_and_straightened_but_not_a_live_melodys(
 
 #[test]
 fn a_control_that_does_nothing_says_why() {
-    let mut rig = Rig::new(Role::Effect);
+    let mut rig = Rig::new(Product::Effect);
     for is_idle in [true, false] {
         rig.ui.hover_at(rig.rect("Correction Time").center());
         rig.ui.run_steps(60);
         assert_eq!(rig.shows("No effect now. Raise Correction first."), is_idle);
         rig.automate(Correction, 50.0);
     }
-    assert!(!Rig::new(Role::Instrument).shows("Source: Live"));
+    assert!(!Rig::new(Product::Sampler).shows("Source: Live"));
 }

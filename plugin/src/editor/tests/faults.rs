@@ -10,7 +10,7 @@ fn assert_shifts(rig: &mut Rig) {
 
 #[test]
 fn a_panic_in_a_job_is_reported_and_the_next_job_runs() {
-    let mut rig = Rig::new(Role::Effect);
+    let mut rig = Rig::new(Product::Effect);
     rig.params.library.request(Job::Panic);
     rig.finish_jobs();
     rig.assert_shows("by a fault of its own");
@@ -21,7 +21,7 @@ fn a_panic_in_a_job_is_reported_and_the_next_job_runs() {
 
 #[test]
 fn a_panic_in_the_editor_ends_its_gestures_and_lasts_until_it_is_opened_again() {
-    let mut rig = Rig::new(Role::Effect);
+    let mut rig = Rig::new(Product::Effect);
     let knob = rig.rect("Speed").center();
     rig.button(knob, PointerButton::Primary, true);
     rig.ui.event(Input::PointerMoved(knob + vec2(0.0, 30.0)));
@@ -41,7 +41,7 @@ fn a_panic_in_the_editor_ends_its_gestures_and_lasts_until_it_is_opened_again() 
 
 #[test]
 fn loading_and_clearing_a_tone_change_the_project() {
-    let mut rig = Rig::new(Role::Instrument);
+    let mut rig = Rig::new(Product::Sampler);
     assert!(!rig.params.library.take_change());
     rig.load("note.wav", tone(300.0, 0.5), RATE);
     assert!(rig.params.library.take_change());

@@ -4,7 +4,7 @@ use untangle_engine::{Address, MidiMode, Setting::*};
 
 #[test]
 fn the_estimate_follows_the_input() {
-    let mut rig = Rig::new(Role::Effect);
+    let mut rig = Rig::new(Product::Effect);
     assert!(rig.shows("Sing or play") && rig.shows("No pitch"));
     rig.play(&tone(up(220.0, 0.1), 1.0), &[]);
     rig.assert_shows("A3 +10 cents, 221.27 Hz, 216.93 samples, 100 % sure");
@@ -16,10 +16,10 @@ fn the_estimate_follows_the_input() {
 
 #[test]
 fn a_frozen_sound_stays_on_show_even_for_an_editor_that_opens_later() {
-    let mut rig = Rig::new(Role::Effect);
-    rig.processor.process(&mut [&mut tone(440.0, 3.0)], std::iter::empty(), false);
+    let mut rig = Rig::new(Product::Effect);
+    rig.processor.process(&mut [&mut tone(440.0, 3.0)], &mut [], std::iter::empty(), false);
     rig.automate(Freeze, true);
-    rig.processor.process(&mut [&mut noise(20.0, 1)], std::iter::empty(), false);
+    rig.processor.process(&mut [&mut noise(20.0, 1)], &mut [], std::iter::empty(), false);
     assert!(rig.ui.state_mut().watcher.pieces.is_empty(), "a closed editor must cost nothing");
     rig.play(&noise(6.0, 2), &[]);
     assert!(rig.shows("A4 +0 cents") && rig.shows("Lag 8.00 s"));
@@ -27,7 +27,7 @@ fn a_frozen_sound_stays_on_show_even_for_an_editor_that_opens_later() {
 
 #[test]
 fn it_says_when_no_notes_have_arrived() {
-    let mut rig = Rig::new(Role::Effect);
+    let mut rig = Rig::new(Product::Effect);
     rig.automate(MidiMode, MidiMode::Retune);
     rig.play(&silence(0.1), &[]);
     assert!(rig.shows("No MIDI notes have arrived"));
@@ -37,7 +37,7 @@ fn it_says_when_no_notes_have_arrived() {
 
 #[test]
 fn the_keyboard_plays_chords_and_closing_the_editor_ends_them() {
-    let mut rig = Rig::new(Role::Effect);
+    let mut rig = Rig::new(Product::Effect);
     rig.automate(Gate, true);
     let key = |number| outline(rig.rect("Keyboard"), number).center_bottom() - vec2(0.0, 3.0);
     let (latched, pressed) = (key(67), key(63));
@@ -48,13 +48,13 @@ fn the_keyboard_plays_chords_and_closing_the_editor_ends_them() {
         assert_at_most!((spectrum.partial(up(300.0, semitones)) + 3.0).abs(), 0.1);
     }
     let mut closed = sine(300.0, 0.5);
-    rig.processor.process(&mut [&mut closed], std::iter::empty(), false);
+    rig.processor.process(&mut [&mut closed], &mut [], std::iter::empty(), false);
     assert_eq!(peak(between(&closed, 0.3, 0.5)), 0.0);
 }
 
 #[test]
 fn the_pitch_view_draws_each_voice() {
-    let mut rig = Rig::new(Role::Effect);
+    let mut rig = Rig::new(Product::Effect);
     rig.assert_shows("Pitch view, with 0 voices");
     [Harmony1Level, Harmony3Level].into_iter().for_each(|level| rig.automate(level, 50.0));
     rig.play(&tone(220.0, 0.5), &[]);
@@ -63,7 +63,7 @@ fn the_pitch_view_draws_each_voice() {
 
 #[test]
 fn it_sleeps_on_a_silent_track_and_wakes_for_sound_and_for_a_change() {
-    let mut rig = Rig::new(Role::Effect);
+    let mut rig = Rig::new(Product::Effect);
     let alarm = Alarm::new(rig.params.clone(), Arc::default(), &rig.ui.state().watcher);
     let is_awake_in = |rig: &mut Rig, input: &[f32]| {
         alarm.has_news();
@@ -83,7 +83,7 @@ fn it_sleeps_on_a_silent_track_and_wakes_for_sound_and_for_a_change() {
 
 #[test]
 fn chords_bring_an_offer_of_polyphony_and_then_show_as_chords() {
-    let (mut rig, offer) = (Rig::new(Role::Effect), "Sounds like chords: turn Polyphony on");
+    let (mut rig, offer) = (Rig::new(Product::Effect), "Sounds like chords: turn Polyphony on");
     rig.automate(Setting::Pitch, -2.0);
     rig.play(&phrase(), &[]);
     assert!(!rig.shows(offer));

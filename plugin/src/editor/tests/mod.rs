@@ -1,9 +1,11 @@
 //! The editor, driven as a user drives it, with the real engine behind it and no GPU.
 
 mod controls;
+mod dialogs;
 mod faults;
 mod feedback;
 mod first_minute;
+mod own_presets;
 mod performing;
 mod presets;
 #[cfg(feature = "screenshots")]
@@ -16,13 +18,14 @@ use super::*;
 use crate::geometry::USUAL_SIZE;
 use crate::library::{Job, Worker};
 use crate::processor::Processor;
+use crate::product::Product;
 use egui::{Event as Input, Modifiers, PointerButton, Pos2, Vec2, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 use nice_plug::prelude::{GuiContextInner, ParamPtr, PluginApi, PluginState};
 use parking_lot::Mutex;
 use std::path::{Path, PathBuf};
-use untangle_engine::{Event, Role};
+use untangle_engine::Event;
 use untangle_files::{Audio, Depth};
 use untangle_testkit::{RATE, assert_at_most, measure::*, signal::*};
 
@@ -76,12 +79,12 @@ struct Rig {
 }
 
 impl Rig {
-    fn new(role: Role) -> Self {
-        Self::sized(role, USUAL_SIZE, 1.0)
+    fn new(product: Product) -> Self {
+        Self::sized(product, USUAL_SIZE, 1.0)
     }
 
-    fn sized(role: Role, size: Vec2, scale: f32) -> Self {
-        let params = Arc::new(Parameters::new(role));
+    fn sized(product: Product, size: Vec2, scale: f32) -> Self {
+        let params = Arc::new(Parameters::new(product));
         params.geometry.lock().size = size;
         let host = Arc::<Recorder>::default();
         let folder = tempfile::tempdir().unwrap();
@@ -128,6 +131,7 @@ impl Rig {
             for block in stretch.chunks_mut(512) {
                 self.processor.process(
                     &mut [block],
+                    &mut [],
                     events.by_ref().map(|&event| (0, event)),
                     true,
                 );
@@ -178,8 +182,11 @@ impl Rig {
 
     fn pick(&mut self, menu: &str, entry: &str) {
         self.click(menu);
-        self.ui.get_by_label(entry).scroll_to_me();
-        self.ui.run_steps(20);
+        self.ui.run_steps(8);
+        assert!(
+            self.ui.ctx.content_rect().contains_rect(self.rect(entry)),
+            "{entry} is out of view"
+        );
         self.click(entry);
     }
 
@@ -223,10 +230,26 @@ impl Rig {
 
     /// Answers the open dialog, or one for loading, with `path`.
     fn choose(&mut self, path: &Path, job: impl Fn(PathBuf) -> Job + Send + 'static) {
-        let answer = std::future::ready(Some(path.to_owned().into()));
-        self.ui.state_mut().dialog = Some(Dialog::new(Box::pin(answer), job));
+        self.ui.state_mut().dialog =
+            Some(Dialog::new(browser::Purpose::Export(String::new()), job));
+        self.answer(std::future::ready(Some(path.to_owned().into())));
         self.ui.step();
         self.finish_jobs();
+    }
+
+    /// Stands in for the system's dialog.
+    fn answer(&mut self, answer: impl Future<Output = Option<rfd::FileHandle>> + Send + 'static) {
+        self.ui.state_mut().dialog.as_mut().unwrap().await_answer(Box::pin(answer));
+    }
+
+    /// Replaces the text of a field, or of a knob's value.
+    fn type_in(&mut self, field: &str, text: &str) {
+        self.click(field);
+        self.ui.key_press_modifiers(Modifiers::COMMAND, egui::Key::A);
+        self.ui.key_press(egui::Key::Backspace);
+        self.ui.event(Input::Text(text.to_owned()));
+        self.ui.key_press(egui::Key::Enter);
+        self.ui.run_steps(3);
     }
 
     fn finish_jobs(&mut self) {

@@ -31,7 +31,7 @@ impl Rig {
 
 #[test]
 fn a_learned_pedal_moves_the_sound_and_the_knob_until_the_parameter_is_moved() {
-    let mut rig = Rig::new(Role::Effect);
+    let mut rig = Rig::new(Product::Effect);
     rig.learn("Pitch", 11);
     rig.assert_shows("CC 11 now moves Pitch");
     let gestures = *rig.host.finished.lock();
@@ -52,7 +52,7 @@ fn a_learned_pedal_moves_the_sound_and_the_knob_until_the_parameter_is_moved() {
 
 #[test]
 fn a_mapping_is_edited_removed_and_brought_back_by_undo() {
-    let mut rig = Rig::new(Role::Effect);
+    let mut rig = Rig::new(Product::Effect);
     rig.learn("Pitch", 4);
     rig.click("Pedals tab");
     rig.assert_shows("CC 4: Pitch");
@@ -75,7 +75,7 @@ fn a_mapping_is_edited_removed_and_brought_back_by_undo() {
 
 #[test]
 fn a_projects_pedals_of_version_one_open_and_newer_ones_are_kept() {
-    let mut rig = Rig::new(Role::Effect);
+    let mut rig = Rig::new(Product::Effect);
     rig.params.deserialize_fields(&[("pedals".to_owned(), STORED.to_owned())].into());
     rig.pedal(11, 0.5);
     assert_eq!(rig.shift(), -12.0);
@@ -90,7 +90,7 @@ fn a_projects_pedals_of_version_one_open_and_newer_ones_are_kept() {
 
 #[test]
 fn a_presets_pedals_come_and_go_with_it_and_the_users_stay() {
-    let mut rig = Rig::new(Role::Effect);
+    let mut rig = Rig::new(Product::Effect);
     rig.learn("Bypass", 80);
     let settings =
         |rig: &Rig| rig.params.library.pedals().iter().map(|it| it.0).collect::<Vec<_>>();
@@ -104,15 +104,15 @@ fn a_presets_pedals_come_and_go_with_it_and_the_users_stay() {
 #[test]
 fn a_frozen_sound_is_kept_as_the_tone() {
     for preset in ["Freeze pedal", "Default"] {
-        let mut rig = Rig::new(Role::Effect);
+        let mut rig = Rig::new(Product::Effect);
         rig.pick("Presets", preset);
-        rig.click("Freeze tab");
+        rig.click("Motion tab");
         rig.play(&in_a_room(&tone(165.0, 0.6), [0.5, 0.0], -70.0), &[]);
         rig.automate(Freeze, true);
         rig.play(&tone(300.0, 12.0), &[]);
         rig.click("Keep");
         rig.play(&silence(0.1), &[]);
-        let mut reopened = Rig::new(Role::Instrument);
+        let mut reopened = Rig::new(Product::Sampler);
         reopened.params.deserialize_fields(&rig.params.serialize_fields());
         assert_at_most!((reopened.sounded(60) - 165.0).abs(), 0.1, "{preset}");
     }
@@ -120,7 +120,7 @@ fn a_frozen_sound_is_kept_as_the_tone() {
 
 #[test]
 fn the_knob_shows_where_the_lfo_has_it() {
-    let mut rig = Rig::new(Role::Effect);
+    let mut rig = Rig::new(Product::Effect);
     rig.pick("Presets", "Octave jumps");
     rig.play(&tone(220.0, 0.1), &[]);
     rig.assert_shows("The LFO has Pitch at 12.00 st");

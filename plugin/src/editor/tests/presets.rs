@@ -7,7 +7,7 @@ fn every_factory_preset_stays_near_the_inputs_loudness_and_does_not_clip() {
     let input = between(&phrase(), 2.1, 4.1).to_vec();
     let gain = 0.5 / peak(&input);
     let input = shaped(&input, |_| gain);
-    let mut rig = Rig::new(Role::Effect);
+    let mut rig = Rig::new(Product::Effect);
     rig.capture(&input);
     for preset in FactoryPreset::ALL {
         rig.pick("Presets", preset.name);
@@ -31,7 +31,7 @@ fn every_factory_preset_stays_near_the_inputs_loudness_and_does_not_clip() {
 
 #[test]
 fn browsing_keeps_the_tone_in_tune_and_the_songs_key() {
-    let mut rig = Rig::new(Role::Instrument);
+    let mut rig = Rig::new(Product::Sampler);
     rig.load("note.wav", sine(151.0, 1.0), RATE);
     let song = [(Key, 3.0), (KeyScale, 2.0), (Reference, 432.0)];
     song.into_iter().for_each(|(setting, plain)| rig.automate(setting, plain));
@@ -45,7 +45,7 @@ fn browsing_keeps_the_tone_in_tune_and_the_songs_key() {
 
 #[test]
 fn a_harmony_preset_lends_a_scale_only_while_it_is_chosen() {
-    let mut rig = Rig::new(Role::Effect);
+    let mut rig = Rig::new(Product::Effect);
     for (name, scale) in [("A third above", 1.0), ("Trio", 1.0), ("Hard tuning", 0.0)] {
         rig.pick("Presets", name);
         assert_eq!(rig.value(KeyScale), scale, "{name}");
@@ -54,7 +54,7 @@ fn a_harmony_preset_lends_a_scale_only_while_it_is_chosen() {
 
 #[test]
 fn saving_is_one_step_and_asks_before_it_replaces() {
-    let mut rig = Rig::new(Role::Effect);
+    let mut rig = Rig::new(Product::Effect);
     let folder = rig.folder.path().join("presets");
     let saved = |name: &str| std::fs::read_to_string(folder.join(name)).unwrap();
     rig.drag("Mix", vec2(0.0, 60.0));
@@ -81,16 +81,17 @@ fn saving_is_one_step_and_asks_before_it_replaces() {
 
 #[test]
 fn a_user_preset_carries_its_tone_and_its_tuning_from_the_effect_to_the_sampler() {
-    let mut rig = Rig::new(Role::Effect);
+    let mut rig = Rig::new(Product::Effect);
     rig.load("note.wav", tone(220.0, 1.0), RATE);
     let scale = rig.folder.path().join("fifths.scl");
     std::fs::write(&scale, "Two notes\n2\n3/2\n2/1\n").unwrap();
     rig.choose(&scale, Job::LoadTuning);
     rig.automate(Pitch, 12.0);
+    rig.pick("Preset options", "Save Key and Scale too");
     rig.click("Save preset");
     rig.finish_jobs();
 
-    let mut sampler = Rig::new(Role::Instrument);
+    let mut sampler = Rig::new(Product::Sampler);
     std::fs::rename(rig.folder.path().join("presets"), sampler.folder.path().join("presets"))
         .unwrap();
     sampler.pick("Presets", "My default");
@@ -101,8 +102,8 @@ fn a_user_preset_carries_its_tone_and_its_tuning_from_the_effect_to_the_sampler(
 
 #[test]
 fn a_voice_type_sets_the_range_and_outlasts_a_factory_preset() {
-    let mut rig = Rig::new(Role::Effect);
-    rig.click("Range tab");
+    let mut rig = Rig::new(Product::Effect);
+    rig.click("Setup tab");
     rig.pick("Voice type", "Soprano");
     rig.pick("Presets", "Trio");
     assert_eq!([LowestNote, HighestNote].map(|it| rig.value(it)), [55.0, 89.0]);

@@ -27,12 +27,12 @@ fn render() {
     ];
     for (size, scale, prefix) in sizes {
         let save = |rig: &mut Rig, state: &str| save(rig, &format!("{prefix}-{state}"));
-        let mut rig = Rig::sized(Role::Effect, size, scale);
+        let mut rig = Rig::sized(Product::Effect, size, scale);
         rig.processor.activate(1, phrase.rate);
         save(&mut rig, "empty");
         rig.pick("Presets", "Trio");
         rig.automate(CorrectionTime, 20.0);
-        rig.click("Voices tab");
+        rig.click("Harmony tab");
         let (first, rest) = phrase.channels[0].split_at(phrase.frames() * 9 / 10);
         rig.play(first, &[]);
         let advice = rig.ui.query_by_label_contains("use it").map(|button| button.rect().center());
@@ -45,13 +45,13 @@ fn render() {
         rig.click("Presets");
         save(&mut rig, "frozen");
 
-        let mut rig = Rig::sized(Role::Effect, size, scale);
+        let mut rig = Rig::sized(Product::Effect, size, scale);
         rig.pick("Presets", "Whole step down");
-        rig.click("Range tab");
+        rig.click("Setup tab");
         rig.play(&[chord(&[50, 57, 62, 65], 2.5), chord(&[48, 55, 64], 2.0)].concat(), &[]);
         save(&mut rig, "polyphony");
 
-        let mut rig = Rig::sized(Role::Instrument, size, scale);
+        let mut rig = Rig::sized(Product::Sampler, size, scale);
         if let Some(note) = variable("UNTANGLE_NOTE") {
             rig.choose(&note, Job::Load);
         }
@@ -62,7 +62,7 @@ fn render() {
             rig.play(&silence(0.55), &[Event::NoteOn(Address::new(0, key), 0.8)]);
         }
         save(&mut rig, "chord");
-        rig.click("Period tab");
+        rig.pick("Sound tab", "Period page");
         let root = rig.params.library.tone().sound.contour.root.map_or(220.0, |root| root.hertz.0);
         rig.automate(ManualFrequency, 1.004 * root as f32);
         rig.automate(Period, PeriodMode::Manual);

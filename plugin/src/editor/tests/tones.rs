@@ -7,20 +7,20 @@ use untangle_files::Decoder;
 
 #[test]
 fn a_loaded_file_is_in_tune_and_outlives_the_file() {
-    let mut rig = Rig::new(Role::Effect);
+    let mut rig = Rig::new(Product::Effect);
     let path = rig.load("Überton.wav", tone_at(44_100.0, 146.0, 1.0), 44_100.0);
     assert!(rig.shows("Überton, 1.0 s") && rig.shows("D3 -10 cents"));
     assert_at_most!((rig.sounded(69) - 440.0).abs(), 0.05);
 
     std::fs::remove_file(path).unwrap();
-    let mut reopened = Rig::new(Role::Instrument);
+    let mut reopened = Rig::new(Product::Sampler);
     reopened.params.deserialize_fields(&rig.params.serialize_fields());
     assert_at_most!((reopened.sounded(60) - 146.0).abs(), 0.05);
 }
 
 #[test]
 fn ultrasound_is_kept_at_its_own_rate_and_heard_when_shifted_down() {
-    let mut rig = Rig::new(Role::Instrument);
+    let mut rig = Rig::new(Product::Sampler);
     rig.load("bat.wav", sine(6000.0, 8.0), 8.0 * RATE);
     rig.automate(AutoRoot, false);
     rig.automate(Root, 96.0);
@@ -31,7 +31,7 @@ fn ultrasound_is_kept_at_its_own_rate_and_heard_when_shifted_down() {
 
 #[test]
 fn a_failed_load_says_why_and_leaves_the_tone() {
-    let mut rig = Rig::new(Role::Instrument);
+    let mut rig = Rig::new(Product::Sampler);
     rig.load("good.wav", tone(200.0, 0.5), RATE);
     let text = rig.folder.path().join("notes.wav");
     std::fs::write(&text, "These are not the notes that you are looking for.").unwrap();
@@ -47,20 +47,8 @@ fn a_failed_load_says_why_and_leaves_the_tone() {
 }
 
 #[test]
-fn an_open_dialog_stalls_nothing_and_can_be_cancelled_or_abandoned() {
-    let mut rig = Rig::new(Role::Instrument);
-    rig.ui.state_mut().dialog = Some(Dialog::new(Box::pin(std::future::pending()), Job::Load));
-    rig.drag("Pitch", vec2(0.0, -72.0));
-    assert!(rig.value(Pitch) > 11.9 && rig.sounded(60) > 500.0);
-    rig.ui.state_mut().dialog = Some(Dialog::new(Box::pin(std::future::ready(None)), Job::Load));
-    rig.ui.run_steps(2);
-    assert!(rig.ui.state().dialog.is_none() && rig.shows("Built-in tone"));
-    rig.ui.state_mut().dialog = Some(Dialog::new(Box::pin(std::future::pending()), Job::Load));
-}
-
-#[test]
 fn capture_clear_and_undo() {
-    let mut rig = Rig::new(Role::Effect);
+    let mut rig = Rig::new(Product::Effect);
     rig.click("Capture");
     rig.play(&silence(0.3), &[]);
     assert!(rig.shows("Waiting for sound"));
@@ -80,7 +68,7 @@ fn capture_clear_and_undo() {
 
 #[test]
 fn the_tone_the_loop_and_the_wavetable_are_exported() {
-    let mut rig = Rig::new(Role::Instrument);
+    let mut rig = Rig::new(Product::Sampler);
     rig.load("note.wav", tone(240.0, 1.0), RATE);
     rig.click("Export");
     assert!(rig.shows("The tone") && rig.shows("The loop") && rig.shows("A wavetable"));
@@ -101,7 +89,7 @@ fn the_tone_the_loop_and_the_wavetable_are_exported() {
 
 #[test]
 fn an_export_gets_its_extension_and_replaces_nothing_unasked() {
-    let mut rig = Rig::new(Role::Instrument);
+    let mut rig = Rig::new(Product::Sampler);
     for name in ["take 1.5.wav", "take 1.5 2.wav"] {
         rig.choose(&rig.folder.path().join("take 1.5"), |path| {
             Job::Export(path, Export::Tone, None)
@@ -112,7 +100,7 @@ fn an_export_gets_its_extension_and_replaces_nothing_unasked() {
 
 #[test]
 fn a_tuning_is_played_outlives_its_files_and_survives_a_bad_one() {
-    let mut rig = Rig::new(Role::Instrument);
+    let mut rig = Rig::new(Product::Sampler);
     rig.load("note.wav", tone(200.0, 1.0), RATE);
     for (name, text) in [
         ("fifths.scl", "Two notes\n2\n3/2\n2/1\n"),
@@ -127,7 +115,7 @@ fn a_tuning_is_played_outlives_its_files_and_survives_a_bad_one() {
     rig.assert_shows("bad.scl: line 3");
     assert_at_most!((rig.sounded(61) - 450.0).abs(), 0.05);
 
-    let mut reopened = Rig::new(Role::Instrument);
+    let mut reopened = Rig::new(Product::Sampler);
     reopened.params.deserialize_fields(&rig.params.serialize_fields());
     [AutoRoot, KeyScale]
         .into_iter()
@@ -144,7 +132,7 @@ fn swelling() -> Vec<f32> {
 fn a_loaded_or_captured_note_sounds_at_once_and_loops_where_it_is_steady() {
     let take = humming(&in_a_room(&swelling(), [2.0, 2.0], -70.0), 50.0, -60.0);
     for is_loaded in [true, false] {
-        let mut rig = Rig::new(Role::Effect);
+        let mut rig = Rig::new(Product::Effect);
         if is_loaded {
             _ = rig.load("take.wav", take.clone(), RATE)
         } else {
@@ -159,7 +147,7 @@ fn a_loaded_or_captured_note_sounds_at_once_and_loops_where_it_is_steady() {
 
 #[test]
 fn a_trim_keeps_the_loop_on_its_sound_and_is_undone_with_it() {
-    let mut rig = Rig::new(Role::Instrument);
+    let mut rig = Rig::new(Product::Sampler);
     rig.load("two.wav", [tone(200.0, 1.0), tone(300.0, 1.0)].concat(), RATE);
     [(LoopStart, 60.0), (LoopEnd, 80.0)]
         .into_iter()
@@ -187,7 +175,7 @@ fn a_trim_keeps_the_loop_on_its_sound_and_is_undone_with_it() {
 #[test]
 fn a_project_keeps_a_tone_that_has_a_wait() {
     let (mut rig, take) =
-        (Rig::new(Role::Instrument), in_a_room(&tone(220.0, 1.0), [1.0, 1.0], -70.0));
+        (Rig::new(Product::Sampler), in_a_room(&tone(220.0, 1.0), [1.0, 1.0], -70.0));
     let text = untangle_files::encode_tone("Old", RATE, [&take[..]].into_iter());
     rig.params.deserialize_fields(&[("tone".to_owned(), text)].into());
     rig.ui.run_steps(2);

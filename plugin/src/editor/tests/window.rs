@@ -10,21 +10,21 @@ fn geometry(rig: &Rig) -> Geometry {
 
 #[test]
 fn the_corner_and_the_scale_are_saved_with_the_project() {
-    let mut rig = Rig::new(Role::Effect);
+    let mut rig = Rig::new(Product::Effect);
     rig.drag("Resize the window", vec2(-120.0, -70.0));
     assert_eq!(rig.ui.ctx.content_rect().size(), vec2(1000.0, 650.0));
     rig.click("Window scale");
     rig.click("150 %");
     assert_eq!(rig.ui.ctx.zoom_factor(), 1.5);
 
-    let reopened = Parameters::new(Role::Effect);
+    let reopened = Parameters::new(Product::Effect);
     reopened.deserialize_fields(&rig.params.serialize_fields());
     assert_eq!(*reopened.geometry.lock(), Geometry { size: vec2(1000.0, 650.0), zoom: 1.5 });
 }
 
 #[test]
 fn the_corner_stays_held_while_the_pointer_is_outside_the_window() {
-    let mut rig = Rig::new(Role::Effect);
+    let mut rig = Rig::new(Product::Effect);
     let corner = rig.rect("Resize the window").center();
     rig.button(corner, PointerButton::Primary, true);
     rig.ui.event(Input::PointerGone);
@@ -37,7 +37,7 @@ fn the_corner_stays_held_while_the_pointer_is_outside_the_window() {
 
 #[test]
 fn the_scale_gives_way_in_a_window_that_the_host_keeps_small() {
-    let mut rig = Rig::new(Role::Effect);
+    let mut rig = Rig::new(Product::Effect);
     rig.click("Window scale");
     rig.click("200 %");
     rig.ui.set_size(vec2(1400.0, 1000.0) / 2.0);

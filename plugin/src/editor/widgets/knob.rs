@@ -3,6 +3,7 @@
 
 use super::{FINE_DRAG_FACTOR, accumulate, arrow_presses, is_fine, sense, wheel_notches};
 use crate::editor::controls::Controls;
+use crate::editor::labels;
 use crate::editor::layout::columns;
 use crate::editor::theme::{self, AMBER, BLUE, DIM, LINE, RAISED, TEXT};
 use egui::accesskit::Role;
@@ -24,24 +25,6 @@ const LINE_HEIGHT: f32 = 16.0;
 pub fn row_of_knobs(ui: &mut Ui, rect: Rect, controls: &mut Controls, settings: &[Setting]) {
     for (cell, &setting) in columns(rect, settings.len()).zip(settings) {
         knob(ui, cell, controls, setting);
-    }
-}
-
-/// Returns a setting's name, shortened where its card or tab already gives the context.
-fn label(setting: Setting) -> &'static str {
-    match setting {
-        Setting::CorrectionTime => "Time",
-        Setting::LeadLevel => "Lead",
-        Setting::Harmony1Level | Setting::Harmony2Level | Setting::Harmony3Level => "Level",
-        Setting::Harmony1Pan => "Pan 1",
-        Setting::Harmony2Pan => "Pan 2",
-        Setting::Harmony3Pan => "Pan 3",
-        Setting::ManualFrequency => "Frequency",
-        Setting::BendRange => "Bend",
-        Setting::FreezeFade => "Fade",
-        Setting::LfoDepth => "Depth",
-        Setting::LfoRate => "Rate",
-        _ => super::short_name(setting),
     }
 }
 
@@ -81,7 +64,7 @@ pub fn knob(ui: &mut Ui, rect: Rect, controls: &mut Controls, setting: Setting) 
         ui.painter(),
         dial.center_top() - vec2(0.0, 3.0),
         Align2::CENTER_BOTTOM,
-        label(setting),
+        labels::setting(setting),
         12.0,
         theme::faded(DIM, idle.is_some()),
     );
@@ -207,7 +190,7 @@ fn value_field(ui: &mut Ui, rect: Rect, controls: &mut Controls, setting: Settin
         ui.memory_mut(|memory| memory.request_focus(Id::unique(setting)));
     }
     let cancelled = typed == shown || ui.input(|input| input.key_pressed(Key::Escape));
-    if let Some(plain) = spec.read(&typed).filter(|_| !cancelled) {
+    if let Some(plain) = (!cancelled).then(|| controls.read(setting, &typed)).flatten() {
         controls.set(setting, plain);
     }
 }

@@ -3,8 +3,11 @@
 use super::{arrow_presses, switch, wheel_notches};
 use crate::editor::controls::Controls;
 use crate::editor::theme::{self, DIM};
-use egui::{Popup, Rect, Response, ScrollArea, Ui, vec2};
+use egui::{Align, Layout, Popup, Rect, Response, Ui, vec2};
 use untangle_engine::{Scale, Setting};
+
+/// A longer menu is set in columns. One that scrolled would seem to end where it is cut off.
+pub const MOST_ROWS: usize = 16;
 
 /// Draws the menu for `setting`. `words` gives the name of each value.
 pub fn menu(
@@ -30,20 +33,26 @@ pub fn menu(
     if step != 0.0 {
         controls.set(setting, value + step);
     }
-    Popup::menu(&response).width(rect.width().max(110.0)).show(|ui| {
-        ScrollArea::vertical().max_height(400.0).min_scrolled_height(400.0).show(ui, |ui| {
-            for plain in values {
-                let entry = ui.selectable_label(plain == value, words(plain));
-                if plain == value && response.clicked() {
-                    entry.scroll_to_me(Some(egui::Align::Center));
-                }
-                if entry.clicked() {
-                    controls.set(setting, plain);
-                }
+    Popup::menu(&response).show(|ui| {
+        let rows = values.len().div_ceil(values.len().div_ceil(MOST_ROWS));
+        ui.horizontal_top(|ui| {
+            for values in values.chunks(rows) {
+                column(ui, rect.width().max(110.0), |ui| {
+                    for &plain in values {
+                        if ui.selectable_label(plain == value, words(plain)).clicked() {
+                            controls.set(setting, plain);
+                        }
+                    }
+                });
             }
         })
     });
     response.on_hover_text(theme::with_reason(spec.help, idle));
+}
+
+/// One column of a menu, `width` points wide.
+pub fn column(ui: &mut Ui, width: f32, entries: impl FnOnce(&mut Ui)) {
+    ui.allocate_ui_with_layout(vec2(width, 0.0), Layout::top_down_justified(Align::Min), entries);
 }
 
 /// Draws the arrow that marks a button as opening a menu.

@@ -11,7 +11,6 @@ use super::theme::DIM;
 use egui::accesskit::Role;
 use egui::text::{LayoutJob, TextWrapping};
 use egui::{EventFilter, FontId, Id, Key, Rect, Response, Sense, Ui, WidgetInfo, vec2};
-use untangle_engine::{Group, Setting};
 
 /// A fine drag, with Shift or the right button, changes a value by this fraction of the usual
 /// amount.
@@ -84,14 +83,5 @@ pub fn wheel_notches(response: &Response) -> f32 {
         response.ctx.input(|input| input.events.iter().map(notches).sum())
     } else {
         0.0
-    }
-}
-
-/// A setting's name, without what the tab or the row of notes around it already says.
-fn short_name(setting: Setting) -> &'static str {
-    let spec = setting.spec();
-    match spec.group {
-        Group::Notes | Group::Backing => spec.name.rsplit(' ').next().unwrap_or(spec.name),
-        _ => spec.name,
     }
 }

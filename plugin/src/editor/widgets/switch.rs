@@ -1,6 +1,7 @@
 //! Buttons, toggles and rows of choices.
 
 use crate::editor::controls::Controls;
+use crate::editor::labels;
 use crate::editor::layout::columns;
 use crate::editor::theme::{self, AMBER, BACKDROP, BLUE, DIM, LINE, RAISED, TEXT};
 use egui::accesskit::Role;
@@ -53,12 +54,18 @@ pub fn action(ui: &Ui, rect: Rect, words: &str, help: &str, enabled: bool) -> bo
     button(ui, rect, words, words, None, enabled).on_hover_text(help).clicked()
 }
 
+/// A button that shows another page or sound, and is lit while that one `is_shown`. Returns whether it
+/// was clicked.
+pub fn selector(ui: &Ui, rect: Rect, [name, words]: [&str; 2], help: &str, is_shown: bool) -> bool {
+    button(ui, rect, name, words, is_shown.then_some(DIM), true).on_hover_text(help).clicked()
+}
+
 /// An on/off button for `setting`. Returns whether it was clicked.
 pub fn toggle(ui: &Ui, rect: Rect, controls: &mut Controls, setting: Setting) -> bool {
     let (spec, on, idle) = (setting.spec(), controls.is(setting, true), controls.why_idle(setting));
     let colour = if setting == Setting::Freeze { BLUE } else { AMBER };
     let look = Look { lit: on.then_some(colour), is_faded: idle.is_some(), indent: 0.0 };
-    let response = paint(ui, rect, spec.name, super::short_name(setting), look, true);
+    let response = paint(ui, rect, spec.name, labels::setting(setting), look, true);
     super::learn::offer(ui, &response, controls, setting);
     let is_clicked = response.on_hover_text(theme::with_reason(spec.help, idle)).clicked();
     if is_clicked {
@@ -79,7 +86,7 @@ pub fn choices(ui: &Ui, rect: Rect, controls: &mut Controls, setting: Setting) -
             ui,
             cell,
             &name,
-            words,
+            &labels::value(setting, index.into()),
             Look { lit, is_faded: idle.is_some(), indent: 0.0 },
             true,
         );
@@ -98,9 +105,9 @@ pub fn named_choices(ui: &Ui, rect: Rect, controls: &mut Controls, setting: Sett
         ui.painter(),
         rect.left_center(),
         Align2::LEFT_CENTER,
-        super::short_name(setting),
+        labels::setting(setting),
         12.0,
         DIM,
     );
-    choices(ui, rect.with_min_x(rect.min.x + 66.0), controls, setting);
+    choices(ui, rect.with_min_x(rect.min.x + 68.0), controls, setting);
 }

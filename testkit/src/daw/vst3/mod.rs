@@ -3,9 +3,11 @@
 #![expect(clippy::undocumented_unsafe_blocks, reason = "the line above holds for all of them")]
 
 mod objects;
+mod player;
 
-use super::{BLOCK, Block, Calls, Change, Format, Instance, Player};
-use objects::{Callbacks, Frame, Handler, Happenings, Queue, Stream};
+use super::{BLOCK, Calls, Format, Instance, Player, Plugin};
+use objects::{Callbacks, Frame, Handler, Stream};
+use player::Vst3Player;
 use std::io::Cursor;
 use std::mem::{ManuallyDrop, zeroed};
 use std::path::Path;
@@ -14,6 +16,10 @@ use std::rc::Rc;
 use std::sync::Arc;
 use vst3::Steinberg::{Vst::*, *};
 use vst3::{ComPtr, ComWrapper, Interface};
+
+const AUDIO: MediaType = MediaTypes_::kAudio as MediaType;
+const INPUT: BusDirection = BusDirections_::kInput as BusDirection;
+const OUTPUT: BusDirection = BusDirections_::kOutput as BusDirection;
 
 pub struct Vst3 {
     component: ComPtr<IComponent>,
@@ -27,7 +33,7 @@ pub struct Vst3 {
 }
 
 impl Vst3 {
-    pub fn new(library: &Path, instrument: bool, format: Format) -> Self {
+    pub fn new(library: &Path, plugin: Plugin, format: Format) -> Self {
         let (callbacks, calls) = (Rc::<Callbacks>::default(), Calls::new());
         let frame = |run_loop| match run_loop {
             true => ComWrapper::new(Frame::<true>(callbacks.clone(), calls.clone())).to_com_ptr(),
@@ -42,7 +48,7 @@ impl Vst3 {
             let factory = factory.cast::<IPluginFactory3>().expect("it takes a context");
             factory.setHostContext(context.as_ptr().cast());
             let (mut class, mut object) = (zeroed::<PClassInfo>(), null_mut());
-            factory.getClassInfo(instrument.into(), &mut class);
+            factory.getClassInfo(plugin as i32, &mut class);
             factory.createInstance(
                 class.cid.as_ptr(),
                 IComponent::IID.as_ptr().cast(),
@@ -62,6 +68,12 @@ impl Vst3 {
             let ids = (0..controller.getParameterCount()).map_while(own).collect();
             Self { component, controller, view: None, frame, callbacks, calls, ids }
         }
+    }
+
+    fn bus(&self, way: BusDirection, index: i32) -> BusInfo {
+        let mut info = unsafe { zeroed::<BusInfo>() };
+        assert_eq!(unsafe { self.component.getBusInfo(AUDIO, way, index, &mut info) }, kResultOk);
+        info
     }
 
     fn describe(&self, id: ParamID) -> ParameterInfo {
@@ -108,6 +120,54 @@ impl Instance for Vst3 {
     fn deactivate(&mut self, player: Box<dyn Player>) {
         drop(player);
         assert_eq!(unsafe { self.component.setActive(0) }, kResultOk);
+    }
+
+    /// As a mono track does, it asks for mono everywhere, and then for what the plugin says it has.
+    fn ask_for_mono_input(&mut self) -> usize {
+        let processor = self.component.cast::<IAudioProcessor>().unwrap();
+        let (mut input, mut outputs) =
+            (SpeakerArr::kMono, vec![SpeakerArr::kMono; self.outputs().len()]);
+        let count = outputs.len() as i32;
+        unsafe {
+            if processor.setBusArrangements(&mut input, 1, outputs.as_mut_ptr(), count) != kResultOk
+            {
+                assert_eq!(processor.getBusArrangement(INPUT, 0, &mut input), kResultOk);
+                for (bus, speakers) in (0..).zip(&mut outputs) {
+                    assert_eq!(processor.getBusArrangement(OUTPUT, bus, speakers), kResultOk);
+                }
+                assert_eq!(
+                    processor.setBusArrangements(&mut input, 1, outputs.as_mut_ptr(), count),
+                    kResultOk
+                );
+            }
+        }
+        self.bus(INPUT, 0).channelCount as usize
+    }
+
+    fn outputs(&mut self) -> Vec<(String, usize)> {
+        let describe = |index| {
+            let BusInfo { name, channelCount, .. } = self.bus(OUTPUT, index);
+            (
+                String::from_utf16_lossy(&name).trim_end_matches('\0').to_owned(),
+                channelCount as usize,
+            )
+        };
+        (0..unsafe { self.component.getBusCount(AUDIO, OUTPUT) }).map(describe).collect()
+    }
+
+    fn switch_output(&mut self, bus: usize, is_on: bool) {
+        assert_eq!(
+            unsafe { self.component.activateBus(AUDIO, OUTPUT, bus as i32, is_on.into()) },
+            kResultOk
+        );
+    }
+
+    fn sends_midi(&mut self) -> bool {
+        unsafe { self.component.getBusCount(MediaTypes_::kEvent as MediaType, OUTPUT) > 0 }
+    }
+
+    fn parameters(&self) -> usize {
+        self.ids.len()
     }
 
     fn idle(&mut self) {
@@ -224,107 +284,5 @@ impl Drop for Vst3 {
         self.view = None;
         unsafe { self.component.terminate() };
         assert!(std::thread::panicking() || self.callbacks.count() == 0, "it left a callback");
-    }
-}
-
-struct Vst3Player {
-    processor: ComPtr<IAudioProcessor>,
-    mode: i32,
-    ids: Vec<ParamID>,
-    controllers: [ParamID; 128],
-    silence_flags: u64,
-}
-
-impl Vst3Player {
-    /// VST3 has a queue for each parameter and each controller, with no order between them.
-    fn encode(&self, changes: &[Change]) -> Happenings {
-        let mut all = Happenings::default();
-        for &change in changes {
-            let (frame, id, value) = match change {
-                Change::Lane(frame, index, share) => (frame, self.ids[index], share),
-                Change::Controller(frame, number, value) => {
-                    (frame, self.controllers[usize::from(number)], f64::from(value) / 127.0)
-                }
-                Change::Key(frame, key) => {
-                    all.notes.push(note_on(frame, key, -1, 0.0));
-                    continue;
-                }
-                Change::Note(frame, key, id, cents) => {
-                    all.notes.push(note_on(frame, key, id, cents));
-                    continue;
-                }
-                Change::Bend(frame, id, by) => {
-                    let kind = NoteExpressionTypeIDs_::kTuningTypeID as _;
-                    let bend = NoteExpressionValueEvent {
-                        typeId: kind,
-                        noteId: id,
-                        value: 0.5 + by / 240.0,
-                    };
-                    let kind = Event_::EventTypes_::kNoteExpressionValueEvent as u16;
-                    all.notes.push(event(frame, kind, Event__type0 { noteExpressionValue: bend }));
-                    continue;
-                }
-            };
-            match all.queues.iter().find(|queue| queue.0 == id) {
-                Some(queue) => queue.1.borrow_mut().push((frame as i32, value)),
-                None => {
-                    all.queues.push(ComWrapper::new(Queue(id, vec![(frame as i32, value)].into())))
-                }
-            }
-        }
-        all
-    }
-}
-
-fn note_on(frame: usize, key: u8, id: i32, cents: f32) -> Event {
-    let note = NoteOnEvent {
-        channel: 0,
-        pitch: key.into(),
-        tuning: cents,
-        velocity: 1.0,
-        length: 0,
-        noteId: id,
-    };
-    event(frame, Event_::EventTypes_::kNoteOnEvent as u16, Event__type0 { noteOn: note })
-}
-
-fn event(frame: usize, kind: u16, body: Event__type0) -> Event {
-    Event { sampleOffset: frame as i32, r#type: kind, __field0: body, ..unsafe { zeroed() } }
-}
-
-impl Player for Vst3Player {
-    fn process(&mut self, block: &mut Block, changes: &[Change]) {
-        let happenings = ComWrapper::new(self.encode(changes));
-        let mut channels = block.each_mut().map(|channel| channel.as_mut_ptr());
-        let buffers = AudioBusBuffers__type0 { channelBuffers32: channels.as_mut_ptr() };
-        let mut bus = AudioBusBuffers { numChannels: 2, silenceFlags: 0, __field0: buffers };
-        let mut output = AudioBusBuffers { silenceFlags: 0b11, ..bus };
-        let mut data = ProcessData {
-            processMode: self.mode,
-            numSamples: BLOCK as i32,
-            numInputs: 1,
-            numOutputs: 1,
-            inputs: &raw mut bus,
-            outputs: &raw mut output,
-            inputParameterChanges: happenings.as_com_ref().unwrap().as_ptr(),
-            inputEvents: happenings.as_com_ref().unwrap().as_ptr(),
-            ..unsafe { zeroed() }
-        };
-        assert_eq!(unsafe { self.processor.process(&mut data) }, kResultOk);
-        self.silence_flags = output.silenceFlags;
-    }
-
-    fn is_marked_silent(&self) -> bool {
-        self.silence_flags != 0
-    }
-
-    fn tail(&mut self) -> Option<u32> {
-        Some(unsafe { self.processor.getTailSamples() }).filter(|&frames| frames != kInfiniteTail)
-    }
-}
-
-impl Drop for Vst3Player {
-    fn drop(&mut self) {
-        unsafe { self.processor.setProcessing(0) };
     }
 }

@@ -215,6 +215,8 @@ impl IParamValueQueueTrait for Queue {
 pub struct Happenings {
     pub queues: Vec<ComWrapper<Queue>>,
     pub notes: Vec<Event>,
+    /// The events that the plugin has added, or `None` if there is no room for any.
+    pub sent: Option<RefCell<Vec<Event>>>,
 }
 
 impl Class for Happenings {
@@ -246,7 +248,10 @@ impl IEventListTrait for Happenings {
         kResultOk
     }
 
-    unsafe fn addEvent(&self, _: *mut Event) -> tresult {
-        kNotImplemented
+    unsafe fn addEvent(&self, event: *mut Event) -> tresult {
+        let Some(sent) = &self.sent else { return kOutOfMemory };
+        // SAFETY: The plugin passes an event of its own.
+        sent.borrow_mut().push(unsafe { *event });
+        kResultOk
     }
 }

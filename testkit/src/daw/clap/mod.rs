@@ -1,18 +1,21 @@
 //! The DAW's CLAP side.
 
-use super::{BLOCK, Block, Calls, Change, Instance, Player};
+mod player;
+
+use super::{BLOCK, Calls, Instance, Player, Plugin};
+use clack_extensions::audio_ports::{AudioPortInfoBuffer, PluginAudioPorts};
+use clack_extensions::audio_ports_activation::{PluginAudioPortsActivation, SampleSize};
+use clack_extensions::audio_ports_config::PluginAudioPortsConfig;
 use clack_extensions::gui::{self, GuiApiType, GuiConfiguration, GuiSize, HostGui, PluginGui};
 use clack_extensions::latency::{HostLatency, HostLatencyImpl, PluginLatency};
+use clack_extensions::note_ports::PluginNotePorts;
 use clack_extensions::params::{ParamInfoBuffer, ParamInfoFlags, PluginParams};
 use clack_extensions::render::{PluginRender, RenderMode};
 use clack_extensions::state::{HostState, HostStateImpl, PluginState};
-use clack_extensions::tail::{PluginTail, TailLength};
-use clack_host::events::Match;
-use clack_host::events::event_types::{
-    MidiEvent, NoteExpressionEvent, NoteExpressionType, NoteOnEvent, ParamValueEvent,
-};
+use clack_host::events::event_types::ParamValueEvent;
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
+use player::ClapPlayer;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
@@ -100,13 +103,14 @@ pub struct Clap {
 }
 
 impl Clap {
-    pub fn new(library: &Path, instrument: bool) -> Self {
+    pub fn new(library: &Path, plugin: Plugin) -> Self {
         let shared = Shared { calls: Calls::new(), wants_callback: AtomicBool::new(false) };
         let main = MainThread(shared.calls.clone());
-        let (entry, id, info) = crate::host::find(library, instrument.into());
+        let (entry, id, info) = crate::host::find(library, plugin as u32);
         let instance = PluginInstance::new(|()| shared, |_| main, &entry, &id, &info);
         let instance = instance.expect("it starts");
-        let mut clap = Self { instance, lanes: Lanes(Vec::new()), has_input: !instrument };
+        let mut clap =
+            Self { instance, lanes: Lanes(Vec::new()), has_input: plugin != Plugin::Sampler };
         let (params, mut buffer) = (clap.extension::<PluginParams>(), ParamInfoBuffer::new());
         let handle = clap.instance.plugin_handle();
         for index in 0..params.count(&handle) {
@@ -144,6 +148,45 @@ impl Instance for Clap {
     fn deactivate(&mut self, player: Box<dyn Player>) {
         drop(player);
         self.instance.try_deactivate().expect("it deactivates");
+    }
+
+    fn ask_for_mono_input(&mut self) -> usize {
+        let (layouts, ports) =
+            (self.extension::<PluginAudioPortsConfig>(), self.extension::<PluginAudioPorts>());
+        let (handle, mut buffer) = (self.instance.plugin_handle(), AudioPortInfoBuffer::new());
+        layouts.select(&handle, ClapId::new(1)).expect("it takes its second layout");
+        ports.get(&handle, 0, true, &mut buffer).map_or(0, |port| port.channel_count as usize)
+    }
+
+    fn outputs(&mut self) -> Vec<(String, usize)> {
+        let (ports, mut buffer) =
+            (self.extension::<PluginAudioPorts>(), AudioPortInfoBuffer::new());
+        let handle = self.instance.plugin_handle();
+        let describe = |index| {
+            let port = ports.get(&handle, index, false, &mut buffer).expect("it is described");
+            (String::from_utf8_lossy(port.name).into_owned(), port.channel_count as usize)
+        };
+        (0..ports.count(&handle, false)).map(describe).collect()
+    }
+
+    fn switch_output(&mut self, bus: usize, is_on: bool) {
+        let ports = self.extension::<PluginAudioPortsActivation>();
+        let handle = &mut self.instance.inactive_plugin_handle().expect("it is not active");
+        assert!(ports.set_active_audio_inactive(
+            handle,
+            false,
+            bus as u32,
+            is_on,
+            SampleSize::Float32
+        ));
+    }
+
+    fn sends_midi(&mut self) -> bool {
+        self.extension::<PluginNotePorts>().count(&self.instance.plugin_handle(), false) > 0
+    }
+
+    fn parameters(&self) -> usize {
+        self.lanes.0.len()
     }
 
     fn idle(&mut self) {
@@ -197,7 +240,6 @@ impl Instance for Clap {
             .expect("it has an editor");
         scale.inspect(|&scale| gui.set_scale(&handle, scale).expect("it takes the scale"));
         let size = gui.get_size(&handle).expect("it has a size");
-        #[expect(unsafe_code)]
         // SAFETY: The caller keeps the window until the editor is closed.
         unsafe { gui.set_parent(&handle, gui::Window::from_generic_ptr(api_type, parent as _)) }
             .expect("it takes the window");
@@ -222,69 +264,5 @@ impl Instance for Clap {
 
     fn calls(&self) -> Arc<Calls> {
         self.instance.access_shared_handler(|shared| shared.calls.clone())
-    }
-}
-
-struct ClapPlayer {
-    processor: StartedPluginAudioProcessor<Handlers>,
-    tail: PluginTail,
-    lanes: Lanes,
-    has_input: bool,
-    constant_mask: u64,
-}
-
-impl Player for ClapPlayer {
-    fn process(&mut self, block: &mut Block, changes: &[Change]) {
-        let mut events = EventBuffer::new();
-        let midi = |frame: usize, bytes| MidiEvent::new(frame as u32, 0, bytes);
-        for &change in changes {
-            match change {
-                Change::Lane(frame, index, share) => {
-                    events.push(&self.lanes.event(frame, index, share))
-                }
-                Change::Controller(frame, number, value) => {
-                    events.push(&midi(frame, [0xB0, number, value]))
-                }
-                Change::Key(frame, key) => events.push(&midi(frame, [0x90, key, 127])),
-                Change::Note(frame, key, id, _) => {
-                    let note = Pckn::new(0u16, 0u16, u16::from(key), id as u32);
-                    events.push(&NoteOnEvent::new(frame as u32, note, 1.0))
-                }
-                Change::Bend(frame, id, by) => {
-                    let note = Pckn::new(Match::All, Match::All, Match::All, id as u32);
-                    events.push(&NoteExpressionEvent::new(
-                        frame as u32,
-                        note,
-                        NoteExpressionType::Tuning,
-                        by,
-                    ))
-                }
-            }
-        }
-        let (mut input, mut ports) = (*block, [(); 2].map(|()| AudioPorts::with_capacity(2, 1)));
-        let [in_ports, out_ports] = &mut ports;
-        let channels =
-            AudioPortBufferType::f32_input_only(input.iter_mut().map(InputChannel::variable));
-        let port = self.has_input.then_some(AudioPortBuffer { latency: 0, channels });
-        let channels = AudioPortBufferType::f32_output_only(block.iter_mut().map(|x| &mut x[..]));
-        let mut outputs = out_ports.with_output_buffers([AudioPortBuffer { latency: 0, channels }]);
-        let (inputs, mut sent) =
-            (in_ports.with_input_buffers(port), EventBuffer::with_capacity(4096));
-        outputs.as_raw_buffers()[0].constant_mask = 0b11;
-        self.processor
-            .process(&inputs, &mut outputs, &events.as_input(), &mut sent.as_output(), None, None)
-            .expect("it processes");
-        self.constant_mask = outputs.as_raw_buffers()[0].constant_mask;
-    }
-
-    fn is_marked_silent(&self) -> bool {
-        self.constant_mask != 0
-    }
-
-    fn tail(&mut self) -> Option<u32> {
-        match self.tail.get(&self.processor.plugin_handle()) {
-            TailLength::Finite(frames) => Some(frames),
-            TailLength::Infinite => None,
-        }
     }
 }

@@ -1,0 +1,63 @@
+//! The three plugins in the bundle, and what sets each apart.
+
+use nice_plug::prelude::{AudioIOLayout, NonZeroU32, PortNames};
+use untangle_engine::{Engine, Group, Role, Setting};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Product {
+    Effect,
+    Sampler,
+    /// The effect, with an output for each voice and one for MIDI.
+    Multi,
+}
+
+const STEREO: NonZeroU32 = NonZeroU32::new(2).unwrap();
+
+const STEM_NAMES: [&str; Engine::STEMS] = ["Lead", "Harmony 1", "Harmony 2", "Harmony 3"];
+
+impl Product {
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Effect => "Untangle",
+            Self::Sampler => "Untangle Sampler",
+            Self::Multi => "Untangle Multi",
+        }
+    }
+
+    pub const fn role(self) -> Role {
+        match self {
+            Self::Effect | Self::Multi => Role::Effect,
+            Self::Sampler => Role::Instrument,
+        }
+    }
+
+    /// The settings that are its parameters, in the order that hosts see.
+    pub fn settings(self) -> impl Iterator<Item = Setting> {
+        let has = move |it: &Setting| self == Self::Multi || it.spec().group != Group::Routing;
+        Setting::ALL.iter().copied().filter(has)
+    }
+
+    /// Its sets of buses, the usual one first. None has a sidechain, because hosts would then refuse
+    /// mono tracks or crash on them.
+    pub const fn layouts(self) -> &'static [AudioIOLayout] {
+        match self {
+            Self::Effect => const { &[layout(2, 2), layout(1, 1)] },
+            Self::Sampler => const { &[layout(0, 2), layout(0, 1)] },
+            Self::Multi => const { &[with_stems(2, "Stereo"), with_stems(1, "Mono to stereo")] },
+        }
+    }
+}
+
+const fn layout(inputs: u32, outputs: u32) -> AudioIOLayout {
+    AudioIOLayout {
+        main_input_channels: NonZeroU32::new(inputs),
+        main_output_channels: NonZeroU32::new(outputs),
+        ..AudioIOLayout::const_default()
+    }
+}
+
+const fn with_stems(inputs: u32, name: &'static str) -> AudioIOLayout {
+    let names =
+        PortNames { layout: Some(name), aux_outputs: &STEM_NAMES, ..PortNames::const_default() };
+    AudioIOLayout { aux_output_ports: &[STEREO; Engine::STEMS], names, ..layout(inputs, 2) }
+}
