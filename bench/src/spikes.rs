@@ -21,6 +21,9 @@ const PASSES: usize = 3;
 /// A performance that seems to be over the limit gets up to this many.
 const MOST_PASSES: usize = 9;
 
+/// So many blocks are played before any is timed.
+const WARM_UP_BLOCKS: usize = 300;
+
 #[derive(Clone, Copy, Default)]
 struct Spike {
     over_mean: f64,
@@ -84,6 +87,12 @@ fn play(Performance { rate, block_frames, take, events }: &Performance) -> Vec<(
     let mut buffers = vec![vec![0.0; *block_frames]; 2 + 2 * Engine::STEMS];
     let mut channels: Vec<_> = buffers.iter_mut().map(Vec::as_mut_slice).collect();
     let (main, stems) = channels.split_at_mut(2);
+    // Making an engine has emptied the caches. So it plays for a moment, and is reset as by a host's transport.
+    for input in take.chunks_exact(*block_frames).take(WARM_UP_BLOCKS) {
+        main.iter_mut().for_each(|channel| channel.copy_from_slice(input));
+        engine.process_with_stems(main, stems, 0..*block_frames);
+    }
+    engine.reset();
     // Settings are made before a host starts to play.
     while let Some(&(_, event)) = events.next_if(|event| event.0 == 0) {
         engine.send(event);

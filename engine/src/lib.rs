@@ -29,6 +29,7 @@ mod input;
 mod live;
 mod offline;
 mod output;
+mod resident;
 mod shift;
 mod tick;
 

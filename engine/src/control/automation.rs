@@ -4,6 +4,7 @@
 //! the time between two updates, so the result is the same as with a new value on every frame.
 
 use crate::control::settings::{Scale, Setting};
+use crate::resident;
 
 #[derive(Clone, Copy, Debug)]
 struct SettingRamp {
@@ -45,7 +46,7 @@ pub(crate) struct Automation {
 impl Automation {
     pub fn new() -> Self {
         let targets = std::array::from_fn(|index| Setting::ALL[index].spec().default);
-        Self { lines: Vec::with_capacity(Setting::ALL.len()), targets }
+        Self { lines: resident::room(Setting::ALL.len()), targets }
     }
 
     /// Records that `setting` has jumped to the value `plain`, and cancels any ramp that it was on.

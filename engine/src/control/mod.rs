@@ -42,6 +42,7 @@ use crate::input::analyse::NoteLimits;
 use crate::input::history::{History, Recording};
 use crate::input::tape::Presence;
 use crate::input::tapes::{TapeId, Tapes};
+use crate::resident;
 use automation::Automation;
 use context::Context;
 use event::Event;
@@ -95,7 +96,7 @@ impl Control {
     pub fn for_effect(channels: usize, rate: f64) -> Self {
         Self {
             settings: Settings::default(),
-            parts: Vec::with_capacity(SLOTS),
+            parts: resident::room(SLOTS),
             sung: KeyFinder::forgetting(),
             sender: NoteSender::new(),
             rate,

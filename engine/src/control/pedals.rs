@@ -1,6 +1,7 @@
 //! MIDI controllers that the user has mapped to settings. Any knob or switch counts as a pedal here.
 
 use super::settings::{Scale, Setting};
+use crate::resident;
 
 /// A controller moves in 128 steps. Each is drawn out over this many times the time since the last, so
 /// that it is still under way when the next one comes, even a little late.
@@ -59,7 +60,7 @@ pub(super) struct Pedals {
 
 impl Pedals {
     pub fn new(rate: f64) -> Self {
-        Self { mappings: Vec::with_capacity(Setting::ALL.len()), rate, latest: None }
+        Self { mappings: resident::room(Setting::ALL.len()), rate, latest: None }
     }
 
     /// Takes every pedal to be up.

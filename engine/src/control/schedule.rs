@@ -2,6 +2,7 @@
 //! that they were played with.
 
 use crate::control::event::Event;
+use crate::resident;
 use std::collections::VecDeque;
 
 /// The queue's size in events. It is enough for four automated parameters that change on every
@@ -16,7 +17,7 @@ pub(crate) struct Schedule {
 
 impl Schedule {
     pub fn new() -> Self {
-        Self { waiting: VecDeque::with_capacity(MAX_WAITING_EVENTS) }
+        Self { waiting: resident::room(MAX_WAITING_EVENTS).into() }
     }
 
     /// Queues an event. If the queue is full, this removes and returns the oldest event, because it

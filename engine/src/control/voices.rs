@@ -16,6 +16,7 @@ use super::settings::{MOST_VOICES, MidiMode, Setting, Settings};
 use super::status::{Playing, Status};
 use super::voice::Voice;
 use crate::input::tapes::{TapeId, Tapes};
+use crate::resident;
 
 // The pool's slots that are in use are tracked as the bits of a `u64`.
 const _: () = assert!(VOICE_POOL <= u64::BITS as usize);
@@ -37,7 +38,7 @@ impl Voices {
     pub fn new(follows_volume: bool) -> Self {
         Self {
             keyboard: MidiKeyboard::new(follows_volume),
-            voices: Vec::with_capacity(VOICE_POOL),
+            voices: resident::room(VOICE_POOL),
             last_key: None,
             chord: Chord::default(),
             classes: Classes::default(),

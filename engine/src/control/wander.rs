@@ -2,7 +2,8 @@
 //!
 //! Repeating the same few periods sounds static, so the playback position (the shape) drifts at
 //! random over nearby audio of the same note. The pitch and the level are held steady meanwhile.
-//! Times are in ticks, of about ⅔ ms each.
+//! Measuring a level is slow, so no control step measures more than one, and the search for that audio
+//! is spread over many steps. Times are in ticks, of about ⅔ ms each.
 
 use super::path::Path;
 use crate::input::tape::{ATTACK_TICKS, Mark, Tape};
@@ -26,8 +27,15 @@ const SAME_LEVEL: f64 = 1.6;
 
 /// The shortest window for measuring the level, in ticks. It is rounded up to whole periods.
 const LEVEL_TICKS: f64 = 24.0;
-/// The interval between two measurements of the level, in ticks.
-const LEVEL_INTERVAL_TICKS: f64 = 16.0;
+/// The distance between two levels that the search compares, in hops of four ticks.
+const LEVEL_INTERVAL_HOPS: usize = 4;
+
+/// The gain is found again once in this many control steps (11 ms). The first of them measures the level at
+/// the shape, the second that at the offset, and the rest are free for the search.
+const GAIN_STEPS: u8 = 8;
+
+/// The direction of each side of the search.
+const SIDES: [f64; 2] = [-1.0, 1.0];
 
 /// The range of a move's random duration, in ticks. The duration of the audio that the move passes
 /// over is added to it.
@@ -48,15 +56,31 @@ pub(super) struct Wander {
     onset: Option<i64>,
     /// The gain that matches the level at the offset to the level at the shape itself.
     gain: f64,
-    /// The frames until that gain is measured again.
-    next_level: f64,
+    own_level: f64,
+    /// The frames until the next control step, and that step's number among the `GAIN_STEPS`.
+    to_step: f64,
+    step: u8,
+    survey: Survey,
 }
 
 impl Wander {
     pub fn new(seed: u64) -> Self {
         let random = fastrand::Rng::with_seed(!seed);
         let (from, to, progress, frames) = (0.0, 0.0, 1.0, 1.0);
-        Self { random, from, to, progress, frames, onset: None, gain: 1.0, next_level: 0.0 }
+        let (onset, own_level, to_step, step, survey) = Default::default();
+        Self {
+            random,
+            from,
+            to,
+            progress,
+            frames,
+            onset,
+            gain: 1.0,
+            own_level,
+            to_step,
+            step,
+            survey,
+        }
     }
 
     /// Adds the wandering offset to `path`; `frames` is the time since the last call. Returns the
@@ -77,27 +101,47 @@ impl Wander {
         if std::mem::replace(&mut self.onset, note.onset) != note.onset {
             // Play a new attack with no offset. The crossfade at the onset hides the jump.
             (self.from, self.to, self.progress) = (0.0, 0.0, 0.0);
+            self.survey = Survey::default();
         } else if depth == 0.0 && self.to != 0.0 {
             (self.from, self.to, self.progress) = (self.offset(0.0), 0.0, 0.0);
             self.frames = (RETURN_TICKS * tick).max(2.0 * self.from.abs() / path.rules.unit);
-        } else if self.progress == 1.0 {
-            let [back, forth] = [-1.0, 1.0].map(|way| room(tape, path, mark, way * depth));
-            let to = round(back + (forth - back) * self.random.f64());
-            (self.from, self.to, self.progress) = (self.to, to, 0.0);
-            let ticks = MOVE_TICKS[0] + (MOVE_TICKS[1] - MOVE_TICKS[0]) * self.random.f64();
-            self.frames = ticks * tick + (self.to - self.from).abs() / path.rules.unit;
+        }
+        self.to_step -= frames;
+        let step = STEP_TICKS * tick;
+        if self.to_step <= 0.0 {
+            self.to_step = (self.to_step + step).max(0.0);
+            self.measure(tape, path, mark, depth);
         }
 
-        let (offset, step) = (self.offset(0.0), STEP_TICKS * tick);
-        self.next_level -= frames;
-        if self.next_level <= 0.0 {
-            let gain = level(tape, path, mark, 0.0) / level(tape, path, mark, offset);
-            self.gain = gain.clamp(1.0 / SAME_LEVEL, SAME_LEVEL);
-            self.next_level = LEVEL_INTERVAL_TICKS * tick;
-        }
+        let offset = self.offset(0.0);
         path.shape = path.shape + offset;
         path.shape_speed += (self.offset(step) - offset) / step;
         (self.gain, mark.is_pitched().then_some(mark.period.into()))
+    }
+
+    /// Does one step's share of the measuring, and begins the next move once there is known to be room.
+    fn measure(&mut self, tape: &Tape, path: &Path, mark: Mark, depth: f64) {
+        match self.step {
+            0 => self.own_level = level(tape, path, mark, 0.0),
+            1 => {
+                let gain = self.own_level / level(tape, path, mark, self.offset(0.0));
+                self.gain = gain.clamp(1.0 / SAME_LEVEL, SAME_LEVEL);
+            }
+            _ if self.progress < 1.0 => self.survey = Survey::default(),
+            _ => {
+                if let Some([back, forth]) =
+                    self.survey.advance(tape, path, (mark, self.own_level), depth)
+                {
+                    let to = round(back + (forth - back) * self.random.f64());
+                    (self.from, self.to, self.progress, self.survey) =
+                        (self.to, to, 0.0, Survey::default());
+                    let ticks = MOVE_TICKS[0] + (MOVE_TICKS[1] - MOVE_TICKS[0]) * self.random.f64();
+                    self.frames =
+                        ticks * path.rules.tick + (self.to - self.from).abs() / path.rules.unit;
+                }
+            }
+        }
+        self.step = (self.step + 1) % GAIN_STEPS;
     }
 
     fn offset(&self, frames: f64) -> f64 {
@@ -106,30 +150,52 @@ impl Wander {
     }
 }
 
-/// The distance in frames over which the audio keeps the pitch and level that it has at the shape,
-/// where the period estimate is `mark`. The search covers `share` of `REACH_TICKS`. A negative
-/// `share` searches backwards, and gives a negative distance.
-fn room(tape: &Tape, path: &Path, mark: Mark, share: f64) -> f64 {
-    let (note, ticks) = (path.note(tape, 0.0), |ticks| tape.tick.times(ticks));
-    let first = note.onset.unwrap_or(0) + ticks(ATTACK_TICKS) as i64;
-    let last = note.next.unwrap_or(tape.end()) - ticks(MARGIN_TICKS) as i64;
-    let own_level = level(tape, path, mark, 0.0);
-    let is_alike = |&hop: &usize| {
-        let place = ticks((hop * HOP_TICKS) as f64).copysign(share);
-        let other = path.mark_at(tape, place as i64, note);
-        let is_same_note = other.is_pitched()
-            && (other.period / mark.period - 1.0).abs() < WANDER_PERIOD_TOLERANCE;
-        let checks_level = (hop * HOP_TICKS).is_multiple_of(LEVEL_INTERVAL_TICKS as usize);
-        let is_as_loud = || {
-            (1.0 / SAME_LEVEL..SAME_LEVEL).contains(&(level(tape, path, mark, place) / own_level))
+/// The search for the room to wander in: how far to each side the audio keeps the pitch and the level that
+/// it has at the shape.
+#[derive(Clone, Copy, Debug, Default)]
+struct Survey {
+    /// The hops that have been found alike, backwards and then forwards.
+    alike: [usize; 2],
+    /// The index of the side that is being searched.
+    side: usize,
+}
+
+impl Survey {
+    /// Searches as far as the next measurement of the level. The whole search covers `depth` of
+    /// `REACH_TICKS`. Once it has ended, this returns the lowest and the highest offset, in frames.
+    fn advance(
+        &mut self,
+        tape: &Tape,
+        path: &Path,
+        (mark, own_level): (Mark, f64),
+        depth: f64,
+    ) -> Option<[f64; 2]> {
+        let (note, ticks) = (path.note(tape, 0.0), |ticks| tape.tick.times(ticks));
+        let first = note.onset.unwrap_or(0) + ticks(ATTACK_TICKS) as i64;
+        let last = note.next.unwrap_or(tape.end()) - ticks(MARGIN_TICKS) as i64;
+        let is_alike = |&hop: &usize| {
+            let place = SIDES[self.side] * ticks((hop * HOP_TICKS) as f64);
+            let other = path.mark_at(tape, place as i64, note);
+            let is_same_note = other.is_pitched()
+                && (other.period / mark.period - 1.0).abs() < WANDER_PERIOD_TOLERANCE;
+            let is_as_loud = || {
+                (1.0 / SAME_LEVEL..SAME_LEVEL)
+                    .contains(&(level(tape, path, mark, place) / own_level))
+            };
+            (first..last).contains(&(path.shape.frame + place as i64))
+                && if mark.is_pitched() { is_same_note } else { !other.is_pitched() }
+                && (!hop.is_multiple_of(LEVEL_INTERVAL_HOPS) || is_as_loud())
         };
-        (first..last).contains(&(path.shape.frame + place as i64))
-            && if mark.is_pitched() { is_same_note } else { !other.is_pitched() }
-            && (!checks_level || is_as_loud())
-    };
-    let hops = ((share.abs() * REACH_TICKS + MARGIN_TICKS) as usize) / HOP_TICKS;
-    let alike = ((1..=hops).take_while(is_alike).count() * HOP_TICKS) as f64;
-    ticks((alike - MARGIN_TICKS).max(0.0)).copysign(share)
+        let (done, most) =
+            (self.alike[self.side], (depth * REACH_TICKS + MARGIN_TICKS) as usize / HOP_TICKS);
+        let found = (done + 1..=most).take(LEVEL_INTERVAL_HOPS).take_while(is_alike).count();
+        self.alike[self.side] += found;
+        self.side += usize::from(found < LEVEL_INTERVAL_HOPS);
+        let room = |side: usize| {
+            SIDES[side] * ticks(((self.alike[side] * HOP_TICKS) as f64 - MARGIN_TICKS).max(0.0))
+        };
+        (self.side == SIDES.len()).then(|| [0, 1].map(room))
+    }
 }
 
 /// The RMS level around the point `place` frames from the shape.

@@ -12,8 +12,9 @@ const BEFORE_SECONDS: f64 = 2.3;
 /// The seconds that are kept after it, for Wander and for the windows of analysis.
 const AFTER_SECONDS: f64 = 0.3;
 
-/// The ticks of sound that are copied in each step, which is 32 times as fast as it is played.
-const COPIED_TICKS: f64 = 64.0;
+/// The ticks of sound that are copied in each step, which is 8 times as fast as it is played. That is
+/// quick enough to be done long before the history runs out.
+const COPIED_TICKS: f64 = 16.0;
 
 #[derive(Debug)]
 pub(crate) struct Clip {

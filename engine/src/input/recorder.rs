@@ -2,7 +2,8 @@
 //! pitch is tracked while recording, so the tone can be played on the very next frame.
 //!
 //! The audio thread cannot allocate, so each recording, or "take", goes into a "blank": an empty
-//! tone that was allocated beforehand.
+//! tone that was allocated beforehand. Whatever must be copied or analysed again is done a little in each
+//! control update, so that no block of audio bears the whole cost.
 
 use super::excerpt;
 use super::tone::Tone;
@@ -10,6 +11,7 @@ use super::wait::WaitFinder;
 use crate::input::analyse::{Analyser, NoteLimits};
 use crate::input::tape::{Mark, Tape};
 use crate::tick::Tick;
+use std::ops::Range;
 use std::sync::Arc;
 
 pub(crate) const LONGEST_CAPTURE_SECONDS: f64 = 30.0;
@@ -19,6 +21,9 @@ const FIRST_BLANK_SECONDS: f64 = 20.0;
 /// A take moves from the first blank to a full-length one once it is this long, while there is
 /// still little to copy.
 const MOVE_SECONDS: f64 = 1.0;
+
+/// The most ticks of sound that one update copies or analyses. That is three times as fast as it is played.
+const CATCH_UP_TICKS: usize = 6;
 
 /// A take shorter than this many ticks (10 ms) is assumed to be an accident, and does not replace
 /// the stored tone.
@@ -62,6 +67,10 @@ pub(crate) struct Recorder {
     take: Option<TakeProgress>,
     /// Whether Capture is still on after a take that filled the tape.
     spent: bool,
+    /// The frames of a frozen sound that are still to be copied, while it is being kept.
+    keeping: Option<Range<i64>>,
+    /// Whether the wait has been dropped since the take was last copied to a longer blank.
+    is_copy_stale: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -75,7 +84,14 @@ struct TakeProgress {
 
 impl Recorder {
     pub fn new(blank: Option<Arc<Tone>>, channels: usize, tick: Tick) -> Self {
-        Self { blank, analyser: Analyser::new(channels, tick), take: None, spent: false }
+        Self {
+            blank,
+            analyser: Analyser::new(channels, tick),
+            take: None,
+            spent: false,
+            keeping: None,
+            is_copy_stale: false,
+        }
     }
 
     pub fn set_limits(&mut self, limits: NoteLimits) {
@@ -87,20 +103,34 @@ impl Recorder {
     }
 
     /// Whether there is no blank, or the take should now move from the short first one.
-    pub fn needs_blank(&self) -> bool {
+    fn needs_blank(&self) -> bool {
         self.blank.as_ref().is_none_or(|tone| {
             tone.tape.capacity() < (LONGEST_CAPTURE_SECONDS * tone.rate()) as usize
                 && tone.frames() > (MOVE_SECONDS * tone.rate()) as usize
         })
     }
 
-    /// Copies the take so far into `blank`, and continues there. Returns the previous blank.
-    pub fn move_to(&mut self, mut blank: Arc<Tone>) -> Option<Arc<Tone>> {
-        if let (Some(new), Some(old)) = (Arc::get_mut(&mut blank), &self.blank) {
-            new.tape.append(&old.tape, 0..old.tape.end());
-            new.tape.track.copy_from(&old.tape.track);
+    /// Moves on to the blank in `spare`, if the recorder has none or the take is outgrowing its own. A take
+    /// is copied over many calls. Returns the previous blank once that is done.
+    pub fn move_to(&mut self, spare: &mut Option<Arc<Tone>>) -> Option<Arc<Tone>> {
+        let new = &mut Arc::get_mut(spare.as_mut()?)?.tape;
+        let needs_blank = self.needs_blank();
+        if new.end() > 0 && (self.is_copy_stale || !needs_blank || self.blank.is_none()) {
+            new.clear();
         }
-        self.blank.replace(blank)
+        self.is_copy_stale = false;
+        if !needs_blank {
+            return None;
+        }
+        if let Some(old) = self.blank.as_ref().map(|old| &old.tape) {
+            let most = new.end() + (CATCH_UP_TICKS * new.tick.frames()) as i64;
+            new.append(old, new.end()..old.end().min(most));
+            if new.end() < old.end() {
+                return None;
+            }
+            new.track.copy_from(&old.track);
+        }
+        std::mem::replace(&mut self.blank, spare.take())
     }
 
     /// Continues the take from frame 0 of the input. Call it when the input buffer has been
@@ -109,19 +139,40 @@ impl Recorder {
         if let Some(take) = &mut self.take {
             take.cursor = 0;
         }
+        self.stop_keeping();
     }
 
-    /// Makes a tone of the sound around `frame` of `tape`, unless a take is being recorded.
-    pub fn keep(&mut self, tape: &Tape, frame: i64) -> Option<Arc<Tone>> {
-        let frames = Some(excerpt::around(tape, frame))
-            .filter(|it| !it.is_empty() && self.take.is_none())?;
-        let tone = Arc::get_mut(self.blank.as_mut()?)?;
-        tone.tape.append(tape, frames);
+    /// Begins to make a tone of the sound around `frame` of `tape`, unless a take is being recorded.
+    pub fn begin_keeping(&mut self, tape: &Tape, frame: i64) {
+        self.stop_keeping();
+        self.keeping =
+            Some(excerpt::around(tape, frame)).filter(|it| !it.is_empty() && self.take.is_none());
+    }
+
+    pub fn is_keeping(&self) -> bool {
+        self.keeping.is_some()
+    }
+
+    /// Copies some more of that sound from the same `tape`. Returns the tone once it is whole.
+    pub fn keep(&mut self, tape: &Tape) -> Option<Arc<Tone>> {
+        let (frames, tone) = (self.keeping.as_mut()?, Arc::get_mut(self.blank.as_mut()?)?);
+        let end = frames.end.min(frames.start + (CATCH_UP_TICKS * tape.tick.frames()) as i64);
+        tone.tape.append(tape, std::mem::replace(&mut frames.start, end)..end);
         self.analyser.follow(&mut tone.tape);
+        self.keeping.take_if(|frames| frames.is_empty())?;
         self.analyser.clear();
         tone.tape.fade_in(tone.tick().times(FADE_IN_TICKS) as usize);
         tone.close(tone.tape.end());
         self.blank.take()
+    }
+
+    fn stop_keeping(&mut self) {
+        if let (Some(_), Some(tone)) =
+            (self.keeping.take(), self.blank.as_mut().and_then(Arc::get_mut))
+        {
+            tone.tape.clear();
+            self.analyser.clear();
+        }
     }
 
     /// Records `input` up to frame `now`. Returns the tone when a take ends.
@@ -130,6 +181,7 @@ impl Recorder {
         if self.spent || (!on && self.take.is_none()) {
             return None;
         }
+        self.stop_keeping();
         let tone = Arc::get_mut(self.blank.as_mut()?)?;
         let take = self.take.get_or_insert(TakeProgress { cursor: now, ..TakeProgress::default() });
         let room = (tone.tape.capacity() - tone.frames()) as i64;
@@ -139,12 +191,12 @@ impl Recorder {
             take.begins_in_silence |=
                 tone.frames() == 0 && input.peak(frames.start - 2..frames.start) == 0.0;
             tone.tape.append(input, frames);
-            self.analyser.follow(&mut tone.tape);
-            if let Some(first) = take.wait.follow(&tone.tape) {
+            if self.analyser.catch_up(&mut tone.tape, CATCH_UP_TICKS)
+                && let Some(first) = take.wait.follow(&tone.tape)
+            {
                 tone.tape.drop_before(first);
                 self.analyser.start_again();
-                self.analyser.follow(&mut tone.tape);
-                take.begins_in_silence = false;
+                (take.begins_in_silence, self.is_copy_stale) = (false, true);
             }
         }
         self.spent = tone.frames() == tone.tape.capacity();
@@ -152,6 +204,7 @@ impl Recorder {
             return None;
         }
         let take = self.take.take()?;
+        self.analyser.follow(&mut tone.tape);
         self.analyser.clear();
         let end = end_of_sound(&mut tone.tape);
         if (end as f64) < tone.tick().times(SHORTEST_TICKS) {

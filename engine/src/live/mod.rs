@@ -19,7 +19,7 @@ use crate::input::clip::Clip;
 use crate::input::history::{HISTORY_SECONDS, History, RESTART_TICKS};
 use crate::input::recorder::LONGEST_CAPTURE_SECONDS;
 use crate::input::tape::{Tape, clean, is_silent};
-use crate::input::tapes::{TapeId, Tapes};
+use crate::input::tapes::TapeId;
 use crate::output::mixer::Mixer;
 use crate::output::pan;
 use crate::shift::method::Method;
@@ -253,9 +253,7 @@ impl Engine {
             history.analyser.limits = control.note_limits();
             tones.set_limits(control.note_limits());
         }
-        if let Some((source, frame)) = control.take_kept(history) {
-            tones.keep(Tapes { history, tone: None, old_tone: None }.tape(source), frame);
-        }
+        tones.keep(history, control.take_kept(history));
         let old_in_use = control.is_playing(TapeId::OldTone);
         if tones.update(control.settings.capture, input, now - delay, old_in_use) {
             control.change_tone();

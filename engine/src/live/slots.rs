@@ -8,7 +8,7 @@ use crate::input::analyse::NoteLimits;
 use crate::input::history::History;
 use crate::input::recorder::{Blank, Recorder};
 use crate::input::tape::Tape;
-use crate::input::tapes::Tapes;
+use crate::input::tapes::{TapeId, Tapes};
 use crate::input::tone::Tone;
 use crate::tick::Tick;
 use rtrb::{Consumer, Producer};
@@ -27,7 +27,9 @@ pub(crate) struct Slots {
     incoming: Option<(Arc<Tone>, bool)>,
     pub tuning: Option<Arc<Tuning>>,
     recorder: Recorder,
-    /// A frozen sound that has just been made a tone.
+    /// The tape of the frozen sound that was last asked to be kept.
+    kept_from: TapeId,
+    /// That sound, when it has just been made a tone.
     kept: Option<Arc<Tone>>,
     /// An empty tone for the capture after this one, and whether it has been asked for.
     spare: Option<Arc<Tone>>,
@@ -49,6 +51,7 @@ impl Slots {
             incoming: None,
             tuning: None,
             recorder,
+            kept_from: TapeId::Live,
             kept: None,
             spare: None,
             spare_ordered: false,
@@ -75,10 +78,16 @@ impl Slots {
         self.recorder.rewind();
     }
 
-    /// Makes the sound around `frame` of `tape` the next tone.
-    pub fn keep(&mut self, tape: &Tape, frame: i64) {
-        if self.kept.is_none() {
-            self.kept = self.recorder.keep(tape, frame);
+    /// Call it in each update. The sound around a frame of a live tape that is `asked` for becomes the next
+    /// tone, about 0.1 s later.
+    pub fn keep(&mut self, history: &History, asked: Option<(TapeId, i64)>) {
+        let tapes = Tapes { history, tone: None, old_tone: None };
+        if let Some((source, frame)) = asked {
+            self.kept_from = source;
+            self.recorder.begin_keeping(tapes.tape(source), frame);
+        }
+        if self.recorder.is_keeping() && self.kept.is_none() {
+            self.kept = self.recorder.keep(tapes.tape(self.kept_from));
         }
     }
 
@@ -115,11 +124,11 @@ impl Slots {
     }
 
     fn record(&mut self, capture: bool, input: &Tape, now: i64) {
-        if let Some(spare) = self.spare.take_if(|_| self.recorder.needs_blank()) {
-            self.spare_ordered = false;
-            if let Some(outgrown) = self.recorder.move_to(spare) {
+        if self.spare.is_some() {
+            if let Some(outgrown) = self.recorder.move_to(&mut self.spare) {
                 self.reply(Reply::Retired(outgrown));
             }
+            self.spare_ordered = self.spare.is_some();
         }
         let finished = self.recorder.follow(capture, input, now).or_else(|| self.kept.take());
         if !self.spare_ordered && (finished.is_some() || self.recorder.frames() > Some(0)) {

@@ -244,3 +244,26 @@ fn a_change_made_in_silence_arrives_without_overshoot() {
     let output = crate::perform(&input, &[], &[(1.0, Event::Set(Setting::LeadLevel, 25.0))]);
     assert_at_most!(residue(&output, &shaped(&input, |_| 0.25)), -40.0);
 }
+
+/// The system's own count of the pages that it has had to provide for this thread.
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+#[test]
+fn the_first_use_of_a_feature_waits_for_no_memory() {
+    let faults = || -> u64 {
+        let status = std::fs::read_to_string("/proc/thread-self/stat").unwrap();
+        status.rsplit(')').next().unwrap().split(' ').nth(8).unwrap().parse().unwrap()
+    };
+    // The first engine brings in the code and the stack.
+    let mut engines = [(); 2].map(|()| Engine::new(Role::Effect, 2, RATE));
+    let counts = engines.each_mut().map(|(engine, _)| {
+        let ([mut left, mut right], before) =
+            ([(); 2].map(|()| chord(&[50, 57, 62], 0.3)), faults());
+        for setting in [Setting::Polyphony, Setting::MidiOut, Setting::Humanize] {
+            engine.send(Event::Set(setting, setting.spec().limits().1));
+        }
+        (61..69).for_each(|key| engine.send(Event::NoteOn(Address::new(0, key), 1.0)));
+        engine.process(&mut [&mut left, &mut right], 0..usize::MAX);
+        faults() - before
+    });
+    assert!(counts[1] < 10, "{counts:?}");
+}

@@ -3,9 +3,16 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-/// Each may import only those before it. The two drivers at the end share a rank.
-const ORDER: [&[&str]; 6] =
-    [&["tick"], &["input"], &["control"], &["shift"], &["output"], &["live", "offline"]];
+/// Each may import only those before it. The two helpers at the start share a rank, as do the two drivers
+/// at the end.
+const ORDER: [&[&str]; 6] = [
+    &["resident", "tick"],
+    &["input"],
+    &["control"],
+    &["shift"],
+    &["output"],
+    &["live", "offline"],
+];
 
 type Module = Vec<String>;
 

@@ -90,7 +90,9 @@ impl StatusBar {
 /// for them.
 fn without_folders(cause: &str) -> &str {
     let path = cause.split(": ").next().unwrap_or_default();
-    path.rfind(std::path::is_separator).map_or(cause, |separator| &cause[separator + 1..])
+    let folders =
+        path.rfind(std::path::is_separator).filter(|_| std::path::Path::new(path).has_root());
+    folders.map_or(cause, |separator| &cause[separator + 1..])
 }
 
 fn ask_for_controller(ui: &Ui, mut rect: Rect, controls: &mut Controls, setting: Setting) {

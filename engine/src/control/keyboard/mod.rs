@@ -8,6 +8,7 @@ pub(crate) use channel::Expression;
 
 use crate::control::event::{Address, Event};
 use crate::control::settings::{MidiMode, Setting, Settings};
+use crate::resident;
 use channel::{MidiChannel, MpeControls};
 use registered::Registration;
 use zones::Zones;
@@ -77,7 +78,7 @@ pub(crate) struct MidiKeyboard {
 impl MidiKeyboard {
     pub fn new(follows_volume: bool) -> Self {
         Self {
-            notes: Vec::with_capacity(MOST_NOTES),
+            notes: resident::room(MOST_NOTES),
             presses: 0,
             channels: [MidiChannel::NEW; 16],
             zones: Zones::default(),

@@ -12,6 +12,7 @@ use super::event::{Address, Event};
 use super::scale::Notes;
 use super::settings::{MidiOut, Settings};
 use crate::input::history::History;
+use crate::resident;
 use detector::{Detector, Sounding};
 use std::collections::VecDeque;
 
@@ -45,7 +46,7 @@ pub(crate) struct NoteSender {
 
 impl NoteSender {
     pub fn new() -> Self {
-        let events = VecDeque::with_capacity(MOST_EVENTS);
+        let events = resident::room(MOST_EVENTS).into();
         Self { detector: Detector::default(), events, playing: None, bend: 0.0 }
     }
 

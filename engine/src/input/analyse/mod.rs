@@ -138,11 +138,21 @@ impl Analyser {
 
     /// Analyses each whole tick that has been added to `tape`.
     pub fn follow(&mut self, tape: &mut Tape) {
+        self.catch_up(tape, usize::MAX);
+    }
+
+    /// The same, but for at most so many `ticks`. Returns whether none is left.
+    pub fn catch_up(&mut self, tape: &mut Tape, ticks: usize) -> bool {
         let tick = tape.tick.frames() as i64;
-        while (self.ticks as i64 + 1) * tick <= tape.end() {
+        let is_behind = |done: u64, tape: &Tape| (done as i64 + 1) * tick <= tape.end();
+        for _ in 0..ticks {
+            if !is_behind(self.ticks, tape) {
+                break;
+            }
             self.ticks += 1;
             self.hear(tape, self.ticks as i64 * tick);
         }
+        !is_behind(self.ticks, tape)
     }
 
     /// Records an onset at `frame`, and resets the tracker so that earlier audio does not affect

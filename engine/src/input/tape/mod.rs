@@ -12,6 +12,7 @@ pub(crate) use track::{
     ATTACK_TICKS, FLOOR_MARGIN, LEAD_IN_TICKS, NoteSpan, PITCHED, Presence, SHORTEST_NOTE, Track,
 };
 
+use crate::resident;
 use crate::tick::Tick;
 use std::ops::Range;
 use untangle_core::render::{RUN, Signal, smoothstep};
@@ -52,11 +53,13 @@ pub(crate) fn is_silent(samples: &[f32]) -> bool {
         && samples.iter().fold(0, |bits, sample| bits | sample.abs().to_bits()) == 0
 }
 
-/// Allocates zeros and writes to every page, so that the audio thread takes no page faults there.
-fn resident(length: usize) -> Vec<f32> {
-    let mut samples = std::hint::black_box(Vec::with_capacity(length));
-    samples.resize(length, 0.0);
-    samples
+/// The sum of `term` over `samples`. It is kept in many lanes, so that the loop vectorises.
+fn sum_of(samples: &[f32], term: impl Fn(f32) -> f32) -> f32 {
+    let (mut lanes, (whole, rest)) = ([0.0; 32], samples.as_chunks::<32>());
+    for samples in whole {
+        lanes.iter_mut().zip(samples).for_each(|(sum, &x)| *sum += term(x));
+    }
+    lanes.into_iter().chain(rest.iter().map(|&x| term(x))).sum()
 }
 
 /// A ring buffer of the latest frames, which are addressed by their number since the start.
@@ -69,6 +72,8 @@ pub(crate) struct Tape {
     end: i64,
     /// The number of the frame at which the current lap of the ring began.
     lap: i64,
+    /// The ring has only zeros from this index on, which spares the audio thread wiping them again.
+    untouched: usize,
     pub tick: Tick,
     pub track: Track,
 }
@@ -98,11 +103,12 @@ impl Tape {
     fn with_window(channels: usize, frames: usize, tick: Tick, longest_window: usize) -> Self {
         let ring = frames + longest_window;
         Self {
-            channels: (0..channels).map(|_| resident(ring + longest_window)).collect(),
+            channels: (0..channels).map(|_| resident::filled(0.0, ring + longest_window)).collect(),
             ring,
             longest_window,
             end: 0,
             lap: 0,
+            untouched: 0,
             tick,
             track: Track::new(ring, tick),
         }
@@ -110,17 +116,23 @@ impl Tape {
 
     /// Empties it, at a cost that does not grow with its length.
     pub fn clear(&mut self) {
-        for channel in &mut self.channels {
-            channel[self.ring - self.longest_window..self.ring].fill(0.0);
-        }
-        (self.end, self.lap) = (0, 0);
-        self.track.clear();
+        self.clear_to(0);
     }
 
     /// Empties it, and makes `frame` the number of the next frame that is added.
     pub fn clear_to(&mut self, frame: i64) {
-        self.clear();
-        self.end = frame;
+        // A window that begins before frame 0 lies at the end of the ring, and must find silence there.
+        if frame < self.longest_window as i64 {
+            self.wipe(self.capacity()..self.ring);
+            self.untouched = self.untouched.min(self.capacity());
+        }
+        (self.end, self.lap) = (frame, 0);
+        self.track.clear();
+    }
+
+    fn wipe(&mut self, indices: Range<usize>) {
+        let touched = indices.start..indices.end.min(self.untouched.max(indices.start));
+        self.channels.iter_mut().for_each(|channel| channel[touched.clone()].fill(0.0));
     }
 
     /// The estimate at `frame`, taken from within its own note.
@@ -134,7 +146,7 @@ impl Tape {
         self.clear();
         self.channels.iter_mut().for_each(|channel| channel.copy_within(kept.clone(), 0));
         self.end = kept.len() as i64;
-        self.mirror_start();
+        self.mirror_start(kept.len());
     }
 
     /// Fades in the first `frames` frames of a tape that has not wrapped.
@@ -144,13 +156,12 @@ impl Tape {
                 *sample *= smoothstep(frame as f32 / frames as f32);
             }
         }
-        self.mirror_start();
+        self.mirror_start(frames);
     }
 
-    fn mirror_start(&mut self) {
-        self.channels
-            .iter_mut()
-            .for_each(|channel| channel.copy_within(..self.longest_window, self.ring));
+    fn mirror_start(&mut self, frames: usize) {
+        let frames = frames.min(self.longest_window);
+        self.channels.iter_mut().for_each(|channel| channel.copy_within(..frames, self.ring));
     }
 
     pub fn channels(&self) -> usize {
@@ -184,6 +195,7 @@ impl Tape {
             }
         }
         self.end += frames as i64;
+        self.untouched = self.untouched.max(at + before_wrap);
         let next = self.index(self.end);
         self.lap = self.end - next as i64;
         self.channels.iter_mut().for_each(|channel| channel[next..][..SILENT_FUTURE].fill(0.0));
@@ -209,15 +221,17 @@ impl Tape {
     pub fn peak(&self, frames: Range<i64>) -> f32 {
         let window =
             |channel| self.window(channel, frames.start, (frames.end - frames.start) as usize);
-        (0..self.channels()).flat_map(window).fold(0.0, |peak, x| peak.max(x.abs()))
+        // Magnitudes are in the same order as their bits, and the largest integer is found in vectors.
+        let most = |samples: &[f32]| samples.iter().fold(0, |most, x| x.abs().to_bits().max(most));
+        f32::from_bits((0..self.channels()).map(window).map(most).max().unwrap_or(0))
     }
 
     /// The mean power of `length` frames from `first`, over all channels and without their offset.
     pub fn power(&self, first: i64, length: usize) -> f32 {
         let variance = |channel| {
             let window = self.window(channel, first, length);
-            let mean = window.iter().sum::<f32>() / length as f32;
-            window.iter().map(|x| (x - mean) * (x - mean)).sum::<f32>()
+            let mean = sum_of(window, |x| x) / length as f32;
+            sum_of(window, |x| (x - mean) * (x - mean))
         };
         (0..self.channels()).map(variance).sum::<f32>() / (length * self.channels()) as f32
     }
@@ -226,9 +240,7 @@ impl Tape {
     pub fn close(&mut self, end: i64) {
         self.end = end;
         let end = (end as usize).min(self.capacity());
-        for channel in &mut self.channels {
-            channel[end..][..self.longest_window].fill(0.0);
-        }
+        self.wipe(end..end + self.longest_window);
         self.track.close(self.end);
     }
 
@@ -249,6 +261,7 @@ impl Tape {
 }
 
 impl Signal for Tape {
+    #[inline]
     fn window(&self, channel: usize, first: i64, length: usize) -> &[f32] {
         let length = length.min(self.longest_window);
         if first >= self.end || first <= -(length as i64) {

@@ -5,6 +5,7 @@
 //! map of the running phase, which could not be revised and extended while voices are reading it.
 //! That distance is the leap: how far a node (read head) jumps when it has to.
 
+use crate::resident;
 use crate::tick::Tick;
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -182,6 +183,8 @@ pub(crate) struct Track {
     moments: Vec<f32>,
     /// The latest instantaneous period, and its frame.
     newest_moment: (f32, i64),
+    /// The ring of them has only zeros from this index on.
+    untouched: usize,
     onsets: VecDeque<i64>,
     /// Frames before this one count as part of the note that contains it.
     pub lead_in: i64,
@@ -199,18 +202,19 @@ impl Track {
             settled: 0,
             newest: Mark::silent(tick),
             newest_at: 0,
-            moments: vec![0.0; frames / hop + 2],
+            moments: resident::filled(0.0, frames / hop + 2),
             newest_moment: (0.0, 0),
+            untouched: 0,
             lead_in: i64::MIN,
             first_floor: None,
-            onsets: VecDeque::with_capacity(frames / (SHORTEST_NOTE * tick.frames()) + 2),
+            onsets: resident::room(frames / (SHORTEST_NOTE * tick.frames()) + 2).into(),
         }
     }
 
     pub fn clear(&mut self) {
         (self.settled, self.newest, self.newest_at) = (0, Mark::silent(self.tick), 0);
         (self.newest_moment, self.first_floor) = ((0.0, 0), None);
-        self.moments.fill(0.0);
+        self.moments[..std::mem::take(&mut self.untouched)].fill(0.0);
         self.onsets.clear();
     }
 
@@ -219,7 +223,8 @@ impl Track {
         self.marks.iter_mut().zip(other.marks()).for_each(|(mark, other)| *mark = *other);
         (self.settled, self.newest, self.newest_at) =
             (other.settled, other.newest, other.newest_at);
-        self.moments.iter_mut().zip(&other.moments).for_each(|(moment, other)| *moment = *other);
+        self.moments[..other.untouched].copy_from_slice(&other.moments[..other.untouched]);
+        self.untouched = self.untouched.max(other.untouched);
         (self.newest_moment, self.first_floor) = (other.newest_moment, other.first_floor);
         self.onsets.clear();
         self.onsets.extend(other.onsets());
@@ -227,7 +232,8 @@ impl Track {
 
     /// Takes what another track has for these `frames`, which must fit in this one.
     pub fn copy_around(&mut self, other: &Self, frames: Range<i64>) {
-        self.settled = other.settled.min(frames.end / self.hop);
+        (self.settled, self.untouched) =
+            (other.settled.min(frames.end / self.hop), self.moments.len());
         for index in (frames.start.max(0) / self.hop..self.settled).map(|index| index as usize) {
             let (to, from) = (index % self.marks.len(), index % other.marks.len());
             (self.marks[to], self.moments[to]) = (other.marks[from], other.moments[from]);
@@ -263,6 +269,7 @@ impl Track {
         {
             let slot = index as usize % self.moments.len();
             self.moments[slot] = period + slope * (index * self.hop - at) as f32;
+            self.untouched = self.untouched.max(slot + 1);
         }
     }
 

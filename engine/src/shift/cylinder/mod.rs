@@ -13,6 +13,7 @@ use super::ladders;
 use super::method::{Heard, Method};
 use crate::control::part::Part;
 use crate::input::tape::Tape;
+use crate::resident;
 use player::Player;
 use untangle_core::render::Run;
 
@@ -23,7 +24,9 @@ pub(crate) struct Cylinders(Vec<Option<Player>>);
 impl Cylinders {
     pub fn new(slots: usize) -> Self {
         ladders::prepare();
-        Self(vec![None; slots])
+        let mut players = resident::room(slots);
+        players.resize(slots, None);
+        Self(players)
     }
 
     fn player(&mut self, part: &Part) -> Option<&mut Player> {

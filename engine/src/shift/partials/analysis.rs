@@ -11,6 +11,7 @@ use super::forecast::Forecast;
 use super::fourier::{Fourier, HALF_WINDOWS};
 use super::spectrum::Spectrum;
 use crate::input::tape::Tape;
+use crate::resident;
 use realfft::num_complex::Complex32;
 use untangle_core::render::smoothstep;
 
@@ -60,8 +61,8 @@ impl Workspace {
         Self {
             fourier: Fourier::new(),
             forecast: Forecast::new(),
-            continued: vec![vec![0.0; HIGH.hop() + SIZE]; channels],
-            advances: vec![Complex32::ZERO; HALF],
+            continued: vec![resident::filled(0.0, HIGH.hop() + SIZE); channels],
+            advances: resident::filled(Complex32::ZERO, HALF),
         }
     }
 }

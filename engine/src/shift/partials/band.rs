@@ -5,6 +5,7 @@
 //! Above it, a short window is enough.
 
 use crate::input::tape::Tape;
+use crate::resident;
 use crate::shift::ladders;
 use std::ops::Range;
 use untangle_core::render::{RUN, Signal, floor};
@@ -61,7 +62,7 @@ pub(super) struct Samples {
 
 impl Samples {
     pub fn new(band: &'static Band, channels: usize) -> Self {
-        Self { band, values: vec![0.0; channels * band.length()], first: 0, known: 0 }
+        Self { band, values: resident::filled(0.0, channels * band.length()), first: 0, known: 0 }
     }
 
     /// The values of a channel that have arrived.

@@ -3,6 +3,7 @@
 use super::band::{Band, HIGH, SIZE};
 use super::fourier::HALF_WINDOWS;
 use super::spectrum::{Partial, Spectrum};
+use crate::resident;
 use std::f32::consts::TAU;
 
 /// The envelope has a point at every second bin of the high band, which is every 47 Hz.
@@ -25,7 +26,7 @@ pub(super) struct Envelope(Vec<f32>);
 
 impl Envelope {
     pub fn new() -> Self {
-        Self(vec![0.0; POINTS])
+        Self(resident::filled(0.0, POINTS))
     }
 
     pub fn fit(&mut self, spectra: &[Spectrum; 2]) {

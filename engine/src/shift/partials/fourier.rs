@@ -1,6 +1,7 @@
 //! The Fourier transforms and the windows that both bands use.
 
 use super::band::{HALF, SIZE};
+use crate::resident;
 use realfft::num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 use std::f64::consts::PI;
@@ -49,8 +50,9 @@ pub(super) struct Fourier {
 impl Fourier {
     pub fn new() -> Self {
         let scratch = TABLES.forward.get_scratch_len().max(TABLES.inverse.get_scratch_len());
-        let [bins, scratch] = [HALF + 1, scratch].map(|length| vec![Complex32::ZERO; length]);
-        Self { samples: vec![0.0; SIZE], bins, scratch }
+        let [bins, scratch] =
+            [HALF + 1, scratch].map(|length| resident::filled(Complex32::ZERO, length));
+        Self { samples: resident::filled(0.0, SIZE), bins, scratch }
     }
 
     /// The spectrum of the first `SIZE` of `samples`, under the window with this index.

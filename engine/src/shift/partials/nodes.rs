@@ -7,6 +7,7 @@
 use super::band::{Band, HALF, SIZE};
 use super::fourier::Fourier;
 use super::spectrum::{Partial, Spectrum};
+use crate::resident;
 use crate::shift::ladders;
 use realfft::num_complex::Complex32;
 use untangle_core::render::{RUN, Run};
@@ -51,9 +52,18 @@ pub(super) struct Nodes {
 
 impl Nodes {
     pub fn new(band: &Band, channels: usize) -> Self {
-        let node = |()| Node { samples: vec![0.0; channels * SIZE], origin: 0.0, position: 0.0 };
-        let [turns, factors] = [(); 2].map(|()| vec![Complex32::ZERO; band.bins.len()]);
-        Self { nodes: [(); 2].map(node), turns, powers: vec![0.0; band.bins.len()], factors }
+        let node = |()| Node {
+            samples: resident::filled(0.0, channels * SIZE),
+            origin: 0.0,
+            position: 0.0,
+        };
+        let [turns, factors] = [(); 2].map(|()| resident::filled(Complex32::ZERO, band.bins.len()));
+        Self {
+            nodes: [(); 2].map(node),
+            turns,
+            powers: resident::filled(0.0, band.bins.len()),
+            factors,
+        }
     }
 
     /// Makes the next node continue a plain reading of the input at `position`.

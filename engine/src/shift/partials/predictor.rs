@@ -1,6 +1,7 @@
 //! Linear prediction by Burg's method, which continues ringing strings into a future that has not
 //! arrived. Lengths are in samples of the low band, at 12 kHz.
 
+use crate::resident;
 use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 use std::sync::LazyLock;
 
@@ -107,7 +108,7 @@ pub(super) struct Fit {
 impl Fit {
     pub fn new() -> Self {
         LazyLock::force(&NOISE);
-        let errors = Vec::with_capacity(FITTED / LANES);
+        let errors = resident::room(FITTED / LANES);
         Self { errors, reflection: 0.0, filter: [0.0; ORDER], stages: 0, order: 0 }
     }
 

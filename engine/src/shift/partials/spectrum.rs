@@ -2,6 +2,7 @@
 
 use super::band::{Band, SIZE};
 use super::fourier::Fourier;
+use crate::resident;
 use realfft::num_complex::Complex32;
 use std::f32::consts::{FRAC_PI_2, PI, TAU};
 
@@ -40,9 +41,9 @@ impl Spectrum {
         Self {
             band,
             window: 0,
-            bins: vec![Complex32::ZERO; channels * count],
-            powers: vec![0.0; count],
-            partials: Vec::with_capacity(count / 2 + 1),
+            bins: resident::filled(Complex32::ZERO, channels * count),
+            powers: resident::filled(0.0, count),
+            partials: resident::room(count / 2 + 1),
         }
     }
 

@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use untangle_engine::{Setting, Source};
 
 const BAD_NAME: &str =
-    r#"a preset and its group need names that a file can have: no / \ : * ? " < > |"#;
+    r#"a preset and its group need names that a file can have, without / \ : * ? " < > |"#;
 
 pub struct Saving {
     pub folder: PresetFolder,

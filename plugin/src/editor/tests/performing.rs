@@ -111,7 +111,7 @@ fn a_frozen_sound_is_kept_as_the_tone() {
         rig.automate(Freeze, true);
         rig.play(&tone(300.0, 12.0), &[]);
         rig.click("Keep");
-        rig.play(&silence(0.1), &[]);
+        rig.play(&silence(0.2), &[]);
         let mut reopened = Rig::new(Product::Sampler);
         reopened.params.deserialize_fields(&rig.params.serialize_fields());
         assert_at_most!((reopened.sounded(60) - 165.0).abs(), 0.1, "{preset}");
