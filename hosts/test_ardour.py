@@ -6,19 +6,22 @@ import subprocess
 import time
 from pathlib import Path
 
+import mido
+import numpy as np
 import soundfile
-from listening import BUNDLE, assert_sine
+from listening import BUNDLE, RATE, assert_sine
 
 HERE = Path(__file__).parent
 
 
-def test_a_saved_session_plays_its_automation_and_its_notes(tmp_path):
+def run_in_ardour(script, tmp_path):
     library = next(Path("/usr/lib").glob("ardour[0-9]*"))
     environment = {"PATH": os.environ["PATH"], "HOME": tmp_path, "LD_LIBRARY_PATH": library}
     bundle = shutil.copytree(BUNDLE, tmp_path / ".vst3/Untangle.vst3")
     scripts = tmp_path / ".config" / library.name / "scripts"
     scripts.mkdir(parents=True)
-    shutil.copy(HERE / "ardour_player.lua", scripts)
+    for source in ["ardour_player.lua", "ardour_singer.lua"]:
+        shutil.copy(HERE / source, scripts)
 
     def run(*command):
         return subprocess.run(command, env=environment, check=True, timeout=120)
@@ -26,8 +29,11 @@ def test_a_saved_session_plays_its_automation_and_its_notes(tmp_path):
     # Ardour distrusts a scan that is not newer than the bundle.
     time.sleep(2)
     run(library / "ardour-vst3-scanner", "-f", bundle)
-    run(f"{library.name}-lua", HERE / "ardour_session.lua", tmp_path / "session")
+    run(f"{library.name}-lua", HERE / script, tmp_path / "session")
 
+
+def test_a_saved_session_plays_its_automation_and_its_notes(tmp_path):
+    run_in_ardour("ardour_session.lua", tmp_path)
     takes = sorted(tmp_path.glob("session/interchange/*/audiofiles/*heard-*.wav"))
     assert len(takes) == 3
     for take in takes:
@@ -36,3 +42,28 @@ def test_a_saved_session_plays_its_automation_and_its_notes(tmp_path):
         assert_sine(sound, 1.5, 2.8, 880)
         assert_sine(sound, 3.2, 3.9, 880 * 2 ** (-5 / 12))
         assert_sine(sound, 4.3, 5.0, 880)
+
+
+def test_the_stems_and_the_midi_of_a_mono_track_are_recorded(tmp_path):
+    run_in_ardour("ardour_multi.lua", tmp_path)
+
+    def heard(name):
+        takes = sorted(tmp_path.glob(f"session/interchange/*/audiofiles/*heard-{name}*.wav"))
+        assert len(takes) == 2
+        return np.array([soundfile.read(take)[0][: 7 * RATE // 2] for take in takes])
+
+    keys = {"main": 60, "lead": 60, "first": 64, "second": 67, "third": 48}
+    stems = {name: heard(name) for name in keys}
+    for name, key in keys.items():
+        for side in stems[name]:
+            assert_sine(side / abs(side).max(), 1.2, 1.9, 440 * 2 ** ((key - 69) / 12))
+    assert abs(sum(stems.values()) - heard("mix")).max() < 1e-5
+
+    (take,) = tmp_path.glob("session/interchange/*/midifiles/*notes*.mid")
+    second, notes = 0, []
+    for message in mido.MidiFile(take):
+        second += message.time
+        if message.type.startswith("note"):
+            notes.append((message.type, message.note, round(second, 1)))
+    on, off = "note_on", "note_off"
+    assert notes == [(on, 60, 1.0), (off, 60, 2.0), (on, 64, 2.0), (off, 64, 3.0)]
