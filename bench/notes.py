@@ -1,7 +1,7 @@
 """Scores MIDI Out beside `aubionotes`: the F-measure of the notes, and their delay.
 
-A recording with a `NAME_notes.csv` beside it (start, hertz and duration on each line) is scored as it
-is. Any other is taken for a single note, and is sequenced into a line over hiss and hum.
+A recording with a `NAME_notes.csv` beside it (start, hertz and duration on each line) is scored as
+it is. Any other is taken for a single note, and is sequenced into a line over hiss and hum.
 """
 
 import subprocess
@@ -48,7 +48,7 @@ def key_of(hertz: Signal) -> Signal:
 def sequenced(note: Signal, seed: int) -> Take:
     """Sixteen notes of 0.125 to 0.5 s, within a fourth of the recorded one. A third have a rest."""
     random = np.random.default_rng(seed)
-    own = float(key_of(np.nanmedian(pitch(note, RATE, np.arange(0.1, 0.8, 0.01), 35, 2400))))
+    own = float(np.nanmedian(key_of(pitch(note, RATE, np.arange(0.1, 0.8, 0.01), 35, 2400))))
     note = note / np.abs(note[: RATE // 2]).max()
     # The attack is where the note first comes within 20 dB of its peak.
     attack = int(np.argmax(np.abs(note) > 0.1))

@@ -1,4 +1,4 @@
-"""Counts the instructions that a plain shift spends on each frame, stage by stage, with callgrind."""
+"""Counts a plain shift's instructions for each frame, stage by stage, with callgrind."""
 
 import os
 import re
