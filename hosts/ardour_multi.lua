@@ -22,6 +22,12 @@ local function add_effect(name, channels)
   assert(track:add_processor_by_index(ARDOUR.LuaAPI.new_luaproc(session, "Untangle test singer"), 0, nil, true) == 0)
   assert(track:add_processor_by_index(effect, 1, nil, true) == 0)
   track:monitoring_control():set_value(ARDOUR.MonitorChoice.MonitorInput, NO_GROUP)
+  if channels == 1 then
+    -- Ardour does not ask for a mono input, and leaves the right one unconnected.
+    local pins = effect:to_insert():input_map(0)
+    pins:set(ARDOUR.DataType("audio"), 1, 0)
+    effect:to_insert():set_input_map(0, pins)
+  end
   local plugin = effect:to_insert():plugin(0)
   for number = 0, plugin:parameter_count() - 1 do
     local value = SETTINGS[plugin:parameter_label(number)]
@@ -40,6 +46,7 @@ local function record(name, track, first)
 end
 
 local multi = add_effect("Untangle Multi", 1)
+multi:panner_shell():set_bypassed(true)
 for bus, name in ipairs { "main", "lead", "first", "second", "third" } do
   record(name, multi, 2 * bus - 2)
 end

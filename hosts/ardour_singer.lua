@@ -6,10 +6,10 @@ function dsp_ioconfig()
   return { { audio_in = -1, audio_out = -1 } }
 end
 
-function dsp_runmap(buffers, _, outputs, frames, offset)
+function dsp_run(_, outs, frames)
   local first = Session:transport_rolling() and Session:transport_sample() or 0
-  for channel = 0, outputs:count():n_audio() - 1 do
-    local samples = buffers:get_audio(outputs:get(ARDOUR.DataType("audio"), channel)):data(offset):array()
+  for _, out in ipairs(outs) do
+    local samples = out:array()
     for frame = 1, frames do
       local second = (first + frame) / RATE
       local key = KEYS[math.floor(second)]

@@ -20,6 +20,9 @@ const SHORTEST_NOTE_TICKS: f64 = 300.0;
 /// A sound has this many ticks (0.4 s) to rise from the wait, which bounds the work of moving it.
 const LONGEST_RISE_TICKS: f64 = 600.0;
 
+/// The lowest recent level is that of the last one or two stretches of this many ticks (0.2 s).
+const STRETCH_TICKS: f64 = 300.0;
+
 /// This many ticks (8 ms) are kept before the level rises, since the level lags the sound.
 const PRE_ROLL_TICKS: f64 = 12.0;
 
@@ -43,6 +46,12 @@ pub(super) struct WaitFinder {
     so_far: Summary,
     /// The same, as of the last time that the level was the room's.
     last_gap: Option<Summary>,
+    /// The number of the present stretch, and the lowest level in the last one and in this one.
+    stretch: i64,
+    lowest: [f32; 2],
+    /// What the take had held when its level was last near those. Hum that begins during the wait never
+    /// lets it return to the room's.
+    last_lull: Option<Summary>,
 }
 
 impl WaitFinder {
@@ -66,13 +75,27 @@ impl WaitFinder {
         if is_lowest || mark.presence == Presence::Background {
             self.last_gap = Some(self.so_far);
         }
-        let gap = self.last_gap.filter(|gap| now - gap.frame < ticks(LONGEST_RISE_TICKS))?;
+        if std::mem::replace(&mut self.stretch, now / ticks(STRETCH_TICKS)) != self.stretch {
+            self.lowest = [self.lowest[1], mark.level];
+        }
+        self.lowest[1] = self.lowest[1].min(mark.level);
+        if mark.level <= FLOOR_MARGIN * self.lowest[0].min(self.lowest[1]) {
+            self.last_lull = Some(self.so_far);
+        }
+
+        // A lull above the room's level may be a quiet note.
+        let lull = self.last_lull.map(|lull| Summary { has_note: true, ..lull });
+        let gap = self
+            .last_gap
+            .into_iter()
+            .chain(lull)
+            .find(|gap| now - gap.frame < ticks(LONGEST_RISE_TICKS))?;
         let is_wait = mark.level > gap.loudest * if gap.has_note { OVER_NOTE } else { OVER_NOISE };
         let first =
             Some(gap.frame - ticks(PRE_ROLL_TICKS)).filter(|_| is_wait && mark.is_sound())?;
         // What is kept is the start of the take now, and the room is known to be below it.
         let so_far = Summary { frame: now - first, has_note: false, ..self.so_far };
-        *self = Self { unpitched: so_far.frame, so_far, last_gap: None, ..*self };
+        *self = Self { unpitched: so_far.frame, so_far, last_gap: None, last_lull: None, ..*self };
         Some(first)
     }
 }

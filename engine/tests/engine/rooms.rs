@@ -59,6 +59,14 @@ fn capture_keeps_the_note_and_not_the_wait_around_it() {
 }
 
 #[test]
+fn capture_drops_a_wait_in_which_the_hum_began() {
+    // A guitarist presses Capture, turns up the guitar, and plays a second later.
+    let turned_up = humming(&[silence(1.0), note(220.0, 1.0)].concat(), 50.0, -60.0);
+    let tone = captured(&in_a_room(&turned_up, [1.0, 0.0], -78.0), 0.1).unwrap();
+    assert_at_most!((tone.frames() as f64 / RATE - 1.03).abs(), 0.04);
+}
+
+#[test]
 fn capture_keeps_a_quiet_note_before_a_loud_one() {
     let line = [shaped(&note(220.0, 0.6), |_| 0.05), silence(0.2), note(330.0, 0.6)].concat();
     let tone = captured(&in_a_room(&line, [1.0, 1.0], -80.0), 0.1).unwrap();

@@ -53,8 +53,17 @@ pub fn key(KeyGuess { key, scale, .. }: KeyGuess) -> String {
     }
 }
 
-/// Names an interval of `steps` scale degrees as a musician would, such as "3rd up".
-pub fn interval(steps: i32, scale: KeyScale) -> String {
+/// Names an interval of `steps` scale degrees and so many more `octaves` as a musician would, such as
+/// "3rd up".
+pub fn interval(steps: i32, octaves: i32, scale: KeyScale) -> String {
+    match (steps, octaves) {
+        (_, 0) => degrees(steps, scale),
+        (0, _) => format!("{} oct. {}", octaves.abs(), if octaves < 0 { "down" } else { "up" }),
+        _ => format!("{} {octaves:+} oct.", degrees(steps, scale)),
+    }
+}
+
+fn degrees(steps: i32, scale: KeyScale) -> String {
     let (count, way) = (steps.abs(), if steps < 0 { "down" } else { "up" });
     match (scale.semitones().map(u16::count_ones), count) {
         (_, 0) => "Unison".to_owned(),
@@ -65,4 +74,10 @@ pub fn interval(steps: i32, scale: KeyScale) -> String {
         (Some(7), _) => format!("{}th {way}", count + 1),
         _ => format!("{count} {way}"),
     }
+}
+
+#[test]
+fn an_interval_is_named_with_its_octaves() {
+    let names = [(0, 0), (0, -1), (2, 1), (-7, 0)].map(|it| interval(it.0, it.1, KeyScale::Major));
+    assert_eq!(names, ["Unison", "1 oct. down", "3rd up +1 oct.", "Oct. down"]);
 }

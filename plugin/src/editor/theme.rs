@@ -48,6 +48,8 @@ pub fn install(context: &Context) {
             (state.fg_stroke.color, state.corner_radius, state.expansion) =
                 (TEXT, CornerRadius::same(4), 0.0);
         }
+        // An empty tick box must show against the card behind it.
+        widgets.inactive.bg_fill = LINE;
     });
 }
 

@@ -128,19 +128,22 @@ fn suggest(
 fn intervals(ui: &mut Ui, rect: Rect, controls: &mut Controls) {
     use Setting::*;
     let voices = [
-        (Harmony1Steps, Harmony1Level, Harmony1Interval),
-        (Harmony2Steps, Harmony2Level, Harmony2Interval),
-        (Harmony3Steps, Harmony3Level, Harmony3Interval),
+        (Harmony1Steps, Harmony1Level, Harmony1Interval, Harmony1Octave),
+        (Harmony2Steps, Harmony2Level, Harmony2Interval, Harmony2Octave),
+        (Harmony3Steps, Harmony3Level, Harmony3Interval, Harmony3Octave),
     ];
     let (mut rest, scale) = (rect, controls.scale());
     let mut lead = rest.take_left(0.2 * rect.width());
     heading(ui, &mut lead, "Harmony", 0.0);
     knob(ui, lead, controls, LeadLevel);
-    for (mut cell, (steps, level, counting)) in columns(rest, voices.len()).zip(voices) {
+    for (mut cell, (steps, level, counting, octave)) in columns(rest, voices.len()).zip(voices) {
         let is_fixed = controls.is(counting, Interval::Fixed);
         let scale = if is_fixed { untangle_engine::KeyScale::Chromatic } else { scale };
         let top = cell.take_top(HEADING).shrink2(vec2(2.0, 0.0));
-        menu::menu(ui, top, controls, steps, |steps| labels::interval(steps as i32, scale));
+        let octaves = controls.value(octave) as i32;
+        menu::menu(ui, top, controls, steps, |steps| {
+            labels::interval(steps as i32, octaves, scale)
+        });
         knob(ui, cell, controls, level);
     }
 }

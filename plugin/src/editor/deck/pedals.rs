@@ -60,7 +60,7 @@ fn row(ui: &mut Ui, controls: &mut Controls, setting: Setting, old: Pedal) {
     if ui.button("Swap").on_hover_text("Swaps the heel and the toe.").clicked() {
         pedal.range.reverse();
     }
-    ui.toggle_value(&mut pedal.latches, "Latch")
+    ui.checkbox(&mut pedal.latches, "Latch")
         .on_hover_text("Each press changes over, and a release does nothing.");
     if ui.button("Remove").clicked() {
         controls.map(setting, None);

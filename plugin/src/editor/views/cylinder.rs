@@ -97,9 +97,10 @@ impl CylinderView {
             show_loop(ui, &painter, &axis, subject, controls);
         }
         paint_heads(&painter, &axis, subject, controls);
-        paint_axes(&painter, &axis, subject);
         if subject.is_silent {
             paint_invitation(ui, rect);
+        } else {
+            paint_axes(&painter, &axis, subject);
         }
         self.zoom_buttons(ui, rect, subject.focus / subject.frames);
     }

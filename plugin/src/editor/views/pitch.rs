@@ -24,9 +24,9 @@ const FOLLOWING_SECONDS: f32 = 0.25;
 /// A line is broken where the pitch jumps by this many semitones or more.
 const BREAK_SEMITONES: f32 = 3.0;
 
-/// A line with fewer points than this is not drawn, because the tracker may briefly mistake a
+/// A line that lasts fewer seconds than this is not drawn, because the tracker may briefly mistake a
 /// consonant for a note.
-const FEWEST_MOMENTS: usize = 4;
+const SHORTEST_LINE_SECONDS: f32 = 0.03;
 
 /// The time between two dots of a partial, in seconds. They then just touch.
 const DOT_SECONDS: f64 = 0.015;
@@ -139,7 +139,11 @@ impl PitchView {
         let points: Vec<_> = self.moments.iter().map(point).collect();
         let runs = points
             .chunk_by(|a, b| a.zip(*b).is_some_and(|(a, b)| (a.1 - b.1).abs() < BREAK_SEMITONES));
-        let runs = runs.filter(|run| run.len() >= FEWEST_MOMENTS);
+        let lasts =
+            |(first, last): ((f32, f32), (f32, f32))| (first.0 - last.0) * VIEW_SECONDS as f32;
+        let runs = runs.filter(|run| {
+            run[0].zip(run[run.len() - 1]).map_or(0.0, lasts) >= SHORTEST_LINE_SECONDS
+        });
         runs.map(|run| (line, run.iter().flatten().copied().collect())).collect()
     }
 
