@@ -218,6 +218,7 @@ impl Shifter {
         let frames = self.step_frames();
         self.dry.fill([0.0; RUN]);
         self.shift.steer(&part, &self.input.tape);
+        self.shift.work(usize::MAX, |_| &self.input.tape);
         self.shift.render(&part, &self.input.tape, &mut self.dry, frames);
     }
 
@@ -249,6 +250,10 @@ impl Shifter {
         self.clock += frames;
         for part in &self.parts {
             self.shift.steer(part, tape);
+        }
+        // A file has no deadline, so nothing is gained by spreading the work.
+        self.shift.work(usize::MAX, |_| tape);
+        for part in &self.parts {
             pan::add_part(&mut self.shift, part, tape, self.mixer.buses.of(part), 0, frames);
         }
         self.choir.advance(frames as f64);

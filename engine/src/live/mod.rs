@@ -257,7 +257,7 @@ impl Engine {
         let old_in_use = control.is_playing(TapeId::OldTone);
         if tones.update(control.settings.capture, input, now - delay, old_in_use) {
             control.change_tone();
-            self.shift.forget();
+            self.shift.change_tone();
         }
         if let Some((clip, frame)) = control.follow_layers(delay, history)
             && let Some(clip) = history.clips.get_mut(usize::from(clip))
@@ -299,6 +299,7 @@ impl Engine {
         if !is_silent {
             self.render(count);
         }
+        self.shift.work(count, |source| self.tones.tapes(&self.history).tape(source));
         self.mixer.buses.write(channels, stems, frames);
 
         self.elapsed += count;

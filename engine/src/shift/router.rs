@@ -10,6 +10,7 @@ use super::method::{Heard, Method};
 use super::partials::Partials;
 use crate::control::part::Part;
 use crate::input::tape::Tape;
+use crate::input::tapes::TapeId;
 use crate::tick::STEP_TICKS;
 use untangle_core::render::{Ramp, Run, smoothstep};
 
@@ -57,9 +58,21 @@ impl Router {
         self.partials.get_or_insert_with(|| Partials::new(voices, channels));
     }
 
-    /// Call it when a tape has been replaced or emptied.
+    /// Call it when the tapes have been emptied.
     pub fn forget(&mut self) {
         self.partials.iter_mut().for_each(Partials::forget);
+    }
+
+    /// Call it when the stored tone has become the old tone.
+    pub fn change_tone(&mut self) {
+        self.partials.iter_mut().for_each(Partials::change_tone);
+    }
+
+    /// Does the share of the partials' slow work that belongs to so many `frames`. Call it for every frame.
+    pub fn work<'a>(&mut self, frames: usize, tape: impl Fn(TapeId) -> &'a Tape) {
+        if let Some(partials) = &mut self.partials {
+            partials.work(frames, tape);
+        }
     }
 
     /// Call it before each control update, with the `frames` since the last one, and the number of whole
@@ -96,15 +109,16 @@ impl Router {
         let is_wanted = part.is_polyphonic && has_work && Partials::can_play(part, tape);
 
         let share = route.share.after(*elapsed).clamp(0.0, 1.0);
-        if is_wanted && !route.has_partials && !part.is_new {
+        let is_ready = route.has_partials && partials.is_ready(part);
+        if is_wanted && !is_ready && !part.is_new {
             let nearer = |heard: Heard| heard.places[usize::from(heard.share > 0.5)];
-            route.has_partials =
+            route.has_partials |=
                 partials.take_over(part, tape, cylinders.heard(part.slot).map_or(0.0, nearer));
         }
-        let is_rising = is_wanted && route.has_partials;
+        let is_rising = is_wanted && is_ready;
         let slope = if is_rising { 1.0 / TO_PARTIALS_TICKS } else { -1.0 / TO_CYLINDER_TICKS };
         route.share = Ramp { value: share, slope: slope / path.rules.tick };
-        route.has_partials &= is_rising || share > 0.0;
+        route.has_partials &= is_wanted || share > 0.0;
         let had_cylinder = std::mem::replace(&mut route.has_cylinder, !is_rising || share < 1.0);
 
         let step = STEP_TICKS * path.rules.tick;

@@ -178,6 +178,11 @@ impl Tape {
         self.end
     }
 
+    /// The number of the oldest frame that has not been overwritten.
+    pub fn oldest(&self) -> i64 {
+        self.end + SILENT_FUTURE as i64 - self.ring as i64
+    }
+
     /// Appends `frames` frames, which `source` gives by channel.
     pub fn push<'a>(&mut self, frames: usize, source: impl Fn(usize) -> &'a [f32]) {
         let at = self.index(self.end);

@@ -11,8 +11,10 @@ use super::forecast::Forecast;
 use super::fourier::{Fourier, HALF_WINDOWS};
 use super::spectrum::Spectrum;
 use crate::input::tape::Tape;
+use crate::input::tapes::TapeId;
 use crate::resident;
 use realfft::num_complex::Complex32;
+use std::ops::Range;
 use untangle_core::render::smoothstep;
 
 /// The index of the high band's window (29 ms). Nothing is predicted in that band.
@@ -34,14 +36,45 @@ const TAPER_SAMPLES: u16 = 32;
 /// The high band's samples for each of the low band's.
 pub(super) const OVERSAMPLING: usize = HIGH.per_tick / LOW.per_tick;
 
+/// A moment of a tape.
+#[derive(Clone, Copy)]
+pub(super) struct Moment<'a> {
+    pub source: TapeId,
+    pub tape: &'a Tape,
+    /// The number of the low band's sample at the centre of the window.
+    pub centre: i64,
+    /// The frame at which the tape ends, if it is live.
+    pub present: Option<i64>,
+}
+
+/// What is left to do once an analysis has read its samples. The stages share a [`Workspace`], so one
+/// analysis must do them all, in this order, before another begins its own.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Stage {
+    Window,
+    Prediction,
+    LowBand,
+    HighBand,
+}
+
+impl Stage {
+    pub const ALL: [Self; 4] = [Self::Window, Self::Prediction, Self::LowBand, Self::HighBand];
+}
+
 #[derive(Debug)]
 pub(super) struct Analysis {
     /// The number of the low band's sample at the centre of the window.
     pub centre: i64,
     /// The same for the latest attack that this analysis has.
     pub attack: Option<i64>,
+    pub channels: usize,
     pub spectra: [Spectrum; 2],
-    samples: [Samples; 2],
+    pub samples: [Samples; 2],
+    is_live: bool,
+    /// The index of the low band's window.
+    window: usize,
+    /// The distance from the centre at which a coming attack is hidden, in samples of the low band.
+    hidden: Option<usize>,
     envelope: Envelope,
     has_envelope: bool,
 }
@@ -53,6 +86,8 @@ pub(super) struct Workspace {
     pub forecast: Forecast,
     /// One band's samples for each channel, with their future filled in.
     continued: Vec<Vec<f32>>,
+    /// The indices of that future in the low band.
+    future: Range<usize>,
     advances: Vec<Complex32>,
 }
 
@@ -62,6 +97,7 @@ impl Workspace {
             fourier: Fourier::new(),
             forecast: Forecast::new(),
             continued: vec![resident::filled(0.0, HIGH.hop() + SIZE); channels],
+            future: 0..0,
             advances: resident::filled(Complex32::ZERO, HALF),
         }
     }
@@ -72,68 +108,90 @@ impl Analysis {
         Self {
             centre: 0,
             attack: None,
+            channels,
             spectra: BANDS.map(|band| Spectrum::new(band, channels)),
             samples: BANDS.map(|band| Samples::new(band, channels)),
+            is_live: false,
+            window: 0,
+            hidden: None,
             envelope: Envelope::new(),
             has_envelope: false,
         }
     }
 
-    /// Analyses `tape` around `centre`. A live tape ends at frame `present`. `neighbour` is an analysis
-    /// of a place nearby on the same tape.
-    pub fn make(
-        &mut self,
-        tape: &Tape,
-        centre: i64,
-        present: Option<i64>,
-        neighbour: Option<&Self>,
-        work: &mut Workspace,
-    ) {
+    /// Prepares to analyse `moment`. `neighbour` is an analysis of a place nearby on the same tape.
+    pub fn begin(&mut self, moment: Moment, neighbour: Option<&Self>) {
+        let Moment { tape, centre, present, .. } = moment;
         for (number, scale) in [1, OVERSAMPLING as i64].into_iter().enumerate() {
             let neighbour = neighbour.map(|it| &it.samples[number]);
-            self.samples[number].read(tape, scale * centre, present, neighbour);
+            self.samples[number].begin(tape, scale * centre, present, neighbour);
         }
-        let ([low, high], channels) = (&self.samples, tape.channels().min(work.continued.len()));
+        (self.centre, self.is_live, self.has_envelope) = (centre, present.is_some(), false);
+        self.channels = tape.channels();
+    }
+
+    /// How many more times [`read_piece`](Self::read_piece) must be called.
+    pub fn unread_pieces(&self) -> usize {
+        self.samples.iter().map(Samples::unread_pieces).sum()
+    }
+
+    pub fn read_piece(&mut self, tape: &Tape) {
+        let unread = self.samples.iter_mut().find(|samples| samples.unread_pieces() > 0);
+        unread.into_iter().for_each(|samples| samples.read_piece(tape));
+    }
+
+    pub fn advance(&mut self, stage: Stage, work: &mut Workspace) {
+        let Workspace { fourier, forecast, continued, future, advances } = work;
+        self.channels = self.channels.min(continued.len());
+        let continued = &mut continued[..self.channels];
+        let (band, window) = match stage {
+            Stage::Window => {
+                self.choose_window();
+                let known = copy(&self.samples[0], self.hidden, continued);
+                *future = known..LOW.hop() + HALF + HALF_WINDOWS[self.window];
+                if known < future.end {
+                    let usable = known + LOW.past - HALF - LOW.hop();
+                    let is_ringing = future.end == LOW.hop() + SIZE;
+                    forecast.prepare(
+                        &self.samples[0],
+                        self.channels,
+                        usable,
+                        self.is_live,
+                        is_ringing,
+                    );
+                }
+                return;
+            }
+            Stage::Prediction => return forecast.predict(continued, future.clone()),
+            Stage::LowBand => (0, self.window),
+            Stage::HighBand => {
+                let known =
+                    copy(&self.samples[1], self.hidden.map(|it| OVERSAMPLING * it), continued);
+                continued.iter_mut().for_each(|channel| taper(&mut channel[..known]));
+                (1, HIGH_WINDOW)
+            }
+        };
+        self.spectra[band].analyse(continued.iter().map(Vec::as_slice), window, fourier, advances);
+    }
+
+    fn choose_window(&mut self) {
+        let low = &self.samples[0];
         // An attack that this node does not reach is hidden from it, so that it cannot sound early.
-        let Attacks { last, next } = attacks::around(low, channels, LOW.past + LOW.hop());
-        let hidden = next.map(|next| next - RINGING_SAMPLES - LOW.past);
+        let Attacks { last, next } = attacks::around(low, self.channels, LOW.past + LOW.hop());
+        self.hidden = next.map(|next| next - RINGING_SAMPLES - LOW.past);
         // The window grows with the note's age, and so parts ever closer partials.
         let age = last
             .map_or(usize::MAX, |last| (AGE_SHARE * LOW.past.saturating_sub(last) as f64) as usize);
-        let room = hidden.filter(|_| present.is_none()).map_or(usize::MAX, |it| PAST_ATTACK * it);
-        let window = HALF_WINDOWS.iter().rposition(|&half| half <= age.min(room)).unwrap_or(0);
-        (self.centre, self.has_envelope) = (centre, false);
+        let room = self.hidden.filter(|_| !self.is_live).map_or(usize::MAX, |it| PAST_ATTACK * it);
+        self.window = HALF_WINDOWS.iter().rposition(|&half| half <= age.min(room)).unwrap_or(0);
         self.attack = last.map(|last| low.first + last as i64);
-
-        let Workspace { fourier, forecast, continued, advances } = work;
-        let continued = &mut continued[..channels];
-        let known = copy(low, hidden, continued);
-        let end = LOW.hop() + HALF + HALF_WINDOWS[window];
-        if known < end {
-            let usable = known + LOW.past - HALF - LOW.hop();
-            forecast.continue_from(low, usable, present.is_some(), continued, known..end);
-        }
-        self.spectra[0].analyse(continued.iter().map(Vec::as_slice), window, fourier, advances);
-        let known = copy(high, hidden.map(|it| OVERSAMPLING * it), continued);
-        for channel in continued.iter_mut() {
-            for (sample, at) in channel[..known].iter_mut().rev().zip(0..TAPER_SAMPLES) {
-                *sample *= smoothstep(f32::from(at) / f32::from(TAPER_SAMPLES));
-            }
-        }
-        self.spectra[1].analyse(
-            continued.iter().map(Vec::as_slice),
-            HIGH_WINDOW,
-            fourier,
-            advances,
-        );
     }
 
-    /// The spectral envelope, which is found only if a voice asks for it.
-    pub fn with_envelope(&mut self) -> &Self {
+    /// Finds the spectral envelope, which is done only if a voice asks for it.
+    pub fn fit_envelope(&mut self) {
         if !std::mem::replace(&mut self.has_envelope, true) {
             self.envelope.fit(&self.spectra);
         }
-        self
     }
 
     pub fn envelope(&self) -> &Envelope {
@@ -153,4 +211,10 @@ fn copy(samples: &Samples, hidden: Option<usize>, out: &mut [Vec<f32>]) -> usize
         out[count..].fill(0.0);
     }
     count
+}
+
+fn taper(samples: &mut [f32]) {
+    for (sample, at) in samples.iter_mut().rev().zip(0..TAPER_SAMPLES) {
+        *sample *= smoothstep(f32::from(at) / f32::from(TAPER_SAMPLES));
+    }
 }

@@ -5,7 +5,7 @@
 //! cost. Anything else needs a prediction only just before an attack, and gets a short model at once.
 //! Lengths are in samples of the low band, at 12 kHz.
 
-use super::band::{LOW, SIZE, Samples};
+use super::band::Samples;
 use super::predictor::{FITTED, Fit, Model, ORDER};
 use fearless_simd::Level;
 use std::ops::Range;
@@ -39,6 +39,8 @@ pub(super) struct Forecast {
     /// The stages in each of its slices.
     slice: usize,
     quick: Fit,
+    /// The model that was last prepared.
+    chosen: Model,
 }
 
 impl Forecast {
@@ -49,6 +51,7 @@ impl Forecast {
             running: (Fit::new(), 0),
             quick: Fit::new(),
             slice: 0,
+            chosen: Model::SILENT,
         }
     }
 
@@ -67,45 +70,42 @@ impl Forecast {
         }
     }
 
-    /// Predicts the range `future` of each of `channels`. What comes before it there is also the end of
-    /// the first `usable` values of `samples`.
-    pub fn continue_from(
+    /// Chooses a model that continues the first `usable` values of so many `channels` of `samples`.
+    pub fn prepare(
         &mut self,
         samples: &Samples,
+        channels: usize,
         usable: usize,
         is_live: bool,
-        channels: &mut [Vec<f32>],
-        future: Range<usize>,
+        is_ringing: bool,
     ) {
-        let (usable, count) = (usable.min(samples.known), channels.len());
+        let usable = usable.min(samples.known);
         let end = samples.first + usable as i64;
         let latest = |most: usize| {
-            (0..count).map(move |it| &samples.channel(it)[usable.saturating_sub(most)..usable])
+            (0..channels).map(move |it| &samples.channel(it)[usable.saturating_sub(most)..usable])
         };
         if is_live && !self.running.0.is_running() {
-            // Only a note that has been ringing gets the longest window.
-            let plan = if future.end < LOW.hop() + SIZE { YOUNG } else { RINGING };
+            let plan = if is_ringing { RINGING } else { YOUNG };
             self.running.0.begin(latest(plan.samples), plan.order);
             self.slice = plan.stages;
             self.running.1 = end;
         }
-        let quick;
-        let model = match &self.model {
-            Some((model, at)) if is_live && (end - at).abs() < FRESH_SAMPLES => model,
+        self.chosen = match &self.model {
+            Some((model, at)) if is_live && (end - at).abs() < FRESH_SAMPLES => model.clone(),
             _ => {
                 self.quick.begin(latest(QUICK.samples), QUICK.order);
-                quick = self.quick.advance(self.level, QUICK.stages).unwrap_or(Model::SILENT);
-                &quick
+                self.quick.advance(self.level, QUICK.stages).unwrap_or(Model::SILENT)
             }
         };
-        for pair in channels.chunks_mut(2) {
+    }
+
+    /// Predicts the range `future` of each of `channels` with that model, from what comes before it.
+    pub fn predict(&self, channels: &mut [Vec<f32>], future: Range<usize>) {
+        let (model, level, Range { start, end }) = (&self.chosen, self.level, future);
+        for pair in channels.chunks_mut(2).filter(|_| start < end) {
             match pair {
-                [left, right] => model.predict(
-                    self.level,
-                    [&mut left[..future.end], &mut right[..future.end]],
-                    future.start,
-                ),
-                [only, ..] => model.predict(self.level, [&mut only[..future.end]], future.start),
+                [left, right] => model.predict(level, [&mut left[..end], &mut right[..end]], start),
+                [only, ..] => model.predict(level, [&mut only[..end]], start),
                 [] => {}
             }
         }

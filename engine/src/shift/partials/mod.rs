@@ -11,6 +11,7 @@
 //! | `envelope` | Finds the formants |
 //! | `analysis`, `cache` | Do all of that once for each moment, whatever the number of voices |
 //! | `nodes`, `voice` | Turn the partials, and play them at the new pitch |
+//! | `workshop`, `jobs` | Spread that work evenly over the blocks of audio |
 
 mod analysis;
 mod attacks;
@@ -19,22 +20,24 @@ mod cache;
 mod envelope;
 mod forecast;
 mod fourier;
+mod jobs;
 mod nodes;
 mod predictor;
 mod spectrum;
 #[cfg(test)]
 mod tests;
 mod voice;
+mod workshop;
 
 use super::method::{Heard, Method};
 use crate::control::part::Part;
 use crate::input::tape::Tape;
+use crate::input::tapes::TapeId;
 use crate::tick::STEP_TICKS;
-use analysis::Workspace;
 use band::{LOW, NODE_TICKS};
-use cache::Cache;
-use untangle_core::render::{Run, round};
+use untangle_core::render::Run;
 use voice::Voice;
+use workshop::Workshop;
 
 /// The control steps from one node to the next.
 const NODE_STEPS: u64 = NODE_TICKS as u64 / STEP_TICKS as u64;
@@ -50,9 +53,9 @@ struct Owner {
 /// A pool of voices, which share their analyses.
 #[derive(Debug)]
 pub(crate) struct Partials {
-    voices: Vec<(Option<Owner>, Voice)>,
-    cache: Cache,
-    work: Workspace,
+    voices: Vec<Voice>,
+    owners: Vec<Option<Owner>>,
+    workshop: Workshop,
     updates: u64,
     /// The control steps so far, and whether all voices make a new node in this update.
     steps: u64,
@@ -62,19 +65,25 @@ pub(crate) struct Partials {
 impl Partials {
     pub fn new(voices: usize, channels: usize) -> Self {
         Self {
-            voices: (0..voices).map(|_| (None, Voice::new(channels))).collect(),
-            cache: Cache::new(voices, channels),
-            work: Workspace::new(channels),
+            voices: (0..voices).map(|_| Voice::new(channels)).collect(),
+            owners: vec![None; voices],
+            workshop: Workshop::new(voices, channels),
             updates: 0,
             steps: 0,
             is_node_due: false,
         }
     }
 
-    /// Forgets what it has analysed. Call it when a tape has been replaced or emptied.
+    /// Forgets what it has analysed. Call it when the tapes have been emptied.
     pub fn forget(&mut self) {
-        self.cache.clear();
-        self.work.forecast.clear();
+        self.workshop.begin_node(0);
+        self.workshop.cache.clear();
+        self.workshop.work.forecast.clear();
+    }
+
+    /// Call it when the stored tone has become the old tone.
+    pub fn change_tone(&mut self) {
+        self.workshop.cache.change_tone();
     }
 
     /// Call it before each control update, with the number of whole control steps since the start.
@@ -82,8 +91,17 @@ impl Partials {
         let last = std::mem::replace(&mut self.steps, steps);
         (self.updates, self.is_node_due) =
             (self.updates + 1, steps / NODE_STEPS != last / NODE_STEPS);
-        if steps != last && !self.is_node_due {
-            self.work.forecast.work();
+        if self.is_node_due {
+            self.workshop.begin_node(steps / NODE_STEPS);
+        } else if steps != last {
+            self.workshop.work.forecast.work();
+        }
+    }
+
+    /// Does the share of the work on the next nodes that belongs to so many `frames`.
+    pub fn work<'a>(&mut self, frames: usize, tape: impl Fn(TapeId) -> &'a Tape) {
+        if !self.workshop.is_idle() {
+            self.workshop.work(frames, &mut self.voices, tape);
         }
     }
 
@@ -99,49 +117,44 @@ impl Partials {
             return false;
         }
         // A part that was not steered in the last update has ended.
-        for (owner, _) in &mut self.voices {
+        for owner in &mut self.owners {
             owner.take_if(|owner| owner.slot == part.slot || owner.update + 1 < self.updates);
         }
-        let Some((owner, voice)) = self.voices.iter_mut().find(|(owner, _)| owner.is_none()) else {
-            return false;
-        };
-        *owner = Some(Owner { slot: part.slot, update: self.updates });
-        voice.start(tape, &part.path, place);
+        let Some(index) = self.owners.iter().position(Option::is_none) else { return false };
+        self.owners[index] = Some(Owner { slot: part.slot, update: self.updates });
+        self.voices[index].start(tape, &part.path, place);
         true
+    }
+
+    /// Whether the voice that has taken a part over has its first node, and so can be heard.
+    pub fn is_ready(&self, part: &Part) -> bool {
+        self.index_of(part).is_some_and(|index| self.voices[index].last.is_some())
     }
 
     /// Fills `out` with the frequencies, in and out, of a part's strongest partials. `rate` is the output's.
     pub fn report(&self, part: &Part, tape: &Tape, rate: f64, out: &mut [Option<[f32; 2]>]) {
-        let Some((_, voice)) = self.index_of(part).map(|index| &self.voices[index]) else { return };
-        let Some(analysis) = self.cache.find(part.source, voice.centre) else { return };
+        let Some(voice) = self.index_of(part).map(|index| &self.voices[index]) else { return };
+        let cache = &self.workshop.cache;
+        let Some((index, _)) = voice.last.filter(|last| cache.has(last.0, last.1)) else { return };
         let hertz = |speed: f64| (speed * rate / LOW.stride(tape) / std::f64::consts::TAU) as f32;
         let scales = [part.path.rules.unit, voice.speed.value].map(hertz);
-        for (out, frequency) in out.iter_mut().zip(analysis.spectra[0].strongest()) {
+        for (out, frequency) in out.iter_mut().zip(cache[index].spectra[0].strongest()) {
             *out = Some(scales.map(|scale| scale * frequency));
         }
     }
 
     fn index_of(&self, part: &Part) -> Option<usize> {
-        self.voices.iter().position(|(owner, _)| owner.is_some_and(|owner| owner.slot == part.slot))
+        self.owners.iter().position(|owner| owner.is_some_and(|owner| owner.slot == part.slot))
     }
 }
 
 impl Method for Partials {
     fn steer(&mut self, part: &Part, tape: &Tape) {
         let Some(index) = self.index_of(part) else { return };
-        let ((owner, voice), path) = (&mut self.voices[index], &part.path);
-        *owner = Some(Owner { slot: part.slot, update: self.updates });
-        voice.steer(tape, path, part.gain);
+        self.owners[index] = Some(Owner { slot: part.slot, update: self.updates });
+        self.voices[index].steer(tape, &part.path, part.gain);
         if self.is_node_due {
-            let (centre, node) = (voice.next_centre(tape, path), self.steps / NODE_STEPS);
-            let analysis = self.cache.get(
-                (part.source, tape),
-                round(centre) as i64,
-                path.present,
-                node,
-                &mut self.work,
-            );
-            voice.leap(analysis, centre, (tape, path), &mut self.work.fourier);
+            self.workshop.order(index, &mut self.voices[index], part, tape);
         }
     }
 
@@ -150,7 +163,7 @@ impl Method for Partials {
 
     fn render(&mut self, part: &Part, _: &Tape, out: &mut [Run], frames: usize) {
         if let Some(index) = self.index_of(part) {
-            self.voices[index].1.render(out, frames);
+            self.voices[index].render(out, frames);
         }
     }
 

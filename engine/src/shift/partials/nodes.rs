@@ -30,11 +30,8 @@ struct Node {
 }
 
 /// What the next node is to be.
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Leap {
-    /// The position of the centre of its spectrum's window.
-    pub centre: f64,
-    /// The position at which it is first read.
-    pub start: f64,
     pub has_new_attack: bool,
     pub is_unison: bool,
 }
@@ -43,6 +40,8 @@ pub(super) struct Leap {
 pub(super) struct Nodes {
     /// The one that is fading out, and the one that is fading in.
     nodes: [Node; 2],
+    /// How far ahead of the newer one the older one is read.
+    distance: f32,
     /// For each bin, the turn that the newest node has, and the power that it had.
     turns: Vec<Complex32>,
     powers: Vec<f32>,
@@ -60,6 +59,7 @@ impl Nodes {
         let [turns, factors] = [(); 2].map(|()| resident::filled(Complex32::ZERO, band.bins.len()));
         Self {
             nodes: [(); 2].map(node),
+            distance: 0.0,
             turns,
             powers: resident::filled(0.0, band.bins.len()),
             factors,
@@ -77,8 +77,16 @@ impl Nodes {
         self.nodes.iter_mut().for_each(|node| node.position += samples);
     }
 
-    /// Makes a new node from `spectrum`, with `gain` for each partial, and lets the last one fade out.
-    pub fn leap(
+    /// Lets the newest node fade out, and places a new one, whose window is around `centre`. It is read
+    /// from `start` on.
+    pub fn place(&mut self, centre: f64, start: f64) {
+        self.nodes.swap(0, 1);
+        self.distance = (self.nodes[0].position - start) as f32;
+        (self.nodes[1].origin, self.nodes[1].position) = (centre - HALF as f64, start);
+    }
+
+    /// Makes the new node's samples from `spectrum`, with `gain` for each partial.
+    pub fn fill(
         &mut self,
         spectrum: &Spectrum,
         channels: usize,
@@ -86,11 +94,8 @@ impl Nodes {
         gain: impl Fn(&Partial) -> f32,
         fourier: &mut Fourier,
     ) {
-        self.nodes.swap(0, 1);
         self.turn(spectrum, leap, gain);
-        let node = &mut self.nodes[1];
-        (node.origin, node.position) = (leap.centre - HALF as f64, leap.start);
-        for (channel, out) in node.samples.chunks_mut(SIZE).take(channels).enumerate() {
+        for (channel, out) in self.nodes[1].samples.chunks_mut(SIZE).take(channels).enumerate() {
             let fill = |bins: &mut [Complex32]| {
                 for ((out, bin), factor) in
                     bins.iter_mut().zip(spectrum.channel(channel)).zip(&self.factors)
@@ -104,7 +109,7 @@ impl Nodes {
 
     /// Turns each partial on by the phase that it gains between the new node's position and the old one's.
     fn turn(&mut self, spectrum: &Spectrum, leap: &Leap, gain: impl Fn(&Partial) -> f32) {
-        let (distance, mut start) = ((self.nodes[0].position - leap.start) as f32, 0);
+        let (distance, mut start) = (self.distance, 0);
         for partial in &spectrum.partials {
             let bins = std::mem::replace(&mut start, partial.end.into())..partial.end.into();
             let (powers, peak) =

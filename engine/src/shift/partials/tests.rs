@@ -1,8 +1,9 @@
-use super::analysis::{Analysis, Workspace};
+use super::analysis::{Analysis, Moment, Stage, Workspace};
 use super::attacks;
 use super::band::{HALF, LOW, Samples};
 use super::cache::Cache;
 use super::fourier::HALF_WINDOWS;
+use super::jobs::Jobs;
 use super::predictor::{FITTED, Fit, ORDER};
 use crate::input::tape::Tape;
 use crate::input::tapes::TapeId;
@@ -25,6 +26,26 @@ fn tape(sound: &[f32]) -> Tape {
 /// A low chord, which a bright note joins at 0.5 s.
 fn joined() -> Tape {
     tape(&mixed(&chord(&[43, 47, 50], 1.0), 0.3, &[silence(0.5), tone(660.0, 0.5)].concat()))
+}
+
+fn moment(tape: &Tape, centre: i64) -> Moment<'_> {
+    Moment { source: TapeId::Tone, tape, centre, present: None }
+}
+
+fn read(tape: &Tape, centre: i64, present: Option<i64>, neighbour: Option<&Samples>) -> Samples {
+    let mut samples = Samples::new(&LOW, 1);
+    samples.begin(tape, centre, present, neighbour);
+    (0..samples.unread_pieces()).for_each(|_| samples.read_piece(tape));
+    assert_eq!(samples.at_hand(), samples.planned());
+    samples
+}
+
+fn analysed(tape: &Tape, seconds: f64) -> Analysis {
+    let (mut analysis, mut work) = (Analysis::new(1), Workspace::new(1));
+    analysis.begin(moment(tape, sample(seconds)), None);
+    (0..analysis.unread_pieces()).for_each(|_| analysis.read_piece(tape));
+    Stage::ALL.into_iter().for_each(|stage| analysis.advance(stage, &mut work));
+    analysis
 }
 
 fn predicted(past: &[f32], slice: usize, level: Level) -> Vec<f32> {
@@ -63,22 +84,19 @@ fn a_prediction_stays_near_the_level_of_its_past() {
 
 #[test]
 fn samples_from_a_neighbour_are_those_that_would_be_read() {
-    let (tape, [mut first, mut second, mut fresh]) =
-        (joined(), [(); 3].map(|()| Samples::new(&LOW, 1)));
-    first.read(&tape, 5000, Some(20_500), None);
+    let tape = joined();
+    let first = read(&tape, 5000, Some(20_500), None);
     assert_eq!(first.known, LOW.past + 109, "the filter must not reach past the present");
     for centre in [4000, 5048, 7900] {
-        second.read(&tape, centre, None, Some(&first));
-        fresh.read(&tape, centre, None, None);
+        let [second, fresh] = [Some(&first), None].map(|it| read(&tape, centre, None, it));
         assert!(second.channel(0) == fresh.channel(0));
     }
 }
 
 #[test]
 fn a_note_that_joins_a_chord_is_an_attack_and_a_low_notes_pulses_are_not() {
-    let mut samples = Samples::new(&LOW, 1);
     for (seconds, is_past) in [(0.45, false), (0.55, true)] {
-        samples.read(&joined(), sample(seconds), None, None);
+        let samples = read(&joined(), sample(seconds), None, None);
         let found = attacks::around(&samples, 1, LOW.past);
         let (attack, other) =
             if is_past { (found.last, found.next) } else { (found.next, found.last) };
@@ -86,17 +104,15 @@ fn a_note_that_joins_a_chord_is_an_attack_and_a_low_notes_pulses_are_not() {
             (samples.first + attack.unwrap() as i64 - sample(0.5)).abs() <= 24 && other.is_none()
         );
     }
-    samples.read(&tape(&tone(41.0, 1.0)), sample(0.5), None, None);
+    let samples = read(&tape(&tone(41.0, 1.0)), sample(0.5), None, None);
     assert_eq!(attacks::around(&samples, 1, LOW.past), Default::default());
 }
 
 #[test]
 fn the_window_is_short_around_an_attack_and_grows_with_the_note() {
-    let (tape, mut analysis, mut work) = (joined(), Analysis::new(1), Workspace::new(1));
-    let halves = [0.3, 0.49, 0.52, 0.6, 0.8].map(|seconds| {
-        analysis.make(&tape, sample(seconds), None, None, &mut work);
-        HALF_WINDOWS[analysis.spectra[0].window]
-    });
+    let tape = joined();
+    let halves = [0.3, 0.49, 0.52, 0.6, 0.8]
+        .map(|seconds| HALF_WINDOWS[analysed(&tape, seconds).spectra[0].window]);
     assert!(
         halves[..3] == [HALF, 384, 384] && (500..900).contains(&halves[3]) && halves[4] == HALF
     );
@@ -104,9 +120,8 @@ fn the_window_is_short_around_an_attack_and_grows_with_the_note() {
 
 #[test]
 fn each_partials_frequency_is_found_to_a_hundredth_of_a_hertz() {
-    let (mut analysis, mut work) = (Analysis::new(1), Workspace::new(1));
     for hertz in (0..16).map(|step| 200.0 + 16.3 * f64::from(step)) {
-        analysis.make(&tape(&sine(hertz, 0.5)), sample(0.25), None, None, &mut work);
+        let analysis = analysed(&tape(&sine(hertz, 0.5)), 0.25);
         let found = f64::from(analysis.spectra[0].strongest().next().unwrap()) * RATE / 4.0 / TAU;
         assert_at_most!((found - hertz).abs(), 0.01);
     }
@@ -114,9 +129,12 @@ fn each_partials_frequency_is_found_to_a_hundredth_of_a_hertz() {
 
 #[test]
 fn voices_at_one_place_share_an_analysis_until_the_tape_is_replaced() {
-    let (tape, mut cache, mut work) = (joined(), Cache::new(2, 1), Workspace::new(1));
-    let mut centre =
-        |cache: &mut Cache, source, at| cache.get((source, &tape), at, None, 1, &mut work).centre;
+    let (tape, mut cache) = (joined(), Cache::new(2, 1));
+    let centre = |cache: &mut Cache, source, at| {
+        let moment = Moment { source, ..moment(&tape, at) };
+        let index = cache.share(moment).unwrap_or_else(|| cache.begin(moment));
+        cache[index].centre
+    };
     let wanted = [
         (TapeId::Live, 5000),
         (TapeId::Live, 5020),
@@ -128,6 +146,45 @@ fn voices_at_one_place_share_an_analysis_until_the_tape_is_replaced() {
         wanted.map(|(source, at)| centre(&mut cache, source, at)),
         [5000, 5000, 5048, 5001, 5000]
     );
+    cache.change_tone();
+    let sources = [TapeId::Live, TapeId::OldTone, TapeId::Tone];
+    assert_eq!(sources.map(|source| centre(&mut cache, source, 5010)), [5000, 5001, 5010]);
     cache.clear();
     assert_eq!(centre(&mut cache, TapeId::Live, 5020), 5020);
+}
+
+#[test]
+fn a_far_moment_is_near_once_it_has_been_prefetched_and_is_read_only_once() {
+    let (tape, mut cache) = (joined(), Cache::new(2, 1));
+    let index = cache.prefetch(moment(&tape, 5000)).unwrap();
+    assert_eq!(cache.prefetch(moment(&tape, 5100)), None);
+    assert!(!cache.is_near(moment(&tape, 5000)));
+    (0..cache[index].unread_pieces()).for_each(|_| cache[index].read_piece(&tape));
+    assert_eq!([5100, 7000].map(|centre| cache.is_near(moment(&tape, centre))), [true, false]);
+    assert_eq!(cache.share(moment(&tape, 5000)), None, "it has no spectra");
+}
+
+#[test]
+fn samples_that_a_live_tape_is_about_to_overwrite_are_silent() {
+    let (mut tape, sound) = (Tape::new(1, 4800, Tick::new(32)), sine(440.0, 1.0));
+    sound.chunks(64).for_each(|run| tape.push(run.len(), |_| run));
+    let (centre, present) = (tape.oldest() / 4 + 1000, Some(tape.end()));
+    let mut late = Samples::new(&LOW, 1);
+    late.begin(&tape, centre, present, None);
+    let early = read(&tape, centre, present, None);
+    tape.push(192, |_| &[0.9; 192]);
+    (0..late.unread_pieces()).for_each(|_| late.read_piece(&tape));
+    assert!(early.channel(0) == late.channel(0) && peak(&late.channel(0)[LOW.past..]) > 0.1);
+}
+
+#[test]
+fn jobs_are_spread_evenly_in_their_order_and_all_are_done_in_time() {
+    let spread = |blocks: &[usize]| {
+        let mut jobs = Jobs::new(3);
+        jobs.set_span(256.0);
+        [('a', 5), ('b', 0), ('c', 1), ('d', 2)].into_iter().for_each(|it| jobs.add(it.0, it.1));
+        blocks.iter().map(|&frames| jobs.due(frames).collect()).collect::<Vec<String>>()
+    };
+    assert_eq!(spread(&[64; 5]), ["aa", "aa", "ac", "dd", ""]);
+    assert_eq!(spread(&[1, 127, usize::MAX]), ["a", "aaa", "acdd"]);
 }

@@ -17,7 +17,7 @@ use untangle_core::render::{RUN, Ramp, Run, smoothstep};
 const SMOOTHING_TICKS: f64 = 4.0;
 
 /// A node's centre stays this many ticks behind the newest input, or its second half would be all
-/// prediction. At Latency Live, that and the 6 ticks of a node's fade-in are how late the sound is.
+/// prediction. At Latency Live, that and the 6 ticks until a node is fully heard are how late the sound is.
 const LOOK_AHEAD_TICKS: f64 = 5.0;
 
 /// Between these ratios of pitch the high band is faded out. A node would read past the middle of its
@@ -30,6 +30,10 @@ const HIGHEST_RATIO: f64 = 4.3;
 /// Formant raises a partial by at most this factor (16 dB). The envelope describes a whole window, and a
 /// click at its middle may be far above that.
 const MOST_GAIN: f32 = 6.3;
+
+/// A new node stays silent for this many ticks, which is the time that there is to make it in. It fades in
+/// over the rest of the time until the next one.
+pub(super) const MAKING_TICKS: f64 = STEP_TICKS;
 
 #[derive(Debug)]
 pub(super) struct Voice {
@@ -44,18 +48,39 @@ pub(super) struct Voice {
     tick: f64,
     /// The frames that have been rendered since the last update.
     elapsed: usize,
-    /// The centre and the latest attack of the newest node's analysis.
-    pub centre: i64,
+    /// The cache's index of the newest finished node's analysis, and that one's centre.
+    pub last: Option<(usize, i64)>,
+    /// The latest attack in that analysis.
     attack: Option<i64>,
-    is_first: bool,
+    /// A centre that was too far off at the last node, and whose samples have been read since.
+    pub awaited: Option<f64>,
+    /// What the node that is being made is to be.
+    leap: Leap,
+    /// The formants move with the nodes' speed, so they are moved back by this ratio.
+    pub formant_ratio: f32,
+    /// The gain that makes up for that.
+    make_up: f32,
 }
 
 impl Voice {
     pub fn new(channels: usize) -> Self {
-        let (speed, gain, fade, scale, tick, elapsed, centre, attack, is_first) =
+        let (speed, gain, fade, scale, tick, elapsed, last, attack, awaited, leap) =
             Default::default();
-        let bands = BANDS.map(|band| Nodes::new(band, channels));
-        Self { bands, speed, gain, fade, scale, tick, elapsed, centre, attack, is_first }
+        Self {
+            bands: BANDS.map(|band| Nodes::new(band, channels)),
+            speed,
+            gain,
+            fade,
+            scale,
+            tick,
+            elapsed,
+            last,
+            attack,
+            awaited,
+            leap,
+            formant_ratio: 1.0,
+            make_up: 1.0,
+        }
     }
 
     /// Starts in phase with a plain reading of the tape, `place` frames from the shape.
@@ -65,7 +90,7 @@ impl Voice {
             nodes.continue_from(frame / band.stride(tape));
         }
         self.speed = Ramp::at(read_speed(tape, path));
-        (self.elapsed, self.attack, self.is_first) = (0, None, true);
+        (self.elapsed, self.last, self.attack, self.awaited) = (0, None, None, None);
     }
 
     /// Sets the path and the gain from the next frame on.
@@ -85,45 +110,53 @@ impl Voice {
     /// Where the next node's centre belongs, in samples of the low band.
     pub fn next_centre(&self, tape: &Tape, path: &Path) -> f64 {
         let shape = path.shape + path.shape_speed * self.node_frames();
-        let frame = shape.frame as f64 + shape.fraction;
-        let latest = |present| present as f64 - tape.tick.times(LOOK_AHEAD_TICKS);
-        self.scale * path.present.map_or(frame, |present| frame.min(latest(present)))
+        let centre = self.scale * (shape.frame as f64 + shape.fraction);
+        self.latest_centre(tape, path).map_or(centre, |latest| centre.min(latest))
     }
 
-    /// Starts to fade to a new node at `centre`, which is made from `analysis`.
-    pub fn leap(
+    /// The latest centre that a node can have, if the tape is live.
+    pub fn latest_centre(&self, tape: &Tape, path: &Path) -> Option<f64> {
+        path.present
+            .map(|present| self.scale * (present as f64 - tape.tick.times(LOOK_AHEAD_TICKS)))
+    }
+
+    /// Starts to fade to a new node at `centre`, whose analysis has its window around `analysed`.
+    pub fn leap(&mut self, centre: f64, analysed: i64, path: &Path) {
+        let (frames, speed) = (self.node_frames(), self.speed.after(STEP_TICKS * self.tick));
+        let start = centre - self.scale * frames * speed;
+        for (nodes, scale) in self.bands.iter_mut().zip([1.0, OVERSAMPLING as f64]) {
+            nodes.place(scale * analysed as f64, scale * start);
+        }
+        self.formant_ratio = (speed / path.read_speed(speed)) as f32;
+        self.leap.is_unison = path.is_unison(speed);
+        let making = MAKING_TICKS * self.tick;
+        let slope = 1.0 / (frames - making);
+        self.fade = self.last.map_or(Ramp::at(1.0), |_| Ramp { value: -making * slope, slope });
+    }
+
+    /// Makes one band of that node from `analysis`, which has this `index` in the cache. The low band comes
+    /// first.
+    pub fn make(
         &mut self,
-        analysis: &mut Analysis,
-        centre: f64,
-        (tape, path): (&Tape, &Path),
+        band: usize,
+        (index, analysis): (usize, &Analysis),
         fourier: &mut Fourier,
     ) {
-        let (frames, speed) = (self.node_frames(), self.speed.after(STEP_TICKS * self.tick));
-        let step = self.scale * frames * speed;
-        // The formants move with the nodes' speed, so they are moved back by this ratio.
-        let ratio = (speed / path.read_speed(speed)) as f32;
-        let analysis = if ratio == 1.0 { analysis } else { analysis.with_envelope() };
-        let make_up =
-            if ratio == 1.0 { 1.0 } else { analysis.envelope().make_up(&analysis.spectra, ratio) };
-        let has_new_attack = analysis.attack.is_some() && analysis.attack != self.attack;
-        let is_unison = path.is_unison(speed);
-        for (nodes, spectrum) in self.bands.iter_mut().zip(&analysis.spectra) {
-            let scale = (spectrum.band.per_tick / LOW.per_tick) as f64;
-            let leap = Leap {
-                centre: scale * analysis.centre as f64,
-                start: scale * (centre - step),
-                has_new_attack,
-                is_unison,
-            };
-            let gain = |partial: &Partial| {
-                let own = || analysis.envelope().gain(spectrum.band, partial.frequency, ratio);
-                if ratio == 1.0 { 1.0 } else { (make_up * own()).min(MOST_GAIN) }
-            };
-            nodes.leap(spectrum, tape.channels(), &leap, gain, fourier);
+        let (ratio, spectrum, envelope) =
+            (self.formant_ratio, &analysis.spectra[band], analysis.envelope());
+        if band == 0 {
+            let before = std::mem::replace(&mut self.attack, analysis.attack);
+            self.leap.has_new_attack = analysis.attack.is_some() && analysis.attack != before;
+            self.make_up =
+                if ratio == 1.0 { 1.0 } else { envelope.make_up(&analysis.spectra, ratio) };
+        } else {
+            self.last = Some((index, analysis.centre));
         }
-        (self.centre, self.attack) = (analysis.centre, analysis.attack);
-        let is_first = std::mem::take(&mut self.is_first);
-        self.fade = if is_first { Ramp::at(1.0) } else { Ramp { value: 0.0, slope: 1.0 / frames } };
+        let gain = |partial: &Partial| {
+            let own = || envelope.gain(spectrum.band, partial.frequency, ratio);
+            if ratio == 1.0 { 1.0 } else { (self.make_up * own()).min(MOST_GAIN) }
+        };
+        self.bands[band].fill(spectrum, analysis.channels, &self.leap, gain, fourier);
     }
 
     /// Adds the next `frames` frames to `out`, which has a buffer for each channel of the tape.
@@ -149,7 +182,9 @@ impl Voice {
             if self.fade.value < 1.0 {
                 nodes.add(0, &offsets[..frames], speed, leaving, out);
             }
-            nodes.add(1, &offsets[..frames], speed, nearing, out);
+            if self.fade.after((self.elapsed + frames) as f64) > 0.0 {
+                nodes.add(1, &offsets[..frames], speed, nearing, out);
+            }
             speed *= (HIGH.per_tick / LOW.per_tick) as f64;
             offsets.iter_mut().for_each(|offset| *offset *= OVERSAMPLING as f32);
             leaving.iter_mut().chain(&mut *nearing).for_each(|gain| *gain *= high_gain);
