@@ -52,10 +52,10 @@ fn presets_are_grouped_renamed_and_deleted_and_none_is_lost() {
     rig.assert_shows("need names that a file can have");
     assert_eq!(rig.listed(), ["Guitar/Up", "Vocals/Warm"]);
 
-    rig.file_as("Vocals", "高い声", "Rename");
-    assert_eq!(rig.listed(), ["Vocals/Warm", "Vocals/高い声"]);
+    rig.file_as("Vocals", "Высокий", "Rename");
+    assert_eq!(rig.listed(), ["Vocals/Warm", "Vocals/Высокий"]);
     assert!(!rig.folder.path().join("presets/Guitar").exists());
-    for (name, pitch) in [("Warm", 0.0), ("高い声", 5.0)] {
+    for (name, pitch) in [("Warm", 0.0), ("Высокий", 5.0)] {
         rig.pick("Presets", name);
         rig.finish_jobs();
         assert_eq!(rig.value(Pitch).round(), pitch);
@@ -67,5 +67,15 @@ fn presets_are_grouped_renamed_and_deleted_and_none_is_lost() {
     rig.click("Delete it");
     rig.finish_jobs();
     assert_eq!((rig.listed(), rig.value(Pitch).round()), (vec!["Vocals/Warm".to_owned()], 5.0));
-    assert!(rig.folder.path().join("presets/.deleted/高い声.untangle").exists());
+    assert!(rig.folder.path().join("presets/.deleted/Высокий.untangle").exists());
+}
+
+/// The test harness panics if it has to draw a box in place of a character.
+#[test]
+#[ignore = "needs a system font with Arabic and Hebrew; hosts/run runs it"]
+fn a_name_in_another_script_is_drawn_with_the_systems_fonts() {
+    let mut rig = Rig::new(Product::Effect);
+    rig.file_as("קול", "صوت", "Save");
+    rig.click("Presets");
+    rig.assert_shows("صوت");
 }
