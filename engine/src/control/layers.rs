@@ -72,9 +72,9 @@ impl Layers {
         self.held.and_then(|index| Some((index as u8, self.layers[index].frame?)))
     }
 
-    /// Even a silent layer follows the keys, so that it knows which are held when it begins.
     pub fn handle(&mut self, event: Event) {
-        self.layers.iter_mut().for_each(|layer| layer.voices.handle(event));
+        let sounding = self.layers.iter_mut().filter(|layer| layer.frame.is_some());
+        sounding.for_each(|layer| layer.voices.handle(event));
     }
 
     pub fn follow(&mut self, setting: Setting, settings: &Settings) {
@@ -94,12 +94,13 @@ impl Layers {
     }
 
     /// Applies the Freeze switch. `present` is the frame of `tape` that is due. Returns a clip and a frame
-    /// if a layer begins, so that the sound around that frame can be copied to the clip.
+    /// if a layer begins, so that the sound around that frame can be copied to the clip. It begins with the
+    /// keys that the `live` voices have.
     pub fn follow_freeze(
         &mut self,
         settings: &Settings,
         tape: &Tape,
-        shape: &LiveShape,
+        (shape, live): (&LiveShape, &Voices),
         present: i64,
     ) -> Option<(u8, i64)> {
         let (was_holding, frame) = (self.freeze.is_holding(), || shape.frame_to_freeze(tape));
@@ -118,6 +119,7 @@ impl Layers {
         let free =
             self.waiting.and_then(|_| self.layers.iter().position(|it| it.frame.is_none()))?;
         (self.layers[free].frame, self.held) = (self.waiting.take(), Some(free));
+        self.layers[free].voices.copy_keys(live);
         self.held()
     }
 

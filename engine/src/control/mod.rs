@@ -207,7 +207,8 @@ impl Control {
     /// The same for a freeze in layers. Returns the clip to which the sound around a frame must be copied.
     pub fn follow_layers(&mut self, delay: i64, history: &History) -> Option<(u8, i64)> {
         let tape = &history.tape;
-        self.layers.follow_freeze(&self.settings, tape, &self.live_shape, tape.end() - delay)
+        let live = (&self.live_shape, &self.voices);
+        self.layers.follow_freeze(&self.settings, tape, live, tape.end() - delay)
     }
 
     /// The tape and the frame of a frozen sound that the user has asked to keep.

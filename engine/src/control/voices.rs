@@ -65,6 +65,12 @@ impl Voices {
         });
     }
 
+    /// Takes over the keys, wheels and pedals as `other` has them.
+    pub fn copy_keys(&mut self, other: &Self) {
+        self.keyboard.copy_from(&other.keyboard);
+        self.unsettled = true;
+    }
+
     /// Call this when `setting` has a new value.
     pub fn follow(&mut self, setting: Setting, settings: &Settings) {
         self.keyboard.follow(setting, settings);

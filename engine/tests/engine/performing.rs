@@ -215,6 +215,13 @@ fn a_layer_is_held_under_the_live_sound_for_longer_than_the_history_and_fades() 
 }
 
 #[test]
+fn a_layer_is_played_by_a_key_that_was_down_before_it_began() {
+    let (input, settings) = ([sine(200.0, 1.0), silence(1.0)].concat(), [LAYER, (MidiMode, 2.0)]);
+    let output = perform(&input, &settings, &[press(0.2, 69), set(0.6, Freeze, 1.0)]);
+    assert_at_most!((key_at(&output, 1.5) - 69.0).abs(), 0.05);
+}
+
+#[test]
 fn frozen_sounds_cross_into_each_other_and_into_the_live_one_without_a_click() {
     let note = |t: f64| [200.0, 310.0, 430.0, 560.0][(t as usize).min(3)];
     let input =

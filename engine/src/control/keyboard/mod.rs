@@ -98,6 +98,12 @@ impl MidiKeyboard {
         }
     }
 
+    pub fn copy_from(&mut self, other: &Self) {
+        let mut notes = std::mem::take(&mut self.notes);
+        notes.clone_from(&other.notes);
+        *self = Self { notes, ..*other };
+    }
+
     /// When the user changes MPE or Bend Range, the setting overrides what a controller has sent.
     pub fn follow(&mut self, setting: Setting, settings: &Settings) {
         match setting {
@@ -117,7 +123,7 @@ impl MidiKeyboard {
     /// Calls `choke` with the address of any notes that must stop at once.
     pub fn handle(&mut self, event: Event, mut choke: impl FnMut(Address)) {
         match event {
-            Event::NoteOn(address, velocity) => self.press(address, share(velocity)),
+            Event::NoteOn(address, velocity) => return self.press(address, share(velocity)),
             Event::NoteOff(address) => self.change(address, |note| note.down = false),
             Event::Choke(address) => self.choke(address, &mut choke),
             Event::Tuning(address, by) => {
