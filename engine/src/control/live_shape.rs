@@ -49,6 +49,8 @@ pub(crate) struct LiveShape {
     /// The highest level that the shape has met since it was last on time.
     loudest_played: f32,
     freeze: Freeze,
+    /// Where the history ended at the last update, if it has stopped recording.
+    stopped_at: Option<i64>,
 }
 
 impl LiveShape {
@@ -62,18 +64,22 @@ impl LiveShape {
             met: None,
             loudest_played: 0.0,
             freeze: Freeze::Off,
+            stopped_at: None,
         }
     }
 
     pub fn advance(&mut self, frames: f64, history: &History) {
-        if !history.stopped {
-            self.lag = (self.lag + (1.0 - self.speed) * frames).max(0.0);
-        }
+        let end = history.tape.end();
+        self.lag = match &mut self.stopped_at {
+            Some(last) => self.lag + (end - std::mem::replace(last, end)) as f64,
+            None => (self.lag + (1.0 - self.speed) * frames).max(0.0),
+        };
         self.position.advance(frames);
     }
 
     pub fn key_pressed(&mut self, settings: &Settings) {
-        if settings.retrigger == Retrigger::Key && !settings.freezes_in_place() {
+        let must_hold = settings.freezes_in_place() || self.stopped_at.is_some();
+        if settings.retrigger == Retrigger::Key && !must_hold {
             self.lag = 0.0;
         }
     }
@@ -93,7 +99,7 @@ impl LiveShape {
     }
 
     /// Begins or ends a freeze. During a long one the history must stop recording, or it would
-    /// overwrite the frozen audio. It restarts when the freeze ends.
+    /// overwrite the frozen audio. Such a freeze ends only when the history has caught up again.
     pub fn follow_freeze(
         &mut self,
         settings: &Settings,
@@ -102,6 +108,14 @@ impl LiveShape {
     ) -> Recording {
         let (tape, longest) = (&history.tape, HISTORY_SECONDS * self.rate);
         self.delay = delay;
+        if history.has_caught_up() {
+            (self.freeze, self.lag, self.stopped_at) = (Freeze::Off, 0.0, None);
+            return Recording::Resume;
+        }
+        if history.stopped {
+            let stays = settings.freezes_in_place() || history.is_restarting();
+            return if stays { Recording::AsItIs } else { Recording::Restart };
+        }
         let on_tick = tape.end() % tape.tick.frames() as i64 == 0;
         let is_running_out = on_tick && self.lag + POSITION_SECONDS * self.rate > longest;
         let (present, mut freeze) = (tape.end() - delay, self.freeze);
@@ -113,14 +127,15 @@ impl LiveShape {
             if !was_frozen {
                 self.lag = self.lag.max(self.lag_to_freeze(tape));
             }
+            self.stopped_at = is_running_out.then(|| tape.end());
             return if is_running_out { Recording::Stop } else { Recording::AsItIs };
         }
         let returns =
             settings.freezes_in_place() || was_frozen && settings.retrigger == Retrigger::Onset;
-        if history.stopped || self.behind() > longest || returns {
+        if self.behind() > longest || returns {
             self.lag = 0.0;
         }
-        if history.stopped { Recording::Restart } else { Recording::AsItIs }
+        Recording::AsItIs
     }
 
     /// Sets the shape's speed until the next control update.

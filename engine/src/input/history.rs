@@ -10,12 +10,16 @@ use untangle_core::render::Run;
 /// How far the shape (the position that is being played) can fall behind the input.
 pub(crate) const HISTORY_SECONDS: f64 = 10.0;
 
-/// Extra room for the latency. Read heads that trail the shape use the tape's own margin.
-const SPARE_SECONDS: f64 = 0.05;
+/// Extra room for the latency, and for a restart. Read heads that trail the shape use the tape's own margin.
+const SPARE_SECONDS: f64 = 0.2;
 
-/// After a long freeze, the history restarts with this many ticks (80 ms) of input that is already
+/// After a long freeze, the history restarts with this many ticks (60 ms) of input that is already
 /// past. The voices then land well clear of the cut, in sound whose period is known.
-pub(crate) const RESTART_TICKS: f64 = 120.0;
+pub(crate) const RESTART_TICKS: f64 = 90.0;
+
+/// That input is recorded this many times as fast as it was played, which takes about 25 ms. All at once,
+/// it could cause a dropout.
+const CATCH_UP_SPEED: i64 = 4;
 
 /// Tells the history whether to keep recording during a freeze. The `control` stage asks for it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,8 +27,10 @@ pub(crate) enum Recording {
     AsItIs,
     /// Stop, before the frozen sound is overwritten.
     Stop,
-    /// The freeze has ended, so go on from the present.
+    /// Freeze has been switched off, so catch up with the input.
     Restart,
+    /// The history has caught up and the freeze has ended, so record as usual.
+    Resume,
 }
 
 #[derive(Debug)]
@@ -33,6 +39,9 @@ pub(crate) struct History {
     pub analyser: Analyser,
     /// Whether recording is paused, so that a long freeze does not have its sound overwritten.
     pub stopped: bool,
+    /// During a restart, the number of frames of the input that the tape lacks.
+    skipped: Option<i64>,
+    has_caught_up: bool,
     /// The tape has nothing but zeros from this frame on.
     pub silent_from: i64,
     /// Copies of the input around the sounds that are frozen in layers.
@@ -46,6 +55,8 @@ impl History {
             tape,
             analyser: Analyser::new(channels, tick),
             stopped: false,
+            skipped: None,
+            has_caught_up: false,
             silent_from: 0,
             clips: Vec::new(),
         }
@@ -55,7 +66,17 @@ impl History {
         self.tape.clear();
         self.analyser.clear();
         self.clips.iter_mut().for_each(Clip::clear);
-        (self.stopped, self.silent_from) = (false, 0);
+        self.resume();
+    }
+
+    /// Does the share of a restart that belongs to the latest `frames` of `input`.
+    pub fn catch_up(&mut self, input: &Tape, frames: usize) {
+        if let Some(skipped) = self.skipped {
+            let first = self.tape.end() + skipped;
+            let end = input.end().min(first + CATCH_UP_SPEED * frames as i64);
+            self.tape.append(input, first..end);
+            self.has_caught_up = end == input.end();
+        }
     }
 
     pub fn record(&mut self, runs: &[Run], frames: usize) {
@@ -69,9 +90,23 @@ impl History {
         self.tape.push(frames, |channel| &runs[channel]);
     }
 
+    /// Analyses each whole tick that has been recorded.
     pub fn analyse(&mut self) {
         self.analyser.follow(&mut self.tape);
+    }
+
+    /// Copies some more of each clip. Call it once in each step.
+    pub fn fill_clips(&mut self) {
         self.clips.iter_mut().for_each(|clip| clip.work(&self.tape));
+    }
+
+    pub fn is_restarting(&self) -> bool {
+        self.skipped.is_some()
+    }
+
+    /// Whether a restart has reached the present.
+    pub fn has_caught_up(&self) -> bool {
+        self.has_caught_up
     }
 
     /// Stops or restarts the recording. `input` holds the latest input, and `delay` is the latency
@@ -81,19 +116,47 @@ impl History {
             Recording::AsItIs => {}
             Recording::Stop => self.stopped = true,
             Recording::Restart => self.restart(input, delay),
+            Recording::Resume => self.resume(),
         }
     }
 
-    /// Resumes recording, beginning a little before the part of `input` that the latency has held back.
+    /// Begins to record again, from a little before the part of `input` that the latency has held back.
     fn restart(&mut self, input: &Tape, delay: i64) {
         let (seam, held) = (self.tape.end(), delay + self.tape.tick.times(RESTART_TICKS) as i64);
         // Skip a whole number of hops (the interval between period estimates). Otherwise the
         // estimates would fall out of step with the control updates, and reach them late.
         let hop = self.tape.tick.hop() as i64;
-        let frames = held + (input.end() - seam - held).rem_euclid(hop);
+        self.skipped = Some((input.end() - seam - held).div_euclid(hop) * hop);
         self.analyser.begin_note(&mut self.tape, seam);
-        self.tape.append(input, input.end() - frames..input.end());
-        self.analyse();
-        (self.stopped, self.silent_from) = (false, self.tape.end());
+    }
+
+    fn resume(&mut self) {
+        (self.stopped, self.skipped, self.has_caught_up) = (false, None, false);
+        self.silent_from = self.tape.end();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use untangle_core::render::RUN;
+    use untangle_testkit::{RATE, assert_at_most, signal::sine};
+
+    #[test]
+    fn a_restart_records_a_little_at_a_time_until_it_has_the_latest_input() {
+        let (tick, sound) = (Tick::audible(RATE), sine(200.0, 1.0));
+        let (mut history, mut input) = (History::new(1, RATE, tick), Tape::new(1, 48_000, tick));
+        input.push(24_000, |_| &sound);
+        history.follow(Recording::Stop, &input, 720);
+        history.follow(Recording::Restart, &input, 720);
+        while !history.has_caught_up() {
+            let (before, first) = (history.tape.end(), input.end() as usize);
+            input.push(RUN, |_| &sound[first..]);
+            history.catch_up(&input, RUN);
+            assert_at_most!((history.tape.end() - before) as f64, 4.0 * RUN as f64);
+        }
+        assert_at_most!((input.end() - 24_000) as f64 / RATE, 0.03);
+        assert!(history.tape.end() as f64 > 720.0 + 0.08 * RATE);
+        assert!(input.whole(0).ends_with(history.tape.whole(0)));
     }
 }

@@ -2,15 +2,15 @@
 //! pitch is tracked while recording, so the tone can be played on the very next frame.
 //!
 //! The audio thread cannot allocate, so each recording, or "take", goes into a "blank": an empty
-//! tone that was allocated beforehand. Whatever must be copied or analysed again is done a little in each
-//! control update, so that no block of audio bears the whole cost.
+//! tone that was allocated beforehand. Whatever must be copied or analysed is done a little at a time, so
+//! that no block of audio bears the whole cost.
 
 use super::excerpt;
 use super::tone::Tone;
 use super::wait::WaitFinder;
 use crate::input::analyse::{Analyser, NoteLimits};
 use crate::input::tape::{Mark, Tape};
-use crate::tick::Tick;
+use crate::tick::{STEP_TICKS, Tick};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -22,8 +22,10 @@ const FIRST_BLANK_SECONDS: f64 = 20.0;
 /// still little to copy.
 const MOVE_SECONDS: f64 = 1.0;
 
-/// The most ticks of sound that one update copies or analyses. That is three times as fast as it is played.
-const CATCH_UP_TICKS: usize = 6;
+/// Sound is copied and analysed up to this many times as fast as it is played.
+const CATCH_UP_SPEED: usize = 3;
+/// That comes to this many ticks of it in each update.
+const CATCH_UP_TICKS: usize = CATCH_UP_SPEED * STEP_TICKS as usize;
 
 /// A take shorter than this many ticks (10 ms) is assumed to be an accident, and does not replace
 /// the stored tone.
@@ -64,6 +66,10 @@ impl Blank {
 pub(crate) struct Recorder {
     blank: Option<Arc<Tone>>,
     analyser: Analyser,
+    /// Whether the analyser still holds the last tone's sound.
+    is_analyser_used: bool,
+    /// Whether a tone was already being made when the last update began.
+    is_under_way: bool,
     take: Option<TakeProgress>,
     /// Whether Capture is still on after a take that filled the tape.
     spent: bool,
@@ -87,6 +93,8 @@ impl Recorder {
         Self {
             blank,
             analyser: Analyser::new(channels, tick),
+            is_analyser_used: false,
+            is_under_way: false,
             take: None,
             spent: false,
             keeping: None,
@@ -100,6 +108,34 @@ impl Recorder {
 
     pub fn frames(&self) -> Option<usize> {
         self.take.and(self.blank.as_ref()).map(|tone| tone.frames())
+    }
+
+    /// Call it at the start of each update. An update that begins or ends a tone has much to do, and so
+    /// leaves the analyser to the next.
+    pub fn tidy(&mut self) {
+        if std::mem::take(&mut self.is_analyser_used) {
+            self.analyser.clear();
+        }
+        self.is_under_way = self.take.is_some() || self.keeping.is_some();
+    }
+
+    pub fn has_work(&self) -> bool {
+        self.is_under_way && !self.is_analyser_used
+    }
+
+    /// Does the share of the work that belongs to these `frames` of the engine's clock. A sound that is being
+    /// kept is copied from `source`.
+    pub fn work(&mut self, frames: Range<i64>, source: &Tape) {
+        let Some(Tone { tape, .. }) = self.blank.as_mut().and_then(Arc::get_mut) else { return };
+        let tick = tape.tick.frames();
+        // Rounding up keeps this work away from the end of a tick, where the live input is analysed.
+        let due = |frame: i64| (CATCH_UP_SPEED as u64 * frame as u64).div_ceil(tick as u64);
+        let ticks = (due(frames.end) - due(frames.start)) as usize;
+        if let Some(left) = &mut self.keeping {
+            let end = left.end.min(left.start + (ticks * tick) as i64);
+            tape.append(source, std::mem::replace(&mut left.start, end)..end);
+        }
+        self.analyser.catch_up(tape, ticks);
     }
 
     /// Whether there is no blank, or the take should now move from the short first one.
@@ -149,18 +185,11 @@ impl Recorder {
             Some(excerpt::around(tape, frame)).filter(|it| !it.is_empty() && self.take.is_none());
     }
 
-    pub fn is_keeping(&self) -> bool {
-        self.keeping.is_some()
-    }
-
-    /// Copies some more of that sound from the same `tape`. Returns the tone once it is whole.
-    pub fn keep(&mut self, tape: &Tape) -> Option<Arc<Tone>> {
-        let (frames, tone) = (self.keeping.as_mut()?, Arc::get_mut(self.blank.as_mut()?)?);
-        let end = frames.end.min(frames.start + (CATCH_UP_TICKS * tape.tick.frames()) as i64);
-        tone.tape.append(tape, std::mem::replace(&mut frames.start, end)..end);
-        self.analyser.follow(&mut tone.tape);
-        self.keeping.take_if(|frames| frames.is_empty())?;
-        self.analyser.clear();
+    /// Returns that tone, once it is whole.
+    pub fn take_kept(&mut self) -> Option<Arc<Tone>> {
+        self.keeping.take_if(|left| left.is_empty())?;
+        let tone = Arc::get_mut(self.blank.as_mut()?)?;
+        self.is_analyser_used = true;
         tone.tape.fade_in(tone.tick().times(FADE_IN_TICKS) as usize);
         tone.close(tone.tape.end());
         self.blank.take()
@@ -171,7 +200,7 @@ impl Recorder {
             (self.keeping.take(), self.blank.as_mut().and_then(Arc::get_mut))
         {
             tone.tape.clear();
-            self.analyser.clear();
+            self.is_analyser_used = true;
         }
     }
 
@@ -184,6 +213,13 @@ impl Recorder {
         self.stop_keeping();
         let tone = Arc::get_mut(self.blank.as_mut()?)?;
         let take = self.take.get_or_insert(TakeProgress { cursor: now, ..TakeProgress::default() });
+        if self.analyser.ticks_behind(&tone.tape) == 0
+            && let Some(first) = take.wait.follow(&tone.tape)
+        {
+            tone.tape.drop_before(first);
+            self.analyser.start_again();
+            (take.begins_in_silence, self.is_copy_stale) = (false, true);
+        }
         let room = (tone.tape.capacity() - tone.frames()) as i64;
         let frames = take.cursor..now.clamp(take.cursor, take.cursor + room);
         take.cursor = frames.end;
@@ -191,22 +227,16 @@ impl Recorder {
             take.begins_in_silence |=
                 tone.frames() == 0 && input.peak(frames.start - 2..frames.start) == 0.0;
             tone.tape.append(input, frames);
-            if self.analyser.catch_up(&mut tone.tape, CATCH_UP_TICKS)
-                && let Some(first) = take.wait.follow(&tone.tape)
-            {
-                tone.tape.drop_before(first);
-                self.analyser.start_again();
-                (take.begins_in_silence, self.is_copy_stale) = (false, true);
-            }
         }
         self.spent = tone.frames() == tone.tape.capacity();
         if on && !self.spent {
             return None;
         }
         let take = self.take.take()?;
-        self.analyser.follow(&mut tone.tape);
-        self.analyser.clear();
-        let end = end_of_sound(&mut tone.tape);
+        self.is_analyser_used = true;
+        // A take that ends just after its wait was dropped has not all been analysed again, and is kept whole.
+        let is_analysed = self.analyser.ticks_behind(&tone.tape) <= CATCH_UP_TICKS;
+        let end = if is_analysed { end_of_sound(&mut tone.tape) } else { tone.tape.end() };
         if (end as f64) < tone.tick().times(SHORTEST_TICKS) {
             tone.tape.clear();
             return None;
@@ -223,7 +253,7 @@ impl Recorder {
 fn end_of_sound(tape: &mut Tape) -> i64 {
     tape.track.revise();
     let (marks, hop) = (tape.track.marks(), tape.tick.hop() as i64);
-    let faintest = TAIL_POWER_RATIO * marks.iter().fold(0.0, |most, mark| mark.level.max(most));
+    let faintest = TAIL_POWER_RATIO * tape.track.loudest();
     let is_heard = |mark: &Mark| mark.is_sound() && mark.level > faintest;
     if is_heard(&tape.track.newest()) {
         // The level lags, so the take may have ended in digital silence a moment ago.

@@ -76,9 +76,10 @@ impl Tone {
             let pairs = channel.iter().zip(channel.get(leap..).unwrap_or_default()).take(length);
             let (difference, power) = pairs
                 .fold((0.0, 0.0), |(sum, power), (a, b)| (sum + (a - b) * (a - b), power + a * a));
-            difference < CUT_MISMATCH * power && channel[0].abs() > CLICKING_STEP
+            difference < CUT_MISMATCH * power
         };
-        mark.is_pitched() && self.samples().any(is_cut)
+        let steps = |channel: &&[f32]| channel.first().is_some_and(|it| it.abs() > CLICKING_STEP);
+        mark.is_pitched() && self.samples().filter(steps).any(is_cut)
     }
 
     /// The tone's own sample rate, which may differ from the engine's.

@@ -70,6 +70,9 @@ pub struct Engine {
     /// The frames until the next regular control update.
     to_step: usize,
     needs_update: bool,
+    /// Whether MIDI Out has yet to hear of the newest mark. It does so with the next frame, which in short
+    /// blocks keeps its work apart from the tracker's.
+    has_notes_to_find: bool,
 }
 
 impl Engine {
@@ -123,6 +126,7 @@ impl Engine {
             elapsed: 0,
             to_step: tick.frames(),
             needs_update: true,
+            has_notes_to_find: false,
         };
         (engine, link)
     }
@@ -136,6 +140,7 @@ impl Engine {
         self.shift.forget();
         self.mixer.clear();
         (self.elapsed, self.to_step, self.needs_update) = (0, self.tick.frames(), true);
+        self.has_notes_to_find = false;
     }
 
     /// The frames by which the output is late, at the present `Latency`.
@@ -168,6 +173,10 @@ impl Engine {
         let mut at = frames.start;
         while at < end {
             let now = self.input.end();
+            if std::mem::take(&mut self.has_notes_to_find) {
+                let frames = [now, self.latency() as i64];
+                self.control.send_notes(&self.history, self.tones.tuning.as_deref(), frames);
+            }
             if self.control.apply_due(now, now) | std::mem::take(&mut self.needs_update) {
                 self.update();
             }
@@ -301,6 +310,12 @@ impl Engine {
         }
         self.shift.work(count, |source| self.tones.tapes(&self.history).tape(source));
         self.mixer.buses.write(channels, stems, frames);
+        if self.inputs > 0 {
+            let now = self.input.end();
+            self.history.catch_up(&self.input, count);
+            self.history.analyse();
+            self.tones.work(now - count as i64..now, &self.history);
+        }
 
         self.elapsed += count;
         self.to_step -= count;
@@ -322,7 +337,7 @@ impl Engine {
         });
     }
 
-    /// Runs the analysis and schedules the next step. Steps end on odd ticks, which is when the
+    /// Passes on what the analysis has found, and schedules the next step. Steps end on odd ticks, which is when the
     /// tracker makes its estimates. At zero latency there is no lookahead and an attack must be
     /// noticed as early as possible, so every tick is then a step.
     fn end_step(&mut self) {
@@ -331,12 +346,9 @@ impl Engine {
         let ticks = if is_even || is_listening && self.latency() == 0 { 1.0 } else { STEP_TICKS };
         (self.to_step, self.needs_update) = (self.tick.times(ticks) as usize, true);
         if is_listening {
-            self.history.analyse();
-            let has_new_mark = || (now / self.tick.frames() as i64) % HOP_TICKS as i64 == 1;
-            if self.control.sender.is_needed(&self.control.settings) && has_new_mark() {
-                let frames = [now, self.latency() as i64];
-                self.control.send_notes(&self.history, self.tones.tuning.as_deref(), frames);
-            }
+            self.history.fill_clips();
+            self.has_notes_to_find = self.control.sender.is_needed(&self.control.settings)
+                && (now / self.tick.frames() as i64) % HOP_TICKS as i64 == 1;
             let interval = self.tick.times(COUNTING_TICKS) as i64;
             if now % interval < self.to_step as i64 {
                 self.control.count_pitch(&self.history, interval);

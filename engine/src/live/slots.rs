@@ -12,6 +12,7 @@ use crate::input::tapes::{TapeId, Tapes};
 use crate::input::tone::Tone;
 use crate::tick::Tick;
 use rtrb::{Consumer, Producer};
+use std::ops::Range;
 use std::sync::Arc;
 
 /// The most replies that one update can send. An update is skipped unless the queue has this much
@@ -78,16 +79,25 @@ impl Slots {
         self.recorder.rewind();
     }
 
+    /// Does the share of the work on a new tone that belongs to these `frames` of the engine's clock.
+    pub fn work(&mut self, frames: Range<i64>, history: &History) {
+        if self.recorder.has_work() {
+            let tapes = Tapes { history, tone: None, old_tone: None };
+            self.recorder.work(frames, tapes.tape(self.kept_from));
+        }
+    }
+
     /// Call it in each update. The sound around a frame of a live tape that is `asked` for becomes the next
     /// tone, about 0.1 s later.
     pub fn keep(&mut self, history: &History, asked: Option<(TapeId, i64)>) {
-        let tapes = Tapes { history, tone: None, old_tone: None };
+        self.recorder.tidy();
         if let Some((source, frame)) = asked {
+            let tapes = Tapes { history, tone: None, old_tone: None };
             self.kept_from = source;
             self.recorder.begin_keeping(tapes.tape(source), frame);
         }
-        if self.recorder.is_keeping() && self.kept.is_none() {
-            self.kept = self.recorder.keep(tapes.tape(self.kept_from));
+        if self.kept.is_none() {
+            self.kept = self.recorder.take_kept();
         }
     }
 

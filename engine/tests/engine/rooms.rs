@@ -138,6 +138,21 @@ fn a_long_freeze_ends_without_a_click() {
 }
 
 #[test]
+fn a_long_freeze_holds_still_until_it_ends_and_a_tap_of_the_pedal_takes_a_new_sound() {
+    let line = in_a_room(&[note(220.0, 1.0), note(330.0, 10.0)].concat(), [0.0, 1.0], -70.0);
+    let play = |later: &[(f64, Event)]| {
+        let events = [&[(0.5, Event::Set(Freeze, 1.0)), (10.0, Event::Set(Freeze, 0.0))], later];
+        perform(&line, &[(Retrigger, 1.0), (MidiMode, 0.0)], &events.concat())
+    };
+    let held = perform(&line, &[], &[(0.5, Event::Set(Freeze, 1.0))]);
+    let ended = play(&[(10.001, Event::NoteOn(Address::new(0, 60), 1.0))]);
+    assert_at_most!(residue(between(&ended, 10.0, 10.02), between(&held, 10.0, 10.02)), -60.0);
+    assert_at_most!(pitch_error(&ended, 10.05, 10.2, 330.0), 2.0);
+    let tapped = play(&[(10.005, Event::Set(Freeze, 1.0))]);
+    assert_at_most!(pitch_error(&tapped, 11.2, 11.8, 330.0), 2.0);
+}
+
+#[test]
 fn hum_between_phrases_gets_no_harmony_and_passes_unchopped() {
     for hertz in [50.0, 60.0] {
         let input = humming(&in_a_room(&note(262.0, 1.0), [0.0, 2.0], -66.0), hertz, -48.0);

@@ -100,11 +100,15 @@ fn fundamental_share(tape: &Tape, period: f32) -> f32 {
     let step = Complex32::cis(0.5 * TAU / POINTS as f32);
     for channel in 0..tape.channels() {
         let samples = tape.window(channel, tape.end() - length as i64, length);
+        // The points lie far apart in memory, and are fetched much sooner in a loop of their own.
+        let points: [_; 2 * POINTS] = std::array::from_fn(|point| {
+            let place = point as i32 as f32 * period / POINTS as f32;
+            let pair = samples.get(place as i32 as usize..).and_then(<[f32]>::first_chunk);
+            let [before, after] = pair.copied().unwrap_or_default();
+            before + (place - place as i32 as f32) * (after - before)
+        });
         let (mut turn, mut sum) = (Complex32::ONE, Complex32::ZERO);
-        for point in 0..2 * POINTS {
-            let place = point as f32 * period / POINTS as f32;
-            let Some(&[before, after, ..]) = samples.get(place as usize..) else { break };
-            let sample = before + (place - place as usize as f32) * (after - before);
+        for sample in points {
             // A Hann window of two periods lets no other harmonic leak into this one.
             let window = 0.5 - 0.5 * turn.re;
             sum += turn * turn * (window * sample);

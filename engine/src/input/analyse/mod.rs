@@ -141,18 +141,18 @@ impl Analyser {
         self.catch_up(tape, usize::MAX);
     }
 
-    /// The same, but for at most so many `ticks`. Returns whether none is left.
-    pub fn catch_up(&mut self, tape: &mut Tape, ticks: usize) -> bool {
+    /// The same, but for at most so many `ticks`.
+    pub fn catch_up(&mut self, tape: &mut Tape, mut ticks: usize) {
         let tick = tape.tick.frames() as i64;
-        let is_behind = |done: u64, tape: &Tape| (done as i64 + 1) * tick <= tape.end();
-        for _ in 0..ticks {
-            if !is_behind(self.ticks, tape) {
-                break;
-            }
-            self.ticks += 1;
+        while ticks > 0 && (self.ticks as i64 + 1) * tick <= tape.end() {
+            (self.ticks, ticks) = (self.ticks + 1, ticks - 1);
             self.hear(tape, self.ticks as i64 * tick);
         }
-        !is_behind(self.ticks, tape)
+    }
+
+    /// The whole ticks of `tape` that have yet to be analysed.
+    pub fn ticks_behind(&self, tape: &Tape) -> usize {
+        (tape.end() as u64 / tape.tick.frames() as u64).saturating_sub(self.ticks) as usize
     }
 
     /// Records an onset at `frame`, and resets the tracker so that earlier audio does not affect

@@ -15,8 +15,9 @@ impl<const LENGTH: usize> Recent<LENGTH> {
     }
 
     pub fn clear(&mut self) {
-        self.values.as_flattened_mut().fill(0.0);
-        self.newest = 0;
+        // The first copy is written before it is read again.
+        self.values[1].fill(0.0);
+        self.newest = LENGTH;
     }
 
     /// Adds values that are in order of lag, the newest first.

@@ -53,13 +53,17 @@ pub(crate) fn is_silent(samples: &[f32]) -> bool {
         && samples.iter().fold(0, |bits, sample| bits | sample.abs().to_bits()) == 0
 }
 
-/// The sum of `term` over `samples`. It is kept in many lanes, so that the loop vectorises.
-fn sum_of(samples: &[f32], term: impl Fn(f32) -> f32) -> f32 {
+/// Folds `samples` from 0 in many lanes, so that the loop vectorises. Gives each lane's result.
+fn in_lanes(samples: &[f32], fold: impl Fn(f32, f32) -> f32) -> impl Iterator<Item = f32> {
     let (mut lanes, (whole, rest)) = ([0.0; 32], samples.as_chunks::<32>());
     for samples in whole {
-        lanes.iter_mut().zip(samples).for_each(|(sum, &x)| *sum += term(x));
+        lanes.iter_mut().zip(samples).for_each(|(lane, &x)| *lane = fold(*lane, x));
     }
-    lanes.into_iter().chain(rest.iter().map(|&x| term(x))).sum()
+    lanes.into_iter().chain(rest.iter().map(move |&x| fold(0.0, x)))
+}
+
+fn sum_of(samples: &[f32], term: impl Fn(f32) -> f32) -> f32 {
+    in_lanes(samples, |sum, x| sum + term(x)).sum()
 }
 
 /// A ring buffer of the latest frames, which are addressed by their number since the start.
@@ -152,7 +156,8 @@ impl Tape {
     /// Fades in the first `frames` frames of a tape that has not wrapped.
     pub fn fade_in(&mut self, frames: usize) {
         for channel in &mut self.channels {
-            for (frame, sample) in channel.iter_mut().take(frames).enumerate() {
+            // The frames are counted in 32 bits, so that the loop vectorises.
+            for (frame, sample) in (0..frames as i32).zip(channel) {
                 *sample *= smoothstep(frame as f32 / frames as f32);
             }
         }
@@ -226,9 +231,9 @@ impl Tape {
     pub fn peak(&self, frames: Range<i64>) -> f32 {
         let window =
             |channel| self.window(channel, frames.start, (frames.end - frames.start) as usize);
-        // Magnitudes are in the same order as their bits, and the largest integer is found in vectors.
-        let most = |samples: &[f32]| samples.iter().fold(0, |most, x| x.abs().to_bits().max(most));
-        f32::from_bits((0..self.channels()).map(window).map(most).max().unwrap_or(0))
+        let larger = |most: f32, x: f32| if x.abs() > most { x.abs() } else { most };
+        let most = |samples| in_lanes(samples, larger).fold(0.0, larger);
+        (0..self.channels()).map(window).map(most).fold(0.0, larger)
     }
 
     /// The mean power of `length` frames from `first`, over all channels and without their offset.

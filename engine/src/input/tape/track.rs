@@ -177,6 +177,8 @@ pub(crate) struct Track {
     settled: i64,
     newest: Mark,
     newest_at: i64,
+    /// The highest level of any estimate so far.
+    loudest: f32,
     /// A ring of instantaneous periods, at the same places as the marks but measured over a shorter
     /// window. The marks are more reliable for leaping, but to hit a given pitch the shifter must
     /// cancel every small inflection of the input.
@@ -202,6 +204,7 @@ impl Track {
             settled: 0,
             newest: Mark::silent(tick),
             newest_at: 0,
+            loudest: 0.0,
             moments: resident::filled(0.0, frames / hop + 2),
             newest_moment: (0.0, 0),
             untouched: 0,
@@ -213,7 +216,7 @@ impl Track {
 
     pub fn clear(&mut self) {
         (self.settled, self.newest, self.newest_at) = (0, Mark::silent(self.tick), 0);
-        (self.newest_moment, self.first_floor) = ((0.0, 0), None);
+        (self.newest_moment, self.first_floor, self.loudest) = ((0.0, 0), None, 0.0);
         self.moments[..std::mem::take(&mut self.untouched)].fill(0.0);
         self.onsets.clear();
     }
@@ -226,6 +229,7 @@ impl Track {
         self.moments[..other.untouched].copy_from_slice(&other.moments[..other.untouched]);
         self.untouched = self.untouched.max(other.untouched);
         (self.newest_moment, self.first_floor) = (other.newest_moment, other.first_floor);
+        self.loudest = other.loudest;
         self.onsets.clear();
         self.onsets.extend(other.onsets());
     }
@@ -251,7 +255,7 @@ impl Track {
     pub fn add(&mut self, mark: Mark, at: i64, since: i64) {
         let since = since.max(self.onsets.back().map_or(0, |onset| onset + self.hop - 1));
         self.settled = self.settled.min(since / self.hop);
-        (self.newest, self.newest_at) = (mark, at);
+        (self.newest, self.newest_at, self.loudest) = (mark, at, self.loudest.max(mark.level));
         self.settle(at);
     }
 
@@ -341,6 +345,10 @@ impl Track {
 
     pub fn newest(&self) -> Mark {
         self.newest
+    }
+
+    pub fn loudest(&self) -> f32 {
+        self.loudest
     }
 
     /// The frame that the newest estimate describes.

@@ -17,9 +17,9 @@ pub(super) const HALF: usize = SIZE / 2;
 /// The time from one node to the next, in ticks (4 ms).
 pub(super) const NODE_TICKS: usize = 6;
 
-/// Samples are read in pieces that span about this many frames of the tape. Filtering one takes about as
-/// long as the transforms of one band.
-const PIECE_FRAMES: f64 = 2048.0;
+/// Samples are read in pieces that span about this many frames of the tape. Filtering one takes about half
+/// as long as the transforms of one band.
+const PIECE_FRAMES: f64 = 1024.0;
 
 #[derive(Debug)]
 pub(super) struct Band {

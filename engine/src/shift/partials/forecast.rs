@@ -60,12 +60,15 @@ impl Forecast {
         self.running.0.stop();
     }
 
-    /// Does one slice of the long fit, if one is under way.
+    /// Whether a long fit is under way.
+    pub fn is_fitting(&self) -> bool {
+        self.running.0.is_running()
+    }
+
+    /// Does one slice of that fit.
     pub fn work(&mut self) {
         let (fit, end) = &mut self.running;
-        if fit.is_running()
-            && let Some(model) = fit.advance(self.level, self.slice)
-        {
+        if let Some(model) = fit.advance(self.level, self.slice) {
             self.model = Some((model, *end));
         }
     }
@@ -84,7 +87,7 @@ impl Forecast {
         let latest = |most: usize| {
             (0..channels).map(move |it| &samples.channel(it)[usable.saturating_sub(most)..usable])
         };
-        if is_live && !self.running.0.is_running() {
+        if is_live && !self.is_fitting() {
             let plan = if is_ringing { RINGING } else { YOUNG };
             self.running.0.begin(latest(plan.samples), plan.order);
             self.slice = plan.stages;

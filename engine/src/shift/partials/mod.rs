@@ -91,10 +91,17 @@ impl Partials {
         let last = std::mem::replace(&mut self.steps, steps);
         (self.updates, self.is_node_due) =
             (self.updates + 1, steps / NODE_STEPS != last / NODE_STEPS);
+        let is_playing = |owner: &Owner| owner.update + 1 == self.updates;
         if self.is_node_due {
             self.workshop.begin_node(steps / NODE_STEPS);
-        } else if steps != last {
-            self.workshop.work.forecast.work();
+        } else if steps != last && self.workshop.work.forecast.is_fitting() {
+            // A model that no voice is waiting for would be stale by the time that one did.
+            let forecast = &mut self.workshop.work.forecast;
+            if self.owners.iter().flatten().any(is_playing) {
+                forecast.work()
+            } else {
+                forecast.clear()
+            }
         }
     }
 
