@@ -67,6 +67,11 @@ impl Performance {
             events
                 .extend(action(random).into_iter().map(|event| ((second * rate) as usize, event)));
         }
+        if seconds > SECONDS[0] && random.bool() {
+            let frame = |second: f64| (second * rate) as usize;
+            events.push((frame(0.5 * SECONDS[0]), Event::Set(Setting::Freeze, 1.0)));
+            events.push((frame(seconds - random.f64()), Event::Set(Setting::Freeze, 0.0)));
+        }
         events.sort_by_key(|event| event.0);
         Self { rate, block_frames, take, events }
     }
