@@ -11,6 +11,7 @@ use crate::control::choir::{Manner, Tuner};
 use crate::control::scale::Notes;
 use crate::control::settings::Settings;
 use crate::input::analyse::LEVEL_HOPS;
+use crate::input::history::History;
 use crate::input::tape::{Mark, Tape};
 use untangle_core::Hertz;
 
@@ -94,10 +95,10 @@ pub(super) struct Detector {
 }
 
 impl Detector {
-    /// Takes in the newest mark of `tape`, and returns the note that is sounding.
+    /// Takes in the newest mark of `history`, and returns the note that is sounding.
     pub fn follow(
         &mut self,
-        tape: &Tape,
+        history @ History { tape, .. }: &History,
         (settings, notes): (&Settings, &Notes),
         rate: f64,
     ) -> Option<Sounding> {
@@ -131,7 +132,7 @@ impl Detector {
         }
         let is_spent = self.faded == Some(note) && mark.level < REVIVED * self.loudest;
         let is_new = !is_spent && self.sounding.is_none_or(|own| own.note != note);
-        if is_new && self.is_settled(pitch, notes) && self.doubts.allow(tape, mark) {
+        if is_new && self.is_settled(pitch, notes) && self.doubts.allow(history, mark) {
             self.begin(tape, mark, notes.nearest_key(note));
         }
         let may_bend = self.age == 0 || self.recent.is_steady(BENDING);

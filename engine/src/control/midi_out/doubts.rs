@@ -6,10 +6,10 @@
 use super::recent::Recent;
 use crate::input::analyse::{LEVEL_HOPS, LOUDEST_FLOOR};
 use crate::input::chords::{self, Verdict};
+use crate::input::history::History;
 use crate::input::tape::{Mark, Presence, Tape};
 use realfft::num_complex::Complex32;
 use std::f32::consts::TAU;
-use untangle_core::render::Signal;
 
 /// The frequencies of the mains, in hertz. None of their first three harmonics is within 35 cents of a
 /// note.
@@ -40,7 +40,7 @@ const LEAST_FUNDAMENTAL: f32 = 1e-3;
 const THUMP_SHARE: f32 = 0.5;
 
 /// The points at which each period is read, to measure its fundamental.
-const POINTS: usize = 64;
+const POINTS: f32 = 64.0;
 
 #[derive(Debug, Default)]
 pub(super) struct Doubts {
@@ -70,12 +70,12 @@ impl Doubts {
         self.chord = if is_chord { CHORD_HOPS } else { self.chord.saturating_sub(1) };
     }
 
-    /// Whether a note may begin at the pitch of `mark`, the newest of `tape`.
-    pub fn allow(&self, tape: &Tape, mark: Mark) -> bool {
+    /// Whether a note may begin at the pitch of `mark`, the newest of `history`.
+    pub fn allow(&self, history: &History, mark: Mark) -> bool {
         let mismatch = 1.0 - mark.correlation;
         (self.hum == 0 || mark.presence == Presence::HighNote)
             && (self.chord == 0 || mismatch < ONE_NOTE_MISMATCH)
-            && fundamental_share(tape, mark.period) > LEAST_FUNDAMENTAL + THUMP_SHARE * mismatch
+            && fundamental_share(history, mark.period) > LEAST_FUNDAMENTAL + THUMP_SHARE * mismatch
     }
 }
 
@@ -94,28 +94,23 @@ fn may_be_hum(tape: &Tape, mark: Mark, rate: f64) -> bool {
 
 /// The share of the power of the last two periods that is in their fundamental. The notes of a chord
 /// have a common period too, but nothing sounds at its frequency.
-fn fundamental_share(tape: &Tape, period: f32) -> f32 {
-    let length = (2.0 * period) as usize + 2;
+fn fundamental_share(history: &History, period: f32) -> f32 {
+    let (channels, scale) = history.analyser.filtered(history.tape.tick);
     let (mut fundamental, mut whole) = (0.0, f32::MIN_POSITIVE);
-    let step = Complex32::cis(0.5 * TAU / POINTS as f32);
-    for channel in 0..tape.channels() {
-        let samples = tape.window(channel, tape.end() - length as i64, length);
-        // The points lie far apart in memory, and are fetched much sooner in a loop of their own.
-        let points: [_; 2 * POINTS] = std::array::from_fn(|point| {
-            let place = point as i32 as f32 * period / POINTS as f32;
-            let pair = samples.get(place as i32 as usize..).and_then(<[f32]>::first_chunk);
-            let [before, after] = pair.copied().unwrap_or_default();
-            before + (place - place as i32 as f32) * (after - before)
-        });
+    let (step, interval) = (Complex32::cis(0.5 * TAU / POINTS), scale * period / POINTS);
+    for samples in channels {
         let (mut turn, mut sum) = (Complex32::ONE, Complex32::ZERO);
-        for sample in points {
+        for point in 0..2 * POINTS as i32 {
+            let place = point as f32 * interval;
+            let Some(&[newer, older, ..]) = samples.get(place as i32 as usize..) else { break };
+            let sample = newer + (place - place as i32 as f32) * (older - newer);
             // A Hann window of two periods lets no other harmonic leak into this one.
             let window = 0.5 - 0.5 * turn.re;
             sum += turn * turn * (window * sample);
             whole += window * sample * sample;
             turn *= step;
         }
-        fundamental += 2.0 * sum.norm_sqr() / POINTS as f32;
+        fundamental += 2.0 * sum.norm_sqr() / POINTS;
     }
     fundamental / whole
 }

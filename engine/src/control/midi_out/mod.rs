@@ -77,7 +77,7 @@ impl NoteSender {
             self.end_note(now);
             return self.bend_to(0.0, now);
         }
-        let sounding = self.detector.follow(&history.tape, (settings, notes), rate);
+        let sounding = self.detector.follow(history, (settings, notes), rate);
         let is_new = sounding.map(|it| it.began) != self.playing.map(|it| it.began);
         if is_new {
             self.end_note(due(sounding.map_or(self.detector.ended, |note| note.began)));

@@ -155,6 +155,13 @@ impl Analyser {
         (tape.end() as u64 / tape.tick.frames() as u64).saturating_sub(self.ticks) as usize
     }
 
+    /// The last 70 ms of each channel below 4.5 kHz, newest first, and its samples per frame of a tape with
+    /// this `tick`. At high sample rates it is much quicker to read than the tape.
+    pub fn filtered(&self, tick: Tick) -> (impl Iterator<Item = &[f32]>, f32) {
+        let channels = self.band.channels.iter().map(|channel| channel.fine.by_lag());
+        (channels, FINE_PER_TICK as f32 / tick.frames() as f32)
+    }
+
     /// Records an onset at `frame`, and resets the tracker so that earlier audio does not affect
     /// the new note.
     pub fn begin_note(&mut self, tape: &mut Tape, frame: i64) {
