@@ -2,6 +2,10 @@
 
 use cpal::traits::{DeviceTrait, HostTrait};
 
+/// ALSA lists its converters and bridges first among its devices, though nothing can be plugged into them.
+const NOT_DEVICES: [&str; 9] =
+    ["null", "lavrate", "samplerate", "speexrate", "speex", "upmix", "vdownmix", "oss", "jack"];
+
 #[derive(Default)]
 pub struct Devices {
     pub inputs: Vec<String>,
@@ -16,7 +20,13 @@ fn name(device: &cpal::Device) -> Option<String> {
 /// The framework opens the first device of a name, so each is listed once.
 fn names(devices: impl Iterator<Item = cpal::Device>) -> Vec<String> {
     let mut seen = std::collections::HashSet::new();
-    devices.filter_map(|device| name(&device)).filter(|name| seen.insert(name.clone())).collect()
+    let is_real =
+        |device: &cpal::Device| !device.id().is_ok_and(|id| NOT_DEVICES.contains(&id.id()));
+    devices
+        .filter(is_real)
+        .filter_map(|device| name(&device))
+        .filter(|name| seen.insert(name.clone()))
+        .collect()
 }
 
 impl Devices {
