@@ -161,7 +161,8 @@ impl KeyFinder {
             let angle = TAU * step as f32 / BINS as f32;
             (sin, cos) = (sin + seconds * angle.sin(), cos + seconds * angle.cos());
         }
-        (f32::atan2(sin, cos) / TAU, f32::hypot(sin, cos) / self.total)
+        // The library's `hypot` would need a newer glibc than the manual asks for.
+        (f32::atan2(sin, cos) / TAU, f32::sqrt(sin * sin + cos * cos) / self.total)
     }
 
     /// Each key with its correlation, if there is enough music to tell.
