@@ -134,6 +134,25 @@ fn the_size_of_blocks_changes_nothing() {
 }
 
 #[test]
+fn the_size_of_blocks_changes_nothing_in_slowed_chords() {
+    use Setting::{Pitch, Polyphony, Speed};
+    for (seed, rate) in (0..4).zip([48e3, 96e3].into_iter().cycle()) {
+        let mut random = Rng::with_seed(seed);
+        let play = |block: &mut dyn FnMut() -> usize| {
+            let (mut audio, mut engine) = (playing(), with_tone(1, rate).0);
+            let settings = [(Polyphony, 2.0), (Pitch, -2.0), (Speed, 0.3)];
+            settings
+                .into_iter()
+                .for_each(|(setting, plain)| engine.send(Event::Set(setting, plain)));
+            storm(&mut engine, &mut [&mut audio], seed, &[Polyphony, Speed], block);
+            audio
+        };
+        let (whole, pieces) = (play(&mut || 4096), play(&mut || random.usize(..40)));
+        assert_eq!(whole.iter().zip(&pieces).position(|(a, b)| a != b), None, "seed {seed}");
+    }
+}
+
+#[test]
 fn a_reset_engine_is_a_new_one() {
     for seed in 0..8 {
         let (mut used, mut new) = (with_tone(1, RATE), with_tone(1, RATE));

@@ -7,7 +7,7 @@
 use super::attacks::{self, Attacks};
 use super::band::{BANDS, HALF, HIGH, LOW, SIZE, Samples};
 use super::envelope::Envelope;
-use super::forecast::Forecast;
+use super::forecast::{Forecast, QUICK_FIT_PARTS};
 use super::fourier::{Fourier, HALF_WINDOWS};
 use super::spectrum::Spectrum;
 use crate::input::tape::Tape;
@@ -47,18 +47,41 @@ pub(super) struct Moment<'a> {
     pub present: Option<i64>,
 }
 
+impl Moment<'_> {
+    /// Whether all of its longest window is on the tape.
+    pub fn has_arrived(&self) -> bool {
+        LOW.around(self.tape, self.centre, self.present).end == self.centre + HALF as i64
+    }
+}
+
 /// What is left to do once an analysis has read its samples. The stages share a [`Workspace`], so one
 /// analysis must do them all, in this order, before another begins its own.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Stage {
     Window,
+    Fit,
     Prediction,
-    LowBand,
-    HighBand,
+    /// These two are done for the band with this number.
+    Transform(usize),
+    Partials(usize),
 }
 
 impl Stage {
-    pub const ALL: [Self; 4] = [Self::Window, Self::Prediction, Self::LowBand, Self::HighBand];
+    pub const ALL: [Self; 7] = {
+        use Stage::*;
+        [Window, Fit, Prediction, Transform(0), Partials(0), Transform(1), Partials(1)]
+    };
+
+    /// The number of its parts for so many `channels`, and roughly the microseconds that each takes on average.
+    pub fn size(self, channels: usize) -> (usize, usize) {
+        match self {
+            Self::Window => (1, 5),
+            Self::Fit => (QUICK_FIT_PARTS, 3),
+            Self::Prediction => (1, 16),
+            Self::Transform(_) => (channels, 8),
+            Self::Partials(_) => (1, 5),
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -70,6 +93,7 @@ pub(super) struct Analysis {
     pub channels: usize,
     pub spectra: [Spectrum; 2],
     pub samples: [Samples; 2],
+    /// Whether some of its sound had yet to arrive.
     is_live: bool,
     /// The index of the low band's window.
     window: usize,
@@ -126,8 +150,8 @@ impl Analysis {
             let neighbour = neighbour.map(|it| &it.samples[number]);
             self.samples[number].begin(tape, scale * centre, present, neighbour);
         }
-        (self.centre, self.is_live, self.has_envelope) = (centre, present.is_some(), false);
-        self.channels = tape.channels();
+        (self.centre, self.is_live, self.has_envelope) = (centre, !moment.has_arrived(), false);
+        self.channels = tape.channels().min(self.samples[0].channels());
     }
 
     /// How many more times [`read_piece`](Self::read_piece) must be called.
@@ -140,11 +164,11 @@ impl Analysis {
         unread.into_iter().for_each(|samples| samples.read_piece(tape));
     }
 
-    pub fn advance(&mut self, stage: Stage, work: &mut Workspace) {
+    /// Does the `part` of `stage` that has this number.
+    pub fn advance(&mut self, stage: Stage, part: usize, work: &mut Workspace) {
         let Workspace { fourier, forecast, continued, future, advances } = work;
-        self.channels = self.channels.min(continued.len());
         let continued = &mut continued[..self.channels];
-        let (band, window) = match stage {
+        match stage {
             Stage::Window => {
                 self.choose_window();
                 let known = copy(&self.samples[0], self.hidden, continued);
@@ -152,26 +176,23 @@ impl Analysis {
                 if known < future.end {
                     let usable = known + LOW.past - HALF - LOW.hop();
                     let is_ringing = future.end == LOW.hop() + SIZE;
-                    forecast.prepare(
-                        &self.samples[0],
-                        self.channels,
-                        usable,
-                        self.is_live,
-                        is_ringing,
-                    );
+                    let (low, is_live) = (&self.samples[0], self.is_live);
+                    forecast.prepare(low, self.channels, usable, is_live, is_ringing);
                 }
-                return;
             }
-            Stage::Prediction => return forecast.predict(continued, future.clone()),
-            Stage::LowBand => (0, self.window),
-            Stage::HighBand => {
-                let known =
-                    copy(&self.samples[1], self.hidden.map(|it| OVERSAMPLING * it), continued);
-                continued.iter_mut().for_each(|channel| taper(&mut channel[..known]));
-                (1, HIGH_WINDOW)
+            Stage::Fit => forecast.fit_quickly(),
+            Stage::Prediction => forecast.predict(continued, future.clone()),
+            Stage::Transform(band) => {
+                if (band, part) == (1, 0) {
+                    let hidden = self.hidden.map(|it| OVERSAMPLING * it);
+                    let known = copy(&self.samples[1], hidden, continued);
+                    continued.iter_mut().for_each(|channel| taper(&mut channel[..known]));
+                }
+                let window = [self.window, HIGH_WINDOW][band];
+                self.spectra[band].transform(part, &continued[part], window, fourier, advances);
             }
-        };
-        self.spectra[band].analyse(continued.iter().map(Vec::as_slice), window, fourier, advances);
+            Stage::Partials(band) => self.spectra[band].find_partials(advances),
+        }
     }
 
     fn choose_window(&mut self) {

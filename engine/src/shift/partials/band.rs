@@ -18,8 +18,8 @@ pub(super) const HALF: usize = SIZE / 2;
 pub(super) const NODE_TICKS: usize = 6;
 
 /// Samples are read in pieces that span about this many frames of the tape. Filtering one takes about half
-/// as long as the transforms of one band.
-const PIECE_FRAMES: f64 = 1024.0;
+/// as long as the transforms of one channel.
+const PIECE_FRAMES: f64 = 512.0;
 
 #[derive(Debug)]
 pub(super) struct Band {
@@ -82,6 +82,11 @@ impl Samples {
     pub fn new(band: &'static Band, channels: usize) -> Self {
         let values = resident::filled(0.0, channels * band.length());
         Self { band, values, first: 0, known: 0, read: 0..0, oldest: 0, piece: 1 }
+    }
+
+    /// The number of channels that it has room for.
+    pub fn channels(&self) -> usize {
+        self.values.len() / self.band.length()
     }
 
     /// The values of a channel that have arrived.

@@ -14,13 +14,22 @@ const KEPT_NODES: u64 = 8;
 /// tape. More would take longer than all the rest of a node.
 const NEAR_SAMPLES: i64 = 512;
 
+/// An analysis can stand in for another whose centre is at most this many samples (12 ms) away. A voice that
+/// has jumped further may be at an attack, which must not wait.
+const STAND_IN_SAMPLES: usize = 144;
+
+/// At most this many analyses are made a node early. More voices than that, each at a place of its own,
+/// keep every block busy anyway.
+pub(super) const EARLY_ANALYSES: usize = 4;
+
 #[derive(Debug)]
 struct Entry {
     source: Option<TapeId>,
     /// The number of the last node that needed it.
     used: u64,
-    /// Whether it is to have spectra. Otherwise it only holds samples, for a later one to copy.
-    is_analysed: bool,
+    /// The number of the first node that can use its spectra. If there is none, it only holds samples, for a
+    /// later one to copy.
+    ready: Option<u64>,
     analysis: Analysis,
 }
 
@@ -34,12 +43,15 @@ pub(super) struct Cache {
 impl Cache {
     pub fn new(voices: usize, channels: usize) -> Self {
         let analysis = || Analysis::new(channels);
-        let entry = |_| Entry { source: None, used: 0, is_analysed: false, analysis: analysis() };
-        Self { entries: (0..voices.max(KEPT_NODES as usize) + 1).map(entry).collect(), node: 0 }
+        let entry = |_| Entry { source: None, used: 0, ready: None, analysis: analysis() };
+        let count = voices.max(KEPT_NODES as usize) + EARLY_ANALYSES + 1;
+        Self { entries: (0..count).map(entry).collect(), node: 0 }
     }
 
     pub fn clear(&mut self) {
-        self.entries.iter_mut().for_each(|entry| (entry.source, entry.used) = (None, 0));
+        self.entries
+            .iter_mut()
+            .for_each(|entry| (entry.source, entry.used, entry.ready) = (None, 0, None));
     }
 
     /// Call it when the stored tone has become the old tone.
@@ -59,16 +71,36 @@ impl Cache {
 
     /// The index of an analysis whose centre is within half a hop of the moment's.
     pub fn share(&mut self, moment: Moment) -> Option<usize> {
+        self.find(moment, LOW.hop() / 2, self.node)
+    }
+
+    /// Whether there will be such an analysis at the next node.
+    pub fn expects(&mut self, moment: Moment) -> bool {
+        self.find(moment, LOW.hop() / 2, self.node + 1).is_some()
+    }
+
+    /// The index of an analysis that is near enough to be played in place of the moment's for one node.
+    pub fn stand_in(&mut self, moment: Moment) -> Option<usize> {
+        moment.has_arrived().then(|| self.find(moment, STAND_IN_SAMPLES, self.node))?
+    }
+
+    /// Keeps the analysis that is nearest to `moment` of those that are ready for `node`, if it is within
+    /// so many `samples`.
+    fn find(&mut self, moment: Moment, samples: usize, node: u64) -> Option<usize> {
         let distance = |&at: &usize| self[at].centre.abs_diff(moment.centre) as usize;
-        let analysed = self.of(moment.source).filter(|&at| self.entries[at].is_analysed);
-        let index = analysed.min_by_key(distance).filter(|at| 2 * distance(at) <= LOW.hop())?;
-        self.entries[index].used = self.node;
+        let ready = self.of(moment.source).filter(|&at| self.is_ready(at, node));
+        let index = ready.min_by_key(distance).filter(|at| distance(at) <= samples)?;
+        self.keep(index);
         Some(index)
+    }
+
+    fn is_ready(&self, index: usize, node: u64) -> bool {
+        self.entries[index].ready.is_some_and(|ready| ready <= node)
     }
 
     /// Whether the entry at `index` is still the analysis around `centre`.
     pub fn has(&self, index: usize, centre: i64) -> bool {
-        self.entries[index].is_analysed && self[index].centre == centre
+        self.is_ready(index, self.node) && self[index].centre == centre
     }
 
     /// Keeps the entry at `index` for this node.
@@ -82,10 +114,16 @@ impl Cache {
 
     /// Begins an analysis of `moment`, and returns its index.
     pub fn begin(&mut self, moment: Moment) -> usize {
-        let neighbour = self.nearest(moment, Samples::at_hand).map(|(_, index)| index);
-        let index = self.least_needed(neighbour);
-        self.fill(index, moment, neighbour, true);
+        let (index, neighbour) = self.place_for(moment);
+        self.fill(index, moment, neighbour, Some(self.node));
         index
+    }
+
+    /// The same for an analysis that the next node needs, if it is near and there is room for it.
+    pub fn begin_early(&mut self, moment: Moment) -> Option<usize> {
+        let ready = Some(self.node + 1);
+        let begun = self.entries.iter().filter(|entry| entry.ready == ready).count();
+        (begun < EARLY_ANALYSES && self.is_near(moment)).then(|| self.fill_spare(moment, ready))?
     }
 
     /// Sees to it that `moment` will be near at the next node, if there is room for that. Returns the
@@ -97,13 +135,7 @@ impl Cache {
             self.keep(index);
             return None;
         }
-        let neighbour = self.nearest(moment, Samples::at_hand).map(|(_, index)| index);
-        let index = self.least_needed(neighbour);
-        let Entry { source, used, .. } = self.entries[index];
-        (source.is_none() || used + 1 < self.node).then(|| {
-            self.fill(index, moment, neighbour, false);
-            index
-        })
+        self.fill_spare(moment, None)
     }
 
     fn of(&self, source: TapeId) -> impl Iterator<Item = usize> {
@@ -119,22 +151,33 @@ impl Cache {
         self.of(moment.source).map(|at| (missing(at), at)).min()
     }
 
-    fn least_needed(&self, except: Option<usize>) -> usize {
-        let others = || (0..self.entries.len()).filter(|&at| Some(at) != except);
+    /// The index of the entry that is least needed, and that of another to copy the moment's samples from.
+    fn place_for(&self, moment: Moment) -> (usize, Option<usize>) {
+        let neighbour = self.nearest(moment, Samples::at_hand).map(|(_, index)| index);
+        let others = || (0..self.entries.len()).filter(|&at| Some(at) != neighbour);
         let is_spare =
             |entry: &Entry| entry.source.is_none() || entry.used + KEPT_NODES <= self.node;
         let spare = others().find(|&at| is_spare(&self.entries[at]));
-        spare.or_else(|| others().min_by_key(|&at| self.entries[at].used)).unwrap_or(0)
+        (spare.or_else(|| others().min_by_key(|&at| self.entries[at].used)).unwrap_or(0), neighbour)
     }
 
-    fn fill(&mut self, index: usize, moment: Moment, neighbour: Option<usize>, is_analysed: bool) {
+    /// Fills an entry that neither this node nor the last has needed, and returns its index.
+    fn fill_spare(&mut self, moment: Moment, ready: Option<u64>) -> Option<usize> {
+        let (index, neighbour) = self.place_for(moment);
+        let Entry { source, used, .. } = self.entries[index];
+        (source.is_none() || used + 1 < self.node).then(|| {
+            self.fill(index, moment, neighbour, ready);
+            index
+        })
+    }
+
+    fn fill(&mut self, index: usize, moment: Moment, neighbour: Option<usize>, ready: Option<u64>) {
         match neighbour.map(|neighbour| self.entries.get_disjoint_mut([index, neighbour])) {
             Some(Ok([new, old])) => new.analysis.begin(moment, Some(&old.analysis)),
             _ => self[index].begin(moment, None),
         }
         let entry = &mut self.entries[index];
-        (entry.source, entry.used, entry.is_analysed) =
-            (Some(moment.source), self.node, is_analysed);
+        (entry.source, entry.used, entry.ready) = (Some(moment.source), self.node, ready);
     }
 }
 

@@ -1,8 +1,9 @@
 //! Decides which linear predictor continues a sound, and when to fit a new one.
 //!
 //! Live input needs a prediction for every node. One long model serves all voices and channels, and the
-//! next one is fitted meanwhile, a few stages in each step, so that no block of audio bears the whole
-//! cost. Anything else needs a prediction only just before an attack, and gets a short model at once.
+//! next one is fitted meanwhile, a few stages at a time, so that no block of audio bears the whole
+//! cost. Sound that has all arrived needs a prediction only just before an attack, and gets a short model of
+//! its own.
 //! Lengths are in samples of the low band, at 12 kHz.
 
 use super::band::Samples;
@@ -15,16 +16,17 @@ use std::ops::Range;
 struct Plan {
     order: usize,
     samples: usize,
-    /// The stages in each slice of work. There are two slices for each node, which is every 4 ms.
+    /// The stages that are done for each node, which is every 4 ms.
     stages: usize,
 }
 
 /// A chord that has been ringing needs a high order to part its partials.
-const RINGING: Plan = Plan { order: ORDER, samples: FITTED, stages: 64 };
+const RINGING: Plan = Plan { order: ORDER, samples: FITTED, stages: 128 };
 /// A young note changes quickly, and gains more from a fresh model than from a large one.
-const YOUNG: Plan = Plan { order: 256, samples: 1280, stages: 128 };
-/// This one is fitted at once.
+const YOUNG: Plan = Plan { order: 256, samples: 1280, stages: 256 };
+/// This one is fitted as part of the analysis that needs it, in so many parts.
 const QUICK: Plan = Plan { order: 96, samples: 768, stages: 96 };
+pub(super) const QUICK_FIT_PARTS: usize = 4;
 
 /// The long model is used for this many samples (50 ms) to each side of the end of its data.
 const FRESH_SAMPLES: i64 = 600;
@@ -36,11 +38,12 @@ pub(super) struct Forecast {
     model: Option<(Model, i64)>,
     /// The next long model, and the same for it.
     running: (Fit, i64),
-    /// The stages in each of its slices.
-    slice: usize,
-    quick: Fit,
-    /// The model that was last prepared.
-    chosen: Model,
+    /// Its stages for each node, and how many of this node's have been done.
+    stages: usize,
+    done: usize,
+    /// The short model and its fit, and whether that is the one that was last prepared.
+    quick: (Model, Fit),
+    uses_quick: bool,
 }
 
 impl Forecast {
@@ -49,9 +52,10 @@ impl Forecast {
             level: Level::new(),
             model: None,
             running: (Fit::new(), 0),
-            quick: Fit::new(),
-            slice: 0,
-            chosen: Model::SILENT,
+            stages: 0,
+            done: 0,
+            quick: (Model::SILENT, Fit::new()),
+            uses_quick: true,
         }
     }
 
@@ -65,10 +69,16 @@ impl Forecast {
         self.running.0.is_running()
     }
 
-    /// Does one slice of that fit.
-    pub fn work(&mut self) {
+    pub fn begin_node(&mut self) {
+        self.done = 0;
+    }
+
+    /// Goes on with that fit, until this `share` of the node's stages have been done.
+    pub fn work(&mut self, share: f64) {
         let (fit, end) = &mut self.running;
-        if let Some(model) = fit.advance(self.level, self.slice) {
+        let due = (share * self.stages as f64) as usize;
+        let stages = due.saturating_sub(std::mem::replace(&mut self.done, due));
+        if let Some(model) = fit.advance(self.level, stages) {
             self.model = Some((model, *end));
         }
     }
@@ -90,21 +100,28 @@ impl Forecast {
         if is_live && !self.is_fitting() {
             let plan = if is_ringing { RINGING } else { YOUNG };
             self.running.0.begin(latest(plan.samples), plan.order);
-            self.slice = plan.stages;
-            self.running.1 = end;
+            (self.stages, self.running.1) = (plan.stages, end);
         }
-        self.chosen = match &self.model {
-            Some((model, at)) if is_live && (end - at).abs() < FRESH_SAMPLES => model.clone(),
-            _ => {
-                self.quick.begin(latest(QUICK.samples), QUICK.order);
-                self.quick.advance(self.level, QUICK.stages).unwrap_or(Model::SILENT)
-            }
-        };
+        let is_fresh = |(_, at): &(Model, i64)| (end - at).abs() < FRESH_SAMPLES;
+        self.uses_quick = !(is_live && self.model.as_ref().is_some_and(is_fresh));
+        if self.uses_quick {
+            self.quick.0 = Model::SILENT;
+            self.quick.1.begin(latest(QUICK.samples), QUICK.order);
+        }
     }
 
-    /// Predicts the range `future` of each of `channels` with that model, from what comes before it.
+    /// Does one part of the short model's fit, if that was chosen.
+    pub fn fit_quickly(&mut self) {
+        if let Some(model) = self.quick.1.advance(self.level, QUICK.stages / QUICK_FIT_PARTS) {
+            self.quick.0 = model;
+        }
+    }
+
+    /// Predicts the range `future` of each of `channels` with the chosen model, from what comes before it.
     pub fn predict(&self, channels: &mut [Vec<f32>], future: Range<usize>) {
-        let (model, level, Range { start, end }) = (&self.chosen, self.level, future);
+        let long = self.model.as_ref().filter(|_| !self.uses_quick);
+        let model = long.map_or(&self.quick.0, |(model, _)| model);
+        let (level, Range { start, end }) = (self.level, future);
         for pair in channels.chunks_mut(2).filter(|_| start < end) {
             match pair {
                 [left, right] => model.predict(level, [&mut left[..end], &mut right[..end]], start),

@@ -1,60 +1,62 @@
 //! Spreads work evenly over a span of audio, so that no block bears all of it.
 //!
-//! The jobs are done in the order in which they were added, and how many are due depends only on the
-//! frames that have passed. So the sound is the same at any block size.
+//! The jobs are done in the order in which they were added, and which are due depends only on how much
+//! of the span has passed. So the sound is the same at any block size.
 
 use crate::resident;
 
+/// A job that is done in several parts, each of which has this cost. The unit of cost is arbitrary.
+#[derive(Clone, Copy, Debug)]
+struct Entry<Job> {
+    job: Job,
+    parts: usize,
+    cost: usize,
+}
+
 #[derive(Debug)]
 pub(super) struct Jobs<Job> {
-    /// Each job, and how many more times it is to be done. Doing any one once takes about as long.
-    list: Vec<(Job, usize)>,
-    next: usize,
-    /// How many times a job has been done, and how many that will be in the end.
-    done: usize,
+    list: Vec<Entry<Job>>,
+    /// The index of the next job, and the number of its next part.
+    next: (usize, usize),
+    /// The cost of the parts that have been done, and of all.
+    spent: usize,
     total: usize,
-    /// The frames that have passed, and those by which all must be done.
-    elapsed: usize,
-    span: usize,
 }
 
 impl<Job: Copy> Jobs<Job> {
     /// Has room for so many `jobs`.
     pub fn new(jobs: usize) -> Self {
-        Self { list: resident::room(jobs), next: 0, done: 0, total: 0, elapsed: 0, span: 0 }
+        Self { list: resident::room(jobs), next: (0, 0), spent: 0, total: 0 }
     }
 
     pub fn clear(&mut self) {
         self.list.clear();
-        (self.next, self.done, self.total, self.elapsed) = (0, 0, 0, 0);
+        (self.next, self.spent, self.total) = ((0, 0), 0, 0);
     }
 
-    /// Sets the frames that the jobs are spread over.
-    pub fn set_span(&mut self, frames: f64) {
-        self.span = frames as usize;
-    }
-
-    /// Adds a job that is to be done so many `times`, unless there is no room.
-    pub fn add(&mut self, job: Job, times: usize) {
-        if times > 0 && self.list.len() < self.list.capacity() {
-            self.list.push((job, times));
-            self.total += times;
+    /// Adds a job of so many `parts`, each of which has this `cost`, unless there is no room.
+    pub fn add(&mut self, job: Job, parts: usize, cost: usize) {
+        if parts > 0 && self.list.len() < self.list.capacity() {
+            self.list.push(Entry { job, parts, cost });
+            self.total += parts * cost;
         }
     }
 
     pub fn is_done(&self) -> bool {
-        self.done == self.total
+        self.next.0 == self.list.len()
     }
 
-    /// Lets `frames` pass, and gives the jobs that are due by then.
-    pub fn due(&mut self, frames: usize) -> impl Iterator<Item = Job> {
-        self.elapsed = self.span.min(self.elapsed.saturating_add(frames));
-        let count = (self.total * self.elapsed).div_ceil(self.span.max(1));
-        (self.done..count).map(|_| {
-            let (job, times) = &mut self.list[self.next];
-            (*times, self.done) = (*times - 1, self.done + 1);
-            self.next += usize::from(*times == 0);
-            *job
+    /// Gives the parts that are due once this `share` of the span has passed, each with its number. A part
+    /// is due at the middle of the time that its cost earns it.
+    pub fn due(&mut self, share: f64) -> impl Iterator<Item = (Job, usize)> {
+        let earned = share * self.total as f64;
+        std::iter::from_fn(move || {
+            let (index, part) = self.next;
+            let is_due = |it: &&Entry<Job>| self.spent as f64 + 0.5 * it.cost as f64 <= earned;
+            let Entry { job, parts, cost } = *self.list.get(index).filter(is_due)?;
+            self.next = if part + 1 < parts { (index, part + 1) } else { (index + 1, 0) };
+            self.spent += cost;
+            Some((job, part))
         })
     }
 }

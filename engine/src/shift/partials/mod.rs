@@ -94,14 +94,11 @@ impl Partials {
         let is_playing = |owner: &Owner| owner.update + 1 == self.updates;
         if self.is_node_due {
             self.workshop.begin_node(steps / NODE_STEPS);
-        } else if steps != last && self.workshop.work.forecast.is_fitting() {
-            // A model that no voice is waiting for would be stale by the time that one did.
-            let forecast = &mut self.workshop.work.forecast;
-            if self.owners.iter().flatten().any(is_playing) {
-                forecast.work()
-            } else {
-                forecast.clear()
-            }
+        }
+        // A model that no voice is waiting for would be stale by the time that one did.
+        let forecast = &mut self.workshop.work.forecast;
+        if forecast.is_fitting() && !self.owners.iter().flatten().any(is_playing) {
+            forecast.clear();
         }
     }
 

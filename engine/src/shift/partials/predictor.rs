@@ -143,10 +143,11 @@ impl Fit {
 
     /// Does up to so many more `stages`. Returns the model if they were the last.
     pub fn advance(&mut self, level: Level, stages: usize) -> Option<Model> {
-        for _ in 0..stages.min(self.order.saturating_sub(self.stages)) {
+        let stages = stages.min(self.order.saturating_sub(self.stages));
+        for _ in 0..stages {
             dispatch!(level, simd => self.raise_order(simd));
         }
-        (!self.is_running()).then(|| {
+        (stages > 0 && !self.is_running()).then(|| {
             let mut model = Model { order: self.order, ..Model::SILENT };
             let weights = model.weights.iter_mut().rev();
             weights.zip(&self.filter[..self.order]).for_each(|(weight, it)| *weight = -it);

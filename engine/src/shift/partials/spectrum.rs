@@ -59,34 +59,33 @@ impl Spectrum {
         strong.map(|partial| partial.frequency)
     }
 
-    /// Analyses `channels`, each of which begins one hop before the window does. `advances` is working
-    /// memory.
-    pub fn analyse<'a>(
+    /// Takes in the `samples` of one `channel`, which begin one hop before the window does. Channel 0 must
+    /// come first. `advances` gathers each bin's change of phase over one hop, weighted by its power.
+    pub fn transform(
         &mut self,
-        channels: impl Iterator<Item = &'a [f32]>,
+        channel: usize,
+        samples: &[f32],
         window: usize,
         fourier: &mut Fourier,
         advances: &mut [Complex32],
     ) {
-        let (bins, advances) = (self.band.bins.clone(), &mut advances[..self.powers.len()]);
-        self.window = window;
-        self.powers.fill(0.0);
-        advances.fill(Complex32::ZERO);
-        for (samples, now) in channels.zip(self.bins.chunks_mut(bins.len())) {
-            now.copy_from_slice(
-                &fourier.forward(&samples[self.band.hop()..], window)[bins.clone()],
-            );
-            let before = &fourier.forward(samples, window)[bins.clone()];
-            self.powers.iter_mut().zip(&*now).for_each(|(power, now)| *power += now.norm_sqr());
-            for ((advance, now), before) in advances.iter_mut().zip(&*now).zip(before) {
-                *advance += now * before.conj();
-            }
+        let bins = self.band.bins.clone();
+        if channel == 0 {
+            self.window = window;
+            self.powers.fill(0.0);
+            advances.fill(Complex32::ZERO);
         }
-        self.find_partials(advances);
+        let now = &mut self.bins[channel * bins.len()..][..bins.len()];
+        now.copy_from_slice(&fourier.forward(&samples[self.band.hop()..], window)[bins.clone()]);
+        let before = &fourier.forward(samples, window)[bins];
+        self.powers.iter_mut().zip(&*now).for_each(|(power, now)| *power += now.norm_sqr());
+        for ((advance, now), before) in advances.iter_mut().zip(&*now).zip(before) {
+            *advance += now * before.conj();
+        }
     }
 
-    /// `advances` has each bin's change of phase over one hop, weighted by its power.
-    fn find_partials(&mut self, advances: &[Complex32]) {
+    /// Call it when all channels have been transformed, with the `advances` that they gave.
+    pub fn find_partials(&mut self, advances: &[Complex32]) {
         let (powers, hop) = (&self.powers[..], self.band.hop() as f32);
         self.partials.clear();
         let mut start = 0;

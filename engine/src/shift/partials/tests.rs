@@ -1,15 +1,22 @@
 use super::analysis::{Analysis, Moment, Stage, Workspace};
 use super::attacks;
 use super::band::{HALF, LOW, Samples};
-use super::cache::Cache;
+use super::cache::{Cache, EARLY_ANALYSES};
 use super::fourier::HALF_WINDOWS;
 use super::jobs::Jobs;
 use super::predictor::{FITTED, Fit, ORDER};
+use super::voice::Voice;
+use super::workshop::Workshop;
+use crate::control::part::Part;
+use crate::control::path::{Path, Pitch};
+use crate::control::rules::{Rules, TapeKind};
+use crate::control::settings::Settings;
 use crate::input::tape::Tape;
 use crate::input::tapes::TapeId;
 use crate::tick::Tick;
 use fearless_simd::Level;
 use std::f64::consts::TAU;
+use untangle_core::render::{Position, Ramp};
 use untangle_testkit::{RATE, assert_at_most, measure::*, signal::*};
 
 /// The low band's sample at a time. There is one for every four frames.
@@ -44,7 +51,9 @@ fn analysed(tape: &Tape, seconds: f64) -> Analysis {
     let (mut analysis, mut work) = (Analysis::new(1), Workspace::new(1));
     analysis.begin(moment(tape, sample(seconds)), None);
     (0..analysis.unread_pieces()).for_each(|_| analysis.read_piece(tape));
-    Stage::ALL.into_iter().for_each(|stage| analysis.advance(stage, &mut work));
+    for stage in Stage::ALL {
+        (0..stage.size(1).0).for_each(|part| analysis.advance(stage, part, &mut work));
+    }
     analysis
 }
 
@@ -178,13 +187,55 @@ fn samples_that_a_live_tape_is_about_to_overwrite_are_silent() {
 }
 
 #[test]
-fn jobs_are_spread_evenly_in_their_order_and_all_are_done_in_time() {
-    let spread = |blocks: &[usize]| {
+fn an_early_analysis_is_shared_only_from_the_next_node_on_and_few_are_begun() {
+    let (tape, mut cache) = (joined(), Cache::new(2, 1));
+    assert_eq!(cache.begin_early(moment(&tape, 5000)), None, "it is far");
+    let first = cache.begin(moment(&tape, 5000));
+    (0..cache[first].unread_pieces()).for_each(|_| cache[first].read_piece(&tape));
+    let early: Vec<_> =
+        (1..9).filter_map(|n| cache.begin_early(moment(&tape, 5000 + 50 * n))).collect();
+    assert_eq!(early.len(), EARLY_ANALYSES);
+    assert!(cache.expects(moment(&tape, 5050)) && cache.share(moment(&tape, 5050)).is_none());
+    assert_eq!([5050, 5300].map(|at| cache.stand_in(moment(&tape, at))), [Some(first), None]);
+    assert_eq!(cache.stand_in(Moment { present: Some(22_000), ..moment(&tape, 5050) }), None);
+    cache.node += 1;
+    assert_eq!(cache.share(moment(&tape, 5050)), Some(early[0]));
+}
+
+#[test]
+fn stored_sound_is_analysed_a_node_early_and_a_small_jump_waits_for_that() {
+    let (tape, mut workshop, mut voices) = (joined(), Workshop::new(1, 1), [Voice::new(1)]);
+    let rules = Rules::new(&Settings::default(), TapeKind::Tone, [RATE; 2], tape.tick);
+    let (pitch, source, gain) = (Pitch::Ratio(0.9), TapeId::Tone, Ramp::at(1.0));
+    let mut shape = Position::from(12_000);
+    for node in 1..40 {
+        let is_jump = node == 20;
+        shape = shape + if is_jump { 500.0 } else { 144.0 };
+        let path = Path { shape, shape_speed: 0.75, pitch, present: None, rules };
+        let (slot, is_new, seed, sides, stem) = Default::default();
+        let part =
+            Part { slot, is_new, seed, source, path, is_polyphonic: true, gain, sides, stem };
+        voices[0].steer(&tape, &path, gain);
+        let wanted = voices[0].centre_after(1.0, &tape, &path) as i64;
+        workshop.begin_node(node);
+        let was_ready = workshop.cache.share(moment(&tape, wanted)).is_some();
+        workshop.order(0, &mut voices[0], &part, &tape);
+        (0..3).for_each(|_| workshop.work(64, &mut voices, |_| &tape));
+        let miss = voices[0].last.map_or(0, |(_, centre)| (centre - wanted).abs());
+        assert!(node < 3 || (was_ready, miss <= 24) == (!is_jump, !is_jump), "node {node}");
+    }
+}
+
+#[test]
+fn jobs_are_spread_by_their_cost_in_their_order_and_all_are_done_in_time() {
+    let spread = |shares: &[f64]| {
         let mut jobs = Jobs::new(3);
-        jobs.set_span(256.0);
-        [('a', 5), ('b', 0), ('c', 1), ('d', 2)].into_iter().for_each(|it| jobs.add(it.0, it.1));
-        blocks.iter().map(|&frames| jobs.due(frames).collect()).collect::<Vec<String>>()
+        for (job, parts, cost) in [('a', 4, 1), ('b', 0, 1), ('c', 1, 2), ('d', 2, 1)] {
+            jobs.add(job, parts, cost);
+        }
+        let name = |(job, part)| format!("{job}{part}");
+        shares.iter().map(|&share| jobs.due(share).map(name).collect()).collect::<Vec<String>>()
     };
-    assert_eq!(spread(&[64; 5]), ["aa", "aa", "ac", "dd", ""]);
-    assert_eq!(spread(&[1, 127, usize::MAX]), ["a", "aaa", "acdd"]);
+    assert_eq!(spread(&[0.25, 0.5, 0.75, 1.0, 1.0]), ["a0a1", "a2a3", "c0", "d0d1", ""]);
+    assert_eq!(spread(&[0.0, 0.1, 1.0]), ["", "a0", "a1a2a3c0d0d1"]);
 }

@@ -107,9 +107,9 @@ impl Voice {
         self.speed.aim(speed, SMOOTHING_TICKS * self.tick);
     }
 
-    /// Where the next node's centre belongs, in samples of the low band.
-    pub fn next_centre(&self, tape: &Tape, path: &Path) -> f64 {
-        let shape = path.shape + path.shape_speed * self.node_frames();
+    /// Where the centre belongs so many `nodes` from now, in samples of the low band.
+    pub fn centre_after(&self, nodes: f64, tape: &Tape, path: &Path) -> f64 {
+        let shape = path.shape + path.shape_speed * nodes * self.node_frames();
         let centre = self.scale * (shape.frame as f64 + shape.fraction);
         self.latest_centre(tape, path).map_or(centre, |latest| centre.min(latest))
     }

@@ -1,12 +1,16 @@
 //! Makes the voices' nodes, a little in each block of audio.
 //!
 //! A node is a short piece of the input that fades in every 4 ms. It is ordered at a control update, and
-//! is ready one step (1⅓ ms) later, when its fade begins. A voice that has jumped far needs many more samples
-//! than can be filtered in that time. They are read over a whole node, and meanwhile it stays where it was.
+//! is ready one step (1⅓ ms) later, when its fade begins. The rest of the time until the next order goes
+//! to work that can be done in advance: the predictor's next model, and the next node's analysis if its
+//! sound has already arrived.
+//!
+//! A voice that has jumped far needs many more samples than can be filtered in one step. They are read over
+//! a whole node, and meanwhile it stays where it was.
 
-use super::analysis::{Moment, Stage, Workspace};
+use super::analysis::{Analysis, Moment, Stage, Workspace};
 use super::band::NODE_TICKS;
-use super::cache::Cache;
+use super::cache::{Cache, EARLY_ANALYSES};
 use super::jobs::Jobs;
 use super::voice::{MAKING_TICKS, Voice};
 use crate::control::part::Part;
@@ -14,25 +18,46 @@ use crate::input::tape::Tape;
 use crate::input::tapes::TapeId;
 use untangle_core::render::round;
 
-/// The most jobs for one voice's node: reading, the stages of its analysis, the envelope, and two bands.
-const JOBS_PER_NODE: usize = Stage::ALL.len() + 4;
+/// The most jobs for one voice's node: reading, the stages of its analysis, the envelope, and the making.
+const JOBS_PER_NODE: usize = Stage::ALL.len() + 3;
 
 #[derive(Clone, Copy, Debug)]
 enum Job {
     Read,
     Analyse(Stage),
     FitEnvelope,
-    Make { voice: usize, band: usize },
+    /// Makes the node of the voice with this number.
+    Make(usize),
 }
+
+impl Job {
+    /// The number of its parts, and roughly the microseconds that each takes. Only their ratios matter.
+    fn size(self, analysis: &Analysis) -> (usize, usize) {
+        match self {
+            Self::Read => (analysis.unread_pieces(), 4),
+            Self::Analyse(stage) => stage.size(analysis.channels),
+            Self::FitEnvelope => (1, 8),
+            Self::Make(_) => (analysis.spectra.len(), 13),
+        }
+    }
+}
+
+/// Jobs, each with the cache's index of its analysis.
+type Queue = Jobs<(Job, usize)>;
 
 #[derive(Debug)]
 pub(super) struct Workshop {
     pub cache: Cache,
     pub work: Workspace,
-    /// The jobs for this node, each with the cache's index of its analysis.
-    jobs: Jobs<(Job, usize)>,
-    /// The cache's indices of the samples that are being read for the next node.
-    prefetches: Jobs<usize>,
+    /// The jobs for this node.
+    urgent: Queue,
+    /// The analyses for the next node, which begin when those are done.
+    early: Queue,
+    /// The reading of far samples for the next node, which goes on all the time.
+    prefetches: Queue,
+    /// The frames since this node was ordered, and the frames in a tick.
+    elapsed: usize,
+    tick: f64,
 }
 
 impl Workshop {
@@ -40,29 +65,33 @@ impl Workshop {
         Self {
             cache: Cache::new(voices, channels),
             work: Workspace::new(channels),
-            jobs: Jobs::new(JOBS_PER_NODE * voices),
+            urgent: Jobs::new(JOBS_PER_NODE * voices),
+            early: Jobs::new(JOBS_PER_NODE * EARLY_ANALYSES),
             prefetches: Jobs::new(2 * voices),
+            elapsed: 0,
+            tick: 1.0,
         }
     }
 
     /// Call it before the first order for node `number`.
     pub fn begin_node(&mut self, number: u64) {
-        self.cache.node = number;
-        self.jobs.clear();
-        self.prefetches.clear();
+        (self.cache.node, self.elapsed) = (number, 0);
+        [&mut self.urgent, &mut self.early, &mut self.prefetches].into_iter().for_each(Jobs::clear);
+        self.work.forecast.begin_node();
     }
 
     /// Orders the next node for `voice`, which has this `number` and plays `part`.
     pub fn order(&mut self, number: usize, voice: &mut Voice, part: &Part, tape: &Tape) {
         let path = &part.path;
-        self.jobs.set_span(MAKING_TICKS * path.rules.tick);
-        self.prefetches.set_span(NODE_TICKS as f64 * path.rules.tick);
+        self.tick = path.rules.tick;
         let (source, present) = (part.source, path.present);
         let moment = |centre| Moment { source, tape, centre: round(centre) as i64, present };
-        if let Some((index, centre)) = self.choose(voice, voice.next_centre(tape, path), moment) {
+        let centres = [1.0, 2.0].map(|nodes| voice.centre_after(nodes, tape, path));
+        if let Some((index, centre)) = self.choose(voice, centres, moment) {
             voice.leap(centre, self.cache[index].centre, path);
-            self.jobs.add((Job::FitEnvelope, index), usize::from(voice.formant_ratio != 1.0));
-            (0..2).for_each(|band| self.jobs.add((Job::Make { voice: number, band }, index), 1));
+            let envelope = (voice.formant_ratio != 1.0).then_some(Job::FitEnvelope);
+            let jobs = envelope.into_iter().chain([Job::Make(number)]);
+            add(&mut self.urgent, jobs, &self.cache, index);
         }
         // A voice that lags jumps to the present at an attack, and that must not be late.
         if let Some(latest) = voice.latest_centre(tape, path) {
@@ -71,18 +100,28 @@ impl Workshop {
     }
 
     /// The index of the analysis for a node that is `wanted` at a centre, and the centre that it gets.
+    /// `coming` is where the node after it is expected.
     fn choose<'a>(
         &mut self,
         voice: &mut Voice,
-        wanted: f64,
+        [wanted, coming]: [f64; 2],
         moment: impl Fn(f64) -> Moment<'a>,
     ) -> Option<(usize, f64)> {
         let awaited = voice.awaited.take();
         if let Some(index) = self.cache.share(moment(wanted)) {
+            self.analyse_early(moment(coming));
             return Some((index, wanted));
         }
+        // A voice that has changed course a little plays what is at hand, and is right again at the next node.
+        if let Some(index) = self.cache.stand_in(moment(wanted))
+            && self.analyse_early(moment(coming))
+        {
+            return Some((index, self.cache[index].centre as f64));
+        }
         if self.cache.is_near(moment(wanted)) {
-            return Some((self.analyse(moment(wanted)), wanted));
+            let index = self.analyse(moment(wanted));
+            self.analyse_early(moment(coming));
+            return Some((index, wanted));
         }
         self.prefetch(moment(wanted));
         voice.awaited = Some(wanted);
@@ -102,20 +141,33 @@ impl Workshop {
     fn analyse(&mut self, moment: Moment) -> usize {
         self.cache.share(moment).unwrap_or_else(|| {
             let index = self.cache.begin(moment);
-            self.jobs.add((Job::Read, index), self.cache[index].unread_pieces());
-            Stage::ALL.into_iter().for_each(|stage| self.jobs.add((Job::Analyse(stage), index), 1));
+            add(&mut self.urgent, analysis_jobs(), &self.cache, index);
             index
         })
     }
 
+    /// Returns whether `moment` will have been analysed by the next node.
+    fn analyse_early(&mut self, moment: Moment) -> bool {
+        // Sound that is still arriving is best analysed at the last moment, when least has to be predicted.
+        if !moment.has_arrived() {
+            return false;
+        }
+        if self.cache.expects(moment) {
+            return true;
+        }
+        let index = self.cache.begin_early(moment);
+        index.map(|index| add(&mut self.early, analysis_jobs(), &self.cache, index)).is_some()
+    }
+
     fn prefetch(&mut self, moment: Moment) {
         if let Some(index) = self.cache.prefetch(moment) {
-            self.prefetches.add(index, self.cache[index].unread_pieces());
+            add(&mut self.prefetches, [Job::Read], &self.cache, index);
         }
     }
 
     pub fn is_idle(&self) -> bool {
-        self.jobs.is_done() && self.prefetches.is_done()
+        [&self.urgent, &self.early, &self.prefetches].into_iter().all(Jobs::is_done)
+            && !self.work.forecast.is_fitting()
     }
 
     /// Does the share of the work that belongs to so many `frames`.
@@ -125,18 +177,33 @@ impl Workshop {
         voices: &mut [Voice],
         tape: impl Fn(TapeId) -> &'a Tape,
     ) {
-        let Self { cache, work, jobs, prefetches } = self;
-        for (job, index) in jobs.due(frames).chain(prefetches.due(frames).map(|it| (Job::Read, it)))
-        {
+        self.elapsed += frames;
+        let (ticks, node) = (self.elapsed as f64 / self.tick, NODE_TICKS as f64);
+        let [making, rest, whole] = [(0.0, MAKING_TICKS), (MAKING_TICKS, node), (0.0, node)]
+            .map(|(start, end)| ((ticks - start) / (end - start)).clamp(0.0, 1.0));
+        let Self { cache, work, urgent, early, prefetches, .. } = self;
+        let jobs = urgent.due(making).chain(early.due(rest)).chain(prefetches.due(whole));
+        for ((job, index), part) in jobs {
             let (source, analysis) = (cache.source(index), &mut cache[index]);
             match job {
                 Job::Read => source.into_iter().for_each(|it| analysis.read_piece(tape(it))),
-                Job::Analyse(stage) => analysis.advance(stage, work),
+                Job::Analyse(stage) => analysis.advance(stage, part, work),
                 Job::FitEnvelope => analysis.fit_envelope(),
-                Job::Make { voice, band } => {
-                    voices[voice].make(band, (index, analysis), &mut work.fourier)
-                }
+                Job::Make(voice) => voices[voice].make(part, (index, analysis), &mut work.fourier),
             }
         }
+        work.forecast.work(rest);
+    }
+}
+
+fn analysis_jobs() -> impl Iterator<Item = Job> {
+    [Job::Read].into_iter().chain(Stage::ALL.map(Job::Analyse))
+}
+
+/// Adds `jobs` for the analysis that has this `index` in the cache.
+fn add(queue: &mut Queue, jobs: impl IntoIterator<Item = Job>, cache: &Cache, index: usize) {
+    for job in jobs {
+        let (parts, cost) = job.size(&cache[index]);
+        queue.add((job, index), parts, cost);
     }
 }
