@@ -86,7 +86,7 @@ impl IdleDetector {
         }
         let is_silent = (shape.frame - tapes.history.silent_from) as f64 > SILENT_SECONDS * rate;
         let is_steady = self.unchanged > SMOOTHING_SECONDS * rate;
-        self.activity = if is_idle && is_silent && !tapes.history.stopped {
+        self.activity = if is_idle && is_silent && tapes.history.is_running() {
             Activity::Silent
         } else if is_steady && self.skipped < STEADY_INTERVAL_TICKS * tick {
             Activity::Steady

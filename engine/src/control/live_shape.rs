@@ -7,7 +7,7 @@ use super::freeze::Freeze;
 use super::path::LEAD_TICKS;
 use super::settings::{Retrigger, Settings};
 use crate::input::analyse::FAR_LOUDER;
-use crate::input::history::{HISTORY_SECONDS, History, Recording};
+use crate::input::history::{HISTORY_SECONDS, History, Recording, State};
 use crate::input::tape::{ATTACK_TICKS, Tape};
 use crate::tick::STEP_TICKS;
 use untangle_core::render::{Position, Ramp, round};
@@ -108,13 +108,14 @@ impl LiveShape {
     ) -> Recording {
         let (tape, longest) = (&history.tape, HISTORY_SECONDS * self.rate);
         self.delay = delay;
-        if history.has_caught_up() {
-            (self.freeze, self.lag, self.stopped_at) = (Freeze::Off, 0.0, None);
-            return Recording::Resume;
-        }
-        if history.stopped {
-            let stays = settings.freezes_in_place() || history.is_restarting();
-            return if stays { Recording::AsItIs } else { Recording::Restart };
+        match history.state {
+            State::Running => {}
+            State::Stopped if !settings.freezes_in_place() => return Recording::Restart,
+            State::Stopped | State::Restarting { .. } => return Recording::AsItIs,
+            State::CaughtUp { .. } => {
+                (self.freeze, self.lag, self.stopped_at) = (Freeze::Off, 0.0, None);
+                return Recording::Resume;
+            }
         }
         let on_tick = tape.end() % tape.tick.frames() as i64 == 0;
         let is_running_out = on_tick && self.lag + POSITION_SECONDS * self.rate > longest;

@@ -256,9 +256,9 @@ impl Control {
     pub fn count_pitch(&mut self, history: &History, frames: i64) {
         let mark = history.tape.track.newest();
         let seconds = (frames as f64 / self.rate) as f32;
-        if !history.stopped && mark.is_pitched() && mark.presence > Presence::Provisional {
+        if history.is_running() && mark.is_pitched() && mark.presence > Presence::Provisional {
             self.sung.add(Hertz(self.rate / f64::from(mark.period)), seconds);
-        } else if !history.stopped {
+        } else if history.is_running() {
             self.sung.rest(seconds);
         }
     }

@@ -33,15 +33,26 @@ pub(crate) enum Recording {
     Resume,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum State {
+    Running,
+    /// Recording is paused, so that a long freeze does not have its sound overwritten.
+    Stopped,
+    /// It is catching up with the input, of which the tape lacks this many frames.
+    Restarting {
+        skipped: i64,
+    },
+    /// It has reached the present, and waits to be resumed.
+    CaughtUp {
+        skipped: i64,
+    },
+}
+
 #[derive(Debug)]
 pub(crate) struct History {
     pub tape: Tape,
     pub analyser: Analyser,
-    /// Whether recording is paused, so that a long freeze does not have its sound overwritten.
-    pub stopped: bool,
-    /// During a restart, the number of frames of the input that the tape lacks.
-    skipped: Option<i64>,
-    has_caught_up: bool,
+    pub state: State,
     /// The tape has nothing but zeros from this frame on.
     pub silent_from: i64,
     /// Copies of the input around the sounds that are frozen in layers.
@@ -54,9 +65,7 @@ impl History {
         Self {
             tape,
             analyser: Analyser::new(channels, tick),
-            stopped: false,
-            skipped: None,
-            has_caught_up: false,
+            state: State::Running,
             silent_from: 0,
             clips: Vec::new(),
         }
@@ -71,16 +80,18 @@ impl History {
 
     /// Does the share of a restart that belongs to the latest `frames` of `input`.
     pub fn catch_up(&mut self, input: &Tape, frames: usize) {
-        if let Some(skipped) = self.skipped {
+        if let State::Restarting { skipped } | State::CaughtUp { skipped } = self.state {
             let first = self.tape.end() + skipped;
             let end = input.end().min(first + CATCH_UP_SPEED * frames as i64);
             self.tape.append(input, first..end);
-            self.has_caught_up = end == input.end();
+            if end == input.end() {
+                self.state = State::CaughtUp { skipped };
+            }
         }
     }
 
     pub fn record(&mut self, runs: &[Run], frames: usize) {
-        if self.stopped {
+        if !self.is_running() {
             return;
         }
         for run in runs.iter().map(|run| &run[..frames]).filter(|run| !is_silent(run)) {
@@ -100,13 +111,8 @@ impl History {
         self.clips.iter_mut().for_each(|clip| clip.work(&self.tape));
     }
 
-    pub fn is_restarting(&self) -> bool {
-        self.skipped.is_some()
-    }
-
-    /// Whether a restart has reached the present.
-    pub fn has_caught_up(&self) -> bool {
-        self.has_caught_up
+    pub fn is_running(&self) -> bool {
+        self.state == State::Running
     }
 
     /// Stops or restarts the recording. `input` holds the latest input, and `delay` is the latency
@@ -114,7 +120,7 @@ impl History {
     pub fn follow(&mut self, recording: Recording, input: &Tape, delay: i64) {
         match recording {
             Recording::AsItIs => {}
-            Recording::Stop => self.stopped = true,
+            Recording::Stop => self.state = State::Stopped,
             Recording::Restart => self.restart(input, delay),
             Recording::Resume => self.resume(),
         }
@@ -126,13 +132,13 @@ impl History {
         // Skip a whole number of hops (the interval between period estimates). Otherwise the
         // estimates would fall out of step with the control updates, and reach them late.
         let hop = self.tape.tick.hop() as i64;
-        self.skipped = Some((input.end() - seam - held).div_euclid(hop) * hop);
+        let skipped = (input.end() - seam - held).div_euclid(hop) * hop;
+        self.state = State::Restarting { skipped };
         self.analyser.begin_note(&mut self.tape, seam);
     }
 
     fn resume(&mut self) {
-        (self.stopped, self.skipped, self.has_caught_up) = (false, None, false);
-        self.silent_from = self.tape.end();
+        (self.state, self.silent_from) = (State::Running, self.tape.end());
     }
 }
 
@@ -149,7 +155,7 @@ mod tests {
         input.push(24_000, |_| &sound);
         history.follow(Recording::Stop, &input, 720);
         history.follow(Recording::Restart, &input, 720);
-        while !history.has_caught_up() {
+        while !matches!(history.state, State::CaughtUp { .. }) {
             let (before, first) = (history.tape.end(), input.end() as usize);
             input.push(RUN, |_| &sound[first..]);
             history.catch_up(&input, RUN);

@@ -10,6 +10,7 @@ mod excerpt;
 pub mod follower;
 pub mod history;
 pub mod recorder;
+mod tail;
 pub mod tape;
 pub mod tapes;
 pub mod tone;

@@ -6,10 +6,11 @@
 //! that no block of audio bears the whole cost.
 
 use super::excerpt;
+use super::tail::TailFinder;
 use super::tone::Tone;
 use super::wait::WaitFinder;
 use crate::input::analyse::{Analyser, NoteLimits};
-use crate::input::tape::{Mark, Tape};
+use crate::input::tape::Tape;
 use crate::tick::{STEP_TICKS, Tick};
 use std::ops::Range;
 use std::sync::Arc;
@@ -22,10 +23,12 @@ const FIRST_BLANK_SECONDS: f64 = 20.0;
 /// still little to copy.
 const MOVE_SECONDS: f64 = 1.0;
 
-/// Sound is copied and analysed up to this many times as fast as it is played.
-const CATCH_UP_SPEED: usize = 3;
-/// That comes to this many ticks of it in each update.
-const CATCH_UP_TICKS: usize = CATCH_UP_SPEED * STEP_TICKS as usize;
+/// Sound is analysed up to this many times as fast as it is played.
+const CATCH_UP_SPEED: u64 = 2;
+
+/// At most this many ticks of a take are copied or moved in one update, which is three times as fast as it
+/// is played.
+const COPIED_TICKS: f64 = 3.0 * STEP_TICKS;
 
 /// A take shorter than this many ticks (10 ms) is assumed to be an accident, and does not replace
 /// the stored tone.
@@ -33,12 +36,6 @@ const SHORTEST_TICKS: f64 = 15.0;
 
 /// A take that begins in the middle of a sound is faded in over this many ticks (3 ms).
 const FADE_IN_TICKS: f64 = 4.5;
-
-/// The end of a take is dropped where its power stays below this fraction (−60 dB) of the highest.
-const TAIL_POWER_RATIO: f32 = 1e-6;
-
-/// This many ticks (20 ms) are kept after the last sound, which is the window of its level.
-const RELEASE_TICKS: f64 = 30.0;
 
 /// The format in which to allocate an empty tone to record into.
 #[derive(Clone, Copy, Debug)]
@@ -86,6 +83,24 @@ struct TakeProgress {
     /// Whether digital silence came just before the take, so that it needs no fade.
     begins_in_silence: bool,
     wait: WaitFinder,
+    /// While the wait is being dropped: its length, and the next frame after it that is to be moved back.
+    dropping: Option<(i64, i64)>,
+    tail: TailFinder,
+}
+
+impl TakeProgress {
+    /// Moves at `most` so many frames back over the wait. Returns whether that has finished dropping it.
+    fn drop_wait(&mut self, tape: &mut Tape, most: i64) -> bool {
+        let Some((wait, next)) = self.dropping else { return false };
+        let end = tape.end().min(next.saturating_add(most));
+        tape.move_back(next..end, wait);
+        self.dropping = (end < tape.end()).then_some((wait, end));
+        if self.dropping.is_none() {
+            tape.truncate(end - wait);
+            (self.begins_in_silence, self.tail) = (false, TailFinder::default());
+        }
+        self.dropping.is_none()
+    }
 }
 
 impl Recorder {
@@ -107,7 +122,7 @@ impl Recorder {
     }
 
     pub fn frames(&self) -> Option<usize> {
-        self.take.and(self.blank.as_ref()).map(|tone| tone.frames())
+        self.take.as_ref().and(self.blank.as_ref()).map(|tone| tone.frames())
     }
 
     /// Call it at the start of each update. An update that begins or ends a tone has much to do, and so
@@ -120,7 +135,11 @@ impl Recorder {
     }
 
     pub fn has_work(&self) -> bool {
-        self.is_under_way && !self.is_analyser_used
+        self.is_under_way && !self.is_analyser_used && !self.is_dropping()
+    }
+
+    fn is_dropping(&self) -> bool {
+        self.take.as_ref().is_some_and(|take| take.dropping.is_some())
     }
 
     /// Does the share of the work that belongs to these `frames` of the engine's clock. A sound that is being
@@ -128,8 +147,9 @@ impl Recorder {
     pub fn work(&mut self, frames: Range<i64>, source: &Tape) {
         let Some(Tone { tape, .. }) = self.blank.as_mut().and_then(Arc::get_mut) else { return };
         let tick = tape.tick.frames();
-        // Rounding up keeps this work away from the end of a tick, where the live input is analysed.
-        let due = |frame: i64| (CATCH_UP_SPEED as u64 * frame as u64).div_ceil(tick as u64);
+        // The work falls within each tick, and not at its ends, where the engine has most to do.
+        let count = |each: u64, frame: i64| each * frame as u64 / tick as u64;
+        let due = |frame: i64| count(CATCH_UP_SPEED + 1, frame) - count(1, frame);
         let ticks = (due(frames.end) - due(frames.start)) as usize;
         if let Some(left) = &mut self.keeping {
             let end = left.end.min(left.start + (ticks * tick) as i64);
@@ -155,11 +175,11 @@ impl Recorder {
             new.clear();
         }
         self.is_copy_stale = false;
-        if !needs_blank {
+        if !needs_blank || self.is_dropping() {
             return None;
         }
         if let Some(old) = self.blank.as_ref().map(|old| &old.tape) {
-            let most = new.end() + (CATCH_UP_TICKS * new.tick.frames()) as i64;
+            let most = new.end() + new.tick.times(COPIED_TICKS) as i64;
             new.append(old, new.end()..old.end().min(most));
             if new.end() < old.end() {
                 return None;
@@ -213,15 +233,19 @@ impl Recorder {
         self.stop_keeping();
         let tone = Arc::get_mut(self.blank.as_mut()?)?;
         let take = self.take.get_or_insert(TakeProgress { cursor: now, ..TakeProgress::default() });
-        if self.analyser.ticks_behind(&tone.tape) == 0
-            && let Some(first) = take.wait.follow(&tone.tape)
-        {
-            tone.tape.drop_before(first);
-            self.analyser.start_again();
-            (take.begins_in_silence, self.is_copy_stale) = (false, true);
+        if take.dropping.is_none() && self.analyser.ticks_behind(&tone.tape) == 0 {
+            take.tail.follow(&mut tone.tape.track);
+            take.dropping = take.wait.follow(&tone.tape).map(|wait| (wait, wait));
         }
-        let room = (tone.tape.capacity() - tone.frames()) as i64;
-        let frames = take.cursor..now.clamp(take.cursor, take.cursor + room);
+        // A take that is about to end cannot wait for later updates.
+        let room = |tone: &Tone| (tone.tape.capacity() - tone.frames()) as i64;
+        let goes_on = on && now - take.cursor < room(tone);
+        let most = if goes_on { tone.tick().times(COPIED_TICKS) as i64 } else { i64::MAX };
+        if take.drop_wait(&mut tone.tape, most) {
+            self.analyser.start_again();
+            self.is_copy_stale = true;
+        }
+        let frames = take.cursor..now.clamp(take.cursor, take.cursor + room(tone));
         take.cursor = frames.end;
         if tone.frames() > 0 || input.peak(frames.clone()) > 0.0 {
             take.begins_in_silence |=
@@ -235,8 +259,9 @@ impl Recorder {
         let take = self.take.take()?;
         self.is_analyser_used = true;
         // A take that ends just after its wait was dropped has not all been analysed again, and is kept whole.
-        let is_analysed = self.analyser.ticks_behind(&tone.tape) <= CATCH_UP_TICKS;
-        let end = if is_analysed { end_of_sound(&mut tone.tape) } else { tone.tape.end() };
+        let is_analysed = self.analyser.ticks_behind(&tone.tape) as f64 <= COPIED_TICKS;
+        let end =
+            if is_analysed { take.tail.end_of_sound(&mut tone.tape) } else { tone.tape.end() };
         if (end as f64) < tone.tick().times(SHORTEST_TICKS) {
             tone.tape.clear();
             return None;
@@ -249,17 +274,20 @@ impl Recorder {
     }
 }
 
-/// The frame after which a take holds only the room, or 0 if it holds nothing else.
-fn end_of_sound(tape: &mut Tape) -> i64 {
-    tape.track.revise();
-    let (marks, hop) = (tape.track.marks(), tape.tick.hop() as i64);
-    let faintest = TAIL_POWER_RATIO * tape.track.loudest();
-    let is_heard = |mark: &Mark| mark.is_sound() && mark.level > faintest;
-    if is_heard(&tape.track.newest()) {
-        // The level lags, so the take may have ended in digital silence a moment ago.
-        let last = |channel| tape.whole(channel).iter().rposition(|&sample| sample != 0.0);
-        return (0..tape.channels()).filter_map(last).max().map_or(0, |last| last as i64 + 1);
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_wait_is_dropped_a_little_at_a_time_while_the_take_goes_on() {
+        let sound: Vec<f32> = (0..3000).map(|frame| frame as f32).collect();
+        let mut tape = Tape::new(1, sound.len(), Tick::new(32));
+        tape.push(2000, |_| &sound);
+        let mut take = TakeProgress { dropping: Some((100, 100)), ..TakeProgress::default() };
+        while !take.drop_wait(&mut tape, 300) {
+            let end = tape.end() as usize;
+            tape.push(100, |_| &sound[end..]);
+        }
+        assert_eq!(tape.whole(0), &sound[100..2800]);
     }
-    let last = marks.iter().rposition(is_heard);
-    last.map_or(0, |last| tape.end().min(last as i64 * hop + tape.tick.times(RELEASE_TICKS) as i64))
 }

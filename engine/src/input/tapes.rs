@@ -26,6 +26,11 @@ pub(crate) struct Tapes<'a> {
 }
 
 impl<'a> Tapes<'a> {
+    /// Only the live input and its clips.
+    pub fn live(history: &'a History) -> Self {
+        Self { history, tone: None, old_tone: None }
+    }
+
     pub fn tone(&self, id: TapeId) -> Option<&'a Tone> {
         match id {
             TapeId::Live | TapeId::Frozen(_) => None,
@@ -40,7 +45,7 @@ impl<'a> Tapes<'a> {
 
     /// Whether a tape that is not a tone is still being recorded.
     pub fn is_growing(&self, id: TapeId) -> bool {
-        !self.history.stopped && self.clip(id).is_none()
+        self.history.is_running() && self.clip(id).is_none()
     }
 
     fn clip(&self, id: TapeId) -> Option<&'a Tape> {

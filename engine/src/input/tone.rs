@@ -57,7 +57,7 @@ impl Tone {
     /// Ends the tone at frame `end`.
     pub(super) fn close(&mut self, end: i64) {
         self.tape.close(end);
-        self.tape.track.revise();
+        self.tape.track.revise(usize::MAX);
         self.is_cut = self.finds_cut();
         let last = self.mark(end);
         let margin =

@@ -337,9 +337,9 @@ impl Engine {
         });
     }
 
-    /// Passes on what the analysis has found, and schedules the next step. Steps end on odd ticks, which is when the
-    /// tracker makes its estimates. At zero latency there is no lookahead and an attack must be
-    /// noticed as early as possible, so every tick is then a step.
+    /// Passes on what the analysis has found, and schedules the next step. Steps end on odd ticks,
+    /// which is when the tracker makes its estimates. At zero latency there is no lookahead and an
+    /// attack must be noticed as early as possible, so every tick is then a step.
     fn end_step(&mut self) {
         let (now, is_listening) = (self.input.end(), self.inputs > 0);
         let is_even = (now / self.tick.frames() as i64) % 2 == 0;

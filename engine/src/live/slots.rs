@@ -82,19 +82,17 @@ impl Slots {
     /// Does the share of the work on a new tone that belongs to these `frames` of the engine's clock.
     pub fn work(&mut self, frames: Range<i64>, history: &History) {
         if self.recorder.has_work() {
-            let tapes = Tapes { history, tone: None, old_tone: None };
-            self.recorder.work(frames, tapes.tape(self.kept_from));
+            self.recorder.work(frames, Tapes::live(history).tape(self.kept_from));
         }
     }
 
     /// Call it in each update. The sound around a frame of a live tape that is `asked` for becomes the next
-    /// tone, about 0.1 s later.
+    /// tone, up to 0.15 s later.
     pub fn keep(&mut self, history: &History, asked: Option<(TapeId, i64)>) {
         self.recorder.tidy();
         if let Some((source, frame)) = asked {
-            let tapes = Tapes { history, tone: None, old_tone: None };
             self.kept_from = source;
-            self.recorder.begin_keeping(tapes.tape(source), frame);
+            self.recorder.begin_keeping(Tapes::live(history).tape(source), frame);
         }
         if self.kept.is_none() {
             self.kept = self.recorder.take_kept();

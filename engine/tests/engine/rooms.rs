@@ -67,6 +67,17 @@ fn capture_drops_a_wait_in_which_the_hum_began() {
 }
 
 #[test]
+fn a_swell_is_captured_whole_however_soon_it_is_cut_off() {
+    let swell = shaped(&note(220.0, 1.0), |t| 10f64.powf(-3.5 + 3.0 * t));
+    let input = in_a_room(&swell, [1.0, 0.0], -75.0);
+    for end in (0..12).map(|step| frames(1.25 + 0.04 * f64::from(step))) {
+        let Some(tone) = captured(&input[..end], 0.1) else { continue };
+        assert!(input[..end].ends_with(&tone.samples().next().unwrap()[200..]), "{end}");
+    }
+    assert_at_most!(captured(&input, 0.1).unwrap().frames() as f64 / RATE, 1.0);
+}
+
+#[test]
 fn capture_keeps_a_quiet_note_before_a_loud_one() {
     let line = [shaped(&note(220.0, 0.6), |_| 0.05), silence(0.2), note(330.0, 0.6)].concat();
     let tone = captured(&in_a_room(&line, [1.0, 1.0], -80.0), 0.1).unwrap();

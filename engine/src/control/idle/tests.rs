@@ -168,7 +168,7 @@ fn a_held_key_a_stored_tone_or_a_stopped_history_is_never_silent() {
     }
     let mut rig = Rig::new(&[]);
     assert_eq!(rig.play(&silence(1.2)).pop(), Some(Silent));
-    rig.history.stopped = true;
+    rig.history.state = crate::input::history::State::Stopped;
     assert_eq!(share(&rig.play(&silence(0.1)), Silent), 0.0);
 }
 

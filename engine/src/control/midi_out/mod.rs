@@ -72,7 +72,8 @@ impl NoteSender {
         // The history lacks whatever came during a long freeze, so its frames have other numbers.
         let due = |frame: i64| now.max(now + delay + frame - history.tape.end());
         let is_full = self.events.len() + SPARE_EVENTS > MOST_EVENTS;
-        if settings.midi_out == MidiOut::Off || settings.bypass || is_full || history.stopped {
+        if settings.midi_out == MidiOut::Off || settings.bypass || is_full || !history.is_running()
+        {
             self.detector = Detector::default();
             self.end_note(now);
             return self.bend_to(0.0, now);

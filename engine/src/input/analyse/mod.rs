@@ -144,6 +144,7 @@ impl Analyser {
     /// The same, but for at most so many `ticks`.
     pub fn catch_up(&mut self, tape: &mut Tape, mut ticks: usize) {
         let tick = tape.tick.frames() as i64;
+        // It is called for every run of audio, and so does without the division of `ticks_behind`.
         while ticks > 0 && (self.ticks as i64 + 1) * tick <= tape.end() {
             (self.ticks, ticks) = (self.ticks + 1, ticks - 1);
             self.hear(tape, self.ticks as i64 * tick);

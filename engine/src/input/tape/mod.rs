@@ -62,7 +62,8 @@ fn in_lanes(samples: &[f32], fold: impl Fn(f32, f32) -> f32) -> impl Iterator<It
     lanes.into_iter().chain(rest.iter().map(move |&x| fold(0.0, x)))
 }
 
-fn sum_of(samples: &[f32], term: impl Fn(f32) -> f32) -> f32 {
+/// The sum of a `term` for each sample, in a loop that vectorises.
+pub(crate) fn sum_of(samples: &[f32], term: impl Fn(f32) -> f32) -> f32 {
     in_lanes(samples, |sum, x| sum + term(x)).sum()
 }
 
@@ -144,13 +145,18 @@ impl Tape {
         self.track.mark(frame, self.track.note(frame))
     }
 
-    /// Drops the frames before `first` from a tape that has not wrapped, and all of its analysis.
-    pub fn drop_before(&mut self, first: i64) {
-        let kept = first as usize..self.end as usize;
+    /// Moves some `frames` of a tape that has not wrapped `back` towards its start.
+    pub fn move_back(&mut self, frames: Range<i64>, back: i64) {
+        let (from, to) =
+            (frames.start as usize..frames.end as usize, (frames.start - back) as usize);
+        self.channels.iter_mut().for_each(|channel| channel.copy_within(from.clone(), to));
+        self.mirror(to..to + from.len());
+    }
+
+    /// Keeps only the first `frames` of such a tape, and none of its analysis.
+    pub fn truncate(&mut self, frames: i64) {
         self.clear();
-        self.channels.iter_mut().for_each(|channel| channel.copy_within(kept.clone(), 0));
-        self.end = kept.len() as i64;
-        self.mirror_start(kept.len());
+        self.end = frames;
     }
 
     /// Fades in the first `frames` frames of a tape that has not wrapped.
@@ -161,12 +167,13 @@ impl Tape {
                 *sample *= smoothstep(frame as f32 / frames as f32);
             }
         }
-        self.mirror_start(frames);
+        self.mirror(0..frames);
     }
 
-    fn mirror_start(&mut self, frames: usize) {
-        let frames = frames.min(self.longest_window);
-        self.channels.iter_mut().for_each(|channel| channel.copy_within(..frames, self.ring));
+    /// Brings the copy that follows the ring up to date with these `indices`.
+    fn mirror(&mut self, indices: Range<usize>) {
+        let [start, end] = [indices.start, indices.end].map(|it| it.min(self.longest_window));
+        self.channels.iter_mut().for_each(|it| it.copy_within(start..end, self.ring + start));
     }
 
     pub fn channels(&self) -> usize {

@@ -107,6 +107,13 @@ impl Mark {
         Self { presence, confidence: self.confidence.min(most), ..self }
     }
 
+    /// Makes it background if it is not clearly above a noise `floor` of this power.
+    fn apply_floor(&mut self, floor: f32) {
+        if self.presence != Presence::HighNote && self.level < FLOOR_MARGIN * floor {
+            *self = self.with_presence(Presence::Background);
+        }
+    }
+
     /// The same estimate with another period, which must be a multiple or submultiple of this one.
     pub fn with_period(self, period: f32) -> Self {
         let whole =
@@ -177,8 +184,6 @@ pub(crate) struct Track {
     settled: i64,
     newest: Mark,
     newest_at: i64,
-    /// The highest level of any estimate so far.
-    loudest: f32,
     /// A ring of instantaneous periods, at the same places as the marks but measured over a shorter
     /// window. The marks are more reliable for leaping, but to hit a given pitch the shifter must
     /// cancel every small inflection of the input.
@@ -192,6 +197,8 @@ pub(crate) struct Track {
     pub lead_in: i64,
     /// The power of the noise floor as it was first found, and the frame at which it was.
     pub first_floor: Option<(f32, i64)>,
+    /// How many marks have been judged again by that floor.
+    revised: usize,
 }
 
 impl Track {
@@ -204,19 +211,19 @@ impl Track {
             settled: 0,
             newest: Mark::silent(tick),
             newest_at: 0,
-            loudest: 0.0,
             moments: resident::filled(0.0, frames / hop + 2),
             newest_moment: (0.0, 0),
             untouched: 0,
             lead_in: i64::MIN,
             first_floor: None,
+            revised: 0,
             onsets: resident::room(frames / (SHORTEST_NOTE * tick.frames()) + 2).into(),
         }
     }
 
     pub fn clear(&mut self) {
         (self.settled, self.newest, self.newest_at) = (0, Mark::silent(self.tick), 0);
-        (self.newest_moment, self.first_floor, self.loudest) = ((0.0, 0), None, 0.0);
+        (self.newest_moment, self.first_floor, self.revised) = ((0.0, 0), None, 0);
         self.moments[..std::mem::take(&mut self.untouched)].fill(0.0);
         self.onsets.clear();
     }
@@ -229,7 +236,7 @@ impl Track {
         self.moments[..other.untouched].copy_from_slice(&other.moments[..other.untouched]);
         self.untouched = self.untouched.max(other.untouched);
         (self.newest_moment, self.first_floor) = (other.newest_moment, other.first_floor);
-        self.loudest = other.loudest;
+        self.revised = other.revised;
         self.onsets.clear();
         self.onsets.extend(other.onsets());
     }
@@ -255,7 +262,7 @@ impl Track {
     pub fn add(&mut self, mark: Mark, at: i64, since: i64) {
         let since = since.max(self.onsets.back().map_or(0, |onset| onset + self.hop - 1));
         self.settled = self.settled.min(since / self.hop);
-        (self.newest, self.newest_at, self.loudest) = (mark, at, self.loudest.max(mark.level));
+        (self.newest, self.newest_at) = (mark, at);
         self.settle(at);
     }
 
@@ -334,21 +341,27 @@ impl Track {
     /// Judges again those of `marks`, one for each hop from the start, that were made before the
     /// noise floor was known.
     pub fn apply_first_floor(&self, marks: &mut [Mark]) {
-        apply_floor(marks, self.first_floor, self.hop);
+        if let Some((floor, count)) = self.marks_before_floor() {
+            marks.iter_mut().take(count).for_each(|mark| mark.apply_floor(floor));
+        }
     }
 
-    /// The same for its own marks, on a tape that has not wrapped.
-    pub fn revise(&mut self) {
-        let (floor, hop) = (self.first_floor, self.hop);
-        apply_floor(self.marks_mut(), floor, hop);
+    /// The same for its own marks up to index `end`, on a tape that has not wrapped. It goes on from where
+    /// the last call stopped.
+    pub fn revise(&mut self, end: usize) {
+        let Some((floor, count)) = self.marks_before_floor() else { return };
+        let end = end.min(count).min(self.marks().len()).max(self.revised);
+        let first = std::mem::replace(&mut self.revised, end);
+        self.marks[first..end].iter_mut().for_each(|mark| mark.apply_floor(floor));
+    }
+
+    /// The first noise floor, and the number of marks that were made before it was known.
+    fn marks_before_floor(&self) -> Option<(f32, usize)> {
+        self.first_floor.map(|(floor, found_at)| (floor, (found_at / self.hop) as usize + 1))
     }
 
     pub fn newest(&self) -> Mark {
         self.newest
-    }
-
-    pub fn loudest(&self) -> f32 {
-        self.loudest
     }
 
     /// The frame that the newest estimate describes.
@@ -379,15 +392,6 @@ impl Track {
     pub fn marks_mut(&mut self) -> &mut [Mark] {
         let count = self.marks().len();
         &mut self.marks[..count]
-    }
-}
-
-fn apply_floor(marks: &mut [Mark], floor: Option<(f32, i64)>, hop: i64) {
-    let Some((floor, found_at)) = floor else { return };
-    for mark in marks.iter_mut().take((found_at / hop) as usize + 1) {
-        if mark.presence != Presence::HighNote && mark.level < FLOOR_MARGIN * floor {
-            *mark = mark.with_presence(Presence::Background);
-        }
     }
 }
 
