@@ -111,8 +111,9 @@ impl<const INSTRUMENT: bool, const MULTI: bool> Default for Untangle<INSTRUMENT,
     }
 }
 
-/// What the worker does between its jobs, so that neither the audio thread nor the editor must.
-fn chores(params: Arc<Parameters>, outbox: Arc<Outbox>, alarm: Alarm) -> impl Fn() + Send {
+/// What the worker does between its jobs, so that neither the audio thread nor the editor must. It gives
+/// whether the instance is dormant, with no audio and no window.
+fn chores(params: Arc<Parameters>, outbox: Arc<Outbox>, alarm: Alarm) -> impl Fn() -> bool + Send {
     move || {
         params.make_overdue_edits();
         // A bounce may pause for any time between two blocks, and must still repeat exactly.
@@ -124,6 +125,7 @@ fn chores(params: Arc<Parameters>, outbox: Arc<Outbox>, alarm: Alarm) -> impl Fn
         }
         outbox.announce();
         alarm.check();
+        params.edits.is_host_stalled() && !alarm.is_watched()
     }
 }
 

@@ -30,8 +30,12 @@ impl Alarm {
         Self { notifier, params, is_window_open, is_lively, seen: Cell::new(0) }
     }
 
+    pub fn is_watched(&self) -> bool {
+        self.is_window_open.load(Relaxed)
+    }
+
     pub fn check(&self) {
-        self.notifier.request_repaint_with(self.is_window_open.load(Relaxed) && self.has_news());
+        self.notifier.request_repaint_with(self.is_watched() && self.has_news());
     }
 
     pub(super) fn has_news(&self) -> bool {

@@ -3,6 +3,7 @@
 
 use super::Library;
 use crate::contain::contain;
+use std::cell::Cell;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst};
 use std::thread::{self, JoinHandle};
@@ -10,6 +11,9 @@ use std::time::{Duration, Instant};
 
 /// The worker polls at this interval, so that in real time the audio thread never has to wake it.
 const POLL: Duration = Duration::from_millis(20);
+/// It polls only this often in an instance that is neither played nor shown. Each waking takes some CPU
+/// time, and a project may hold dozens of such instances.
+const DORMANT_POLL: Duration = Duration::from_millis(150);
 
 /// The longest that an offline render waits for the worker, so that a stuck job cannot hang it.
 const LONGEST_OFFLINE_WAIT: Duration = Duration::from_secs(20);
@@ -27,20 +31,21 @@ pub struct Worker {
 
 impl Worker {
     /// Starts the thread. `chores` runs in every round of its loop, and whenever a long job reports
-    /// progress.
-    pub fn spawn(library: Arc<Library>, chores: impl Fn() + Send + 'static) -> Self {
+    /// progress. It returns whether the instance is dormant.
+    pub fn spawn(library: Arc<Library>, chores: impl Fn() -> bool + Send + 'static) -> Self {
         let signals = Arc::<Signals>::default();
         let own = signals.clone();
         let work = move || {
             while !own.closing.load(SeqCst) {
                 library.serve();
                 own.rounds.fetch_add(1, SeqCst);
+                let is_dormant = Cell::new(false);
                 let is_closing = || {
-                    contain(&chores);
+                    is_dormant.set(contain(&chores) == Some(true));
                     own.closing.load(SeqCst)
                 };
                 if !is_closing() && !library.run_next_job(&is_closing) {
-                    thread::park_timeout(POLL);
+                    thread::park_timeout(if is_dormant.get() { DORMANT_POLL } else { POLL });
                 }
             }
         };

@@ -89,8 +89,11 @@ impl Rig {
         let host = Arc::<Recorder>::default();
         let folder = tempfile::tempdir().unwrap();
         let (publisher, watcher) = crate::monitor::connect();
-        let mut processor =
-            Processor::new(params.clone(), publisher, Worker::spawn(params.library.clone(), || {}));
+        let mut processor = Processor::new(
+            params.clone(),
+            publisher,
+            Worker::spawn(params.library.clone(), || false),
+        );
         // As a bounce, since the tests run faster than the worker polls.
         params.engine.offline.store(true, std::sync::atomic::Ordering::SeqCst);
         processor.activate(1, RATE);
