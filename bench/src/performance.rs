@@ -1,7 +1,7 @@
 //! Makes a seeded random performance that may use any feature: a take, and what a player does meanwhile.
 
 use fastrand::Rng;
-use untangle_engine::{Address, Event, Pedal, Setting};
+use untangle_engine::{Address, Event, Pedal, Polyphony, Setting};
 use untangle_testkit::RATE;
 use untangle_testkit::signal::{chord, in_a_room, noise, saw, shaped, silence, up, voice};
 
@@ -74,6 +74,15 @@ impl Performance {
         }
         events.sort_by_key(|event| event.0);
         Self { rate, block_frames, take, events }
+    }
+
+    /// The same performance, with Polyphony on and a shift for it to make from the start. Few of the random
+    /// ones come to that by themselves.
+    pub fn polyphonic(mut self) -> Self {
+        self.events.retain(|event| !matches!(event.1, Event::Set(Setting::Polyphony, _)));
+        let first = [(Setting::Polyphony, Polyphony::On.into()), (Setting::Pitch, -2.0)];
+        self.events.splice(..0, first.map(|(setting, plain)| (0, Event::Set(setting, plain))));
+        self
     }
 }
 
