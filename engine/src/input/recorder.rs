@@ -63,10 +63,8 @@ impl Blank {
 pub(crate) struct Recorder {
     blank: Option<Arc<Tone>>,
     analyser: Analyser,
-    /// Whether the analyser still holds the last tone's sound.
-    is_analyser_used: bool,
-    /// Whether a tone was already being made when the last update began.
-    is_under_way: bool,
+    /// Whether a tone has just been begun, and the analyser still holds the last one's sound.
+    is_analyser_stale: bool,
     take: Option<TakeProgress>,
     /// Whether Capture is still on after a take that filled the tape.
     spent: bool,
@@ -104,12 +102,11 @@ impl TakeProgress {
 }
 
 impl Recorder {
-    pub fn new(blank: Option<Arc<Tone>>, channels: usize, tick: Tick) -> Self {
+    pub fn new(blank: Option<Arc<Tone>>, analyser: Analyser) -> Self {
         Self {
             blank,
-            analyser: Analyser::new(channels, tick),
-            is_analyser_used: false,
-            is_under_way: false,
+            analyser,
+            is_analyser_stale: false,
             take: None,
             spent: false,
             keeping: None,
@@ -125,17 +122,18 @@ impl Recorder {
         self.take.as_ref().and(self.blank.as_ref()).map(|tone| tone.frames())
     }
 
-    /// Call it at the start of each update. An update that begins or ends a tone has much to do, and so
-    /// leaves the analyser to the next.
+    /// Call it at the start of each update. The update that begins a tone has much to do, and so leaves the
+    /// analyser to the next. Clearing it also brings its memory to hand for the first analysis.
     pub fn tidy(&mut self) {
-        if std::mem::take(&mut self.is_analyser_used) {
+        if std::mem::take(&mut self.is_analyser_stale) {
             self.analyser.clear();
         }
-        self.is_under_way = self.take.is_some() || self.keeping.is_some();
     }
 
     pub fn has_work(&self) -> bool {
-        self.is_under_way && !self.is_analyser_used && !self.is_dropping()
+        (self.take.is_some() || self.keeping.is_some())
+            && !self.is_analyser_stale
+            && !self.is_dropping()
     }
 
     fn is_dropping(&self) -> bool {
@@ -203,13 +201,13 @@ impl Recorder {
         self.stop_keeping();
         self.keeping =
             Some(excerpt::around(tape, frame)).filter(|it| !it.is_empty() && self.take.is_none());
+        self.is_analyser_stale |= self.keeping.is_some();
     }
 
     /// Returns that tone, once it is whole.
     pub fn take_kept(&mut self) -> Option<Arc<Tone>> {
         self.keeping.take_if(|left| left.is_empty())?;
         let tone = Arc::get_mut(self.blank.as_mut()?)?;
-        self.is_analyser_used = true;
         tone.tape.fade_in(tone.tick().times(FADE_IN_TICKS) as usize);
         tone.close(tone.tape.end());
         self.blank.take()
@@ -220,7 +218,6 @@ impl Recorder {
             (self.keeping.take(), self.blank.as_mut().and_then(Arc::get_mut))
         {
             tone.tape.clear();
-            self.is_analyser_used = true;
         }
     }
 
@@ -232,6 +229,7 @@ impl Recorder {
         }
         self.stop_keeping();
         let tone = Arc::get_mut(self.blank.as_mut()?)?;
+        self.is_analyser_stale |= self.take.is_none();
         let take = self.take.get_or_insert(TakeProgress { cursor: now, ..TakeProgress::default() });
         if take.dropping.is_none() && self.analyser.ticks_behind(&tone.tape) == 0 {
             take.tail.follow(&mut tone.tape.track);
@@ -257,7 +255,6 @@ impl Recorder {
             return None;
         }
         let take = self.take.take()?;
-        self.is_analyser_used = true;
         // A take that ends just after its wait was dropped has not all been analysed again, and is kept whole.
         let is_analysed = self.analyser.ticks_behind(&tone.tape) as f64 <= COPIED_TICKS;
         let end =

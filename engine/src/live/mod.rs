@@ -100,7 +100,6 @@ impl Engine {
             Role::Effect => (channels, delays, Control::for_effect(channels, rate)),
             Role::Instrument => (0, [0; 3], Control::for_instrument(channels, rate)),
         };
-        let (tones, link) = Slots::new(channels, rate, tick, inputs > 0);
         let mut shift = Router::new(SLOTS);
         // A stored tone may be stereo, whatever the output is.
         shift.allow_partials(POLYPHONIC_PARTS, channels.max(2));
@@ -108,6 +107,7 @@ impl Engine {
         history
             .clips
             .resize_with(if inputs > 0 { LAYERS } else { 0 }, || Clip::new(channels, rate, tick));
+        let (tones, link) = Slots::new(&history, rate, inputs > 0);
         let engine = Self {
             tick,
             inputs,

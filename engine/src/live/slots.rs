@@ -10,7 +10,6 @@ use crate::input::recorder::{Blank, Recorder};
 use crate::input::tape::Tape;
 use crate::input::tapes::{TapeId, Tapes};
 use crate::input::tone::Tone;
-use crate::tick::Tick;
 use rtrb::{Consumer, Producer};
 use std::ops::Range;
 use std::sync::Arc;
@@ -42,10 +41,11 @@ pub(crate) struct Slots {
 }
 
 impl Slots {
-    pub fn new(channels: usize, rate: f64, tick: Tick, can_capture: bool) -> (Self, ToneLink) {
-        let blank = Blank { channels, rate, tick };
+    /// Takes are in the format of the `history`, which must still be empty.
+    pub fn new(history: &History, rate: f64, can_capture: bool) -> (Self, ToneLink) {
+        let blank = Blank { channels: history.tape.channels(), rate, tick: history.tape.tick };
         let (link, orders, replies) = link(blank);
-        let recorder = Recorder::new(can_capture.then(|| blank.first()), channels, tick);
+        let recorder = Recorder::new(can_capture.then(|| blank.first()), history.analyser.clone());
         let slots = Self {
             tone: None,
             old_tone: None,

@@ -10,6 +10,7 @@ use super::recent::Recent;
 use crate::input::tape::Tape;
 use crate::tick::{HOP_TICKS, Tick};
 use fearless_simd::{Level, dispatch, f32x8, prelude::*};
+use std::sync::Arc;
 use untangle_core::render::Signal;
 use untangle_core::{Sinc, SincDesign, Taps};
 
@@ -52,7 +53,8 @@ const DRIFT: f32 = 0.008;
 
 #[derive(Clone, Debug)]
 pub(super) struct Band {
-    filter: Sinc<Vec<Taps>>,
+    /// Clones share it, so that one that is seldom used finds it in the processor's cache.
+    filter: Arc<Sinc<Vec<Taps>>>,
     /// The positions of one tick's fine samples, in input frames, newest first.
     positions: [f32; FINE_PER_TICK],
     /// Plain FIR coefficients, for when the input is at the fine rate and needs no resampling. The
@@ -89,7 +91,7 @@ impl Band {
         Self {
             taps: (tick.frames() == FINE_PER_TICK).then(|| std::array::from_fn(tap)),
             level: Level::new(),
-            filter,
+            filter: Arc::new(filter),
             positions: std::array::from_fn(|lag| ((FINE_PER_TICK - 1 - lag) as f64 * step) as f32),
             channels: vec![channel; channels],
         }

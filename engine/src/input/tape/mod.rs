@@ -62,6 +62,12 @@ fn in_lanes(samples: &[f32], fold: impl Fn(f32, f32) -> f32) -> impl Iterator<It
     lanes.into_iter().chain(rest.iter().map(move |&x| fold(0.0, x)))
 }
 
+/// The largest magnitude among `samples`.
+pub(crate) fn peak(samples: &[f32]) -> f32 {
+    let larger = |most: f32, x: f32| if x.abs() > most { x.abs() } else { most };
+    in_lanes(samples, larger).fold(0.0, larger)
+}
+
 /// The sum of a `term` for each sample, in a loop that vectorises.
 pub(crate) fn sum_of(samples: &[f32], term: impl Fn(f32) -> f32) -> f32 {
     in_lanes(samples, |sum, x| sum + term(x)).sum()
@@ -238,9 +244,7 @@ impl Tape {
     pub fn peak(&self, frames: Range<i64>) -> f32 {
         let window =
             |channel| self.window(channel, frames.start, (frames.end - frames.start) as usize);
-        let larger = |most: f32, x: f32| if x.abs() > most { x.abs() } else { most };
-        let most = |samples| in_lanes(samples, larger).fold(0.0, larger);
-        (0..self.channels()).map(window).map(most).fold(0.0, larger)
+        (0..self.channels()).map(window).map(peak).fold(0.0, f32::max)
     }
 
     /// The mean power of `length` frames from `first`, over all channels and without their offset.

@@ -193,10 +193,15 @@ impl Player {
             is_unison: self.is_unison(),
             chance: self.chance,
         };
-        if self.fade.is_none() {
+        let was_fading = self.fade.is_some();
+        if !was_fading {
             self.restart(&now);
         }
-        let wait = if self.heads.nodes.verbatim { f64::INFINITY } else { self.move_on(&now) };
+        // A splice to a shape that is jumping reads input that is slow to fetch. So would a first grain, which
+        // can wait for the next segment, while the new node is still faint.
+        let has_jumped = !was_fading && self.fade.is_some() && path.is_jumping();
+        let waits = self.heads.nodes.verbatim || has_jumped;
+        let wait = if waits { f64::INFINITY } else { self.move_on(&now) };
         wait.min(STEP_TICKS * path.rules.tick)
     }
 
@@ -269,5 +274,13 @@ impl Player {
         new.split(fade.progress, gains, leaving, nearing, weights);
         segment(&fade.heads, fade.limit(self.limit)).add(&fade.heads.nodes, leaving, out, at);
         new.add(&self.heads.nodes, nearing, out, at);
+    }
+}
+
+#[cfg(test)]
+impl Player {
+    /// Whether it is in a splice, and whether in a crossing.
+    pub fn crossfades(&self) -> [bool; 2] {
+        [self.fade.is_some(), self.heads.nodes.crossing.is_some()]
     }
 }

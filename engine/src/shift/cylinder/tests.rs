@@ -376,3 +376,17 @@ fn no_place_is_given_for_the_papers_sum_for_grains_or_in_a_splice() {
     tape.track.add_onset((START + 10 * STEP + 10) as i64);
     assert!(!is_placed(&tape, &[], 10) && is_placed(&tape, &[], 20));
 }
+
+#[test]
+fn after_a_splice_to_a_jumping_shape_the_first_grain_waits_for_the_next_segment() {
+    let (mut tape, mut shift) = (steady(), Cylinders::new(1));
+    tape.track.add_onset(30_000);
+    let mut line = Line::new(part(1.5, &[(Setting::Formant, 100.0)]));
+    line.step(&mut shift, &tape);
+    (line.part.path.shape, line.part.path.shape_speed) = (Position::from(40_000), 7.0);
+    let crossfades = [(); 2].map(|()| {
+        line.step(&mut shift, &tape);
+        shift.player(&line.part).unwrap().crossfades()
+    });
+    assert_eq!(crossfades, [[true, false], [true, true]]);
+}

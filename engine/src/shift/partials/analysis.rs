@@ -7,14 +7,13 @@
 use super::attacks::{self, Attacks};
 use super::band::{BANDS, HALF, HIGH, LOW, SIZE, Samples};
 use super::envelope::Envelope;
-use super::forecast::{Forecast, QUICK_FIT_PARTS};
+use super::forecast::{self, Forecast};
 use super::fourier::{Fourier, HALF_WINDOWS};
 use super::spectrum::Spectrum;
 use crate::input::tape::Tape;
 use crate::input::tapes::TapeId;
 use crate::resident;
 use realfft::num_complex::Complex32;
-use std::ops::Range;
 use untangle_core::render::smoothstep;
 
 /// The index of the high band's window (29 ms). Nothing is predicted in that band.
@@ -72,12 +71,13 @@ impl Stage {
         [Window, Fit, Prediction, Transform(0), Partials(0), Transform(1), Partials(1)]
     };
 
-    /// The number of its parts for so many `channels`, and roughly the microseconds that each takes on average.
+    /// The number of its parts for so many `channels`, and roughly the microseconds that each takes. Those of
+    /// the fit and the prediction are a guess until the window has been chosen.
     pub fn size(self, channels: usize) -> (usize, usize) {
         match self {
             Self::Window => (1, 5),
-            Self::Fit => (QUICK_FIT_PARTS, 3),
-            Self::Prediction => (1, 16),
+            Self::Fit => (forecast::PARTS, 2),
+            Self::Prediction => (forecast::PARTS, 5),
             Self::Transform(_) => (channels, 8),
             Self::Partials(_) => (1, 5),
         }
@@ -110,8 +110,6 @@ pub(super) struct Workspace {
     pub forecast: Forecast,
     /// One band's samples for each channel, with their future filled in.
     continued: Vec<Vec<f32>>,
-    /// The indices of that future in the low band.
-    future: Range<usize>,
     advances: Vec<Complex32>,
 }
 
@@ -121,7 +119,6 @@ impl Workspace {
             fourier: Fourier::new(),
             forecast: Forecast::new(),
             continued: vec![resident::filled(0.0, HIGH.hop() + SIZE); channels],
-            future: 0..0,
             advances: resident::filled(Complex32::ZERO, HALF),
         }
     }
@@ -151,7 +148,7 @@ impl Analysis {
             self.samples[number].begin(tape, scale * centre, present, neighbour);
         }
         (self.centre, self.is_live, self.has_envelope) = (centre, !moment.has_arrived(), false);
-        self.channels = tape.channels().min(self.samples[0].channels());
+        self.channels = tape.channels().clamp(1, self.samples[0].channels());
     }
 
     /// How many more times [`read_piece`](Self::read_piece) must be called.
@@ -166,22 +163,17 @@ impl Analysis {
 
     /// Does the `part` of `stage` that has this number.
     pub fn advance(&mut self, stage: Stage, part: usize, work: &mut Workspace) {
-        let Workspace { fourier, forecast, continued, future, advances } = work;
+        let Workspace { fourier, forecast, continued, advances } = work;
         let continued = &mut continued[..self.channels];
         match stage {
             Stage::Window => {
                 self.choose_window();
                 let known = copy(&self.samples[0], self.hidden, continued);
-                *future = known..LOW.hop() + HALF + HALF_WINDOWS[self.window];
-                if known < future.end {
-                    let usable = known + LOW.past - HALF - LOW.hop();
-                    let is_ringing = future.end == LOW.hop() + SIZE;
-                    let (low, is_live) = (&self.samples[0], self.is_live);
-                    forecast.prepare(low, self.channels, usable, is_live, is_ringing);
-                }
+                let future = known..LOW.hop() + HALF + HALF_WINDOWS[self.window];
+                forecast.prepare(&self.samples[0], self.channels, future, self.is_live);
             }
             Stage::Fit => forecast.fit_quickly(),
-            Stage::Prediction => forecast.predict(continued, future.clone()),
+            Stage::Prediction => forecast.predict(continued, part),
             Stage::Transform(band) => {
                 if (band, part) == (1, 0) {
                     let hidden = self.hidden.map(|it| OVERSAMPLING * it);

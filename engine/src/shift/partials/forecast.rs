@@ -6,7 +6,7 @@
 //! its own.
 //! Lengths are in samples of the low band, at 12 kHz.
 
-use super::band::Samples;
+use super::band::{HALF, LOW, SIZE, Samples};
 use super::predictor::{FITTED, Fit, Model, ORDER};
 use fearless_simd::Level;
 use std::ops::Range;
@@ -24,9 +24,17 @@ struct Plan {
 const RINGING: Plan = Plan { order: ORDER, samples: FITTED, stages: 128 };
 /// A young note changes quickly, and gains more from a fresh model than from a large one.
 const YOUNG: Plan = Plan { order: 256, samples: 1280, stages: 256 };
-/// This one is fitted as part of the analysis that needs it, in so many parts.
+/// This one is fitted as part of the analysis that needs it.
 const QUICK: Plan = Plan { order: 96, samples: 768, stages: 96 };
-pub(super) const QUICK_FIT_PARTS: usize = 4;
+
+/// That fit and a prediction are each done in this many parts, so that they can be spread over several blocks.
+pub(super) const PARTS: usize = 4;
+
+/// The short fit takes about this many microseconds. A prediction takes one for this many products, and
+/// each of its samples has the overhead of this many more.
+const QUICK_FIT_MICROSECONDS: usize = 24;
+const PRODUCTS_PER_MICROSECOND: usize = 14_000;
+const OVERHEAD_PRODUCTS: usize = 140;
 
 /// The long model is used for this many samples (50 ms) to each side of the end of its data.
 const FRESH_SAMPLES: i64 = 600;
@@ -44,6 +52,8 @@ pub(super) struct Forecast {
     /// The short model and its fit, and whether that is the one that was last prepared.
     quick: (Model, Fit),
     uses_quick: bool,
+    /// The indices that are to be predicted, counted from one hop before the longest window.
+    future: Range<usize>,
 }
 
 impl Forecast {
@@ -56,6 +66,7 @@ impl Forecast {
             done: 0,
             quick: (Model::SILENT, Fit::new()),
             uses_quick: true,
+            future: 0..0,
         }
     }
 
@@ -83,22 +94,25 @@ impl Forecast {
         }
     }
 
-    /// Chooses a model that continues the first `usable` values of so many `channels` of `samples`.
+    /// Chooses a model that continues so many `channels` of `samples` into this `future`.
     pub fn prepare(
         &mut self,
         samples: &Samples,
         channels: usize,
-        usable: usize,
+        future: Range<usize>,
         is_live: bool,
-        is_ringing: bool,
     ) {
-        let usable = usable.min(samples.known);
+        self.future = future;
+        if self.future.is_empty() {
+            return;
+        }
+        let usable = samples.known.min(self.future.start + LOW.past - HALF - LOW.hop());
         let end = samples.first + usable as i64;
         let latest = |most: usize| {
             (0..channels).map(move |it| &samples.channel(it)[usable.saturating_sub(most)..usable])
         };
         if is_live && !self.is_fitting() {
-            let plan = if is_ringing { RINGING } else { YOUNG };
+            let plan = if self.future.end == LOW.hop() + SIZE { RINGING } else { YOUNG };
             self.running.0.begin(latest(plan.samples), plan.order);
             (self.stages, self.running.1) = (plan.stages, end);
         }
@@ -112,20 +126,32 @@ impl Forecast {
 
     /// Does one part of the short model's fit, if that was chosen.
     pub fn fit_quickly(&mut self) {
-        if let Some(model) = self.quick.1.advance(self.level, QUICK.stages / QUICK_FIT_PARTS) {
+        if let Some(model) = self.quick.1.advance(self.level, QUICK.stages / PARTS) {
             self.quick.0 = model;
         }
     }
 
-    /// Predicts the range `future` of each of `channels` with the chosen model, from what comes before it.
-    pub fn predict(&self, channels: &mut [Vec<f32>], future: Range<usize>) {
+    /// Roughly the microseconds that each part of that fit and of the prediction will take.
+    pub fn costs(&self) -> [usize; 2] {
+        let fit = if self.quick.1.is_running() { QUICK_FIT_MICROSECONDS } else { 0 };
+        let order = if self.uses_quick { QUICK.order } else { self.chosen().order() };
+        let products = self.future.len() * (order + OVERHEAD_PRODUCTS);
+        [fit, products / PRODUCTS_PER_MICROSECOND].map(|whole| whole.div_ceil(PARTS))
+    }
+
+    fn chosen(&self) -> &Model {
         let long = self.model.as_ref().filter(|_| !self.uses_quick);
-        let model = long.map_or(&self.quick.0, |(model, _)| model);
-        let (level, Range { start, end }) = (self.level, future);
+        long.map_or(&self.quick.0, |(model, _)| model)
+    }
+
+    /// Predicts the `part` of the future that has this number, in each of `channels`.
+    pub fn predict(&self, channels: &mut [Vec<f32>], part: usize) {
+        let (model, level, known) = (self.chosen(), self.level, self.future.start);
+        let [start, end] = [part, part + 1].map(|it| known + it * self.future.len() / PARTS);
         for pair in channels.chunks_mut(2).filter(|_| start < end) {
             match pair {
-                [left, right] => model.predict(level, [&mut left[..end], &mut right[..end]], start),
-                [only, ..] => model.predict(level, [&mut only[..end]], start),
+                [left, right] => model.predict(level, [left, right], known, start..end),
+                [only, ..] => model.predict(level, [only], known, start..end),
                 [] => {}
             }
         }

@@ -46,17 +46,22 @@ impl<Job: Copy> Jobs<Job> {
         self.next.0 == self.list.len()
     }
 
-    /// Gives the parts that are due once this `share` of the span has passed, each with its number. A part
-    /// is due at the middle of the time that its cost earns it.
-    pub fn due(&mut self, share: f64) -> impl Iterator<Item = (Job, usize)> {
-        let earned = share * self.total as f64;
-        std::iter::from_fn(move || {
-            let (index, part) = self.next;
-            let is_due = |it: &&Entry<Job>| self.spent as f64 + 0.5 * it.cost as f64 <= earned;
-            let Entry { job, parts, cost } = *self.list.get(index).filter(is_due)?;
-            self.next = if part + 1 < parts { (index, part + 1) } else { (index + 1, 0) };
-            self.spent += cost;
-            Some((job, part))
-        })
+    /// Gives the jobs that come next these `costs`, now that more is known of them.
+    pub fn reprice(&mut self, costs: impl IntoIterator<Item = usize>) {
+        for (entry, cost) in self.list[self.next.0..].iter_mut().zip(costs) {
+            self.total = self.total + entry.parts * cost - entry.parts * entry.cost;
+            entry.cost = cost;
+        }
+    }
+
+    /// Takes the next job, with the number of its part, if that is due once this `share` of the span has
+    /// passed. A part is due at the middle of the time that its cost earns it.
+    pub fn take_due(&mut self, share: f64) -> Option<(Job, usize)> {
+        let ((index, part), earned) = (self.next, share * self.total as f64);
+        let is_due = |it: &&Entry<Job>| self.spent as f64 + 0.5 * it.cost as f64 <= earned;
+        let Entry { job, parts, cost } = *self.list.get(index).filter(is_due)?;
+        self.next = if part + 1 < parts { (index, part + 1) } else { (index + 1, 0) };
+        self.spent += cost;
+        Some((job, part))
     }
 }

@@ -91,21 +91,21 @@ impl Partials {
         let last = std::mem::replace(&mut self.steps, steps);
         (self.updates, self.is_node_due) =
             (self.updates + 1, steps / NODE_STEPS != last / NODE_STEPS);
-        let is_playing = |owner: &Owner| owner.update + 1 == self.updates;
         if self.is_node_due {
             self.workshop.begin_node(steps / NODE_STEPS);
-        }
-        // A model that no voice is waiting for would be stale by the time that one did.
-        let forecast = &mut self.workshop.work.forecast;
-        if forecast.is_fitting() && !self.owners.iter().flatten().any(is_playing) {
-            forecast.clear();
         }
     }
 
     /// Does the share of the work on the next nodes that belongs to so many `frames`.
     pub fn work<'a>(&mut self, frames: usize, tape: impl Fn(TapeId) -> &'a Tape) {
-        if !self.workshop.is_idle() {
+        if self.workshop.is_idle() {
+            return;
+        }
+        if self.owners.iter().flatten().any(|owner| owner.update == self.updates) {
             self.workshop.work(frames, &mut self.voices, tape);
+        } else {
+            // Work that no voice is waiting for would be stale by the time that one did.
+            self.forget();
         }
     }
 

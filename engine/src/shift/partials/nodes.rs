@@ -85,30 +85,22 @@ impl Nodes {
         (self.nodes[1].origin, self.nodes[1].position) = (centre - HALF as f64, start);
     }
 
-    /// Makes the new node's samples from `spectrum`, with `gain` for each partial.
-    pub fn fill(
-        &mut self,
-        spectrum: &Spectrum,
-        channels: usize,
-        leap: &Leap,
-        gain: impl Fn(&Partial) -> f32,
-        fourier: &mut Fourier,
-    ) {
-        self.turn(spectrum, leap, gain);
-        for (channel, out) in self.nodes[1].samples.chunks_mut(SIZE).take(channels).enumerate() {
-            let fill = |bins: &mut [Complex32]| {
-                for ((out, bin), factor) in
-                    bins.iter_mut().zip(spectrum.channel(channel)).zip(&self.factors)
-                {
-                    *out = bin * factor;
-                }
-            };
-            fourier.inverse(spectrum.band.bins.clone(), fill, spectrum.window, out);
-        }
+    /// Makes one `channel` of the new node's samples from `spectrum`, once that has been turned.
+    pub fn fill(&mut self, spectrum: &Spectrum, channel: usize, fourier: &mut Fourier) {
+        let fill = |bins: &mut [Complex32]| {
+            for ((out, bin), factor) in
+                bins.iter_mut().zip(spectrum.channel(channel)).zip(&self.factors)
+            {
+                *out = bin * factor;
+            }
+        };
+        let out = &mut self.nodes[1].samples[channel * SIZE..][..SIZE];
+        fourier.inverse(spectrum.band.bins.clone(), fill, spectrum.window, out);
     }
 
     /// Turns each partial on by the phase that it gains between the new node's position and the old one's.
-    fn turn(&mut self, spectrum: &Spectrum, leap: &Leap, gain: impl Fn(&Partial) -> f32) {
+    /// Each also gets its `gain`.
+    pub fn turn(&mut self, spectrum: &Spectrum, leap: &Leap, gain: impl Fn(&Partial) -> f32) {
         let (distance, mut start) = (self.distance, 0);
         for partial in &spectrum.partials {
             let bins = std::mem::replace(&mut start, partial.end.into())..partial.end.into();

@@ -1,8 +1,10 @@
 //! Linear prediction by Burg's method, which continues ringing strings into a future that has not
 //! arrived. Lengths are in samples of the low band, at 12 kHz.
 
+use crate::input::tape::peak;
 use crate::resident;
 use fearless_simd::{Level, dispatch, f32x16, prelude::*};
+use std::ops::Range;
 use std::sync::LazyLock;
 
 /// The highest order (32 ms), and the most samples (170 ms) that a model is fitted to.
@@ -42,15 +44,20 @@ pub(super) struct Model {
 impl Model {
     pub const SILENT: Self = Self { weights: [0.0; ORDER], order: 0 };
 
-    /// Fills each of `channels` from index `known` on.
+    pub fn order(&self) -> usize {
+        self.order
+    }
+
+    /// Fills these `indices` of each of `channels`, whose real sound ends at index `known`.
     pub fn predict<const CHANNELS: usize>(
         &self,
         level: Level,
         channels: [&mut [f32]; CHANNELS],
         known: usize,
+        indices: Range<usize>,
     ) {
         let weights = &self.weights[ORDER - self.order.min(known / STRIDE * STRIDE)..];
-        dispatch!(level, simd => predict(simd, weights, channels, known));
+        dispatch!(level, simd => predict(simd, weights, channels, known, indices));
     }
 }
 
@@ -60,13 +67,12 @@ fn predict<S: Simd, const CHANNELS: usize>(
     weights: &[f32],
     mut channels: [&mut [f32]; CHANNELS],
     known: usize,
+    indices: Range<usize>,
 ) {
     let order = weights.len();
-    let peaks = channels
-        .each_ref()
-        .map(|x| x[known - order..known].iter().fold(0.0, |peak, x| x.abs().max(peak)));
+    let peaks = channels.each_ref().map(|x| peak(&x[known - order..known]));
     let weights = weights.as_chunks::<LANES>().0.as_chunks::<2>().0;
-    for at in known..channels[0].len() {
+    for at in indices {
         let mut sums = [[f32x16::splat(simd, 0.0); 2]; CHANNELS];
         for (sums, channel) in sums.iter_mut().zip(&channels) {
             let past = channel[at - order..at].as_chunks::<LANES>().0;

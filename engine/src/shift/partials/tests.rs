@@ -1,3 +1,4 @@
+use super::Partials;
 use super::analysis::{Analysis, Moment, Stage, Workspace};
 use super::attacks;
 use super::band::{HALF, LOW, Samples};
@@ -13,6 +14,7 @@ use crate::control::rules::{Rules, TapeKind};
 use crate::control::settings::Settings;
 use crate::input::tape::Tape;
 use crate::input::tapes::TapeId;
+use crate::shift::method::Method;
 use crate::tick::Tick;
 use fearless_simd::Level;
 use std::f64::consts::TAU;
@@ -39,6 +41,14 @@ fn moment(tape: &Tape, centre: i64) -> Moment<'_> {
     Moment { source: TapeId::Tone, tape, centre, present: None }
 }
 
+fn part(shape: Position, shape_speed: f64) -> Part {
+    let rules = Rules::new(&Settings::default(), TapeKind::Tone, [RATE; 2], Tick::new(32));
+    let path = Path { shape, shape_speed, pitch: Pitch::Ratio(0.9), present: None, rules };
+    let (slot, is_new, seed, sides, stem) = Default::default();
+    let (source, gain) = (TapeId::Tone, Ramp::at(1.0));
+    Part { slot, is_new, seed, source, path, is_polyphonic: true, gain, sides, stem }
+}
+
 fn read(tape: &Tape, centre: i64, present: Option<i64>, neighbour: Option<&Samples>) -> Samples {
     let mut samples = Samples::new(&LOW, 1);
     samples.begin(tape, centre, present, neighbour);
@@ -62,7 +72,9 @@ fn predicted(past: &[f32], slice: usize, level: Level) -> Vec<f32> {
     fit.begin([past].into_iter(), ORDER);
     let model = std::iter::repeat_with(|| fit.advance(level, slice)).flatten().next().unwrap();
     let mut sound = [past, &[0.0; HALF]].concat();
-    model.predict(level, [&mut sound], past.len());
+    for first in (past.len()..sound.len()).step_by(HALF / 4) {
+        model.predict(level, [&mut sound], past.len(), first..first + HALF / 4);
+    }
     sound.split_off(past.len())
 }
 
@@ -205,16 +217,11 @@ fn an_early_analysis_is_shared_only_from_the_next_node_on_and_few_are_begun() {
 #[test]
 fn stored_sound_is_analysed_a_node_early_and_a_small_jump_waits_for_that() {
     let (tape, mut workshop, mut voices) = (joined(), Workshop::new(1, 1), [Voice::new(1)]);
-    let rules = Rules::new(&Settings::default(), TapeKind::Tone, [RATE; 2], tape.tick);
-    let (pitch, source, gain) = (Pitch::Ratio(0.9), TapeId::Tone, Ramp::at(1.0));
     let mut shape = Position::from(12_000);
     for node in 1..40 {
         let is_jump = node == 20;
         shape = shape + if is_jump { 500.0 } else { 144.0 };
-        let path = Path { shape, shape_speed: 0.75, pitch, present: None, rules };
-        let (slot, is_new, seed, sides, stem) = Default::default();
-        let part =
-            Part { slot, is_new, seed, source, path, is_polyphonic: true, gain, sides, stem };
+        let part @ Part { path, gain, .. } = part(shape, 0.75);
         voices[0].steer(&tape, &path, gain);
         let wanted = voices[0].centre_after(1.0, &tape, &path) as i64;
         workshop.begin_node(node);
@@ -227,15 +234,34 @@ fn stored_sound_is_analysed_a_node_early_and_a_small_jump_waits_for_that() {
 }
 
 #[test]
+fn work_is_dropped_when_the_last_voice_ends() {
+    let (tape, mut partials) = (joined(), Partials::new(1, 1));
+    for step in 3..=9 {
+        let part = part(Position::from(12_000 + 64 * step as i64), 1.0);
+        partials.begin_update(step);
+        assert!(step > 3 || partials.take_over(&part, &tape, 0.0));
+        partials.steer(&part, &tape);
+        partials.work(64, |_| &tape);
+    }
+    assert!(!partials.workshop.is_idle());
+    partials.begin_update(10);
+    partials.work(1, |_| &tape);
+    assert!(partials.workshop.is_idle());
+}
+
+#[test]
 fn jobs_are_spread_by_their_cost_in_their_order_and_all_are_done_in_time() {
-    let spread = |shares: &[f64]| {
+    let spread = |costs: &[usize], shares: &[f64]| {
         let mut jobs = Jobs::new(3);
         for (job, parts, cost) in [('a', 4, 1), ('b', 0, 1), ('c', 1, 2), ('d', 2, 1)] {
             jobs.add(job, parts, cost);
         }
+        jobs.reprice(costs.iter().copied());
         let name = |(job, part)| format!("{job}{part}");
-        shares.iter().map(|&share| jobs.due(share).map(name).collect()).collect::<Vec<String>>()
+        let due = |&share| std::iter::from_fn(|| jobs.take_due(share)).map(name).collect();
+        shares.iter().map(due).collect::<Vec<String>>()
     };
-    assert_eq!(spread(&[0.25, 0.5, 0.75, 1.0, 1.0]), ["a0a1", "a2a3", "c0", "d0d1", ""]);
-    assert_eq!(spread(&[0.0, 0.1, 1.0]), ["", "a0", "a1a2a3c0d0d1"]);
+    assert_eq!(spread(&[], &[0.25, 0.5, 0.75, 1.0, 1.0]), ["a0a1", "a2a3", "c0", "d0d1", ""]);
+    assert_eq!(spread(&[], &[0.0, 0.1, 1.0]), ["", "a0", "a1a2a3c0d0d1"]);
+    assert_eq!(spread(&[0], &[0.5, 1.0]), ["a0a1a2a3c0", "d0d1"]);
 }

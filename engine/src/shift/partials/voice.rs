@@ -134,29 +134,38 @@ impl Voice {
         self.fade = self.last.map_or(Ramp::at(1.0), |_| Ramp { value: -making * slope, slope });
     }
 
-    /// Makes one band of that node from `analysis`, which has this `index` in the cache. The low band comes
-    /// first.
-    pub fn make(
-        &mut self,
-        band: usize,
-        (index, analysis): (usize, &Analysis),
-        fourier: &mut Fourier,
-    ) {
-        let (ratio, spectrum, envelope) =
-            (self.formant_ratio, &analysis.spectra[band], analysis.envelope());
+    /// Finds the gain that makes up for moving the formants of `analysis`, whose envelope has been fitted.
+    pub fn find_make_up(&mut self, analysis: &Analysis) {
+        self.make_up = analysis.envelope().make_up(&analysis.spectra, self.formant_ratio);
+    }
+
+    /// Turns the partials of one band of `analysis` for that node. The low band comes first.
+    pub fn turn(&mut self, band: usize, analysis: &Analysis) {
+        let (ratio, spectrum) = (self.formant_ratio, &analysis.spectra[band]);
         if band == 0 {
             let before = std::mem::replace(&mut self.attack, analysis.attack);
             self.leap.has_new_attack = analysis.attack.is_some() && analysis.attack != before;
-            self.make_up =
-                if ratio == 1.0 { 1.0 } else { envelope.make_up(&analysis.spectra, ratio) };
-        } else {
-            self.last = Some((index, analysis.centre));
         }
         let gain = |partial: &Partial| {
-            let own = || envelope.gain(spectrum.band, partial.frequency, ratio);
+            let own = || analysis.envelope().gain(spectrum.band, partial.frequency, ratio);
             if ratio == 1.0 { 1.0 } else { (self.make_up * own()).min(MOST_GAIN) }
         };
-        self.bands[band].fill(spectrum, analysis.channels, &self.leap, gain, fourier);
+        self.bands[band].turn(spectrum, &self.leap, gain);
+    }
+
+    /// Makes one `part` of that node's samples: each channel of the low band, and then each of the high
+    /// one. `analysis` has this `index` in the cache.
+    pub fn fill(
+        &mut self,
+        part: usize,
+        (index, analysis): (usize, &Analysis),
+        fourier: &mut Fourier,
+    ) {
+        let (band, channel) = (part / analysis.channels, part % analysis.channels);
+        self.bands[band].fill(&analysis.spectra[band], channel, fourier);
+        if part + 1 == BANDS.len() * analysis.channels {
+            self.last = Some((index, analysis.centre));
+        }
     }
 
     /// Adds the next `frames` frames to `out`, which has a buffer for each channel of the tape.

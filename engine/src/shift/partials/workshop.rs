@@ -9,7 +9,7 @@
 //! a whole node, and meanwhile it stays where it was.
 
 use super::analysis::{Analysis, Moment, Stage, Workspace};
-use super::band::NODE_TICKS;
+use super::band::{BANDS, NODE_TICKS};
 use super::cache::{Cache, EARLY_ANALYSES};
 use super::jobs::Jobs;
 use super::voice::{MAKING_TICKS, Voice};
@@ -18,26 +18,29 @@ use crate::input::tape::Tape;
 use crate::input::tapes::TapeId;
 use untangle_core::render::round;
 
-/// The most jobs for one voice's node: reading, the stages of its analysis, the envelope, and the making.
-const JOBS_PER_NODE: usize = Stage::ALL.len() + 3;
+/// The most jobs for one voice's node: reading, the stages of its analysis, and the four that follow.
+const JOBS_PER_NODE: usize = 1 + Stage::ALL.len() + 4;
 
 #[derive(Clone, Copy, Debug)]
 enum Job {
     Read,
     Analyse(Stage),
     FitEnvelope,
-    /// Makes the node of the voice with this number.
-    Make(usize),
+    /// These three are for the voice with this number.
+    FindMakeUp(usize),
+    Turn(usize),
+    Fill(usize),
 }
 
 impl Job {
     /// The number of its parts, and roughly the microseconds that each takes. Only their ratios matter.
     fn size(self, analysis: &Analysis) -> (usize, usize) {
         match self {
-            Self::Read => (analysis.unread_pieces(), 4),
+            Self::Read => (analysis.unread_pieces(), 3),
             Self::Analyse(stage) => stage.size(analysis.channels),
-            Self::FitEnvelope => (1, 8),
-            Self::Make(_) => (analysis.spectra.len(), 13),
+            Self::FitEnvelope | Self::FindMakeUp(_) => (1, 8),
+            Self::Turn(_) => (BANDS.len(), 5),
+            Self::Fill(_) => (BANDS.len() * analysis.channels, 4),
         }
     }
 }
@@ -89,9 +92,15 @@ impl Workshop {
         let centres = [1.0, 2.0].map(|nodes| voice.centre_after(nodes, tape, path));
         if let Some((index, centre)) = self.choose(voice, centres, moment) {
             voice.leap(centre, self.cache[index].centre, path);
-            let envelope = (voice.formant_ratio != 1.0).then_some(Job::FitEnvelope);
-            let jobs = envelope.into_iter().chain([Job::Make(number)]);
-            add(&mut self.urgent, jobs, &self.cache, index);
+            if voice.formant_ratio != 1.0 {
+                add(
+                    &mut self.urgent,
+                    [Job::FitEnvelope, Job::FindMakeUp(number)],
+                    &self.cache,
+                    index,
+                );
+            }
+            add(&mut self.urgent, [Job::Turn(number), Job::Fill(number)], &self.cache, index);
         }
         // A voice that lags jumps to the present at an attack, and that must not be late.
         if let Some(latest) = voice.latest_centre(tape, path) {
@@ -182,14 +191,22 @@ impl Workshop {
         let [making, rest, whole] = [(0.0, MAKING_TICKS), (MAKING_TICKS, node), (0.0, node)]
             .map(|(start, end)| ((ticks - start) / (end - start)).clamp(0.0, 1.0));
         let Self { cache, work, urgent, early, prefetches, .. } = self;
-        let jobs = urgent.due(making).chain(early.due(rest)).chain(prefetches.due(whole));
-        for ((job, index), part) in jobs {
-            let (source, analysis) = (cache.source(index), &mut cache[index]);
-            match job {
-                Job::Read => source.into_iter().for_each(|it| analysis.read_piece(tape(it))),
-                Job::Analyse(stage) => analysis.advance(stage, part, work),
-                Job::FitEnvelope => analysis.fit_envelope(),
-                Job::Make(voice) => voices[voice].make(part, (index, analysis), &mut work.fourier),
+        for (queue, share) in [(urgent, making), (early, rest), (prefetches, whole)] {
+            while let Some(((job, index), part)) = queue.take_due(share) {
+                let (source, analysis) = (cache.source(index), &mut cache[index]);
+                match job {
+                    Job::Read => source.into_iter().for_each(|it| analysis.read_piece(tape(it))),
+                    Job::Analyse(stage) => analysis.advance(stage, part, work),
+                    Job::FitEnvelope => analysis.fit_envelope(),
+                    Job::FindMakeUp(voice) => voices[voice].find_make_up(analysis),
+                    Job::Turn(voice) => voices[voice].turn(part, analysis),
+                    Job::Fill(voice) => {
+                        voices[voice].fill(part, (index, analysis), &mut work.fourier)
+                    }
+                }
+                if let Job::Analyse(Stage::Window) = job {
+                    queue.reprice(work.forecast.costs());
+                }
             }
         }
         work.forecast.work(rest);

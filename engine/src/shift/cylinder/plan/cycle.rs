@@ -4,7 +4,7 @@
 //! Phase is measured in turns, where one turn is one period.
 
 use crate::input::tape::{Tape, sum_of};
-use fearless_simd::{Level, dispatch, f32x8, prelude::*};
+use fearless_simd::{Level, dispatch, f32x8, i32x8, prelude::*};
 use std::f32::consts::TAU;
 use untangle_core::render::{Position, Signal, smoothstep};
 
@@ -22,7 +22,11 @@ const GREATEST_GRAIN_GAIN: f32 = 3.0;
 /// pitch tracker's own answer, which is far more precise whenever it is right at all.
 const TRACKER_PREFERENCE: f32 = 0.01;
 
-type Wave = [[f32; CYCLE_POINTS]; 2];
+/// Two grains span at most this many turns around a pulse in the middle one.
+const GRAIN_TURNS: usize = 5;
+
+type Points = [f32; CYCLE_POINTS];
+type Wave = [Points; 2];
 
 /// One period of the input, in two channels. Any further channels are mixed into those two.
 pub(super) struct Cycle {
@@ -38,19 +42,12 @@ impl Cycle {
     /// Copies the period that ends at `end`. Point 0 has the same phase as `end`.
     pub fn before(tape: &Tape, end: Position, period: f64) -> Self {
         let (start, step) = (end + -period, (period / CYCLE_POINTS as f64) as f32);
-        let places: [f32; CYCLE_POINTS] =
+        let places =
             std::array::from_fn(|point| start.fraction as f32 + point as i32 as f32 * step);
-        let frames = places.map(|place| place as i32);
         let mut wave = [[0.0; CYCLE_POINTS]; 2];
         for channel in 0..tape.channels() {
             let window = tape.window(channel, start.frame, period as usize + 3);
-            // Old input is slow to fetch. In a loop that does nothing else, many fetches overlap.
-            let pair = |frame: i32| window.get(frame as u32 as usize..frame as u32 as usize + 2);
-            let pairs = frames.map(|frame| pair(frame).map_or([0.0; 2], |it| [it[0], it[1]]));
-            for (point, sum) in wave[channel % 2].iter_mut().enumerate() {
-                let [a, b] = pairs[point];
-                *sum += a + (places[point] - frames[point] as f32) * (b - a);
-            }
+            add_linear(window, &places, &[1.0; CYCLE_POINTS], &mut wave[channel % 2]);
         }
         let mean = wave.each_mut().map(|wave| {
             let mean = sum_of(wave, |x| x) / CYCLE_POINTS as f32;
@@ -77,25 +74,23 @@ impl Cycle {
         (f64::from(y.atan2(x) / TAU), f64::from((x * x + y * y).sqrt() / self.energy()))
     }
 
-    /// The gain that restores the level when grains centred on `pulse` are `turns` apart.
+    /// The gain that restores the level when grains centred on `pulse` (from 0 to 1) are `turns` apart.
     pub fn gain_for_grains(&self, pulse: f64, turns: f64) -> f32 {
         let (pulse, turns) = (pulse as f32, turns as f32);
         // Grains more than two turns apart have only silence between them.
         let sounding = turns.min(2.0);
         let steepness = sounding.max(1.0);
         // The sum of two grains is found one step at a time for all points, so that the loops vectorise.
+        let repeated = self.wave.map(|wave| [wave; GRAIN_TURNS]);
         let mut mixed = [[0.0; CYCLE_POINTS]; 2];
         for centre in [0.0, 1.0] {
-            let away: [f32; CYCLE_POINTS] =
+            let away: Points =
                 std::array::from_fn(|point| point as i32 as f32 / CYCLE_POINTS as f32 - centre);
             let gains = away.map(|away| smoothstep(1.0 - away.abs() * steepness));
-            let grain = self.read(away.map(|away| pulse + away * sounding));
-            for (mixed, grain) in mixed.iter_mut().zip(&grain) {
-                mixed
-                    .iter_mut()
-                    .zip(grain)
-                    .zip(&gains)
-                    .for_each(|((sum, x), gain)| *sum += gain * x);
+            // Two turns are added, since a grain reaches up to that far back.
+            let places = away.map(|away| (2.0 + pulse + away * sounding) * CYCLE_POINTS as f32);
+            for (mixed, turns) in mixed.iter_mut().zip(&repeated) {
+                add_linear(turns.as_flattened(), &places, &gains, mixed);
             }
         }
         let energy = sum_of(mixed.as_flattened(), |x| x * x);
@@ -106,21 +101,6 @@ impl Cycle {
         (self.energy() / energy * turns / sounding)
             .sqrt()
             .clamp(1.0 / GREATEST_GRAIN_GAIN, GREATEST_GRAIN_GAIN)
-    }
-
-    /// The wave at each of these phases, in turns.
-    fn read(&self, phases: [f32; CYCLE_POINTS]) -> Wave {
-        let mut read = [[0.0; CYCLE_POINTS]; 2];
-        for (index, turns) in phases.into_iter().enumerate() {
-            // Whole turns are added, so that truncation rounds down.
-            let at = (turns + 4.0) * CYCLE_POINTS as f32;
-            let (point, fraction) = (at as i32 as usize % CYCLE_POINTS, at - at as i32 as f32);
-            let next = if point + 1 < CYCLE_POINTS { point + 1 } else { 0 };
-            for (read, wave) in read.iter_mut().zip(&self.wave) {
-                read[index] = wave[point] + fraction * (wave[next] - wave[point]);
-            }
-        }
-        read
     }
 
     /// Finds the shift, from −½ to ½ turn, that brings `other` into phase with this cycle. Returns
@@ -138,7 +118,7 @@ impl Cycle {
 
 /// The circular correlation at each shift of `theirs`.
 #[inline(always)]
-fn correlate<S: Simd>(simd: S, ours: &Wave, theirs: &Wave) -> [f32; CYCLE_POINTS] {
+fn correlate<S: Simd>(simd: S, ours: &Wave, theirs: &Wave) -> Points {
     let mut sums = [f32x8::splat(simd, 0.0); CYCLE_POINTS / 8];
     for (ours, &theirs) in ours.iter().zip(theirs) {
         let twice = [theirs; 2];
@@ -151,4 +131,26 @@ fn correlate<S: Simd>(simd: S, ours: &Wave, theirs: &Wave) -> [f32; CYCLE_POINTS
     let mut scores = [0.0; CYCLE_POINTS];
     scores.chunks_mut(8).zip(sums).for_each(|(scores, sum)| sum.store_slice(scores));
     scores
+}
+
+/// Reads `samples` at each of `places` by linear interpolation, and adds the results to `out` with `gains`.
+fn add_linear(samples: &[f32], places: &Points, gains: &Points, out: &mut Points) {
+    let Some(last) = samples.len().checked_sub(2) else { return };
+    dispatch!(Level::new(), simd => {
+        let (mut frames, mut fractions) = ([0; CYCLE_POINTS], [0.0; CYCLE_POINTS]);
+        for at in (0..CYCLE_POINTS).step_by(8) {
+            let places = f32x8::from_slice(simd, &places[at..at + 8]);
+            let whole: i32x8<_> = places.to_int();
+            whole.store_slice(&mut frames[at..at + 8]);
+            (places - whole.to_float::<f32x8<_>>()).store_slice(&mut fractions[at..at + 8]);
+        }
+        // Old input is slow to fetch. In a loop that does nothing else, many fetches overlap.
+        let mut pairs = [[0.0; 2]; CYCLE_POINTS];
+        for (pair, frame) in pairs.iter_mut().zip(frames) {
+            pair.copy_from_slice(&samples[(frame as u32 as usize).min(last)..][..2]);
+        }
+        for (point, [a, b]) in pairs.into_iter().enumerate() {
+            out[point] += gains[point] * (a + fractions[point] * (b - a));
+        }
+    });
 }
