@@ -26,9 +26,14 @@ const MOVE_SECONDS: f64 = 1.0;
 /// Sound is analysed up to this many times as fast as it is played.
 const CATCH_UP_SPEED: u64 = 2;
 
-/// At most this many ticks of a take are copied or moved in one update, which is three times as fast as it
-/// is played.
-const COPIED_TICKS: f64 = 3.0 * STEP_TICKS;
+/// This many ticks of a take are copied to a longer blank in each update, which is twice as fast as it is
+/// played. The blank's memory is not at hand, so more would slow the block.
+const COPIED_TICKS: f64 = 2.0 * STEP_TICKS;
+/// This many are moved back over the wait. The analysis stands still meanwhile, so that must be quicker.
+const MOVED_TICKS: f64 = 3.0 * STEP_TICKS;
+
+/// A take counts as analysed if the analyser is at most this many ticks (4 ms) behind it.
+const UNANALYSED_TICKS: usize = 6;
 
 /// A take shorter than this many ticks (10 ms) is assumed to be an accident, and does not replace
 /// the stored tone.
@@ -238,7 +243,7 @@ impl Recorder {
         // A take that is about to end cannot wait for later updates.
         let room = |tone: &Tone| (tone.tape.capacity() - tone.frames()) as i64;
         let goes_on = on && now - take.cursor < room(tone);
-        let most = if goes_on { tone.tick().times(COPIED_TICKS) as i64 } else { i64::MAX };
+        let most = if goes_on { tone.tick().times(MOVED_TICKS) as i64 } else { i64::MAX };
         if take.drop_wait(&mut tone.tape, most) {
             self.analyser.start_again();
             self.is_copy_stale = true;
@@ -256,7 +261,7 @@ impl Recorder {
         }
         let take = self.take.take()?;
         // A take that ends just after its wait was dropped has not all been analysed again, and is kept whole.
-        let is_analysed = self.analyser.ticks_behind(&tone.tape) as f64 <= COPIED_TICKS;
+        let is_analysed = self.analyser.ticks_behind(&tone.tape) <= UNANALYSED_TICKS;
         let end =
             if is_analysed { take.tail.end_of_sound(&mut tone.tape) } else { tone.tape.end() };
         if (end as f64) < tone.tick().times(SHORTEST_TICKS) {

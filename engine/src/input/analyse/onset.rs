@@ -135,7 +135,7 @@ fn first_frame_over(
     measure: usize,
     power: f32,
 ) -> i64 {
-    let length = RISE * tape.tick.frames();
+    let length = (RISE * tape.tick.frames()).min(end as usize);
     let power = power / tape.channels() as f32;
     let first_in = |channel: usize| {
         let (x, before) = with_neighbours(tape, channel, end, length);
@@ -143,5 +143,5 @@ fn first_frame_over(
         x.iter().zip(before).position(|(x, &before)| (x - zero(before)).powi(2) > power)
     };
     let first = (0..tape.channels()).filter_map(first_in).min();
-    (end - length as i64 + first.unwrap_or(length - tape.tick.frames()) as i64).max(0)
+    end - length as i64 + first.unwrap_or(length - tape.tick.frames()) as i64
 }

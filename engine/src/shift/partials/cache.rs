@@ -38,6 +38,8 @@ pub(super) struct Cache {
     entries: Vec<Entry>,
     /// The number of the node that is being made.
     pub node: u64,
+    /// Whether no entry has a source, as in an engine that plays no chords.
+    is_empty: bool,
 }
 
 impl Cache {
@@ -45,10 +47,11 @@ impl Cache {
         let analysis = || Analysis::new(channels);
         let entry = |_| Entry { source: None, used: 0, ready: None, analysis: analysis() };
         let count = voices.max(KEPT_NODES as usize) + EARLY_ANALYSES + 1;
-        Self { entries: (0..count).map(entry).collect(), node: 0 }
+        Self { entries: (0..count).map(entry).collect(), node: 0, is_empty: true }
     }
 
     pub fn clear(&mut self) {
+        self.is_empty = true;
         self.entries
             .iter_mut()
             .for_each(|entry| (entry.source, entry.used, entry.ready) = (None, 0, None));
@@ -56,6 +59,9 @@ impl Cache {
 
     /// Call it when the stored tone has become the old tone.
     pub fn change_tone(&mut self) {
+        if self.is_empty {
+            return;
+        }
         for entry in &mut self.entries {
             entry.source = match entry.source {
                 Some(TapeId::Tone) => Some(TapeId::OldTone),
@@ -176,6 +182,7 @@ impl Cache {
             Some(Ok([new, old])) => new.analysis.begin(moment, Some(&old.analysis)),
             _ => self[index].begin(moment, None),
         }
+        self.is_empty = false;
         let entry = &mut self.entries[index];
         (entry.source, entry.used, entry.ready) = (Some(moment.source), self.node, ready);
     }
