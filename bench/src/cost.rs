@@ -88,7 +88,7 @@ fn headline(audio: &Stereo) {
         "| Stereo, 48 kHz, +7 st | ns a frame | Over Untangle's | 99.9 % block over mean | Latency, ms | MiB |\n|---|--:|--:|--:|--:|--:|"
     );
     let results = race(&makers, audio);
-    for (name, Figures { nanoseconds_per_frame: time, spike, latency, mebibytes }) in
+    for (name, Figures { nanoseconds_per_frame: time, spike, latency, mebibytes, .. }) in
         names.iter().zip(&results)
     {
         let ratio = time / results[0].nanoseconds_per_frame;
@@ -118,11 +118,11 @@ fn chords() {
     let (names, makers): (Vec<_>, Vec<_>) = rows.into_iter().unzip();
     let results = race(&makers, &stereo(in_a_room(&played, [0.0; 2], -70.0)));
     println!(
-        "\n| Chords, stereo, 48 kHz, −2 st | ns a frame | Over Signalsmith's | 99.9 % block over mean |\n|---|--:|--:|--:|"
+        "\n| Chords, stereo, 48 kHz, −2 st | ns a frame | Over Signalsmith's | Slowest block over mean |\n|---|--:|--:|--:|"
     );
-    for (name, Figures { nanoseconds_per_frame: time, spike, .. }) in names.iter().zip(&results) {
+    for (name, Figures { nanoseconds_per_frame: time, slowest, .. }) in names.iter().zip(&results) {
         println!(
-            "| {name} | {time:.0} | {:.2} | {spike:.1} |",
+            "| {name} | {time:.0} | {:.2} | {slowest:.1} |",
             time / results[0].nanoseconds_per_frame
         );
     }

@@ -19,6 +19,8 @@ pub struct Figures {
     pub nanoseconds_per_frame: f64,
     /// The time of the 99.9th-percentile block, divided by the mean time of a block.
     pub spike: f64,
+    /// The same for the slowest block of all.
+    pub slowest: f64,
     pub latency: usize,
     pub mebibytes: f64,
 }
@@ -71,6 +73,7 @@ fn figures(make: &Maker, times: Vec<[f64; PASSES]>, blocks: &[Block]) -> Figures
     Figures {
         nanoseconds_per_frame: mean / BLOCK_FRAMES as f64,
         spike: times[times.len() * 999 / 1000] / mean,
+        slowest: times[times.len() - 1] / mean,
         latency: shifter.latency(),
         mebibytes: (heap_bytes() - before) / f64::from(1 << 20),
     }
