@@ -75,11 +75,12 @@ impl Stage {
     /// the fit and the prediction are a guess until the window has been chosen.
     pub fn size(self, channels: usize) -> (usize, usize) {
         match self {
-            Self::Window => (1, 5),
+            // This includes the ordering, and the end of the last node's work, which may share its block.
+            Self::Window => (1, 20),
             Self::Fit => (forecast::PARTS, 2),
             Self::Prediction => (forecast::PARTS, 5),
-            Self::Transform(_) => (channels, 8),
-            Self::Partials(_) => (1, 5),
+            Self::Transform(_) => (channels, 6),
+            Self::Partials(_) => (1, 6),
         }
     }
 }

@@ -14,10 +14,6 @@ const KEPT_NODES: u64 = 8;
 /// tape. More would take longer than all the rest of a node.
 const NEAR_SAMPLES: i64 = 512;
 
-/// An analysis can stand in for another whose centre is at most this many samples (12 ms) away. A voice that
-/// has jumped further may be at an attack, which must not wait.
-const STAND_IN_SAMPLES: usize = 144;
-
 /// At most this many analyses are made a node early. More voices than that, each at a place of its own,
 /// keep every block busy anyway.
 pub(super) const EARLY_ANALYSES: usize = 4;
@@ -86,8 +82,9 @@ impl Cache {
     }
 
     /// The index of an analysis that is near enough to be played in place of the moment's for one node.
+    /// Sound that is still arriving has none, since it may hold an attack, which must not be late.
     pub fn stand_in(&mut self, moment: Moment) -> Option<usize> {
-        moment.has_arrived().then(|| self.find(moment, STAND_IN_SAMPLES, self.node))?
+        moment.has_arrived().then(|| self.find(moment, NEAR_SAMPLES as usize, self.node))?
     }
 
     /// Keeps the analysis that is nearest to `moment` of those that are ready for `node`, if it is within

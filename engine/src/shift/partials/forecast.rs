@@ -32,8 +32,8 @@ pub(super) const PARTS: usize = 4;
 
 /// The short fit takes about this many microseconds. A prediction takes one for this many products, and
 /// each of its samples has the overhead of this many more.
-const QUICK_FIT_MICROSECONDS: usize = 24;
-const PRODUCTS_PER_MICROSECOND: usize = 14_000;
+const QUICK_FIT_MICROSECONDS: usize = 20;
+const PRODUCTS_PER_MICROSECOND: usize = 12_000;
 const OVERHEAD_PRODUCTS: usize = 140;
 
 /// The long model is used for this many samples (50 ms) to each side of the end of its data.

@@ -208,7 +208,7 @@ fn an_early_analysis_is_shared_only_from_the_next_node_on_and_few_are_begun() {
         (1..9).filter_map(|n| cache.begin_early(moment(&tape, 5000 + 50 * n))).collect();
     assert_eq!(early.len(), EARLY_ANALYSES);
     assert!(cache.expects(moment(&tape, 5050)) && cache.share(moment(&tape, 5050)).is_none());
-    assert_eq!([5050, 5300].map(|at| cache.stand_in(moment(&tape, at))), [Some(first), None]);
+    assert_eq!([5050, 5600].map(|at| cache.stand_in(moment(&tape, at))), [Some(first), None]);
     assert_eq!(cache.stand_in(Moment { present: Some(22_000), ..moment(&tape, 5050) }), None);
     cache.node += 1;
     assert_eq!(cache.share(moment(&tape, 5050)), Some(early[0]));

@@ -21,6 +21,10 @@ use untangle_core::render::round;
 /// The most jobs for one voice's node: reading, the stages of its analysis, and the four that follow.
 const JOBS_PER_NODE: usize = 1 + Stage::ALL.len() + 4;
 
+/// The predictor's next model is fitted from this many ticks (⅔ ms each) after an order. That keeps a tick
+/// clear of the making of the node, whose end may share a block with what follows.
+const FITTING_FROM_TICKS: f64 = MAKING_TICKS + 1.0;
+
 #[derive(Clone, Copy, Debug)]
 enum Job {
     Read,
@@ -40,7 +44,7 @@ impl Job {
             Self::Analyse(stage) => stage.size(analysis.channels),
             Self::FitEnvelope | Self::FindMakeUp(_) => (1, 8),
             Self::Turn(_) => (BANDS.len(), 5),
-            Self::Fill(_) => (BANDS.len() * analysis.channels, 4),
+            Self::Fill(_) => (BANDS.len() * analysis.channels, 3),
         }
     }
 }
@@ -122,7 +126,8 @@ impl Workshop {
             return Some((index, wanted));
         }
         // A voice that has changed course a little plays what is at hand, and is right again at the next node.
-        if let Some(index) = self.cache.stand_in(moment(wanted))
+        if voice.last.is_some()
+            && let Some(index) = self.cache.stand_in(moment(wanted))
             && self.analyse_early(moment(coming))
         {
             return Some((index, self.cache[index].centre as f64));
@@ -188,8 +193,9 @@ impl Workshop {
     ) {
         self.elapsed += frames;
         let (ticks, node) = (self.elapsed as f64 / self.tick, NODE_TICKS as f64);
-        let [making, rest, whole] = [(0.0, MAKING_TICKS), (MAKING_TICKS, node), (0.0, node)]
-            .map(|(start, end)| ((ticks - start) / (end - start)).clamp(0.0, 1.0));
+        let [making, rest, whole, fitting] =
+            [(0.0, MAKING_TICKS), (MAKING_TICKS, node), (0.0, node), (FITTING_FROM_TICKS, node)]
+                .map(|(start, end)| ((ticks - start) / (end - start)).clamp(0.0, 1.0));
         let Self { cache, work, urgent, early, prefetches, .. } = self;
         for (queue, share) in [(urgent, making), (early, rest), (prefetches, whole)] {
             while let Some(((job, index), part)) = queue.take_due(share) {
@@ -209,7 +215,7 @@ impl Workshop {
                 }
             }
         }
-        work.forecast.work(rest);
+        work.forecast.work(fitting);
     }
 }
 
