@@ -119,36 +119,37 @@ fn nothing_is_allocated_or_freed_whatever_is_done() {
     assert!(captures >= 4, "the storm must have captured tones");
 }
 
+/// Plays one storm from these `settings` in long blocks and in short ones, and compares the two.
+fn assert_blocks_change_nothing(
+    seed: u64,
+    rate: f64,
+    settings: &[(Setting, f32)],
+    calm: &[Setting],
+) {
+    let mut random = Rng::with_seed(seed);
+    let play = |block: &mut dyn FnMut() -> usize| {
+        let (mut audio, mut engine) = (playing(), with_tone(1, rate).0);
+        settings.iter().for_each(|&(setting, plain)| engine.send(Event::Set(setting, plain)));
+        storm(&mut engine, &mut [&mut audio], seed, calm, block);
+        audio
+    };
+    let (whole, pieces) = (play(&mut || 4096), play(&mut || random.usize(..40)));
+    assert_eq!(whole.iter().zip(&pieces).position(|(a, b)| a != b), None, "seed {seed}");
+}
+
 #[test]
 fn the_size_of_blocks_changes_nothing() {
     for (seed, rate) in (0..12).zip([48e3, 44.1e3, 8e3, 192e3].into_iter().cycle()) {
-        let mut random = Rng::with_seed(seed);
-        let play = |block: &mut dyn FnMut() -> usize| {
-            let mut audio = playing();
-            storm(&mut with_tone(1, rate).0, &mut [&mut audio], seed, &[], block);
-            audio
-        };
-        let (whole, pieces) = (play(&mut || 4096), play(&mut || random.usize(..40)));
-        assert_eq!(whole.iter().zip(&pieces).position(|(a, b)| a != b), None, "seed {seed}");
+        assert_blocks_change_nothing(seed, rate, &[], &[]);
     }
 }
 
 #[test]
 fn the_size_of_blocks_changes_nothing_in_slowed_chords() {
     use Setting::{Pitch, Polyphony, Speed};
+    let settings = [(Polyphony, 2.0), (Pitch, -2.0), (Speed, 0.3)];
     for (seed, rate) in (0..4).zip([48e3, 96e3].into_iter().cycle()) {
-        let mut random = Rng::with_seed(seed);
-        let play = |block: &mut dyn FnMut() -> usize| {
-            let (mut audio, mut engine) = (playing(), with_tone(1, rate).0);
-            let settings = [(Polyphony, 2.0), (Pitch, -2.0), (Speed, 0.3)];
-            settings
-                .into_iter()
-                .for_each(|(setting, plain)| engine.send(Event::Set(setting, plain)));
-            storm(&mut engine, &mut [&mut audio], seed, &[Polyphony, Speed], block);
-            audio
-        };
-        let (whole, pieces) = (play(&mut || 4096), play(&mut || random.usize(..40)));
-        assert_eq!(whole.iter().zip(&pieces).position(|(a, b)| a != b), None, "seed {seed}");
+        assert_blocks_change_nothing(seed, rate, &settings, &[Polyphony, Speed]);
     }
 }
 
