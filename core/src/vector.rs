@@ -3,7 +3,7 @@
 
 use crate::Taps;
 use crate::sinc::TableSize;
-use fearless_simd::{Level, dispatch, f32x4, f32x8, i32x4, prelude::*};
+use fearless_simd::{Level, dispatch, f32x4, f32x8, i32x8, prelude::*};
 
 /// The number of filter taps in one SIMD vector.
 pub(crate) const LANES: usize = 8;
@@ -11,6 +11,10 @@ pub(crate) const LANES: usize = 8;
 /// The number of read positions that are interpolated together.
 const BATCH: usize = 4;
 
+/// The number of read positions whose addresses are worked out together.
+const PLACES: usize = 32;
+
+#[inline]
 pub(crate) fn best_level() -> Level {
     Level::try_detect().unwrap_or(Level::baseline())
 }
@@ -65,26 +69,67 @@ fn add_with<S: Simd, const CHANNELS: usize>(
     gains: &[f32],
     mut out: [&mut [f32]; CHANNELS],
 ) {
-    let frames = channels.iter().map(|channel| channel.len()).min().unwrap_or(0);
-    let Some(last_start) = frames.checked_sub(vectors * LANES) else { return };
+    let Some(reader) = Reader::new(simd, vectors, rows, channels) else { return };
     let count = out.iter().map(|out| out.len()).fold(positions.len().min(gains.len()), usize::min);
-    let reader = Reader { simd, vectors, rows, channels, last_start };
-    let whole = count / BATCH * BATCH;
-    for at in (0..whole).step_by(BATCH) {
-        let sums = reader.read(f32x4::from_slice(simd, &positions[at..at + BATCH]));
-        let gains = f32x4::from_slice(simd, &gains[at..at + BATCH]);
-        for (out, sum) in out.iter_mut().zip(sums) {
-            let out = &mut out[at..at + BATCH];
-            (f32x4::from_slice(simd, out) + gains * sum).store_slice(out);
+    let mut places = Places::EMPTY;
+    for first in (0..count).step_by(PLACES) {
+        let count = PLACES.min(count - first);
+        places.find(&reader, &positions[first..first + count]);
+        let (gains, last_gains) = gains[first..first + count].as_chunks::<BATCH>();
+        for (batch, gains) in gains.iter().enumerate().take(PLACES / BATCH) {
+            let gains = f32x4::load_array_ref(simd, gains);
+            for (out, sum) in out.iter_mut().zip(reader.read(&places, batch)) {
+                let out = &mut out[first + batch * BATCH..][..BATCH];
+                (f32x4::from_slice(simd, out) + gains * sum).store_slice(out);
+            }
+        }
+        if !last_gains.is_empty() {
+            // The leftover positions go through the same SIMD code, so that a result never depends on
+            // its place in a batch.
+            for (out, sum) in out.iter_mut().zip(reader.read(&places, gains.len())) {
+                let out = &mut out[first + gains.len() * BATCH..];
+                for ((out, gain), sum) in out.iter_mut().zip(last_gains).zip(sum.to_array()) {
+                    *out += gain * sum;
+                }
+            }
         }
     }
-    if whole < count {
-        // The leftover positions go through the same SIMD code, so that a result never depends on
-        // its place in a batch.
-        let sums =
-            reader.read(f32x4::from_fn(simd, |lane| positions[(whole + lane).min(count - 1)]));
-        for (out, sum) in out.iter_mut().zip(sums) {
-            (whole..count).zip(sum.to_array()).for_each(|(i, sum)| out[i] += gains[i] * sum);
+}
+
+/// Where each of some positions reads. They are all found first, so that no dot product waits for its
+/// addresses.
+struct Places {
+    /// The frame of the first tap.
+    firsts: [i32; PLACES],
+    /// Where the table has the row before the position's fraction, and the weight of the row after it.
+    rows: [i32; PLACES],
+    blends: [f32; PLACES],
+}
+
+impl Places {
+    const EMPTY: Self = Self { firsts: [0; PLACES], rows: [0; PLACES], blends: [0.0; PLACES] };
+
+    #[inline(always)]
+    fn find<S: Simd, const CHANNELS: usize>(
+        &mut self,
+        reader: &Reader<S, CHANNELS>,
+        positions: &[f32],
+    ) {
+        let Reader { simd, vectors, rows, last_start, .. } = *reader;
+        let (whole, rest) = positions.as_chunks::<LANES>();
+        let mut padded = [0.0; LANES];
+        if !rest.is_empty() {
+            padded[..rest.len()].copy_from_slice(rest);
+        }
+        for at in 0..positions.len().div_ceil(LANES).min(PLACES / LANES) {
+            let positions = f32x8::load_array_ref(simd, whole.get(at).unwrap_or(&padded));
+            let firsts: i32x8<S> = positions.max(0.0).to_int();
+            let places = (positions - firsts.to_float::<f32x8<S>>()).max(0.0) * rows;
+            let below: i32x8<S> = places.min(rows - 0.5).to_int();
+            let lanes = at * LANES..(at + 1) * LANES;
+            firsts.min(last_start as i32).store_slice(&mut self.firsts[lanes.clone()]);
+            (below * vectors as i32).store_slice(&mut self.rows[lanes.clone()]);
+            (places - below.to_float::<f32x8<S>>()).store_slice(&mut self.blends[lanes]);
         }
     }
 }
@@ -92,51 +137,77 @@ fn add_with<S: Simd, const CHANNELS: usize>(
 struct Reader<'a, S, const CHANNELS: usize> {
     simd: S,
     vectors: usize,
-    rows: Rows<'a>,
+    rows: f32,
+    table: &'a [Taps],
     channels: [&'a [f32]; CHANNELS],
     last_start: usize,
+    last_row: usize,
 }
 
-impl<S: Simd, const CHANNELS: usize> Reader<'_, S, CHANNELS> {
+impl<'a, S: Simd, const CHANNELS: usize> Reader<'a, S, CHANNELS> {
+    #[inline(always)]
+    fn new(
+        simd: S,
+        vectors: usize,
+        rows: Rows<'a>,
+        channels: [&'a [f32]; CHANNELS],
+    ) -> Option<Self> {
+        let frames = channels.iter().map(|channel| channel.len()).min()?;
+        Some(Self {
+            simd,
+            vectors,
+            rows: rows.layout.rows as f32,
+            table: rows.table,
+            channels: channels.map(|channel| &channel[..frames]),
+            last_start: frames.checked_sub(vectors * LANES)?,
+            last_row: rows.table.len().checked_sub(2 * vectors)?,
+        })
+    }
+
     /// Interpolates at four positions. In one dot product each addition waits for the one before,
     /// so four independent ones are needed to keep the processor busy.
     #[inline(always)]
-    fn read(&self, positions: f32x4<S>) -> [f32x4<S>; CHANNELS] {
-        let Self { simd, vectors, rows, channels, last_start } = *self;
-        let firsts: i32x4<S> = positions.max(0.0).to_int();
-        let places = (positions - firsts.to_float::<f32x4<S>>()).max(0.0) * rows.layout.rows as f32;
-        let below: i32x4<S> = places.min(rows.layout.rows as f32 - 0.5).to_int();
-        let blends = (places - below.to_float::<f32x4<S>>()).to_array();
-        let (firsts, below) = (firsts.to_array(), below.to_array());
-
-        let mut sums = [[f32x8::splat(simd, 0.0); BATCH]; CHANNELS];
-        for lane in 0..BATCH {
-            let first = (firsts[lane] as usize).min(last_start);
-            let (below, above) =
-                rows.table[below[lane] as usize * vectors..][..2 * vectors].split_at(vectors);
-            for v in 0..vectors {
-                let below = f32x8::load_array_ref(simd, &below[v].0);
-                let taps =
-                    (f32x8::load_array_ref(simd, &above[v].0) - below).mul_add(blends[lane], below);
-                for (sums, channel) in sums.iter_mut().zip(channels) {
-                    let window = &channel[first..first + vectors * LANES];
-                    let frames = f32x8::from_slice(simd, &window[v * LANES..][..LANES]);
-                    sums[lane] = frames.mul_add(taps, sums[lane]);
-                }
-            }
-        }
-        let mut totals = [f32x4::splat(simd, 0.0); CHANNELS];
-        for (total, [a, b, c, d]) in totals.iter_mut().zip(sums) {
-            *total = pair_sums(pair_sums(halved(a), halved(c)), pair_sums(halved(b), halved(d)));
+    fn read(&self, places: &Places, batch: usize) -> [f32x4<S>; CHANNELS] {
+        let at = batch % (PLACES / BATCH) * BATCH;
+        // A loop over the four would keep their sums in memory.
+        let (a, c) = (self.products(places, at), self.products(places, at + 2));
+        let (b, d) = (self.products(places, at + 1), self.products(places, at + 3));
+        let mut totals = a;
+        for (i, total) in totals.iter_mut().enumerate() {
+            *total = pair_sums(pair_sums(a[i], c[i]), pair_sums(b[i], d[i]));
         }
         totals
     }
-}
 
-#[inline(always)]
-fn halved<S: Simd>(vector: f32x8<S>) -> f32x4<S> {
-    let (low, high) = vector.split();
-    low + high
+    /// For each channel, four numbers whose sum is its value at one position.
+    #[inline(always)]
+    fn products(&self, places: &Places, at: usize) -> [f32x4<S>; CHANNELS] {
+        let Self { simd, vectors, table, channels, last_start, last_row, .. } = *self;
+        let (first, row) = (places.firsts[at] as u32 as usize, places.rows[at] as u32 as usize);
+        let mut halves = [f32x4::splat(simd, 0.0); CHANNELS];
+        if first > last_start || row > last_row {
+            return halves;
+        }
+        let (below, above) = table[row..row + 2 * vectors].split_at(vectors);
+        let mut windows = channels;
+        for window in &mut windows {
+            *window = &window[first..first + vectors * LANES];
+        }
+        let mut sums = [f32x8::splat(simd, 0.0); CHANNELS];
+        for v in 0..vectors {
+            let below = f32x8::load_array_ref(simd, &below[v].0);
+            let taps = (f32x8::load_array_ref(simd, &above[v].0) - below)
+                .mul_add(places.blends[at], below);
+            for (sum, window) in sums.iter_mut().zip(windows) {
+                *sum = f32x8::from_slice(simd, &window[v * LANES..][..LANES]).mul_add(taps, *sum);
+            }
+        }
+        for (half, sum) in halves.iter_mut().zip(sums) {
+            let (low, high) = sum.split();
+            *half = low + high;
+        }
+        halves
+    }
 }
 
 #[inline(always)]

@@ -34,6 +34,14 @@ impl Modulator {
         self.swing.advance(frames);
     }
 
+    /// Adds to `positions` how far the offset has moved from `start`, at each frame from `first` on.
+    #[inline(always)]
+    pub(super) fn add_offsets(self, first: i32, start: f64, positions: &mut [f32]) {
+        for (position, frame) in positions.iter_mut().zip(first..) {
+            *position += (self.offset(f64::from(frame)) - start) as f32;
+        }
+    }
+
     /// Returns the offset of the read position `frames` from now.
     #[inline]
     pub(super) fn offset(&self, frames: f64) -> f64 {

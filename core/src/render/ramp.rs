@@ -46,7 +46,7 @@ impl Ramp {
     }
 
     /// Fills `values` with the ramp, starting `first` frames from now.
-    #[inline]
+    #[inline(always)]
     pub fn fill(self, first: usize, values: &mut [f32]) {
         let (value, slope) = (self.value as f32, self.slope as f32);
         for (out, frame) in values.iter_mut().zip(first as i32..) {

@@ -3,7 +3,9 @@
 
 use super::{LeapKernel, Modulator, Node, Nodes, Position, RUN, Ramp, Run, Signal};
 use super::{equal_power, smoothstep};
+use crate::vector::{LANES, best_level};
 use crate::{Kernel, Sinc, Taps};
+use fearless_simd::{dispatch, f32x8, prelude::*};
 
 /// The furthest that a [`Limit`] may push a node back within one segment, in frames. It bounds the
 /// window of the signal that is fetched.
@@ -67,14 +69,14 @@ impl<X: Signal> Segment<'_, X> {
         let cubic = |l: f32, k: f64| Kernel::Cubic.weight(f64::from(l) - k) as f32;
         match crossing.kernel {
             LeapKernel::Linear { correlation } => {
-                self.split(progress, gains, leaving, nearing, |l| equal_power(l, correlation));
+                self.split(progress, gains, leaving, nearing, move |l| equal_power(l, correlation));
             }
             LeapKernel::Smooth { correlation } => {
-                let weights = |l| equal_power(smoothstep(l), correlation);
+                let weights = move |l| equal_power(smoothstep(l), correlation);
                 self.split(progress, gains, leaving, nearing, weights);
             }
             LeapKernel::Grains { steepness } => {
-                self.split(progress, gains, leaving, nearing, |l| {
+                self.split(progress, gains, leaving, nearing, move |l| {
                     (smoothstep(1.0 - l * steepness), smoothstep(1.0 - (1.0 - l) * steepness))
                 })
             }
@@ -99,11 +101,10 @@ impl<X: Signal> Segment<'_, X> {
         nearing: &mut [f32],
         weights: impl Fn(f32) -> (f32, f32),
     ) {
-        progress.fill(self.first, nearing);
-        for ((leaving, nearing), gain) in leaving.iter_mut().zip(nearing).zip(gains) {
-            let (from, to) = weights(nearing.min(1.0));
-            (*leaving, *nearing) = (gain * from, gain * to);
-        }
+        dispatch!(best_level(), _ => {
+            progress.fill(self.first, nearing);
+            weigh(gains, leaving, nearing, weights);
+        });
     }
 
     fn add_node(&self, node: &Node, gains: &[f32], out: &mut [Run], at: usize) {
@@ -114,12 +115,14 @@ impl<X: Signal> Segment<'_, X> {
             levelled.iter_mut().zip(gains).for_each(|(out, gain)| *out = gain * node.level);
             gains = &levelled[..self.frames];
         }
-        for (out, &mean) in out.iter_mut().zip(&node.mean).filter(|(_, mean)| **mean != 0.0) {
-            out[at..].iter_mut().zip(gains).for_each(|(out, gain)| *out -= gain * mean);
+        if node.mean != [0.0; 2] {
+            for (out, mean) in out.iter_mut().zip(node.mean) {
+                out[at..].iter_mut().zip(gains).for_each(|(out, gain)| *out -= gain * mean);
+            }
         }
         let mut positions = [0.0; RUN];
-        let positions = &mut positions[..self.frames];
-        let (origin, extent) = self.positions(node, positions);
+        let (origin, extent) = self.positions(node, &mut positions);
+        let positions = &positions[..self.frames];
         let StepKernel::Sinc(sinc) = &self.step else {
             for (channel, out) in out.iter_mut().enumerate() {
                 let window = self.signal.window(channel, origin, extent + 1);
@@ -128,22 +131,23 @@ impl<X: Signal> Segment<'_, X> {
             return;
         };
         let (first, length) = (origin + 1 - sinc.reach() as i64, extent + 2 * sinc.reach());
-        let window = |channel| self.signal.window(channel, first, length);
-        for (pair, out) in out.chunks_mut(2).enumerate() {
-            match out {
-                [left, right] => {
-                    let windows = [window(2 * pair), window(2 * pair + 1)];
-                    sinc.add(windows, positions, gains, [&mut left[at..], &mut right[at..]]);
-                }
-                [only, ..] => sinc.add([window(2 * pair)], positions, gains, [&mut only[at..]]),
-                [] => {}
-            }
+        let (signal, (pairs, rest)) = (self.signal, out.as_chunks_mut());
+        for (pair, [left, right]) in pairs.iter_mut().enumerate() {
+            let windows = [
+                signal.window(2 * pair, first, length),
+                signal.window(2 * pair + 1, first, length),
+            ];
+            sinc.add(windows, positions, gains, [&mut left[at..], &mut right[at..]]);
+        }
+        if let [last] = rest {
+            let window = signal.window(2 * pairs.len(), first, length);
+            sinc.add([window], positions, gains, [&mut last[at..]]);
         }
     }
 
     /// Fills `positions` with the node's read positions. Returns the frame that they are relative
     /// to, and how many frames from there they may span.
-    fn positions(&self, node: &Node, positions: &mut [f32]) -> (i64, usize) {
+    fn positions(&self, node: &Node, positions: &mut Run) -> (i64, usize) {
         let (whole, fm) = (RUN as f64, self.modulator);
         let (speed, bend) = (node.pace * self.speed.value, 0.5 * node.pace * self.speed.slope);
         let far = whole * (speed.abs() + bend.abs() * whole);
@@ -161,17 +165,50 @@ impl<X: Signal> Segment<'_, X> {
         let lead = (start - Position::from(origin)) as f32;
 
         let [speed, bend, limit, limit_speed] = [speed, bend, limit, limit_speed].map(|x| x as f32);
-        for (position, frame) in positions.iter_mut().zip(self.first as i32..) {
-            let t = frame as f32;
-            let (free, limit) = (t * (speed + bend * t), limit + limit_speed * t);
-            *position = lead + if free < limit { free } else { limit };
-        }
+        let first = self.first as i32;
+        let course = Course { lead, speed, bend, limit, limit_speed };
+        dispatch!(best_level(), simd => course.fill(simd, first, positions));
         if !fm.is_off() {
-            for (position, frame) in positions.iter_mut().zip(self.first as i32..) {
-                *position += (fm.offset(f64::from(frame)) - offset) as f32;
-            }
+            dispatch!(best_level(), _ => fm.add_offsets(first, offset, &mut positions[..self.frames]));
         }
-        (origin, (f64::from(lead) + far + swing) as usize + 2)
+        (origin, (f64::from(lead) + far + swing) as u32 as usize + 2)
+    }
+}
+
+/// A node's way through an interval: a parabola from `lead`, which does not pass a moving `limit`.
+#[derive(Clone, Copy)]
+struct Course {
+    lead: f32,
+    speed: f32,
+    bend: f32,
+    limit: f32,
+    limit_speed: f32,
+}
+
+impl Course {
+    /// Fills a whole run from frame `first` on, since a loop of constant length is quicker than a shorter one.
+    #[inline(always)]
+    fn fill<S: Simd>(self, simd: S, first: i32, positions: &mut Run) {
+        let mut t = f32x8::from_fn(simd, |lane| lane as f32) + first as f32;
+        for positions in positions.as_chunks_mut::<LANES>().0 {
+            let free = t * (t * self.bend + self.speed);
+            (free.min(t * self.limit_speed + self.limit) + self.lead).store_slice(positions);
+            t += LANES as f32;
+        }
+    }
+}
+
+/// Replaces the progress in `nearing` with the gains of both sides of a crossfade.
+#[inline(always)]
+fn weigh(
+    gains: &[f32],
+    leaving: &mut [f32],
+    nearing: &mut [f32],
+    weights: impl Fn(f32) -> (f32, f32),
+) {
+    for ((leaving, nearing), gain) in leaving.iter_mut().zip(nearing).zip(gains) {
+        let (from, to) = weights(if *nearing < 1.0 { *nearing } else { 1.0 });
+        (*leaving, *nearing) = (gain * from, gain * to);
     }
 }
 

@@ -2,7 +2,7 @@
 //! analysed outside the live engine.
 
 use crate::input::analyse::Analyser;
-use crate::input::tape::{Mark, Tape, clean};
+use crate::input::tape::{Mark, Tape, copy_clean};
 use crate::tick::Tick;
 use untangle_core::render::{RUN, Run};
 
@@ -36,9 +36,7 @@ impl Follower {
         let frames = channels.iter().map(|channel| channel.as_ref().len()).min().unwrap_or(0);
         for first in (0..frames).step_by(RUN) {
             for (run, channel) in self.runs.iter_mut().zip(channels) {
-                run.iter_mut()
-                    .zip(&channel.as_ref()[first..])
-                    .for_each(|(out, x)| *out = clean(*x));
+                copy_clean(&channel.as_ref()[first..], run);
             }
             self.tape.push(RUN.min(frames - first), |channel| &self.runs[channel]);
             self.analyser.follow(&mut self.tape);

@@ -3,7 +3,7 @@
 
 use crate::input::analyse::Analyser;
 use crate::input::clip::Clip;
-use crate::input::tape::{Tape, is_silent};
+use crate::input::tape::{Tape, without_silence};
 use crate::tick::Tick;
 use untangle_core::render::Run;
 
@@ -94,9 +94,9 @@ impl History {
         if !self.is_running() {
             return;
         }
-        for run in runs.iter().map(|run| &run[..frames]).filter(|run| !is_silent(run)) {
-            let last = run.iter().rposition(|&sample| sample != 0.0).unwrap_or(0);
-            self.silent_from = self.silent_from.max(self.tape.end() + last as i64 + 1);
+        let sounding = runs.iter().map(|run| without_silence(&run[..frames])).fold(0, usize::max);
+        if sounding > 0 {
+            self.silent_from = self.silent_from.max(self.tape.end() + sounding as i64);
         }
         self.tape.push(frames, |channel| &runs[channel]);
     }

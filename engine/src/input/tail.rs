@@ -3,8 +3,7 @@
 //! A take has a mark (an estimate of its pitch and level) for every 2.7 ms. They are judged a few at a
 //! time while it is recorded, so that little is left to do when it ends.
 
-use super::tape::{Mark, Tape, Track, is_silent};
-use untangle_core::render::RUN;
+use super::tape::{Mark, Tape, Track, without_silence};
 
 /// The end of a take is dropped where its power stays below this fraction (−60 dB) of the highest.
 const TAIL_POWER_RATIO: f32 = 1e-6;
@@ -65,16 +64,6 @@ impl TailFinder {
     fn is_heard(&self, mark: &Mark) -> bool {
         mark.is_sound() && mark.level > TAIL_POWER_RATIO * self.loudest
     }
-}
-
-/// The number of `samples` up to the last one that is not zero.
-fn without_silence(samples: &[f32]) -> usize {
-    let silent: usize =
-        samples.rchunks(RUN).take_while(|run| is_silent(run)).map(<[f32]>::len).sum();
-    samples[..samples.len() - silent]
-        .iter()
-        .rposition(|&sample| sample != 0.0)
-        .map_or(0, |last| last + 1)
 }
 
 #[cfg(test)]

@@ -18,7 +18,7 @@ use crate::input::chords::Verdict;
 use crate::input::clip::Clip;
 use crate::input::history::{HISTORY_SECONDS, History, RESTART_TICKS};
 use crate::input::recorder::LONGEST_CAPTURE_SECONDS;
-use crate::input::tape::{Tape, clean, is_silent};
+use crate::input::tape::{Tape, clean, copy_clean, is_silent};
 use crate::input::tapes::TapeId;
 use crate::output::mixer::Mixer;
 use crate::output::pan;
@@ -280,12 +280,11 @@ impl Engine {
         // Steps end on odd ticks.
         let steps = (now / self.tick.frames() as i64 + 1) / STEP_TICKS as i64;
         self.shift.begin_update(frames, steps as u64);
-        for part in &control.parts {
-            match control.activity() {
-                Activity::Steady => self.shift.keep_course(part),
-                _ => self.shift.steer(part, tapes.tape(part.source)),
-            }
+        // Nothing has changed for so long that the mixer has come to rest too.
+        if control.activity() == Activity::Steady {
+            return control.parts.iter().for_each(|part| self.shift.keep_course(part));
         }
+        control.parts.iter().for_each(|part| self.shift.steer(part, tapes.tape(part.source)));
         self.mixer.advance(frames);
         self.mixer.aim(&control.settings, self.tick.times(1.0), now == 0);
     }
@@ -295,10 +294,7 @@ impl Engine {
         let (count, is_silent) = (frames.len(), self.control.activity() == Activity::Silent);
         for (number, run) in self.runs.iter_mut().enumerate() {
             match channels.get(number).filter(|_| number < self.inputs && !is_silent) {
-                Some(channel) => run
-                    .iter_mut()
-                    .zip(&channel[frames.clone()])
-                    .for_each(|(out, x)| *out = clean(*x)),
+                Some(channel) => copy_clean(&channel[frames.clone()], run),
                 None => run.fill(0.0),
             }
         }

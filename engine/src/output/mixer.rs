@@ -17,13 +17,15 @@ pub(crate) struct Mixer {
     wet: Ramp,
     /// The dry input's gain at each latency, so that a change of latency is a crossfade.
     dry: [Ramp; 3],
+    /// Whether the gains have come to rest, and leave the wet sound as it is.
+    is_only_wet: bool,
     offset: OffsetFilter,
 }
 
 impl Mixer {
     pub fn new(channels: usize) -> Self {
         let (buses, offset) = (Buses::new(channels), OffsetFilter::new((1 + STEMS) * channels));
-        Self { buses, wet: Ramp::default(), dry: Default::default(), offset }
+        Self { buses, wet: Ramp::default(), dry: Default::default(), is_only_wet: false, offset }
     }
 
     /// Forgets the sound so far.
@@ -59,6 +61,7 @@ impl Mixer {
             }
             ramp.aim(target, MIX_SMOOTHING_TICKS * tick);
         }
+        self.is_only_wet = self.wet.rests_at(1.0) && !self.has_dry();
     }
 
     /// Whether any of the dry sound is heard.
@@ -77,6 +80,9 @@ impl Mixer {
         self.buses.crossfade(elapsed, frames);
         let wet = self.buses.sounding_mut();
         self.offset.filter(wet, elapsed, frames);
+        if self.is_only_wet {
+            return;
+        }
         let mut gains = [0.0; RUN];
         let gains = &mut gains[..frames];
         if !self.wet.rests_at(1.0) {

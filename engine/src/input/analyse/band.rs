@@ -6,6 +6,7 @@
 //! it to a thousandth of a frame. The "coarse" signal has a quarter of that rate, which makes it
 //! cheap to search for the period.
 
+use super::drift;
 use super::recent::Recent;
 use crate::input::tape::Tape;
 use crate::tick::{HOP_TICKS, Tick};
@@ -44,12 +45,6 @@ const NARROW_LOBE: f64 = 2.0;
 const PHASES: usize = 256;
 /// The beta of the filter's Kaiser window, which puts the stopband 60 dB down.
 const BETA: f64 = 6.0;
-
-/// A DC estimate smaller than this is flushed to zero, before it decays into denormals.
-const NO_DRIFT: f32 = 1e-12;
-
-/// The coefficient of the one-pole high-pass filters on the coarse signal, for a cutoff of 15 Hz.
-const DRIFT: f32 = 0.008;
 
 #[derive(Clone, Debug)]
 pub(super) struct Band {
@@ -117,7 +112,7 @@ impl Band {
         if let Some(taps) = &self.taps {
             return dispatch!(self.level, simd => {
                 for (number, channel) in self.channels.iter_mut().enumerate() {
-                    channel.push(&convolve(simd, taps, window(number)));
+                    channel.push(simd, &convolve(simd, taps, window(number)));
                 }
             });
         }
@@ -130,7 +125,9 @@ impl Band {
             } else {
                 self.filter.add([window(2 * pair)], &self.positions, gains, [left]);
             }
-            channels.iter_mut().zip(&fine).for_each(|(channel, fine)| channel.push(fine));
+            for (channel, fine) in channels.iter_mut().zip(&fine) {
+                dispatch!(self.level, simd => channel.push(simd, fine));
+            }
         }
     }
 }
@@ -174,19 +171,14 @@ fn convolve<S: Simd>(simd: S, taps: &[f32; TAPS / 2], window: &[f32]) -> [f32; F
 
 impl BandChannel {
     #[inline(always)]
-    fn push(&mut self, fine: &[f32; FINE_PER_TICK]) {
-        let mut coarse = [0.0; COARSE_PER_TICK];
-        for lag in (0..COARSE_PER_TICK).rev() {
-            // Smooth again before decimating, or a bright note's highest partials would alias.
-            let near = &fine[lag * FINE_PER_COARSE..];
-            let mut value = 0.25 * (near[0] + near[2]) + 0.5 * near[1];
-            for drift in &mut self.drift {
-                (value, *drift) = (value - *drift, (1.0 - DRIFT) * *drift + DRIFT * value);
-            }
-            coarse[lag] = value;
-        }
-        self.drift = self.drift.map(|drift| if drift.abs() < NO_DRIFT { 0.0 } else { drift });
+    fn push<S: Simd>(&mut self, simd: S, fine: &[f32; FINE_PER_TICK]) {
+        let load = |at: usize| f32x8::from_slice(simd, &fine[at..at + 8]);
+        let ((even, odd), (later_even, later_odd)) =
+            (load(0).deinterleave(load(8)), load(16).deinterleave(load(24)));
+        // Smooth again before decimating, or a bright note's highest partials would alias.
+        let (before, after) = even.deinterleave(later_even);
+        let coarse = (before + after) * 0.25 + odd.unzip_low(later_odd) * 0.5;
         self.fine.push(fine);
-        self.coarse.push(&coarse);
+        self.coarse.push(&drift::remove(simd, coarse.to_array(), &mut self.drift));
     }
 }

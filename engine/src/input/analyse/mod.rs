@@ -7,6 +7,7 @@
 //! | File | Does |
 //! |---|---|
 //! | `band` | Filters and resamples the input |
+//! | `drift` | Takes DC offset and rumble out of it |
 //! | `onset` | Finds attacks |
 //! | `difference` | Keeps YIN's difference function, and lists its dips |
 //! | `octave` | Chooses the period among them |
@@ -19,6 +20,7 @@
 
 mod band;
 mod difference;
+mod drift;
 mod floor;
 mod legato;
 mod limits;

@@ -14,8 +14,9 @@ pub(crate) use track::{
 
 use crate::resident;
 use crate::tick::Tick;
+use fearless_simd::{Level, dispatch};
 use std::ops::Range;
-use untangle_core::render::{RUN, Signal, smoothstep};
+use untangle_core::render::{RUN, Run, Signal, smoothstep};
 
 /// The samples of a window that lies outside the recording.
 static ZERO_WINDOW: [f32; 1 << 16] = [0.0; 1 << 16];
@@ -44,6 +45,23 @@ const SILENT_FUTURE: usize = 8;
 pub fn clean(sample: f32) -> f32 {
     // Both tests are always made, so that this vectorises.
     if (sample.abs() >= QUIETEST) & (sample.abs() <= LOUDEST) { sample } else { 0.0 }
+}
+
+/// Copies `samples` to the start of `run`, and cleans them.
+pub(crate) fn copy_clean(samples: &[f32], run: &mut Run) {
+    dispatch!(Level::new(), _ => run.iter_mut().zip(samples).for_each(|(out, x)| *out = clean(*x)));
+}
+
+/// The number of `samples` up to the last one that is not zero.
+#[inline]
+pub(crate) fn without_silence(samples: &[f32]) -> usize {
+    if samples.last() != Some(&0.0) {
+        return samples.len();
+    }
+    let silent: usize =
+        samples.rchunks(RUN).take_while(|run| is_silent(run)).map(<[f32]>::len).sum();
+    let rest = &samples[..samples.len() - silent];
+    rest.iter().rposition(|&sample| sample != 0.0).map_or(0, |last| last + 1)
 }
 
 /// Whether every sample is zero. The first sample usually settles it if there is sound; the rest
@@ -270,19 +288,21 @@ impl Tape {
         &self.channels[channel][..(self.end as usize).min(self.ring)]
     }
 
+    #[inline]
     fn index(&self, frame: i64) -> usize {
         // Nearly every read is in the present lap, and can do without a division.
         let in_lap = frame.wrapping_sub(self.lap);
-        (if (0..self.ring as i64).contains(&in_lap) {
-            in_lap
-        } else {
-            in_lap.rem_euclid(self.ring as i64)
-        }) as usize
+        if (in_lap as u64) < self.ring as u64 { in_lap as usize } else { self.wrapped(in_lap) }
+    }
+
+    #[cold]
+    fn wrapped(&self, in_lap: i64) -> usize {
+        in_lap.rem_euclid(self.ring as i64) as usize
     }
 }
 
 impl Signal for Tape {
-    #[inline]
+    #[inline(always)]
     fn window(&self, channel: usize, first: i64, length: usize) -> &[f32] {
         let length = length.min(self.longest_window);
         if first >= self.end || first <= -(length as i64) {

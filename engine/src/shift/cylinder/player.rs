@@ -264,13 +264,19 @@ impl Player {
             modulator: &self.fm,
             limit,
         };
-        let (new, mut gains) = (segment(&self.heads, self.limit), [0.0; RUN]);
-        let gains = &mut gains[..frames];
-        self.gain.fill(self.elapsed, gains);
+        let (new, mut changing) = (segment(&self.heads, self.limit), None);
+        let gains = if self.gain.rests_at(1.0) {
+            &[1.0; RUN][..frames]
+        } else {
+            let gains = &mut changing.insert([0.0; RUN])[..frames];
+            self.gain.fill(self.elapsed, gains);
+            gains
+        };
         let Some(fade) = &self.fade else { return new.add(&self.heads.nodes, gains, out, at) };
         let (mut leaving, mut nearing) = ([0.0; RUN], [0.0; RUN]);
         let (leaving, nearing) = (&mut leaving[..frames], &mut nearing[..frames]);
-        let weights = |progress| equal_power(smoothstep(progress), fade.correlation);
+        let correlation = fade.correlation;
+        let weights = move |progress| equal_power(smoothstep(progress), correlation);
         new.split(fade.progress, gains, leaving, nearing, weights);
         segment(&fade.heads, fade.limit(self.limit)).add(&fade.heads.nodes, leaving, out, at);
         new.add(&self.heads.nodes, nearing, out, at);
