@@ -106,9 +106,14 @@ impl History {
         self.analyser.follow(&mut self.tape);
     }
 
-    /// Copies some more of each clip. Call it once in each step.
-    pub fn fill_clips(&mut self) {
-        self.clips.iter_mut().for_each(|clip| clip.work(&self.tape));
+    /// Copies the share of each clip that belongs to the latest `frames`.
+    pub fn fill_clips(&mut self, frames: usize) {
+        self.clips.iter_mut().for_each(|clip| clip.work(&self.tape, frames));
+    }
+
+    /// Call it once in each step.
+    pub fn finish_clips(&mut self) {
+        self.clips.iter_mut().for_each(|clip| clip.finish(&self.tape));
     }
 
     pub fn is_running(&self) -> bool {

@@ -68,8 +68,6 @@ impl Blank {
 pub(crate) struct Recorder {
     blank: Option<Arc<Tone>>,
     analyser: Analyser,
-    /// Whether a tone has just been begun, and the analyser still holds the last one's sound.
-    is_analyser_stale: bool,
     take: Option<TakeProgress>,
     /// Whether Capture is still on after a take that filled the tape.
     spent: bool,
@@ -108,15 +106,7 @@ impl TakeProgress {
 
 impl Recorder {
     pub fn new(blank: Option<Arc<Tone>>, analyser: Analyser) -> Self {
-        Self {
-            blank,
-            analyser,
-            is_analyser_stale: false,
-            take: None,
-            spent: false,
-            keeping: None,
-            is_copy_stale: false,
-        }
+        Self { blank, analyser, take: None, spent: false, keeping: None, is_copy_stale: false }
     }
 
     pub fn set_limits(&mut self, limits: NoteLimits) {
@@ -127,18 +117,8 @@ impl Recorder {
         self.take.as_ref().and(self.blank.as_ref()).map(|tone| tone.frames())
     }
 
-    /// Call it at the start of each update. The update that begins a tone has much to do, and so leaves the
-    /// analyser to the next. Clearing it also brings its memory to hand for the first analysis.
-    pub fn tidy(&mut self) {
-        if std::mem::take(&mut self.is_analyser_stale) {
-            self.analyser.clear();
-        }
-    }
-
     pub fn has_work(&self) -> bool {
-        (self.take.is_some() || self.keeping.is_some())
-            && !self.is_analyser_stale
-            && !self.is_dropping()
+        (self.take.is_some() || self.keeping.is_some()) && !self.is_dropping()
     }
 
     fn is_dropping(&self) -> bool {
@@ -153,12 +133,18 @@ impl Recorder {
         // The work falls within each tick, and not at its ends, where the engine has most to do.
         let count = |each: u64, frame: i64| each * frame as u64 / tick as u64;
         let due = |frame: i64| count(CATCH_UP_SPEED + 1, frame) - count(1, frame);
-        let ticks = (due(frames.end) - due(frames.start)) as usize;
-        if let Some(left) = &mut self.keeping {
-            let end = left.end.min(left.start + (ticks * tick) as i64);
-            tape.append(source, std::mem::replace(&mut left.start, end)..end);
+        for turn in due(frames.start)..due(frames.end) {
+            if let Some(left) = &mut self.keeping {
+                let end = left.end.min(left.start + tick as i64);
+                tape.append(source, std::mem::replace(&mut left.start, end)..end);
+            }
+            // A later turn in a tick may share a block with the live input's analysis. So it is used only if
+            // the first turns would not catch up before the next update.
+            let is_late = || self.analyser.ticks_behind(tape) >= STEP_TICKS as usize;
+            if turn.is_multiple_of(CATCH_UP_SPEED) || is_late() {
+                self.analyser.catch_up(tape, 1);
+            }
         }
-        self.analyser.catch_up(tape, ticks);
     }
 
     /// Whether there is no blank, or the take should now move from the short first one.
@@ -206,13 +192,16 @@ impl Recorder {
         self.stop_keeping();
         self.keeping =
             Some(excerpt::around(tape, frame)).filter(|it| !it.is_empty() && self.take.is_none());
-        self.is_analyser_stale |= self.keeping.is_some();
+        if self.keeping.is_some() {
+            self.analyser.clear_gradually();
+        }
     }
 
     /// Returns that tone, once it is whole.
     pub fn take_kept(&mut self) -> Option<Arc<Tone>> {
-        self.keeping.take_if(|left| left.is_empty())?;
+        self.keeping.as_ref().filter(|left| left.is_empty())?;
         let tone = Arc::get_mut(self.blank.as_mut()?)?;
+        self.keeping.take_if(|_| self.analyser.ticks_behind(&tone.tape) == 0)?;
         tone.tape.fade_in(tone.tick().times(FADE_IN_TICKS) as usize);
         tone.close(tone.tape.end());
         self.blank.take()
@@ -234,7 +223,9 @@ impl Recorder {
         }
         self.stop_keeping();
         let tone = Arc::get_mut(self.blank.as_mut()?)?;
-        self.is_analyser_stale |= self.take.is_none();
+        if self.take.is_none() {
+            self.analyser.clear_gradually();
+        }
         let take = self.take.get_or_insert(TakeProgress { cursor: now, ..TakeProgress::default() });
         if take.dropping.is_none() && self.analyser.ticks_behind(&tone.tape) == 0 {
             take.tail.follow(&mut tone.tape.track);
@@ -279,6 +270,7 @@ impl Recorder {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use untangle_testkit::signal::sine;
 
     #[test]
     fn a_wait_is_dropped_a_little_at_a_time_while_the_take_goes_on() {
@@ -291,5 +283,46 @@ mod tests {
             tape.push(100, |_| &sound[end..]);
         }
         assert_eq!(tape.whole(0), &sound[100..2800]);
+    }
+
+    /// A recorder that has followed a stereo take for so many `steps`, and the input with one step more.
+    fn recording(steps: i64) -> (Recorder, Tape) {
+        let (tick, sound) = (Tick::new(128), sine(100.0, 1.0));
+        let blank = Blank { channels: 2, rate: 192e3, tick }.lasting(0.5);
+        let (mut recorder, mut input) =
+            (Recorder::new(Some(blank), Analyser::new(2, tick)), Tape::new(2, 48_000, tick));
+        input.push(48_000, |_| &sound);
+        for now in (0..steps).map(|step| 256 * step) {
+            recorder.follow(true, &input, now);
+            recorder.work(now..now + 256, &input);
+        }
+        recorder.follow(true, &input, 256 * steps);
+        (recorder, input)
+    }
+
+    fn ticks_behind(recorder: &Recorder) -> usize {
+        recorder.analyser.ticks_behind(&recorder.blank.as_ref().unwrap().tape)
+    }
+
+    #[test]
+    fn a_take_is_analysed_in_the_first_half_of_each_tick_unless_it_is_late() {
+        let (mut recorder, input) = recording(20);
+        let behind = [0, 64, 128, 192].map(|first| {
+            recorder.work(5120 + first..5120 + first + 64, &input);
+            ticks_behind(&recorder)
+        });
+        assert_eq!(behind, [1, 1, 0, 0]);
+        recorder.follow(true, &input, 5120 + 384);
+        recorder.work(0..256, &input);
+        assert_eq!(ticks_behind(&recorder), 0);
+    }
+
+    #[test]
+    fn the_analyser_is_cleared_in_several_turns_before_a_take_is_analysed() {
+        let (mut recorder, input) = recording(1);
+        recorder.work(0..64, &input);
+        assert_eq!(ticks_behind(&recorder), 2);
+        recorder.work(64..128, &input);
+        assert_eq!(ticks_behind(&recorder), 1);
     }
 }

@@ -3,16 +3,13 @@
 //! A take has a mark (an estimate of its pitch and level) for every 2.7 ms. They are judged a few at a
 //! time while it is recorded, so that little is left to do when it ends.
 
-use super::tape::{Mark, Tape, Track, without_silence};
+use super::tape::{Mark, Tape, Track, UNSETTLED_MARKS, without_silence};
 
 /// The end of a take is dropped where its power stays below this fraction (−60 dB) of the highest.
 const TAIL_POWER_RATIO: f32 = 1e-6;
 
 /// This many ticks (20 ms) are kept after the last sound, which is the window of its level.
 const RELEASE_TICKS: f64 = 30.0;
-
-/// The tracker may still rewrite this many of the latest marks (85 ms), when it finds that a pitch has begun.
-const UNSETTLED_MARKS: usize = 32;
 
 /// At most this many marks are judged in one call. The longest take needs 0.25 s of calls.
 const MARKS_AT_ONCE: usize = 64;

@@ -310,6 +310,7 @@ impl Engine {
             let now = self.input.end();
             self.history.catch_up(&self.input, count);
             self.history.analyse();
+            self.history.fill_clips(count);
             self.tones.work(now - count as i64..now, &self.history);
         }
 
@@ -342,7 +343,7 @@ impl Engine {
         let ticks = if is_even || is_listening && self.latency() == 0 { 1.0 } else { STEP_TICKS };
         (self.to_step, self.needs_update) = (self.tick.times(ticks) as usize, true);
         if is_listening {
-            self.history.fill_clips();
+            self.history.finish_clips();
             self.has_notes_to_find = self.control.sender.is_needed(&self.control.settings)
                 && (now / self.tick.frames() as i64) % HOP_TICKS as i64 == 1;
             let interval = self.tick.times(COUNTING_TICKS) as i64;

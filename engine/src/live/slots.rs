@@ -89,7 +89,6 @@ impl Slots {
     /// Call it in each update. The sound around a frame of a live tape that is `asked` for becomes the next
     /// tone, up to 0.15 s later.
     pub fn keep(&mut self, history: &History, asked: Option<(TapeId, i64)>) {
-        self.recorder.tidy();
         if let Some((source, frame)) = asked {
             self.kept_from = source;
             self.recorder.begin_keeping(Tapes::live(history).tape(source), frame);

@@ -124,6 +124,12 @@ impl MidiKeyboard {
     pub fn handle(&mut self, event: Event, mut choke: impl FnMut(Address)) {
         match event {
             Event::NoteOn(address, velocity) => return self.press(address, share(velocity)),
+            // Some hosts release every key at once, so one that is not held must cost next to nothing.
+            Event::NoteOff(address)
+                if !self.notes.iter().any(|it| address.matches(&it.address)) =>
+            {
+                return;
+            }
             Event::NoteOff(address) => self.change(address, |note| note.down = false),
             Event::Choke(address) => self.choke(address, &mut choke),
             Event::Tuning(address, by) => {

@@ -46,6 +46,9 @@ const PHASES: usize = 256;
 /// The beta of the filter's Kaiser window, which puts the stopband 60 dB down.
 const BETA: f64 = 6.0;
 
+/// A tick that is not yet whole is resampled this many fine samples at a time. Fewer would not fill a vector.
+const EARLY_SAMPLES: usize = 8;
+
 #[derive(Clone, Debug)]
 pub(super) struct Band {
     /// Clones share it, so that one that is seldom used finds it in the processor's cache.
@@ -56,6 +59,9 @@ pub(super) struct Band {
     /// filter is symmetric, so only its first half is stored, with the middle tap halved.
     taps: Option<[f32; TAPS / 2]>,
     level: Level,
+    /// For each channel, the fine samples of the tick that is being resampled, and how many are yet to be found.
+    begun: Vec<[f32; FINE_PER_TICK]>,
+    pub missing: usize,
     pub channels: Vec<BandChannel>,
 }
 
@@ -88,15 +94,9 @@ impl Band {
             level: Level::new(),
             filter: Arc::new(filter),
             positions: std::array::from_fn(|lag| ((FINE_PER_TICK - 1 - lag) as f64 * step) as f32),
+            begun: vec![[0.0; FINE_PER_TICK]; channels],
+            missing: FINE_PER_TICK,
             channels: vec![channel; channels],
-        }
-    }
-
-    pub fn clear(&mut self) {
-        for channel in &mut self.channels {
-            channel.fine.clear();
-            channel.coarse.clear();
-            channel.drift = [0.0; 2];
         }
     }
 
@@ -105,29 +105,62 @@ impl Band {
         self.filter.reach() as i64
     }
 
+    /// Resamples what has arrived of the tick that will end at frame `end`. At high rates a tick spans several
+    /// short blocks, and the last of them has the tracker's work to do.
+    #[inline]
+    pub fn begin(&mut self, tape: &Tape, end: i64) {
+        if self.taps.is_none() {
+            let missing = (end - tape.end()) as usize * FINE_PER_TICK;
+            self.resample(
+                tape,
+                end,
+                missing.div_ceil(tape.tick.frames()).next_multiple_of(EARLY_SAMPLES),
+            );
+        }
+    }
+
+    /// Forgets a tick that has been begun.
+    pub fn abandon(&mut self) {
+        self.missing = FINE_PER_TICK;
+    }
+
     /// Takes in the tick that ends at frame `end`.
     pub fn push(&mut self, tape: &Tape, end: i64) {
-        let length = tape.tick.frames() + 2 * self.filter.reach() - 1;
-        let window = |channel| tape.window(channel, end - length as i64, length);
         if let Some(taps) = &self.taps {
+            let length = FINE_PER_TICK + TAPS - 1;
             return dispatch!(self.level, simd => {
                 for (number, channel) in self.channels.iter_mut().enumerate() {
-                    channel.push(simd, &convolve(simd, taps, window(number)));
+                    let window = tape.window(number, end - length as i64, length);
+                    channel.push(simd, &convolve(simd, taps, window));
                 }
             });
         }
-        for (pair, channels) in self.channels.chunks_mut(2).enumerate() {
-            let mut fine = [[0.0; FINE_PER_TICK]; 2];
-            let ([left, right], gains) = (&mut fine, &[1.0; FINE_PER_TICK]);
-            if channels.len() == 2 {
-                let windows = [window(2 * pair), window(2 * pair + 1)];
-                self.filter.add(windows, &self.positions, gains, [left, right]);
-            } else {
-                self.filter.add([window(2 * pair)], &self.positions, gains, [left]);
-            }
-            for (channel, fine) in channels.iter_mut().zip(&fine) {
-                dispatch!(self.level, simd => channel.push(simd, fine));
-            }
+        self.resample(tape, end, 0);
+        for (channel, fine) in self.channels.iter_mut().zip(&self.begun) {
+            dispatch!(self.level, simd => channel.push(simd, fine));
+        }
+        self.missing = FINE_PER_TICK;
+    }
+
+    /// Finds the fine samples of the tick that ends at frame `end`, except for the `newest` so many.
+    fn resample(&mut self, tape: &Tape, end: i64, newest: usize) {
+        if newest >= self.missing {
+            return;
+        }
+        let lags = newest..std::mem::replace(&mut self.missing, newest);
+        let length = tape.tick.frames() + 2 * self.filter.reach() - 1;
+        let window = |channel| tape.window(channel, end - length as i64, length);
+        let (positions, gains) = (&self.positions[lags.clone()], &[1.0; FINE_PER_TICK]);
+        if lags.end == FINE_PER_TICK {
+            self.begun.fill([0.0; FINE_PER_TICK]);
+        }
+        let (pairs, rest) = self.begun.as_chunks_mut();
+        for (pair, [left, right]) in pairs.iter_mut().enumerate() {
+            let windows = [window(2 * pair), window(2 * pair + 1)];
+            self.filter.add(windows, positions, gains, [&mut left[newest..], &mut right[newest..]]);
+        }
+        if let [last] = rest {
+            self.filter.add([window(2 * pairs.len())], positions, gains, [&mut last[newest..]]);
         }
     }
 }
@@ -170,6 +203,12 @@ fn convolve<S: Simd>(simd: S, taps: &[f32; TAPS / 2], window: &[f32]) -> [f32; F
 }
 
 impl BandChannel {
+    pub fn clear(&mut self) {
+        self.fine.clear();
+        self.coarse.clear();
+        self.drift = [0.0; 2];
+    }
+
     #[inline(always)]
     fn push<S: Simd>(&mut self, simd: S, fine: &[f32; FINE_PER_TICK]) {
         let load = |at: usize| f32x8::from_slice(simd, &fine[at..at + 8]);

@@ -89,6 +89,8 @@ pub(crate) struct Analyser {
     hop_energy: f32,
     dips: [Dip; LAGS / 2],
     ticks: u64,
+    /// The pieces of its memory that still hold an earlier tape's sound.
+    stale_pieces: usize,
     /// The ticks since the last onset.
     age: usize,
     /// The ticks since the last sample that was not zero.
@@ -114,6 +116,7 @@ impl Analyser {
             hop_energy: 0.0,
             dips: [Dip::default(); LAGS / 2],
             ticks: 0,
+            stale_pieces: 0,
             age: 0,
             silence: 0,
             legato_began: None,
@@ -123,28 +126,52 @@ impl Analyser {
     }
 
     pub fn clear(&mut self) {
+        self.clear_gradually();
+        while self.clear_piece() {}
+    }
+
+    /// The same, but the work is left to [`catch_up`](Self::catch_up). Memory that has long been unused is
+    /// slow to fetch, so one piece of it is cleared in place of each of the first few ticks.
+    pub fn clear_gradually(&mut self) {
         self.start_again();
         self.floor = NoiseFloor::default();
     }
 
-    /// Goes back to the start of an emptied tape, in the same room.
+    /// Goes back to the start of an emptied tape, in the same room. This too is gradual.
     pub fn start_again(&mut self) {
-        self.hop_energy = 0.0;
-        self.band.clear();
+        (self.ticks, self.stale_pieces) = (0, 1 + self.band.channels.len());
+    }
+
+    /// Returns whether there was a piece to clear. Each channel of the band is one, and the rest is another.
+    fn clear_piece(&mut self) -> bool {
+        let Some(piece) = self.stale_pieces.checked_sub(1) else { return false };
+        self.stale_pieces = piece;
+        if let Some(channel) = self.band.channels.get_mut(piece) {
+            channel.clear();
+            return true;
+        }
+        self.band.abandon();
         self.difference.clear();
-        self.voicing = Voicing::default();
+        (self.voicing, self.hop_energy) = (Voicing::default(), 0.0);
         (self.onsets, self.tracker, self.legato) =
             (Onsets::new(), Tracker::new(), Legato::default());
-        (self.ticks, self.age, self.silence, self.legato_began) = (0, 0, 0, None);
+        (self.age, self.silence, self.legato_began) = (0, 0, None);
+        true
     }
 
     /// Analyses each whole tick that has been added to `tape`.
     pub fn follow(&mut self, tape: &mut Tape) {
         self.catch_up(tape, usize::MAX);
+        if self.silence < RUN_DOWN_TICKS {
+            self.band.begin(tape, (self.ticks as i64 + 1) * tape.tick.frames() as i64);
+        }
     }
 
     /// The same, but for at most so many `ticks`.
     pub fn catch_up(&mut self, tape: &mut Tape, mut ticks: usize) {
+        while ticks > 0 && self.clear_piece() {
+            ticks -= 1;
+        }
         let tick = tape.tick.frames() as i64;
         // It is called for every run of audio, and so does without the division of `ticks_behind`.
         while ticks > 0 && (self.ticks as i64 + 1) * tick <= tape.end() {

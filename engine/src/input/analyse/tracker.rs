@@ -8,7 +8,7 @@
 use super::band::{BandChannel, FINE_PER_COARSE, FINE_PER_TICK};
 use super::difference::Dip;
 use super::octave::{Octave, SAME, nearest};
-use super::refine::{FIT_LAGS, LONGEST_WINDOW, WINDOW_STEP, refine};
+use super::refine::{Comparison, FIT_LAGS, LONGEST_WINDOW, WINDOW_STEP};
 use crate::input::tape::Mark;
 use crate::tick::HOP_TICKS;
 use fearless_simd::Level;
@@ -167,7 +167,8 @@ impl Tracker {
         let heard = age.saturating_sub(guess as usize + FIT_LAGS);
         let window =
             wanted.min(heard).clamp(FINE_PER_TICK, LONGEST_WINDOW) / WINDOW_STEP * WINDOW_STEP;
-        let found = refine(self.level, channels, guess, window);
+        let comparison = Comparison { level: self.level, channels, window };
+        let found = comparison.best_match(guess);
 
         let growth = found.lag / last_leap - 1.0;
         // Adding one period to a leap of many is also a small change, but it is not a glide.
@@ -198,7 +199,7 @@ impl Tracker {
         let brief =
             (MOMENT_LEAPS * found.lag).max(SHORTEST_MOMENT) as usize / WINDOW_STEP * WINDOW_STEP;
         if let Some(count) = periods.filter(|_| finds_moment && brief < window) {
-            let lag = refine(self.level, channels, found.lag, brief).lag;
+            let lag = Comparison { window: brief, ..comparison }.best_lag(found.lag);
             moment = ((lag / f64::from(count)) as f32, lag + brief as f64);
         }
         Some(Estimate { mark, span, moment })

@@ -10,6 +10,7 @@ mod track;
 pub use track::Mark;
 pub(crate) use track::{
     ATTACK_TICKS, FLOOR_MARGIN, LEAD_IN_TICKS, NoteSpan, PITCHED, Presence, SHORTEST_NOTE, Track,
+    UNSETTLED_MARKS,
 };
 
 use crate::resident;
@@ -72,6 +73,7 @@ pub(crate) fn is_silent(samples: &[f32]) -> bool {
 }
 
 /// Folds `samples` from 0 in many lanes, so that the loop vectorises. Gives each lane's result.
+#[inline(always)]
 fn in_lanes(samples: &[f32], fold: impl Fn(f32, f32) -> f32) -> impl Iterator<Item = f32> {
     let (mut lanes, (whole, rest)) = ([0.0; 32], samples.as_chunks::<32>());
     for samples in whole {
@@ -83,7 +85,7 @@ fn in_lanes(samples: &[f32], fold: impl Fn(f32, f32) -> f32) -> impl Iterator<It
 /// The largest magnitude among `samples`.
 pub(crate) fn peak(samples: &[f32]) -> f32 {
     let larger = |most: f32, x: f32| if x.abs() > most { x.abs() } else { most };
-    in_lanes(samples, larger).fold(0.0, larger)
+    dispatch!(Level::new(), _ => in_lanes(samples, larger).fold(0.0, larger))
 }
 
 /// The sum of a `term` for each sample, in a loop that vectorises.

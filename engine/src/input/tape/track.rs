@@ -45,6 +45,9 @@ const MOST_GROWTH: f64 = 0.03;
 /// the instantaneous period replace a mark's.
 const INSTANT_PERIOD_TOLERANCE: f32 = 0.06;
 
+/// The tracker may still rewrite this many of the latest marks (85 ms), when it finds that a pitch has begun.
+pub(crate) const UNSETTLED_MARKS: usize = 32;
+
 /// The most hops that are filled in from one instantaneous period. A longer gap was a silence,
 /// whose hops belong to no note.
 const MOST_HOPS: i64 = 16;
@@ -241,14 +244,20 @@ impl Track {
         self.onsets.extend(other.onsets());
     }
 
-    /// Takes what another track has for these `frames`, which must fit in this one.
-    pub fn copy_around(&mut self, other: &Self, frames: Range<i64>) {
-        (self.settled, self.untouched) =
-            (other.settled.min(frames.end / self.hop), self.moments.len());
-        for index in (frames.start.max(0) / self.hop..self.settled).map(|index| index as usize) {
+    /// Goes on copying another track's marks for these `frames`, which must fit in this one.
+    pub fn copy_marks(&mut self, other: &Self, frames: Range<i64>) {
+        let first = self.settled.max(frames.start / self.hop);
+        self.settled = other.settled.min(frames.end / self.hop).max(0);
+        for index in (first..self.settled).map(|index| index as usize) {
             let (to, from) = (index % self.marks.len(), index % other.marks.len());
             (self.marks[to], self.moments[to]) = (other.marks[from], other.moments[from]);
+            self.untouched = self.untouched.max(to + 1);
         }
+    }
+
+    /// Takes the rest of what it has for those `frames`.
+    pub fn finish_copy(&mut self, other: &Self, frames: Range<i64>) {
+        self.copy_marks(other, frames.clone());
         self.newest_at = (self.settled - 1).max(0) * self.hop;
         self.newest = other.mark(self.newest_at, NoteSpan::default());
         self.newest_moment = (self.newest.period, self.newest_at);

@@ -28,3 +28,22 @@ fn the_coarse_signal_has_the_notes_and_no_offset_or_hiss() {
         assert!(gains.contains(&gain), "{name}: {gain} dB");
     }
 }
+
+#[test]
+fn a_tick_that_is_begun_early_comes_out_the_same_and_leaves_little_to_its_end() {
+    for (tick, block) in [(128, 32), (64, 7), (59, 16), (512, 100), (11, 1)] {
+        let sound = &noise(0.1, 1)[..4 * tick];
+        let (mut tape, mut band) =
+            (Tape::new(1, sound.len(), Tick::new(tick)), Band::new(1, Tick::new(tick)));
+        for (end, frames) in (1..).map(|ticks| ticks * tick as i64).zip(sound.chunks(tick)) {
+            for block in frames.chunks(block) {
+                band.begin(&tape, end);
+                tape.push(block.len(), |_| block);
+            }
+            assert_eq!(band.missing, 8, "{tick}");
+            band.push(&tape, end);
+        }
+        let whole = listen(sound, tick, |_, _| {});
+        assert_eq!(band.channels[0].fine.by_lag(), whole.channels[0].fine.by_lag(), "{tick}");
+    }
+}

@@ -1,9 +1,12 @@
 use super::*;
-use crate::input::analyse::refine::{Match, refine};
+use crate::input::analyse::refine::{Comparison, Match};
 use fearless_simd::Level;
 
 fn refined(samples: &[f32], guess: f64, window: usize) -> Match {
-    refine(Level::new(), &listen(samples, 32, |_, _| {}).channels, guess, window)
+    let channels = &listen(samples, 32, |_, _| {}).channels;
+    let comparison = Comparison { level: Level::new(), channels, window };
+    assert_eq!(comparison.best_lag(guess), comparison.best_match(guess).lag);
+    comparison.best_match(guess)
 }
 
 #[test]
@@ -24,4 +27,16 @@ fn the_correlation_is_the_share_of_the_power_that_repeats() {
         assert_at_most!(f64::from(refined(&both, 120.0, 960).correlation - wanted).abs(), 0.03);
     }
     assert_eq!(refined(&silence(0.2), 120.0, 960).correlation, 0.0);
+}
+
+#[test]
+fn a_guess_that_is_off_to_either_side_finds_the_same_lag_and_correlation() {
+    // The swell makes the energy depend on the lag.
+    let (period, sound) = (600.3, shaped(&sine(RATE / 600.3, 0.1), |t| 0.2 + 5.0 * t));
+    let right = refined(&sound, period, 1200);
+    for guess in (-14..=14).map(|off| period + f64::from(off)) {
+        let found = refined(&sound, guess, 1200);
+        assert_at_most!((found.lag - right.lag).abs(), 0.01, "{guess}");
+        assert_at_most!(f64::from(found.correlation - right.correlation).abs(), 1e-5, "{guess}");
+    }
 }
