@@ -4,7 +4,7 @@
 //! The caller moves the shape (the input position that should be heard now) one step at a time, and
 //! supplies more input whenever the shifter asks for it.
 
-use crate::control::choir::{Choir, Lead, Melody};
+use crate::control::choir::{Choir, Findings, Lead, Melody};
 use crate::control::consonants::Consonant;
 use crate::control::part::{PARTS_PER_VOICE, Part};
 use crate::control::path::{Path, Pitch};
@@ -61,6 +61,7 @@ pub struct Shifter {
     classes: Classes,
     tuning: Option<Tuning>,
     choir: Choir,
+    findings: Findings,
     parts: Vec<Part>,
     shift: Router,
     /// The output frames so far.
@@ -112,6 +113,7 @@ impl Shifter {
             classes: Classes::new(&Settings::default(), 0),
             tuning: None,
             choir: Choir::new(0, 0),
+            findings: Findings::new(),
             parts: Vec::with_capacity(PARTS_PER_VOICE),
             shift: Router::new(DRY_SLOT + 1),
             clock: 0,
@@ -228,8 +230,8 @@ impl Shifter {
         let notes = &Notes::new(settings, &self.classes, self.tuning.as_ref());
         let (rate, lead, is_stereo) =
             (self.setup.output_rate, Lead::Free, self.setup.channels == 2);
-        self.choir
-            .aim(tape, &Melody { settings, notes, rate, path, lead, harmonises: true, is_stereo });
+        let melody = Melody { settings, notes, rate, path, lead, harmonises: true, is_stereo };
+        self.choir.aim(tape, &melody, &mut self.findings);
         let mut consonant = Consonant::default();
         self.choir.singers.iter().for_each(|singer| consonant.count(singer, 1.0));
         self.choir.singers.iter_mut().for_each(|singer| consonant.share(singer, 1.0));

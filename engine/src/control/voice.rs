@@ -4,7 +4,7 @@
 //! (the tape) that should be heard now. Its choir then derives the lead and the harmonies from
 //! those.
 
-use super::choir::{Choir, Lead, Melody};
+use super::choir::{Choir, Findings, Lead, Melody};
 use super::consonants::Consonant;
 use super::context::Context;
 use super::envelope::{Envelope, Stage};
@@ -121,6 +121,7 @@ impl Voice {
         context: &Context,
         notes: &Notes,
         expression: Expression,
+        findings: &mut Findings,
         consonant: &mut Consonant,
     ) {
         let Expression { bend, gain, slide } = expression;
@@ -147,7 +148,7 @@ impl Voice {
 
         let (rate, harmonises, is_stereo) = (context.rate, self.harmonises, context.is_stereo);
         let melody = Melody { settings, notes, rate, path, lead, harmonises, is_stereo };
-        self.choir.aim(context.tapes.tape(self.source), &melody);
+        self.choir.aim(context.tapes.tape(self.source), &melody, findings);
         let gain = self.later_gain(context);
         self.choir.singers.iter().for_each(|singer| consonant.count(singer, gain));
     }

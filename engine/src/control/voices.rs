@@ -3,7 +3,7 @@
 //! Events do not start and stop voices directly. After every event, the voices are matched again to
 //! the notes that should sound, so no order of keys, pedals and settings can leave a stuck note.
 
-use super::choir::Choir;
+use super::choir::{Choir, Findings};
 use super::chord::Chord;
 use super::consonants::Consonant;
 use super::context::Context;
@@ -25,6 +25,8 @@ const _: () = assert!(VOICE_POOL <= u64::BITS as usize);
 pub(super) struct Voices {
     keyboard: MidiKeyboard,
     voices: Vec<Voice>,
+    /// One for each number that a voice's choir can have.
+    findings: Vec<Findings>,
     last_key: Option<u8>,
     chord: Chord,
     classes: Classes,
@@ -39,6 +41,7 @@ impl Voices {
         Self {
             keyboard: MidiKeyboard::new(follows_volume),
             voices: resident::room(VOICE_POOL),
+            findings: resident::filled(Findings::new(), VOICE_POOL),
             last_key: None,
             chord: Chord::default(),
             classes: Classes::default(),
@@ -116,7 +119,8 @@ impl Voices {
         let mut consonant = Consonant::default();
         for voice in &mut self.voices {
             let expression = self.keyboard.expression(voice.note.as_ref(), context.settings);
-            voice.aim(context, notes, expression, &mut consonant);
+            let findings = &mut self.findings[voice.choir.number];
+            voice.aim(context, notes, expression, findings, &mut consonant);
         }
         self.voices.iter_mut().for_each(|voice| voice.steer(context, &mut consonant, parts));
     }
@@ -280,6 +284,7 @@ impl Voices {
         let seed = note.map_or(0, |note| u64::from(note.key) + (self.started << 16));
         let taken = self.voices.iter().fold(0u64, |taken, voice| taken | 1 << voice.choir.number);
         let mut voice = Voice::new(source, note, Choir::new(taken.trailing_ones() as usize, seed));
+        self.findings[voice.choir.number].clear();
         self.started += 1;
         if let Some((from, to)) = last_key.zip(note).filter(|_| context.settings.keys_play()) {
             voice.glide_from(notes.interval(0, from) - notes.interval(0, to.key), context);

@@ -173,6 +173,22 @@ fn a_reset_engine_is_a_new_one() {
 }
 
 #[test]
+fn a_late_harmony_does_not_follow_what_an_earlier_voice_sang() {
+    let play = |engine: &mut Engine, level, hertz| {
+        engine.send(Event::Set(Setting::Harmony1Delay, 100.0));
+        engine.send(Event::Set(Setting::Harmony1Level, level));
+        let mut audio = sine(hertz, 0.3);
+        engine.process(&mut [&mut audio], 0..usize::MAX);
+        audio
+    };
+    let [mut used, mut new] = [(); 2].map(|()| Engine::new(Role::Effect, 1, RATE).0);
+    play(&mut used, 100.0, 311.0);
+    used.reset();
+    let [a, b] = [&mut used, &mut new].map(|it| [0.0, 100.0].map(|level| play(it, level, 200.0)));
+    assert!(a == b);
+}
+
+#[test]
 fn more_events_than_the_queue_holds_are_not_lost() {
     let (mut engine, _link) = Engine::new(Role::Effect, 1, RATE);
     let mut audio = sine(200.0, 1.0);

@@ -4,7 +4,8 @@
 //! one a set number of steps away. The harmony therefore keeps the lead's vibrato and bends, and
 //! moves in parallel with it through a note outside the scale.
 
-use super::melody::{Finding, Lead, Melody};
+use super::findings::Finding;
+use super::melody::{Lead, Melody};
 use super::singer::Singer;
 use crate::control::settings::Harmony;
 use untangle_core::render::Ramp;

@@ -32,13 +32,3 @@ pub(crate) enum Lead {
     /// The same, but the voice keeps the singer's inflections, and leaves consonants to another.
     Backing(f64, f64),
 }
-
-/// What the tuner has found at one moment of pitched sound.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Finding {
-    pub period: f32,
-    pub pitch: f32,
-    pub note: f64,
-    /// The semitones that Correction adds.
-    pub correction: f64,
-}

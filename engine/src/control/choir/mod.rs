@@ -4,6 +4,7 @@
 //! gets a gain and a path, which is its playback position (the shape), that position's speed, and
 //! its pitch. A tick is about ⅔ ms.
 
+mod findings;
 mod harmony;
 mod humanize;
 mod melody;
@@ -13,6 +14,7 @@ mod tests;
 mod texture;
 mod tuner;
 
+pub(crate) use findings::Findings;
 pub(crate) use melody::{Lead, Melody};
 pub(crate) use singer::Singer;
 pub(super) use tuner::{Manner, Tuner};
@@ -20,12 +22,12 @@ pub(super) use tuner::{Manner, Tuner};
 use super::part::{PARTS_PER_VOICE, Part};
 use super::path::{Path, Pitch};
 use super::scale::Notes;
-use super::settings::{Harmony, LONGEST_DELAY_MILLIS};
+use super::settings::Harmony;
 use super::wander::Wander;
 use crate::input::tape::{Mark, Presence, Tape};
 use crate::input::tapes::TapeId;
 use crate::tick::STEP_TICKS;
-use melody::Finding;
+use findings::Finding;
 use texture::Texture;
 use untangle_core::render::Ramp;
 use untangle_core::{Hertz, Semitones};
@@ -44,11 +46,6 @@ const LEADING_SHARE: f64 = 0.5;
 /// A backing voice is centred on its key over at least this many seconds, which leaves a vibrato in.
 const BACKING_SECONDS: f64 = 0.15;
 
-/// The number of control steps for which the tuner's results are kept. A part that Delay and Humanize
-/// make late needs the result from that long ago. A millisecond has at most 1.5 ticks.
-const KEPT_STEPS: usize =
-    ((humanize::LATENESS_TICKS[1] + 1.5 * LONGEST_DELAY_MILLIS as f64) / STEP_TICKS) as usize + 2;
-
 #[derive(Clone, Debug)]
 pub(crate) struct Choir {
     /// The choir's index in the pool of voices.
@@ -59,7 +56,6 @@ pub(crate) struct Choir {
     wander: Wander,
     texture: Texture,
     tuner: Tuner,
-    findings: [Option<Finding>; KEPT_STEPS],
     /// The frames since the choir started.
     clock: f64,
     /// The frames since the previous update.
@@ -76,7 +72,6 @@ impl Choir {
             wander: Wander::new(seed),
             texture: Texture::NEW,
             tuner: Tuner::new(),
-            findings: [None; KEPT_STEPS],
             clock: 0.0,
             elapsed: 0.0,
         }
@@ -90,7 +85,7 @@ impl Choir {
     }
 
     /// Works out each part's path and gain, which [`steer`](Self::steer) then hands on.
-    pub fn aim(&mut self, tape: &Tape, melody: &Melody) {
+    pub fn aim(&mut self, tape: &Tape, melody: &Melody, findings: &mut Findings) {
         let (settings, levels) = (melody.settings, melody.settings.levels());
         let level_of = |number: usize| if melody.harmonises { levels[number] } else { 0.0 };
         let needed: [bool; PARTS_PER_VOICE] = std::array::from_fn(|number| {
@@ -100,10 +95,10 @@ impl Choir {
         let is_tuned = settings.correction.fraction() > 0.0 || needed[1..].contains(&true);
         let is_backing = matches!(melody.lead, Lead::Backing(..));
         if (is_tuned && !melody.notes.is_empty() || is_backing) && !self.texture.is_chord {
-            let slot = self.slot(melody, 0.0);
-            self.findings[slot] = self.listen(tape, melody);
+            findings.set(self.step(melody, 0.0), self.listen(tape, melody));
         } else if self.tuner.has_note() {
-            (self.tuner, self.findings) = (Tuner::new(), [None; KEPT_STEPS]);
+            self.tuner = Tuner::new();
+            findings.clear();
         }
 
         let mut path = melody.path;
@@ -121,7 +116,13 @@ impl Choir {
             Lead::Free => (levels[0], 0.0),
             Lead::Transposed(_, pan) | Lead::Retuned(_, pan) | Lead::Backing(_, pan) => (1.0, pan),
         };
-        self.aim_part(0, tape, melody, Place { path, held, level: gain * level, pan }, None);
+        self.aim_part(
+            0,
+            tape,
+            (melody, findings),
+            Place { path, held, level: gain * level, pan },
+            None,
+        );
         for number in (1..PARTS_PER_VOICE).filter(|&number| needed[number]) {
             let (harmony, level, mut path) =
                 (settings.harmony(number - 1), gain * level_of(number), path);
@@ -130,7 +131,13 @@ impl Choir {
             if harmony.formant.0 != 0.0 {
                 path.rules.formant_ratio *= harmony.formant.ratio();
             }
-            self.aim_part(number, tape, melody, Place { path, held, level, pan }, Some(&harmony));
+            self.aim_part(
+                number,
+                tape,
+                (melody, findings),
+                Place { path, held, level, pan },
+                Some(&harmony),
+            );
         }
     }
 
@@ -180,9 +187,9 @@ impl Choir {
         Some(Finding { period: mark.period, pitch: pitch as f32, note, correction })
     }
 
-    /// The index in the ring buffer `findings` of the result from `ticks` ago.
-    fn slot(&self, melody: &Melody, ticks: f64) -> usize {
-        ((self.clock / melody.path.rules.tick - ticks).max(0.0) / STEP_TICKS) as usize % KEPT_STEPS
+    /// The number of the control step that was `ticks` ago.
+    fn step(&self, melody: &Melody, ticks: f64) -> usize {
+        ((self.clock / melody.path.rules.tick - ticks).max(0.0) / STEP_TICKS) as usize
     }
 
     /// Computes one part's pitch, level and delay. `harmony` is `None` for the lead.
@@ -190,7 +197,7 @@ impl Choir {
         &mut self,
         number: usize,
         tape: &Tape,
-        melody: &Melody,
+        (melody, findings): (&Melody, &Findings),
         place: Place,
         harmony: Option<&Harmony>,
     ) {
@@ -203,7 +210,7 @@ impl Choir {
         }
         late += harmony.map_or(0.0, |it| it.delay.frames(melody.rate) / path.rules.tick);
         let finding =
-            self.tuner.has_note().then(|| self.findings[self.slot(melody, late)]).flatten();
+            self.tuner.has_note().then(|| findings.get(self.step(melody, late))).flatten();
         if let Some(finding) =
             finding.filter(|_| matches!(melody.lead, Lead::Free | Lead::Transposed(..)))
         {
