@@ -42,6 +42,10 @@ const DELAY_LINE_READ_TICKS: usize = 4;
 /// can reach them, and must not find what an earlier performance left there.
 const SILENT_FUTURE: usize = 8;
 
+/// This many frames of a take's quiet tail are wiped when it is closed. That covers a read at the end with a shift
+/// of three octaves. The rest is too quiet to matter, and wiping it would slow the block that ends the take.
+const WIPED_TAIL_FRAMES: usize = 2048;
+
 /// Silences NaN, infinity, and samples that are absurdly large or small.
 pub fn clean(sample: f32) -> f32 {
     // Both tests are always made, so that this vectorises.
@@ -277,11 +281,15 @@ impl Tape {
         (0..self.channels()).map(variance).sum::<f32>() / (length * self.channels()) as f32
     }
 
-    /// Ends a tape that has not wrapped at frame `end`, so that reads past it find silence.
+    /// Ends a tape that has not wrapped at frame `end`, so that reads past it find silence. Anything that was
+    /// recorded after that frame must be a quiet tail.
     pub fn close(&mut self, end: i64) {
-        self.end = end;
+        let recorded = std::mem::replace(&mut self.end, end) as usize;
         let end = (end as usize).min(self.capacity());
-        self.wipe(end..end + self.longest_window);
+        let furthest = end + self.longest_window;
+        self.wipe(end..recorded.min(end + WIPED_TAIL_FRAMES));
+        // An earlier take may have left loud sound here.
+        self.wipe(recorded.clamp(end, furthest)..furthest);
         self.track.close(self.end);
     }
 

@@ -132,6 +132,15 @@ fn a_closed_tape_ends_in_silence_and_loses_its_later_onsets() {
 }
 
 #[test]
+fn closing_wipes_only_the_start_of_a_tail_but_all_of_an_earlier_take() {
+    let mut tape = recorded(20_000, 20_000);
+    tape.truncate(9000);
+    tape.close(6000);
+    let after = [vec![0.0; 2048], numbers(0, 8048..9000), vec![0.0; 9999]].concat();
+    assert!(tape.window(0, 5999, 13_000)[1..] == after);
+}
+
+#[test]
 fn the_peak_is_of_all_channels_and_the_power_leaves_out_an_offset() {
     let (mut tape, sound) =
         (Tape::new(2, 4, tick()), [[0.75, 0.25, 0.75, 0.25], [0.0, -1.0, 0.0, -1.0]]);
