@@ -101,7 +101,7 @@ fn add_with<S: Simd, const CHANNELS: usize>(
 struct Places {
     /// The frame of the first tap.
     firsts: [i32; PLACES],
-    /// Where the table has the row before the position's fraction, and the weight of the row after it.
+    /// Where the table has the row before the position's fraction, and the weight of the row after that.
     rows: [i32; PLACES],
     blends: [f32; PLACES],
 }
@@ -116,6 +116,7 @@ impl Places {
         positions: &[f32],
     ) {
         let Reader { simd, vectors, rows, last_start, .. } = *reader;
+        let last_start = i32::try_from(last_start).unwrap_or(i32::MAX);
         let (whole, rest) = positions.as_chunks::<LANES>();
         let mut padded = [0.0; LANES];
         if !rest.is_empty() {
@@ -127,7 +128,7 @@ impl Places {
             let places = (positions - firsts.to_float::<f32x8<S>>()).max(0.0) * rows;
             let below: i32x8<S> = places.min(rows - 0.5).to_int();
             let lanes = at * LANES..(at + 1) * LANES;
-            firsts.min(last_start as i32).store_slice(&mut self.firsts[lanes.clone()]);
+            firsts.min(last_start).store_slice(&mut self.firsts[lanes.clone()]);
             (below * vectors as i32).store_slice(&mut self.rows[lanes.clone()]);
             (places - below.to_float::<f32x8<S>>()).store_slice(&mut self.blends[lanes]);
         }
@@ -137,9 +138,11 @@ impl Places {
 struct Reader<'a, S, const CHANNELS: usize> {
     simd: S,
     vectors: usize,
+    /// The number of the table's rows, without the one for a fraction of 1.
     rows: f32,
     table: &'a [Taps],
     channels: [&'a [f32]; CHANNELS],
+    /// The last frame at which a kernel can begin, and the last place in the table at which a row can.
     last_start: usize,
     last_row: usize,
 }
@@ -168,6 +171,7 @@ impl<'a, S: Simd, const CHANNELS: usize> Reader<'a, S, CHANNELS> {
     /// so four independent ones are needed to keep the processor busy.
     #[inline(always)]
     fn read(&self, places: &Places, batch: usize) -> [f32x4<S>; CHANNELS] {
+        // The remainder changes nothing, but it shows the compiler that the places are in bounds.
         let at = batch % (PLACES / BATCH) * BATCH;
         // A loop over the four would keep their sums in memory.
         let (a, c) = (self.products(places, at), self.products(places, at + 2));
@@ -185,6 +189,7 @@ impl<'a, S: Simd, const CHANNELS: usize> Reader<'a, S, CHANNELS> {
         let Self { simd, vectors, table, channels, last_start, last_row, .. } = *self;
         let (first, row) = (places.firsts[at] as u32 as usize, places.rows[at] as u32 as usize);
         let mut halves = [f32x4::splat(simd, 0.0); CHANNELS];
+        // This is never so. It too spares the checks in the loop below.
         if first > last_start || row > last_row {
             return halves;
         }

@@ -285,7 +285,7 @@ mod tests {
         assert_eq!(tape.whole(0), &sound[100..2800]);
     }
 
-    /// A recorder that has followed a stereo take for so many `steps`, and the input with one step more.
+    /// A recorder and its input. It has recorded so many `steps` of a stereo take, and analysed all but the last.
     fn recording(steps: i64) -> (Recorder, Tape) {
         let (tick, sound) = (Tick::new(128), sine(100.0, 1.0));
         let blank = Blank { channels: 2, rate: 192e3, tick }.lasting(0.5);
