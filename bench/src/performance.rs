@@ -11,6 +11,9 @@ const SECONDS: [f64; 2] = [3.0, 12.0];
 /// The player does something this many times a second, on average.
 const ACTIONS_PER_SECOND: f64 = 4.0;
 
+/// In a capture, the player may wait or hold a note for up to this many seconds.
+const LONGEST_HOLD_SECONDS: f64 = 25.0;
+
 /// The settings that switch a feature on. They are chosen more often than the rest.
 const FEATURES: [Setting; 19] = {
     use Setting::*;
@@ -48,15 +51,12 @@ pub struct Performance {
 impl Performance {
     pub fn new(seed: u64) -> Self {
         let random = &mut Rng::with_seed(seed);
-        let (times, block_frames) = ([1, 2, 4][seed as usize % 3], [32, 64][seed as usize / 3 % 2]);
-        let (rate, seconds) = (RATE * times as f64, SECONDS[usize::from(seed % 8 == 7)]);
+        let seconds = SECONDS[usize::from(seed % 8 == 7)];
         let mut take = Vec::new();
         while take.len() < (seconds * RATE) as usize {
             take.extend(sound(random));
         }
-        let take = in_a_room(&take, [0.0; 2], -70.0);
-        // Repeating frames adds only faint images, far above the tracker's band.
-        let take: Vec<f32> = take.iter().flat_map(|&x| std::iter::repeat_n(x, times)).collect();
+        let Self { rate, block_frames, take, .. } = Self::without_events(seed, &take);
 
         let mut events: Vec<_> = (0..random.usize(..12)).map(|_| (0, change(random))).collect();
         for _ in 0..(SECONDS[0] * ACTIONS_PER_SECOND) as usize {
@@ -74,6 +74,34 @@ impl Performance {
         }
         events.sort_by_key(|event| event.0);
         Self { rate, block_frames, take, events }
+    }
+
+    /// A capture that ends at an awkward moment, as random ones seldom do. It is either a swell after a wait
+    /// that is cut short, or a note that is held from the start until just before the end.
+    pub fn capture(seed: u64) -> Self {
+        let random = &mut Rng::with_seed(seed);
+        let (hold, rise) = (0.3 + LONGEST_HOLD_SECONDS * random.f64().powi(2), 0.5 * random.f64());
+        let hertz = up(55.0, 48.0 * random.f64());
+        let note = |seconds| voice(seconds, |_| hertz, &saw(12));
+        let take = match random.u8(..3) {
+            0 => [note(hold), silence(1.0)],
+            _ => [silence(hold), shaped(&note(1.0), |t| 1e-3f64.powf(1.0 - (t / rise).min(1.0)))],
+        };
+        let mut performance = Self::without_events(seed, &take.concat());
+        let end = ((hold + rise + 0.2 * random.f64() - 0.1) * performance.rate) as usize;
+        performance.events = [(0, 1.0), (end, 0.0)]
+            .map(|(frame, plain)| (frame, Event::Set(Setting::Capture, plain)))
+            .into();
+        performance
+    }
+
+    /// `sound` in a room, at the rate and the block size that belong to `seed`.
+    fn without_events(seed: u64, sound: &[f32]) -> Self {
+        let (times, block_frames) = ([1, 2, 4][seed as usize % 3], [32, 64][seed as usize / 3 % 2]);
+        let take = in_a_room(sound, [0.0; 2], -70.0);
+        // Repeating frames adds only faint images, far above the tracker's band.
+        let take = take.iter().flat_map(|&x| std::iter::repeat_n(x, times)).collect();
+        Self { rate: RATE * times as f64, block_frames, take, events: Vec::new() }
     }
 
     /// The same performance, with Polyphony on and a shift for it to make from the start. Few of the random

@@ -25,8 +25,8 @@ const PASSES: usize = 3;
 /// A performance that seems to be over the limit gets up to this many.
 const MOST_PASSES: usize = 9;
 
-/// One performance in this many is played a second time, with Polyphony on.
-const POLYPHONIC_EVERY: u64 = 5;
+/// One seed in this many is played a second time with Polyphony on, and gives a capture too.
+const EXTRA_EVERY: u64 = 5;
 
 /// So many blocks are played before any is timed.
 const WARM_UP_BLOCKS: usize = 300;
@@ -55,9 +55,10 @@ struct Spike {
 
 pub fn report(seeds: Range<u64>) -> Result<()> {
     let mut worst: BTreeMap<_, [Spike; 2]> = BTreeMap::new();
-    let polyphonic = seeds.clone().filter(|seed| seed % POLYPHONIC_EVERY == 0);
-    let polyphonic = polyphonic.map(|seed| (seed, Performance::new(seed).polyphonic()));
-    for (seed, performance) in seeds.map(|seed| (seed, Performance::new(seed))).chain(polyphonic) {
+    let extras = seeds.clone().filter(|seed| seed % EXTRA_EVERY == 0).flat_map(|seed| {
+        [Performance::new(seed).polyphonic(), Performance::capture(seed)].map(|it| (seed, it))
+    });
+    for (seed, performance) in seeds.map(|seed| (seed, Performance::new(seed))).chain(extras) {
         let blocks = search(&performance);
         for engine in [COLD, WARM] {
             for spike in slowest(&performance, &blocks, engine) {

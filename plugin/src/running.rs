@@ -12,8 +12,8 @@ use untangle_engine::{Engine, Event, Pedal, Setting};
 use untangle_files::Audio;
 
 /// A take has left the engine this many seconds after Capture was turned off. That covers the
-/// longest latency, and the fade of the tone that it replaces.
-const HANDOVER_SECONDS: f64 = 0.1;
+/// longest latency, any work on it that is left (0.25 s), and the fade of the tone that it replaces.
+const HANDOVER_SECONDS: f64 = 0.35;
 
 pub struct Running {
     pub engine: Engine,

@@ -31,6 +31,13 @@ impl TailFinder {
         self.judge(track, UNSETTLED_MARKS, MARKS_AT_ONCE);
     }
 
+    /// Whether [`end_of_sound`](Self::end_of_sound) would have much to judge. That is so for a while after the
+    /// noise floor of a long take has become known.
+    pub fn is_behind(&self, track: &Track) -> bool {
+        let judged = if self.must_start_again(track) { 0 } else { self.judged };
+        track.marks().len() > judged + UNSETTLED_MARKS + MARKS_AT_ONCE
+    }
+
     /// The frame after which the take holds only the room, or 0 if it holds nothing else.
     pub fn end_of_sound(mut self, tape: &mut Tape) -> i64 {
         self.judge(&mut tape.track, 0, usize::MAX);
@@ -45,8 +52,7 @@ impl TailFinder {
 
     /// Judges at `most` so many more marks, but not so many of the `latest`.
     fn judge(&mut self, track: &mut Track, latest: usize, most: usize) {
-        // What passed for sound until now may turn out to be the floor.
-        if track.first_floor.is_some() && !self.knows_floor {
+        if self.must_start_again(track) {
             *self = Self { knows_floor: true, ..Self::default() };
         }
         let end = track.marks().len().saturating_sub(latest).min(self.judged.saturating_add(most));
@@ -56,6 +62,11 @@ impl TailFinder {
             self.last_heard = self.is_heard(mark).then_some(index).or(self.last_heard);
         }
         self.judged = self.judged.max(end);
+    }
+
+    /// What passed for sound before the floor was known may turn out to be the floor.
+    fn must_start_again(&self, track: &Track) -> bool {
+        track.first_floor.is_some() && !self.knows_floor
     }
 
     fn is_heard(&self, mark: &Mark) -> bool {

@@ -26,6 +26,9 @@ const STRETCH_TICKS: f64 = 300.0;
 /// This many ticks (8 ms) are kept before the level rises, since the level lags the sound.
 const PRE_ROLL_TICKS: f64 = 12.0;
 
+/// The most ticks of a take that can follow its wait, at the moment when that is recognised.
+pub(super) const MOST_KEPT_TICKS: f64 = LONGEST_RISE_TICKS + PRE_ROLL_TICKS;
+
 /// The level is not measured in the first ticks (32 ms) of a take, until its window has filled.
 const FILLING_TICKS: f64 = 48.0;
 

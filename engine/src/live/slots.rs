@@ -138,7 +138,7 @@ impl Slots {
             self.spare_ordered = self.spare.is_some();
         }
         let finished = self.recorder.follow(capture, input, now).or_else(|| self.kept.take());
-        if !self.spare_ordered && (finished.is_some() || self.recorder.frames() > Some(0)) {
+        if !self.spare_ordered && (finished.is_some() || self.recorder.is_in_earnest()) {
             self.spare_ordered = true;
             self.reply(Reply::NeedsBlank);
         }

@@ -200,6 +200,17 @@ fn more_events_than_the_queue_holds_are_not_lost() {
 }
 
 #[test]
+fn the_worker_is_asked_for_a_blank_only_once_a_take_is_too_long_to_be_an_accident() {
+    for (seconds, requests) in [(0.005, 0), (0.02, 1)] {
+        let (mut engine, _link) = Engine::new(Role::Effect, 1, RATE);
+        engine.send(Event::Set(Setting::Latency, 0.0));
+        engine.send(Event::Set(Setting::Capture, 1.0));
+        engine.process(&mut [&mut tone(300.0, seconds)], 0..usize::MAX);
+        assert_eq!((engine.status().captured > Some(0), engine.requests()), (true, requests));
+    }
+}
+
+#[test]
 fn a_first_capture_outgrows_its_blank_without_losing_a_frame() {
     let (mut engine, mut link) = Engine::new(Role::Effect, 1, RATE);
     let sound = [tone(300.0, 2.0), sine(200.0, 24.0)].concat();

@@ -25,7 +25,7 @@ fn click(sound: &[f32]) -> f64 {
 /// The tone that Capture makes of `input`, when it is switched on at `start` seconds.
 fn captured(input: &[f32], start: f64) -> Option<std::sync::Arc<Tone>> {
     let (mut engine, mut link) = Engine::new(Role::Effect, 1, RATE);
-    let mut audio = [input, &silence(0.1)].concat();
+    let mut audio = [input, &silence(0.3)].concat();
     engine.process(&mut [&mut audio], 0..frames(start));
     engine.send(Event::Set(Capture, 1.0));
     engine.process(&mut [&mut audio], frames(start)..input.len());

@@ -14,7 +14,7 @@ pub(crate) use track::{
 };
 
 use crate::resident;
-use crate::tick::Tick;
+use crate::tick::{STEP_TICKS, Tick};
 use fearless_simd::{Level, dispatch};
 use std::ops::Range;
 use untangle_core::render::{RUN, Run, Signal, smoothstep};
@@ -45,6 +45,10 @@ const SILENT_FUTURE: usize = 8;
 /// This many frames of a take's quiet tail are wiped when it is closed. That covers a read at the end with a shift
 /// of three octaves. The rest is too quiet to matter, and wiping it would slow the block that ends the take.
 const WIPED_TAIL_FRAMES: usize = 2048;
+
+/// In each update, [`Tape::wipe_ahead`] gains this many frames on a growing take. That takes about half a
+/// microsecond, and clears a window in 35 ms.
+const WIPED_AHEAD_FRAMES: usize = 512;
 
 /// Silences NaN, infinity, and samples that are absurdly large or small.
 pub fn clean(sample: f32) -> f32 {
@@ -109,6 +113,8 @@ pub(crate) struct Tape {
     lap: i64,
     /// The ring has only zeros from this index on, which spares the audio thread wiping them again.
     untouched: usize,
+    /// The frames from the end up to this one have been wiped.
+    wiped: usize,
     pub tick: Tick,
     pub track: Track,
 }
@@ -144,6 +150,7 @@ impl Tape {
             end: 0,
             lap: 0,
             untouched: 0,
+            wiped: 0,
             tick,
             track: Track::new(ring, tick),
         }
@@ -161,7 +168,7 @@ impl Tape {
             self.wipe(self.capacity()..self.ring);
             self.untouched = self.untouched.min(self.capacity());
         }
-        (self.end, self.lap) = (frame, 0);
+        (self.end, self.lap, self.wiped) = (frame, 0, 0);
         self.track.clear();
     }
 
@@ -281,16 +288,23 @@ impl Tape {
         (0..self.channels()).map(variance).sum::<f32>() / (length * self.channels()) as f32
     }
 
+    /// Wipes a little more of what lies after the end of a tape that has not wrapped. An earlier take may have
+    /// left loud sound there. Returns whether a whole window is silent, so that the tape is ready to be closed.
+    pub fn wipe_ahead(&mut self) -> bool {
+        let first = self.wiped.max(self.end as usize);
+        let furthest = self.untouched.min(self.end as usize + self.longest_window);
+        let most = WIPED_AHEAD_FRAMES + self.tick.times(STEP_TICKS) as usize;
+        self.wiped = furthest.clamp(first, first + most);
+        self.wipe(first..self.wiped);
+        self.wiped >= furthest
+    }
+
     /// Ends a tape that has not wrapped at frame `end`, so that reads past it find silence. Anything that was
-    /// recorded after that frame must be a quiet tail.
+    /// recorded after that frame must be a quiet tail, and anything older must have been wiped.
     pub fn close(&mut self, end: i64) {
         let recorded = std::mem::replace(&mut self.end, end) as usize;
-        let end = (end as usize).min(self.capacity());
-        let furthest = end + self.longest_window;
-        self.wipe(end..recorded.min(end + WIPED_TAIL_FRAMES));
-        // An earlier take may have left loud sound here.
-        self.wipe(recorded.clamp(end, furthest)..furthest);
-        self.track.close(self.end);
+        self.wipe(end as usize..recorded.clamp(end as usize, end as usize + WIPED_TAIL_FRAMES));
+        self.track.close(end);
     }
 
     /// All of one channel of a tape that has not wrapped.

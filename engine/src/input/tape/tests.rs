@@ -132,9 +132,10 @@ fn a_closed_tape_ends_in_silence_and_loses_its_later_onsets() {
 }
 
 #[test]
-fn closing_wipes_only_the_start_of_a_tail_but_all_of_an_earlier_take() {
-    let mut tape = recorded(20_000, 20_000);
+fn the_start_of_a_tail_is_wiped_at_its_close_and_an_earlier_take_a_little_at_a_time() {
+    let mut tape = recorded(30_000, 30_000);
     tape.truncate(9000);
+    assert_eq!((1..).find(|_| tape.wipe_ahead()), Some(13_000_usize.div_ceil(512 + 64)));
     tape.close(6000);
     let after = [vec![0.0; 2048], numbers(0, 8048..9000), vec![0.0; 9999]].concat();
     assert!(tape.window(0, 5999, 13_000)[1..] == after);

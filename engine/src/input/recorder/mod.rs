@@ -1,14 +1,18 @@
 //! Implements Capture, which records the input as a tone (a stored sample) on the audio thread. The
-//! pitch is tracked while recording, so the tone can be played on the very next frame.
+//! pitch is tracked while recording, so the tone can usually be played on the very next frame.
 //!
 //! The audio thread cannot allocate, so each recording, or "take", goes into a "blank": an empty
 //! tone that was allocated beforehand. Whatever must be copied or analysed is done a little at a time, so
-//! that no block of audio bears the whole cost.
+//! that no block of audio bears the whole cost. A take that ends in the middle of such work waits for it, for
+//! up to 0.25 s.
+
+#[cfg(test)]
+mod tests;
 
 use super::excerpt;
 use super::tail::TailFinder;
 use super::tone::Tone;
-use super::wait::WaitFinder;
+use super::wait::{MOST_KEPT_TICKS, WaitFinder};
 use crate::input::analyse::{Analyser, NoteLimits};
 use crate::input::tape::Tape;
 use crate::tick::{STEP_TICKS, Tick};
@@ -31,6 +35,9 @@ const CATCH_UP_SPEED: u64 = 2;
 const COPIED_TICKS: f64 = 2.0 * STEP_TICKS;
 /// This many are moved back over the wait. The analysis stands still meanwhile, so that must be quicker.
 const MOVED_TICKS: f64 = 3.0 * STEP_TICKS;
+
+/// A blank has this many ticks of extra room, which is as much as a take can grow while its wait is dropped.
+const EXTRA_TICKS: f64 = (MOST_KEPT_TICKS / (MOVED_TICKS - STEP_TICKS) + 2.0) * STEP_TICKS;
 
 /// A take counts as analysed if the analyser is at most this many ticks (4 ms) behind it.
 const UNANALYSED_TICKS: usize = 6;
@@ -60,7 +67,8 @@ impl Blank {
     }
 
     fn lasting(self, seconds: f64) -> Arc<Tone> {
-        Arc::new(Tone::blank(self.channels, (seconds * self.rate) as usize, self.rate, self.tick))
+        let frames = (seconds * self.rate) as usize + self.tick.times(EXTRA_TICKS) as usize;
+        Arc::new(Tone::blank(self.channels, frames, self.rate, self.tick))
     }
 }
 
@@ -81,6 +89,8 @@ pub(crate) struct Recorder {
 struct TakeProgress {
     /// The next frame of the input to record.
     cursor: i64,
+    /// Whether it has all its sound, and only waits for the work on it to finish.
+    has_ended: bool,
     /// Whether digital silence came just before the take, so that it needs no fade.
     begins_in_silence: bool,
     wait: WaitFinder,
@@ -90,10 +100,10 @@ struct TakeProgress {
 }
 
 impl TakeProgress {
-    /// Moves at `most` so many frames back over the wait. Returns whether that has finished dropping it.
-    fn drop_wait(&mut self, tape: &mut Tape, most: i64) -> bool {
+    /// Moves a few more frames back over the wait. Returns whether that has finished dropping it.
+    fn drop_wait(&mut self, tape: &mut Tape) -> bool {
         let Some((wait, next)) = self.dropping else { return false };
-        let end = tape.end().min(next.saturating_add(most));
+        let end = tape.end().min(next + tape.tick.times(MOVED_TICKS) as i64);
         tape.move_back(next..end, wait);
         self.dropping = (end < tape.end()).then_some((wait, end));
         if self.dropping.is_none() {
@@ -101,6 +111,20 @@ impl TakeProgress {
             (self.begins_in_silence, self.tail) = (false, TailFinder::default());
         }
         self.dropping.is_none()
+    }
+
+    /// Adds `input` up to frame `now`, except for digital silence at the start. Returns whether the tape is full.
+    fn record(&mut self, tape: &mut Tape, input: &Tape, now: i64) -> bool {
+        let extra = if self.dropping.is_some() { 0.0 } else { tape.tick.times(EXTRA_TICKS) };
+        let longest = tape.capacity() as i64 - extra as i64;
+        let frames = self.cursor..now.min(self.cursor + longest - tape.end()).max(self.cursor);
+        self.cursor = frames.end;
+        if tape.end() > 0 || input.peak(frames.clone()) > 0.0 {
+            self.begins_in_silence |=
+                tape.end() == 0 && input.peak(frames.start - 2..frames.start) == 0.0;
+            tape.append(input, frames);
+        }
+        tape.end() >= longest
     }
 }
 
@@ -115,6 +139,12 @@ impl Recorder {
 
     pub fn frames(&self) -> Option<usize> {
         self.take.as_ref().and(self.blank.as_ref()).map(|tone| tone.frames())
+    }
+
+    /// Whether the take is long enough to be kept, so that the next one will need a new blank.
+    pub fn is_in_earnest(&self) -> bool {
+        let tone = self.take.as_ref().and(self.blank.as_ref());
+        tone.is_some_and(|tone| tone.frames() as f64 >= tone.tick().times(SHORTEST_TICKS))
     }
 
     pub fn has_work(&self) -> bool {
@@ -197,11 +227,12 @@ impl Recorder {
         }
     }
 
-    /// Returns that tone, once it is whole.
+    /// Call it in each update. Returns that tone, once it is whole and analysed.
     pub fn take_kept(&mut self) -> Option<Arc<Tone>> {
-        self.keeping.as_ref().filter(|left| left.is_empty())?;
+        self.keeping.as_ref()?;
         let tone = Arc::get_mut(self.blank.as_mut()?)?;
-        self.keeping.take_if(|_| self.analyser.ticks_behind(&tone.tape) == 0)?;
+        let is_ready = tone.tape.wipe_ahead() && self.analyser.ticks_behind(&tone.tape) == 0;
+        self.keeping.take_if(|left| left.is_empty() && is_ready)?;
         tone.tape.fade_in(tone.tick().times(FADE_IN_TICKS) as usize);
         tone.close(tone.tape.end());
         self.blank.take()
@@ -218,7 +249,7 @@ impl Recorder {
     /// Records `input` up to frame `now`. Returns the tone when a take ends.
     pub fn follow(&mut self, on: bool, input: &Tape, now: i64) -> Option<Arc<Tone>> {
         self.spent &= on;
-        if self.spent || (!on && self.take.is_none()) {
+        if self.take.is_none() && (self.spent || !on) {
             return None;
         }
         self.stop_keeping();
@@ -229,30 +260,23 @@ impl Recorder {
         let take = self.take.get_or_insert(TakeProgress { cursor: now, ..TakeProgress::default() });
         if take.dropping.is_none() && self.analyser.ticks_behind(&tone.tape) == 0 {
             take.tail.follow(&mut tone.tape.track);
-            take.dropping = take.wait.follow(&tone.tape).map(|wait| (wait, wait));
+            if !take.has_ended {
+                take.dropping = take.wait.follow(&tone.tape).map(|wait| (wait, wait));
+            }
         }
-        // A take that is about to end cannot wait for later updates.
-        let room = |tone: &Tone| (tone.tape.capacity() - tone.frames()) as i64;
-        let goes_on = on && now - take.cursor < room(tone);
-        let most = if goes_on { tone.tick().times(MOVED_TICKS) as i64 } else { i64::MAX };
-        if take.drop_wait(&mut tone.tape, most) {
+        if take.drop_wait(&mut tone.tape) {
             self.analyser.start_again();
             self.is_copy_stale = true;
         }
-        let frames = take.cursor..now.clamp(take.cursor, take.cursor + room(tone));
-        take.cursor = frames.end;
-        if tone.frames() > 0 || input.peak(frames.clone()) > 0.0 {
-            take.begins_in_silence |=
-                tone.frames() == 0 && input.peak(frames.start - 2..frames.start) == 0.0;
-            tone.tape.append(input, frames);
+        if !take.has_ended {
+            self.spent = take.record(&mut tone.tape, input, now);
+            take.has_ended = !on || self.spent;
         }
-        self.spent = tone.frames() == tone.tape.capacity();
-        if on && !self.spent {
-            return None;
-        }
-        let take = self.take.take()?;
         // A take that ends just after its wait was dropped has not all been analysed again, and is kept whole.
         let is_analysed = self.analyser.ticks_behind(&tone.tape) <= UNANALYSED_TICKS;
+        let is_judged = !is_analysed || !take.tail.is_behind(&tone.tape.track);
+        let is_wiped = take.dropping.is_none() && tone.tape.wipe_ahead();
+        let take = self.take.take_if(|take| take.has_ended && is_judged && is_wiped)?;
         let end =
             if is_analysed { take.tail.end_of_sound(&mut tone.tape) } else { tone.tape.end() };
         if (end as f64) < tone.tick().times(SHORTEST_TICKS) {
@@ -264,65 +288,5 @@ impl Recorder {
         }
         tone.close(end);
         self.blank.take()
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use untangle_testkit::signal::sine;
-
-    #[test]
-    fn a_wait_is_dropped_a_little_at_a_time_while_the_take_goes_on() {
-        let sound: Vec<f32> = (0..3000).map(|frame| frame as f32).collect();
-        let mut tape = Tape::new(1, sound.len(), Tick::new(32));
-        tape.push(2000, |_| &sound);
-        let mut take = TakeProgress { dropping: Some((100, 100)), ..TakeProgress::default() };
-        while !take.drop_wait(&mut tape, 300) {
-            let end = tape.end() as usize;
-            tape.push(100, |_| &sound[end..]);
-        }
-        assert_eq!(tape.whole(0), &sound[100..2800]);
-    }
-
-    /// A recorder and its input. It has recorded so many `steps` of a stereo take, and analysed all but the last.
-    fn recording(steps: i64) -> (Recorder, Tape) {
-        let (tick, sound) = (Tick::new(128), sine(100.0, 1.0));
-        let blank = Blank { channels: 2, rate: 192e3, tick }.lasting(0.5);
-        let (mut recorder, mut input) =
-            (Recorder::new(Some(blank), Analyser::new(2, tick)), Tape::new(2, 48_000, tick));
-        input.push(48_000, |_| &sound);
-        for now in (0..steps).map(|step| 256 * step) {
-            recorder.follow(true, &input, now);
-            recorder.work(now..now + 256, &input);
-        }
-        recorder.follow(true, &input, 256 * steps);
-        (recorder, input)
-    }
-
-    fn ticks_behind(recorder: &Recorder) -> usize {
-        recorder.analyser.ticks_behind(&recorder.blank.as_ref().unwrap().tape)
-    }
-
-    #[test]
-    fn a_take_is_analysed_in_the_first_half_of_each_tick_unless_it_is_late() {
-        let (mut recorder, input) = recording(20);
-        let behind = [0, 64, 128, 192].map(|first| {
-            recorder.work(5120 + first..5120 + first + 64, &input);
-            ticks_behind(&recorder)
-        });
-        assert_eq!(behind, [1, 1, 0, 0]);
-        recorder.follow(true, &input, 5120 + 384);
-        recorder.work(0..256, &input);
-        assert_eq!(ticks_behind(&recorder), 0);
-    }
-
-    #[test]
-    fn the_analyser_is_cleared_in_several_turns_before_a_take_is_analysed() {
-        let (mut recorder, input) = recording(1);
-        recorder.work(0..64, &input);
-        assert_eq!(ticks_behind(&recorder), 2);
-        recorder.work(64..128, &input);
-        assert_eq!(ticks_behind(&recorder), 1);
     }
 }
