@@ -61,7 +61,7 @@ pub(super) struct Band {
     level: Level,
     /// For each channel, the fine samples of the tick that is being resampled, and how many are yet to be found.
     begun: Vec<[f32; FINE_PER_TICK]>,
-    pub missing: usize,
+    missing: usize,
     pub channels: Vec<BandChannel>,
 }
 
@@ -117,6 +117,11 @@ impl Band {
                 missing.div_ceil(tape.tick.frames()).next_multiple_of(EARLY_SAMPLES),
             );
         }
+    }
+
+    #[cfg(test)]
+    pub fn missing(&self) -> usize {
+        self.missing
     }
 
     /// Forgets a tick that has been begun.
@@ -212,11 +217,11 @@ impl BandChannel {
     #[inline(always)]
     fn push<S: Simd>(&mut self, simd: S, fine: &[f32; FINE_PER_TICK]) {
         let load = |at: usize| f32x8::from_slice(simd, &fine[at..at + 8]);
-        let ((even, odd), (later_even, later_odd)) =
+        let ((even, odd), (older_even, older_odd)) =
             (load(0).deinterleave(load(8)), load(16).deinterleave(load(24)));
         // Smooth again before decimating, or a bright note's highest partials would alias.
-        let (before, after) = even.deinterleave(later_even);
-        let coarse = (before + after) * 0.25 + odd.unzip_low(later_odd) * 0.5;
+        let (before, after) = even.deinterleave(older_even);
+        let coarse = (before + after) * 0.25 + odd.unzip_low(older_odd) * 0.5;
         self.fine.push(fine);
         self.coarse.push(&drift::remove(simd, coarse.to_array(), &mut self.drift));
     }

@@ -40,10 +40,17 @@ fn a_tick_that_is_begun_early_comes_out_the_same_and_leaves_little_to_its_end() 
                 band.begin(&tape, end);
                 tape.push(block.len(), |_| block);
             }
-            assert_eq!(band.missing, 8, "{tick}");
+            assert_eq!(band.missing(), 8, "{tick}");
             band.push(&tape, end);
         }
         let whole = listen(sound, tick, |_, _| {});
         assert_eq!(band.channels[0].fine.by_lag(), whole.channels[0].fine.by_lag(), "{tick}");
     }
+}
+
+#[test]
+fn the_analyser_begins_each_tick_before_it_is_whole() {
+    let mut analyser = super::super::Analyser::new(1, Tick::new(128));
+    analyser.follow(&mut tape(&noise(0.1, 1)[..128 + 96], 128));
+    assert_eq!(analyser.band.missing(), 8);
 }
