@@ -11,6 +11,7 @@ use crate::control::path::{Path, Pitch};
 use crate::control::rules::{Rules, TapeKind};
 use crate::control::scale::{Classes, Notes, Tuning};
 use crate::control::settings::{Polyphony, Setting, Settings};
+use crate::input::chords::Judge;
 use crate::input::follower::Follower;
 use crate::input::tapes::TapeId;
 use crate::output::leveller::Leveller;
@@ -231,7 +232,7 @@ impl Shifter {
         let (rate, lead, is_stereo) =
             (self.setup.output_rate, Lead::Free, self.setup.channels == 2);
         let melody = Melody { settings, notes, rate, path, lead, harmonises: true, is_stereo };
-        self.choir.aim(tape, &melody, &mut self.findings);
+        self.choir.aim(tape, &melody, &mut self.findings, &mut Judge::default());
         let mut consonant = Consonant::default();
         self.choir.singers.iter().for_each(|singer| consonant.count(singer, 1.0));
         self.choir.singers.iter_mut().for_each(|singer| consonant.share(singer, 1.0));

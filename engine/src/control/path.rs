@@ -6,7 +6,6 @@
 //! cylinder (the phase speed) sets the pitch. A tick is about ⅔ ms.
 
 use crate::control::rules::Rules;
-use crate::input::chords::{self, Verdict};
 use crate::input::tape::{Mark, NoteSpan, Tape};
 use untangle_core::render::{Position, TOP_SPEED};
 
@@ -119,10 +118,11 @@ impl Path {
         (phase_speed * kept * formant_ratio).min(TOP_SPEED)
     }
 
-    /// Whether the sound at the shape is a chord. A little of what follows is judged too, if it is there.
-    pub fn verdict(&self, tape: &Tape) -> Verdict {
+    /// The frame up to which the sound is judged, to tell whether the shape is in a chord. A little of what
+    /// follows the shape is included, if it is there.
+    pub fn judged_until(&self, tape: &Tape) -> i64 {
         let end = self.present.unwrap_or(tape.end()) - tape.tick.times(UNSETTLED_TICKS) as i64;
-        chords::judge(tape, end.min(self.shape.frame + tape.tick.times(JUDGED_AHEAD_TICKS) as i64))
+        end.min(self.shape.frame + tape.tick.times(JUDGED_AHEAD_TICKS) as i64)
     }
 
     /// Whether reading at `phase_speed` changes neither the pitch, the timing nor the formants.

@@ -15,6 +15,7 @@ use super::path::{Path, Pitch};
 use super::scale::Notes;
 use super::settings::MidiMode;
 use super::tone_shape::ToneShape;
+use crate::input::chords::Judge;
 use crate::input::tapes::TapeId;
 use crate::tick::STEP_TICKS;
 use untangle_core::render::Ramp;
@@ -121,7 +122,7 @@ impl Voice {
         context: &Context,
         notes: &Notes,
         expression: Expression,
-        findings: &mut Findings,
+        (findings, judge): (&mut Findings, &mut Judge),
         consonant: &mut Consonant,
     ) {
         let Expression { bend, gain, slide } = expression;
@@ -148,7 +149,7 @@ impl Voice {
 
         let (rate, harmonises, is_stereo) = (context.rate, self.harmonises, context.is_stereo);
         let melody = Melody { settings, notes, rate, path, lead, harmonises, is_stereo };
-        self.choir.aim(context.tapes.tape(self.source), &melody, findings);
+        self.choir.aim(context.tapes.tape(self.source), &melody, findings, judge);
         let gain = self.later_gain(context);
         self.choir.singers.iter().for_each(|singer| consonant.count(singer, gain));
     }

@@ -15,6 +15,7 @@ use super::scale::{Classes, Notes};
 use super::settings::{MOST_VOICES, MidiMode, Setting, Settings};
 use super::status::{Playing, Status};
 use super::voice::Voice;
+use crate::input::chords::Judge;
 use crate::input::tapes::{TapeId, Tapes};
 use crate::resident;
 
@@ -57,8 +58,12 @@ impl Voices {
         (self.last_key, self.started, self.unsettled) = (None, 0, true);
     }
 
+    #[inline]
     pub fn handle(&mut self, event: Event) {
         self.unsettled = true;
+        if self.keyboard.ignores(&event) {
+            return;
+        }
         self.keyboard.handle(event, |choked| {
             for voice in &mut self.voices {
                 if voice.note.is_some_and(|note| choked.matches(&note.address)) {
@@ -116,11 +121,11 @@ impl Voices {
             self.seat();
             self.deal_stems(context.settings);
         }
-        let mut consonant = Consonant::default();
+        let (mut consonant, mut judge) = (Consonant::default(), Judge::default());
         for voice in &mut self.voices {
             let expression = self.keyboard.expression(voice.note.as_ref(), context.settings);
             let findings = &mut self.findings[voice.choir.number];
-            voice.aim(context, notes, expression, findings, &mut consonant);
+            voice.aim(context, notes, expression, (findings, &mut judge), &mut consonant);
         }
         self.voices.iter_mut().for_each(|voice| voice.steer(context, &mut consonant, parts));
     }
@@ -171,19 +176,21 @@ impl Voices {
     /// Gives each new backing voice the harmony's stem that the fewest held keys have. Keys that go down
     /// together are dealt from the highest down.
     fn deal_stems(&mut self, settings: &Settings) {
-        let is_undealt = |voice: &&mut Voice| {
-            settings.has_backing_keys() && voice.path.is_none() && voice.choir.stem == 0
-        };
-        let mut counts = [0; STEMS];
-        for voice in self.voices.iter().filter(|voice| voice.envelope.is_held()) {
-            counts[voice.choir.stem] += 1;
+        let (mut counts, mut undealt) = ([0; STEMS], [(0, 0); VOICE_POOL]);
+        let mut count = 0;
+        for (index, voice) in self.voices.iter().enumerate() {
+            counts[voice.choir.stem] += usize::from(voice.envelope.is_held());
+            let is_new = settings.has_backing_keys() && voice.path.is_none();
+            if let Some(note) = voice.note.filter(|_| is_new) {
+                undealt[count] = (note.key, index as u8);
+                count += 1;
+            }
         }
-        let key = |voice: &&mut Voice| voice.note.map(|note| note.key);
-        while let Some(voice) =
-            self.voices.iter_mut().filter(is_undealt).max_by_key(key).filter(|it| it.note.is_some())
-        {
-            voice.choir.stem = (1..STEMS).min_by_key(|&stem| counts[stem]).unwrap_or(1);
-            counts[voice.choir.stem] += 1;
+        undealt[..count].sort_unstable();
+        for &(_, index) in undealt[..count].iter().rev() {
+            let stem = (1..STEMS).min_by_key(|&stem| counts[stem]).unwrap_or(1);
+            self.voices[usize::from(index)].choir.stem = stem;
+            counts[stem] += 1;
         }
     }
 
@@ -274,7 +281,7 @@ impl Voices {
         let last_key = self.last_key;
         self.last_key = note.map(|note| note.key).or(last_key);
         if let Some(voice) =
-            self.voices.iter_mut().rfind(|voice| is_spare(voice, wanted) && hands_over(voice))
+            self.voices.iter_mut().rfind(|voice| hands_over(voice) && is_spare(voice, wanted))
         {
             return voice.take(note, context, notes);
         }
@@ -283,20 +290,25 @@ impl Voices {
         }
         let seed = note.map_or(0, |note| u64::from(note.key) + (self.started << 16));
         let taken = self.voices.iter().fold(0u64, |taken, voice| taken | 1 << voice.choir.number);
-        let mut voice = Voice::new(source, note, Choir::new(taken.trailing_ones() as usize, seed));
-        self.findings[voice.choir.number].clear();
+        let number = taken.trailing_ones() as usize;
+        let voice = self.voices.push_mut(Voice::new(source, note, Choir::new(number, seed)));
+        self.findings[number].clear();
         self.started += 1;
         if let Some((from, to)) = last_key.zip(note).filter(|_| context.settings.keys_play()) {
             voice.glide_from(notes.interval(0, from) - notes.interval(0, to.key), context);
         }
-        self.voices.push(voice);
     }
 
     /// Steals voices: cuts short the quietest released ones, until no more than `most` are left.
     fn steal(&mut self, most: usize) {
-        let going_on = self.voices.iter().filter(|voice| voice.envelope.stage != Stage::Cut);
-        for _ in most..going_on.count() {
-            if let Some(index) = self.quietest(|voice| voice.envelope.stage == Stage::Release) {
+        let is_released = |voice: &Voice| voice.envelope.stage == Stage::Release;
+        let held = self.voices.iter().filter(|voice| voice.envelope.is_held()).count();
+        if held >= most {
+            let released = self.voices.iter_mut().filter(|voice| is_released(voice));
+            return released.for_each(|voice| voice.envelope.stage = Stage::Cut);
+        }
+        for _ in most - held..self.voices.iter().filter(|voice| is_released(voice)).count() {
+            if let Some(index) = self.quietest(is_released) {
                 self.voices[index].envelope.stage = Stage::Cut;
             }
         }

@@ -28,6 +28,19 @@ pub(crate) enum Verdict {
     Unclear,
 }
 
+/// Remembers one verdict, since the voices of a chord all ask for the same one. A tape changes between two
+/// control updates, so each update needs a new judge.
+#[derive(Default)]
+pub(crate) struct Judge(Option<((*const Tape, i64), Verdict)>);
+
+impl Judge {
+    pub fn verdict(&mut self, tape: &Tape, end: i64) -> Verdict {
+        let case = (std::ptr::from_ref(tape), end);
+        self.0.take_if(|last| last.0 != case);
+        self.0.get_or_insert_with(|| (case, judge(tape, end))).1
+    }
+}
+
 /// Judges the 85 ms before frame `end`.
 pub(crate) fn judge(tape: &Tape, end: i64) -> Verdict {
     let marks: [Mark; MARKS + 2] = std::array::from_fn(|back| {
@@ -50,4 +63,25 @@ pub(crate) fn judge(tape: &Tape, end: i64) -> Verdict {
 fn is_of_a_chord(mark: &Mark, earlier: &Mark) -> bool {
     let is_still = (mark.leap / earlier.leap - 1.0).abs() < STILL_CHANGE;
     mark.is_sound() && is_still && CHORD_MISMATCH.contains(&(1.0 - mark.correlation))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::input::tone::Tone;
+    use crate::tick::Tick;
+    use untangle_testkit::{RATE, signal::*};
+
+    #[test]
+    fn a_verdict_is_reused_only_for_the_same_frame_of_the_same_tape() {
+        let [note, strum] = [tone(220.0, 0.5), chord(&[45, 52, 55, 60, 62], 0.5)]
+            .map(|sound| Tone::new(&[[silence(0.2), sound].concat()], RATE, Tick::new(32)).tape);
+        let (mut judge, mut note) = (Judge::default(), note);
+        assert_eq!(judge.verdict(&strum, 30_000), Verdict::Chord);
+        assert_eq!(judge.verdict(&strum, 8000), Verdict::Nothing);
+        assert_eq!(judge.verdict(&strum, 30_000), Verdict::Chord);
+        assert_eq!(judge.verdict(&note, 30_000), Verdict::OneNote);
+        note.clear();
+        assert_eq!(judge.verdict(&note, 30_000), Verdict::OneNote);
+    }
 }

@@ -14,7 +14,7 @@ use crate::control::scale::KeyFinder;
 use crate::control::settings::{Latency, MOST_VOICES};
 use crate::control::status::Status;
 use crate::control::{self, Activity, Control, LAYERS, SLOTS};
-use crate::input::chords::Verdict;
+use crate::input::chords::{self, Verdict};
 use crate::input::clip::Clip;
 use crate::input::history::{HISTORY_SECONDS, History, RESTART_TICKS};
 use crate::input::recorder::LONGEST_CAPTURE_SECONDS;
@@ -217,8 +217,8 @@ impl Engine {
         // Each voice's lead comes before its harmonies, and the newest voice comes last.
         let is_lead = |part: &&Part| part.slot.is_multiple_of(PARTS_PER_VOICE);
         if let Some(part) = self.control.parts.iter().rfind(is_lead).or(self.control.parts.last()) {
-            let (tape, verdict) =
-                (tapes.tape(part.source), part.path.verdict(tapes.tape(part.source)));
+            let tape = tapes.tape(part.source);
+            let verdict = chords::judge(tape, part.path.judged_until(tape));
             status.is_chord = verdict == Verdict::Chord;
             if matches!(verdict, Verdict::Chord | Verdict::Unclear) {
                 self.shift.report_partials(part, tape, self.control.rate, &mut status.partials);

@@ -21,8 +21,8 @@ pub(super) struct Finding {
     pub correction: f64,
 }
 
-/// It is larger than all the rest of a voice. So it is kept apart and emptied without being overwritten, and a
-/// chord's voices can start together without slowing their block.
+/// One voice's latest findings. They take more memory than all the rest of the voice, so they are kept apart from
+/// it and emptied without being overwritten. A chord's voices then start together without slowing their block.
 #[derive(Clone, Debug)]
 pub(crate) struct Findings {
     /// A bit for each place in the ring that holds a finding.

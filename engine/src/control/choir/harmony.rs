@@ -37,7 +37,7 @@ pub(super) fn interval(
             melody.notes.pitch(degree + i64::from(harmony.steps)) - melody.notes.pitch(degree)
         };
     let frames = melody.settings.glide.frames(melody.rate);
-    if let Some([last, from]) = singer.last.filter(|_| frames >= 1.0 && singer.sounding.is_some())
+    if let Some([last, from]) = singer.last.filter(|_| frames >= 1.0 && singer.is_sounding)
         && (last - interval).abs() > SAME_INTERVAL
     {
         let value = singer.glide.value + from - (pitch + interval);

@@ -24,6 +24,7 @@ use super::path::{Path, Pitch};
 use super::scale::Notes;
 use super::settings::Harmony;
 use super::wander::Wander;
+use crate::input::chords::Judge;
 use crate::input::tape::{Mark, Presence, Tape};
 use crate::input::tapes::TapeId;
 use crate::tick::STEP_TICKS;
@@ -68,7 +69,13 @@ impl Choir {
         Self {
             number,
             stem: 0,
-            singers: std::array::from_fn(|number| Singer::new(seed, number as u64)),
+            // They are listed because `array::from_fn` would copy each, which slows the start of a chord.
+            singers: [
+                Singer::new(seed, 0),
+                Singer::new(seed, 1),
+                Singer::new(seed, 2),
+                Singer::new(seed, 3),
+            ],
             wander: Wander::new(seed),
             texture: Texture::NEW,
             tuner: Tuner::new(),
@@ -79,19 +86,25 @@ impl Choir {
 
     pub fn advance(&mut self, frames: f64) {
         (self.clock, self.elapsed) = (self.clock + frames, frames);
-        for singer in self.singers.iter_mut().filter(|singer| singer.sounding.is_some()) {
+        for singer in self.singers.iter_mut().filter(|singer| singer.is_sounding) {
             singer.advance(frames);
         }
     }
 
     /// Works out each part's path and gain, which [`steer`](Self::steer) then hands on.
-    pub fn aim(&mut self, tape: &Tape, melody: &Melody, findings: &mut Findings) {
+    pub fn aim(
+        &mut self,
+        tape: &Tape,
+        melody: &Melody,
+        findings: &mut Findings,
+        judge: &mut Judge,
+    ) {
         let (settings, levels) = (melody.settings, melody.settings.levels());
         let level_of = |number: usize| if melody.harmonises { levels[number] } else { 0.0 };
         let needed: [bool; PARTS_PER_VOICE] = std::array::from_fn(|number| {
-            number == 0 || level_of(number) > 0.0 || self.singers[number].sounding.is_some()
+            number == 0 || level_of(number) > 0.0 || self.singers[number].is_sounding
         });
-        self.texture.follow(tape, &melody.path, settings.polyphony, self.elapsed);
+        self.texture.follow(tape, &melody.path, settings.polyphony, self.elapsed, judge);
         let is_tuned = settings.correction.fraction() > 0.0 || needed[1..].contains(&true);
         let is_backing = matches!(melody.lead, Lead::Backing(..));
         if (is_tuned && !melody.notes.is_empty() || is_backing) && !self.texture.is_chord {
@@ -152,14 +165,14 @@ impl Choir {
     }
 
     pub fn stop(&mut self) {
-        self.singers.iter_mut().for_each(|singer| singer.sounding = None);
+        self.singers.iter_mut().for_each(Singer::stop);
         self.texture = Texture::NEW;
     }
 
     /// The output frequency of each part in hertz, or `None` if it is silent or unpitched.
     pub fn pitches(&self, tape: &Tape, rate: f64) -> [Option<f32>; PARTS_PER_VOICE] {
         self.singers.each_ref().map(|singer| {
-            let path = singer.sounding.as_ref().filter(|_| singer.wanted != [0.0; 2])?;
+            let path = singer.path.as_ref().filter(|_| singer.wanted != [0.0; 2])?;
             let mark = Some(path.mark(tape)).filter(Mark::is_pitched)?;
             Some((path.phase_speed(mark) / f64::from(mark.period) * rate) as f32)
         })

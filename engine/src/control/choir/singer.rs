@@ -24,15 +24,15 @@ pub(crate) struct Singer {
     pub(super) last: Option<[f64; 2]>,
     /// The remaining pitch offset of a harmony's glide, in semitones.
     pub(super) glide: Ramp,
-    /// The playback position, speed and pitch that this update has chosen.
+    /// The playback position, speed and pitch that the last update chose. It is dropped once the part is silent.
     pub path: Option<Path>,
     /// The target gains for the left and the right channel.
     pub wanted: [f64; 2],
     /// Whether it is playing a consonant, which would sound the same in any other part.
     pub is_consonant: bool,
     sides: [Ramp; 2],
-    /// The path being played. It is `None` while the part is silent, so that nothing is rendered.
-    pub(super) sounding: Option<Path>,
+    /// Whether the last update gave it a part. Nothing is rendered for one that is silent.
+    pub(super) is_sounding: bool,
 }
 
 impl Singer {
@@ -47,7 +47,7 @@ impl Singer {
             wanted: [0.0; 2],
             is_consonant: false,
             sides: [Ramp::at(0.0); 2],
-            sounding: None,
+            is_sounding: false,
         }
     }
 
@@ -63,7 +63,7 @@ impl Singer {
 
     /// Sets the targets for this update. `pan` runs from −1 to 1, with a constant-power pan law.
     pub(super) fn aim(&mut self, mut path: Path, level: f64, pan: f64, late_frames: f64) {
-        if self.sounding.is_none() {
+        if !self.is_sounding {
             self.lateness = Ramp::at(late_frames);
         }
         if late_frames != 0.0 || !self.lateness.rests_at(0.0) {
@@ -86,7 +86,7 @@ impl Singer {
         (at_once, is_polyphonic): (bool, bool),
         parts: &mut Vec<Part>,
     ) {
-        let Some(path) = self.path.take() else { return };
+        let Some(path) = self.path else { return };
         for (side, wanted) in self.sides.iter_mut().zip(self.wanted) {
             if at_once {
                 *side = Ramp::at(wanted);
@@ -94,15 +94,14 @@ impl Singer {
             side.aim(wanted, LEVEL_SMOOTHING_TICKS * path.rules.tick);
         }
         if self.sides.iter().all(|side| side.rests_at(0.0)) {
-            self.sounding = None;
-            return;
+            return self.stop();
         }
         let (step, side) = (STEP_TICKS * path.rules.tick, self.sides[0]);
         if self.is_centred() && !side.rests_at(1.0) {
             let (now, later) = (gain.value * side.value, gain.after(step) * side.after(step));
             gain = Ramp { value: now, slope: (later - now) / step };
         }
-        let is_new = self.sounding.replace(path).is_none();
+        let is_new = !std::mem::replace(&mut self.is_sounding, true);
         let sides = (!self.is_centred()).then_some(self.sides);
         parts.push(Part {
             slot,
@@ -115,6 +114,10 @@ impl Singer {
             sides,
             stem,
         });
+    }
+
+    pub(super) fn stop(&mut self) {
+        (self.path, self.is_sounding) = (None, false);
     }
 
     fn is_centred(&self) -> bool {

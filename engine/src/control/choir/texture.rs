@@ -6,7 +6,7 @@
 use crate::control::path::Path;
 use crate::control::settings::Polyphony;
 use crate::input::analyse::FAR_LOUDER;
-use crate::input::chords::{INTERVAL_TICKS, SPAN_TICKS, Verdict};
+use crate::input::chords::{INTERVAL_TICKS, Judge, SPAN_TICKS, Verdict};
 use crate::input::tape::{ATTACK_TICKS, Tape};
 
 /// A chord is taken to go on for this many ticks (1 s) after it was last recognised, unless one note or
@@ -46,7 +46,14 @@ impl Texture {
     };
 
     /// Call it at each update, with the `frames` since the last one.
-    pub fn follow(&mut self, tape: &Tape, path: &Path, polyphony: Polyphony, frames: f64) {
+    pub fn follow(
+        &mut self,
+        tape: &Tape,
+        path: &Path,
+        polyphony: Polyphony,
+        frames: f64,
+        judge: &mut Judge,
+    ) {
         if polyphony == Polyphony::Off {
             return *self = Self::NEW;
         }
@@ -60,7 +67,7 @@ impl Texture {
         }
         if self.unjudged >= INTERVAL_TICKS {
             self.unjudged = 0.0;
-            match path.verdict(tape) {
+            match judge.verdict(tape, path.judged_until(tape)) {
                 Verdict::Chord => {
                     self.loudest = if self.is_chord { self.loudest.max(level) } else { level };
                     (self.is_chord, self.unrecognised) = (true, 0.0);

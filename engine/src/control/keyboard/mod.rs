@@ -120,16 +120,20 @@ impl MidiKeyboard {
         }
     }
 
-    /// Calls `choke` with the address of any notes that must stop at once.
+    /// Whether `event` releases a key that has no note. Some hosts release every key at once, so such an event
+    /// must cost next to nothing.
+    #[inline]
+    pub fn ignores(&self, event: &Event) -> bool {
+        let Event::NoteOff(Address { key: Some(key), .. }) = *event else { return false };
+        !self.notes.iter().fold(false, |is_held, note| is_held | (note.key == key))
+    }
+
+    /// Calls `choke` with the address of any notes that must stop at once. It is not inlined, so that an
+    /// event that the keyboard [`ignores`](Self::ignores) does not pay for entering it.
+    #[inline(never)]
     pub fn handle(&mut self, event: Event, mut choke: impl FnMut(Address)) {
         match event {
             Event::NoteOn(address, velocity) => return self.press(address, share(velocity)),
-            // Some hosts release every key at once, so one that is not held must cost next to nothing.
-            Event::NoteOff(address)
-                if !self.notes.iter().any(|it| address.matches(&it.address)) =>
-            {
-                return;
-            }
             Event::NoteOff(address) => self.change(address, |note| note.down = false),
             Event::Choke(address) => self.choke(address, &mut choke),
             Event::Tuning(address, by) => {
@@ -209,8 +213,9 @@ impl MidiKeyboard {
         let address = Address { channel: Some(channel), ..address };
         // A key struck again replaces its own note, unless the host tells the two apart.
         let same_key = Address { id: None, ..address };
-        let is_replaced =
-            |note: &mut Note| if note.down { address } else { same_key }.matches(&note.address);
+        let is_replaced = |note: &mut Note| {
+            note.key == key && if note.down { address } else { same_key }.matches(&note.address)
+        };
         let replaced = self.notes.extract_if(.., is_replaced);
         let latched = replaced.filter(|note| note.latched).count() > 0;
         self.keep(MOST_NOTES - 1);
