@@ -28,6 +28,10 @@ const MOST_PASSES: usize = 9;
 /// One seed in this many is played a second time with Polyphony on, and gives a capture too.
 const EXTRA_EVERY: u64 = 5;
 
+/// The worker wakes once in this many blocks, and at other ones in each pass, as it would in a host. Making a tone
+/// empties the caches that the cores share, which is an interruption, and no work of the block that follows.
+const WORKER_BLOCKS: usize = MOST_PASSES;
+
 /// So many blocks are played before any is timed.
 const WARM_UP_BLOCKS: usize = 300;
 
@@ -98,9 +102,9 @@ pub fn report(seeds: Range<u64>) -> Result<()> {
 }
 
 fn search(performance: &Performance) -> Vec<Block> {
-    let mut blocks = play(performance);
+    let mut blocks = play(performance, 1);
     for pass in 2..=MOST_PASSES {
-        for (block, again) in blocks.iter_mut().zip(play(performance)) {
+        for (block, again) in blocks.iter_mut().zip(play(performance, pass)) {
             block.seconds = [COLD, WARM].map(|it| block.seconds[it].min(again.seconds[it]));
         }
         let holds = || slowest(performance, &blocks, WARM).iter().all(|it| it.over_mean <= LIMIT);
@@ -111,16 +115,18 @@ fn search(performance: &Performance) -> Vec<Block> {
     blocks
 }
 
-fn play(performance: &Performance) -> Vec<Block> {
+fn play(performance: &Performance, pass: usize) -> Vec<Block> {
     let Performance { block_frames, take, events, .. } = performance;
     let mut hosts = [COLD, WARM].map(|_| Host::new(performance));
     let mut events = &events[events.partition_point(|event| event.0 == 0)..];
-    let play = |(number, input)| {
+    let play = |(number, input): (usize, _)| {
         let due;
         (due, events) = events.split_at(events.partition_point(|it| it.0 <= number * block_frames));
         let before = hosts[WARM].engine.parts_by_path();
         let seconds = hosts.each_mut().map(|host| host.time(input, due));
-        hosts.iter_mut().for_each(Host::serve);
+        if (number + pass).is_multiple_of(WORKER_BLOCKS) {
+            hosts.iter_mut().for_each(Host::serve);
+        }
         let after = hosts[WARM].engine.parts_by_path();
         Block { seconds, parts: [0, 1].map(|path| before[path].max(after[path])) }
     };
