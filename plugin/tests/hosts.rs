@@ -318,8 +318,8 @@ fn a_take_that_ends_while_no_blocks_come_is_in_the_project_that_is_saved_next() 
 fn a_swell_that_is_cut_off_while_no_blocks_come_is_in_the_project_that_is_saved_next() {
     let swell = shaped(&tone(220.0, 1.0), |t| 10f64.powf(-3.5 + 3.0 * t));
     let input = in_a_room(&swell, [1.0, 0.0], -75.0);
-    // The wait before the swell is being dropped at one of these moments.
-    for end in [1.5, 1.6, 1.7].map(frames) {
+    // The wait before the swell is recognised at 1.51 s, and takes a while to be dropped.
+    for end in [1.5, 1.525, 1.6].map(frames) {
         let mut effect = effect(Format::Clap);
         let mut player = effect.activate(RATE, false);
         play(&mut *player, &input[..end / BLOCK * BLOCK], &TAKE[..1]);
