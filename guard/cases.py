@@ -1,13 +1,16 @@
 """Every case: a trial, with its settings, on a set of recordings."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from functools import partial
 
-from measures import Trial
+from clip import Clip
+from measures import Scores, Trial
 from recordings import SETS, Recording
+from routes import Route, beside_a_microphone, file, live, stored
 from trials import (
     artefacts,
+    capturing,
     chords,
     correction,
     freezing,
@@ -16,7 +19,31 @@ from trials import (
     playing,
     shifting,
     slowing,
+    stereo,
 )
+
+
+@dataclass(frozen=True)
+class Routed:
+    """A trial whose sound takes another route than mono live input."""
+
+    route: Route
+    trial: Trial
+
+    def __call__(self, clip: Clip) -> Scores:
+        return self.trial(replace(clip, route=self.route))
+
+
+def in_stereo(route: Route, trial: Trial) -> Trial:
+    return Routed(partial(beside_a_microphone, route), trial)
+
+
+FIFTH_UP: Trial = partial(shifting.plain, semitones=7)
+CHORD_DOWN: Trial = partial(chords.shifted, semitones=-2)
+FORMANTS_DOWN: Trial = partial(shifting.formant, semitones=-7)
+HALF_SPEED: Trial = partial(slowing.stretched, speed=0.5)
+IMAGE: Trial = partial(stereo.image, semitones=-5)
+CHORD_IMAGE: Trial = partial(stereo.image, semitones=-2, polyphony="on")
 
 # Each row is a name, a trial, and the sets that it is heard on.
 TABLE: list[tuple[str, Trial, str]] = [
@@ -82,6 +109,28 @@ TABLE: list[tuple[str, Trial, str]] = [
     ("freeze-held", freezing.held, "song winds strings song-noisy shared-song"),
     ("freeze-played", partial(freezing.played, semitones=4), "song winds"),
     ("freeze-waiting", freezing.waiting, "song winds song-noisy winds-noisy"),
+    ("freeze-faded", partial(freezing.held, settings=("freeze-fade=30",)), "song strings"),
+    ("freeze-long", freezing.outlasting, "song winds-noisy"),
+    ("freeze-layer", partial(freezing.outlasting, settings=("freeze-mode=layer",)), "song winds"),
+    ("freeze-chord", partial(freezing.chord, start=0.5), "ringing ringing-noisy shared-chords"),
+    ("stereo-shift", in_stereo(live, FIFTH_UP), "song strings-noisy"),
+    ("stereo-chords", in_stereo(live, CHORD_DOWN), "ringing"),
+    ("stereo-image", in_stereo(live, IMAGE), "speech strings"),
+    ("stereo-chord-image", in_stereo(live, CHORD_IMAGE), "ringing"),
+    ("stereo-freeze", in_stereo(live, freezing.held), "song"),
+    ("tone-shift", Routed(stored, FIFTH_UP), "song winds strings-noisy shared-winds"),
+    ("tone-formant", Routed(stored, FORMANTS_DOWN), "speech"),
+    ("tone-slow", Routed(stored, HALF_SPEED), "song"),
+    ("tone-chords", Routed(stored, CHORD_DOWN), "ringing shared-chords"),
+    ("tone-image", in_stereo(stored, IMAGE), "strings"),
+    ("tone-captured", partial(capturing.played, semitones=2), "song winds winds-noisy"),
+    ("file-shift", Routed(file, FIFTH_UP), "speech strings-noisy bass shared-strings"),
+    ("file-formant", Routed(file, FORMANTS_DOWN), "speech shared-song"),
+    ("file-slow", Routed(file, HALF_SPEED), "speech-noisy strings"),
+    ("file-tune", Routed(file, correction.hard), "song shared-song-noisy"),
+    ("file-harmony", Routed(file, partial(harmony.alone, steps=2)), "song"),
+    ("file-chords", Routed(file, CHORD_DOWN), "ringing shared-chords"),
+    ("file-image", in_stereo(file, CHORD_IMAGE), "ringing"),
     ("keys-transpose", playing.transposed, "song shared-song"),
     ("buzz-shift", partial(noise.shifted, semitones=7), "noise hiss"),
     ("buzz-slow", partial(noise.slowed, speed=0.25), "noise hiss"),

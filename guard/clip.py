@@ -1,13 +1,12 @@
 """A recording as the trials get it, and its way through the engine."""
 
-import os
-import subprocess
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from routes import Route, live
 from scores import Reference, Signal
 
 # A pitch is sought this far below and above the written notes, to allow for a scoop and a key.
@@ -37,6 +36,7 @@ class Clip:
     room: Signal | None = None
     # Frames of silence that go first, so that the sound meets the engine's ticks differently.
     nudge: int = 0
+    route: Route = live
 
     @property
     def seconds(self) -> float:
@@ -65,16 +65,15 @@ class Clip:
         return sound[max(round(start * self.rate), 0) : round(end * self.rate)]
 
     def play(self, *changes: str, seconds: float | None = None) -> Signal:
-        """The live engine's output, on time, with the input cut or padded to `seconds`.
+        """The engine's output, on time, with the input cut or padded to `seconds`."""
+        return np.asarray(self.play_channels(*changes, seconds=seconds)[0])
 
-        The changes are those of `engine/examples/render.rs`, such as "freeze=on@1.5".
-        """
+    def play_channels(self, *changes: str, seconds: float | None = None) -> Signal:
+        """The same, followed by any other channel that the route adds."""
         frames = len(self.sound) if seconds is None else round(seconds * self.rate)
         heard = self.sound if self.room is None else self.sound + self.room
-        heard = np.pad(heard, (self.nudge, frames))[: self.nudge + frames]
-        command = [os.environ["UNTANGLE_RENDER"], str(self.rate), *map(self._nudged, changes)]
-        raw = subprocess.check_output(command, input=heard.astype("<f4").tobytes())
-        return np.frombuffer(raw, "<f4")[self.nudge :].astype(np.float64)
+        heard = np.pad(heard, (self.nudge, frames))[None, : self.nudge + frames]
+        return self.route(heard, self.rate, list(map(self._nudged, changes)))[:, self.nudge :]
 
     def _nudged(self, change: str) -> str:
         what, _, when = change.partition("@")

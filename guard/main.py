@@ -1,4 +1,4 @@
-"""Holds the live engine's sound on recordings to its limits."""
+"""Holds the engine's sound on recordings to its limits."""
 
 import argparse
 import sys

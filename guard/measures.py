@@ -34,11 +34,13 @@ SHARE = 0.05
 SPECTRUM = Measure("spectrum", "dB", 0.3)
 WARBLE = Measure("warble", "dB", 0.3)
 WAVESHAPE = Measure("waveshape", "dB", 0.3)
+IMAGE = Measure("image", "dB", 0.3)
 # These rest on a few moments, so they get 1 dB, about the least step of level that is heard.
 CLICKS = Measure("clicks", "dB", 1)
 HELD_SPECTRUM = Measure("held-spectrum", "dB", 1)
 # These can be near 0, where a share is no room at all. Each margin is far below what is heard.
 LEVEL = Measure("level", "dB", 0.05, SHARE)
+BALANCE = Measure("balance", "dB", 0.05, SHARE)
 RESONANCES = Measure("resonances", "dB", 0.05, SHARE)
 FLUTTER = Measure("flutter", "dB", 0.05, SHARE)
 RIPPLE = Measure("ripple", "dB", 0.05, SHARE)
@@ -47,6 +49,8 @@ TUNING = Measure("tuning", "cents", 0.2, SHARE)
 CENTRE = Measure("centre", "cents", 0.5, SHARE)
 INFLECTION = Measure("inflection", "cents", 0.2, SHARE)
 TIMING = Measure("timing", "ms", 0.1, SHARE)
+# A captured note begins at one of the tracker's estimates, which are 2.7 ms apart.
+WAIT = Measure("wait", "ms", 2.7, SHARE)
 BUZZ = Measure("buzz", "%", 0.5, SHARE)
 # Half a percent is two or three moments of a set, which Praat alone may misread.
 BROKEN = Measure("over-50-cents", "%", 0.5, SHARE)

@@ -16,11 +16,15 @@ RECENT_SECONDS = np.arange(-0.05, 0.001, 0.005)
 WINDOW_PERIODS = 4
 # A hold that has lost its pitch counts as this many cents off, so that one cannot swamp the rest.
 LOST_CENTS = 100
+# The seconds of a long freeze, which are more than the engine's history of the input.
+LONG_SECONDS = 12
+# The seconds over which a chord's spectrum is compared, which part its strings.
+CHORD_SECONDS = 0.085
 # The key that leaves the pitch as it is, at Root's default.
 ROOT = 60
 
 
-def held(clip: Clip) -> Scores:
+def held(clip: Clip, settings: tuple[str, ...] = ()) -> Scores:
     """A freeze in the middle of a note must keep the pitch, level and spectrum of that moment."""
     starts: list[float] = []
     for note in notes.meant(clip):
@@ -29,7 +33,7 @@ def held(clip: Clip) -> Scores:
             starts.append(middle)
     changes = [f"freeze=on@{it}" for it in starts]
     changes += [f"freeze=off@{it + HOLD_SECONDS}" for it in starts]
-    output = clip.play(*changes, seconds=clip.seconds + HOLD_SECONDS)
+    output = clip.play(*settings, *changes, seconds=clip.seconds + HOLD_SECONDS)
 
     before = np.add.outer(starts, RECENT_SECONDS)
     after = np.add.outer(starts, np.arange(EDGE_SECONDS, HOLD_SECONDS - EDGE_SECONDS, STEP_SECONDS))
@@ -43,6 +47,39 @@ def held(clip: Clip) -> Scores:
         if not np.isnan(hold[2]).any()
     ]
     return {measure: float(np.mean([hold[measure] for hold in holds])) for measure in holds[0]}
+
+
+def outlasting(clip: Clip, settings: tuple[str, ...] = ()) -> Scores:
+    """A note must still be the same once the history has moved on past it."""
+    first = notes.meant(clip)[0]
+    start = (first.start + first.end) / 2
+    output = clip.play(*settings, f"freeze=on@{start}", seconds=start + LONG_SECONDS)
+    output = output[-round(HOLD_SECONDS * clip.rate) :]
+    before = start + RECENT_SECONDS
+    after = np.arange(EDGE_SECONDS, HOLD_SECONDS - EDGE_SECONDS, STEP_SECONDS, dtype=np.float64)
+    sung, found = notes.keys(clip, clip.sound, before), notes.keys(clip, output, after)
+    return one_hold(clip, output, before, after, sung, found)
+
+
+def chord(clip: Clip, start: float, settings: tuple[str, ...] = ()) -> Scores:
+    """A frozen chord must keep the spectrum and the level of that moment, without wavering."""
+    end = start + 4 * HOLD_SECONDS
+    output = clip.play("polyphony=on", *settings, f"freeze=on@{start}", seconds=end)
+    window = round(CHORD_SECONDS * clip.rate)
+    recent, kept = (
+        np.array([spectrum(sound, time * clip.rate, window) for time in times])
+        for sound, times in (
+            (clip.sound, start + RECENT_SECONDS),
+            (output, np.arange(start + HOLD_SECONDS, end - EDGE_SECONDS, CHORD_SECONDS)),
+        )
+    )
+    errors = ((recent[:, None] - kept) ** 2).sum(axis=2) / (recent**2).sum(axis=1)[:, None]
+    was, stays = (decibels((it**2).sum(axis=1)) for it in (recent, kept))
+    return {
+        LEVEL: float(np.mean(outside(stays, was))),
+        FLUTTER: float(np.std(stays)),
+        HELD_SPECTRUM: float(decibels(errors).min(axis=0).mean()),
+    }
 
 
 def one_hold(
