@@ -1,4 +1,4 @@
-"""The ways in which sound can go through the engine. Each takes and gives a row for each channel."""
+"""The ways that sound can take through the engine. Each takes and gives a row for each channel."""
 
 import os
 import subprocess
@@ -25,7 +25,9 @@ def live(channels: Signal, rate: int, changes: list[str]) -> Signal:
 
 def stored(channels: Signal, rate: int, changes: list[str]) -> Signal:
     """As the stored tone, played once by the key that leaves its pitch alone."""
-    return live(channels, rate, ["tone", "source=tone", "loop=off", "gate=on", "press=60", *changes])
+    return live(
+        channels, rate, ["tone", "source=tone", "loop=off", "gate=on", "press=60", *changes]
+    )
 
 
 def file(channels: Signal, rate: int, changes: list[str]) -> Signal:
@@ -40,6 +42,6 @@ def file(channels: Signal, rate: int, changes: list[str]) -> Signal:
 
 
 def beside_a_microphone(route: Route, channels: Signal, rate: int, changes: list[str]) -> Signal:
-    """In stereo, with the sound on the right and a further microphone on the left. Right comes first."""
+    """In stereo, with a further microphone on the left. The sound is on the right, given first."""
     far = FAR_GAIN * np.roll(channels[0], FAR_FRAMES)
     return route(np.stack([far, channels[0]]), rate, changes)[::-1]

@@ -1,8 +1,8 @@
 //! Measures the CPU time, latency and memory of Untangle and its peers, and prints them as Markdown
 //! tables.
 
-use crate::race::{Figures, Maker, blocks, race};
-use crate::shifters::{BLOCK_FRAMES, RubberBand, Signalsmith, SoundTouch, Untangle};
+use crate::race::{Figures, Maker, race};
+use crate::shifters::{RubberBand, Signalsmith, SoundTouch, Untangle};
 use std::time::Instant;
 use untangle_engine::{Address, Event, Latency, Polyphony, Quality, Role, Setting, Source};
 use untangle_files::{Analysed, Audio};
@@ -45,14 +45,6 @@ pub fn report(only_headline: bool) {
     }
 }
 
-/// Plays the sound of the first table through Untangle once, and prints its length.
-pub fn play_plain(semitones: f32) {
-    let mut blocks = blocks(&stereo(phrase()));
-    let mut shifter = untangle(RATE, vec![(Setting::Pitch, semitones)], &[])();
-    blocks.iter_mut().for_each(|block| shifter.process(block));
-    println!("{} frames", blocks.len() * BLOCK_FRAMES);
-}
-
 fn headline(audio: &Stereo) {
     let with =
         |setting, plain: f32| untangle(RATE, vec![(Setting::Pitch, 7.0), (setting, plain)], &[]);
@@ -85,17 +77,15 @@ fn headline(audio: &Stereo) {
     ];
 
     println!(
-        "| Stereo, 48 kHz, +7 st | ns a frame | Over Untangle's | 99.9 % block over mean | Latency, ms | MiB |\n|---|--:|--:|--:|--:|--:|"
+        "| Stereo, 48 kHz, +7 st | ns a frame | Over Untangle's | Latency, ms | MiB |\n|---|--:|--:|--:|--:|"
     );
     let results = race(&makers, audio);
-    for (name, Figures { nanoseconds_per_frame: time, spike, latency, mebibytes, .. }) in
+    for (name, Figures { nanoseconds_per_frame: time, latency, mebibytes, .. }) in
         names.iter().zip(&results)
     {
         let ratio = time / results[0].nanoseconds_per_frame;
         let latency = *latency as f64 * 1e3 / RATE;
-        println!(
-            "| {name} | {time:.0} | {ratio:.2} | {spike:.1} | {latency:.0} | {mebibytes:.1} |"
-        );
+        println!("| {name} | {time:.0} | {ratio:.2} | {latency:.0} | {mebibytes:.1} |");
     }
 }
 
@@ -118,30 +108,22 @@ fn chords() {
     let (names, makers): (Vec<_>, Vec<_>) = rows.into_iter().unzip();
     let results = race(&makers, &stereo(in_a_room(&played, [0.0; 2], -70.0)));
     println!(
-        "\n| Chords, stereo, 48 kHz, −2 st | ns a frame | Over Signalsmith's | Slowest block over mean |\n|---|--:|--:|--:|"
+        "\n| Chords, stereo, 48 kHz, −2 st | ns a frame | Over Signalsmith's |\n|---|--:|--:|"
     );
-    for (name, Figures { nanoseconds_per_frame: time, slowest, .. }) in names.iter().zip(&results) {
-        println!(
-            "| {name} | {time:.0} | {:.2} | {slowest:.1} |",
-            time / results[0].nanoseconds_per_frame
-        );
+    for (name, Figures { nanoseconds_per_frame: time, .. }) in names.iter().zip(&results) {
+        println!("| {name} | {time:.0} | {:.2} |", time / results[0].nanoseconds_per_frame);
     }
 }
 
 fn conditions(audio: &Stereo) {
     println!(
-        "\n| Condition | ns a frame | SoundTouch over Untangle | Signalsmith over Untangle | 99.9 % block over mean |\n|---|--:|--:|--:|--:|"
+        "\n| Condition | ns a frame | SoundTouch over Untangle | Signalsmith over Untangle |\n|---|--:|--:|--:|"
     );
     let row = |name: &str, rate: f64, semitones: f64, audio: &Stereo| {
         let results = race(&three(rate, semitones), audio);
         let [ours, soundtouch, signalsmith] =
             [0, 1, 2].map(|index| results[index].nanoseconds_per_frame);
-        println!(
-            "| {name} | {ours:.0} | {:.2} | {:.1} | {:.1} |",
-            soundtouch / ours,
-            signalsmith / ours,
-            results[0].spike
-        );
+        println!("| {name} | {ours:.0} | {:.2} | {:.1} |", soundtouch / ours, signalsmith / ours,);
     };
     for semitones in [-24.0, -12.0, 12.0, 24.0, 48.0] {
         row(&format!("{semitones:+} st"), RATE, semitones, audio);

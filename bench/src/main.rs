@@ -1,19 +1,19 @@
 //! The benchmark program. With no arguments it prints the tables of CPU time, latency and memory;
-//! `headline` prints only the first two, and `spikes` the slowest blocks. `plain` plays the headline's
-//! shift once, for a profiler.
+//! `headline` prints only the first two, and `plugin` those that are measured through a CLAP bundle.
 //!
 //! The other commands let the Python scripts, such as `quality.py`, run Untangle. `shift`, `notes`
 //! and `track` read raw mono floats from standard input, and write raw floats to standard output.
 
+mod captures;
 mod cost;
+mod dropouts;
 mod performance;
 mod race;
 mod shifters;
-mod spikes;
 
 use anyhow::{Context, Result, bail};
 use std::io::{Read, Write};
-use untangle_engine::{Address, Engine, Event, Role, Setting, Tick, Tone};
+use untangle_engine::{Address, Engine, Event, Role, Sent, Setting, Settings, Tick, Tone};
 use untangle_files::{Curve, Depth, Shift, ShiftJob};
 
 fn main() -> Result<()> {
@@ -21,18 +21,16 @@ fn main() -> Result<()> {
     match &arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         [] => cost::report(false),
         ["headline"] => cost::report(true),
-        ["spikes"] => spikes::report(0..120)?,
-        ["spikes", count] => spikes::report(0..count.parse()?)?,
-        ["spikes", count, first] => {
-            spikes::report(first.parse()?..first.parse::<u64>()? + count.parse::<u64>()?)?
+        ["plugin", bundle, count] => {
+            dropouts::report(bundle.as_ref(), count.parse()?);
+            captures::report(bundle.as_ref())?;
         }
-        ["plain", semitones] => cost::play_plain(semitones.parse()?),
         ["shift", rate, settings @ ..] => write(shift(read()?, rate.parse()?, settings)?)?,
         ["notes", rate, settings @ ..] => write(notes(read()?, rate.parse()?, settings)?)?,
         ["track", rate] => write(track(&read()?, rate.parse()?))?,
         ["file", input, output, semitones] => shift_file(input, output, semitones.parse()?)?,
         _ => bail!(
-            "usage: untangle-bench [headline | spikes [COUNT [FIRST]] | plain PITCH | shift RATE [NAME=VALUE | KEY]... | notes RATE [NAME=VALUE]... | track RATE | file IN OUT PITCH]"
+            "usage: untangle-bench [headline | plugin BUNDLE COUNT | shift RATE [NAME=VALUE | KEY]... | notes RATE [NAME=VALUE]... | track RATE | file IN OUT PITCH]"
         ),
     }
     Ok(())
@@ -67,7 +65,7 @@ fn notes(mut audio: Vec<f32>, rate: f64, settings: &[&str]) -> Result<Vec<f32>> 
     for block in audio.chunks_mut(shifters::BLOCK_FRAMES) {
         done += block.len();
         engine.process(&mut [block], 0..usize::MAX);
-        while let Some((ago, event)) = engine.take_midi() {
+        while let Some(Sent { ago, event }) = engine.take_midi() {
             if let Event::NoteOn(Address { key: Some(key), .. }, _) = event {
                 notes.extend([((done - ago) as f64 / rate) as f32, key.into()]);
             }
@@ -81,6 +79,7 @@ fn shift_file(input: &str, output: &str, semitones: f64) -> Result<()> {
     let shift = Shift { pitch: Curve::constant(semitones), ..Shift::default() };
     ShiftJob::new(&shift, input.as_ref(), |_| ())?.run(
         output.as_ref(),
+        &[],
         Depth::Float,
         |_| Ok(()),
     )?;
@@ -90,7 +89,7 @@ fn shift_file(input: &str, output: &str, semitones: f64) -> Result<()> {
 /// Runs the live pitch tracker, without the corrections that offline analysis makes. Returns two
 /// numbers for each estimate: its time in seconds, and its pitch in hertz or 0 if it is unpitched.
 fn track(audio: &[f32], rate: f64) -> Vec<f32> {
-    let tone = Tone::new(&[audio], rate, Tick::audible(rate));
+    let tone = Tone::new(&[audio], rate, Tick::audible(rate), &Settings::default());
     let marks = tone.marks().iter().enumerate();
     marks
         .flat_map(|(index, mark)| {

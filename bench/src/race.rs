@@ -17,15 +17,11 @@ pub type Maker<'a> = Box<dyn Fn() -> Box<dyn Shifter> + 'a>;
 
 pub struct Figures {
     pub nanoseconds_per_frame: f64,
-    /// The time of the 99.9th-percentile block, divided by the mean time of a block.
-    pub spike: f64,
-    /// The same for the slowest block of all.
-    pub slowest: f64,
     pub latency: usize,
     pub mebibytes: f64,
 }
 
-pub fn blocks(audio: &[Vec<f32>; 2]) -> Vec<Block> {
+fn blocks(audio: &[Vec<f32>; 2]) -> Vec<Block> {
     let block = |first: usize| Block {
         planar: [0, 1].map(|channel| std::array::from_fn(|frame| audio[channel][first + frame])),
         interleaved: std::array::from_fn(|sample| audio[sample % 2][first + sample / 2]),
@@ -63,17 +59,13 @@ fn turns(blocks: usize, pass: usize) -> impl Iterator<Item = Range<usize>> {
 fn figures(make: &Maker, times: Vec<[f64; PASSES]>, blocks: &[Block]) -> Figures {
     let median =
         |mut passes: [f64; PASSES]| *passes.select_nth_unstable_by(PASSES / 2, f64::total_cmp).1;
-    let mut times: Vec<f64> = times.into_iter().map(median).collect();
-    times.sort_by(f64::total_cmp);
-    let mean = times.iter().sum::<f64>() / times.len() as f64;
+    let mean = times.into_iter().map(median).sum::<f64>() / blocks.len() as f64;
 
     let before = heap_bytes();
     let mut shifter = make();
     blocks.iter().take(TURN_BLOCKS).for_each(|block| shifter.process(&mut { *block }));
     Figures {
         nanoseconds_per_frame: mean / BLOCK_FRAMES as f64,
-        spike: times[times.len() * 999 / 1000] / mean,
-        slowest: times[times.len() - 1] / mean,
         latency: shifter.latency(),
         mebibytes: (heap_bytes() - before) / f64::from(1 << 20),
     }

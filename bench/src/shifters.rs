@@ -3,7 +3,7 @@
 
 use std::ffi::c_void;
 use std::sync::Arc;
-use untangle_engine::{Engine, Event, Role, Setting, Tone, ToneLink};
+use untangle_engine::{Engine, Event, Role, Setting, Tone};
 
 /// The host buffer size that is simulated, in frames.
 pub const BLOCK_FRAMES: usize = 64;
@@ -23,7 +23,7 @@ pub trait Shifter {
     fn latency(&self) -> usize;
 }
 
-pub struct Untangle(Engine, #[expect(dead_code, reason = "it owns the queues")] ToneLink);
+pub struct Untangle(Engine);
 
 impl Untangle {
     pub fn new(
@@ -33,11 +33,11 @@ impl Untangle {
         events: &[Event],
         tone: Option<Arc<Tone>>,
     ) -> Self {
-        let (mut engine, mut link) = Engine::new(role, 2, rate);
-        tone.into_iter().for_each(|tone| link.play(tone));
+        let (mut engine, _link) = Engine::new(role, 2, rate);
+        tone.into_iter().for_each(|tone| engine.play(tone));
         settings.iter().for_each(|&(setting, plain)| engine.send(Event::Set(setting, plain)));
         events.iter().for_each(|&event| engine.send(event));
-        Self(engine, link)
+        Self(engine)
     }
 }
 

@@ -4,8 +4,8 @@
 use crate::terminal;
 use clap::Args;
 use std::path::{Path, PathBuf};
-use untangle_engine::{KeyScale, Setting};
-use untangle_files::{Error, FactoryPreset, Mapping, Patch, Result, Scala};
+use untangle_engine::{KeyScale, Setting, Settings};
+use untangle_files::{Error, FactoryPreset, Mapping, Preset, Result, Scala};
 
 pub type Assignment = (Setting, f32);
 
@@ -68,9 +68,9 @@ impl Choice {
     /// Loads the preset and the tuning. The preset's settings that the command does not use,
     /// according to `has`, are dropped with a warning. The `given` assignments override the rest.
     pub fn read(&self, has: fn(Assignment) -> bool, given: &[Assignment]) -> Result<Sound> {
-        let Patch { preset, mut tuning, pedals, .. } = self.patch()?;
+        let Preset { settings, mut tuning, pedals, .. } = self.preset()?;
         let (mut settings, unused): (Vec<_>, Vec<_>) =
-            preset.settings.into_iter().partition(|&setting| has(setting));
+            settings.into_iter().partition(|&setting| has(setting));
         let unused = unused.iter().filter(|(setting, plain)| *plain != setting.spec().default);
         let unused = listed(unused.map(|&(setting, _)| setting));
         let warning = format_args!("these of the preset's settings do nothing here: {unused}");
@@ -91,11 +91,11 @@ impl Choice {
         Ok(sound)
     }
 
-    fn patch(&self) -> Result<Patch> {
-        let Some(path) = &self.preset else { return Ok(Patch::default()) };
+    fn preset(&self) -> Result<Preset> {
+        let Some(path) = &self.preset else { return Ok(Preset::default()) };
         match FactoryPreset::named(&path.to_string_lossy()).filter(|_| !path.is_file()) {
-            Some(factory) => Ok(factory.patch()),
-            None if path.exists() => Patch::read(path),
+            Some(factory) => Ok(factory.preset()),
+            None if path.exists() => Preset::read(path),
             None => {
                 let names: Vec<_> = FactoryPreset::ALL.iter().map(|preset| preset.name).collect();
                 let cause =
@@ -109,6 +109,11 @@ impl Choice {
 impl Sound {
     pub fn given(&self, setting: Setting) -> Option<f32> {
         self.settings.iter().rfind(|given| given.0 == setting).map(|given| given.1)
+    }
+
+    /// The value of every setting.
+    pub fn all(&self) -> Settings {
+        self.settings.iter().copied().collect()
     }
 
     pub fn value(&self, setting: Setting) -> f32 {

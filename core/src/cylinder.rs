@@ -46,7 +46,6 @@ pub(crate) fn frame_or_silence(signal: &[f32], frame: f64) -> f32 {
 
 /// How the nodes that are blended for one sample are spaced in the input.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Grid {
     /// Exactly one turn apart, so that even the highest harmonics line up.
     #[default]

@@ -6,7 +6,6 @@ use core::ops::RangeInclusive;
 
 /// An interpolating kernel: 1 at distance 0, and 0 at every other whole distance.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Kernel {
     /// Takes the node at or after the point, as the paper's constant kernel does. It reproduces
     /// constant envelopes exactly.

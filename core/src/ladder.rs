@@ -4,7 +4,7 @@
 //! for a series of speeds, called rungs, so that nothing has to be designed while playing.
 
 use crate::cylinder::frame_or_silence;
-use crate::sinc::TableSize;
+use crate::vector::TableSize;
 use crate::{Semitones, Sinc, SincDesign, Step, Taps, vector};
 use fearless_simd::Level;
 

@@ -51,6 +51,7 @@ pub use kernel::Kernel;
 pub use ladder::Ladder;
 pub use looping::{Curve, Loop, Playhead};
 pub use phase_map::{Knots, PhaseMap};
-pub use sinc::{Sinc, SincDesign, Taps};
+pub use sinc::{Sinc, SincDesign};
 pub use stream::Stream;
 pub use units::{Hertz, Period, Phase, Semitones, Shape};
+pub use vector::Taps;

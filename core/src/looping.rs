@@ -7,7 +7,6 @@ use core::f64::consts::{FRAC_PI_2, PI, TAU};
 
 /// How the shape turns round at the ends of a loop.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Curve {
     /// It reverses instantly, so that beating and vibrato keep their rate.
     ZigZag,

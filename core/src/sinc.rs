@@ -3,12 +3,8 @@
 
 use crate::kernel::{kaiser, sinc};
 use crate::vector::{self, LANES, Rows};
+use crate::vector::{TableSize, Taps};
 use fearless_simd::Level;
-
-/// Storage for a [`Sinc`] or a [`Ladder`](crate::Ladder): one aligned vector of coefficients.
-#[derive(Clone, Copy, Debug, Default)]
-#[repr(align(32))]
-pub struct Taps(pub(crate) [f32; LANES]);
 
 /// The parameters of a windowed-sinc filter.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -70,12 +66,6 @@ impl SincDesign {
             }
         }
     }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct TableSize {
-    pub vectors: usize,
-    pub rows: usize,
 }
 
 /// A low-pass filter that can be read between frames, in storage `S`.

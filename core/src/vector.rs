@@ -1,8 +1,6 @@
 //! The SIMD inner loop of sinc interpolation. It is compiled for each instruction set, and the best
 //! one is chosen at run time.
 
-use crate::Taps;
-use crate::sinc::TableSize;
 use fearless_simd::{Level, dispatch, f32x4, f32x8, i32x8, prelude::*};
 
 /// The number of filter taps in one SIMD vector.
@@ -17,6 +15,17 @@ const PLACES: usize = 32;
 #[inline]
 pub(crate) fn best_level() -> Level {
     Level::try_detect().unwrap_or(Level::baseline())
+}
+
+/// Storage for a [`Sinc`](crate::Sinc) or a [`Ladder`](crate::Ladder): one aligned vector of coefficients.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(align(32))]
+pub struct Taps(pub(crate) [f32; LANES]);
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct TableSize {
+    pub vectors: usize,
+    pub rows: usize,
 }
 
 /// A polyphase table: each row is the kernel for one fraction of a frame.

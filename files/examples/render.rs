@@ -8,8 +8,8 @@
 
 use std::error::Error;
 use std::io::{Read, Write, stdin, stdout};
-use untangle_engine::{Address, Engine, Event, Report, Role, Setting};
-use untangle_files::{Analysed, Audio};
+use untangle_engine::{Address, Engine, Event, Role, Setting, Settings};
+use untangle_files::{Analysed, Audio, Take};
 
 /// The frames in a block: a usual size for live use.
 const BLOCK: usize = 256;
@@ -59,9 +59,9 @@ fn change(text: &str, rate: f64) -> Outcome<Change> {
 fn render(mut sound: Audio, is_tone: bool, changes: Vec<Change>) -> Vec<f32> {
     let (mut engine, mut link) = Engine::new(Role::Effect, sound.channels.len(), sound.rate);
     if is_tone {
-        link.play(Analysed::new(&sound).tone);
+        engine.play(Analysed::new(&sound).tone);
     }
-    let mut changes = changes.into_iter().peekable();
+    let (mut take, mut changes) = (Take::new(&link), changes.into_iter().peekable());
     // A host learns the latency from the opening settings, before it plays.
     while let Some(change) = changes.next_if(|change| change.frame == 0) {
         engine.send(change.event);
@@ -79,9 +79,8 @@ fn render(mut sound: Audio, is_tone: bool, changes: Vec<Change>) -> Vec<f32> {
         let end = (at + BLOCK).min(next_change).min(frames);
         engine.process(&mut channels, at..end);
         // This stands in for the plugin's worker, which a capture needs.
-        while let Some(Report::Captured(take)) = link.poll() {
-            let better = Analysed::new(&Audio::of(&take)).tone;
-            link.refine(take, better);
+        if let Some(note) = take.gather(&mut link).and_then(|it| it.trimmed(&Settings::default())) {
+            engine.play(Analysed::new(&note).tone);
         }
         at = end;
     }

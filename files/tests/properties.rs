@@ -81,8 +81,11 @@ fn a_preset_and_a_curve_come_back_exactly() {
             let (low, high) = setting.spec().limits();
             (setting, setting.spec().admit(low + (high - low) * random.f32()))
         };
-        let preset =
-            Preset { settings: Setting::ALL.iter().map(any).collect(), tone: Some(String::new()) };
+        let preset = Preset {
+            settings: Setting::ALL.iter().map(any).collect(),
+            tone: Some(String::new()),
+            ..Preset::default()
+        };
         assert_eq!(Preset::parse(preset.to_text().as_bytes()), Ok(preset));
 
         let points: Vec<(f64, f64)> = (0..20)
@@ -111,7 +114,7 @@ fn damaged_wav_files_do_no_harm() {
     survives(&bytes, 300, |bytes| {
         as_file(bytes, |input| {
             let job = ShiftJob::new(&shift, input, |_| {})?;
-            as_file(&[], |output| job.run(output, Depth::Float, |_| Ok(())).map(drop))
+            as_file(&[], |output| job.run(output, &[], Depth::Float, |_| Ok(())).map(drop))
         })
     });
     survives(&bytes, 1500, |bytes| {
@@ -131,7 +134,7 @@ fn a_short_file_is_shifted_in_little_memory_however_wide_or_long_its_period() {
         as_file(&saved(|path| audio.save(path, Depth::Int16)), |input| {
             let counted = allocation_counter::measure(|| {
                 let job = ShiftJob::new(&shift, input, |_| {}).unwrap();
-                as_file(&[], |output| job.run(output, Depth::Float, |_| Ok(())).unwrap());
+                as_file(&[], |output| job.run(output, &[], Depth::Float, |_| Ok(())).unwrap());
             });
             assert!(
                 counted.bytes_max < MOST_ALLOCATED_BYTES,
@@ -227,7 +230,7 @@ fn shifting_ten_times_the_length_takes_no_more_memory() {
             Shift { pitch: Curve::constant(3.0), timing: Timing::Speed(1.3), ..Shift::default() };
         let run = |input: &Path| {
             as_file(&[], |output| {
-                ShiftJob::new(&shift, input, |_| {})?.run(output, Depth::Float, |_| Ok(()))
+                ShiftJob::new(&shift, input, |_| {})?.run(output, &[], Depth::Float, |_| Ok(()))
             })
         };
         as_file(&bytes, |input| {

@@ -76,7 +76,11 @@ fn a_preset_is_the_same_however_an_editor_saves_it() {
     for bytes in savings(text) {
         assert_eq!(
             Preset::parse(&bytes),
-            Ok(Preset { settings: settings.clone(), tone: Some("1:AAAA".into()) })
+            Ok(Preset {
+                settings: settings.clone(),
+                tone: Some("1:AAAA".into()),
+                ..Preset::default()
+            })
         );
     }
 }

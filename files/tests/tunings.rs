@@ -2,7 +2,7 @@
 //! them.
 
 use untangle_core::Hertz;
-use untangle_files::{Patch, Scala};
+use untangle_files::{Preset, Scala};
 
 const JUST: &str = "! just.scl\nPtolémée\n 3\n!\n 5/4\n 3/2\n 2/1\n";
 const FOUR_KEY_MAPPING: &str = "! Four keys, one silent\n4\n0\n127\n60\n62\n300.0\n3\n0\nx\n1\n2\n";
@@ -60,8 +60,8 @@ fn a_bad_file_is_refused_with_its_line() {
 /// The fixture was written by version 1 of the format, and must never be regenerated.
 #[test]
 fn the_first_stored_tuning_still_opens() {
-    let patch = Patch::parse(include_bytes!("fixtures/tuning-1.untangle")).unwrap();
-    assert_eq!(Patch::parse(patch.to_text().as_bytes()).as_ref(), Ok(&patch));
+    let patch = Preset::parse(include_bytes!("fixtures/tuning-1.untangle")).unwrap();
+    assert_eq!(Preset::parse(patch.to_text().as_bytes()).as_ref(), Ok(&patch));
     let just = Scala::parse("just", JUST.as_bytes()).unwrap();
     assert_eq!(patch.tuning, just.parse_mapping(FOUR_KEY_MAPPING.as_bytes()).ok());
 }

@@ -10,7 +10,7 @@ from scores import STEP_SECONDS, Signal, decibels
 
 # The seconds before and after the note in which Capture is on, and then before a key goes down.
 WAIT_SECONDS = 1
-# The seconds over which the note is faded as it is cut from its line, so that it ends with no click.
+# The seconds over which the note is faded as it is cut from its line, so that it has no click.
 FADE_SECONDS = 0.02
 # A sound has begun with the first window of these seconds that is within 20 dB of its loudest.
 WINDOW_SECONDS, BEGUN_DB = 0.002, 20

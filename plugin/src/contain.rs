@@ -6,3 +6,6 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 pub fn contain<T>(work: impl FnOnce() -> T) -> Option<T> {
     catch_unwind(AssertUnwindSafe(work)).ok()
 }
+
+/// What the user is told after a panic.
+pub const FAULT: &str = "Untangle failed at this, by a fault of its own. The tone is as it was";

@@ -75,11 +75,10 @@ fn the_host_hears_of_a_latency_and_of_a_capture_on_its_ui_thread() {
 fn a_host_with_no_ui_thread_is_not_called_once_it_has_fallen_silent() {
     let mut effect = effect(Format::Vst3NoLoop);
     let mut player = effect.activate(RATE, true);
-    // The take ends only as the project is saved, so the news comes after the host's last call.
-    let end = [lane(0, Capture, 0.0)];
-    play(&mut *player, &tone(220.0, 0.5)[..61 * BLOCK], &[TAKE[0], (60, &end)]);
+    // A frozen sound is news only once it has been held for half a second, after the host's last call.
+    play(&mut *player, &tone(220.0, 0.5)[..61 * BLOCK], &[(55, &[lane(0, Freeze, 1.0)])]);
     effect.save();
-    std::thread::sleep(Duration::from_millis(200));
+    std::thread::sleep(Duration::from_millis(800));
     assert_eq!(effect.calls().dirty.load(SeqCst), 0);
     effect.deactivate(player);
 }

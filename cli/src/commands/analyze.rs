@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use untangle_core::Hertz;
 use untangle_engine::{KeyFinder, Setting, note_name};
 use untangle_files::{Contour, Decoder, Error, Overview, Picture, Result, SamplerInfo};
-use untangle_files::{HeardNote, is_standard_stream, midi_file_in_tempo, write_whole};
+use untangle_files::{HeardNote, is_standard_stream, midi_file, write_whole};
 
 /// The picture's width and height, in pixels.
 const PICTURE_SIZE: [usize; 2] = [1200, 400];
@@ -88,7 +88,7 @@ pub fn run(args: &Args) -> Result<()> {
     let period = args.note.known.period(decoder.rate())?;
     // Draw the picture first: it needs the whole sound in memory, so it fails early on a long one.
     args.png.iter().try_for_each(|path| save_picture(args, path))?;
-    let overview = Overview::of_file(&mut decoder, |share| progress.show(0.3 * share))?;
+    let overview = Overview::of_file(&mut decoder, |_, share| progress.tell(0.3 * share))?;
     let mut contour =
         Contour::of_file(&mut open()?, &overview, |share| progress.show(0.3 + 0.7 * share))?;
     drop(progress);
@@ -112,7 +112,7 @@ pub fn run(args: &Args) -> Result<()> {
     if let Some(path) = &args.midi {
         let shortest = args.shortest_note.map_or(HeardNote::SHORTEST_SECONDS, |ms| ms / 1e3);
         let notes = findings.contour.transcribe(findings.rate, findings.reference(), shortest);
-        write_whole(path, &midi_file_in_tempo(&notes, args.bends, args.tempo.unwrap_or(120.0)))?;
+        write_whole(path, &midi_file(&notes, args.bends, args.tempo.unwrap_or(120.0)))?;
     }
     if outputs.into_iter().any(|path| is_standard_stream(path)) {
         return Ok(());

@@ -6,22 +6,8 @@ use crate::sound::{Assignment, Choice, assignment};
 use crate::terminal::{self, Progress};
 use crate::unused;
 use std::path::PathBuf;
-use untangle_engine::{Event, Group, HIGHEST_RATE, Setting};
+use untangle_engine::{Event, HIGHEST_RATE, Setting, Venue};
 use untangle_files::{Analysed, Error, Performance, Result, Song};
-
-/// The settings that only act on live input, which this command does not have.
-const LIVE_ONLY: [Setting; 10] = [
-    Setting::SeparateOutputs,
-    Setting::MidiOut,
-    Setting::FreezeMode,
-    Setting::FreezeFade,
-    Setting::Source,
-    Setting::Capture,
-    Setting::Latency,
-    Setting::Retrigger,
-    Setting::Mix,
-    Setting::Bypass,
-];
 
 const PLACES: [Setting; 3] = [Setting::Position, Setting::LoopStart, Setting::LoopEnd];
 
@@ -103,16 +89,16 @@ pub fn run(args: &Args) -> Result<()> {
     let own_rate = Some(tone.tone.rate()).filter(|rate| (8e3..=192e3).contains(rate));
     let rate = args.rate.or(own_rate).unwrap_or(48e3).round();
     let root = root.unwrap_or(Setting::Root.spec().default.into());
-    let performance = Performance { tone: &tone, root, song: &song, settings: &settings, rate };
+    let tuning = sound.tuning.as_ref();
+    let performance =
+        Performance { tone: &tone, root, song: &song, settings: &settings, tuning, rate };
     let progress = Progress::new("Writing", &args.output);
     let written =
-        performance.save_in(sound.tuning.as_ref(), &args.output, args.format.depth(), |share| {
-            progress.tell(share)
-        })?;
+        performance.save(&args.output, args.format.depth(), |share| progress.tell(share))?;
     progress.finish(&args.output, written);
     Ok(())
 }
 
 fn is_playable(setting: Setting) -> bool {
-    !LIVE_ONLY.contains(&setting) && setting.spec().group != Group::Detection
+    Venue::Song.has(setting)
 }

@@ -9,7 +9,7 @@ use crate::terminal::{self, Progress};
 use crate::{stems, unused};
 use std::path::{Path, PathBuf};
 use untangle_core::{Hertz, Period, Semitones};
-use untangle_engine::{HIGHEST_RATE, KeyScale, PeriodMode, Setting};
+use untangle_engine::{HIGHEST_RATE, KeyScale, PeriodMode, Setting, Venue};
 use untangle_files::{Curve, Error, Result, Shift, ShiftJob, Timing, check_distinct, is_flac};
 
 /// The largest pitch shift, in semitones. Ten octaves is enough to make infrasound or ultrasound
@@ -31,11 +31,6 @@ Examples:
   untangle shift takes/ tuned/ --preset 'natural tuning' --set key=D --set scale=major
   untangle shift voice.wav trio.wav --preset trio --set key=G --stems stems/
   ffmpeg -i film.mkv -f wav - | untangle shift - - --pitch 2 | ffplay -";
-
-/// Settings that `--set` and presets may give although [`Shift::follows`] excludes them, because
-/// this command turns them into fields of the [`Shift`].
-const SPELLED_OUT: [Setting; 4] =
-    [Setting::Pitch, Setting::Speed, Setting::Period, Setting::ManualFrequency];
 
 /// Changes the pitch and the speed of a sound, independently
 #[derive(clap::Args)]
@@ -114,10 +109,7 @@ pub fn run(args: &Args) -> Result<()> {
     unused::warn_for_shift(&sound, &shift, args.tempo.is_some());
     let progress = Progress::new("Reading", &args.inputs()[0]);
     let jobs = batch::each(&takes, &progress, |take, report| {
-        let mut job = ShiftJob::new(&shift, &take.input, report)?;
-        sound.tuning.iter().for_each(|scala| job.tune(scala.tuning()));
-        job.set_tempo(args.tempo.unwrap_or(ShiftJob::USUAL_TEMPO));
-        Ok((job, take))
+        Ok((ShiftJob::new(&shift, &take.input, report)?, take))
     })?;
     drop(progress);
     terminal::warn(jobs.iter().flat_map(|(job, _)| job.warnings.clone()));
@@ -128,7 +120,7 @@ pub fn run(args: &Args) -> Result<()> {
     }
     let progress = Progress::new("Writing", args.output());
     let written = batch::each(&jobs, &progress, |(job, take), report| {
-        job.run_with_stems(&take.output, &take.stems, depth, |share| {
+        job.run(&take.output, &take.stems, depth, |share| {
             report(share);
             Ok(())
         })
@@ -223,7 +215,9 @@ impl Args {
             },
             frequency: self.frequency(sound),
             period: self.known.period.map(Period),
-            settings: sound.settings.clone(),
+            settings: sound.all(),
+            tuning: sound.tuning.as_ref().map(|scala| scala.tuning().clone()),
+            tempo: self.tempo.unwrap_or(Shift::USUAL_TEMPO),
             input_rate: self.input.input_rate,
             rate: self.rate,
         })
@@ -275,7 +269,7 @@ impl Args {
 }
 
 fn is_for_files(setting: Setting) -> bool {
-    Shift::follows(setting) || SPELLED_OUT.contains(&setting)
+    Venue::File.has(setting)
 }
 
 fn ratio(text: &str) -> std::result::Result<f64, String> {

@@ -22,8 +22,8 @@ fn take() -> Vec<f32> {
 }
 
 fn play(name: &str, input: &[f32], keys: &[u8]) -> [Vec<f32>; 2] {
-    let (mut engine, mut link) = Engine::new(Role::Effect, 2, RATE);
-    link.play(Analysed::new(&builtin_tone()).tone);
+    let (mut engine, _link) = Engine::new(Role::Effect, 2, RATE);
+    engine.play(Analysed::new(&builtin_tone()).tone);
     let settings = FactoryPreset::named(name).unwrap().preset().settings;
     let settings = settings.into_iter().chain([(Setting::AutoRoot, 1.0)]);
     settings.for_each(|(setting, plain)| engine.send(Event::Set(setting, plain)));

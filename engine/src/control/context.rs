@@ -1,70 +1,100 @@
-//! The read-only state that the voices need during a control update: the settings, the audio
-//! buffers (tapes) and the playback position on the live input.
+//! The read-only state that the voices need during a control update.
 
-use super::live_shape::LiveShape;
+use super::keyboard::MidiKeyboard;
+use super::path::Course;
+use super::playhead::live::LivePlayhead;
 use super::rules::{Rules, TapeKind};
-use super::scale::{Classes, Notes, Tuning};
-use super::settings::{Settings, Source};
-use crate::input::tapes::{TapeId, Tapes};
-use untangle_core::render::Position;
+use crate::scale::Notes;
+use crate::settings::{Settings, Source};
+use crate::tape::{TapeId, Tapes};
+use crate::units::Tick;
+
+/// The engine's output.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Format {
+    pub rate: f64,
+    pub tick: Tick,
+    pub is_stereo: bool,
+}
+
+/// How a file is to be played in the next step. Its driver moves the shape, in place of Speed and Position.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct FilePlayhead {
+    pub course: Course,
+    /// A further ratio of the output's pitch to the file's.
+    pub ratio: f64,
+    /// The file's sample rate.
+    pub rate: f64,
+    /// A known period, in the file's frames.
+    pub period: Option<f64>,
+}
+
+/// The clip that a freeze is holding, and the frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Hold {
+    pub clip: u8,
+    pub frame: i64,
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct Context<'a> {
     pub settings: &'a Settings,
-    pub rate: f64,
-    /// The length in frames of a tick, the engine's unit of time (about ⅔ ms).
-    pub tick: f64,
+    pub format: Format,
     pub tapes: Tapes<'a>,
-    pub tuning: Option<&'a Tuning>,
-    pub live_shape: &'a LiveShape,
-    /// The frames since the stream began.
-    pub now: i64,
-    pub is_stereo: bool,
-    /// The clip that these voices play and the frame that they hold, if they are a frozen layer.
-    pub frozen: Option<(u8, i64)>,
+    pub notes: &'a Notes<'a>,
+    pub keyboard: &'a MidiKeyboard,
+    pub playhead: &'a LivePlayhead,
+    pub file: Option<FilePlayhead>,
+    /// What these voices play in place of the live input, if they are frozen.
+    pub hold: Option<Hold>,
+    /// Whether this is the first update of the stream, so that there is no earlier sound to fade from.
+    pub is_first: bool,
 }
 
-/// The tape that new voices play, or `None` if Source is Tone but no tone is stored.
-pub(super) fn source(settings: &Settings, tapes: Tapes) -> Option<TapeId> {
-    match settings.source {
-        Source::Live => Some(TapeId::Live),
-        Source::Tone => tapes.tone.is_some().then_some(TapeId::Tone),
+/// The tape that new voices play, or `None` if there is nothing for them.
+pub(super) fn source(settings: &Settings, tapes: Tapes, hold: Option<Hold>) -> Option<TapeId> {
+    match (settings.source, hold) {
+        (Source::Live, None) => Some(TapeId::Input),
+        (Source::Live, Some(hold)) => Some(TapeId::Frozen(hold.clip)),
+        (Source::Tone, None) => tapes.tone.map(|_| TapeId::Tone),
+        (Source::Tone, Some(_)) => None,
     }
 }
 
 impl Context<'_> {
     pub fn source(&self) -> Option<TapeId> {
-        self.frozen.map(|(clip, _)| TapeId::Frozen(clip)).or(source(self.settings, self.tapes))
+        source(self.settings, self.tapes, self.hold)
     }
 
-    /// For voices on live input: the playback position, its speed, and the end of the tape if that is
-    /// still being recorded.
-    pub fn live_motion(&self) -> (Position, f64, Option<i64>) {
-        let (tape, position) = (&self.tapes.history.tape, self.live_shape.position);
-        let (shape, speed, id) = match self.frozen {
-            Some((clip, frame)) => {
-                (Position::from(frame) + -position.value, -position.slope, TapeId::Frozen(clip))
-            }
-            None => {
-                let (shape, speed) = self.live_shape.motion(tape);
-                (shape, speed, TapeId::Live)
-            }
-        };
-        (shape, speed, self.tapes.is_growing(id).then(|| tape.end()))
+    /// The course of voices that play the input, whether that is live, frozen or a file.
+    pub fn course(&self) -> Course {
+        match (self.file, self.hold) {
+            (Some(file), _) => file.course,
+            (_, Some(hold)) => self.playhead.course_from(hold.frame),
+            _ => self.playhead.course(self.tapes.input),
+        }
     }
 
-    pub fn notes<'a>(&'a self, classes: &'a Classes) -> Notes<'a> {
-        Notes::new(self.settings, classes, self.tuning)
+    /// The end of a tape that is still being recorded.
+    pub fn present(&self, id: TapeId) -> Option<i64> {
+        (self.file.is_none() && self.tapes.whole(id).is_none()).then(|| self.tapes.input.end())
     }
 
     pub fn rules(&self, id: TapeId) -> Rules {
-        let history = self.tapes.history;
-        let (kind, tape_rate) = match self.tapes.tone(id) {
-            Some(tone) => (TapeKind::Tone, tone.rate()),
-            // A tape that has stopped growing extends well past the frozen shape, as a file does.
-            None if !self.tapes.is_growing(id) => (TapeKind::File, self.rate),
-            None => (TapeKind::Live, self.rate),
+        let Format { rate, tick, .. } = self.format;
+        let (kind, tape_rate) = match (self.tapes.tone(id), self.file) {
+            (Some(tone), _) => (TapeKind::Tone, tone.rate()),
+            (_, Some(file)) => (TapeKind::File, file.rate),
+            // A whole clip extends well past the frozen shape, as a file does.
+            _ if self.present(id).is_none() => (TapeKind::File, rate),
+            _ => (TapeKind::Live, rate),
         };
-        Rules::new(self.settings, kind, [tape_rate, self.rate], history.tape.tick)
+        Rules::new(
+            self.settings,
+            kind,
+            [tape_rate, rate],
+            tick,
+            self.file.and_then(|file| file.period),
+        )
     }
 }

@@ -1,25 +1,22 @@
 //! Saves CPU time by skipping control updates that would change nothing, and by stopping the voices
 //! altogether while the input is digital silence.
 
-#[cfg(test)]
-mod tests;
-
-use super::context::Context;
-use super::part::Part;
-use super::settings::{LfoTarget, Polyphony};
-use super::voices::Voices;
+use super::playhead::live::LivePlayhead;
+use crate::settings::{LfoTarget, Polyphony, Settings};
+use crate::tape::Tape;
+use crate::units::{Frames, Seconds, Ticks};
 
 /// The voices stop once the playback position (the shape) is this many seconds into digital
 /// silence. No read head strays that far from it, and by then pitch correction has forgotten its
 /// last note.
-const SILENT_SECONDS: f64 = 0.5;
+const SILENT_SECONDS: Seconds = Seconds(0.5);
 
 /// All smoothing has finished this many seconds after the last change.
-const SMOOTHING_SECONDS: f64 = 0.5;
+const SMOOTHING_SECONDS: Seconds = Seconds(0.5);
 
 /// Steady voices are still updated at this interval, in ticks (about ⅔ ms each), so that their
 /// reported status stays current.
-const STEADY_INTERVAL_TICKS: f64 = 16.0;
+const STEADY_INTERVAL_TICKS: Ticks = Ticks(16.0);
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Activity {
@@ -33,73 +30,59 @@ pub(crate) enum Activity {
     Silent,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct IdleDetector {
     pub activity: Activity,
-    may_idle: bool,
-    /// The frames since anything changed.
-    unchanged: f64,
-    /// The frames that have passed in skipped updates. The voices have yet to be advanced by them.
-    skipped: f64,
+    /// The input has nothing but zeros from this frame on.
+    pub silent_from: i64,
+    /// The time since anything changed.
+    unchanged: Frames,
+    /// The time that has passed in skipped updates. The voices have yet to be advanced by it.
+    skipped: Frames,
 }
 
 impl IdleDetector {
-    pub fn new() -> Self {
-        Self { activity: Activity::Changing, may_idle: true, unchanged: 0.0, skipped: 0.0 }
-    }
-
-    pub fn never_idle() -> Self {
-        Self { may_idle: false, ..Self::new() }
-    }
-
-    pub fn clear(&mut self) {
-        *self = Self { may_idle: self.may_idle, ..Self::new() };
-    }
-
-    /// Advances the voices by `frames`. While they are steady, the frames are saved up until their
-    /// next real update.
-    pub fn advance(&mut self, frames: f64, voices: &mut Voices) {
-        self.unchanged += frames;
+    /// Returns the time by which to advance the voices. While they are steady, it is saved up for
+    /// [`take_skipped`](Self::take_skipped).
+    pub fn advance(&mut self, elapsed: Frames) -> Option<Frames> {
+        self.unchanged += elapsed;
         match self.activity {
-            Activity::Changing => voices.advance(frames),
-            Activity::Steady => self.skipped += frames,
-            Activity::Silent => self.unchanged = 0.0,
+            Activity::Changing => return Some(elapsed),
+            Activity::Steady => self.skipped += elapsed,
+            Activity::Silent => self.unchanged = Frames(0.0),
         }
+        None
     }
 
-    /// Makes the voices recompute `parts`, unless the result would be the same as before.
-    pub fn steer(
+    pub fn take_skipped(&mut self) -> Option<Frames> {
+        Some(std::mem::take(&mut self.skipped)).filter(|skipped| skipped.0 > 0.0)
+    }
+
+    /// Decides the activity of this update. `is_idle` says that the voices only follow the live `input`.
+    pub fn judge(
         &mut self,
-        voices: &mut Voices,
-        context: &Context,
-        has_layers: bool,
-        parts: &mut Vec<Part>,
+        is_idle: bool,
+        settings: &Settings,
+        playhead: &LivePlayhead,
+        input: &Tape,
+        rate: f64,
     ) {
-        let Context { tapes, live_shape, settings, rate, tick, .. } = *context;
-        let (shape, speed) = live_shape.motion(&tapes.history.tape);
-        let is_idle = self.may_idle && !has_layers && voices.only_follow_input();
+        let course = playhead.course(input);
         let keeps_moving = settings.follows_melody()
             || settings.lfo_target != LfoTarget::Off
             || settings.polyphony != Polyphony::Off;
-        if !is_idle || speed != 1.0 || live_shape.behind() != 0.0 || keeps_moving {
-            self.unchanged = 0.0;
+        if !is_idle || course.speed != 1.0 || playhead.behind() != 0.0 || keeps_moving {
+            self.unchanged = Frames(0.0);
         }
-        let is_silent = (shape.frame - tapes.history.silent_from) as f64 > SILENT_SECONDS * rate;
-        let is_steady = self.unchanged > SMOOTHING_SECONDS * rate;
-        self.activity = if is_idle && is_silent && tapes.history.is_running() {
+        let is_silent =
+            (course.shape.frame - self.silent_from) as f64 > SILENT_SECONDS.frames(rate);
+        let is_steady = self.unchanged.0 > SMOOTHING_SECONDS.frames(rate);
+        self.activity = if is_idle && is_silent {
             Activity::Silent
-        } else if is_steady && self.skipped < STEADY_INTERVAL_TICKS * tick {
+        } else if is_steady && self.skipped.0 < input.tick.times(STEADY_INTERVAL_TICKS) {
             Activity::Steady
         } else {
             Activity::Changing
         };
-        if self.activity == Activity::Steady {
-            return;
-        }
-        if self.skipped > 0.0 {
-            voices.advance(std::mem::take(&mut self.skipped));
-        }
-        parts.clear();
-        if self.activity == Activity::Silent { voices.stop() } else { voices.steer(context, parts) }
     }
 }

@@ -1,154 +1,172 @@
-//! The engine's second stage, which decides what to play. It turns the settings, the events and the
-//! analysis from `input` into a [`Part`] for each lead or harmony that should sound.
+//! The third stage, which decides what to play. It turns the settings, the events and what the analysis has
+//! found into a [`Part`] for each lead or harmony that should sound. Live sound and files both go through it.
 //!
 //! A part is plain data: which audio buffer (tape) to read, at what position (the shape), at what
 //! pitch and how loudly. Nothing here reads or makes output samples.
 
-mod automation;
-pub mod choir;
-mod chord;
-pub mod clock;
-pub mod consonants;
-mod context;
-mod envelope;
-pub mod event;
-mod freeze;
-mod idle;
-mod keyboard;
-mod layers;
-mod live_shape;
-mod midi_out;
-mod motion;
+pub mod context;
+pub mod events;
+pub mod freeze;
+mod harmony;
+pub mod idle;
+pub mod inbox;
+pub mod keyboard;
+pub mod midi_out;
 pub mod part;
 pub mod path;
-pub mod pedals;
+pub mod playhead;
 pub mod rules;
-pub mod scale;
-mod schedule;
-pub mod settings;
 pub mod status;
 #[cfg(test)]
 mod tests;
-mod tone_shape;
-mod voice;
 mod voices;
-mod wander;
 
-pub(crate) use idle::Activity;
-pub(crate) use layers::LAYERS;
-pub(crate) use live_shape::POSITION_SECONDS;
-
-use crate::input::analyse::NoteLimits;
-use crate::input::history::{History, Recording};
-use crate::input::tape::Presence;
-use crate::input::tapes::{TapeId, Tapes};
 use crate::resident;
-use automation::Automation;
-use context::Context;
-use event::Event;
-use idle::IdleDetector;
-use layers::Layers;
-use live_shape::LiveShape;
-use midi_out::NoteSender;
-use motion::Motion;
-use part::{MOST_PARTS, Part};
-use pedals::Pedals;
-use scale::{KeyFinder, Notes, Tuning};
-use schedule::Schedule;
-use settings::{Setting, Settings};
+use crate::scale::{Classes, Notes, Tuning};
+use crate::settings::{Retrigger, Setting, Settings, Source};
+use crate::tape::{Clip, Frozen, Tape, TapeId, Tapes};
+use crate::units::Frames;
+use context::{Context, FilePlayhead, Format, Hold};
+use events::automation::Automation;
+use events::event::Event;
+use events::motion::Motion;
+use events::schedule::Schedule;
+use freeze::{Freezer, Holding, LAYERS, Pin};
+use idle::{Activity, IdleDetector};
+use inbox::{Controllers, Inbox};
+use keyboard::{Chord, MidiKeyboard};
+use part::{MOST_PARTS, PARTS_PER_VOICE, Part, VOICE_POOL};
+use playhead::live::LivePlayhead;
 use status::Status;
-use untangle_core::Hertz;
 use voices::Voices;
 
 /// The slots that parts can have: those of the live voices, and as many for each frozen layer.
 pub(crate) const SLOTS: usize = (1 + LAYERS) * MOST_PARTS;
 
-/// The control stage of a live engine.
+/// What the voices play when Source is Live.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Input {
+    Live,
+    File,
+    /// An instrument has no input. It follows MIDI's volume controllers, which an effect leaves to the
+    /// instrument on its track.
+    None,
+}
+
 #[derive(Debug)]
 pub(crate) struct Control {
     /// The settings as they are heard, with the LFO.
     pub settings: Settings,
     /// The parts that are sounding, as of the last update.
     pub parts: Vec<Part>,
-    /// The pitches heard so far, for key detection. They survive a reset, because a reset happens
-    /// every time the transport starts.
-    pub sung: KeyFinder,
-    pub sender: NoteSender,
-    pub rate: f64,
-    is_stereo: bool,
-    has_new_settings: bool,
+    input: Input,
+    format: Format,
+    inbox: Inbox,
     schedule: Schedule,
     automation: Automation,
-    /// Each setting's value without the LFO, and the one that the LFO is moving.
-    values: [f32; Setting::ALL.len()],
-    modulated: Option<(Setting, f32)>,
-    pedals: Pedals,
     motion: Motion,
-    layers: Layers,
-    /// Whether the frozen sound is to be made the stored tone.
-    keeps: bool,
-    live_shape: LiveShape,
+    /// The settings without the LFO, and the one that the LFO is moving.
+    unmodulated: Settings,
+    modulated: Option<Setting>,
+    has_new_settings: bool,
+    keyboard: MidiKeyboard,
+    chord: Chord,
+    classes: Classes,
+    /// Whether anything has happened that may change the scale, or which notes sound.
+    unsettled: bool,
+    playhead: LivePlayhead,
     voices: Voices,
+    freezer: Freezer,
     idle: IdleDetector,
 }
 
 impl Control {
-    pub fn for_effect(channels: usize, rate: f64) -> Self {
+    pub fn new(input: Input, format: Format) -> Self {
+        let (voices, layers) = match input {
+            Input::Live => (VOICE_POOL, LAYERS),
+            Input::File => (1, 0),
+            Input::None => (VOICE_POOL, 0),
+        };
         Self {
             settings: Settings::default(),
-            parts: resident::room(SLOTS),
-            sung: KeyFinder::forgetting(),
-            sender: NoteSender::new(),
-            rate,
-            is_stereo: channels == 2,
-            has_new_settings: true,
+            parts: resident::room((1 + layers) * voices * PARTS_PER_VOICE),
+            input,
+            format,
+            inbox: Inbox::new(format.rate),
             schedule: Schedule::new(),
             automation: Automation::new(),
-            values: std::array::from_fn(|index| Setting::ALL[index].spec().default),
+            motion: Motion::new(format.rate),
+            unmodulated: Settings::default(),
             modulated: None,
-            pedals: Pedals::new(rate),
-            motion: Motion::new(rate),
-            layers: Layers::new(),
-            keeps: false,
-            live_shape: LiveShape::new(rate),
-            voices: Voices::new(false),
-            idle: IdleDetector::new(),
+            has_new_settings: true,
+            keyboard: MidiKeyboard::new(input == Input::None),
+            chord: Chord::default(),
+            classes: Classes::default(),
+            unsettled: true,
+            playhead: LivePlayhead::new(format.rate),
+            voices: Voices::new(0, voices),
+            freezer: Freezer::new(layers),
+            idle: IdleDetector::default(),
         }
     }
 
-    /// An instrument follows MIDI's volume controllers, and has no input that could leave it idle.
-    pub fn for_instrument(channels: usize, rate: f64) -> Self {
-        let (voices, idle) = (Voices::new(true), IdleDetector::never_idle());
-        Self { voices, idle, ..Self::for_effect(channels, rate) }
-    }
-
-    /// Forgets all held keys. Settings with pending events or ramps jump to their final values.
+    /// Forgets all held keys and momentary pedals. Settings with waiting events or ramps jump to their final
+    /// values, and a frozen sound stays.
     pub fn reset(&mut self, now: i64) {
         self.apply_due(i64::MAX, now);
-        self.follow_automation(i64::MAX);
-        self.live_shape = LiveShape::new(self.rate);
-        (self.motion, self.keeps) = (Motion::new(self.rate), false);
-        self.pedals.reset();
-        self.sender.clear();
-        self.layers.clear();
+        self.advance_automation(i64::MAX);
+        self.inbox.lift_pedals(&mut self.keyboard);
+        self.post_resolved(0);
+        (self.playhead, self.motion) =
+            (LivePlayhead::new(self.format.rate), Motion::new(self.format.rate));
+        (self.chord, self.idle, self.unsettled) = (Chord::default(), IdleDetector::default(), true);
+        self.keyboard.clear();
+        self.freezer.rewind();
         self.voices.clear();
         self.parts.clear();
-        self.idle.clear();
     }
 
-    /// Receives an event at frame `now` and delays it by `delay` frames, to keep it in sync with
-    /// the audio. A setting is applied at once if no audio has arrived yet, or if it is Latency,
-    /// which changes that delay. Returns whether any event has taken effect.
-    pub fn send(&mut self, event: Event, now: i64, delay: i64) -> bool {
-        // It comes with every block, so it must not cause an update.
+    /// The frames by which events wait, to stay in time with the sound.
+    pub fn latency(&self) -> i64 {
+        if self.input == Input::Live {
+            self.settings.latency.frames(self.format.rate) as i64
+        } else {
+            0
+        }
+    }
+
+    /// The settings as they will be once the events that are waiting have taken effect.
+    pub fn coming_settings(&self) -> &Settings {
+        &self.inbox.settings
+    }
+
+    /// Takes an event that arrives at frame `now`. Returns whether any event has taken effect.
+    pub fn send(&mut self, event: Event, now: i64) -> bool {
+        // The transport comes with every block, so it must not cause an update.
         if let Event::Transport(transport) = event {
-            self.motion.follow(transport, now + delay);
+            self.motion.expect(transport, now + self.latency());
             return false;
         }
-        let at_once =
-            matches!(event, Event::Set(setting, _) if now == 0 || setting == Setting::Latency);
-        let due = if at_once { Some(event) } else { self.schedule.add(now + delay, event) };
-        due.map(|event| self.apply(event, now)).is_some()
+        self.inbox.receive(event, now, &mut self.keyboard);
+        self.post_resolved(now)
+    }
+
+    /// What the controllers have set, if that may have changed since the last call.
+    pub fn take_controllers(&mut self) -> Option<Controllers> {
+        std::mem::take(&mut self.inbox.has_news).then(|| self.inbox.controllers(&self.keyboard))
+    }
+
+    /// Returns whether any event has taken effect.
+    pub fn restore_controllers(&mut self, controllers: &Controllers, now: i64) -> bool {
+        self.inbox.restore(controllers, &mut self.keyboard);
+        self.post_resolved(now)
+    }
+
+    /// Replaces the sound that Freeze holds. It has no effect unless Freeze has been switched on.
+    pub fn recall(&mut self, frozen: Option<Frozen>) {
+        if self.inbox.settings.freeze && self.input == Input::Live {
+            self.freezer.recall(frozen);
+        }
     }
 
     /// Applies the events that are due by frame `until`, and returns whether there were any.
@@ -165,16 +183,17 @@ impl Control {
         self.schedule.next_due()
     }
 
-    /// Begins a control update at frame `now`, by advancing all state by the `frames` that have
-    /// passed since the last one.
-    pub fn advance(&mut self, frames: f64, now: i64, history: &History) {
-        self.follow_automation(now);
-        self.live_shape.advance(frames, history);
-        self.idle.advance(frames, &mut self.voices);
-        self.layers.advance(frames);
-        if self.motion.advance(&self.settings, frames, now) && !self.settings.freezes_in_place() {
-            self.live_shape.restart();
-            self.voices.restart();
+    /// Begins a control update at frame `now`, by advancing all state over the time since the last one.
+    pub fn advance(&mut self, elapsed: Frames, now: i64) {
+        self.advance_automation(now);
+        self.playhead.advance(elapsed, self.latency());
+        self.idle.advance(elapsed).into_iter().for_each(|elapsed| self.voices.advance(elapsed));
+        self.freezer.advance(elapsed);
+        if self.motion.advance(&self.settings, elapsed, now) {
+            self.playhead.return_to_present();
+            if !self.settings.freeze {
+                self.voices.restart();
+            }
         }
         self.modulate(now);
     }
@@ -184,66 +203,72 @@ impl Control {
         std::mem::take(&mut self.has_new_settings)
     }
 
-    pub fn note_limits(&self) -> NoteLimits {
-        self.settings.note_limits(self.rate)
-    }
-
-    pub fn is_playing(&self, source: TapeId) -> bool {
-        self.voices.are_playing(source)
+    /// Whether any voice is still fading out on the tone that was last replaced.
+    pub fn plays_old_tone(&mut self) -> bool {
+        self.all_voices().any(|voices| voices.are_playing(TapeId::OldTone))
     }
 
     /// Call this when the stored tone has been replaced. Its voices fade out on the old tone, and
     /// their keys start again on the new one.
     pub fn change_tone(&mut self) {
-        self.voices.change_tone();
+        self.all_voices().for_each(|voices| voices.rename(TapeId::Tone, TapeId::OldTone));
     }
 
-    /// Applies the Freeze switch, and returns whether the input history must stop or restart
-    /// recording before [`aim`](Self::aim) is called.
-    pub fn follow_freeze(&mut self, delay: i64, history: &History) -> Recording {
-        self.live_shape.follow_freeze(&self.settings, delay, history)
+    /// Applies the Freeze switch to the `history` of a live input. Call it before [`aim`](Self::aim).
+    pub fn update_freeze(&mut self, history: &Tape) -> Option<Pin> {
+        self.freezer.update(&self.settings, history, &mut self.playhead, &mut self.voices)
     }
 
-    /// The same for a freeze in layers. Returns the clip to which the sound around a frame must be copied.
-    pub fn follow_layers(&mut self, delay: i64, history: &History) -> Option<(u8, i64)> {
-        let tape = &history.tape;
-        let live = (&self.live_shape, &self.voices);
-        self.layers.follow_freeze(&self.settings, tape, live, tape.end() - delay)
-    }
-
-    /// The tape and the frame of a frozen sound that the user has asked to keep.
-    pub fn take_kept(&mut self, history: &History) -> Option<(TapeId, i64)> {
-        if !std::mem::take(&mut self.keeps) {
-            return None;
-        }
-        let back = self.live_shape.position.value as i64;
-        let layer = self.layers.held().map(|(clip, frame)| (TapeId::Frozen(clip), frame - back));
-        layer.or(self
-            .live_shape
-            .is_frozen()
-            .then(|| (TapeId::Live, self.live_shape.motion(&history.tape).0.frame)))
+    /// What Freeze is holding, and whether a far louder note would replace it.
+    pub fn holding(&self) -> (Holding, bool) {
+        // A release counts from its arrival, so that a host that stops cannot strand it.
+        let holding =
+            if self.inbox.settings.freeze { self.freezer.holding() } else { Holding::Nothing };
+        (holding, self.freezer.is_provisional())
     }
 
     /// Ends the update at frame `now`, by working out the [`parts`](Self::parts).
-    pub fn aim(&mut self, tapes: Tapes, tuning: Option<&Tuning>, now: i64) {
-        self.live_shape.aim(&self.settings, tapes.history);
-        let Self { ref settings, ref live_shape, rate, is_stereo, .. } = *self;
-        let tick = tapes.history.tape.tick.times(1.0);
+    pub fn aim(
+        &mut self,
+        tapes: Tapes,
+        tuning: Option<&Tuning>,
+        file: Option<FilePlayhead>,
+        now: i64,
+    ) {
+        let Self { settings, format, playhead, voices, freezer, idle, .. } = self;
+        if file.is_none() {
+            // While Freeze waits for a note, that note must not be slowed.
+            playhead.aim(settings, tapes.input, freezer.is_waiting() && settings.freeze_replaces());
+        }
+        let is_idle = self.input == Input::Live
+            && !self.unsettled
+            && !freezer.is_active()
+            && voices.only_follow_input();
+        idle.judge(is_idle, settings, playhead, tapes.input, format.rate);
+        if idle.activity == Activity::Steady {
+            return;
+        }
+        idle.take_skipped().into_iter().for_each(|skipped| voices.advance(skipped));
+        self.parts.clear();
+        if idle.activity == Activity::Silent {
+            return voices.stop();
+        }
+
+        self.settle_keys(tuning, now);
         let context = Context {
-            settings,
-            rate,
-            tick,
+            settings: &self.settings,
+            format: self.format,
             tapes,
-            tuning,
-            live_shape,
-            now,
-            is_stereo,
-            frozen: None,
+            notes: &Notes::new(&self.settings, &self.classes, tuning),
+            keyboard: &self.keyboard,
+            playhead: &self.playhead,
+            file,
+            hold: None,
+            is_first: now == 0,
         };
-        let has_layers = self.layers.are_active();
-        self.idle.steer(&mut self.voices, &context, has_layers, &mut self.parts);
-        if has_layers {
-            self.layers.steer(&context, &mut self.parts);
+        self.voices.steer(&context, &mut self.parts);
+        if self.freezer.is_active() {
+            self.freezer.steer(&context, &mut self.voices, &mut self.parts);
         }
     }
 
@@ -252,104 +277,139 @@ impl Control {
         self.idle.activity
     }
 
-    /// Gives the input's current pitch to the key finder, as if it had lasted for `frames`.
-    pub fn count_pitch(&mut self, history: &History, frames: i64) {
-        let mark = history.tape.track.newest();
-        let seconds = (frames as f64 / self.rate) as f32;
-        if history.is_running() && mark.is_pitched() && mark.presence > Presence::Provisional {
-            self.sung.add(Hertz(self.rate / f64::from(mark.period)), seconds);
-        } else if history.is_running() {
-            self.sung.rest(seconds);
-        }
+    /// Takes note that the input has sound just before `frame`.
+    pub fn hear_sound_until(&mut self, frame: i64) {
+        self.idle.silent_from = self.idle.silent_from.max(frame);
     }
 
-    /// Gives the input's newest estimate to MIDI Out. `frames` are the present one and the latency.
-    pub fn send_notes(&mut self, history: &History, tuning: Option<&Tuning>, frames: [i64; 2]) {
-        let notes = Notes::new(&self.settings, self.voices.classes(), tuning).or_chromatic();
-        self.sender.follow((&self.settings, &notes), history, frames, self.rate);
+    /// The notes of the scale, as of the last update.
+    pub fn notes<'a>(&'a self, tuning: Option<&'a Tuning>) -> Notes<'a> {
+        Notes::new(&self.settings, &self.classes, tuning)
+    }
+
+    /// The frozen sound that is heard in place of the live one.
+    pub fn replacing_hold(&self) -> Option<Hold> {
+        self.freezer
+            .held()
+            .filter(|_| self.settings.freeze_replaces() && self.settings.source == Source::Live)
     }
 
     pub fn status(&self, tapes: Tapes) -> Status {
+        let (hold, scrubbed) = (self.replacing_hold(), self.playhead.position.value);
         let mut status = Status {
-            heard: tapes.history.tape.end(),
-            lag: self.live_shape.behind(),
-            scrubbed: self.live_shape.position.value,
-            mark: Some(tapes.history.tape.track.newest()),
-            is_frozen: self.live_shape.is_frozen() || self.layers.held().is_some(),
-            modulated: self.modulated,
-            controller: self.pedals.latest,
+            keys: self.keyboard.notes.iter().fold(0, |keys, note| keys | 1 << note.key),
+            presses: self.keyboard.presses,
+            heard: tapes.input.end(),
+            lag: self.playhead.behind(),
+            scrubbed,
+            mark: Some(tapes.input.track.newest()),
+            scale: self.classes.bits(),
+            is_frozen: self.freezer.held().is_some(),
+            modulated: self.modulated.map(|setting| (setting, self.settings.get(setting))),
+            controller: self.inbox.pedals.latest,
             ..Status::default()
         };
-        for (slot, setting) in status.pedalled.iter_mut().zip(self.pedals.overridden()) {
-            *slot = Some((setting, self.values[setting as usize]));
+        if let Some(Hold { clip, frame }) = hold {
+            let end = frame + Clip::AFTER.frames(self.format.rate) as i64;
+            status.heard = end.min(tapes.tape(TapeId::Frozen(clip)).end());
+            status.lag = (status.heard - self.latency() - frame) as f64 + scrubbed;
         }
-        self.voices.report(tapes, context::source(&self.settings, tapes), self.rate, &mut status);
+        let pedalled = Setting::ALL.iter().filter(|&&setting| self.inbox.pedals.overrides(setting));
+        for (slot, &setting) in status.pedalled.iter_mut().zip(pedalled) {
+            *slot = Some((setting, self.unmodulated.get(setting)));
+        }
+        let voices = hold.map_or(&self.voices, |hold| self.freezer.voices_of(hold));
+        voices.report(
+            tapes,
+            context::source(&self.settings, tapes, hold),
+            self.format.rate,
+            &mut status,
+        );
         status
+    }
+
+    /// Schedules the events that the inbox has resolved. A setting is applied at once if no audio has arrived
+    /// yet, or if it is Latency, which changes the wait. Returns whether any event has taken effect.
+    fn post_resolved(&mut self, now: i64) -> bool {
+        let (mut resolved, mut has_applied) = (std::mem::take(&mut self.inbox.resolved), false);
+        for event in resolved.drain(..) {
+            let at_once =
+                matches!(event, Event::Set(setting, _) if now == 0 || setting == Setting::Latency);
+            let due =
+                if at_once { Some(event) } else { self.schedule.add(now + self.latency(), event) };
+            has_applied |= due.map(|event| self.apply(event, now)).is_some();
+        }
+        self.inbox.resolved = resolved;
+        if !self.inbox.settings.freeze {
+            self.freezer.cancel_recall();
+        }
+        has_applied
     }
 
     fn apply(&mut self, event: Event, now: i64) {
         match event {
             Event::Set(setting, plain) => {
-                self.pedals.release(setting);
                 self.automation.jump(setting, plain);
-                self.set(setting, plain);
+                self.has_new_settings |= self.unmodulated.set(setting, plain);
+                self.settings.set(setting, plain);
             }
             Event::Ramp(setting, plain, frames) => {
-                self.pedals.release(setting);
                 self.automation.start(setting, plain, now, frames)
             }
-            Event::Controller(_, number, travel) if self.pedals.hear(number) => {
-                return self.follow_pedal((number, travel), now);
+            Event::NoteOn(..) if self.settings.retrigger == Retrigger::Key => {
+                self.playhead.return_to_present()
             }
-            Event::Map(setting, pedal) => self.pedals.map(setting, pedal),
-            Event::Keep => self.keeps = true,
-            Event::NoteOn(..) => self.live_shape.key_pressed(&self.settings),
             _ => {}
         }
-        self.voices.handle(event);
-        self.layers.handle(event);
+        self.keyboard.handle(event, |choked| {
+            self.voices.choke(choked);
+            self.freezer.voices().for_each(|voices| voices.choke(choked));
+        });
+        self.unsettled = true;
     }
 
-    fn follow_pedal(&mut self, message: (u8, f32), now: i64) {
-        for index in 0..self.pedals.count() {
-            match self.pedals.change(index, message, now, &self.values) {
-                Some((setting, plain, 0)) => {
-                    self.automation.jump(setting, plain);
-                    self.set(setting, plain);
-                }
-                Some((setting, plain, frames)) => {
-                    self.automation.start(setting, plain, now, frames)
-                }
-                None => {}
+    fn advance_automation(&mut self, now: i64) {
+        self.automation.advance(now, |setting, plain| {
+            self.settings.set(setting, plain);
+            if self.unmodulated.set(setting, plain) {
+                (self.has_new_settings, self.unsettled) = (true, true);
             }
-        }
-    }
-
-    fn follow_automation(&mut self, now: i64) {
-        for index in (0..self.automation.count()).rev() {
-            let (setting, plain) = self.automation.follow(index, now);
-            self.set(setting, plain);
-        }
-    }
-
-    fn set(&mut self, setting: Setting, plain: f32) {
-        self.values[setting as usize] = setting.spec().admit(plain);
-        if self.settings.set(setting, plain) {
-            self.voices.follow(setting, &self.settings);
-            self.layers.follow(setting, &self.settings);
-            self.has_new_settings = true;
-        }
+        });
     }
 
     /// Adds the LFO to its target, and takes it off the one that it last had.
     fn modulate(&mut self, now: i64) {
-        if let Some((setting, _)) = self.modulated {
-            self.settings.set(setting, self.values[setting as usize]);
+        if let Some(setting) = self.modulated {
+            self.settings.set(setting, self.unmodulated.get(setting));
         }
         self.modulated = self.motion.swing(&self.settings, now).map(|(setting, swing)| {
-            let plain = setting.spec().admit(self.values[setting as usize] + swing);
-            self.settings.set(setting, plain);
-            (setting, plain)
+            self.settings.set(setting, self.unmodulated.get(setting) + swing);
+            setting
         });
+    }
+
+    /// Works out the scale, and drops the notes that can have no voice.
+    fn settle_keys(&mut self, tuning: Option<&Tuning>, now: i64) {
+        let (is_unsettled, now) =
+            (std::mem::take(&mut self.unsettled), Frames(now as f64).seconds(self.format.rate));
+        if is_unsettled {
+            self.chord.hold(self.keyboard.held_classes(), now);
+        }
+        if self.chord.settle(now) || is_unsettled {
+            self.classes = Classes::new(&self.settings, self.chord.settled);
+        }
+        if is_unsettled {
+            let notes = Notes::new(&self.settings, &self.classes, tuning);
+            self.keyboard.notes.retain(|note| notes.key(note.key).is_some());
+            // With more than one voice, a stolen note is forgotten, and does not come back.
+            if self.settings.most_keys() > 1 {
+                self.keyboard.keep(self.settings.most_keys());
+            }
+            self.all_voices().for_each(|voices| voices.unsettled = true);
+        }
+    }
+
+    fn all_voices(&mut self) -> impl Iterator<Item = &mut Voices> {
+        std::iter::once(&mut self.voices).chain(self.freezer.voices())
     }
 }

@@ -2,8 +2,9 @@
 //! render one lead or one harmony.
 
 use super::path::Path;
-use super::settings::MOST_VOICES;
-use crate::input::tapes::TapeId;
+use crate::settings::MOST_VOICES;
+use crate::tape::TapeId;
+use crate::units::STEP_TICKS;
 use untangle_core::render::Ramp;
 
 /// The parts of one voice: a lead and three harmonies.
@@ -16,12 +17,13 @@ pub(crate) const STEMS: usize = PARTS_PER_VOICE;
 /// out.
 pub(crate) const VOICE_POOL: usize = 2 * MOST_VOICES;
 
+/// The slots of one pool of voices.
 pub(crate) const MOST_PARTS: usize = VOICE_POOL * PARTS_PER_VOICE;
 
 /// One lead or harmony, from one control update until the next.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Part {
-    /// An index below [`MOST_PARTS`]. It stays the same for as long as the part sounds, so a later
+    /// An index that stays the same for as long as the part sounds, so a later
     /// stage can use it to keep its own state for the part.
     pub slot: usize,
     /// Whether the part begins now, so that whatever was kept in its slot is out of date.
@@ -38,4 +40,12 @@ pub(crate) struct Part {
     pub sides: Option<[Ramp; 2]>,
     /// Its own output, below [`STEMS`]. It stays the same for as long as the part sounds.
     pub stem: usize,
+}
+
+impl Part {
+    /// The part with its gain multiplied by one that goes from `now` to `later` in a control step.
+    pub fn scaled(self, now: f64, later: f64) -> Self {
+        let (step, value) = (self.path.rules.tick.times(STEP_TICKS), now * self.gain.value);
+        Self { gain: Ramp { value, slope: (later * self.gain.after(step) - value) / step }, ..self }
+    }
 }

@@ -5,12 +5,13 @@
 //! pictures it wound around a cylinder with one period on each turn, so the speed around the
 //! cylinder (the phase speed) sets the pitch. A tick is about ⅔ ms.
 
-use crate::control::rules::Rules;
-use crate::input::tape::{Mark, NoteSpan, Tape};
+use super::rules::Rules;
+use crate::tape::{Mark, NoteSpan, Tape};
+use crate::units::Ticks;
 use untangle_core::render::{Position, TOP_SPEED};
 
 /// How long before an onset the old note starts to fade out, in ticks.
-pub(crate) const LEAD_TICKS: f64 = 3.0;
+pub(crate) const LEAD_TICKS: Ticks = Ticks(3.0);
 
 /// The limit on the shape's speed when looking ahead, equal to the highest setting of Speed.
 /// Looking ahead at a higher speed would skip whole notes.
@@ -24,13 +25,20 @@ const LEAST_PHASE_SPEED: f64 = 1e-9;
 const NEAR: f64 = 0.12;
 
 /// The time after an onset by which the note's pitch is known, in ticks.
-const PITCH_TICKS: f64 = 45.0;
+const PITCH_TICKS: Ticks = Ticks(45.0);
 
 /// Chords are looked for up to this many ticks (0.1 s) past the shape, so that a stored one is known
 /// from its start.
-const JUDGED_AHEAD_TICKS: f64 = 150.0;
+const JUDGED_AHEAD_TICKS: Ticks = Ticks(150.0);
 /// The tracker has no estimates yet for this many ticks at the end of the tape.
-const UNSETTLED_TICKS: f64 = 16.0;
+const UNSETTLED_TICKS: Ticks = Ticks(16.0);
+
+/// The shape, and its speed in tape frames per output frame.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Course {
+    pub shape: Position,
+    pub speed: f64,
+}
 
 /// Distances are in the tape's frames, and times in the output's.
 #[derive(Clone, Copy, Debug)]

@@ -4,8 +4,9 @@
 //! A tape is an audio buffer, the shape is the position on it that should be heard now, and a node
 //! is a read head. A leap is a crossfade (a crossing) from one node to another.
 
-use crate::control::settings::{PeriodMode, Quality, Settings};
-use crate::tick::Tick;
+use crate::ladders::StepKind;
+use crate::settings::{PeriodMode, Quality, Settings};
+use crate::units::Tick;
 use untangle_core::Kernel;
 
 /// The lower limit of a manual period, in frames. It is the period of the Nyquist frequency.
@@ -35,21 +36,14 @@ pub(crate) struct Kernels {
     pub leap: Kernel,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum StepKind {
-    Linear,
-    ShortSinc,
-    LongSinc,
-}
-
 /// How every voice on one tape is to be played.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Rules {
     /// The read speed that leaves the pitch unchanged: the tape's sample rate divided by the
     /// output's.
     pub unit: f64,
-    /// The length of a tick (about ⅔ ms), in output frames.
-    pub tick: f64,
+    /// The tick (about ⅔ ms) at the output's rate.
+    pub tick: Tick,
     pub kernels: Kernels,
     /// The manual period, in tape frames. If set, it replaces the pitch tracker's estimates.
     pub fixed_period: Option<f64>,
@@ -82,21 +76,17 @@ pub(crate) struct Rules {
 }
 
 impl Rules {
-    /// `rates` are the sample rates of the tape and of the output.
-    pub fn new(settings: &Settings, kind: TapeKind, rates: [f64; 2], tick: Tick) -> Self {
-        let period = settings.manual_frequency.period(rates[0]).0.max(NYQUIST_PERIOD_FRAMES);
-        let fixed_period = (settings.period == PeriodMode::Manual).then_some(period);
-        Self::with_period(settings, kind, rates, tick, fixed_period)
-    }
-
-    /// Like `new`, but `fixed_period` (in tape frames) overrides the period settings.
-    pub fn with_period(
+    /// The rates are those of the tape and of the output. `known_period`, in tape frames, overrides the settings.
+    pub fn new(
         settings: &Settings,
         kind: TapeKind,
         [tape_rate, rate]: [f64; 2],
         tick: Tick,
-        fixed_period: Option<f64>,
+        known_period: Option<f64>,
     ) -> Self {
+        let manual = || settings.manual_frequency.period(tape_rate).0.max(NYQUIST_PERIOD_FRAMES);
+        let fixed_period =
+            known_period.or_else(|| (settings.period == PeriodMode::Manual).then(manual));
         let (unit, tracked) = (tape_rate / rate, fixed_period.is_none());
         let paper = settings.quality == Quality::Paper;
         let (step, leap) = match settings.quality {
@@ -106,7 +96,7 @@ impl Rules {
         };
         Self {
             unit,
-            tick: tick.times(1.0),
+            tick,
             kernels: Kernels { step, leap },
             fixed_period,
             jump_speed: if tracked { JUMP_SPEED * unit } else { f64::INFINITY },

@@ -1,13 +1,14 @@
 //! A snapshot of the engine's state, for an editor to display.
 
+use super::events::pedals::Touched;
 use super::part::PARTS_PER_VOICE;
-use crate::control::settings::{MOST_VOICES, Setting};
-use crate::input::tape::Mark;
+use crate::settings::{MOST_VOICES, Setting};
+use crate::tape::Mark;
+use crate::units::Seconds;
 
 /// The engine's state at one moment. Positions are in frames of the stored tone or of the recorded
 /// live input (the history).
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[non_exhaustive]
 pub struct Status {
     /// The sounding voices, the newest first.
     pub voices: [Option<Playing>; MOST_VOICES],
@@ -15,14 +16,16 @@ pub struct Status {
     pub keys: u128,
     /// How many keys have ever been pressed.
     pub presses: u64,
-    /// The number of frames that the history has recorded. It stops growing during a long freeze.
+    /// The end of the live sound that is being played. That is the history's, unless a freeze has replaced it.
     pub heard: i64,
+    /// How many stored freezes have been held. Each has its own numbers for its frames.
+    pub recalls: u64,
     /// The frames by which Speed, Freeze and Position delay live playback.
     pub lag: f64,
     /// The part of `lag` that is due to Position.
     pub scrubbed: f64,
-    /// The frames recorded so far, if a capture is in progress.
-    pub captured: Option<usize>,
+    /// The capture that is in progress.
+    pub captured: Option<Captured>,
     /// The newest estimate of the input's period.
     pub mark: Option<Mark>,
     /// A bit mask of the notes that Key and Scale allow, with C in bit 0. A custom tuning sets all
@@ -30,17 +33,16 @@ pub struct Status {
     pub scale: u16,
     /// Whether a voice is playing a chord, at any setting of Polyphony.
     pub is_chord: bool,
-    /// While a chord is shifted by its partials, the strongest of them: each one's frequency in the input
-    /// and in the output, in hertz.
-    pub partials: [Option<[f32; 2]>; Self::PARTIALS],
+    /// While a chord is shifted by its partials, the strongest of them.
+    pub partials: [Option<ShiftedPartial>; Self::PARTIALS],
     /// Whether Freeze is holding live sound.
     pub is_frozen: bool,
     /// The settings that a pedal has moved since they were last set, with their values.
     pub pedalled: [Option<(Setting, f32)>; Self::PEDALLED],
     /// The setting that the LFO is moving, with its value.
     pub modulated: Option<(Setting, f32)>,
-    /// The last MIDI controller that could be learned, and a count of such messages.
-    pub controller: Option<(u8, u64)>,
+    /// The last MIDI controller that could be learned.
+    pub controller: Option<Touched>,
 }
 
 impl Status {
@@ -51,9 +53,26 @@ impl Status {
     pub const PEDALLED: usize = 32;
 }
 
+/// The progress of a capture.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Captured {
+    /// The sound so far. Digital silence at the start does not count.
+    pub length: Seconds,
+    /// The most that a tone can hold.
+    pub longest: Seconds,
+}
+
+/// The frequency of a partial before and after the shift, in hertz.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ShiftedPartial {
+    /// Its frequency in the input.
+    pub input: f32,
+    /// Its frequency in the output.
+    pub output: f32,
+}
+
 /// One sounding voice.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Playing {
     /// Its key, unless it is the voice that sounds when none is held.
     pub key: Option<u8>,

@@ -1,11 +1,11 @@
 //! What steering makes of the settings.
 
-use super::envelope::{Envelope, Stage};
 use super::path::{Path, Pitch};
-use crate::control::rules::{Rules, TapeKind};
-use crate::control::settings::{Setting, Settings};
-use crate::input::tape::Mark;
-use crate::tick::Tick;
+use super::rules::{Rules, TapeKind};
+use super::voices::envelope::{Envelope, Stage};
+use crate::settings::{Setting, Settings};
+use crate::tape::Mark;
+use crate::units::Tick;
 use untangle_core::render::{Position, Ramp, TOP_SPEED};
 use untangle_testkit::assert_at_most;
 
@@ -16,7 +16,8 @@ fn settings(changes: &[(Setting, f32)]) -> Settings {
 }
 
 fn path(pitch: Pitch, tape_rate: f64, changes: &[(Setting, f32)]) -> Path {
-    let rules = Rules::new(&settings(changes), TapeKind::Tone, [tape_rate, 48e3], Tick::new(32));
+    let rules =
+        Rules::new(&settings(changes), TapeKind::Tone, [tape_rate, 48e3], Tick::new(32), None);
     Path { shape: Position::default(), shape_speed: 1.0, pitch, present: None, rules }
 }
 
@@ -54,7 +55,7 @@ fn each_stage_of_the_envelope_takes_its_stated_time() {
     ] {
         let mut envelope = Envelope { stage, level: Ramp::at(from) };
         for _ in 0..75 {
-            envelope.aim(&settings, 48e3, 32.0);
+            envelope.aim(&settings, 48e3, Tick::new(32));
             envelope.level.advance(64.0);
         }
         assert_at_most!((envelope.level.value - after_a_tenth).abs(), 1e-4, "{stage:?}");

@@ -1,39 +1,53 @@
-//! Runs the engine's four stages in real time, on blocks from a host.
+//! Runs the engine's stages in real time, on blocks from a host.
 //!
 //! Control updates follow the engine's own clock, which counts ticks of about ⅔ ms, so the output
 //! does not depend on the host's block size. The time between two regular updates is a step.
 
+mod exporter;
 mod link;
-mod slots;
+mod recorder;
+mod stream;
+#[cfg(test)]
+mod tests;
 
-pub use link::{Report, ToneLink};
+pub use exporter::FreezeNews;
+pub use link::Link;
+pub use recorder::TakeNews;
 
-use crate::control::event::Event;
+use crate::analysis::listener::{HISTORY_SECONDS, Listener};
+use crate::analysis::notes::chords::{self, Verdict};
+use crate::analysis::notes::key_finder::KeyFinder;
+use crate::analysis::spectrum::cache::Spectra;
+use crate::control::context::Format;
+use crate::control::events::event::Event;
+use crate::control::freeze::{LAYERS, Pin};
+use crate::control::idle::Activity;
+use crate::control::inbox::Controllers;
+use crate::control::midi_out::{NoteSender, Sent};
 use crate::control::part::{PARTS_PER_VOICE, Part, STEMS};
-use crate::control::scale::KeyFinder;
-use crate::control::settings::{Latency, MOST_VOICES};
+use crate::control::playhead::live::POSITION_SECONDS;
 use crate::control::status::Status;
-use crate::control::{self, Activity, Control, LAYERS, SLOTS};
-use crate::input::chords::{self, Verdict};
-use crate::input::clip::Clip;
-use crate::input::history::{HISTORY_SECONDS, History, RESTART_TICKS};
-use crate::input::recorder::LONGEST_CAPTURE_SECONDS;
-use crate::input::tape::{Tape, clean, copy_clean, is_silent};
-use crate::input::tapes::TapeId;
+use crate::control::{Control, Input, SLOTS};
 use crate::output::mixer::Mixer;
 use crate::output::pan;
-use crate::shift::method::Method;
+use crate::scale::Tuning;
+use crate::settings::MOST_VOICES;
 use crate::shift::router::Router;
-use crate::tick::{HIGHEST_RATE, HOP_TICKS, STEP_TICKS, Tick};
-use slots::Slots;
+use crate::tape::{
+    Clip, Frozen, Tape, TapeId, Tapes, Tone, copy_clean, first_sound, without_silence,
+};
+use crate::units::{Frames, HIGHEST_RATE, HOP_TICKS, STEP_TICKS, Seconds, Tick, Ticks};
+use exporter::Exporter;
+use recorder::Recorder;
 use std::ops::Range;
+use std::sync::Arc;
 use untangle_core::render::{RUN, Run, Signal};
 
 /// The lowest sample rate, in hertz.
 const LOWEST_RATE: f64 = 1e3;
 
-/// The interval, in ticks (11 ms), at which the input's pitch is sampled for key detection.
-const COUNTING_TICKS: f64 = 16.0;
+/// The interval (11 ms) at which the input's pitch is sampled for key detection.
+const COUNTING_TICKS: Ticks = Ticks(16.0);
 
 /// The most parts that are shifted by their partials at once: every key, the harmonies, and one that is
 /// fading out.
@@ -48,172 +62,210 @@ pub enum Role {
     Instrument,
 }
 
+/// The sound that is kept beside the history.
+#[derive(Debug)]
+struct Store {
+    clips: Vec<Clip>,
+    tone: Option<Arc<Tone>>,
+    /// The last tone, for as long as voices are fading out on it.
+    old_tone: Option<Arc<Tone>>,
+    /// The next tone, and the frame from which it is due.
+    next_tone: Option<Arc<Tone>>,
+    next_tone_due: i64,
+}
+
+impl Store {
+    fn tapes<'a>(&'a self, input: &'a Tape) -> Tapes<'a> {
+        Tapes {
+            input,
+            clips: &self.clips,
+            tone: self.tone.as_deref(),
+            old_tone: self.old_tone.as_deref(),
+        }
+    }
+}
+
 /// The real-time engine. Only `new` allocates, and no other method blocks or panics.
+///
+/// The engine drops each tone and tuning that it has finished with. So that this frees nothing on the audio
+/// thread, another thread must keep a reference to each, until that is the last one.
 #[derive(Debug)]
 pub struct Engine {
-    tick: Tick,
-    /// How many of the host's channels hold input. An instrument has none.
-    inputs: usize,
-    /// The frames of delay for each choice of Latency.
-    delays: [i64; 3],
-    /// A short delay line of the input, for the dry path and for capture. The number of frames
-    /// written to it is the engine's clock.
-    input: Tape,
-    history: History,
-    tones: Slots,
+    format: Format,
+    has_input: bool,
+    store: Store,
+    tuning: Option<Arc<Tuning>>,
+    listener: Listener,
+    spectra: Spectra,
     control: Control,
     shift: Router,
     mixer: Mixer,
+    sender: NoteSender,
+    recorder: Recorder,
+    exporter: Exporter,
+    recalls: u64,
+    /// One run of each channel of the input.
     runs: Vec<Run>,
     /// The frames since the last control update.
     elapsed: usize,
     /// The frames until the next regular control update.
     to_step: usize,
     needs_update: bool,
-    /// Whether MIDI Out has yet to hear of the newest mark. It does so with the next frame, which in short
-    /// blocks keeps its work apart from the tracker's.
-    has_notes_to_find: bool,
 }
 
 impl Engine {
     /// How far the playback position can fall behind the live input.
-    pub const HISTORY_SECONDS: f64 = HISTORY_SECONDS;
+    pub const HISTORY: Seconds = HISTORY_SECONDS;
 
     /// How far back Position reaches in live sound.
-    pub const POSITION_SECONDS: f64 = control::POSITION_SECONDS;
+    pub const POSITION_RANGE: Seconds = POSITION_SECONDS;
 
     /// The number of stems: the lead's, and one for each harmony.
     pub const STEMS: usize = STEMS;
 
-    /// The longest capture. The first capture reaches this length only if the [`ToneLink`] is
-    /// polled while it records.
-    pub const CAPTURE_SECONDS: f64 = LONGEST_CAPTURE_SECONDS;
-
-    /// An engine at its default settings, and the link through which it is given tones.
+    /// An engine at its default settings, and the link through which its takes and frozen sounds come out.
     /// `rate` is held between 1 kHz and [`HIGHEST_RATE`].
-    pub fn new(role: Role, channels: usize, rate: f64) -> (Self, ToneLink) {
+    pub fn new(role: Role, channels: usize, rate: f64) -> (Self, Link) {
         let channels = channels.max(1);
         let rate = if rate >= LOWEST_RATE { rate.min(HIGHEST_RATE) } else { LOWEST_RATE };
-        let tick = Tick::audible(rate);
-        let delays = std::array::from_fn(|choice| Latency::ALL[choice].frames(rate) as i64);
-        let (inputs, delays, control) = match role {
-            Role::Effect => (channels, delays, Control::for_effect(channels, rate)),
-            Role::Instrument => (0, [0; 3], Control::for_instrument(channels, rate)),
+        let format @ Format { tick, .. } =
+            Format { rate, tick: Tick::audible(rate), is_stereo: channels == 2 };
+        let (input, inputs, layers) = match role {
+            Role::Effect => (Input::Live, channels, LAYERS),
+            Role::Instrument => (Input::None, 0, 0),
         };
-        let mut shift = Router::new(SLOTS);
+        let clips = (0..layers).map(|_| Clip::new(channels, rate, tick)).collect();
+        let ((recorder, takes), (exporter, freezes)) =
+            (Recorder::new(inputs, rate), Exporter::new(inputs, rate));
         // A stored tone may be stereo, whatever the output is.
-        shift.allow_partials(POLYPHONIC_PARTS, channels.max(2));
-        let mut history = History::new(channels, rate, tick);
-        history
-            .clips
-            .resize_with(if inputs > 0 { LAYERS } else { 0 }, || Clip::new(channels, rate, tick));
-        let (tones, link) = Slots::new(&history, rate, inputs > 0);
+        let widest = channels.max(2);
         let engine = Self {
-            tick,
-            inputs,
-            delays,
-            input: Tape::delay_line(
-                channels,
-                delays[Latency::Bass as usize] as usize + tick.times(RESTART_TICKS) as usize,
-                tick,
-            ),
-            history,
-            tones,
-            control,
-            shift,
+            format,
+            has_input: role == Role::Effect,
+            store: Store { clips, tone: None, old_tone: None, next_tone: None, next_tone_due: 0 },
+            tuning: None,
+            listener: Listener::new(channels, rate, tick),
+            spectra: Spectra::new(POLYPHONIC_PARTS, widest),
+            control: Control::new(input, format),
+            shift: Router::new(SLOTS, POLYPHONIC_PARTS, widest),
             mixer: Mixer::new(channels),
+            sender: NoteSender::new(),
+            recorder,
+            exporter,
+            recalls: 0,
             runs: vec![[0.0; RUN]; channels],
             elapsed: 0,
             to_step: tick.frames(),
             needs_update: true,
-            has_notes_to_find: false,
         };
-        (engine, link)
+        (engine, Link { rate, takes, freezes })
     }
 
-    /// Forgets all sound and all keys. The settings and the stored tone stay.
+    /// Forgets the input, the keys and any momentary pedal. The settings, the stored tone, a frozen sound and
+    /// a capture stay.
     pub fn reset(&mut self) {
-        self.control.reset(self.input.end());
-        self.input.clear();
-        self.history.clear();
-        self.tones.rewind();
-        self.shift.forget();
+        self.control.reset(self.now());
+        self.store.clips.iter_mut().for_each(|clip| clip.finish_early(&self.listener.history));
+        self.exporter.write(&self.store.clips);
+        self.switch_capture();
+        self.recorder.rewind();
+        self.listener.clear();
+        self.spectra.clear();
         self.mixer.clear();
-        (self.elapsed, self.to_step, self.needs_update) = (0, self.tick.frames(), true);
-        self.has_notes_to_find = false;
+        self.sender.clear();
+        (self.store.next_tone_due, self.elapsed) = (0, 0);
+        (self.to_step, self.needs_update) = (self.format.tick.frames(), true);
     }
 
     /// The frames by which the output is late, at the present `Latency`.
     pub fn latency(&self) -> usize {
-        self.delays[self.control.settings.latency as usize] as usize
+        self.control.latency() as usize
     }
 
     /// Takes an event that belongs with the next frame of input.
     pub fn send(&mut self, event: Event) {
-        self.needs_update |= self.control.send(event, self.input.end(), self.latency() as i64);
+        self.needs_update |= self.control.send(event, self.now());
+        self.switch_capture();
     }
 
-    /// Replaces `frames` of each channel with the output. Missing channels count as silent.
+    /// Makes `tone` the stored tone, in time with the events that are sent with it. Voices that play the
+    /// previous one fade out, and their keys start again.
+    pub fn play(&mut self, tone: Arc<Tone>) {
+        let wait = if self.now() == 0 { 0 } else { self.control.latency() };
+        (self.store.next_tone, self.store.next_tone_due) = (Some(tone), self.now() + wait);
+    }
+
+    /// Sets or removes the tuning that is used when Scale is "Scala File".
+    pub fn tune(&mut self, tuning: Option<Arc<Tuning>>) {
+        self.tuning = tuning;
+    }
+
+    /// Makes Freeze hold a stored sound, or with `None` catch the next note. Switch Freeze on first.
+    pub fn recall(&mut self, frozen: Option<Frozen>) {
+        self.control.recall(frozen);
+        self.exporter.forget();
+        self.exporter.tell(self.control.holding(), &self.store.clips);
+    }
+
+    /// What MIDI controllers have set, if that may have changed since the last call.
+    pub fn take_controllers(&mut self) -> Option<Controllers> {
+        self.control.take_controllers()
+    }
+
+    /// Goes on as if MIDI controllers had set this. Send the settings and map the pedals first.
+    pub fn restore_controllers(&mut self, controllers: &Controllers) {
+        self.needs_update |= self.control.restore_controllers(controllers, self.now());
+        self.switch_capture();
+    }
+
+    /// Whether the [`Link`] has had news since the last call, or is half full. An offline render is the same
+    /// at any block size if it asks after each event and at least once a second, and waits for the worker.
+    pub fn take_urgency(&mut self) -> bool {
+        self.recorder.stream.take_urgency() | self.exporter.stream.take_urgency()
+    }
+
+    /// Replaces `frames` of the main channels with the output. Missing ones count as silent.
+    ///
+    /// The main channels may be followed by those of the lead's stem, and then of each harmony's. If all of
+    /// those are there and Separate Outputs is on, each voice goes to its stem and not to the main channels.
     pub fn process(&mut self, channels: &mut [&mut [f32]], frames: Range<usize>) {
-        self.process_with_stems(channels, &mut [], frames);
-    }
-
-    /// The same, but with Separate Outputs on, each voice goes to its stem and not to `channels`.
-    /// `stems` has the channels of the lead's stem, and then those of each harmony's. Unless all of
-    /// them are there, they are left alone, and every voice stays in `channels`.
-    pub fn process_with_stems(
-        &mut self,
-        channels: &mut [&mut [f32]],
-        stems: &mut [&mut [f32]],
-        frames: Range<usize>,
-    ) {
+        let (main, stems) = channels.split_at_mut(self.runs.len().min(channels.len()));
         let stems = stems.get_mut(..STEMS * self.runs.len()).unwrap_or_default();
-        let lengths = channels.iter().map(|it| it.len()).chain(stems.iter().map(|it| it.len()));
-        let end = lengths.fold(frames.end, usize::min);
+        let end = main.iter().chain(&*stems).map(|it| it.len()).fold(frames.end, usize::min);
         let mut at = frames.start;
         while at < end {
-            let now = self.input.end();
-            if std::mem::take(&mut self.has_notes_to_find) {
-                let frames = [now, self.latency() as i64];
-                self.control.send_notes(&self.history, self.tones.tuning.as_deref(), frames);
-            }
+            let now = self.now();
             if self.control.apply_due(now, now) | std::mem::take(&mut self.needs_update) {
                 self.update();
             }
             let to_event = self.control.next_due().map_or(RUN, |due| (due - now) as usize);
             let mut count = (end - at).min(self.to_step).min(to_event).min(RUN);
             if self.control.activity() == Activity::Silent {
-                count = silent_frames(channels, at..at + count);
+                count = first_sound(main.iter().map(|it| &it[at..at + count])).unwrap_or(count);
             }
             if count == 0 {
                 // Wake the voices on the exact frame at which sound begins, so that the block size
                 // makes no difference.
-                (self.history.silent_from, self.needs_update) = (self.history.tape.end() + 1, true);
+                self.control.hear_sound_until(now + 1);
+                self.needs_update = true;
                 continue;
             }
-            self.run(channels, stems, at..at + count);
+            self.run(main, stems, at..at + count);
             at += count;
         }
     }
 
-    /// Takes the next event of MIDI Out, with the number of frames that have been processed since the
-    /// one that it belongs to, counting that one. Call it after processing, until it returns `None`.
-    /// A [`reset`](Self::reset) ends any note without an event.
-    pub fn take_midi(&mut self) -> Option<(usize, Event)> {
-        self.control.sender.take(self.input.end())
-    }
-
-    /// Counts the times that the engine has left the [`ToneLink`] work that affects the sound. An
-    /// offline render is repeatable if the link is polled whenever this rises.
-    pub fn requests(&self) -> u64 {
-        self.tones.requests
+    /// Takes the next event of MIDI Out. Call it after processing, until it returns `None`. A
+    /// [`reset`](Self::reset) ends any note without an event.
+    pub fn take_midi(&mut self) -> Option<Sent> {
+        self.sender.take(self.now())
     }
 
     /// What is going on, for display.
     pub fn status(&self) -> Status {
-        let tapes = self.tones.tapes(&self.history);
-        let mut status =
-            Status { captured: self.tones.captured_frames(), ..self.control.status(tapes) };
+        let (tapes, rate) = (self.store.tapes(&self.listener.history), self.format.rate);
+        let (captured, recalls) = (self.recorder.progress(rate), self.recalls);
+        let mut status = Status { captured, recalls, ..self.control.status(tapes) };
         // Each voice's lead comes before its harmonies, and the newest voice comes last.
         let is_lead = |part: &&Part| part.slot.is_multiple_of(PARTS_PER_VOICE);
         if let Some(part) = self.control.parts.iter().rfind(is_lead).or(self.control.parts.last()) {
@@ -221,99 +273,112 @@ impl Engine {
             let verdict = chords::judge(tape, part.path.judged_until(tape));
             status.is_chord = verdict == Verdict::Chord;
             if matches!(verdict, Verdict::Chord | Verdict::Unclear) {
-                self.shift.report_partials(part, tape, self.control.rate, &mut status.partials);
+                let strongest = self.shift.strongest(part, tape, rate, &self.spectra);
+                status.partials.iter_mut().zip(strongest).for_each(|(slot, it)| *slot = Some(it));
             }
         }
         status
     }
 
-    /// For the benchmark: how many parts the cylinder is playing, and how many the partials are.
-    #[doc(hidden)]
-    pub fn parts_by_path(&self) -> [usize; 2] {
-        let paths = || self.control.parts.iter().map(|part| self.shift.paths(part));
-        [0, 1].map(|path| paths().filter(|paths| paths[path]).count())
-    }
-
     /// The pitches of the input over about the last minute of its notes, to guess its key from.
     pub fn sung(&self) -> &KeyFinder {
-        &self.control.sung
+        &self.listener.sung
     }
 
-    /// Forgets those pitches, for a new song. A long pause does so too.
+    /// Forgets the pitches that were sung, for a new song. A long pause does so too.
     pub fn forget_sung(&mut self) {
-        self.control.sung = KeyFinder::forgetting();
+        self.listener.sung = KeyFinder::forgetting();
     }
 
-    /// Copies one channel of the live history from frame `first` on. Frames are numbered as in
-    /// [`Status::heard`].
-    pub fn copy_history(&self, channel: usize, first: i64, out: &mut [f32]) {
-        self.history.tape.copy(channel.min(self.runs.len() - 1), first, out);
+    /// Copies one channel of the live sound that is being played, from frame `first` on. Frames are numbered
+    /// as in [`Status::heard`].
+    pub fn copy_heard(&self, channel: usize, first: i64, out: &mut [f32]) {
+        let source =
+            self.control.replacing_hold().map_or(TapeId::Input, |hold| TapeId::Frozen(hold.clip));
+        let tape = self.store.tapes(&self.listener.history).tape(source);
+        tape.copy(channel.min(tape.channels() - 1), first, out);
+    }
+
+    /// The engine's clock: the frames of input since the last reset.
+    fn now(&self) -> i64 {
+        self.listener.history.end()
+    }
+
+    /// Capture does not wait out the latency, since it records the input as it arrives.
+    fn switch_capture(&mut self) {
+        let is_on = self.has_input && self.control.coming_settings().capture;
+        self.recorder.switch(is_on, &self.listener.history);
     }
 
     /// Runs a control update. This happens at each step and each event, and never merely because a
     /// block has begun.
     fn update(&mut self) {
-        let (frames, delay) = (std::mem::take(&mut self.elapsed) as f64, self.latency() as i64);
-        let Self { control, history, tones, input, .. } = self;
-        let now = input.end();
-        control.advance(frames, now, history);
-        if control.take_new_settings() {
-            history.analyser.finds_moments = control.settings.needs_moments();
-            history.analyser.limits = control.note_limits();
-            tones.set_limits(control.note_limits());
+        let (elapsed, now) = (Frames(std::mem::take(&mut self.elapsed) as f64), self.now());
+        self.control.advance(elapsed, now);
+        if self.control.take_new_settings() {
+            self.listener.configure(&self.control.settings);
         }
-        tones.keep(history, control.take_kept(history));
-        let old_in_use = control.is_playing(TapeId::OldTone);
-        if tones.update(control.settings.capture, input, now - delay, old_in_use) {
-            control.change_tone();
-            self.shift.change_tone();
+        self.update_tone();
+        if self.has_input {
+            self.switch_capture();
+            self.update_freeze();
         }
-        if let Some((clip, frame)) = control.follow_layers(delay, history)
-            && let Some(clip) = history.clips.get_mut(usize::from(clip))
-        {
-            clip.begin(frame);
-        }
-        history.follow(control.follow_freeze(delay, history), input, delay);
+        let Self { format: Format { tick, .. }, control, shift, spectra, mixer, .. } = self;
+        let tapes = self.store.tapes(&self.listener.history);
+        control.aim(tapes, self.tuning.as_deref(), None, now);
 
-        let tapes = tones.tapes(history);
-        control.aim(tapes, tones.tuning.as_deref(), now);
         // Steps end on odd ticks.
-        let steps = (now / self.tick.frames() as i64 + 1) / STEP_TICKS as i64;
-        self.shift.begin_update(frames, steps as u64);
+        let steps = (now / tick.frames() as i64 + 1) / STEP_TICKS.0 as i64;
+        shift.begin_update(elapsed, steps as u64, spectra);
         // Nothing has changed for so long that the mixer has come to rest too.
         if control.activity() == Activity::Steady {
-            return control.parts.iter().for_each(|part| self.shift.keep_course(part));
+            return control.parts.iter().for_each(|part| shift.keep_course(part));
         }
-        control.parts.iter().for_each(|part| self.shift.steer(part, tapes.tape(part.source)));
-        self.mixer.advance(frames);
-        self.mixer.aim(&control.settings, self.tick.times(1.0), now == 0);
+        control.parts.iter().for_each(|part| shift.steer(part, tapes.tape(part.source), spectra));
+        mixer.advance(elapsed);
+        mixer.aim(&control.settings, *tick, now == 0);
+    }
+
+    /// Swaps in the next tone once it is due, and the voices on the one before last have faded out.
+    fn update_tone(&mut self) {
+        let (now, store) = (self.now(), &mut self.store);
+        store.old_tone.take_if(|_| !self.control.plays_old_tone());
+        if let Some(tone) =
+            store.next_tone.take_if(|_| store.old_tone.is_none() && now >= store.next_tone_due)
+        {
+            store.old_tone = store.tone.replace(tone);
+            self.control.change_tone();
+            self.spectra.rename(TapeId::OldTone, None);
+            self.spectra.rename(TapeId::Tone, Some(TapeId::OldTone));
+        }
+    }
+
+    fn update_freeze(&mut self) {
+        if let Some(Pin { hold, recalled }) = self.control.update_freeze(&self.listener.history) {
+            let clip = &mut self.store.clips[usize::from(hold.clip)];
+            self.recalls += u64::from(recalled.is_some());
+            match recalled {
+                Some(tone) => clip.recall(tone),
+                None => clip.pin(hold.frame),
+            }
+            self.spectra.rename(TapeId::Frozen(hold.clip), None);
+        }
+        self.exporter.tell(self.control.holding(), &self.store.clips);
     }
 
     /// Processes `frames`, which must not cross the end of a step or be more than `RUN` long.
-    fn run(&mut self, channels: &mut [&mut [f32]], stems: &mut [&mut [f32]], frames: Range<usize>) {
+    fn run(&mut self, main: &mut [&mut [f32]], stems: &mut [&mut [f32]], frames: Range<usize>) {
         let (count, is_silent) = (frames.len(), self.control.activity() == Activity::Silent);
-        for (number, run) in self.runs.iter_mut().enumerate() {
-            match channels.get(number).filter(|_| number < self.inputs && !is_silent) {
-                Some(channel) => copy_clean(&channel[frames.clone()], run),
-                None => run.fill(0.0),
-            }
-        }
-        self.input.push(count, |channel| &self.runs[channel]);
-        self.history.record(&self.runs, count);
+        self.take_in(if self.has_input && !is_silent { main } else { &[] }, frames.clone());
         self.mixer.buses.sounding_mut().fill([0.0; RUN]);
         if !is_silent {
             self.render(count);
         }
-        self.shift.work(count, |source| self.tones.tapes(&self.history).tape(source));
-        self.mixer.buses.write(channels, stems, frames);
-        if self.inputs > 0 {
-            let now = self.input.end();
-            self.history.catch_up(&self.input, count);
-            self.history.analyse();
-            self.history.fill_clips(count);
-            self.tones.work(now - count as i64..now, &self.history);
+        self.mixer.buses.write(main, stems, frames);
+        self.do_sliced_work(count);
+        if self.has_input {
+            self.listener.track_pitch();
         }
-
         self.elapsed += count;
         self.to_step -= count;
         if self.to_step == 0 {
@@ -321,43 +386,86 @@ impl Engine {
         }
     }
 
-    fn render(&mut self, frames: usize) {
-        let tapes = self.tones.tapes(&self.history);
-        for part in &self.control.parts {
-            let tape = tapes.tape(part.source);
-            let out = self.mixer.buses.of(part);
-            pan::add_part(&mut self.shift, part, tape, out, self.elapsed, frames);
+    /// Adds these `frames` of the input to the history, and to a take.
+    fn take_in(&mut self, channels: &[&mut [f32]], frames: Range<usize>) {
+        let (first, count) = (self.now(), frames.len());
+        for (number, run) in self.runs.iter_mut().enumerate() {
+            match channels.get(number) {
+                Some(channel) => copy_clean(&channel[frames.clone()], run),
+                None => run.fill(0.0),
+            }
         }
-        let first = self.input.end() - frames as i64;
+        let sounding =
+            self.runs.iter().map(|run| without_silence(&run[..count])).fold(0, usize::max);
+        if sounding > 0 {
+            self.control.hear_sound_until(first + sounding as i64);
+        }
+        self.listener.history.push(count, |channel| &self.runs[channel]);
+        self.recorder.record(&self.listener.history, first..first + count as i64);
+    }
+
+    fn render(&mut self, frames: usize) {
+        let history = &self.listener.history;
+        let tapes = self.store.tapes(history);
+        for part in &self.control.parts {
+            let out = self.mixer.buses.of(part);
+            pan::add_part(
+                &mut self.shift,
+                part,
+                tapes.tape(part.source),
+                out,
+                self.elapsed,
+                frames,
+            );
+        }
+        let first = history.end() - frames as i64;
         self.mixer.mix(self.elapsed, frames, |latency, gains, out| {
-            self.input.add_to(out, 0, first - self.delays[latency as usize], gains)
+            history.add_to(out, 0, first - latency.frames(self.format.rate) as i64, gains)
         });
+    }
+
+    /// Does the share of the work that is too long for one short block: the partials' next nodes, and the copy
+    /// of a frozen sound.
+    fn do_sliced_work(&mut self, frames: usize) {
+        let history = &self.listener.history;
+        let tapes = self.store.tapes(history);
+        self.shift.make_nodes(Frames(frames as f64), self.format.tick, &mut self.spectra, tapes);
+        self.store.clips.iter_mut().for_each(|clip| clip.work(history, frames));
+        self.exporter.write(&self.store.clips);
     }
 
     /// Passes on what the analysis has found, and schedules the next step. Steps end on odd ticks,
     /// which is when the tracker makes its estimates. At zero latency there is no lookahead and an
     /// attack must be noticed as early as possible, so every tick is then a step.
     fn end_step(&mut self) {
-        let (now, is_listening) = (self.input.end(), self.inputs > 0);
-        let is_even = (now / self.tick.frames() as i64) % 2 == 0;
-        let ticks = if is_even || is_listening && self.latency() == 0 { 1.0 } else { STEP_TICKS };
-        (self.to_step, self.needs_update) = (self.tick.times(ticks) as usize, true);
-        if is_listening {
-            self.history.finish_clips();
-            self.has_notes_to_find = self.control.sender.is_needed(&self.control.settings)
-                && (now / self.tick.frames() as i64) % HOP_TICKS as i64 == 1;
-            let interval = self.tick.times(COUNTING_TICKS) as i64;
-            if now % interval < self.to_step as i64 {
-                self.control.count_pitch(&self.history, interval);
-            }
+        let (now, tick) = (self.now(), self.format.tick);
+        let ticks = now / tick.frames() as i64;
+        let is_short = ticks % 2 == 0 || self.has_input && self.latency() == 0;
+        self.to_step = if is_short { tick.frames() } else { tick.times(STEP_TICKS) as usize };
+        self.needs_update = true;
+        if !self.has_input {
+            return;
+        }
+        self.store.clips.iter_mut().for_each(|clip| clip.finish(&self.listener.history));
+        if ticks % HOP_TICKS as i64 == 1 {
+            self.send_notes();
+        }
+        let interval = tick.times(COUNTING_TICKS);
+        if now % (interval as i64) < self.to_step as i64 {
+            self.listener.count_pitch(Frames(interval));
         }
     }
-}
 
-/// How many of `frames` come before the first sound.
-fn silent_frames(channels: &[&mut [f32]], frames: Range<usize>) -> usize {
-    let runs =
-        channels.iter().map(|channel| &channel[frames.clone()]).filter(|run| !is_silent(run));
-    let firsts = runs.filter_map(|run| run.iter().position(|&sample| clean(sample) != 0.0));
-    firsts.min().unwrap_or(frames.len())
+    /// Gives the tracker's newest estimate to MIDI Out.
+    fn send_notes(&mut self) {
+        let Self { control, listener, sender, .. } = self;
+        if sender.is_listening(&control.settings) {
+            let notes = control.notes(self.tuning.as_deref()).or_chromatic();
+            let line = listener.find_note(&control.settings, &notes);
+            sender.send(line, &control.settings, &listener.history, control.latency());
+        } else {
+            listener.forget_note();
+            sender.fall_silent(listener.history.end());
+        }
+    }
 }

@@ -4,11 +4,12 @@
 //! between the main bus and its stem, so the sum of all the buses is always the same.
 
 use crate::control::part::{Part, STEMS};
+use crate::units::{Frames, Tick, Ticks};
 use std::ops::Range;
 use untangle_core::render::{RUN, Ramp, Run};
 
-/// The time constant of that crossfade, in ticks (4 ms).
-const ROUTING_TICKS: f64 = 6.0;
+/// The time constant of the crossfade between the buses, in ticks (4 ms).
+const ROUTING_TICKS: Ticks = Ticks(6.0);
 
 #[derive(Debug)]
 pub(crate) struct Buses {
@@ -24,17 +25,17 @@ impl Buses {
         Self { channels, runs: vec![[0.0; RUN]; (1 + STEMS) * channels], apart: Ramp::at(0.0) }
     }
 
-    pub fn advance(&mut self, frames: f64) {
-        self.apart.advance(frames);
+    pub fn advance(&mut self, elapsed: Frames) {
+        self.apart.advance(elapsed.0);
     }
 
-    /// `tick` is the length of a tick in frames. With `at_once` there is no crossfade.
-    pub fn aim(&mut self, are_separate: bool, tick: f64, at_once: bool) {
+    /// With `at_once` there is no crossfade.
+    pub fn aim(&mut self, are_separate: bool, tick: Tick, at_once: bool) {
         let wanted = f64::from(u8::from(are_separate));
         if at_once {
             self.apart = Ramp::at(wanted);
         }
-        self.apart.aim(wanted, ROUTING_TICKS * tick);
+        self.apart.aim(wanted, tick.times(ROUTING_TICKS));
     }
 
     pub fn main(&mut self) -> &mut [Run] {
@@ -46,7 +47,7 @@ impl Buses {
         &self.runs[..if self.apart.rests_at(0.0) { self.channels } else { self.runs.len() }]
     }
 
-    /// The same, to be written.
+    /// The channels of [`sounding`](Self::sounding), to be written.
     pub fn sounding_mut(&mut self) -> &mut [Run] {
         let count = self.sounding().len();
         &mut self.runs[..count]

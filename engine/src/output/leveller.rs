@@ -6,15 +6,15 @@
 //! sides of every node, so it cannot be used on live sound.
 
 use crate::control::path::Path;
-use crate::input::tape::Tape;
-use crate::shift::method::Heard;
-use crate::tick::STEP_TICKS;
+use crate::shift::cylinder::Heard;
+use crate::tape::Tape;
+use crate::units::{STEP_TICKS, Tick, Ticks};
 use untangle_core::render::{Ramp, Signal, smoothstep};
 
 /// The length of the RMS window in periods: long enough not to ripple with the waveform.
 const WINDOW_PERIODS: f64 = 4.0;
 /// The least length of the window, in ticks (11 ms), for high notes and unpitched sound.
-const SHORTEST_WINDOW_TICKS: f64 = 16.0;
+const SHORTEST_WINDOW_TICKS: Ticks = Ticks(16.0);
 
 /// The level ratio that is left uncorrected: 1 dB in noise, and 3 dB in a strongly periodic tone,
 /// where a changing gain would be heard as distortion.
@@ -44,12 +44,18 @@ impl Leveller {
         Self { energies, ticks: 0, gain: Ramp::at(1.0) }
     }
 
-    /// Returns the gain for the next `frames`, which brings the level at the nodes that are `heard`
-    /// towards the level at the shape.
-    pub fn next(&mut self, tape: &Tape, path: &Path, heard: Option<Heard>, frames: usize) -> Ramp {
+    /// Returns the gain for the next `frames`, which brings the level at the nodes of the `lead` towards the
+    /// level at its shape. `tick` is the output's.
+    pub fn next(
+        &mut self,
+        tape: &Tape,
+        lead: Option<(&Path, Heard)>,
+        tick: Tick,
+        frames: usize,
+    ) -> Ramp {
         self.measure(tape);
-        let wanted = heard.and_then(|heard| self.correction(tape, path, heard));
-        self.gain.aim(wanted.unwrap_or(1.0), STEP_TICKS * path.rules.tick);
+        let wanted = lead.and_then(|(path, heard)| self.correction(tape, path, heard));
+        self.gain.aim(wanted.unwrap_or(1.0), tick.times(STEP_TICKS));
         let gain = self.gain;
         self.gain.advance(frames as f64);
         gain
@@ -67,9 +73,9 @@ impl Leveller {
     }
 
     fn correction(&self, tape: &Tape, path: &Path, heard: Heard) -> Option<f64> {
-        let (tick, note, mark) = (tape.tick.times(1.0), path.note(tape, 0.0), path.mark(tape));
+        let (tick, note, mark) = (tape.tick.frames() as f64, path.note(tape, 0.0), path.mark(tape));
         let period = if mark.is_pitched() { f64::from(mark.period) } else { 0.0 };
-        let reach = 0.5 * (WINDOW_PERIODS * period).max(SHORTEST_WINDOW_TICKS * tick);
+        let reach = 0.5 * (WINDOW_PERIODS * period).max(tape.tick.times(SHORTEST_WINDOW_TICKS));
         // Across an attack, the windows would be comparing two notes.
         let within =
             note.onset.unwrap_or(0) as f64 + reach..note.next.unwrap_or(tape.end()) as f64 - reach;

@@ -4,11 +4,12 @@
 use super::buses::Buses;
 use super::offset::OffsetFilter;
 use crate::control::part::STEMS;
-use crate::control::settings::{Latency, Quality, Settings};
+use crate::settings::{Latency, Quality, Settings};
+use crate::units::{Frames, Tick, Ticks};
 use untangle_core::render::{RUN, Ramp, Run};
 
 /// The time constant of the gain smoothing, in ticks (4 ms).
-const MIX_SMOOTHING_TICKS: f64 = 6.0;
+const MIX_SMOOTHING_TICKS: Ticks = Ticks(6.0);
 
 #[derive(Debug)]
 pub(crate) struct Mixer {
@@ -33,15 +34,15 @@ impl Mixer {
         self.offset.clear();
     }
 
-    pub fn advance(&mut self, frames: f64) {
-        self.buses.advance(frames);
-        self.offset.advance(frames);
-        self.dry.iter_mut().chain([&mut self.wet]).for_each(|ramp| ramp.advance(frames));
+    pub fn advance(&mut self, elapsed: Frames) {
+        self.buses.advance(elapsed);
+        self.offset.advance(elapsed);
+        self.dry.iter_mut().chain([&mut self.wet]).for_each(|ramp| ramp.advance(elapsed.0));
     }
 
-    /// Sets the target gains. `tick` is the length of a tick in frames. With `at_once` the gains
+    /// Sets the target gains. With `at_once` the gains
     /// jump to their targets, for when there is no earlier sound to fade from.
-    pub fn aim(&mut self, settings: &Settings, tick: f64, at_once: bool) {
+    pub fn aim(&mut self, settings: &Settings, tick: Tick, at_once: bool) {
         self.buses.aim(settings.separate_outputs, tick, at_once);
         // Quality Paper is the paper's sum, with any offset that it has.
         self.offset.aim(
@@ -59,7 +60,7 @@ impl Mixer {
             if at_once {
                 *ramp = Ramp::at(target);
             }
-            ramp.aim(target, MIX_SMOOTHING_TICKS * tick);
+            ramp.aim(target, tick.times(MIX_SMOOTHING_TICKS));
         }
         self.is_only_wet = self.wet.rests_at(1.0) && !self.has_dry();
     }

@@ -4,13 +4,14 @@
 //! the power, which takes headroom and thumps at each note. The filter is used only while FM is, so
 //! that an unshifted sound stays an exact copy. Times are in ticks, of about ⅔ ms each.
 
+use crate::units::{Frames, Tick, Ticks};
 use untangle_core::render::{RUN, Ramp, Run};
 
 /// The time constant of each of the two high-pass stages, in ticks. It puts their corner at 25 Hz.
-const CORNER_TICKS: f64 = 9.5;
+const CORNER_TICKS: Ticks = Ticks(9.5);
 
 /// The time constant with which the filter is faded in and out, in ticks. It outlasts that of FM Depth.
-const FADE_TICKS: f64 = 16.0;
+const FADE_TICKS: Ticks = Ticks(16.0);
 
 /// A smaller offset is set to zero, to avoid denormal numbers.
 const NO_OFFSET: f32 = 1e-15;
@@ -33,22 +34,22 @@ impl OffsetFilter {
         self.offsets.fill([0.0; 2]);
     }
 
-    pub fn advance(&mut self, frames: f64) {
-        self.amount.advance(frames);
+    pub fn advance(&mut self, elapsed: Frames) {
+        self.amount.advance(elapsed.0);
     }
 
-    /// `tick` is the length of a tick in frames. With `at_once` there is no fade.
-    pub fn aim(&mut self, is_needed: bool, tick: f64, at_once: bool) {
+    /// With `at_once` there is no fade.
+    pub fn aim(&mut self, is_needed: bool, tick: Tick, at_once: bool) {
         if at_once || self.amount.rests_at(0.0) {
             if !is_needed && !at_once {
                 return;
             }
             self.clear();
-            self.coefficient = 1.0 / (CORNER_TICKS * tick) as f32;
+            self.coefficient = 1.0 / (tick.times(CORNER_TICKS)) as f32;
         }
         let wanted = f64::from(u8::from(is_needed));
         self.amount = if at_once { Ramp::at(wanted) } else { self.amount };
-        self.amount.aim(wanted, FADE_TICKS * tick);
+        self.amount.aim(wanted, tick.times(FADE_TICKS));
     }
 
     /// Filters `frames` frames in place, starting `elapsed` frames after the last call to `aim`.

@@ -1,15 +1,15 @@
 //! Pans one part (a voice's lead or one of its harmonies), and adds it to the output.
 
 use crate::control::part::Part;
-use crate::input::tape::Tape;
-use crate::shift::method::Method;
+use crate::shift::router::Router;
+use crate::tape::Tape;
 use untangle_core::render::{RUN, Run};
 
-/// Renders the next `frames` frames of `part` with `method`, and adds them to `out`. They begin
+/// Renders the next `frames` frames of `part`, and adds them to `out`. They begin
 /// `elapsed` frames after the part's last control update. If the source audio on `tape` has a
 /// different number of channels from the output, it is upmixed or downmixed to fit.
 pub(crate) fn add_part(
-    method: &mut impl Method,
+    shift: &mut Router,
     part: &Part,
     tape: &Tape,
     out: &mut [Run],
@@ -17,11 +17,11 @@ pub(crate) fn add_part(
     frames: usize,
 ) {
     if part.sides.is_none() && tape.channels() == out.len() {
-        return method.render(part, tape, out, frames);
+        return shift.render(part, tape, out, frames);
     }
     let mut own = [[0.0; RUN]; 2];
     let own = &mut own[..tape.channels().min(2)];
-    method.render(part, tape, own, frames);
+    shift.render(part, tape, own, frames);
     let (share, mut gains) = (1.0 / own.len().div_ceil(out.len()) as f32, [1.0; RUN]);
     for channel in 0..out.len().max(own.len()) {
         if let Some(sides) = part.sides {

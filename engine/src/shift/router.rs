@@ -5,23 +5,23 @@
 //! with it. The cylinder also plays whatever is not shifted at all, since it can copy its input exactly.
 //! A tick is about ⅔ ms.
 
-use super::cylinder::Cylinders;
-use super::method::{Heard, Method};
+use super::cylinder::{Cylinders, Heard};
 use super::partials::Partials;
+use crate::analysis::spectrum::cache::Spectra;
 use crate::control::part::Part;
-use crate::input::tape::Tape;
-use crate::input::tapes::TapeId;
-use crate::tick::STEP_TICKS;
+use crate::control::status::ShiftedPartial;
+use crate::tape::{Tape, Tapes};
+use crate::units::{Frames, STEP_TICKS, Tick, Ticks};
 use untangle_core::render::{Ramp, Run, smoothstep};
 
 /// The length of the crossfade to the partials, in ticks (8 ms).
-const TO_PARTIALS_TICKS: f64 = 12.0;
-/// The length of the one back (16 ms). It is longer, because the two are not in phase.
-const TO_CYLINDER_TICKS: f64 = 24.0;
+const TO_PARTIALS_TICKS: Ticks = Ticks(12.0);
+/// The length of the crossfade back to the cylinder (16 ms). It is longer, because the two are not in phase.
+const TO_CYLINDER_TICKS: Ticks = Ticks(24.0);
 
 /// The partials go on for this many ticks (0.25 s) once nothing is shifted. In that time they drift back
 /// to the input's own phases, and a pitch that only passes through 0 stays with them.
-const UNISON_TICKS: f64 = 375.0;
+const UNISON_TICKS: Ticks = Ticks(375.0);
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Route {
@@ -29,86 +29,99 @@ struct Route {
     share: Ramp,
     has_cylinder: bool,
     has_partials: bool,
-    /// The frames for which the partials have had nothing to shift.
-    unison: f64,
+    /// The time for which the partials have had nothing to shift.
+    unison: Ticks,
 }
 
 #[derive(Debug)]
 pub(crate) struct Router {
     cylinders: Cylinders,
-    partials: Option<Partials>,
+    partials: Partials,
     routes: Vec<Route>,
-    /// The frames since the last update.
-    elapsed: f64,
+    /// The time from the update before this one.
+    elapsed: Frames,
 }
 
 impl Router {
-    /// A router for so many `slots`, with only the cylinder so far.
-    pub fn new(slots: usize) -> Self {
+    /// A router for so many `slots`. At most `polyphonic` of them are played by their partials at once, and
+    /// any more stay on the cylinder.
+    pub fn new(slots: usize, polyphonic: usize, channels: usize) -> Self {
         Self {
             cylinders: Cylinders::new(slots),
-            partials: None,
+            partials: Partials::new(polyphonic, channels),
             routes: vec![Route::default(); slots],
-            elapsed: 0.0,
+            elapsed: Frames(0.0),
         }
     }
 
-    /// Makes room for so many `voices` to be played by their partials. Any more stay on the cylinder.
-    pub fn allow_partials(&mut self, voices: usize, channels: usize) {
-        self.partials.get_or_insert_with(|| Partials::new(voices, channels));
+    /// Call it before each control update, with the number of whole control `steps` since the start.
+    pub fn begin_update(&mut self, elapsed: Frames, steps: u64, spectra: &mut Spectra) {
+        self.elapsed = elapsed;
+        self.partials.begin_update(steps, spectra);
     }
 
-    /// Call it when the tapes have been emptied.
-    pub fn forget(&mut self) {
-        self.partials.iter_mut().for_each(Partials::forget);
+    /// Sets the part's path and gain, from the next frame on.
+    pub fn steer(&mut self, part: &Part, tape: &Tape, spectra: &mut Spectra) {
+        let Some(route) = self.routes.get_mut(part.slot) else { return };
+        if part.is_new {
+            *route = Route::default();
+        }
+        if part.is_polyphonic || route.has_partials {
+            return self.steer_both(part, tape, spectra);
+        }
+        route.has_cylinder = true;
+        self.cylinders.steer(part, tape);
     }
 
-    /// Call it when the stored tone has become the old tone.
-    pub fn change_tone(&mut self) {
-        self.partials.iter_mut().for_each(Partials::change_tone);
+    /// Call it in place of [`steer`](Self::steer) when a control update has not changed the part. That never
+    /// happens while the partials are in use.
+    pub fn keep_course(&mut self, part: &Part) {
+        self.cylinders.keep_course(part);
     }
 
-    /// Does the share of the partials' slow work that belongs to so many `frames`. Call it for every frame.
-    pub fn work<'a>(&mut self, frames: usize, tape: impl Fn(TapeId) -> &'a Tape) {
-        if let Some(partials) = &mut self.partials {
-            partials.work(frames, tape);
+    /// Does the steps of the partials' next nodes that fall in the `elapsed` frames. `tick` is the output's.
+    pub fn make_nodes(&mut self, elapsed: Frames, tick: Tick, spectra: &mut Spectra, tapes: Tapes) {
+        self.partials.work(elapsed, tick, spectra, tapes);
+    }
+
+    /// Adds the part's next `frames` frames to `out`, which has a buffer for each channel of the tape.
+    pub fn render(&mut self, part: &Part, tape: &Tape, out: &mut [Run], frames: usize) {
+        let Some(route) = self.routes.get(part.slot) else { return };
+        if route.has_cylinder {
+            self.cylinders.render(part, tape, out, frames);
+        }
+        if route.has_partials {
+            self.partials.render(part, out, frames);
         }
     }
 
-    /// Call it before each control update, with the `frames` since the last one, and the number of whole
-    /// control `steps` since the start.
-    pub fn begin_update(&mut self, frames: f64, steps: u64) {
-        self.elapsed = frames;
-        self.partials.iter_mut().for_each(|partials| partials.begin_update(steps));
+    /// The positions that the cylinder is reading for a part. The partials stay at the shape, so they have none.
+    pub fn heard(&self, slot: usize) -> Option<Heard> {
+        self.cylinders.heard(slot).filter(|_| !self.routes[slot].has_partials)
     }
 
-    /// Fills `out` with the frequencies, in and out, of a part's strongest partials, if it is played by them.
-    pub fn report_partials(
+    /// A part's strongest partials, if it is played by them. `rate` is the output's.
+    pub fn strongest(
         &self,
         part: &Part,
         tape: &Tape,
         rate: f64,
-        out: &mut [Option<[f32; 2]>],
-    ) {
-        let is_played = self.routes.get(part.slot).is_some_and(|route| route.has_partials);
-        self.partials.iter().filter(|_| is_played).for_each(|it| it.report(part, tape, rate, out));
+        spectra: &Spectra,
+    ) -> impl Iterator<Item = ShiftedPartial> {
+        let has_partials = self.routes.get(part.slot).is_some_and(|route| route.has_partials);
+        let is_played = has_partials && self.partials.is_ready(part);
+        is_played.then(|| self.partials.strongest(part, tape, rate, spectra)).into_iter().flatten()
     }
 
-    /// Whether the cylinder is playing a part, and whether the partials are.
-    pub fn paths(&self, part: &Part) -> [bool; 2] {
-        self.routes.get(part.slot).map_or([false; 2], |it| [it.has_cylinder, it.has_partials])
-    }
-
-    fn steer_both(&mut self, part: &Part, tape: &Tape) {
-        let Self { cylinders, partials: Some(partials), routes, elapsed } = self else { return };
-        let (route, path) = (&mut routes[part.slot], &part.path);
+    fn steer_both(&mut self, part: &Part, tape: &Tape, spectra: &mut Spectra) {
+        let Self { cylinders, partials, routes, elapsed } = self;
+        let (route, path, tick) = (&mut routes[part.slot], &part.path, part.path.rules.tick);
         let is_unison = path.is_unison(path.phase_speed(path.mark(tape)));
-        route.unison = if is_unison { route.unison + *elapsed } else { 0.0 };
-        let has_work =
-            !is_unison || route.has_partials && route.unison < UNISON_TICKS * path.rules.tick;
+        route.unison = if is_unison { route.unison + elapsed.ticks(tick) } else { Ticks(0.0) };
+        let has_work = !is_unison || route.has_partials && route.unison < UNISON_TICKS;
         let is_wanted = part.is_polyphonic && has_work && Partials::can_play(part, tape);
 
-        let share = route.share.after(*elapsed).clamp(0.0, 1.0);
+        let share = route.share.after(elapsed.0).clamp(0.0, 1.0);
         let is_ready = route.has_partials && partials.is_ready(part);
         if is_wanted && !is_ready && !part.is_new {
             let nearer = |heard: Heard| heard.places[usize::from(heard.share > 0.5)];
@@ -116,59 +129,23 @@ impl Router {
                 partials.take_over(part, tape, cylinders.heard(part.slot).map_or(0.0, nearer));
         }
         let is_rising = is_wanted && is_ready;
-        let slope = if is_rising { 1.0 / TO_PARTIALS_TICKS } else { -1.0 / TO_CYLINDER_TICKS };
-        route.share = Ramp { value: share, slope: slope / path.rules.tick };
+        let slope = match is_rising {
+            true => 1.0 / tick.times(TO_PARTIALS_TICKS),
+            false => -1.0 / tick.times(TO_CYLINDER_TICKS),
+        };
+        route.share = Ramp { value: share, slope };
         route.has_partials &= is_wanted || share > 0.0;
         let had_cylinder = std::mem::replace(&mut route.has_cylinder, !is_rising || share < 1.0);
 
-        let step = STEP_TICKS * path.rules.tick;
+        let step = tick.times(STEP_TICKS);
         let [now, later] =
             [0.0, step].map(|frames| f64::from(smoothstep(route.share.after(frames) as f32)));
-        let weighted = |now: f64, later: f64| {
-            let value = now * part.gain.value;
-            Part {
-                gain: Ramp { value, slope: (later * part.gain.after(step) - value) / step },
-                ..*part
-            }
-        };
         if route.has_partials {
-            partials.steer(&weighted(now, later), tape);
+            partials.steer(&part.scaled(now, later), tape, spectra);
         }
         if route.has_cylinder {
-            let part = if route.has_partials { weighted(1.0 - now, 1.0 - later) } else { *part };
+            let part = if route.has_partials { part.scaled(1.0 - now, 1.0 - later) } else { *part };
             cylinders.steer(&Part { is_new: !had_cylinder, ..part }, tape);
         }
-    }
-}
-
-impl Method for Router {
-    fn steer(&mut self, part: &Part, tape: &Tape) {
-        let Some(route) = self.routes.get_mut(part.slot) else { return };
-        if part.is_new {
-            *route = Route::default();
-        }
-        if (part.is_polyphonic || route.has_partials) && self.partials.is_some() {
-            return self.steer_both(part, tape);
-        }
-        route.has_cylinder = true;
-        self.cylinders.steer(part, tape);
-    }
-
-    fn keep_course(&mut self, part: &Part) {
-        self.cylinders.keep_course(part);
-    }
-
-    fn render(&mut self, part: &Part, tape: &Tape, out: &mut [Run], frames: usize) {
-        let Some(route) = self.routes.get(part.slot) else { return };
-        if route.has_cylinder {
-            self.cylinders.render(part, tape, out, frames);
-        }
-        if let Some(partials) = self.partials.as_mut().filter(|_| route.has_partials) {
-            partials.render(part, tape, out, frames);
-        }
-    }
-
-    fn heard(&self, slot: usize) -> Option<Heard> {
-        self.cylinders.heard(slot).filter(|_| !self.routes[slot].has_partials)
     }
 }

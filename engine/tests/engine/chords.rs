@@ -1,9 +1,10 @@
 //! Polyphony, on chords whose partials are known.
 
+use crate::tone_of;
 use crate::{perform, perform_on};
 use std::f64::consts::TAU;
 use std::sync::Arc;
-use untangle_engine::{Address, Engine, Event, Role, Setting, Setting::*, Tick, Tone};
+use untangle_engine::{Address, Engine, Event, Role, Setting, Setting::*};
 use untangle_testkit::{RATE, assert_at_most, measure::*, signal::*};
 
 const D_MINOR: [u8; 4] = [50, 57, 62, 65];
@@ -179,8 +180,8 @@ fn the_stereo_image_is_kept_even_out_of_phase() {
 }
 
 fn sampler(sound: &[f32], rate: f64, settings: &[(Setting, f32)], key: u8) -> Vec<f32> {
-    let (mut engine, mut link) = Engine::new(Role::Instrument, 1, RATE);
-    link.play(Arc::new(Tone::new(&[sound], rate, Tick::audible(rate))));
+    let (mut engine, _link) = Engine::new(Role::Instrument, 1, RATE);
+    engine.play(Arc::new(tone_of(&[sound], rate)));
     let settings = [&[(Source, 1.0), (Gate, 1.0), (Loop, 0.0)], settings].concat();
     settings.into_iter().for_each(|(it, plain)| engine.send(Event::Set(it, plain)));
     engine.send(press(0.0, key).1);
@@ -281,7 +282,8 @@ fn the_status_has_a_chords_partials_in_and_out() {
         engine.process(&mut [&mut input.to_vec()], 0..usize::MAX);
         engine.status()
     };
-    let [input, output] = status(&chord(&D_MINOR, 1.0), ON).partials[0].unwrap();
+    let untangle_engine::ShiftedPartial { input, output } =
+        status(&chord(&D_MINOR, 1.0), ON).partials[0].unwrap();
     assert_at_most!(f64::from((input - 146.84).abs() + (output - 293.68).abs()), 0.3);
     let heard = [chord(&D_MINOR, 1.0), tone(220.0, 1.0), noise(1.0, 1)];
     assert_eq!(heard.map(|it| status(&it, (Polyphony, 0.0)).is_chord), [true, false, false]);

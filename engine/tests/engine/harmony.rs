@@ -1,10 +1,9 @@
+use crate::tone_of;
 use crate::{perform, perform_on};
 use std::f64::consts::TAU;
 use std::sync::Arc;
 use untangle_core::Semitones;
-use untangle_engine::{
-    Address, Engine, Event, Latency as Wait, Role, Setting::*, Tick, Tone, Tuning,
-};
+use untangle_engine::{Address, Engine, Event, Latency as Wait, Role, Setting::*, Tuning};
 use untangle_testkit::{RATE, assert_at_most, measure::*, signal::*};
 
 const MAJOR: (untangle_engine::Setting, f32) = (KeyScale, 1.0);
@@ -185,11 +184,11 @@ fn a_tuning_serves_correction_retune_and_the_keys_of_a_tone() {
         (&[(MidiMode, 2.0)], Some(62), 67.0),
         (&[(Source, 1.0), (AutoRoot, 1.0)], Some(63), 79.0),
     ] {
-        let (mut engine, mut link) = Engine::new(Role::Effect, 1, RATE);
-        let mut tone = Tone::new(&[&sound], RATE, Tick::audible(RATE));
+        let (mut engine, _link) = Engine::new(Role::Effect, 1, RATE);
+        let mut tone = tone_of(&[&sound], RATE);
         tone.set_root(Some(untangle_core::Hertz(hertz(60.9))));
-        link.play(Arc::new(tone));
-        link.tune(Tuning::new(&[1.5, 7.0, 19.0].map(Semitones)).map(Arc::new));
+        engine.play(Arc::new(tone));
+        engine.tune(Tuning::new(&[1.5, 7.0, 19.0].map(Semitones)).map(Arc::new));
         settings
             .iter()
             .chain(&[(KeyScale, 15.0)])

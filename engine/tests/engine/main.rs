@@ -16,10 +16,9 @@ mod rooms;
 mod settings;
 mod shape;
 mod stems;
-mod structure;
 mod tracker;
 
-use untangle_engine::{Engine, Event, Role, Setting};
+use untangle_engine::{Engine, Event, Role, Setting, Settings, Tick, Tone};
 use untangle_testkit::RATE;
 use untangle_testkit::signal::frames;
 
@@ -49,4 +48,8 @@ fn perform_on<const CHANNELS: usize>(
 
 fn shift(input: &[f32], semitones: f64) -> Vec<f32> {
     perform(input, &[(Setting::Pitch, semitones as f32)], &[])
+}
+
+fn tone_of(channels: &[impl AsRef<[f32]>], rate: f64) -> Tone {
+    Tone::new(channels, rate, Tick::audible(rate), &Settings::default())
 }

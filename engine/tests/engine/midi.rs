@@ -1,8 +1,9 @@
 //! MIDI 1.0 and MPE, as controllers send them. Channels count from 0.
 
 use crate::perform;
+use crate::tone_of;
 use untangle_engine::Setting::{self, BendRange, Gate, Mpe, Voices};
-use untangle_engine::{Address, Engine, Event, Role, Source, Tick, Tone};
+use untangle_engine::{Address, Engine, Event, Role, Source};
 use untangle_testkit::{RATE, assert_at_most, measure::*, signal::*};
 
 const HERTZ: f64 = 400.0;
@@ -184,8 +185,8 @@ fn all_notes_off_leaves_the_pedal_its_notes_and_all_sound_off_does_not() {
 #[test]
 fn only_the_sampler_follows_volume_and_expression() {
     let gain = |role, script: &[Vec<Event>]| {
-        let (mut engine, mut link) = Engine::new(role, 1, RATE);
-        link.play(Tone::new(&[sine(HERTZ, 1.0)], RATE, Tick::audible(RATE)).into());
+        let (mut engine, _link) = Engine::new(role, 1, RATE);
+        engine.play(tone_of(&[sine(HERTZ, 1.0)], RATE).into());
         let start = [set(Setting::Source, Source::Tone.into()), set(Gate, 1.0)].concat();
         start.into_iter().chain(script.concat()).for_each(|event| engine.send(event));
         let mut output = silence(0.5);

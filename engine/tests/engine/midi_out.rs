@@ -1,7 +1,7 @@
 //! MIDI Out, on lines whose notes are known.
 
 use std::f64::consts::TAU;
-use untangle_engine::{Engine, Event, Role, Setting, Setting::*};
+use untangle_engine::{Engine, Event, Role, Sent, Setting, Setting::*};
 use untangle_testkit::{RATE, assert_at_most, signal::*};
 
 /// Each event, with the second of the input that it belongs to once the latency is taken off.
@@ -23,7 +23,7 @@ fn sent(
         }
         let end = audio.len().min(first + block);
         engine.process(&mut [&mut audio], first..end);
-        while let Some((ago, event)) = engine.take_midi() {
+        while let Some(Sent { ago, event }) = engine.take_midi() {
             assert!((1..=end - first).contains(&ago), "it belongs to another block");
             events.push(((end - ago) as f64 / RATE - engine.latency() as f64 / RATE, event));
         }
@@ -172,10 +172,8 @@ fn bends_follow_the_tuned_pitch_whatever_the_block_size() {
 }
 
 #[test]
-fn a_note_and_its_bend_end_on_bypass_on_a_change_of_mode_and_in_a_long_freeze() {
-    for (setting, plain, ends) in
-        [(Bypass, 1.0, 0.5..0.51), (MidiOut, 0.0, 0.5..0.51), (Freeze, 1.0, 8.0..9.0)]
-    {
+fn a_note_and_its_bend_end_on_bypass_and_on_a_change_of_mode() {
+    for (setting, plain, ends) in [(Bypass, 1.0, 0.5..0.51), (MidiOut, 0.0, 0.5..0.51)] {
         let events = sent(
             &sung(ends.end + 0.1, |_| 69.3),
             &[(MidiOut, 2.0)],
@@ -194,6 +192,24 @@ fn nothing_is_allocated_and_the_last_note_ends_even_if_no_event_is_taken() {
     engine.send(Event::Set(MidiOut, 2.0));
     let mut audio = sung(12.0, |t| 69.0 + 0.4 * (TAU * 6.0 * t).sin());
     let counted = allocation_counter::measure(|| engine.process(&mut [&mut audio], 0..usize::MAX));
-    let events: Vec<_> = std::iter::from_fn(|| engine.take_midi()).map(|it| (0.0, it.1)).collect();
+    let events: Vec<_> =
+        std::iter::from_fn(|| engine.take_midi()).map(|it| (0.0, it.event)).collect();
     assert_eq!((counted.count_total, pair(&events).len()), (0, 1));
+}
+
+#[test]
+fn notes_and_the_key_are_still_heard_long_into_a_freeze() {
+    let line =
+        sung(14.0, |t| if t < 10.0 { 61.0 } else { [67.0, 71.0, 74.0, 67.0][t as usize - 10] });
+    let events = sent(&[line.clone(), silence(0.3)].concat(), &[], Some((0.5, Freeze, 1.0)), 480);
+    let starts: Vec<f64> = pair(&events).iter().map(|note| note.start.round()).collect();
+    assert_eq!(starts, [0.0, 10.0, 11.0, 12.0, 13.0]);
+
+    let (mut engine, _link) = Engine::new(Role::Effect, 1, RATE);
+    engine.send(Event::Set(Freeze, 1.0));
+    engine.process(&mut [&mut line.clone()], 0..frames(10.0));
+    engine.forget_sung();
+    engine.process(&mut [&mut line.clone()], frames(10.0)..usize::MAX);
+    let guess = engine.sung().guess(untangle_core::Hertz(440.0));
+    assert_eq!(guess.map(|guess| guess.key), Some(untangle_engine::Key::G));
 }

@@ -19,22 +19,25 @@ fn paper_quality_at_a_known_period_is_the_papers_formula() {
     }));
     for (period, v, ratio) in cases {
         let (channels, tick, period) = (1, Tick::audible(RATE), Period(period));
-        let mut shifter = Shifter::new(ShifterSetup {
+        let setup = ShifterSetup {
             channels,
             input_rate: RATE,
             output_rate: RATE,
             tick,
             period: Some(period),
             memory: 0,
-        });
-        shifter.set(Setting::Quality, Quality::Paper.into());
+            length: f64::INFINITY,
+        };
+        let paper = [(Setting::Quality, Quality::Paper.into())].into_iter().collect();
+        let mut shifter = Shifter::new(setup, &paper, None);
         let (mut output, mut blocks) = (Vec::new(), input.chunks(Follower::BLOCK));
         while (output.len() as f64) * v < 40_000.0 {
             let shape = v * output.len() as f64;
             while shifter.is_hungry(shape) {
                 shifter.input().push(&[blocks.next().unwrap_or(&[0.0; 64])]);
             }
-            output.extend(shifter.step(Heading { shape, shape_speed: v, ratio }).flatten());
+            let heading = Heading { shape, shape_speed: v, ratio };
+            output.extend(shifter.step(heading, heading).flatten());
         }
 
         let cylinder = Cylinder::new(period, Kernel::Linear, Kernel::Linear).on_grid(Grid::Skew);

@@ -1,12 +1,11 @@
 //! Harmony from the keys, each harmony's own controls, pedals, layered freezes, and the host's beat.
 
 use crate::perform;
+use crate::tone_of;
 use std::f64::consts::TAU;
 use std::sync::Arc;
-use untangle_engine::{
-    Address, Engine, Event, NoteLength, Pedal, Report, Role, Setting, Setting::*,
-};
-use untangle_engine::{Tick, Tone, Transport};
+use untangle_engine::Transport;
+use untangle_engine::{Address, Engine, Event, NoteLength, Pedal, Role, Setting, Setting::*};
 use untangle_testkit::{RATE, assert_at_most, measure::*, signal::*};
 
 const KEYS: (Setting, f32) = (HarmonyMode, 1.0);
@@ -239,30 +238,27 @@ fn frozen_sounds_cross_into_each_other_and_into_the_live_one_without_a_click() {
 }
 
 #[test]
-fn a_layer_outlasts_silence_and_a_kept_chord_is_that_chord() {
-    let (mut engine, mut link) = Engine::new(Role::Effect, 1, RATE);
-    let mut audio = [chord(&[50, 57, 62, 65], 1.0), silence(3.0)].concat();
-    [LAYER, (Polyphony, 1.0)]
-        .into_iter()
-        .for_each(|(it, plain)| engine.send(Event::Set(it, plain)));
-    for (range, event) in
-        [(0.0..0.2, Event::Keep), (0.2..0.8, Event::Set(Freeze, 1.0)), (0.8..3.0, Event::Keep)]
-    {
-        assert!(link.poll().is_none(), "nothing was frozen");
-        engine.process(&mut [&mut audio], frames(range.start)..frames(range.end));
-        engine.send(event);
-    }
-    engine.process(&mut [&mut audio], frames(3.0)..usize::MAX);
+fn a_layer_outlasts_silence() {
+    let input = [chord(&[50, 57, 62, 65], 1.0), silence(3.0)].concat();
+    let output = perform(&input, &[LAYER, (Polyphony, 1.0)], &[set(0.8, Freeze, 1.0)]);
     assert_at_most!(
-        (level(between(&audio, 3.0, 4.0)) - level(between(&audio, 0.6, 0.8))).abs(),
+        (level(between(&output, 3.0, 4.0)) - level(between(&output, 0.6, 0.8))).abs(),
         1.0
     );
-    let Some(Report::Captured(tone)) = link.poll() else { panic!("nothing was kept") };
-    let kept = tone.samples().next().unwrap();
-    assert!(
-        kept.len() > frames(0.2)
-            && Spectrum::of(kept).share(|hertz| (330.0..365.0).contains(&hertz)) > -10.0
-    );
+}
+
+#[test]
+fn a_frozen_sound_outlasts_any_change_of_mode_or_fade() {
+    let input = [sine(196.0, 1.0), silence(13.0)].concat();
+    let states = [[0.0, 0.0], [1.0, 0.0], [0.0, 500.0], [1.0, 500.0]];
+    for (from, to) in states.iter().flat_map(|from| states.map(|to| (from, to))) {
+        let events =
+            [set(0.6, Freeze, 1.0), set(2.0, FreezeMode, to[0]), set(2.0, FreezeFade, to[1])];
+        let output = perform(&input, &[(FreezeMode, from[0]), (FreezeFade, from[1])], &events);
+        for times in [[1.95, 2.15], [13.0, 14.0]] {
+            assert_at_most!(partial(&output, times, 196.0).abs(), 0.5, "{from:?} to {to:?}");
+        }
+    }
 }
 
 #[test]
@@ -377,8 +373,8 @@ fn restart_gives_half_time_and_a_reverse_on_the_beat() {
         }
     }
 
-    let (mut engine, mut link) = Engine::new(Role::Instrument, 1, RATE);
-    link.play(Arc::new(Tone::new(&[rising], RATE, Tick::audible(RATE))));
+    let (mut engine, _link) = Engine::new(Role::Instrument, 1, RATE);
+    engine.play(Arc::new(tone_of(&[rising], RATE)));
     let settings = [(Source, 1.0), (Restart, NoteLength::Quarter.into())];
     settings.into_iter().for_each(|(it, plain)| engine.send(Event::Set(it, plain)));
     let mut audio = silence(1.5);
@@ -408,7 +404,7 @@ fn none_of_it_allocates() {
         engine.send(Event::Map(Freeze, Some(Pedal::new(1, [0.0, 1.0]))));
         for step in 0..32u8 {
             let travel = f32::from(step % 3 > 0);
-            [press(0.0, 50 + step).1, Event::Controller(0, 1, travel), Event::Keep]
+            [press(0.0, 50 + step).1, Event::Controller(0, 1, travel)]
                 .into_iter()
                 .for_each(|it| engine.send(it));
             engine.process(

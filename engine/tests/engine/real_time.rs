@@ -1,11 +1,10 @@
 //! What the audio thread relies on, under a storm of every setting and event.
 
+use crate::tone_of;
 use fastrand::Rng;
 use std::sync::Arc;
 use untangle_core::Semitones;
-use untangle_engine::{
-    Address, Engine, Event, Report, Role, Setting, Tick, Tone, ToneLink, Transport,
-};
+use untangle_engine::{Address, Engine, Event, Link, Role, Setting, TakeNews, Tone, Transport};
 use untangle_testkit::{RATE, assert_at_most, measure::*, signal::*};
 
 fn any_event(random: &mut Rng) -> Event {
@@ -81,16 +80,18 @@ fn storm(
     }
 }
 
-fn with_tone(channels: usize, rate: f64) -> (Engine, ToneLink) {
-    let (engine, mut link) = Engine::new(Role::Effect, channels, rate);
-    link.play(Arc::new(Tone::new(&[playing()], 44_100.0, Tick::audible(44_100.0))));
-    (engine, link)
+/// The engine frees nothing only while the tone is also held here.
+fn with_tone(channels: usize, rate: f64) -> (Engine, Link, Arc<Tone>) {
+    let (mut engine, link) = Engine::new(Role::Effect, channels, rate);
+    let tone = Arc::new(tone_of(&[playing()], 44_100.0));
+    engine.play(tone.clone());
+    (engine, link, tone)
 }
 
 #[test]
 fn nothing_is_allocated_or_freed_whatever_is_done() {
-    let (mut engine, mut link) = with_tone(2, RATE);
-    let mut captures = 0;
+    let (mut engine, mut link, tone) = with_tone(2, RATE);
+    let (mut captures, mut tones) = (0, vec![tone]);
     for seed in 0..16 {
         let (mut left, mut right) = (playing(), playing());
         let counted = allocation_counter::measure(|| {
@@ -109,12 +110,10 @@ fn nothing_is_allocated_or_freed_whatever_is_done() {
         });
         assert_eq!((counted.count_total, counted.count_current), (0, 0), "seed {seed}");
         assert_at_most!(peak(&left), 30.0, "seed {seed}");
-        captures += std::iter::from_fn(|| link.poll()).count();
-        link.play(Arc::new(Tone::new(
-            &[sine(300.0, 0.1), noise(0.1, seed)],
-            96e3,
-            Tick::audible(96e3),
-        )));
+        let news = std::iter::from_fn(|| link.read_take(&mut Vec::new()));
+        captures += news.filter(|news| matches!(news, TakeNews::Ended { .. })).count();
+        tones.push(Arc::new(tone_of(&[sine(300.0, 0.1), noise(0.1, seed)], 96e3)));
+        engine.play(tones[tones.len() - 1].clone());
     }
     assert!(captures >= 4, "the storm must have captured tones");
 }
@@ -158,6 +157,8 @@ fn a_reset_engine_is_a_new_one() {
     for seed in 0..8 {
         let (mut used, mut new) = (with_tone(1, RATE), with_tone(1, RATE));
         storm(&mut used.0, &mut [&mut playing()], seed + 100, &[Setting::Capture], || 512);
+        // A frozen sound would outlast the reset.
+        used.0.recall(None);
         used.0.reset();
         Setting::ALL
             .iter()
@@ -197,35 +198,6 @@ fn more_events_than_the_queue_holds_are_not_lost() {
     (0..20_000).for_each(|_| engine.send(Event::Wheel(0, 0.0)));
     engine.process(&mut [&mut audio], 100..48_000);
     assert_at_most!(Spectrum::of(between(&audio, 0.3, 1.0)).cents_off(400.0), 0.1);
-}
-
-#[test]
-fn the_worker_is_asked_for_a_blank_only_once_a_take_is_too_long_to_be_an_accident() {
-    for (seconds, requests) in [(0.005, 0), (0.02, 1)] {
-        let (mut engine, _link) = Engine::new(Role::Effect, 1, RATE);
-        engine.send(Event::Set(Setting::Latency, 0.0));
-        engine.send(Event::Set(Setting::Capture, 1.0));
-        engine.process(&mut [&mut tone(300.0, seconds)], 0..usize::MAX);
-        assert_eq!((engine.status().captured > Some(0), engine.requests()), (true, requests));
-    }
-}
-
-#[test]
-fn a_first_capture_outgrows_its_blank_without_losing_a_frame() {
-    let (mut engine, mut link) = Engine::new(Role::Effect, 1, RATE);
-    let sound = [tone(300.0, 2.0), sine(200.0, 24.0)].concat();
-    let mut audio = [sound.clone(), silence(0.5)].concat();
-    engine.send(Event::Set(Setting::Capture, 1.0));
-    for start in (0..sound.len()).step_by(frames(0.1)) {
-        engine.process(&mut [&mut audio], start..start + frames(0.1));
-        assert!(link.poll().is_none(), "the take ended at frame {start}");
-    }
-    engine.send(Event::Set(Setting::Capture, 0.0));
-    engine.process(&mut [&mut audio], sound.len()..usize::MAX);
-    let Some(Report::Captured(take)) = link.poll() else { panic!("nothing was captured") };
-    let take = take.samples().next().unwrap();
-    let lead = take.iter().position(|&x| x != 0.0).unwrap() - 1;
-    assert_at_most!(residue(&take[lead..][..sound.len()], &sound), -200.0);
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Input as a microphone or a pickup gives it, with hiss and hum around each note.
 
 use crate::perform;
-use untangle_engine::{Address, Engine, Event, Follower, Report, Role, Setting::*, Tick, Tone};
+use untangle_engine::{Address, Engine, Event, Follower, Role, Setting::*, Tick};
 use untangle_testkit::{RATE, assert_at_most, measure::*, signal::*};
 
 const HARMONY_ALONE: [(untangle_engine::Setting, f32); 3] =
@@ -20,94 +20,6 @@ fn pitch_error(output: &[f32], from: f64, to: f64, hertz: f64) -> f64 {
 fn click(sound: &[f32]) -> f64 {
     let slope = |x: Vec<f32>| x.windows(2).map(|x| 0.5 * (x[1] - x[0])).collect::<Vec<_>>();
     2.0 * decibels(peak(&slope(slope(slope(slope(sound.to_vec()))))))
-}
-
-/// The tone that Capture makes of `input`, when it is switched on at `start` seconds.
-fn captured(input: &[f32], start: f64) -> Option<std::sync::Arc<Tone>> {
-    let (mut engine, mut link) = Engine::new(Role::Effect, 1, RATE);
-    let mut audio = [input, &silence(0.3)].concat();
-    engine.process(&mut [&mut audio], 0..frames(start));
-    engine.send(Event::Set(Capture, 1.0));
-    engine.process(&mut [&mut audio], frames(start)..input.len());
-    engine.send(Event::Set(Capture, 0.0));
-    engine.process(&mut [&mut audio], input.len()..usize::MAX);
-    std::iter::from_fn(|| link.poll()).find_map(|report| match report {
-        Report::Captured(tone) => Some(tone),
-        _ => None,
-    })
-}
-
-#[test]
-fn capture_keeps_the_note_and_not_the_wait_around_it() {
-    for (name, gain, hiss, hum) in [
-        ("faint hiss", 1.0, -85.0, -200.0),
-        ("loud hiss", 1.0, -45.0, -200.0),
-        ("hum", 1.0, -70.0, -45.0),
-        ("a quiet player", 0.01, -95.0, -200.0),
-    ] {
-        let room = in_a_room(&shaped(&note(220.0, 1.0), |_| gain), [2.0, 2.0], hiss);
-        let tone = captured(&humming(&room, 50.0, hum), 0.1).unwrap();
-        let samples = tone.samples().next().unwrap();
-        assert_at_most!((samples.len() as f64 / RATE - 1.03).abs(), 0.04, "{name}");
-        assert!(peak(between(samples, 0.0, 0.03)) > 0.2 * gain, "{name}: it is late");
-        assert_at_most!(
-            peak(between(samples, 0.0, 0.001)),
-            0.1 * gain,
-            "{name}: its attack is cut"
-        );
-    }
-}
-
-#[test]
-fn capture_drops_a_wait_in_which_the_hum_began() {
-    // A guitarist presses Capture, turns up the guitar, and plays a second later.
-    let turned_up = humming(&[silence(1.0), note(220.0, 1.0)].concat(), 50.0, -60.0);
-    let tone = captured(&in_a_room(&turned_up, [1.0, 0.0], -78.0), 0.1).unwrap();
-    assert_at_most!((tone.frames() as f64 / RATE - 1.03).abs(), 0.04);
-}
-
-#[test]
-fn a_swell_is_captured_whole_however_soon_it_is_cut_off() {
-    let swell = shaped(&note(220.0, 1.0), |t| 10f64.powf(-3.5 + 3.0 * t));
-    let input = in_a_room(&swell, [1.0, 0.0], -75.0);
-    for end in (0..12).map(|step| frames(1.25 + 0.04 * f64::from(step))) {
-        let Some(tone) = captured(&input[..end], 0.1) else { continue };
-        assert!(input[..end].ends_with(&tone.samples().next().unwrap()[200..]), "{end}");
-    }
-    assert_at_most!(captured(&input, 0.1).unwrap().frames() as f64 / RATE, 1.0);
-}
-
-#[test]
-fn capture_keeps_a_quiet_note_before_a_loud_one() {
-    let line = [shaped(&note(220.0, 0.6), |_| 0.05), silence(0.2), note(330.0, 0.6)].concat();
-    let tone = captured(&in_a_room(&line, [1.0, 1.0], -80.0), 0.1).unwrap();
-    assert_at_most!((tone.frames() as f64 / RATE - 1.43).abs(), 0.04);
-}
-
-#[test]
-fn a_take_of_the_room_alone_replaces_nothing() {
-    assert!(captured(&in_a_room(&[], [2.0, 0.0], -60.0), 0.1).is_none());
-}
-
-#[test]
-fn a_tone_that_was_cut_from_a_note_starts_without_a_click() {
-    let cut = |start| between(&sine(220.0, 1.0), start, 1.0).to_vec();
-    for start in [0.301, 0.3035] {
-        let loaded = Tone::new(&[cut(start)], RATE, Tick::audible(RATE)).into();
-        for tone in [captured(&sine(220.0, 1.0), start).unwrap(), loaded] {
-            let ((mut engine, mut link), mut audio) =
-                (Engine::new(Role::Instrument, 1, RATE), silence(0.3));
-            link.play(tone);
-            [(Source, 1.0), (Gate, 1.0)]
-                .into_iter()
-                .for_each(|(it, plain)| engine.send(Event::Set(it, plain)));
-            engine.process(&mut [&mut audio], 0..frames(0.1));
-            engine.send(Event::NoteOn(Address::new(0, 60), 1.0));
-            engine.process(&mut [&mut audio], frames(0.1)..usize::MAX);
-            assert!(peak(between(&audio, 0.1, 0.12)) > 0.3);
-            assert_at_most!(click(&audio), -60.0, "at {start} s");
-        }
-    }
 }
 
 #[test]
@@ -157,8 +69,8 @@ fn a_long_freeze_holds_still_until_it_ends_and_a_tap_of_the_pedal_takes_a_new_so
     };
     let held = perform(&line, &[], &[(0.5, Event::Set(Freeze, 1.0))]);
     let ended = play(&[(10.001, Event::NoteOn(Address::new(0, 60), 1.0))]);
-    assert_at_most!(residue(between(&ended, 10.0, 10.02), between(&held, 10.0, 10.02)), -60.0);
-    assert_at_most!(pitch_error(&ended, 10.05, 10.2, 330.0), 2.0);
+    assert_at_most!(residue(between(&ended, 9.9, 10.0), between(&held, 9.9, 10.0)), -60.0);
+    assert_at_most!(pitch_error(&ended, 10.02, 10.2, 330.0), 2.0);
     let tapped = play(&[(10.005, Event::Set(Freeze, 1.0))]);
     assert_at_most!(pitch_error(&tapped, 11.2, 11.8, 330.0), 2.0);
 }

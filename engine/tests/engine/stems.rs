@@ -14,13 +14,12 @@ fn buses(input: &[f32], settings: &[(Setting, f32)], events: &[(f64, Event)]) ->
     settings.iter().for_each(|&(setting, plain)| engine.send(Event::Set(setting, plain)));
     let mut audio = vec![[input, &vec![0.0; engine.latency()]].concat(); 10];
     let (mut all, mut done) = (audio.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>(), 0);
-    let (main, stems) = all.split_at_mut(2);
     for &(seconds, event) in events {
-        engine.process_with_stems(main, stems, done..frames(seconds));
+        engine.process(&mut all, done..frames(seconds));
         engine.send(event);
         done = frames(seconds);
     }
-    engine.process_with_stems(main, stems, done..usize::MAX);
+    engine.process(&mut all, done..usize::MAX);
     audio.iter().step_by(2).map(|channel| channel[engine.latency()..].to_vec()).collect()
 }
 

@@ -1,8 +1,9 @@
-use untangle_engine::{Tick, Tone};
+use crate::tone_of;
+use untangle_engine::Tone;
 use untangle_testkit::{RATE, assert_at_most, signal::*};
 
 fn track(signal: &[f32]) -> Tone {
-    Tone::new(&[signal], RATE, Tick::audible(RATE))
+    tone_of(&[signal], RATE)
 }
 
 /// The worst error in cents between two times. An unpitched mark counts as an octave.
@@ -56,7 +57,7 @@ fn the_ends_of_the_range_are_tracked_at_every_rate() {
     for rate in [16e3, 22_050.0, 32e3, 44_100.0, 48e3, 88_200.0, 192e3] {
         for hertz in [30.0, 3700.0, 3951.0, 4186.0] {
             let note = voice(0.4 * rate / RATE, |_| hertz * RATE / rate, &[0.3]);
-            let mark = Tone::new(&[note], rate, Tick::audible(rate)).mark((0.3 * rate) as i64);
+            let mark = tone_of(&[note], rate).mark((0.3 * rate) as i64);
             let error = (rate / f64::from(mark.period) / hertz - 1.0).abs();
             assert!(mark.is_pitched() && error < 1e-4, "{hertz} Hz at {rate}: {mark:?}");
         }

@@ -17,7 +17,6 @@ const PULSE_HOPS: usize = 6;
 
 /// The pitch of a sound as a whole.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Root {
     /// The median period.
     pub period: Period,
@@ -29,7 +28,6 @@ pub struct Root {
 
 /// Period estimates at even steps through a sound.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Contour {
     /// The frames from one mark to the next.
     pub hop: usize,

@@ -11,14 +11,14 @@ const AVERAGED_HOPS: usize = 8;
 
 /// Any sound with this fraction of the highest power (−15 dB) is part of the performance.
 const LOUD_SHARE: f32 = 0.03;
-/// So is a note with this fraction (−40 dB), since a quiet player counts too.
+/// A note with this fraction of the highest power (−40 dB) is kept, since a player may be quiet.
 const QUIET_NOTE_SHARE: f32 = 1e-4;
-/// A pitch is such a note if it lasts this many hops (0.2 s). A finger on a string makes a shorter one.
+/// A quiet pitch is a note if it lasts this many hops (0.2 s). A finger on a string makes a shorter one.
 const NOTE_HOPS: usize = 75;
 
-/// The attack before that reaches back until the level is less than this many times the room's (6 dB).
+/// The attack before the first note reaches back until the level is less than this many times the room's (6 dB).
 const OVER_ROOM: f32 = 4.0;
-/// It reaches back by at most this many hops (0.4 s).
+/// An attack reaches back by at most this many hops (0.4 s).
 const LONGEST_RISE_HOPS: usize = 150;
 
 /// The sound has ended where its power stays below this fraction (−60 dB) of the highest.

@@ -5,21 +5,20 @@ mod contour;
 mod extent;
 mod hindsight;
 mod overview;
+pub mod take;
 mod transcription;
 
 pub use contour::{Contour, Root};
 pub use overview::Overview;
-pub use transcription::HeardNote;
 
 use crate::error::{Result, refuse};
 use crate::formats::audio::Audio;
 use std::sync::Arc;
 use untangle_core::{Knots, Period};
-use untangle_engine::{Mark, Tone};
+use untangle_engine::{Mark, Settings, Tone};
 
 /// A sound in memory, with its pitch analysis.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Analysed {
     /// The samples and their period track, ready for the engine.
     pub tone: Arc<Tone>,
@@ -33,8 +32,13 @@ pub struct Analysed {
 impl Analysed {
     /// Analyses a sound.
     pub fn new(audio: &Audio) -> Self {
+        Self::within(audio, &Settings::default())
+    }
+
+    /// Analyses a sound, and finds notes only within the Threshold and the range of `settings`.
+    fn within(audio: &Audio, settings: &Settings) -> Self {
         let overview = Overview::of(&audio.channels, audio.rate);
-        let mut tone = Tone::new(&audio.channels, audio.rate, overview.tick());
+        let mut tone = Tone::new(&audio.channels, audio.rate, overview.tick(), settings);
         let contour = Contour::of_tone(&tone, &overview);
         tone.marks_mut().copy_from_slice(&contour.marks);
         tone.set_root(contour.root.map(|root| root.hertz));

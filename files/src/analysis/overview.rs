@@ -50,17 +50,9 @@ pub struct Overview {
 }
 
 impl Overview {
-    /// Reads a file to its end. `progress` is told the share that is done.
-    pub fn of_file(decoder: &mut Decoder, mut progress: impl FnMut(f32)) -> Result<Self> {
-        Self::of_file_while(decoder, |_, share| {
-            progress(share);
-            Ok(())
-        })
-    }
-
-    /// Like `of_file`, but `check` is also given the number of frames read so far, and can cancel
-    /// the work by returning an error.
-    pub(crate) fn of_file_while(
+    /// Reads a file to its end. `check` is given the number of frames so far and the share that is done,
+    /// and can cancel the work by returning an error.
+    pub fn of_file(
         decoder: &mut Decoder,
         mut check: impl FnMut(u64, f32) -> Result<()>,
     ) -> Result<Self> {

@@ -15,7 +15,6 @@ use untangle_engine::step_kernel;
 
 /// A tone's unchanged attack, followed by one back-and-forth cycle through its timbre.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Looped {
     /// The sound.
     pub audio: Audio,

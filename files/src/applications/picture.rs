@@ -6,7 +6,6 @@ use untangle_core::{Cylinder, Kernel, Phase, PhaseMap, Shape};
 
 /// The surface as a grid of amplitudes.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Picture {
     /// The width and the height.
     pub size: [usize; 2],
@@ -48,20 +47,15 @@ impl Picture {
         Self { size, values }
     }
 
-    /// The colour of an amplitude from −1 to 1.
-    pub fn colour(value: f32) -> [u8; 3] {
-        amplitude_colour(value)
-    }
-
     /// Three bytes for each pixel.
     pub fn rgb(&self) -> Vec<u8> {
         self.values.iter().flat_map(|&value| amplitude_colour(value)).collect()
     }
 }
 
-/// Maps negative values to blue, positive ones to amber, and zero to near black. Blue and amber can
+/// The colour of an amplitude from −1 to 1. It maps negative values to blue, positive ones to amber, and zero to near black. Blue and amber can
 /// be told apart with every kind of colour blindness.
-fn amplitude_colour(value: f32) -> [u8; 3] {
+pub fn amplitude_colour(value: f32) -> [u8; 3] {
     const DARK: [f32; 3] = [16.0, 19.0, 26.0];
     const BELOW: [[f32; 3]; 3] = [DARK, [32.0, 104.0, 176.0], [168.0, 222.0, 255.0]];
     const ABOVE: [[f32; 3]; 3] = [DARK, [196.0, 112.0, 24.0], [255.0, 228.0, 160.0]];

@@ -6,7 +6,7 @@ use crate::formats::encode::{Depth, Format, Writer, Written};
 use crate::formats::scala::Scala;
 use crate::formats::song::Song;
 use std::path::Path;
-use untangle_engine::{Engine, Event, Role, Setting, Source};
+use untangle_engine::{Engine, Event, Role, Setting, Settings, Source};
 
 /// The most frames that are rendered at once. A block ends early at the next MIDI event.
 const RENDER_FRAMES: usize = 4096;
@@ -21,6 +21,8 @@ pub struct Performance<'a> {
     pub song: &'a Song,
     /// Changes to the sampler's default settings.
     pub settings: &'a [(Setting, f32)],
+    /// The tuning to use when Scale is "Scala File".
+    pub tuning: Option<&'a Scala>,
     /// The output's sample rate, in hertz.
     pub rate: f64,
 }
@@ -32,27 +34,14 @@ impl Performance<'_> {
         &self,
         path: &Path,
         depth: Depth,
-        progress: impl FnMut(f32) -> Result<()>,
-    ) -> Result<Written> {
-        self.save_in(None, path, depth, progress)
-    }
-
-    /// Like [`save`](Self::save), with the `tuning` to use when Scale is "Scala File".
-    pub fn save_in(
-        &self,
-        tuning: Option<&Scala>,
-        path: &Path,
-        depth: Depth,
         mut progress: impl FnMut(f32) -> Result<()>,
     ) -> Result<Written> {
         let channels = self.tone.tone.channels();
-        let (mut engine, mut link) = Engine::new(Role::Instrument, channels, self.rate);
-        link.play(self.tone.tone.clone());
-        link.tune(tuning.map(|scala| scala.tuning().clone()));
-        let value = |setting: Setting| {
-            let given = self.settings.iter().rfind(|given| given.0 == setting);
-            given.map_or(setting.spec().default, |given| given.1)
-        };
+        let (mut engine, _link) = Engine::new(Role::Instrument, channels, self.rate);
+        engine.play(self.tone.tone.clone());
+        engine.tune(self.tuning.map(|scala| scala.tuning().clone()));
+        let settings: Settings = self.settings.iter().copied().collect();
+        let value = |setting| settings.get(setting);
         // Root can only be a whole key, so the rest of the tone's tuning is added to Pitch.
         let root = self.root.round().clamp(0.0, 127.0);
         let transposes = value(Setting::AutoRoot) == 0.0

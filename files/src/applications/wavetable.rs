@@ -14,7 +14,6 @@ use untangle_engine::step_kernel;
 
 /// Single cycles from the start of a tone to its end, in phase with each other.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Wavetable {
     /// The cycles, one after another.
     pub samples: Vec<f32>,

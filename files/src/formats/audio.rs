@@ -11,10 +11,6 @@ use untangle_core::Step;
 use untangle_core::render::smoothstep;
 use untangle_engine::{Tone, step_kernel};
 
-/// The most samples, in all channels together, of a sound that is held whole: 5 min 49 s of
-/// stereo at 48 kHz. A tone of this size still fits in a host's project.
-pub(crate) const MOST_SAMPLES: usize = 1 << 25;
-
 /// The length of the fade at a cut, in seconds.
 const CUT_FADE_SECONDS: f64 = 0.003;
 
@@ -58,17 +54,22 @@ impl Audio {
 
     /// Keeps only `frames`. Each end that is cut is faded over 3 ms, so that it does not click.
     pub fn cut(mut self, frames: Range<usize>) -> Self {
-        let (length, fade) = (self.frames(), (CUT_FADE_SECONDS * self.rate) as usize);
-        let end = frames.end.min(length);
-        let gains = |is_cut| {
-            (0..if is_cut { fade } else { 0 }).map(|at| smoothstep(at as f32 / fade as f32))
-        };
+        let (length, end) = (self.frames(), frames.end.min(self.frames()));
         for channel in &mut self.channels {
             *channel = channel[frames.start.min(end)..end].to_vec();
-            channel.iter_mut().zip(gains(frames.start > 0)).for_each(|(x, gain)| *x *= gain);
-            channel.iter_mut().rev().zip(gains(end < length)).for_each(|(x, gain)| *x *= gain);
+            if frames.start > 0 {
+                fade(channel.iter_mut(), self.rate);
+            }
+            if end < length {
+                fade(channel.iter_mut().rev(), self.rate);
+            }
         }
         self
+    }
+
+    /// Fades the start in as that of a cut.
+    pub(crate) fn fade_in(&mut self) {
+        self.channels.iter_mut().for_each(|channel| fade(channel.iter_mut(), self.rate));
     }
 
     /// Mixes more than two channels down to stereo: channels 1, 3, 5 and so on go to the left, and
@@ -111,8 +112,14 @@ impl Audio {
     }
 }
 
+/// Fades in the first of `samples`.
+fn fade<'a>(samples: impl Iterator<Item = &'a mut f32>, rate: f64) {
+    let frames = (CUT_FADE_SECONDS * rate) as usize;
+    samples.zip(0..frames).for_each(|(x, at)| *x *= smoothstep(at as f32 / frames as f32));
+}
+
 pub(crate) fn check_size(frames: u64, channels: usize, rate: f64) -> Result<()> {
-    let most = (MOST_SAMPLES / channels.max(1)) as u64;
+    let most = (Tone::MOST_SAMPLES / channels.max(1)) as u64;
     if frames > most {
         refuse!(
             "the sound is too long: at this rate and channel count the limit is {:.0} s",

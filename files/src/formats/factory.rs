@@ -1,10 +1,9 @@
 //! The factory presets. Their files in `assets/presets` are compiled into the program.
 
-use crate::formats::preset::{Patch, Preset};
+use crate::formats::preset::Preset;
 
 /// A preset that comes with Untangle.
 #[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
 pub struct FactoryPreset {
     /// The heading that it is listed under.
     pub group: &'static str,
@@ -60,13 +59,8 @@ impl FactoryPreset {
         self.text.lines().find_map(|line| line.strip_prefix("# ")).unwrap_or_default()
     }
 
-    /// Its settings.
-    pub fn preset(&self) -> Preset {
-        self.patch().preset
-    }
-
     /// Its settings and its pedals.
-    pub fn patch(&self) -> Patch {
-        Patch::parse(self.text.as_bytes()).expect("a test reads every one")
+    pub fn preset(&self) -> Preset {
+        Preset::parse(self.text.as_bytes()).expect("a test reads every one")
     }
 }

@@ -8,6 +8,7 @@ pub mod decode;
 pub mod encode;
 pub mod factory;
 pub mod metadata;
+pub mod note;
 pub mod output;
 pub mod pedals;
 pub mod preset;

@@ -6,7 +6,6 @@ use crate::formats::bytes::read_small;
 use crate::formats::pedals::{self, Mapping};
 use crate::formats::scala::Scala;
 use crate::formats::text::decode;
-use std::fmt::Write;
 use std::path::Path;
 use untangle_engine::Setting;
 
@@ -20,47 +19,16 @@ pub struct Preset {
     pub settings: Vec<(Setting, f32)>,
     /// The tone, as [`encode_tone`](crate::encode_tone) writes it.
     pub tone: Option<String>,
-}
-
-impl Preset {
-    /// The extension of a preset file.
-    pub const EXTENSION: &str = "untangle";
-
-    /// Reads a preset file. [`Patch::read`] also gives any tuning in it.
-    pub fn read(path: &Path) -> Result<Self> {
-        Ok(Patch::read(path)?.preset)
-    }
-
-    /// Parses the contents of a preset file.
-    pub fn parse(bytes: &[u8]) -> Result<Self> {
-        Ok(Patch::parse(bytes)?.preset)
-    }
-
-    /// Returns the text of its file. Values are written at full precision, so that they read back
-    /// exactly.
-    pub fn to_text(&self) -> String {
-        let mut text = format!("Untangle preset {VERSION}\n");
-        for &(setting, plain) in &self.settings {
-            let _ = writeln!(text, "{} = {}", setting.spec().name, pedals::exact(setting, plain));
-        }
-        text.extend(self.tone.iter().flat_map(|tone| ["Tone = ", tone, "\n"]));
-        text
-    }
-}
-
-/// All that a preset file holds.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Patch {
-    /// The settings and the tone.
-    pub preset: Preset,
     /// The tuning to use when Scale is "Scala File".
     pub tuning: Option<Scala>,
     /// The MIDI controllers that move settings.
     pub pedals: Vec<Mapping>,
 }
 
-impl Patch {
+impl Preset {
+    /// The extension of a preset file.
+    pub const EXTENSION: &str = "untangle";
+
     /// Reads a preset file.
     pub fn read(path: &Path) -> Result<Self> {
         let bytes = read_small(path, "a preset", 200)?;
@@ -89,11 +57,18 @@ impl Patch {
         Ok(preset)
     }
 
-    /// The contents of its file.
+    /// The contents of its file. Values are written at full precision, so that they read back exactly.
     pub fn to_text(&self) -> String {
-        let tuning = self.tuning.iter().map(|tuning| format!("Tuning = {}\n", tuning.to_stored()));
-        let pedals = self.pedals.iter().map(|it| format!("Pedal = {}\n", pedals::to_line(it)));
-        std::iter::once(self.preset.to_text()).chain(tuning).chain(pedals).collect()
+        let line = |name: &str, value: &str| format!("{name} = {value}\n");
+        let settings = self
+            .settings
+            .iter()
+            .map(|&(it, plain)| line(it.spec().name, &pedals::exact(it, plain)));
+        let tone = self.tone.iter().map(|tone| line("Tone", tone));
+        let tuning = self.tuning.iter().map(|tuning| line("Tuning", &tuning.to_stored()));
+        let pedals = self.pedals.iter().map(|mapping| line("Pedal", &pedals::to_line(mapping)));
+        let header = format!("Untangle preset {VERSION}\n");
+        [header].into_iter().chain(settings).chain(tone).chain(tuning).chain(pedals).collect()
     }
 
     fn take_line(&mut self, line: &str) -> Result<()> {
@@ -102,7 +77,7 @@ impl Patch {
         };
         let (name, value) = (name.trim(), value.trim().trim_matches('"'));
         if name.eq_ignore_ascii_case("tone") {
-            self.preset.tone = Some(value.to_owned());
+            self.tone = Some(value.to_owned());
             return Ok(());
         }
         if name.eq_ignore_ascii_case("tuning") {
@@ -119,8 +94,8 @@ impl Patch {
             .spec()
             .read_strictly(value)
             .map_err(|expected| Error::new(format_args!("{name}: {expected}")))?;
-        self.preset.settings.retain(|earlier| earlier.0 != setting);
-        self.preset.settings.push((setting, plain));
+        self.settings.retain(|earlier| earlier.0 != setting);
+        self.settings.push((setting, plain));
         Ok(())
     }
 }

@@ -1,14 +1,11 @@
 //! Writes transcribed notes as a standard MIDI file, optionally with pitch bends.
 
-use crate::analysis::HeardNote;
+use super::note::HeardNote;
 use midly::{Format, Header, MetaMessage, MidiMessage, PitchBend, Smf, Timing};
 use midly::{TrackEvent, TrackEventKind};
 
 /// The file's time resolution, in ticks per quarter note.
 const TICKS_PER_BEAT: u16 = 960;
-
-/// MIDI's default tempo, in beats a minute.
-const USUAL_TEMPO: f64 = 120.0;
 
 /// The longest beat that a MIDI file can state, in microseconds.
 const LONGEST_BEAT: f64 = 0xff_ffff as f64;
@@ -23,13 +20,9 @@ const SET_BEND_RANGE: [(u8, u8); 6] =
 
 /// Returns the contents of a MIDI file with `notes` on its first channel. With `bends`, pitch bend
 /// follows each note's pitch.
-pub fn midi_file(notes: &[HeardNote], bends: bool) -> Vec<u8> {
-    midi_file_in_tempo(notes, bends, USUAL_TEMPO)
-}
-
-/// Like [`midi_file`], in a `tempo` of so many beats a minute. The notes keep their times in seconds,
-/// so they fall on the beats of a song that has that tempo.
-pub fn midi_file_in_tempo(notes: &[HeardNote], bends: bool, tempo: f64) -> Vec<u8> {
+/// The `tempo` is in beats a minute. The notes keep their times in seconds, so they fall on the beats of a song
+/// that has that tempo.
+pub fn midi_file(notes: &[HeardNote], bends: bool, tempo: f64) -> Vec<u8> {
     let beat = ((60e6 / tempo).round().min(LONGEST_BEAT) as u32).max(1);
     let mut messages = Vec::new();
     for (controller, value) in SET_BEND_RANGE.into_iter().filter(|_| bends) {

@@ -2,11 +2,12 @@
 //! prediction, zlib and Base64; `docs/formats.md` gives the format.
 
 use crate::error::{Result, refuse};
-use crate::formats::audio::{Audio, MOST_SAMPLES};
+use crate::formats::audio::Audio;
 use crate::formats::bytes::Bytes;
 use crate::formats::decode::check_format;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use miniz_oxide::{deflate::compress_to_vec_zlib, inflate::decompress_to_vec_zlib_with_limit};
+use untangle_engine::Tone;
 
 const VERSION: u32 = 1;
 
@@ -51,7 +52,7 @@ pub fn decode_tone(text: &str) -> Result<(String, Audio)> {
         }
         _ => refuse!("the stored tone is damaged"),
     }
-    let limit = 4 * MOST_SAMPLES + 2 * LONGEST_NAME;
+    let limit = 4 * Tone::MOST_SAMPLES + 2 * LONGEST_NAME;
     let bytes = BASE64_STANDARD
         .decode(payload)
         .ok()

@@ -2,14 +2,14 @@
 //! that hosts can record it as automation, and is added to the undo history.
 
 use super::learning::PedalState;
-use super::relevance;
-use crate::library::{Notice, Way};
-use crate::params::{self, Parameter, Parameters, with_param};
+use crate::params;
+use crate::params::{Parameter, with_param};
+use crate::session::{Notice, Session, Suggestion, Way};
 use egui::Response;
 use nice_plug::context::gui::GuiContext;
 use std::sync::Arc;
 use untangle_core::Hertz;
-use untangle_engine::{Group, KeyScale, Pedal, PeriodMode, Role, Setting};
+use untangle_engine::{Group, KeyScale, Pedal, PeriodMode, Role, Scene, Setting, Settings, Venue};
 use untangle_files::Scala;
 
 /// Wheel notches or arrow-key presses within this many seconds of each other are merged into one
@@ -45,7 +45,7 @@ impl Default for EditState {
 }
 
 pub struct Controls<'a> {
-    pub params: &'a Parameters,
+    pub session: &'a Session,
     pub host: &'a GuiContext,
     pub edit: &'a mut EditState,
 }
@@ -56,9 +56,20 @@ impl Controls<'_> {
         self.edit.pedals.value(setting).unwrap_or_else(|| self.own_value(setting))
     }
 
+    /// Every setting, as it is heard.
+    pub fn settings(&self) -> Settings {
+        Settings::of(|setting| self.value(setting))
+    }
+
+    /// The value to keep in a preset, which is a pedal's unless that is momentary.
+    pub fn lasting_value(&self, setting: Setting) -> f32 {
+        let pedalled = self.session.contents.lock().project.left_by_pedal(setting);
+        pedalled.unwrap_or_else(|| self.own_value(setting))
+    }
+
     /// The parameter's own value, which the host knows.
     pub fn own_value(&self, setting: Setting) -> f32 {
-        setting.spec().admit(self.params.value(setting))
+        setting.spec().admit(self.session.params.value(setting))
     }
 
     pub fn is(&self, setting: Setting, choice: impl Into<f32>) -> bool {
@@ -72,11 +83,11 @@ impl Controls<'_> {
     }
 
     pub fn parameter(&self, setting: Setting) -> &Parameter {
-        self.params.get(setting)
+        self.session.params.get(setting)
     }
 
     pub fn default(&self, setting: Setting) -> f32 {
-        params::default(setting, self.params.role)
+        params::default(setting, self.session.params.role)
     }
 
     pub fn scale(&self) -> KeyScale {
@@ -105,27 +116,35 @@ impl Controls<'_> {
     }
 
     pub fn scala(&self) -> Option<Arc<Scala>> {
-        self.params.library.contents.lock().tuning.clone()
-    }
-
-    pub fn tone_has_root(&self) -> bool {
-        self.params.library.tone().sound.contour.root.is_some()
+        self.session.contents.lock().project.tuning.clone()
     }
 
     /// Gives a setting a pedal or takes it away, as one step that can be undone.
     pub fn map(&mut self, setting: Setting, pedal: Option<Pedal>) {
-        self.params.library.contents.lock().remember(Vec::new());
-        self.params.library.map(setting, pedal);
+        self.session.contents.lock().remember(Vec::new());
+        self.session.amend(|project| project.map(setting, pedal));
         self.touch_project();
     }
 
+    /// Why `setting` has no effect or how to give it one, or `None` if it has an effect now.
     pub fn why_idle(&self, setting: Setting) -> Option<&'static str> {
-        relevance::why_idle(self, setting)
+        let scene = Scene {
+            venue: if self.session.params.role == Role::Effect {
+                Venue::Effect
+            } else {
+                Venue::Sampler
+            },
+            settings: self.settings(),
+            tone_has_root: self.session.tone().sound.contour.root.is_some(),
+            tuning_has_tonic: self.scala().is_some_and(|scala| !scala.is_mapped()),
+        };
+        scene.why_idle(setting)
     }
 
     /// Whether presets leave a setting alone, so that the Sampler stays a sampler.
     pub fn is_fixed(&self, setting: Setting) -> bool {
-        self.params.role == Role::Instrument && matches!(setting, Setting::Source | Setting::Gate)
+        self.session.params.role == Role::Instrument
+            && matches!(setting, Setting::Source | Setting::Gate)
     }
 
     /// Reads a value that the user has typed. If it is refused, or is out of range, the status bar says why.
@@ -135,7 +154,7 @@ impl Controls<'_> {
         if let Err(expected) = spec.read_strictly(text) {
             let outcome = if plain.is_some() { "is out of range" } else { "was not understood" };
             let words = format!("“{}” {outcome}. {} {expected}.", text.trim(), spec.name);
-            self.params.library.contents.lock().notice = Some(Notice::Refusal(words));
+            self.session.tell(Notice::Refusal(words));
         }
         plain
     }
@@ -151,7 +170,7 @@ impl Controls<'_> {
 
     /// Changes a setting and leaves its gesture open, beginning one if necessary.
     pub fn drag(&mut self, setting: Setting, plain: f32) {
-        let (setter, parameter) = (self.host.param_setter(), self.params.get(setting));
+        let (setter, parameter) = (self.host.param_setter(), self.session.params.get(setting));
         if !self.edit.held.contains(&setting) {
             self.edit.held.push(setting);
             if setting != Setting::Capture && self.edit.replaced.iter().all(|it| it.0 != setting) {
@@ -164,9 +183,9 @@ impl Controls<'_> {
         with_param!(parameter, param => setter.set_parameter_normalized(param, normalized));
         // The engine hears only of changes, but this must take the setting back from its pedal too.
         if self.edit.pedals.release(setting) && is_same {
-            self.params.library.board.reclaim(setting);
+            self.session.ask(|requests| requests.reclaimed.push(setting));
         }
-        self.params.edit(setting, normalized);
+        self.session.params.edit(setting, normalized);
     }
 
     /// Sets `setting` to the value that `plain` computes, whenever `response` is clicked or
@@ -201,7 +220,8 @@ impl Controls<'_> {
     /// Applies the settings that came with a newly loaded preset or tone, as part of the same undo
     /// step as the load.
     pub fn take_suggested(&mut self) {
-        let mut settings = std::mem::take(&mut self.params.library.contents.lock().suggested);
+        let Suggestion { mut settings, frozen } =
+            std::mem::take(&mut self.session.contents.lock().suggested);
         if settings.is_empty() {
             return;
         }
@@ -211,9 +231,10 @@ impl Controls<'_> {
         self.edit.gate_is_automatic |=
             self.is(Setting::Gate, false) && settings.contains(&(Setting::Gate, 1.0));
         self.apply(&settings);
+        frozen.into_iter().for_each(|sound| self.session.recall(sound));
         self.touch_project();
         let replaced = std::mem::take(&mut self.edit.replaced);
-        if let Some(step) = self.params.library.contents.lock().history.last() {
+        if let Some(step) = self.session.contents.lock().history.last() {
             step.settings.extend(replaced);
         }
     }
@@ -233,7 +254,7 @@ impl Controls<'_> {
         self.release_all();
         let replaced = std::mem::take(&mut self.edit.replaced);
         let Some(&(first, _)) = replaced.first() else { return };
-        let mut contents = self.params.library.contents.lock();
+        let mut contents = self.session.contents.lock();
         let is_soon = time - std::mem::replace(&mut self.edit.last_edit, time) < SAME_EDIT_SECONDS;
         let is_same = contents
             .history
@@ -250,7 +271,9 @@ impl Controls<'_> {
     }
 
     pub fn travel(&mut self, way: Way) {
-        self.apply(&self.params.library.travel(way, |setting| self.own_value(setting)));
+        let Suggestion { settings, frozen } = self.session.travel(way);
+        self.apply(&settings);
+        frozen.into_iter().for_each(|sound| self.session.recall(sound));
         self.touch_project();
         self.forget_step();
     }
@@ -262,7 +285,7 @@ impl Controls<'_> {
 
     fn release(&mut self, setting: Setting) {
         self.edit.held.retain(|&held| held != setting);
-        with_param!(self.params.get(setting), param => self.host.param_setter().end_set_parameter(param));
+        with_param!(self.session.params.get(setting), param => self.host.param_setter().end_set_parameter(param));
     }
 }
 

@@ -2,7 +2,7 @@
 //! open dialog never blocks drawing. If the system cannot show one, a [`Browser`] takes its place.
 
 use super::browser::{Browser, Purpose};
-use crate::library::{Job, Library};
+use crate::session::{Job, Session};
 use nice_plug_egui::baseview::WindowContext;
 use parking_lot::Mutex;
 use rfd::{AsyncFileDialog, FileHandle};
@@ -70,7 +70,7 @@ impl Dialog {
         if !matches!(self.stage, Stage::Unshown) {
             return;
         }
-        crate::ffi::stay_loaded();
+        crate::linking::stay_loaded();
         let dialog = AsyncFileDialog::new().set_title(self.purpose.title()).set_parent(window);
         self.await_answer(match &self.purpose {
             Purpose::Open(_, kind, endings) => {
@@ -89,8 +89,8 @@ impl Dialog {
         self.stage = Stage::Native(answer, Arc::default());
     }
 
-    /// Gives the library its job, once a file is chosen. Returns whether the dialog has closed.
-    pub fn poll(&mut self, context: &egui::Context, library: &Library) -> bool {
+    /// Gives the worker its job, once a file is chosen. Returns whether the dialog has closed.
+    pub fn poll(&mut self, context: &egui::Context, session: &Session) -> bool {
         let answer = match &mut self.stage {
             Stage::Unshown => Poll::Pending,
             Stage::BuiltIn(browser) => browser.show(context, &self.purpose),
@@ -108,7 +108,7 @@ impl Dialog {
                 answer.map(|file| file.map(|file| file.path().to_owned()))
             }
         };
-        answer.map(|path| path.map(|path| library.request((self.job)(path)))).is_ready()
+        answer.map(|path| path.map(|path| session.request((self.job)(path)))).is_ready()
     }
 }
 

@@ -3,9 +3,10 @@
 //! Hosts ask before the window exists. The answer is then worked out from the project's geometry
 //! and the screen, and the window is made to that size.
 
-use super::system::{self, Screen};
-use crate::geometry::{Geometry, SMALLEST_SIZE, ZOOMS};
-use crate::params::Parameters;
+use super::system;
+use super::system::Screen;
+use crate::project::geometry::{Geometry, SMALLEST_SIZE, ZOOMS};
+use crate::session::Session;
 use egui::{Vec2, vec2};
 use nice_plug::editor::dpi::NativeSize;
 use parking_lot::Mutex;
@@ -15,7 +16,7 @@ use std::sync::Arc;
 pub const SMALLEST_EXTENT: Vec2 = vec2(SMALLEST_SIZE.x * ZOOMS[0], SMALLEST_SIZE.y * ZOOMS[0]);
 
 pub struct Dimensions {
-    params: Arc<Parameters>,
+    session: Arc<Session>,
     known: Mutex<Known>,
 }
 
@@ -55,19 +56,19 @@ fn native(extent: Vec2, scale: f64) -> NativeSize<u32> {
 }
 
 impl Dimensions {
-    pub fn new(params: Arc<Parameters>) -> Self {
-        Self { params, known: Mutex::default() }
+    pub fn new(session: Arc<Session>) -> Self {
+        Self { session, known: Mutex::default() }
     }
 
     fn plan(&self) -> Plan {
-        let (geometry, host_scale) = (*self.params.geometry.lock(), self.known.lock().host_scale);
+        let (geometry, host_scale) = (*self.session.geometry.lock(), self.known.lock().host_scale);
         Plan::new(geometry, system::screen(), host_scale)
     }
 
     /// Makes the plan the project's geometry, as the window opens.
     pub fn adopt_plan(&self) -> Plan {
         let plan = self.plan();
-        *self.params.geometry.lock() = plan.geometry;
+        *self.session.geometry.lock() = plan.geometry;
         plan
     }
 
@@ -108,7 +109,7 @@ impl Dimensions {
         self.agree(size);
         if size != plan.size() {
             let extent = vec2(size.width as f32, size.height as f32) / plan.scale as f32;
-            *self.params.geometry.lock() = plan.geometry.fitted_to(extent);
+            *self.session.geometry.lock() = plan.geometry.fitted_to(extent);
         }
     }
 

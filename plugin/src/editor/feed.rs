@@ -2,18 +2,18 @@
 //! only samples, and the editor runs the engine's pitch tracker on them again.
 
 use super::subject::Subject;
-use crate::monitor::{PIECE, StatusReport, Watcher};
+use crate::audio::monitor::{PIECE, StatusReport, Watcher};
 use untangle_core::Period;
-use untangle_engine::{Engine, Follower, Setting, Tick};
+use untangle_engine::{Engine, Follower, Settings, Tick};
 
 /// How far the view extends past the point where Position is 0, in seconds.
 const AHEAD_SECONDS: f64 = 0.25;
 
 /// The length of the view, in seconds.
-const LIVE_VIEW_SECONDS: f64 = Engine::POSITION_SECONDS + AHEAD_SECONDS;
+const LIVE_VIEW_SECONDS: f64 = Engine::POSITION_RANGE.0 + AHEAD_SECONDS;
 
 /// The length of input that is kept, in seconds. The view may lie anywhere in the engine's history.
-const KEPT_SECONDS: f64 = Engine::HISTORY_SECONDS + LIVE_VIEW_SECONDS + 0.5;
+const KEPT_SECONDS: f64 = Engine::HISTORY.0 + LIVE_VIEW_SECONDS + 0.5;
 
 /// The tracker's hops per column of the picture.
 const COLUMN_HOPS: usize = 2;
@@ -45,8 +45,8 @@ pub struct LiveFeed {
 }
 
 impl LiveFeed {
-    /// `value` gives each setting, so that this tracker finds the same notes as the engine's.
-    pub fn receive(&mut self, watcher: &mut Watcher, rate: f64, value: impl Fn(Setting) -> f32) {
+    /// The `settings` make this tracker find the same notes as the engine's.
+    pub fn receive(&mut self, watcher: &mut Watcher, rate: f64, settings: &Settings) {
         while let Ok(piece) = watcher.pieces.pop() {
             let end = self.follower.as_ref().map(|follower| self.origin + follower.end());
             if end != Some(piece.first) || self.rate != rate {
@@ -73,7 +73,7 @@ impl LiveFeed {
                 self.heard = piece.first + PIECE as i64 - self.origin;
             }
             if let Some(follower) = &mut self.follower {
-                follower.set_limits(rate, &value);
+                follower.set_limits(settings, rate);
                 follower.push(&piece.samples);
             }
         }
@@ -99,7 +99,7 @@ impl LiveFeed {
         self.view = end - (LIVE_VIEW_SECONDS * rate) as i64 / step..end;
         let (first, frames) = (self.view.start * step, ((end - self.view.start) * step) as f64);
         let zero = zero - first as f64;
-        let lane = zero..zero - Engine::POSITION_SECONDS * rate;
+        let lane = zero..zero - Engine::POSITION_RANGE.frames(rate);
         let subject = Subject::new(frames, rate, lane, report, self.origin + first, position);
         let mark =
             self.follower.as_ref().map(|follower| follower.mark(first + subject.focus as i64));

@@ -7,7 +7,7 @@ use std::sync::{Arc, LazyLock};
 /// Listing the fonts starts a thread and can take a while. So it is done once for all editors, and only
 /// when a character is missing.
 static SYSTEM: LazyLock<SystemFontProvider> = LazyLock::new(|| {
-    crate::ffi::stay_loaded();
+    crate::linking::stay_loaded();
     SystemFontProvider::new()
 });
 

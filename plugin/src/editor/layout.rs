@@ -45,3 +45,6 @@ pub fn columns(rect: Rect, count: usize) -> impl Iterator<Item = Rect> {
     (0..count)
         .map(move |index| Rect::from_min_size(rect.min + vec2(index as f32 * size.x, 0.0), size))
 }
+
+/// The height of a card's title, in points.
+pub const HEADING: f32 = 20.0;

@@ -1,7 +1,7 @@
 //! MIDI learn, and what the editor knows of the settings that pedals and the LFO are moving.
 
-use crate::library::{Library, Notice};
-use untangle_engine::{Pedal, Setting, Status};
+use crate::session::{Notice, Session};
+use untangle_engine::{Pedal, Setting, Status, Touched};
 
 #[derive(Default)]
 pub struct PedalState {
@@ -10,36 +10,37 @@ pub struct PedalState {
     pub modulated: Option<(Setting, f32)>,
     /// The values that pedals have given, as the engine last reported them.
     reported: [Option<(Setting, f32)>; Status::PEDALLED],
-    /// The same, without the settings that the user has taken back since.
+    /// The pedals' values, without those that the user has taken back since.
     values: Vec<(Setting, f32)>,
-    controller: Option<(u8, u64)>,
+    controller: Option<Touched>,
 }
 
 impl PedalState {
     /// Call it in each frame. Returns whether a controller has just been learned.
-    pub fn follow(&mut self, status: &Status, library: &Library) -> bool {
+    pub fn update(&mut self, status: &Status, session: &Session) -> bool {
         self.modulated = status.modulated;
         if std::mem::replace(&mut self.reported, status.pedalled) != status.pedalled {
             self.values = status.pedalled.into_iter().flatten().collect();
         }
         let has_moved =
             std::mem::replace(&mut self.controller, status.controller) != status.controller;
-        let Some(((controller, _), setting)) =
+        let Some((Touched { controller, .. }, setting)) =
             status.controller.zip(self.learning).filter(|_| has_moved)
         else {
             return false;
         };
         self.learning = None;
-        let mut pedal =
-            library.board.pedal(setting).unwrap_or(Pedal::new(controller, usual_range(setting)));
-        pedal.controller = controller;
-        library.contents.lock().remember(Vec::new());
-        library.map(setting, Some(pedal));
+        session.edit(|project| {
+            let pedal =
+                project.pedal(setting).unwrap_or(Pedal::new(controller, usual_range(setting)));
+            project.map(setting, Some(Pedal { controller, ..pedal }));
+            Default::default()
+        });
         let news = format!(
             "CC {controller} now moves {}. Its range is on the Pedals tab.",
             setting.spec().name
         );
-        library.contents.lock().notice = Some(Notice::Done(news));
+        session.tell(Notice::Done(news));
         true
     }
 

@@ -12,9 +12,10 @@ mod fonts;
 mod labels;
 mod layout;
 mod learning;
+mod open_window;
 mod presets;
-mod relevance;
 mod resizing;
+mod size_request;
 mod sizer;
 mod status_bar;
 mod subject;
@@ -26,17 +27,15 @@ mod tone_bar;
 mod toolbar;
 mod views;
 mod widgets;
-mod window;
+pub mod window;
 
 pub use alarm::Alarm;
 pub use system::IS_X11;
-pub use window::Window;
 
+use crate::audio::monitor::Watcher;
 use crate::contain::contain;
-use crate::geometry::SMALLEST_SIZE;
-use crate::library::PresetFolder;
-use crate::monitor::Watcher;
-use crate::params::Parameters;
+use crate::project::geometry::SMALLEST_SIZE;
+use crate::session::Session;
 use controls::{Controls, EditState};
 use deck::{Deck, Readings};
 use dialog::Dialog;
@@ -45,7 +44,7 @@ use feed::LiveFeed;
 use layout::{GAP, Slice};
 use nice_plug::context::gui::GuiContext;
 use presets::PresetBar;
-use resizing::SizeRequest;
+use size_request::SizeRequest;
 use sizer::Sizer;
 use status_bar::StatusBar;
 use std::sync::Arc;
@@ -63,12 +62,10 @@ use widgets::switch;
 const FAILED: &str = "The editor has stopped, by a fault of its own. The sound and the project are \
     safe. Close this window, and open it again.";
 
-/// The time between two drawings while anything moves, and between two looks at a file dialog.
-const FRAME: Duration = Duration::from_millis(33);
 const DIALOG_POLL: Duration = Duration::from_millis(100);
 
 pub struct Editor {
-    params: Arc<Parameters>,
+    session: Arc<Session>,
     watcher: Watcher,
     edit: EditState,
     feed: LiveFeed,
@@ -88,13 +85,13 @@ pub struct Editor {
 }
 
 impl Editor {
-    fn new(params: Arc<Parameters>, watcher: Watcher, presets: PresetFolder) -> Self {
+    fn new(session: Arc<Session>, watcher: Watcher) -> Self {
         Self {
-            params,
+            presets: PresetBar::new(session.presets.clone()),
+            session,
             watcher,
             edit: EditState::default(),
             feed: LiveFeed::default(),
-            presets: PresetBar::new(presets),
             devices: None,
             dialog: None,
             pitch: PitchView::default(),
@@ -118,9 +115,9 @@ impl Editor {
 
     /// Lets go of the keys and the controls, so that the host is not left in a gesture.
     fn let_go(&mut self, host: &GuiContext) {
-        self.watcher.hold(0);
+        self.session.ask(|requests| requests.keys = 0);
         contain(|| {
-            Controls { params: &self.params, host, edit: &mut self.edit }.end_step(0.0, false)
+            Controls { session: &self.session, host, edit: &mut self.edit }.end_step(0.0, false)
         });
     }
 
@@ -137,22 +134,25 @@ impl Editor {
 
     fn lay_out(&mut self, ui: &mut Ui, host: &GuiContext) {
         focus::leave_space_to_host(ui.ctx());
-        let controls = &mut Controls { params: &self.params, host, edit: &mut self.edit };
-        self.dialog.take_if(|dialog| dialog.poll(ui.ctx(), &self.params.library));
+        let controls = &mut Controls { session: &self.session, host, edit: &mut self.edit };
+        self.dialog.take_if(|dialog| dialog.poll(ui.ctx(), &self.session));
         controls.take_suggested();
-        let (report, stored) = (self.watcher.report(), self.params.library.tone());
-        if controls.edit.pedals.follow(&report.status, &self.params.library) {
+        let (report, stored) = (self.watcher.report(), self.session.tone());
+        if controls.edit.pedals.update(&report.status, &self.session) {
             controls.touch_project();
         }
         let [position, reference] =
             [Setting::Position, Setting::Reference].map(|it| controls.value(it));
         let sound = controls.is(Setting::Source, Source::Tone).then_some(&stored.sound);
-        self.feed.receive(&mut self.watcher, report.rate, |it| controls.value(it));
+        self.feed.receive(&mut self.watcher, report.rate, &controls.settings());
         self.pitch.receive(&mut self.watcher, sound.map(|sound| &*sound.tone), reference);
         let (mut subject, key) = match sound {
             Some(sound) => (Subject::of_tone(sound, &report, position), stored.key),
             None => {
-                (self.feed.subject(&report, position), report.sung.guess(Hertz(reference.into())))
+                let is_forgotten =
+                    report.key_resets < self.session.contents.lock().requests.key_resets;
+                let key = report.sung.guess(Hertz(reference.into())).filter(|_| !is_forgotten);
+                (self.feed.subject(&report, position), key)
             }
         };
         subject.manual = controls.manual_frequency().map(|hertz| hertz.period(subject.rate));
@@ -191,11 +191,12 @@ impl Editor {
         };
         self.deck.show(ui, deck, controls, readings, &mut self.dialog);
         let keys = foot.take_left(0.55 * foot.width());
-        self.watcher.hold(self.keyboard.show(ui, keys, controls, report.status.keys, scale));
+        let held = self.keyboard.show(ui, keys, controls, report.status.keys, scale);
+        self.session.ask(|requests| requests.keys = held);
         self.status.show(ui, foot.shrink2(egui::vec2(6.0, 4.0)), controls, &report);
         focus::paint_ring(ui.ctx());
 
-        let mut geometry = self.params.geometry.lock();
+        let mut geometry = self.session.geometry.lock();
         self.sizer.corner(ui, window, &mut geometry);
         self.sizer.follow(ui.ctx(), &mut geometry, &self.size_request);
         drop(geometry);

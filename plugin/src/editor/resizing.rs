@@ -5,30 +5,14 @@
 //! in that call starts a second drawing inside the first. So the host is asked first, and later.
 
 use super::dimensions::Dimensions;
-use super::window::OpenWindow;
-use egui::Vec2;
+use super::open_window::OpenWindow;
+use super::size_request::SizeRequest;
 use nice_plug::editor::dpi::NativeSize;
-use nice_plug::editor::{EditorHandle, HostCallbacks, HostMainThreadCaller, ParentWindowHandle};
+use nice_plug::editor::{EditorHandle, HostCallbacks, ParentWindowHandle};
 use nice_plug::prelude::PluginApi;
 use nice_plug_egui::{EguiEditorHandle, baseview};
-use parking_lot::Mutex;
 use std::cell::RefCell;
 use std::sync::Arc;
-
-/// Carries the size that the editor wants from its drawing to the host's next callback.
-#[derive(Default)]
-pub struct SizeRequest {
-    pub caller: Mutex<Option<Box<dyn HostMainThreadCaller>>>,
-    extent: Mutex<Option<Vec2>>,
-}
-
-impl SizeRequest {
-    /// Returns false if there is no host to ask, so that the window must resize itself.
-    pub fn send(&self, extent: Vec2) -> bool {
-        *self.extent.lock() = Some(extent);
-        self.caller.lock().as_mut().map(|caller| caller.call_main_thread()).is_some()
-    }
-}
 
 /// The framework's handle, which also delivers a [`SizeRequest`].
 pub struct Handle {

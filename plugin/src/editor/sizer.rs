@@ -1,9 +1,9 @@
 //! Keeps the editor's window and its saved geometry (size and zoom) in agreement. Either may change
 //! first, and the host may resize the window late or refuse to.
 
-use super::resizing::SizeRequest;
+use super::size_request::SizeRequest;
 use super::widgets;
-use crate::geometry::{Geometry, LARGEST_SIZE, SMALLEST_SIZE};
+use crate::project::geometry::{Geometry, LARGEST_SIZE, SMALLEST_SIZE};
 use egui::accesskit::Role;
 use egui::{Context, CursorIcon, Event, Rect, Sense, Ui, Vec2, ViewportCommand};
 use nice_plug_egui::resizable_window::paint_resize_corner;
@@ -52,7 +52,7 @@ impl Sizer {
         let missing = self.missing_scale.unwrap_or(1.0);
         let extent = context.content_rect().size() * context.zoom_factor() / missing;
         if self.agreed != Some(*geometry) || !geometry.fills(extent) && context.time() <= self.due {
-            context.request_repaint_after(super::FRAME);
+            context.request_repaint_after(super::theme::FRAME);
         }
         if context.zoom_factor() != geometry.zoom * missing {
             // The zoom takes effect in the next frame, and the size must be asked for after that.

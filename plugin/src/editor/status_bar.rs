@@ -2,14 +2,17 @@
 
 use super::controls::Controls;
 use super::layout::Slice;
-use super::theme::{self, AMBER, BLUE, DIM, LINE, PROBLEM, TEXT};
+use super::theme;
+use super::theme::{AMBER, BLUE, DIM, LINE, PROBLEM, TEXT};
 use super::widgets::{caption, switch};
-use crate::library::Notice;
-use crate::monitor::StatusReport;
+use crate::audio::monitor::StatusReport;
+use crate::session::Notice;
 use egui::text::{LayoutJob, TextWrapping};
 use egui::{Align2, Color32, FontId, Rect, Ui, vec2};
 use std::ops::Range;
-use untangle_engine::{Engine, HarmonyMode, KeyScale, MidiMode, Polyphony, Role, Setting, Source};
+use untangle_engine::{
+    Captured, FreezeMode, HarmonyMode, KeyScale, MidiMode, Polyphony, Role, Setting, Source,
+};
 
 /// How long a success message is shown, in seconds. An error stays until it is dismissed.
 const NEWS_SECONDS: f64 = 6.0;
@@ -37,7 +40,7 @@ impl StatusBar {
         report: &StatusReport,
     ) {
         delays(ui, rect.take_right(104.0), controls, report);
-        let (params, now) = (controls.params, ui.input(|input| input.time));
+        let (session, now) = (controls.session, ui.input(|input| input.time));
         self.chords.take_if(|chords| now - chords.end > OFFER_SECONDS);
         if report.status.is_chord {
             self.chords.get_or_insert(now..now).end = now;
@@ -47,17 +50,18 @@ impl StatusBar {
         if let Some(setting) = controls.edit.pedals.learning {
             return ask_for_controller(ui, rect, controls, setting);
         }
-        let mut contents = params.library.contents.lock();
+        let mut contents = session.contents.lock();
         if self.shown.as_ref().map(|shown| &shown.0) != contents.notice.as_ref() {
             self.shown = contents.notice.clone().map(|notice| (notice, now));
         }
-        let recording = report.status.captured.map(|frames| frames as f64 / report.rate);
-        match (&self.shown, contents.busy, recording) {
-            (_, Some((verb, share)), _) => progress(ui, rect, &format!("{verb}…"), share),
-            (_, _, Some(0.0)) => say(ui, rect, "Waiting for sound to capture.", AMBER),
-            (_, _, Some(seconds)) => {
-                let words = format!("Capturing: {seconds:.1} s of {}", Engine::CAPTURE_SECONDS);
-                progress(ui, rect, &words, (seconds / Engine::CAPTURE_SECONDS) as f32);
+        match (&self.shown, contents.busy, report.status.captured) {
+            (_, Some(busy), _) => progress(ui, rect, &format!("{}…", busy.verb), busy.progress),
+            (_, _, Some(take)) if take.length.0 == 0.0 => {
+                say(ui, rect, "Waiting for sound to capture.", AMBER)
+            }
+            (_, _, Some(Captured { length, longest })) => {
+                let words = format!("Capturing: {:.1} s of {}", length.0, longest.0.floor());
+                progress(ui, rect, &words, (length / longest) as f32);
             }
             (Some((Notice::Problem(cause), _)), ..) => {
                 let centre = rect.take_right(32.0).center();
@@ -123,13 +127,12 @@ fn offer_polyphony(ui: &Ui, rect: Rect, controls: &mut Controls) {
 
 /// Shows the most likely reason why the sound may not be what the user expects, if there is one.
 fn hint(ui: &Ui, rect: Rect, controls: &Controls, report: &StatusReport) {
-    use Setting::{Gate, Harmony1Steps, Harmony2Steps, Harmony3Steps};
-    let needs_notes = controls.is(Gate, true)
+    let needs_notes = controls.is(Setting::Gate, true)
         || controls.is(Setting::MidiMode, MidiMode::Retune)
         || controls.is(Setting::HarmonyMode, HarmonyMode::Keys)
         || controls.scale() == KeyScale::Keys;
     let is_sung = |steps| controls.why_idle(steps).is_none() && controls.value(steps) != 0.0;
-    let has_harmony = [Harmony1Steps, Harmony2Steps, Harmony3Steps].into_iter().any(is_sung);
+    let has_harmony = Setting::HARMONIES.iter().any(|harmony| is_sung(harmony.steps));
     let is_live = controls.is(Setting::Source, Source::Live);
     let words = match controls.scale() {
         _ if needs_notes && report.notes_received == 0 && report.status.keys == 0 => {
@@ -177,11 +180,16 @@ fn delays(ui: &Ui, rect: Rect, controls: &Controls, report: &StatusReport) {
     }
     let milliseconds = |frames: f64| 1000.0 * frames / report.rate;
     let is_live =
-        controls.params.role == Role::Effect && controls.is(Setting::Source, Source::Live);
+        controls.session.params.role == Role::Effect && controls.is(Setting::Source, Source::Live);
     let lag = milliseconds(if is_live { report.status.lag } else { 0.0 });
     let lines = [
         format!("Latency {:.1} ms", milliseconds(report.latency as f64)),
-        if lag < 1000.0 {
+        if is_live
+            && report.status.is_frozen
+            && controls.is(Setting::FreezeMode, FreezeMode::Replace)
+        {
+            "Frozen".to_owned()
+        } else if lag < 1000.0 {
             format!("Lag {lag:.0} ms")
         } else {
             format!("Lag {:.2} s", lag / 1000.0)
@@ -190,6 +198,6 @@ fn delays(ui: &Ui, rect: Rect, controls: &Controls, report: &StatusReport) {
     let (edge, colour) = (rect.right_center() - vec2(4.0, 0.0), if lag > 0.5 { BLUE } else { DIM });
     theme::text(ui.painter(), edge - vec2(0.0, 1.0), Align2::RIGHT_BOTTOM, &lines[0], 12.0, DIM);
     theme::text(ui.painter(), edge + vec2(0.0, 1.0), Align2::RIGHT_TOP, &lines[1], 12.0, colour);
-    let help = "The host makes up for the latency. The lag is how far Speed, Freeze and Position keep the timbre behind.";
+    let help = "The host makes up for the latency. The lag is how far Speed and Position keep the timbre behind.";
     caption(ui, rect, "delays", &lines.join(", ")).on_hover_text(help);
 }

@@ -1,7 +1,7 @@
 //! Describes the sound that the views display, so that they can treat the stored tone and the
 //! recent live input alike.
 
-use crate::monitor::StatusReport;
+use crate::audio::monitor::StatusReport;
 use std::ops::Range;
 use untangle_core::{Hertz, Period};
 use untangle_engine::Mark;

@@ -5,6 +5,7 @@ use super::layout::GAP;
 use egui::{
     Align2, Color32, Context, CornerRadius, FontId, Painter, Pos2, Rect, Stroke, Theme, Ui, vec2,
 };
+use std::time::Duration;
 
 pub const BACKDROP: Color32 = Color32::from_rgb(16, 19, 26);
 pub const CARD: Color32 = Color32::from_rgb(27, 31, 41);
@@ -94,3 +95,6 @@ pub fn tag(painter: &Painter, at: Pos2, anchor: Align2, words: impl ToString, co
     painter.rect_filled(rect, 3.0, BACKDROP.gamma_multiply(0.88));
     painter.galley(rect.min + vec2(5.0, 2.0), galley, colour);
 }
+
+/// The time between two drawings while anything moves, and between two looks at a file dialog.
+pub const FRAME: Duration = Duration::from_millis(33);

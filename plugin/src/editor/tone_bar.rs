@@ -4,8 +4,10 @@
 use super::controls::Controls;
 use super::dialog::Dialog;
 use super::layout::Slice;
-use super::widgets::{self, switch};
-use crate::library::{Export, Job, Stored};
+use super::widgets;
+use super::widgets::switch;
+use crate::project::Stored;
+use crate::session::{Export, Job};
 use egui::{Popup, Rect, Ui};
 use untangle_core::Curve;
 use untangle_engine::{LoopMode, Role, Setting, Source};
@@ -17,11 +19,11 @@ pub fn show(
     stored: &Stored,
     dialog: &mut Option<Dialog>,
 ) {
-    if controls.params.role == Role::Effect {
+    if controls.session.params.role == Role::Effect {
         source(ui, row.take_left(88.0), controls);
         let was_on = controls.is(Setting::Capture, true);
         if switch::toggle(ui, row.take_left(60.0), controls, Setting::Capture) && !was_on {
-            controls.params.library.contents.lock().plays_capture = true;
+            controls.session.contents.lock().plays_capture = true;
         }
     }
     let help = "Loads a recording of one note as the stored tone.";
@@ -31,7 +33,7 @@ pub fn show(
     export_menu(ui, row.take_right(52.0), controls, stored, dialog);
     let help = "Returns to the built-in tone.";
     if switch::action(ui, row.take_right(44.0), "Clear", help, !stored.is_built_in()) {
-        controls.params.library.request(Job::Clear);
+        controls.session.request(Job::Clear);
         controls.touch_project();
     }
     let tone = &stored.sound.tone;
@@ -69,7 +71,7 @@ fn export_menu(
     Popup::menu(&switch::button(ui, rect, "Export", "Export", None, dialog.is_none())).show(|ui| {
         for (words, ending, what) in kinds {
             if ui.button(words).clicked() {
-                let job = move |path| Job::Export(path, what, manual);
+                let job = move |path| Job::Export { path, what, frequency: manual };
                 *dialog = Some(Dialog::save(&format!("{} {ending}", stored.name), job));
             }
         }

@@ -3,11 +3,12 @@
 use super::controls::Controls;
 use super::layout::Slice;
 use super::presets::PresetBar;
-use super::theme::{self, AMBER, BLUE, TEXT};
+use super::theme;
+use super::theme::{AMBER, BLUE, TEXT};
 use super::widgets::switch;
-use crate::geometry::ZOOMS;
-use crate::library::{Job, Way};
 use crate::product::Product;
+use crate::project::geometry::ZOOMS;
+use crate::session::{Job, Suggestion, Way};
 use egui::{Align2, Popup, PopupCloseBehavior, Rect, Stroke, Ui, pos2, vec2};
 
 /// Draws the contents of a menu that only the standalone application has.
@@ -21,14 +22,14 @@ pub fn show(
     devices: Option<&mut DeviceMenu>,
 ) {
     let mut row = rect.shrink2(vec2(2.0, 0.5 * (rect.height() - switch::HEIGHT - 2.0)));
-    logo(ui, row.take_left(184.0), controls.params.product);
+    logo(ui, row.take_left(184.0), controls.session.params.product);
     let (scale, manual) = (row.take_right(52.0), row.take_right(58.0));
     let devices = devices.map(|menu| (row.take_right(60.0), menu));
     presets.show(ui, row.take_left((row.width() - 222.0).min(404.0)), controls);
     compare(ui, row.take_left(98.0), controls);
     for (way, help) in [(Way::Undo, "Takes back the last change."), (Way::Redo, "Makes it again.")]
     {
-        let is_possible = controls.params.library.contents.lock().history.has(way);
+        let is_possible = controls.session.contents.lock().history.has(way);
         if switch::action(ui, row.take_left(50.0), &format!("{way:?}"), help, is_possible) {
             controls.travel(way);
         }
@@ -40,38 +41,44 @@ pub fn show(
         panel.show(|ui| menu(ui, controls));
     }
     if switch::action(ui, manual, "Manual", "Opens the manual in your browser.", true) {
-        controls.params.library.request(Job::OpenManual);
+        controls.session.request(Job::OpenManual);
     }
     scale_menu(ui, scale, controls);
 }
 
 fn compare(ui: &Ui, rect: Rect, controls: &Controls) {
-    let contents = &controls.params.library.contents;
-    let is_on_b = contents.lock().comparison.is_on_b;
+    let is_on_b = controls.session.contents.lock().project.comparison.is_on_b;
     let cell = |left: f32, width| {
         Rect::from_min_size(rect.min + vec2(left, 0.0), vec2(width, rect.height()))
     };
     for (left, side, is_heard) in [(0.0, "A", !is_on_b), (26.0, "B", is_on_b)] {
-        let help = "A and B hold two sounds, so that you can compare them. The project keeps the one that is lit.";
+        let help = "A and B hold two sounds, so that you can compare them. The project keeps both.";
         if switch::selector(ui, cell(left, 24.0), [&format!("Sound {side}"), side], help, is_heard)
             && !is_heard
         {
-            contents.lock().change_sides(|it| controls.own_value(it));
+            controls.session.edit(|project| {
+                let side = project.change_sides(|it| controls.own_value(it));
+                side.map(|it| Suggestion { settings: it.settings, frozen: it.frozen })
+                    .unwrap_or_default()
+            });
         }
     }
     let help = if is_on_b { "Copies sound B to A." } else { "Copies sound A to B." };
     if switch::action(ui, cell(52.0, 46.0), "Copy", help, true) {
-        contents.lock().copy_to_other_side(|it| controls.own_value(it));
+        controls.session.edit(|project| {
+            project.copy_to_other_side(|it| controls.own_value(it));
+            Suggestion::default()
+        });
     }
 }
 
 fn scale_menu(ui: &Ui, rect: Rect, controls: &Controls) {
     let percent = |zoom: f32| format!("{:.0} %", 100.0 * zoom);
-    let chosen = percent(controls.params.geometry.lock().zoom);
+    let chosen = percent(controls.session.geometry.lock().zoom);
     Popup::menu(&switch::button(ui, rect, "Window scale", &chosen, None, true)).show(|ui| {
         for zoom in ZOOMS {
             if ui.button(percent(zoom)).clicked() {
-                controls.params.geometry.lock().zoom = zoom;
+                controls.session.geometry.lock().zoom = zoom;
             }
         }
     });

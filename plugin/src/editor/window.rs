@@ -1,14 +1,18 @@
 //! The editor in a host's window.
 
+use super::Editor;
+use super::alarm::Alarm;
 use super::dimensions::{Dimensions, SMALLEST_EXTENT};
 use super::focus::Claim;
-use super::resizing::{Embedded, Handle, SizeRequest};
-use super::system::{self, IS_X11, KeyRelay};
-use super::{Alarm, Editor, FRAME};
+use super::open_window::{Contents, OpenWindow};
+use super::resizing::{Embedded, Handle};
+use super::size_request::SizeRequest;
+use super::system;
+use super::system::{IS_X11, KeyRelay};
+use super::theme::FRAME;
+use crate::audio::monitor::Watcher;
 use crate::contain::contain;
-use crate::library::PresetFolder;
-use crate::monitor::Watcher;
-use crate::params::Parameters;
+use crate::session::Session;
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::editor::{HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor};
@@ -20,11 +24,7 @@ use std::cell::{Cell, RefCell};
 use std::error::Error;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
-use std::sync::mpsc::{self, Receiver, Sender};
-use std::time::Duration;
-
-/// The longest that closing waits for the window's thread.
-const LONGEST_CLOSE: Duration = Duration::from_secs(3);
+use std::sync::mpsc::{self, Sender};
 
 thread_local! {
     static LIFELINE: Cell<Option<Sender<()>>> = const { Cell::new(None) };
@@ -41,25 +41,17 @@ pub struct Window {
     request: Arc<SizeRequest>,
 }
 
-struct Contents {
-    editor: Editor,
-    host: Option<GuiContext>,
-    keys: Option<KeyRelay>,
-    /// Handed to the window's own thread, and dropped as that ends.
-    lifeline: Option<Sender<()>>,
-}
-
 impl Window {
     pub fn new(
         title: &'static str,
-        params: Arc<Parameters>,
+        session: Arc<Session>,
         watcher: Watcher,
         alarm: &Alarm,
     ) -> Self {
-        let editor = Editor::new(params.clone(), watcher, PresetFolder::of_user());
+        let editor = Editor::new(session.clone(), watcher);
         Self {
             title,
-            dimensions: Arc::new(Dimensions::new(params)),
+            dimensions: Arc::new(Dimensions::new(session)),
             notifier: alarm.notifier.clone(),
             is_open: alarm.is_window_open.clone(),
             request: editor.size_request.clone(),
@@ -145,32 +137,6 @@ impl nice_plug::editor::Editor for Window {
     unsafe fn assume_standalone_in_process(&self) {
         // SAFETY: The caller has made the same promise to us.
         unsafe { baseview::assume_standalone_in_process() }
-    }
-}
-
-/// A window that is wholly gone once this has been dropped.
-pub struct OpenWindow {
-    pub(super) window: Option<baseview::Window>,
-    thread: Receiver<()>,
-    contents: Arc<Mutex<Contents>>,
-    dimensions: Arc<Dimensions>,
-    is_open: Arc<AtomicBool>,
-}
-
-impl Drop for OpenWindow {
-    fn drop(&mut self) {
-        // On X11 the window has a thread. If that has panicked, the framework passes the panic on
-        // here. If not, it often leaves it drawing while the host destroys the parent.
-        contain(|| drop(self.window.take()));
-        let _ = self.thread.recv_timeout(LONGEST_CLOSE);
-        if let Some(mut contents) = self.contents.try_lock_for(LONGEST_CLOSE)
-            && let Some(host) = contents.host.take()
-        {
-            contents.keys = None;
-            contents.editor.let_go(&host);
-        }
-        self.dimensions.close();
-        self.is_open.store(false, SeqCst);
     }
 }
 

@@ -9,7 +9,7 @@ pub const BUFFER_FRAMES: [u32; 5] = [64, 128, 256, 512, 1024];
 
 /// The input is held back by this many buffers, because its device does not run in step with the output's.
 const INPUT_BUFFERS: f64 = 3.0;
-/// It is held back by at least this many seconds, since some systems deliver sound in pieces of 10 ms.
+/// The input is held back by at least this many seconds, since some systems deliver sound in pieces of 10 ms.
 const LEAST_INPUT_SECONDS: f64 = 0.02;
 
 /// The framework's name for the system's own audio.

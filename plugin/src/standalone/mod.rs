@@ -7,8 +7,10 @@ mod choice;
 mod devices;
 mod menu;
 
-use crate::library::{Notice, data_folder};
-use crate::{Effect, state};
+use crate::host::plugin::Effect;
+use crate::host::state;
+use crate::presets::data_folder;
+use crate::session::Notice;
 use choice::Choice;
 use menu::Menu;
 use nice_plug::context::gui::GuiContext;
@@ -52,15 +54,15 @@ pub fn run_standalone() -> bool {
 
 fn run(options: Vec<String>, running: Choice, state: Option<&[u8]>, problem: Option<&str>) -> bool {
     let (effect, mut menu) = (Effect::new(), Menu::new(running));
-    let library = effect.params.library.clone();
+    let session = effect.session.clone();
     if let Some(bytes) = state.map(std::cell::RefCell::new) {
-        state::load(&effect.params, |buffer| bytes.borrow_mut().read(buffer).unwrap_or(0));
+        state::load(&session, |buffer| bytes.borrow_mut().read(buffer).unwrap_or(0));
     }
-    library.contents.lock().notice = problem.map(|it| Notice::Problem(it.to_owned()));
+    session.contents.lock().notice = problem.map(|it| Notice::Problem(it.to_owned()));
     if let Some(window) = &effect.window {
         window.offer_devices(move |ui, host| {
             if let Some(Err(error)) = menu.show(ui).map(|choice| start_again(choice, host)) {
-                library.contents.lock().notice =
+                session.contents.lock().notice =
                     Some(Notice::Problem(format!("the devices were not changed: {error}")));
             }
         });

@@ -1,4 +1,4 @@
-use crate::{effect, play, sampler, start};
+use crate::{play, sampler, start};
 use std::f64::consts::TAU;
 use untangle_testkit::host::Action::{Express, Midi, Off, On};
 use untangle_testkit::host::{Expression, Setup, set};
@@ -193,7 +193,7 @@ fn thirty_two_voices_sound_and_stealing_them_does_not_click() {
 }
 
 #[test]
-fn each_capture_plays_at_once_in_a_bounce() {
+fn each_capture_plays_at_once_in_a_bounce_and_the_same_at_any_block_size() {
     let pitches = [220.0, 330.0, 147.0, 262.0];
     let input: Vec<f32> =
         pitches.iter().flat_map(|&hertz| [tone(hertz, 0.3), silence(0.7)].concat()).collect();
@@ -201,17 +201,14 @@ fn each_capture_plays_at_once_in_a_bounce() {
         .map(f64::from)
         .flat_map(|t| [(t, set("Capture", "On")), (t + 0.3, set("Capture", "Off"))]);
     let script: Vec<_> = takes.collect();
-    let bounce = || {
-        play(
-            &mut start(
-                Setup { offline: true, ..Setup::EFFECT },
-                &[("Source", "Tone"), ("Pitch", "7")],
-            ),
-            &input,
-            &script,
-        )
+    let bounce = |block: usize| {
+        let setup = Setup { offline: true, ..Setup::EFFECT };
+        let mut host = start(setup, &[("Source", "Tone"), ("Pitch", "7")]);
+        let script: Vec<_> =
+            script.iter().map(|(t, action)| (frames(*t), action.clone())).collect();
+        host.play(std::slice::from_ref(&input), &script, || block)[0].split_off(host.latency())
     };
-    let output = bounce();
+    let output = bounce(256);
     for (take, hertz) in (0u8..).map(f64::from).zip(pitches) {
         assert_at_most!(
             Spectrum::of(between(&output, take + 0.32, take + 0.95)).impurity(&[up(hertz, 7.0)]),
@@ -219,12 +216,14 @@ fn each_capture_plays_at_once_in_a_bounce() {
             "{hertz} Hz"
         );
     }
-    assert!(output == bounce(), "a bounce must be repeatable");
+    for block in [37, 256, 4096] {
+        assert!(output == bounce(block), "blocks of {block}");
+    }
 }
 
 #[test]
-fn a_capture_of_silence_keeps_the_tone_and_one_of_over_thirty_seconds_stops() {
-    let mut host = effect(&[("Capture", "On")]);
+fn a_capture_of_silence_keeps_the_tone_and_one_of_over_thirty_seconds_goes_on() {
+    let mut host = crate::start(Setup { offline: true, ..Setup::EFFECT }, &[("Capture", "On")]);
     let input = [silence(1.0), sine(300.0, 30.0), sine(500.0, 1.0), silence(1.0)].concat();
     play(
         &mut host,
@@ -237,7 +236,7 @@ fn a_capture_of_silence_keeps_the_tone_and_one_of_over_thirty_seconds_stops() {
     );
     crate::adjust(&mut host, &[("Source", "Tone"), ("Position", "99"), ("Speed", "0")]);
     assert_at_most!(
-        Spectrum::of(between(&play(&mut host, &silence(1.0), &[]), 0.2, 1.0)).cents_off(300.0),
+        Spectrum::of(between(&play(&mut host, &silence(1.0), &[]), 0.2, 1.0)).cents_off(500.0),
         0.5
     );
 }

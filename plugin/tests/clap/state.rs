@@ -17,6 +17,8 @@ fn edited(state: &[u8], edit: impl FnOnce(&mut Value)) -> Vec<u8> {
 }
 
 fn pitch_of_c4(host: &mut Host) -> f64 {
+    // The tests run faster than the worker, and saving waits for it.
+    host.save();
     host.reset();
     Spectrum::of(between(&play(host, &silence(0.6), &[(0.0, On(60, 1.0))]), 0.1, 0.6)).strongest()
 }

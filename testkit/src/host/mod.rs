@@ -16,6 +16,7 @@ use std::cell::Cell;
 use std::ffi::CString;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::time::{Duration, Instant};
 
 /// The largest block that is ever played.
 pub const LARGEST_BLOCK: usize = 4096;
@@ -120,6 +121,8 @@ pub struct Host {
     pub restarts: usize,
     /// How often it has told of a new latency while it was being activated.
     pub latency_changes: usize,
+    /// How long the plugin took over each block that was last played, for benchmarks.
+    pub block_times: Vec<Duration>,
 }
 
 impl Host {
@@ -143,6 +146,7 @@ impl Host {
             parameters: Vec::new(),
             restarts: 0,
             latency_changes: 0,
+            block_times: Vec::new(),
         };
 
         let (params, mut buffer) = (host.extension::<PluginParams>(), ParamInfoBuffer::new());
@@ -250,6 +254,7 @@ impl Host {
         let mut output = vec![vec![9.0; frames]; self.setup.channels];
         let mut ports = [(); 2].map(|()| AudioPorts::with_capacity(2, 1));
         let (mut script, mut events, mut done) = (script.iter().peekable(), EventBuffer::new(), 0);
+        self.block_times.clear();
         while done < frames {
             let end = frames.min(done + block().min(LARGEST_BLOCK));
             events.clear();
@@ -270,6 +275,7 @@ impl Host {
             let mut outputs =
                 out_ports.with_output_buffers([AudioPortBuffer { latency: 0, channels }]);
             let processor = self.processor.as_mut().expect("it is active");
+            let began = Instant::now();
             let status = processor.process(
                 &inputs,
                 &mut outputs,
@@ -278,6 +284,7 @@ impl Host {
                 None,
                 None,
             );
+            self.block_times.push(began.elapsed());
             assert!(
                 status.expect("it processes") == ProcessStatus::Continue || end == done,
                 "it must not be put to sleep"

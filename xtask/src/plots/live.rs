@@ -36,7 +36,7 @@ pub fn corrections() -> [Row; 3] {
     let key = |t: f64| if t < 0.8 { -1.3 } else { 1.3 } + 0.25 * (TAU * 5.5 * t).sin();
     let input = voice(1.6, |t| up(220.0, key(t)), &saw(8));
     let row = |name: &str, colour, sound: &[f32]| {
-        let tone = Tone::new(&[sound], RATE, Tick::audible(RATE));
+        let tone = Tone::new(&[sound], RATE, Tick::audible(RATE), &Default::default());
         let marks = tone.marks().iter().filter(|mark| mark.is_pitched());
         let half_semitones = marks.map(|mark| 6.0 * (RATE / 220.0 / f64::from(mark.period)).log2());
         (name.to_owned(), colour, half_semitones.collect())

@@ -53,13 +53,13 @@ impl MidiChannel {
     /// values of the registered parameters.
     pub fn reset_controllers(&mut self) {
         *self = Self { volume: self.volume, registered: self.registered, ..Self::NEW };
-        self.registered.deselect();
     }
 
     /// The pitch bend plus the channel's tuning, in semitones. The bend range is `usual` semitones,
     /// unless RPN 0 has set another.
     pub fn bend(&self, wheel: f64, usual: f64) -> f64 {
-        let range = self.registered.bend_cents.map_or(usual, |cents| f64::from(cents) / 100.0);
+        let range =
+            self.registered.setup.bend_cents.map_or(usual, |cents| f64::from(cents) / 100.0);
         wheel * range + self.registered.tuning()
     }
 

@@ -1,14 +1,17 @@
 //! MIDI 1.0 and MPE: which keys should be sounding, and what the controllers do to each.
 
 mod channel;
+mod chord;
 mod registered;
 mod zones;
 
 pub(crate) use channel::Expression;
+pub(crate) use chord::Chord;
+pub use registered::ChannelSetup;
 
-use crate::control::event::{Address, Event};
-use crate::control::settings::{MidiMode, Setting, Settings};
+use super::events::event::{Address, Event};
 use crate::resident;
+use crate::settings::{MidiMode, Setting, Settings};
 use channel::{MidiChannel, MpeControls};
 use registered::Registration;
 use zones::Zones;
@@ -22,7 +25,7 @@ const SOSTENUTO_CC: u8 = 66;
 const SLIDE_CC: u8 = 74;
 const ALL_SOUND_OFF: u8 = 120;
 const RESET_CONTROLLERS: u8 = 121;
-/// This and the mode messages after it all release every key.
+/// All Notes Off and the mode messages after it release every key.
 const ALL_NOTES_OFF: u8 = 123;
 
 /// The limit of the range that hosts use for per-note tuning, in semitones.
@@ -60,6 +63,15 @@ impl Note {
     }
 }
 
+/// What controllers have set by registered parameters (RPNs). They send those only once.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct MidiSetup {
+    /// The number of member channels in the lower and the upper MPE zone, unless the MPE switch decides.
+    pub zones: Option<[u8; 2]>,
+    /// Each channel's bend range and tuning.
+    pub channels: [ChannelSetup; 16],
+}
+
 #[derive(Debug)]
 pub(crate) struct MidiKeyboard {
     /// The oldest first.
@@ -67,6 +79,8 @@ pub(crate) struct MidiKeyboard {
     pub presses: u64,
     channels: [MidiChannel; 16],
     zones: Zones,
+    /// Whether the zones came from a controller, and not from the MPE switch.
+    are_zones_announced: bool,
     /// The channel whose bend wheel applies to the voice that has no key. It is the last one to
     /// have sent a bend, not counting MPE member channels.
     wheel_channel: u8,
@@ -82,6 +96,7 @@ impl MidiKeyboard {
             presses: 0,
             channels: [MidiChannel::NEW; 16],
             zones: Zones::default(),
+            are_zones_announced: false,
             wheel_channel: 0,
             follows_volume,
         }
@@ -94,43 +109,71 @@ impl MidiKeyboard {
         self.wheel_channel = 0;
         for channel in &mut self.channels {
             channel.reset_controllers();
+            channel.registered.deselect();
             channel.volume = 1.0;
         }
     }
 
-    pub fn copy_from(&mut self, other: &Self) {
-        let mut notes = std::mem::take(&mut self.notes);
-        notes.clone_from(&other.notes);
-        *self = Self { notes, ..*other };
+    pub fn zones(&self) -> Zones {
+        self.zones
     }
 
-    /// When the user changes MPE or Bend Range, the setting overrides what a controller has sent.
-    pub fn follow(&mut self, setting: Setting, settings: &Settings) {
-        match setting {
-            Setting::Mpe => {
-                self.zones = if settings.mpe { Zones::WHOLE_LOWER } else { Zones::default() };
-                self.channels.iter_mut().for_each(|channel| channel.registered.bend_cents = None);
-            }
-            Setting::BendRange => {
-                for (number, channel) in (0..).zip(&mut self.channels) {
-                    channel.registered.bend_cents.take_if(|_| !self.zones.is_member(number));
-                }
-            }
-            _ => {}
+    pub fn setup(&self) -> MidiSetup {
+        let zones = self.are_zones_announced.then_some(self.zones.0);
+        MidiSetup { zones, channels: self.channels.map(|channel| channel.registered.setup) }
+    }
+
+    pub fn restore(&mut self, setup: &MidiSetup, settings: &Settings) {
+        let usual = if settings.mpe { Zones::WHOLE_LOWER } else { Zones::default() };
+        self.zones = setup.zones.map_or(usual, Zones::admitted);
+        self.are_zones_announced = setup.zones.is_some();
+        for (channel, setup) in self.channels.iter_mut().zip(setup.channels) {
+            channel.registered.setup = setup.admitted();
         }
     }
 
-    /// Whether `event` releases a key that has no note. Some hosts release every key at once, so such an event
-    /// must cost next to nothing.
-    #[inline]
-    pub fn ignores(&self, event: &Event) -> bool {
-        let Event::NoteOff(Address { key: Some(key), .. }) = *event else { return false };
-        !self.notes.iter().fold(false, |is_held, note| is_held | (note.key == key))
+    /// Call it when `setting` has a new value. MPE and Bend Range override what a controller has sent.
+    /// Returns whether the [`setup`](Self::setup) may have changed.
+    pub fn change_setting(&mut self, setting: Setting, settings: &Settings) -> bool {
+        if !matches!(setting, Setting::Mpe | Setting::BendRange) {
+            return false;
+        }
+        let mut setup = self.setup();
+        setup.zones.take_if(|_| setting == Setting::Mpe);
+        for (number, channel) in (0..).zip(&mut setup.channels) {
+            channel
+                .bend_cents
+                .take_if(|_| setting == Setting::Mpe || !self.zones.is_member(number));
+        }
+        self.restore(&setup, settings);
+        true
     }
 
-    /// Calls `choke` with the address of any notes that must stop at once. It is not inlined, so that an
-    /// event that the keyboard [`ignores`](Self::ignores) does not pay for entering it.
-    #[inline(never)]
+    /// Call it as soon as a controller's message arrives. Registered parameters do not wait for the latency
+    /// as notes do, so a host that stops cannot strand one. Returns whether the setup may have changed.
+    pub fn register(&mut self, sender: u8, number: u8, value: f32) -> bool {
+        let (sender, zones) = (sender % 16, self.zones);
+        if number == RESET_CONTROLLERS {
+            let reached =
+                (0..).zip(&mut self.channels).filter(|(it, _)| zones.reaches(sender, *it));
+            reached.for_each(|(_, channel)| channel.registered.deselect());
+        }
+        let byte = (127.0 * share(value)).round() as u8;
+        match self.channels[usize::from(sender)].registered.control(number, byte) {
+            Some(Registration::BendRange) => self.share_bend_range(sender),
+            Some(Registration::Zone(members)) => self.configure(sender, members),
+            Some(Registration::Tuning) => {}
+            None => return false,
+        }
+        true
+    }
+
+    /// A bit for each pitch class that is held, from C.
+    pub fn held_classes(&self) -> u16 {
+        self.notes.iter().fold(0, |held, note| held | 1 << (note.key % 12))
+    }
+
+    /// Calls `choke` with the address of any notes that must stop at once.
     pub fn handle(&mut self, event: Event, mut choke: impl FnMut(Address)) {
         match event {
             Event::NoteOn(address, velocity) => return self.press(address, share(velocity)),
@@ -140,7 +183,7 @@ impl MidiKeyboard {
                 self.change(address, |note| note.tuning = within(by.0 as f32, WIDEST_TUNING))
             }
             Event::Map(_, Some(pedal)) => self.forget_controller(pedal.controller),
-            Event::Map(_, None) | Event::Transport(_) | Event::Keep => {}
+            Event::Map(_, None) | Event::Transport(_) => {}
             Event::Detune(address, by) => {
                 self.change(address, |note| note.detune = within(by.0 as f32, WIDEST_TUNING))
             }
@@ -254,11 +297,7 @@ impl MidiKeyboard {
             ALL_NOTES_OFF..=127 => {
                 reached.for_each(|channel| self.change(on(channel), |note| note.down = false))
             }
-            _ => match channel.registered.control(number, (127.0 * value).round() as u8) {
-                Some(Registration::BendRange) => self.share_bend_range(sender),
-                Some(Registration::Zone(members)) => self.configure(sender, members),
-                None => {}
-            },
+            _ => {}
         }
     }
 
@@ -278,11 +317,12 @@ impl MidiKeyboard {
     /// Copies a member channel's bend range to the rest of its zone, because all members of an MPE
     /// zone share one range.
     fn share_bend_range(&mut self, sender: u8) {
-        let (zones, cents) = (self.zones, self.channels[usize::from(sender)].registered.bend_cents);
+        let (zones, cents) =
+            (self.zones, self.channels[usize::from(sender)].registered.setup.bend_cents);
         for (number, channel) in (0..).zip(&mut self.channels) {
             let fellows = zones.is_member(number) && zones.master(number) == zones.master(sender);
             if fellows && zones.is_member(sender) {
-                channel.registered.bend_cents = cents;
+                channel.registered.setup.bend_cents = cents;
             }
         }
     }
@@ -292,14 +332,16 @@ impl MidiKeyboard {
     fn configure(&mut self, sender: u8, members: u8) {
         let Some(zones) = self.zones.configured(sender, members) else { return };
         let before = std::mem::replace(&mut self.zones, zones);
+        self.are_zones_announced = true;
         for channel in 0..16 {
             let has_moved = zones.master(channel) != before.master(channel);
             if has_moved {
                 self.notes.retain(|note| note.channel != channel);
                 self.reset_controllers(channel);
+                self.channels[usize::from(channel)].registered.deselect();
             }
             if has_moved || zones.reaches(sender, channel) {
-                self.channels[usize::from(channel)].registered.bend_cents = None;
+                self.channels[usize::from(channel)].registered.setup.bend_cents = None;
             }
         }
     }

@@ -22,31 +22,50 @@ const WIDEST_BEND: i32 = 9600;
 const CENTRE: i32 = 64;
 const FINE_CENTRE: i32 = CENTRE << 7;
 
-/// A change that concerns other channels too.
+/// The parameter that a message has changed.
 pub(super) enum Registration {
     BendRange,
+    Tuning,
     /// An MPE zone of this many members.
     Zone(u8),
+}
+
+/// The values of a channel's registered parameters.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct ChannelSetup {
+    /// The bend range, unless it is left to the setting or to MPE's default.
+    pub bend_cents: Option<i32>,
+    /// The transposition in semitones, from −64 to 63.
+    pub coarse: i32,
+    /// The tuning in 8192ths of a semitone, from −8192 to 8191.
+    pub fine: i32,
+}
+
+impl ChannelSetup {
+    /// The nearest values that MIDI can send.
+    pub(super) fn admitted(self) -> Self {
+        Self {
+            bend_cents: self.bend_cents.map(|cents| cents.clamp(0, WIDEST_BEND)),
+            coarse: self.coarse.clamp(-CENTRE, CENTRE - 1),
+            fine: self.fine.clamp(-FINE_CENTRE, FINE_CENTRE - 1),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Registered {
     /// The parameter that data entry goes to.
     selected: [u8; 2],
-    /// `None` until a controller has set it.
-    pub bend_cents: Option<i32>,
-    fine: i32,
-    coarse: i32,
+    pub setup: ChannelSetup,
 }
 
 impl Registered {
     pub const UNSET: Self =
-        Self { selected: NULL, bend_cents: None, fine: FINE_CENTRE, coarse: CENTRE };
+        Self { selected: NULL, setup: ChannelSetup { bend_cents: None, coarse: 0, fine: 0 } };
 
     /// The channel's own transposition, in semitones.
     pub fn tuning(&self) -> f64 {
-        f64::from(self.coarse - CENTRE)
-            + f64::from(self.fine - FINE_CENTRE) / f64::from(FINE_CENTRE)
+        f64::from(self.setup.coarse) + f64::from(self.setup.fine) / f64::from(FINE_CENTRE)
     }
 
     pub fn deselect(&mut self) {
@@ -74,19 +93,23 @@ impl Registered {
             INCREMENT => value + 1,
             _ => value - 1,
         };
+        let ChannelSetup { bend_cents, coarse, fine } = &mut self.setup;
         match self.selected {
             BEND_RANGE => {
                 // Only a data entry MSB can override the Bend Range setting. The other messages
                 // adjust a range that has already been sent.
-                let cents = self.bend_cents.or((number == DATA_MSB).then_some(0))?;
-                self.bend_cents = Some(entered(cents, 100).clamp(0, WIDEST_BEND));
-                return Some(Registration::BendRange);
+                *bend_cents = Some(entered(bend_cents.or((number == DATA_MSB).then_some(0))?, 100));
             }
-            FINE_TUNING => self.fine = entered(self.fine, 128).clamp(0, 2 * FINE_CENTRE - 1),
-            COARSE_TUNING => self.coarse = entered(self.coarse, 1).clamp(0, 2 * CENTRE - 1),
+            FINE_TUNING => *fine = entered(*fine + FINE_CENTRE, 128) - FINE_CENTRE,
+            COARSE_TUNING => *coarse = entered(*coarse + CENTRE, 1) - CENTRE,
             MPE_CONFIGURATION if number == DATA_MSB => return Some(Registration::Zone(byte)),
-            _ => {}
+            _ => return None,
         }
-        None
+        self.setup = self.setup.admitted();
+        Some(if self.selected == BEND_RANGE {
+            Registration::BendRange
+        } else {
+            Registration::Tuning
+        })
     }
 }

@@ -9,11 +9,17 @@ const MOST_MEMBERS: u8 = 15;
 
 /// The number of member channels in the lower and in the upper zone.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Zones([u8; 2]);
+pub(crate) struct Zones(pub [u8; 2]);
 
 impl Zones {
     /// What MPE controllers assume until they say otherwise.
     pub const WHOLE_LOWER: Self = Self([MOST_MEMBERS, 0]);
+
+    /// The nearest zones to these numbers of members that MIDI can set up.
+    pub fn admitted([lower, upper]: [u8; 2]) -> Self {
+        let zones = Self([lower.min(MOST_MEMBERS), 0]);
+        zones.configured(MASTERS[1], upper).unwrap_or(zones)
+    }
 
     /// The zones after an MPE configuration message, unless `channel` may not send one.
     pub fn configured(mut self, channel: u8, members: u8) -> Option<Self> {

@@ -2,11 +2,12 @@
 //! and forth, which modulates the phase of the output.
 
 use crate::control::rules::Rules;
+use crate::units::Ticks;
 use std::f64::consts::TAU;
 use untangle_core::render::{Modulator, Ramp, TOP_SPEED};
 
 /// The time constant that smooths FM Depth, in ticks (about ⅔ ms each).
-const DEPTH_SMOOTHING_TICKS: f64 = 8.0;
+const DEPTH_SMOOTHING_TICKS: Ticks = Ticks(8.0);
 
 /// The highest modulator frequency, in cycles per frame. It is the Nyquist frequency.
 const HIGHEST_STEP: f64 = 0.5;
@@ -23,10 +24,11 @@ pub(super) fn aim(fm: &mut Modulator, rules: &Rules, period: f64, phase_speed: f
     }
     fm.step = (rules.fm_ratio * phase_speed / period).min(HIGHEST_STEP);
     let most = (TOP_SPEED - speed) / (TAU * fm.step + LEAST_ANGLE);
-    fm.swing.aim((rules.fm_depth / TAU * period).min(most), DEPTH_SMOOTHING_TICKS * rules.tick);
+    fm.swing
+        .aim((rules.fm_depth / TAU * period).min(most), rules.tick.times(DEPTH_SMOOTHING_TICKS));
 }
 
 /// Jumps to the target depth without smoothing, for a voice that has not sounded yet.
 pub(super) fn settle(fm: &mut Modulator, rules: &Rules) {
-    fm.swing = Ramp::at(fm.swing.after(DEPTH_SMOOTHING_TICKS * rules.tick));
+    fm.swing = Ramp::at(fm.swing.after(rules.tick.times(DEPTH_SMOOTHING_TICKS)));
 }

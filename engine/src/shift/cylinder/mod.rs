@@ -9,11 +9,10 @@ mod player;
 #[cfg(test)]
 mod tests;
 
-use super::ladders;
-use super::method::{Heard, Method};
 use crate::control::part::Part;
-use crate::input::tape::Tape;
-use crate::resident;
+use crate::tape::Tape;
+use crate::{ladders, resident};
+pub(crate) use player::Heard;
 use player::Player;
 use untangle_core::render::Run;
 
@@ -32,10 +31,9 @@ impl Cylinders {
     fn player(&mut self, part: &Part) -> Option<&mut Player> {
         self.0.get_mut(part.slot)?.as_mut()
     }
-}
 
-impl Method for Cylinders {
-    fn steer(&mut self, part: &Part, tape: &Tape) {
+    /// Sets the part's path and gain, from the next frame on.
+    pub fn steer(&mut self, part: &Part, tape: &Tape) {
         if let Some(slot) = self.0.get_mut(part.slot).filter(|_| part.is_new) {
             *slot = Some(Player::new(tape, part.path, part.seed));
         }
@@ -44,17 +42,18 @@ impl Method for Cylinders {
         }
     }
 
-    fn keep_course(&mut self, part: &Part) {
+    /// Lets the planner run again, on the path that the part has.
+    pub fn keep_course(&mut self, part: &Part) {
         self.player(part).map(Player::end_segment);
     }
 
-    fn render(&mut self, part: &Part, tape: &Tape, out: &mut [Run], frames: usize) {
+    pub fn render(&mut self, part: &Part, tape: &Tape, out: &mut [Run], frames: usize) {
         if let Some(player) = self.player(part) {
             player.render(tape, out, 0..frames);
         }
     }
 
-    fn heard(&self, slot: usize) -> Option<Heard> {
+    pub fn heard(&self, slot: usize) -> Option<Heard> {
         self.0.get(slot)?.as_ref()?.heard()
     }
 }

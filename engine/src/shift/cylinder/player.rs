@@ -7,24 +7,32 @@
 //! about ⅔ ms.
 
 use super::fade::Fade;
-use super::fm;
-use super::plan::{self, Bounds, Grains, Heads, Move, Restart, Situation};
+use super::plan::{Bounds, Grains, Heads, Move, Restart, Situation};
+use super::{fm, plan};
 use crate::control::path::{LEAD_TICKS, Path, Pitch};
-use crate::input::tape::{Mark, NoteSpan, Tape};
-use crate::shift::ladders;
-use crate::shift::method::Heard;
-use crate::tick::STEP_TICKS;
+use crate::ladders;
+use crate::tape::{Mark, NoteSpan, Tape};
+use crate::units::{STEP_TICKS, Ticks};
 use std::ops::Range;
 use untangle_core::render::{Crossing, Limit, Modulator, Nodes, Position, RUN, Ramp, Run, Segment};
 use untangle_core::render::{ceil, equal_power, smoothstep};
 
 /// The time constant that smooths changes of pitch, in ticks. It is long enough to avoid a click,
 /// and too short to be heard as a slide.
-const PITCH_SMOOTHING_TICKS: f64 = 4.0;
+const PITCH_SMOOTHING_TICKS: Ticks = Ticks(4.0);
 
 /// A change of speed smaller than this fraction only tracks the input's own vibrato or bend. It
 /// gets the shortest smoothing, because any lag would put the output out of tune.
 const MAX_INFLECTION_FRACTION: f64 = 0.03;
+
+/// The two read positions that a part is crossfading between.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Heard {
+    /// The outgoing and the incoming position, in frames from the shape.
+    pub places: [f64; 2],
+    /// The crossfade weight of the incoming position, from 0 to 1.
+    pub share: f64,
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Player {
@@ -54,7 +62,7 @@ impl Player {
     /// Creates a player that starts at the path's shape. `seed` seeds the random leap lengths that
     /// it uses in noise.
     pub fn new(tape: &Tape, path: Path, seed: u64) -> Self {
-        let note = path.note(tape, LEAD_TICKS * path.rules.tick);
+        let note = path.note(tape, path.rules.tick.times(LEAD_TICKS));
         let mark = path.mark_at(tape, 0, note);
         let phase_speed = path.phase_speed(path.pitch_at(tape, 0, note));
         let speed = path.read_speed(phase_speed);
@@ -137,7 +145,7 @@ impl Player {
     /// sample by the sinc's half-width plus the swing of FM.
     fn find_limit(&self) -> Option<Limit> {
         let (present, rules) = (self.path.present?, &self.path.rules);
-        let step = STEP_TICKS * rules.tick;
+        let step = rules.tick.times(STEP_TICKS);
         let other = self.fade.as_ref().map_or(rules.kernels, |fade| fade.heads.kernels);
         let reach = |speed| {
             ladders::reach(self.heads.kernels.step, speed).max(ladders::reach(other.step, speed))
@@ -170,7 +178,7 @@ impl Player {
     /// Has the planner decide what happens now, and returns the frames until the next decision.
     fn plan(&mut self, tape: &Tape) -> f64 {
         let path = &{ self.path };
-        let note = path.note(tape, LEAD_TICKS * path.rules.tick);
+        let note = path.note(tape, path.rules.tick.times(LEAD_TICKS));
         let mark = path.mark_at(tape, 0, note);
         let (phase_speed, smoothing) = self.phase_speed_to_aim_for(tape, note, mark);
         let speed = path.read_speed(phase_speed);
@@ -193,30 +201,25 @@ impl Player {
             is_unison: self.is_unison(),
             chance: self.chance,
         };
-        let was_fading = self.fade.is_some();
-        if !was_fading {
+        if self.fade.is_none() {
             self.restart(&now);
         }
-        // A splice to a shape that is jumping reads input that is slow to fetch. So would a first grain, which
-        // can wait for the next segment, while the new node is still faint.
-        let has_jumped = !was_fading && self.fade.is_some() && path.is_jumping();
-        let waits = self.heads.nodes.verbatim || has_jumped;
-        let wait = if waits { f64::INFINITY } else { self.move_on(&now) };
-        wait.min(STEP_TICKS * path.rules.tick)
+        let wait = if self.heads.nodes.verbatim { f64::INFINITY } else { self.move_on(&now) };
+        wait.min(path.rules.tick.times(STEP_TICKS))
     }
 
     /// Returns the target phase speed, which sets the pitch, and the time constant for reaching it.
     fn phase_speed_to_aim_for(&self, tape: &Tape, note: NoteSpan, mark: Mark) -> (f64, f64) {
         let (path, tick) = (&self.path, self.path.rules.tick);
         if let Pitch::Ratio(_) = path.pitch {
-            return (path.phase_speed(mark), PITCH_SMOOTHING_TICKS * tick);
+            return (path.phase_speed(mark), tick.times(PITCH_SMOOTHING_TICKS));
         }
         // An absolute pitch depends on the input's period. Use the period at the position that will
         // be read by the time the new speed takes effect.
-        let read = self.mean_place() + STEP_TICKS * tick * self.speed.value;
+        let read = self.mean_place() + tick.times(STEP_TICKS) * self.speed.value;
         let wanted = path.phase_speed(path.pitch_at(tape, read as i64, note));
         let is_following = (wanted / self.phase_speed.value - 1.0).abs() < MAX_INFLECTION_FRACTION;
-        (wanted, tick * if is_following { STEP_TICKS } else { PITCH_SMOOTHING_TICKS })
+        (wanted, tick.times(if is_following { STEP_TICKS } else { PITCH_SMOOTHING_TICKS }))
     }
 
     fn restart(&mut self, now: &Situation) {
@@ -280,13 +283,5 @@ impl Player {
         new.split(fade.progress, gains, leaving, nearing, weights);
         segment(&fade.heads, fade.limit(self.limit)).add(&fade.heads.nodes, leaving, out, at);
         new.add(&self.heads.nodes, nearing, out, at);
-    }
-}
-
-#[cfg(test)]
-impl Player {
-    /// Whether it is in a splice, and whether in a crossing.
-    pub fn crossfades(&self) -> [bool; 2] {
-        [self.fade.is_some(), self.heads.nodes.crossing.is_some()]
     }
 }

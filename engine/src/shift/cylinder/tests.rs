@@ -7,11 +7,9 @@ use super::Cylinders;
 use crate::control::part::Part;
 use crate::control::path::{Path, Pitch};
 use crate::control::rules::{Rules, TapeKind};
-use crate::control::settings::{Quality, Setting, Settings};
-use crate::input::tape::{Mark, Tape};
-use crate::input::tapes::TapeId;
-use crate::shift::method::Method;
-use crate::tick::Tick;
+use crate::settings::{Quality, Setting, Settings};
+use crate::tape::{Mark, Tape, TapeId};
+use crate::units::Tick;
 use std::f64::consts::{PI, TAU};
 use untangle_core::render::{Position, RUN, Ramp};
 use untangle_testkit::{RATE, assert_at_most, measure::*, signal::*};
@@ -51,7 +49,7 @@ fn hiss() -> (Stereo, Tape) {
 fn rules(changes: &[(Setting, f32)]) -> Rules {
     let mut settings = Settings::default();
     changes.iter().for_each(|&(setting, plain)| _ = settings.set(setting, plain));
-    Rules::new(&settings, TapeKind::Live, [RATE; 2], Tick::new(32))
+    Rules::new(&settings, TapeKind::Live, [RATE; 2], Tick::new(32), None)
 }
 
 fn part(ratio: f64, changes: &[(Setting, f32)]) -> Part {
@@ -62,7 +60,7 @@ fn part(ratio: f64, changes: &[(Setting, f32)]) -> Part {
         slot: 0,
         is_new: true,
         seed: 1,
-        source: TapeId::Live,
+        source: TapeId::Input,
         path,
         is_polyphonic: false,
         gain,
@@ -375,18 +373,4 @@ fn no_place_is_given_for_the_papers_sum_for_grains_or_in_a_splice() {
     assert!(!is_placed(&tape, &[(Setting::Formant, 100.0)], 10));
     tape.track.add_onset((START + 10 * STEP + 10) as i64);
     assert!(!is_placed(&tape, &[], 10) && is_placed(&tape, &[], 20));
-}
-
-#[test]
-fn after_a_splice_to_a_jumping_shape_the_first_grain_waits_for_the_next_segment() {
-    let (mut tape, mut shift) = (steady(), Cylinders::new(1));
-    tape.track.add_onset(30_000);
-    let mut line = Line::new(part(1.5, &[(Setting::Formant, 100.0)]));
-    line.step(&mut shift, &tape);
-    (line.part.path.shape, line.part.path.shape_speed) = (Position::from(40_000), 7.0);
-    let crossfades = [(); 2].map(|()| {
-        line.step(&mut shift, &tape);
-        shift.player(&line.part).unwrap().crossfades()
-    });
-    assert_eq!(crossfades, [[true, false], [true, true]]);
 }

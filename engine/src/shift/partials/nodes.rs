@@ -4,11 +4,10 @@
 //! before it in phase. Nodes are read at the speed of the pitch, as on the cylinder. Positions are in
 //! samples of the band, from the start of the tape.
 
-use super::band::{Band, HALF, SIZE};
-use super::fourier::Fourier;
-use super::spectrum::{Partial, Spectrum};
-use crate::resident;
-use crate::shift::ladders;
+use crate::analysis::spectrum::band::{Band, HALF, SIZE};
+use crate::analysis::spectrum::fourier::Fourier;
+use crate::analysis::spectrum::peaks::{Partial, Spectrum};
+use crate::{ladders, resident};
 use realfft::num_complex::Complex32;
 use untangle_core::render::{RUN, Run};
 
@@ -45,7 +44,7 @@ pub(super) struct Nodes {
     /// For each bin, the turn that the newest node has, and the power that it had.
     turns: Vec<Complex32>,
     powers: Vec<f32>,
-    /// The same turns, times the gains for the formants.
+    /// Each bin's turn, times its gain for the formants.
     factors: Vec<Complex32>,
 }
 

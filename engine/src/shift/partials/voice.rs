@@ -3,22 +3,24 @@
 //! The shape is the position on the tape that should be heard now. A node is a short piece of the input
 //! around the shape; a new one fades in every 4 ms. A tick is about ⅔ ms.
 
-use super::analysis::{Analysis, OVERSAMPLING};
-use super::band::{BANDS, HIGH, LOW, NODE_TICKS};
-use super::fourier::Fourier;
 use super::nodes::{Leap, Nodes};
-use super::spectrum::Partial;
+use crate::analysis::spectrum::band::{BANDS, HIGH, LOW, NODE_TICKS};
+use crate::analysis::spectrum::cache::Spectra;
+use crate::analysis::spectrum::fourier::Fourier;
+use crate::analysis::spectrum::peaks::Partial;
+use crate::analysis::spectrum::snapshot::{Moment, OVERSAMPLING, Snapshot};
+use crate::control::part::Part;
 use crate::control::path::Path;
-use crate::input::tape::Tape;
-use crate::tick::STEP_TICKS;
-use untangle_core::render::{RUN, Ramp, Run, smoothstep};
+use crate::tape::Tape;
+use crate::units::{STEP_TICKS, Tick, Ticks};
+use untangle_core::render::{RUN, Ramp, Run, round, smoothstep};
 
 /// The time constant that smooths changes of pitch, in ticks, as on the cylinder.
-const SMOOTHING_TICKS: f64 = 4.0;
+const SMOOTHING_TICKS: Ticks = Ticks(4.0);
 
 /// A node's centre stays this many ticks behind the newest input, or its second half would be all
 /// prediction. At Latency Live, that and the 6 ticks until a node is fully heard are how late the sound is.
-const LOOK_AHEAD_TICKS: f64 = 5.0;
+const LOOK_AHEAD_TICKS: Ticks = Ticks(5.0);
 
 /// Between these ratios of pitch the high band is faded out. A node would read past the middle of its
 /// short window, and the band is above 12 kHz by then.
@@ -33,7 +35,16 @@ const MOST_GAIN: f32 = 6.3;
 
 /// A new node stays silent for this many ticks, which is the time that there is to make it in. It fades in
 /// over the rest of the time until the next one.
-pub(super) const MAKING_TICKS: f64 = STEP_TICKS;
+pub(super) const MAKING_TICKS: Ticks = STEP_TICKS;
+
+/// One step in the making of a node from its snapshot.
+#[derive(Clone, Copy, Debug)]
+enum Step {
+    FitEnvelope,
+    FindMakeUp,
+    Turn { band: usize },
+    Fill { band: usize, channel: usize },
+}
 
 #[derive(Debug)]
 pub(super) struct Voice {
@@ -43,41 +54,44 @@ pub(super) struct Voice {
     gain: Ramp,
     /// The progress of the crossfade from the older node to the newer one.
     fade: Ramp,
-    /// The low band's samples per tape frame, and the length of a tick in output frames.
+    /// The low band's samples per tape frame, and the output's tick.
     scale: f64,
-    tick: f64,
+    tick: Tick,
     /// The frames that have been rendered since the last update.
     elapsed: usize,
-    /// The cache's index of the newest finished node's analysis, and that one's centre.
-    pub last: Option<(usize, i64)>,
-    /// The latest attack in that analysis.
+    /// Whether its first node has been made.
+    pub has_node: bool,
+    /// The indices in the cache of the snapshots for the newest node, and for the last one that was finished.
+    pub snapshot: usize,
+    pub finished: usize,
+    /// The steps of the newest node that have been done.
+    steps_done: usize,
+    /// The latest attack that a snapshot has shown.
     attack: Option<i64>,
-    /// A centre that was too far off at the last node, and whose samples have been read since.
-    pub awaited: Option<f64>,
     /// What the node that is being made is to be.
     leap: Leap,
     /// The formants move with the nodes' speed, so they are moved back by this ratio.
-    pub formant_ratio: f32,
-    /// The gain that makes up for that.
+    formant_ratio: f32,
+    /// The gain that makes up for moving the formants.
     make_up: f32,
 }
 
 impl Voice {
     pub fn new(channels: usize) -> Self {
-        let (speed, gain, fade, scale, tick, elapsed, last, attack, awaited, leap) =
-            Default::default();
         Self {
             bands: BANDS.map(|band| Nodes::new(band, channels)),
-            speed,
-            gain,
-            fade,
-            scale,
-            tick,
-            elapsed,
-            last,
-            attack,
-            awaited,
-            leap,
+            speed: Ramp::default(),
+            gain: Ramp::default(),
+            fade: Ramp::default(),
+            scale: 0.0,
+            tick: Tick::new(0),
+            elapsed: 0,
+            has_node: false,
+            snapshot: 0,
+            finished: 0,
+            steps_done: 0,
+            attack: None,
+            leap: Leap::default(),
             formant_ratio: 1.0,
             make_up: 1.0,
         }
@@ -90,7 +104,7 @@ impl Voice {
             nodes.continue_from(frame / band.stride(tape));
         }
         self.speed = Ramp::at(read_speed(tape, path));
-        (self.elapsed, self.last, self.attack, self.awaited) = (0, None, None, None);
+        (self.elapsed, self.has_node, self.attack) = (0, false, None);
     }
 
     /// Sets the path and the gain from the next frame on.
@@ -104,68 +118,80 @@ impl Voice {
         (self.gain, self.scale, self.tick) = (gain, 1.0 / LOW.stride(tape), path.rules.tick);
         // A part that has gone too high is still here while it fades over to the cylinder.
         let speed = read_speed(tape, path).min(top_speed(tape, path));
-        self.speed.aim(speed, SMOOTHING_TICKS * self.tick);
+        self.speed.aim(speed, self.tick.times(SMOOTHING_TICKS));
     }
 
-    /// Where the centre belongs so many `nodes` from now, in samples of the low band.
-    pub fn centre_after(&self, nodes: f64, tape: &Tape, path: &Path) -> f64 {
-        let shape = path.shape + path.shape_speed * nodes * self.node_frames();
-        let centre = self.scale * (shape.frame as f64 + shape.fraction);
-        self.latest_centre(tape, path).map_or(centre, |latest| centre.min(latest))
-    }
+    /// Starts to fade to a new node, and returns the number of steps that it and its snapshot take to make.
+    pub fn order_node(&mut self, part: &Part, tape: &Tape, spectra: &mut Spectra) -> usize {
+        let Part { source, path, .. } = part;
+        let frames = self.tick.times(Ticks(NODE_TICKS as f64));
+        let shape = path.shape + path.shape_speed * frames;
+        let latest =
+            path.present.map_or(f64::INFINITY, |it| it as f64 - tape.tick.times(LOOK_AHEAD_TICKS));
+        let centre = self.scale * (shape.frame as f64 + shape.fraction).min(latest);
+        let moment =
+            Moment { source: *source, tape, centre: round(centre) as i64, present: path.present };
+        let (index, snapshot_steps) = spectra.order(moment);
 
-    /// The latest centre that a node can have, if the tape is live.
-    pub fn latest_centre(&self, tape: &Tape, path: &Path) -> Option<f64> {
-        path.present
-            .map(|present| self.scale * (present as f64 - tape.tick.times(LOOK_AHEAD_TICKS)))
-    }
-
-    /// Starts to fade to a new node at `centre`, whose analysis has its window around `analysed`.
-    pub fn leap(&mut self, centre: f64, analysed: i64, path: &Path) {
-        let (frames, speed) = (self.node_frames(), self.speed.after(STEP_TICKS * self.tick));
+        let speed = self.speed.after(self.tick.times(STEP_TICKS));
         let start = centre - self.scale * frames * speed;
         for (nodes, scale) in self.bands.iter_mut().zip([1.0, OVERSAMPLING as f64]) {
-            nodes.place(scale * analysed as f64, scale * start);
+            nodes.place(scale * spectra[index].centre as f64, scale * start);
         }
         self.formant_ratio = (speed / path.read_speed(speed)) as f32;
         self.leap.is_unison = path.is_unison(speed);
-        let making = MAKING_TICKS * self.tick;
+        let making = self.tick.times(MAKING_TICKS);
         let slope = 1.0 / (frames - making);
-        self.fade = self.last.map_or(Ramp::at(1.0), |_| Ramp { value: -making * slope, slope });
+        self.fade =
+            if self.has_node { Ramp { value: -making * slope, slope } } else { Ramp::at(1.0) };
+        (self.snapshot, self.steps_done) = (index, 0);
+        snapshot_steps + self.steps(spectra[index].channels).count()
     }
 
-    /// Finds the gain that makes up for moving the formants of `analysis`, whose envelope has been fitted.
-    pub fn find_make_up(&mut self, analysis: &Analysis) {
-        self.make_up = analysis.envelope().make_up(&analysis.spectra, self.formant_ratio);
+    /// Does the next step of the node, once its snapshot is finished. Returns whether that was the last.
+    pub fn step(&mut self, spectra: &mut Spectra, fourier: &mut Fourier) -> bool {
+        let snapshot = &mut spectra[self.snapshot];
+        let mut steps = self.steps(snapshot.channels).skip(self.steps_done);
+        self.steps_done += 1;
+        match steps.next() {
+            Some(Step::FitEnvelope) => snapshot.fit_envelope(),
+            Some(Step::FindMakeUp) => {
+                self.make_up = snapshot.envelope().make_up(&snapshot.spectra, self.formant_ratio)
+            }
+            Some(Step::Turn { band }) => self.turn(band, snapshot),
+            Some(Step::Fill { band, channel }) => {
+                self.bands[band].fill(&snapshot.spectra[band], channel, fourier)
+            }
+            None => {}
+        }
+        let is_last = steps.next().is_none();
+        if is_last {
+            (self.has_node, self.finished) = (true, self.snapshot);
+        }
+        is_last
     }
 
-    /// Turns the partials of one band of `analysis` for that node. The low band comes first.
-    pub fn turn(&mut self, band: usize, analysis: &Analysis) {
-        let (ratio, spectrum) = (self.formant_ratio, &analysis.spectra[band]);
+    fn steps(&self, channels: usize) -> impl Iterator<Item = Step> + use<> {
+        let formants = (self.formant_ratio != 1.0).then_some([Step::FitEnvelope, Step::FindMakeUp]);
+        let band = move |band| {
+            let fills = (0..channels).map(move |channel| Step::Fill { band, channel });
+            [Step::Turn { band }].into_iter().chain(fills)
+        };
+        formants.into_iter().flatten().chain((0..BANDS.len()).flat_map(band))
+    }
+
+    /// Turns the partials of one band for the new node. The low band comes first.
+    fn turn(&mut self, band: usize, snapshot: &Snapshot) {
+        let (ratio, spectrum) = (self.formant_ratio, &snapshot.spectra[band]);
         if band == 0 {
-            let before = std::mem::replace(&mut self.attack, analysis.attack);
-            self.leap.has_new_attack = analysis.attack.is_some() && analysis.attack != before;
+            let before = std::mem::replace(&mut self.attack, snapshot.attack);
+            self.leap.has_new_attack = snapshot.attack.is_some() && snapshot.attack != before;
         }
         let gain = |partial: &Partial| {
-            let own = || analysis.envelope().gain(spectrum.band, partial.frequency, ratio);
+            let own = || snapshot.envelope().gain(spectrum.band, partial.frequency, ratio);
             if ratio == 1.0 { 1.0 } else { (self.make_up * own()).min(MOST_GAIN) }
         };
         self.bands[band].turn(spectrum, &self.leap, gain);
-    }
-
-    /// Makes one `part` of that node's samples: each channel of the low band, and then each of the high
-    /// one. `analysis` has this `index` in the cache.
-    pub fn fill(
-        &mut self,
-        part: usize,
-        (index, analysis): (usize, &Analysis),
-        fourier: &mut Fourier,
-    ) {
-        let (band, channel) = (part / analysis.channels, part % analysis.channels);
-        self.bands[band].fill(&analysis.spectra[band], channel, fourier);
-        if part + 1 == BANDS.len() * analysis.channels {
-            self.last = Some((index, analysis.centre));
-        }
     }
 
     /// Adds the next `frames` frames to `out`, which has a buffer for each channel of the tape.
@@ -184,8 +210,10 @@ impl Voice {
             *offset = frame as f32 * (speed + bend * frame as f32);
         }
 
-        let mut speed = self.scale * self.speed.value.max(self.speed.after(STEP_TICKS * self.tick));
-        let ([low, high], ratio) = (HIGH_BAND_RATIOS, speed * self.tick / LOW.per_tick as f64);
+        let mut speed =
+            self.scale * self.speed.value.max(self.speed.after(self.tick.times(STEP_TICKS)));
+        let ([low, high], ratio) =
+            (HIGH_BAND_RATIOS, speed * self.tick.frames() as f64 / LOW.per_tick as f64);
         let high_gain = ((high - ratio) / (high - low)).clamp(0.0, 1.0) as f32;
         for nodes in self.bands.iter().take(if high_gain > 0.0 { 2 } else { 1 }) {
             if self.fade.value < 1.0 {
@@ -200,10 +228,6 @@ impl Voice {
         }
         self.elapsed += frames;
     }
-
-    fn node_frames(&self) -> f64 {
-        NODE_TICKS as f64 * self.tick
-    }
 }
 
 /// The speed at which nodes must be read to give the path's pitch.
@@ -213,5 +237,5 @@ pub(super) fn read_speed(tape: &Tape, path: &Path) -> f64 {
 
 /// The highest speed at which nodes can be read.
 pub(super) fn top_speed(tape: &Tape, path: &Path) -> f64 {
-    HIGHEST_RATIO * tape.tick.times(1.0) / path.rules.tick
+    HIGHEST_RATIO * tape.tick.frames() as f64 / path.rules.tick.frames() as f64
 }

@@ -4,11 +4,13 @@
 //! splits each phrase at its changes of pitch.
 
 mod phrases;
+mod reading;
 mod steps;
 
 use super::Contour;
 use super::contour::QUIET_POWER_RATIO;
-use std::ops::Range;
+use crate::formats::note::HeardNote;
+use reading::{Reading, median};
 use untangle_core::{Hertz, Period};
 
 /// The time between readings of pitch and level, in seconds.
@@ -17,41 +19,9 @@ const STEP_SECONDS: f64 = 0.01;
 /// The range of velocities: a note this many decibels below the loudest has velocity 0.
 const VELOCITY_DECIBELS: f32 = 60.0;
 
-/// One note of a melody.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct HeardNote {
-    /// Its start and end, in seconds.
-    pub seconds: Range<f64>,
-    /// Its median pitch, as a fractional MIDI key in the tuning that it was transcribed for.
-    pub key: f64,
-    /// From 0 to 1, where 1 is the loudest note.
-    pub velocity: f32,
-    /// Its pitch at regular intervals from start to end, as fractional MIDI keys with A4 at 440 Hz.
-    pub keys: Vec<f64>,
-}
-
-impl HeardNote {
-    /// The length of the shortest note that is usually kept, in seconds. Anything shorter is a scoop
-    /// or a consonant.
-    pub const SHORTEST_SECONDS: f64 = 0.06;
-}
-
-#[derive(Clone, Copy)]
-struct Reading {
-    key: Option<f64>,
-    decibels: f32,
-    /// From 0 to 1: how much the wave differs from one period to the next.
-    mismatch: f32,
-}
-
 impl Contour {
-    /// The notes of a sound of `rate` frames a second, in order, with A4 at 440 Hz.
-    pub fn notes(&self, rate: f64) -> Vec<HeardNote> {
-        self.transcribe(rate, Hertz::of_key(69.0), HeardNote::SHORTEST_SECONDS)
-    }
-
-    /// The same, with A4 at `reference`, and no note that lasts less than `shortest` seconds.
+    /// The notes of a sound of `rate` frames a second, in order, with A4 at `reference`. None
+    /// lasts less than `shortest` seconds.
     pub fn transcribe(&self, rate: f64, reference: Hertz, shortest: f64) -> Vec<HeardNote> {
         let hops = (STEP_SECONDS * rate / self.hop as f64).round().max(1.0) as usize;
         let (step, sharp) = ((hops * self.hop) as f64 / rate, reference.key() - 69.0);
@@ -103,8 +73,4 @@ impl Contour {
         };
         self.marks.chunks(hops).enumerate().map(reading).collect()
     }
-}
-
-fn median(keys: &[f64]) -> f64 {
-    *keys.to_vec().select_nth_unstable_by(keys.len() / 2, f64::total_cmp).1
 }

@@ -4,7 +4,7 @@
 //! a swell keeps the shape of its wave, and an attack breaks it, which shows as a mismatch between
 //! one period and the next.
 
-use super::Reading;
+use super::reading::Reading;
 use std::ops::Range;
 
 /// A rise in level of this many decibels after a dip is a new note, if the wave broke in the dip.
@@ -19,13 +19,13 @@ const DIP_SECONDS: f64 = 0.06;
 
 /// A note is struck again while it rings if its mismatch suddenly grows by this factor.
 const STRIKE_FACTOR: f32 = 2.5;
-/// It must also grow by this much, since a very clean note's mismatch varies widely.
+/// At a strike the mismatch must also grow by this much, since a very clean note's mismatch varies widely.
 const STRIKE_MARGIN: f32 = 0.035;
-/// And the level must rise by this many decibels, since a consonant or a damper breaks the wave too.
+/// At a strike the level must rise by this many decibels, since a consonant or a damper breaks the wave too.
 const STRIKE_DECIBELS: f32 = 1.0;
 /// A note that rings does not grow. One that has just gained this many decibels is still beginning.
 const RINGING_DECIBELS: f32 = 0.5;
-/// Its pitch also stays within this many semitones, which a voice's seldom does before a consonant.
+/// A ringing note's pitch stays within this many semitones, which a voice's seldom does before a consonant.
 const RINGING_SEMITONES: f64 = 0.2;
 /// The time on each side of a strike that is compared, in seconds.
 const STRIKE_SECONDS: f64 = 0.03;

@@ -4,7 +4,7 @@
 //! quick note a semitone away saves no more than that. But the pitch reaches such a note suddenly and
 //! rests on it, where a vibrato is round. So a step is cheap at a sudden change between two flats.
 
-use super::median;
+use super::reading::median;
 use std::ops::Range;
 
 /// The candidate pitches for a note, per semitone. They are finer than the keys, so that a singer
@@ -13,16 +13,16 @@ const STEPS_PER_SEMITONE: f64 = 4.0;
 
 /// The cost of starting a new note, in semitones × seconds of pitch error.
 const CHANGE_COST: f64 = 0.09;
-/// The same at a sudden change. A semitone that lasts 60 ms pays for its two ends.
+/// The cost of a new note at a sudden change. A semitone that lasts 60 ms pays for its two ends.
 const SUDDEN_CHANGE_COST: f64 = 0.02;
 
 /// A change is judged on this many readings to each side (50 ms), apart from the nearest.
 const FLAT_READINGS: usize = 5;
-/// It is sudden if it is at least this many semitones.
+/// A sudden change is at least this many semitones.
 const SUDDEN_SEMITONES: f64 = 0.6;
-/// This share of it must happen in the middle 20 ms. A vibrato at 7 Hz has 0.5.
+/// This share of a sudden change must happen in the middle 20 ms. A vibrato at 7 Hz has 0.5.
 const SUDDEN_SHARE: f64 = 0.62;
-/// And the pitch on each side must stay within this share of it.
+/// The pitch on each side of a sudden change must stay within this share of its size.
 const FLAT_SHARE: f64 = 0.35;
 
 /// The pitch error of one reading is capped at this many semitones, so that a brief tracking error

@@ -5,8 +5,8 @@
 //! input, so the job works out how far back the shape can reach.
 
 use super::blocks::BlockReader;
+use super::request::{Shift, Timing};
 use super::stems::{Stem, Writers};
-use super::{Shift, Timing};
 use crate::analysis::Overview;
 use crate::error::{Error, Result, about, refuse};
 use crate::formats::audio::check_size;
@@ -14,10 +14,9 @@ use crate::formats::decode::{Decoder, check_format};
 use crate::formats::encode::{Depth, Format, Written};
 use crate::formats::metadata::{Change, Metadata};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use untangle_core::Semitones;
 use untangle_engine::{Engine, Event, Follower, Heading, Role, Setting, Shifter, ShifterSetup};
-use untangle_engine::{Retrigger, TOP_SPEED, Tick, Transport, Tuning};
+use untangle_engine::{Retrigger, TOP_SPEED, Tick, Transport};
 
 /// The longest manual period, in frames.
 const LONGEST_PERIOD: f64 = 1e6;
@@ -39,7 +38,7 @@ const LOWEST_LIVE_RATE: f64 = 8000.0;
 /// The user is warned if Position pushes this many seconds off the end of a file. Less is a
 /// doubler's or an echo's delay.
 const NOTABLE_SECONDS: f64 = 0.25;
-/// They are also warned if it pushes off more than this share of a short file.
+/// The user is also warned if Position pushes off more than this share of a short file.
 const NOTABLE_SHARE: f64 = 0.25;
 
 const STEPS_PER_REPORT: usize = 256;
@@ -49,19 +48,12 @@ pub struct ShiftJob<'a> {
     shift: &'a Shift,
     input: &'a Path,
     setup: ShifterSetup,
-    tuning: Option<&'a Tuning>,
-    /// In beats a minute.
-    tempo: f64,
-    input_frames: f64,
     frames: u64,
     /// What the user should know about the input.
     pub warnings: Vec<Error>,
 }
 
 impl<'a> ShiftJob<'a> {
-    /// The tempo of the LFO and of Restart until another is set, in beats a minute.
-    pub const USUAL_TEMPO: f64 = 120.0;
-
     /// Reads through `input` once, for its length and its range of pitch.
     pub fn new(shift: &'a Shift, input: &'a Path, mut progress: impl FnMut(f32)) -> Result<Self> {
         let mut decoder = Decoder::open(input, shift.input_rate)?;
@@ -69,7 +61,7 @@ impl<'a> ShiftJob<'a> {
         // Not every header gives the length, so check the limits again whenever the number of
         // frames read has doubled.
         let mut checked = 0;
-        let overview = Overview::of_file_while(&mut decoder, |frames, share| {
+        let overview = Overview::of_file(&mut decoder, |frames, share| {
             progress(share);
             let is_due = frames / 2 >= checked;
             checked = if is_due { frames } else { checked };
@@ -85,9 +77,9 @@ impl<'a> ShiftJob<'a> {
     fn surprises(&self) -> impl Iterator<Item = Error> {
         let delay = self.position_frames();
         let seconds = delay / self.setup.input_rate;
-        let is_cut = seconds >= NOTABLE_SECONDS || delay > NOTABLE_SHARE * self.input_frames;
+        let is_cut = seconds >= NOTABLE_SECONDS || delay > NOTABLE_SHARE * self.setup.length;
         let lost =
-            if delay < self.input_frames { "its end is cut off" } else { "none of it is heard" };
+            if delay < self.setup.length { "its end is cut off" } else { "none of it is heard" };
         let late =
             format!("Position delays the sound by {seconds:.2} s and keeps its length, so {lost}");
         let is_unpanned = self.shift.is_panned() && self.setup.channels > 2;
@@ -103,16 +95,6 @@ impl<'a> ShiftJob<'a> {
         let decoder = Decoder::open(input, shift.input_rate)?;
         let job = about(input, || ShiftJob::plan(shift, input, &decoder, depth))?;
         about(output, || job.format(depth).check(output))
-    }
-
-    /// Sets the tuning that is used when Scale is "Scala File".
-    pub fn tune(&mut self, tuning: &'a Tuning) {
-        self.tuning = Some(tuning);
-    }
-
-    /// Sets the tempo of the LFO and of Restart, in beats a minute. The file begins on a bar line.
-    pub fn set_tempo(&mut self, tempo: f64) {
-        self.tempo = tempo;
     }
 
     fn plan(shift: &'a Shift, input: &'a Path, decoder: &Decoder, depth: Depth) -> Result<Self> {
@@ -131,18 +113,16 @@ impl<'a> ShiftJob<'a> {
             );
         }
         let tick = Tick::new(0);
-        let setup = ShifterSetup { channels, input_rate, output_rate, tick, period, memory: 0 };
-        let warnings = Vec::new();
-        let mut job = Self {
-            shift,
-            input,
-            setup,
-            tuning: None,
-            tempo: Self::USUAL_TEMPO,
-            input_frames: 0.0,
-            frames: 0,
-            warnings,
+        let setup = ShifterSetup {
+            channels,
+            input_rate,
+            output_rate,
+            tick,
+            period,
+            memory: 0,
+            length: 0.0,
         };
+        let mut job = Self { shift, input, setup, frames: 0, warnings: Vec::new() };
         if shift.has_motion() && !job.suits_plugin() {
             refuse!(
                 "the LFO and Restart need one or two channels at their own rate, a constant pitch and \
@@ -166,7 +146,7 @@ impl<'a> ShiftJob<'a> {
                 (curve.end() * output_rate, curve.stride(crossing / input_rate) * input_rate)
             }
         };
-        (self.input_frames, self.frames) = (length, frames.round() as u64);
+        (self.setup.length, self.frames) = (length, frames.round() as u64);
         self.setup.memory = (memory + self.position_frames()).min(length) as usize;
         check_size(self.setup.memory as u64, channels, input_rate).map_err(|error| {
             Error::new(format_args!("the shape goes back or jumps too far: {error}"))
@@ -178,20 +158,10 @@ impl<'a> ShiftJob<'a> {
         Format::new(self.setup.output_rate, self.setup.channels, depth, self.frames)
     }
 
-    /// Writes the output. `progress` is given the fraction that is done, and may return an error to
-    /// cancel.
+    /// Writes the output, and any `stems` to their paths in the same pass. Those of [`Shift::stems`] add up to
+    /// the output. Returns the output's result, and then each stem's. `progress` is given the fraction that is
+    /// done, and may return an error to cancel.
     pub fn run(
-        &self,
-        output: &Path,
-        depth: Depth,
-        progress: impl FnMut(f32) -> Result<()>,
-    ) -> Result<Written> {
-        Ok(self.run_with_stems(output, &[], depth, progress)?[0])
-    }
-
-    /// The same, and writes `stems` to their paths in the same pass. Those of [`Shift::stems`] add up to
-    /// the output. Returns the output's result, and then each stem's.
-    pub fn run_with_stems(
         &self,
         output: &Path,
         stems: &[(Stem, PathBuf)],
@@ -247,27 +217,27 @@ impl<'a> ShiftJob<'a> {
         writer: &mut Writers,
         mut progress: impl FnMut(f32) -> Result<()>,
     ) -> Result<()> {
-        let (mut engine, mut link) =
+        let (mut engine, _link) =
             Engine::new(Role::Effect, self.setup.channels, self.setup.input_rate);
-        link.tune(self.tuning.cloned().map(Arc::new));
-        let settings = self.shift.settings.iter().filter(|(setting, _)| Shift::follows(*setting));
-        for &(setting, plain) in settings.chain(&[(Setting::Pitch, pitch)]) {
-            engine.send(Event::Set(setting, plain));
+        engine.tune(self.shift.tuning.clone());
+        for setting in Setting::ALL.iter().copied().filter(|&it| Shifter::takes(it)) {
+            engine.send(Event::Set(setting, self.shift.value(setting)));
         }
+        engine.send(Event::Set(Setting::Position, self.shift.value(Setting::Position)));
+        engine.send(Event::Set(Setting::Pitch, pitch));
         if let (Timing::Speed(speed), true) = (&self.shift.timing, self.shift.restarts()) {
             engine.send(Event::Set(Setting::Speed, *speed as f32));
             engine.send(Event::Set(Setting::Retrigger, Retrigger::Off.into()));
         }
-        engine.send(Event::Transport(Transport::new(self.tempo, Some(0.0))));
+        engine.send(Event::Transport(Transport::new(self.shift.tempo, Some(0.0))));
         engine.send(Event::Set(Setting::SeparateOutputs, writer.has_stems().into()));
         let count = if writer.has_stems() { Engine::STEMS * self.setup.channels } else { 0 };
         let (mut latency, mut stems) = (engine.latency(), vec![vec![0.0; Follower::BLOCK]; count]);
-        let mut stems: Vec<_> = stems.iter_mut().map(Vec::as_mut_slice).collect();
         while writer.frames_left() > 0 {
             let (mut block, late) = (blocks.read()?, latency.min(Follower::BLOCK));
-            engine.process_with_stems(&mut block, &mut stems, 0..Follower::BLOCK);
-            let channels = block.iter().map(|it| &it[late..]);
-            writer.write(channels.chain(stems.iter().map(|it| &it[late..])))?;
+            block.extend(stems.iter_mut().map(Vec::as_mut_slice));
+            engine.process(&mut block, 0..Follower::BLOCK);
+            writer.write(block.iter().map(|it| &it[late..]))?;
             latency -= late;
             progress(1.0 - writer.frames_left() as f32 / self.frames as f32)?;
         }
@@ -280,10 +250,9 @@ impl<'a> ShiftJob<'a> {
         writer: &mut Writers,
         mut progress: impl FnMut(f32) -> Result<()>,
     ) -> Result<()> {
-        let mut shifter = Shifter::for_length(self.setup, self.input_frames);
-        self.shift.settings.iter().for_each(|&(setting, plain)| shifter.set(setting, plain));
-        shifter.set(Setting::SeparateOutputs, writer.has_stems().into());
-        self.tuning.into_iter().for_each(|tuning| shifter.tune(tuning.clone()));
+        let mut settings = self.shift.settings;
+        settings.set(Setting::SeparateOutputs, writer.has_stems().into());
+        let mut shifter = Shifter::new(self.setup, &settings, self.shift.tuning.clone());
         let (step, delay, mut turned) = (shifter.step_frames(), self.position_frames(), 0.0);
         for (count, frame) in (0..self.frames).step_by(step).enumerate() {
             // The dry sound keeps time with the wet one, whatever the speed and the rate.
@@ -293,7 +262,7 @@ impl<'a> ShiftJob<'a> {
                 shifter.input().push(&blocks.read()?);
             }
             let ratio = self.ratio(&mut shifter, wet.shape, frame as f64, &mut turned);
-            writer.write(shifter.step_mixed(Heading { ratio, ..wet }, dry))?;
+            writer.write(shifter.step(Heading { ratio, ..wet }, dry))?;
             if count % STEPS_PER_REPORT == 0 {
                 progress(frame as f32 / self.frames as f32)?;
             }
@@ -304,7 +273,7 @@ impl<'a> ShiftJob<'a> {
     /// The input frames by which Position delays the shifted sound.
     fn position_frames(&self) -> f64 {
         let position = f64::from(self.shift.value(Setting::Position)) / 100.0;
-        (position * Engine::POSITION_SECONDS * self.setup.input_rate).round()
+        (position * Engine::POSITION_RANGE).frames(self.setup.input_rate).round()
     }
 
     /// The shape and its speed for the step that starts at output `frame`, delayed by `delay` input
@@ -334,12 +303,12 @@ impl<'a> ShiftJob<'a> {
         let ShifterSetup { input_rate, output_rate, .. } = self.setup;
         match &self.shift.timing {
             Timing::Speed(speed) => {
-                let start = if *speed < 0.0 { self.input_frames } else { 0.0 };
+                let start = if *speed < 0.0 { self.setup.length } else { 0.0 };
                 let shape = start + speed * frame * (input_rate / output_rate);
-                shape.clamp(0.0, self.input_frames + OVERRUN)
+                shape.clamp(0.0, self.setup.length + OVERRUN)
             }
             Timing::Shape(curve) => {
-                (curve.at(frame / output_rate) * input_rate).clamp(0.0, self.input_frames)
+                (curve.at(frame / output_rate) * input_rate).clamp(0.0, self.setup.length)
             }
         }
     }

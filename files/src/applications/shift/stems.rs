@@ -1,6 +1,6 @@
 //! Writes the mix of a shifted file, and any stems beside it. A stem is one voice, or the dry sound.
 
-use super::Shift;
+use super::request::Shift;
 use crate::error::Result;
 use crate::formats::encode::{Format, Writer, Written};
 use crate::formats::metadata::Metadata;
@@ -9,7 +9,6 @@ use untangle_engine::{LfoTarget, Setting};
 
 /// One of the sounds that add up to a mix.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Stem {
     /// The share of the input that Mix lets through.
     Dry,
@@ -43,17 +42,9 @@ impl Shift {
             self.value(Setting::LfoTarget) == f32::from(self::LfoTarget::Mix) && is_set(LfoDepth);
         let has_dry = is_set(Bypass) || moves_mix || self.value(Mix) < 100.0;
         let has_wet = !is_set(Bypass) && (moves_mix || is_set(Mix));
-        let has_solo = [Harmony1Solo, Harmony2Solo, Harmony3Solo].into_iter().any(is_set);
-        let sings = |level, mute, solo| {
-            has_wet && is_set(level) && !is_set(mute) && is_set(solo) == has_solo
-        };
-        let sounds = [
-            has_dry,
-            has_wet && is_set(LeadLevel) && !has_solo,
-            sings(Harmony1Level, Harmony1Mute, Harmony1Solo),
-            sings(Harmony2Level, Harmony2Mute, Harmony2Solo),
-            sings(Harmony3Level, Harmony3Mute, Harmony3Solo),
-        ];
+        let [lead, first, second, third] =
+            self.settings.levels().map(|level| has_wet && level > 0.0);
+        let sounds = [has_dry, lead, first, second, third];
         let stems: Vec<Stem> =
             Stem::ALL.iter().copied().filter(|&stem| sounds[stem as usize]).collect();
         if stems.is_empty() { vec![Stem::Lead] } else { stems }

@@ -1,11 +1,10 @@
 //! Decodes audio that is stored in blocks of a fixed size: PCM, A-law, µ-law and ADPCM in WAV, AIFF
 //! and CAF files.
 
-use super::check_format;
 use super::chunks::Chunks;
 use super::codec::Codec;
 use super::source::Source;
-use super::stream::Stream;
+use super::stream::{Stream, check_format};
 use crate::error::{Result, refuse};
 use std::io::Read;
 use symphonia::core::audio::Channels;

@@ -1,6 +1,7 @@
 //! Decodes one packet to samples, with `opus_rs` for Opus and with symphonia for all other codecs.
 
-use super::{check_format, foreign};
+use super::foreign;
+use super::stream::check_format;
 use crate::error::{Error, Result, refuse};
 use crate::formats::bytes::Bytes;
 use opus_rs::multistream::{ChannelMappingTable, MultistreamDecoder};

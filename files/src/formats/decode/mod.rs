@@ -11,6 +11,7 @@ mod labels;
 mod matroska;
 mod mp4;
 mod ogg;
+mod open;
 mod packets;
 mod source;
 mod stream;
@@ -24,10 +25,8 @@ use source::Source;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use stream::Stream;
-use untangle_engine::{HIGHEST_RATE, clean};
-
-/// The most channels that a file may have.
-const MOST_CHANNELS: usize = 256;
+pub(crate) use stream::check_format;
+use untangle_engine::clean;
 
 /// An open audio file.
 pub struct Decoder {
@@ -67,15 +66,15 @@ impl Decoder {
         foreign::format(&head).is_some() && !is_ours
             || !is_text
                 && !is_ours
-                && guarded(|| stream::open(&source)).err() != Some(foreign::unknown())
+                && guarded(|| open::open(&source)).err() != Some(foreign::unknown())
     }
 
     fn open_unguarded(path: &Path, rate: Option<f64>) -> Result<Self> {
-        let source = Source::open(path, |head| match stream::open(&head) {
+        let source = Source::open(path, |head| match open::open(&head) {
             Err(error) if error == foreign::unknown() && head.bytes(0, 3) != b"ID3" => Err(error),
             _ => Ok(()),
         })?;
-        let (stream, metadata) = stream::open(&source)?;
+        let (stream, metadata) = open::open(&source)?;
         let mut decoder = Self {
             path: path.to_owned(),
             stream,
@@ -180,16 +179,6 @@ impl Decoder {
         self.cut_short = self.stream.is_cut_short(self.frames);
         Ok(false)
     }
-}
-
-pub(crate) fn check_format(rate: f64, channels: usize) -> Result<()> {
-    if !(1.0..=HIGHEST_RATE).contains(&rate) {
-        refuse!("a sample rate of {rate} Hz is outside 1 Hz to 768 kHz");
-    }
-    if !(1..=MOST_CHANNELS).contains(&channels) {
-        refuse!("{channels} channels is outside 1 to {MOST_CHANNELS}");
-    }
-    Ok(())
 }
 
 /// Turns a panic in `work` into an error, so that a damaged file cannot crash the host.

@@ -1,13 +1,7 @@
-//! The interface that both kinds of audio reader share, and the choice between them by a file's
-//! contents.
+//! The interface that both kinds of audio reader share.
 
-use super::blocks::Blocks;
-use super::chunks::{Chunks, Family};
-use super::packets::Packets;
-use super::source::Source;
-use super::{aiff, caf, wave, wrapping};
-use crate::error::Result;
-use crate::formats::metadata::Metadata;
+use crate::error::{Result, refuse};
+use untangle_engine::HIGHEST_RATE;
 
 /// A file's audio, decoded a block at a time.
 pub(super) trait Stream: Send + Sync {
@@ -30,21 +24,15 @@ pub(super) trait Stream: Send + Sync {
     }
 }
 
-/// Opens the right reader. We parse the chunked formats ourselves, because symphonia cannot read
-/// unfinished headers, RF64 or Wave64, and hides chunks that we need. It only demultiplexes the
-/// files whose packets vary in size.
-pub(super) fn open(source: &Source) -> Result<(Box<dyn Stream>, Metadata)> {
-    let Some(file) = Chunks::find(&wrapping::after_tag(source))? else {
-        let (packets, metadata) = Packets::open(source)?;
-        return Ok((Box::new(packets), metadata));
-    };
-    let (layout, inner, metadata) = match file.family {
-        Family::Aiff => (Some(aiff::layout(&file)?), source.clone(), aiff::metadata(&file)),
-        Family::Caf => (caf::layout(&file)?, source.clone(), caf::metadata(&file)),
-        _ => (wave::layout(&file)?, file.source.part(file.data.clone()), wave::metadata(&file)),
-    };
-    match layout {
-        Some(layout) => Ok((Box::new(Blocks::new(&file, layout)?), metadata)),
-        None => Ok((Box::new(Packets::open(&inner)?.0), metadata)),
+/// The most channels that a file may have.
+const MOST_CHANNELS: usize = 256;
+
+pub(crate) fn check_format(rate: f64, channels: usize) -> Result<()> {
+    if !(1.0..=HIGHEST_RATE).contains(&rate) {
+        refuse!("a sample rate of {rate} Hz is outside 1 Hz to 768 kHz");
     }
+    if !(1..=MOST_CHANNELS).contains(&channels) {
+        refuse!("{channels} channels is outside 1 to {MOST_CHANNELS}");
+    }
+    Ok(())
 }

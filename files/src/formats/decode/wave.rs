@@ -2,7 +2,8 @@
 
 use super::blocks::{BlockFormat, Encoding};
 use super::chunks::{Chunks, Family};
-use super::{check_format, foreign};
+use super::foreign;
+use super::stream::check_format;
 use crate::error::{Result, refuse};
 use crate::formats::bytes::Bytes;
 use crate::formats::metadata::Metadata;

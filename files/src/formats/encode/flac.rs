@@ -1,7 +1,8 @@
 //! Starts a FLAC file and writes its metadata. WAV chunks are kept in application blocks, as the
 //! reference encoder keeps them.
 
-use super::{Format, wav};
+use super::format::Format;
+use super::wav;
 use crate::error::{Error, Result, refuse};
 use crate::formats::bytes::Chunk;
 use crate::formats::metadata::{MASK_TAG, Metadata, TIME_TAG};

@@ -2,45 +2,24 @@
 //! converted to the chosen bit depth here, with dither and a count of any clipping.
 
 mod flac;
+mod format;
 mod wav;
 
 pub(crate) use flac::RIFF_BLOCK as FLAC_RIFF_BLOCK;
+pub use format::Depth;
+pub(crate) use format::Format;
 
 use crate::error::{Result, about, refuse};
 use crate::formats::metadata::Metadata;
-use crate::formats::output::{Draft, MOST_BYTES};
+use crate::formats::output::Draft;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 /// How many samples are collected before they are written out.
 const BUFFER_SAMPLES: usize = 1 << 16;
 
-/// How samples are stored.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Depth {
-    /// 16-bit integers, with triangular dither.
-    Int16,
-    /// 24-bit integers.
-    Int24,
-    /// 32-bit floats, which never clip. FLAC has none, and takes 24 bits instead.
-    #[default]
-    Float,
-}
-
-impl Depth {
-    fn bytes(self) -> usize {
-        match self {
-            Self::Int16 => 2,
-            Self::Int24 => 3,
-            Self::Float => 4,
-        }
-    }
-}
-
 /// The levels that were found while writing a file.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[non_exhaustive]
 pub struct Written {
     /// The number of samples that were too loud for an integer format.
     pub clipped: u64,
@@ -48,35 +27,11 @@ pub struct Written {
     pub peak: f32,
 }
 
-/// The sample format and length of a file that is to be written.
-#[derive(Clone, Copy)]
-pub(crate) struct Format {
-    pub rate: u32,
-    pub channels: usize,
-    pub depth: Depth,
-    pub frames: u64,
-}
-
 impl Format {
-    pub fn new(rate: f64, channels: usize, depth: Depth, frames: u64) -> Self {
-        Self { rate: rate.round() as u32, channels, depth, frames }
-    }
-
-    pub fn check_size(&self) -> Result<()> {
-        if self.bytes() > MOST_BYTES {
-            refuse!("the output would be larger than the limit of {} GB", MOST_BYTES >> 30);
-        }
-        Ok(())
-    }
-
     /// Refuses what cannot be written to `path`.
     pub fn check(&self, path: &Path) -> Result<()> {
         self.check_size()?;
         if is_flac(path) { flac::check(self) } else { Ok(()) }
-    }
-
-    fn bytes(&self) -> u64 {
-        self.frames.saturating_mul((self.channels * self.depth.bytes()) as u64)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Builds the header and the metadata chunks of a WAV file. A file of more than 4 GB becomes RF64.
 
-use super::{Depth, Format};
+use super::format::{Depth, Format};
 use crate::formats::bytes::Chunk;
 use crate::formats::metadata::Metadata;
 

@@ -1,6 +1,7 @@
 //! A file's metadata, and how to keep it correct when the sound is shifted or stretched. Whatever
 //! format it came from, it is held as WAV chunks and tags.
 
+mod change;
 mod markers;
 mod sampler;
 mod tags;
@@ -10,7 +11,7 @@ pub use sampler::SamplerInfo;
 pub(crate) use tags::{CoverArt, Tags};
 
 use crate::formats::bytes::{Bytes, Chunk};
-use untangle_core::Semitones;
+pub(crate) use change::Change;
 
 /// The chunks that do not depend on the samples, and so can be copied unchanged.
 const UNCHANGED: [&[u8; 4]; 8] =
@@ -39,16 +40,6 @@ pub(crate) struct Metadata {
     pub mask: Option<u32>,
     /// The encoder delay in frames, from the iTunes `iTunSMPB` tag.
     pub priming: u64,
-}
-
-/// How a sound has been changed.
-pub(crate) struct Change<'a> {
-    /// Maps a frame of the original to a frame of the result.
-    pub frame: &'a dyn Fn(u64) -> u64,
-    /// The new sample rate, and then the old one.
-    pub rates: [f64; 2],
-    pub pitch: Semitones,
-    pub speed: f64,
 }
 
 impl Metadata {

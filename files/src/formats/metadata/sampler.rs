@@ -1,7 +1,7 @@
 //! Reads, writes and updates the `smpl` and `inst` chunks, which give a sampler a WAV file's root
 //! key and loops.
 
-use super::Change;
+use super::change::Change;
 use crate::formats::bytes::{Bytes, Chunk, set_word, word};
 use std::ops::Range;
 use untangle_engine::Setting;

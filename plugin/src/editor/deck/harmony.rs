@@ -1,30 +1,14 @@
 //! The pages of the Harmony tab: one for all the harmonies, and one for each.
 
-use super::pages::rows;
 use crate::editor::controls::Controls;
-use crate::editor::labels;
 use crate::editor::layout::{Slice, columns};
-use crate::editor::theme::{self, DIM};
+use crate::editor::theme::DIM;
 use crate::editor::widgets::knob::row_of_knobs;
 use crate::editor::widgets::switch;
+use crate::editor::widgets::switch::rows;
+use crate::editor::{labels, theme};
 use egui::{Align2, Rect, Ui, vec2};
-use untangle_engine::Setting::{self, *};
-
-/// Each harmony's three switches, and its knobs.
-const HARMONIES: [([Setting; 3], [Setting; 5]); 3] = [
-    (
-        [Harmony1Mute, Harmony1Solo, Harmony1Interval],
-        [Harmony1Pan, Harmony1Octave, Harmony1Detune, Harmony1Delay, Harmony1Formant],
-    ),
-    (
-        [Harmony2Mute, Harmony2Solo, Harmony2Interval],
-        [Harmony2Pan, Harmony2Octave, Harmony2Detune, Harmony2Delay, Harmony2Formant],
-    ),
-    (
-        [Harmony3Mute, Harmony3Solo, Harmony3Interval],
-        [Harmony3Pan, Harmony3Octave, Harmony3Detune, Harmony3Delay, Harmony3Formant],
-    ),
-];
+use untangle_engine::Setting::{self, HarmonyMode, Humanize, Spread};
 
 pub fn all(ui: &mut Ui, mut rect: Rect, controls: &mut Controls) {
     named_below(ui, rect.take_left(0.45 * rect.width()), controls, HarmonyMode, 0);
@@ -32,13 +16,13 @@ pub fn all(ui: &mut Ui, mut rect: Rect, controls: &mut Controls) {
 }
 
 pub fn one(ui: &mut Ui, mut rect: Rect, controls: &mut Controls, index: usize) {
-    let ([mute, solo, counting], knobs) = HARMONIES[index];
+    let own = Setting::HARMONIES[index];
     let switches = rect.take_left(0.24 * rect.width());
-    for (cell, setting) in columns(rows(switches)[0], 2).zip([mute, solo]) {
+    for (cell, setting) in columns(rows(switches)[0], 2).zip([own.mute, own.solo]) {
         switch::toggle(ui, cell.shrink2(vec2(1.0, 0.0)), controls, setting);
     }
-    named_below(ui, switches, controls, counting, 1);
-    row_of_knobs(ui, rect, controls, &knobs);
+    named_below(ui, switches, controls, own.interval, 1);
+    row_of_knobs(ui, rect, controls, &[own.pan, own.octave, own.detune, own.delay, own.formant]);
 }
 
 /// Draws a setting's name in one of the `rows`, and its choices in the next.

@@ -6,40 +6,29 @@ mod pages;
 mod pedals;
 mod period;
 mod range;
+mod readings;
 mod tabs;
 
 use super::controls::Controls;
 use super::dialog::Dialog;
-use super::labels;
-use super::layout::{GAP, Slice, columns};
-use super::subject::Subject;
-use super::theme::{self, DIM};
+use super::layout::{GAP, HEADING, Slice, columns};
+use super::theme::DIM;
 use super::widgets::knob::{knob, row_of_knobs};
 use super::widgets::meter::Meters;
 use super::widgets::{menu, switch};
-use crate::monitor::Watcher;
+use super::{labels, theme};
 use egui::{Align2, Rect, Ui, vec2};
+pub use readings::Readings;
 use tabs::Tabs;
 use untangle_engine::{Interval, KeyGuess, Setting};
 
 /// The height of each of the two rows, in points.
 pub const ROW: f32 = 130.0;
 
-/// The height of a card's title, in points.
-const HEADING: f32 = 20.0;
-
 #[derive(Default)]
 pub struct Deck {
     tabs: Tabs,
     meters: Meters,
-}
-
-/// The values that the panel shows besides the parameters.
-pub struct Readings<'a> {
-    pub subject: &'a Subject,
-    pub key: Option<KeyGuess>,
-    pub is_frozen: bool,
-    pub watcher: &'a Watcher,
 }
 
 impl Deck {
@@ -89,7 +78,7 @@ fn tune(ui: &mut Ui, mut rect: Rect, controls: &mut Controls, readings: &Reading
     let place = heading(ui, &mut rect, "Tune", width);
     if readings.key.is_some_and(|key| suggest(ui, place, controls, key, !readings.subject.is_tone))
     {
-        readings.watcher.forget_key();
+        controls.session.ask(|requests| requests.key_resets += 1);
     }
     let mut menus = rect.take_left(0.47 * rect.width());
     menus = menus.shrink2(vec2(0.0, 0.5 * (menus.height() - 2.0 * switch::HEIGHT - GAP)));
@@ -126,25 +115,19 @@ fn suggest(
 }
 
 fn intervals(ui: &mut Ui, rect: Rect, controls: &mut Controls) {
-    use Setting::*;
-    let voices = [
-        (Harmony1Steps, Harmony1Level, Harmony1Interval, Harmony1Octave),
-        (Harmony2Steps, Harmony2Level, Harmony2Interval, Harmony2Octave),
-        (Harmony3Steps, Harmony3Level, Harmony3Interval, Harmony3Octave),
-    ];
     let (mut rest, scale) = (rect, controls.scale());
     let mut lead = rest.take_left(0.2 * rect.width());
     heading(ui, &mut lead, "Harmony", 0.0);
-    knob(ui, lead, controls, LeadLevel);
-    for (mut cell, (steps, level, counting, octave)) in columns(rest, voices.len()).zip(voices) {
-        let is_fixed = controls.is(counting, Interval::Fixed);
+    knob(ui, lead, controls, Setting::LeadLevel);
+    for (mut cell, own) in columns(rest, Setting::HARMONIES.len()).zip(Setting::HARMONIES) {
+        let is_fixed = controls.is(own.interval, Interval::Fixed);
         let scale = if is_fixed { untangle_engine::KeyScale::Chromatic } else { scale };
         let top = cell.take_top(HEADING).shrink2(vec2(2.0, 0.0));
-        let octaves = controls.value(octave) as i32;
-        menu::menu(ui, top, controls, steps, |steps| {
+        let octaves = controls.value(own.octave) as i32;
+        menu::menu(ui, top, controls, own.steps, |steps| {
             labels::interval(steps as i32, octaves, scale)
         });
-        knob(ui, cell, controls, level);
+        knob(ui, cell, controls, own.level);
     }
 }
 

@@ -1,12 +1,16 @@
 //! Lays out each page of the tabs.
 
-use super::{Readings, harmony, pedals, period, range};
+use super::readings::Readings;
+use super::{harmony, pedals, period, range};
 use crate::editor::controls::Controls;
 use crate::editor::dialog::Dialog;
 use crate::editor::layout::{Slice, columns};
-use crate::editor::theme::{self, DIM};
+use crate::editor::theme::DIM;
 use crate::editor::widgets::knob::{knob, row_of_knobs};
-use crate::editor::widgets::{self, menu, switch};
+use crate::editor::widgets::menu;
+use crate::editor::widgets::switch::{self, rows};
+use crate::editor::{theme, widgets};
+use crate::session::Job;
 use egui::{Align2, Rect, Ui, vec2};
 use untangle_engine::{Group, Role, Setting};
 
@@ -74,7 +78,7 @@ pub fn show(
             range::menu(ui, middle(rect.take_left(0.3 * rect.width())), controls);
             row_of_knobs(ui, rect, controls, &[LowestNote, HighestNote, Threshold]);
         }
-        Page::Engine if controls.params.role == Role::Instrument => {
+        Page::Engine if controls.session.params.role == Role::Instrument => {
             switch::named_choices(ui, middle(rect), controls, Quality)
         }
         Page::Engine => {
@@ -94,13 +98,6 @@ fn middle(rect: Rect) -> Rect {
     rows(rect)[1]
 }
 
-/// Three rows of switches, from the top of `rect` to its bottom.
-pub fn rows(rect: Rect) -> [Rect; 3] {
-    let pitch = 0.5 * (rect.height() - switch::HEIGHT);
-    let first = rect.with_max_y(rect.top() + switch::HEIGHT);
-    [0.0, 1.0, 2.0].map(|row| first.translate(vec2(0.0, row * pitch)))
-}
-
 fn two_rows(rect: Rect) -> [Rect; 2] {
     let [first, _, last] = rows(rect.shrink2(vec2(0.0, 0.5 * switch::HEIGHT)));
     [first, last]
@@ -115,9 +112,9 @@ fn named_menu(ui: &Ui, rect: Rect, controls: &mut Controls, setting: Setting, na
 fn freeze(ui: &mut Ui, mut rect: Rect, controls: &mut Controls, readings: &Readings) {
     switch::choices(ui, middle(rect.take_left(0.4 * rect.width())), controls, Setting::FreezeMode);
     knob(ui, rect.take_left(0.5 * rect.width()), controls, Setting::FreezeFade);
-    let help = "Makes the live sound that is frozen the stored tone, so that it is saved and can be exported.";
+    let help = "Makes the live sound that is frozen the stored tone, so that it can be exported, and outlasts the freeze.";
     if switch::action(ui, middle(rect), "Keep", help, readings.is_frozen) {
-        readings.watcher.keep();
+        controls.session.request(Job::Keep);
     }
 }
 

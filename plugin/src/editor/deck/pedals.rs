@@ -9,7 +9,7 @@ use untangle_engine::{Pedal, Setting};
 const DRAG_POINTS: f32 = 300.0;
 
 pub fn page(ui: &mut Ui, rect: Rect, controls: &mut Controls) {
-    let mappings = controls.params.library.pedals();
+    let mappings = controls.session.contents.lock().project.pedals.clone();
     if mappings.is_empty() {
         widgets::line(
             ui,
@@ -52,7 +52,7 @@ fn row(ui: &mut Ui, controls: &mut Controls, setting: Setting, old: Pedal) {
             node.set_label(format!("{} at the {name}", spec.name))
         });
         if response.drag_started() {
-            controls.params.library.contents.lock().remember(Vec::new());
+            controls.session.contents.lock().remember(Vec::new());
         }
         is_mid_drag |= response.dragged();
         *end = spec.admit(*end);
@@ -65,7 +65,7 @@ fn row(ui: &mut Ui, controls: &mut Controls, setting: Setting, old: Pedal) {
     if ui.button("Remove").clicked() {
         controls.map(setting, None);
     } else if pedal != old && is_mid_drag {
-        controls.params.library.map(setting, Some(pedal));
+        controls.session.amend(|project| project.map(setting, Some(pedal)));
     } else if pedal != old {
         controls.map(setting, Some(pedal));
     }

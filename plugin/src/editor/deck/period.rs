@@ -1,12 +1,13 @@
 //! The Period page, where the user can replace pitch tracking with a fixed frequency and fine-tune
 //! it.
 
-use super::pages::rows;
 use crate::editor::controls::Controls;
 use crate::editor::layout::Slice;
 use crate::editor::subject::Subject;
-use crate::editor::theme::{self, DIM, LINE, TEXT};
+use crate::editor::theme;
+use crate::editor::theme::{DIM, LINE, TEXT};
 use crate::editor::widgets::knob::knob;
+use crate::editor::widgets::switch::rows;
 use crate::editor::widgets::{FINE_DRAG_FACTOR, accumulate, is_fine, sense, switch};
 use egui::accesskit::Role;
 use egui::{Align2, CursorIcon, Rect, Sense, Stroke, Ui};

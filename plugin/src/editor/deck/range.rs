@@ -2,7 +2,8 @@
 
 use crate::editor::controls::Controls;
 use crate::editor::theme;
-use crate::editor::widgets::{menu::chevron, switch};
+use crate::editor::widgets::menu::chevron;
+use crate::editor::widgets::switch;
 use egui::{Popup, Rect, Ui};
 use untangle_engine::Setting::{HighestNote, LowestNote};
 

@@ -2,11 +2,12 @@
 //! its pages at its left if it has several.
 
 use super::pages::{self, Page};
-use super::{HEADING, Readings};
+use super::readings::Readings;
 use crate::editor::controls::Controls;
 use crate::editor::dialog::Dialog;
-use crate::editor::layout::{Slice, columns};
-use crate::editor::theme::{self, AMBER, DIM, TEXT};
+use crate::editor::layout::{HEADING, Slice, columns};
+use crate::editor::theme;
+use crate::editor::theme::{AMBER, DIM, TEXT};
 use crate::editor::widgets::sense;
 use crate::product::Product;
 use egui::accesskit::Role;
@@ -55,7 +56,7 @@ impl Tabs {
             let list = rect.take_left(ENTRY.x);
             ui.painter().vline(list.right(), list.y_range(), Stroke::new(1.0, theme::RAISED));
             let is_offered =
-                |page| page != Page::Outputs || controls.params.product == Product::Multi;
+                |page| page != Page::Outputs || controls.session.params.product == Product::Multi;
             for (index, &(name, _)) in pages.iter().enumerate().filter(|it| is_offered(it.1.1)) {
                 let cell = Rect::from_min_size(list.min + vec2(0.0, index as f32 * ENTRY.y), ENTRY);
                 let response = sense(ui, cell, &format!("{name} page"), Role::Tab, Sense::click());

@@ -1,7 +1,7 @@
 //! Which factory presets the editor offers, and what choosing one changes.
 
 use crate::editor::controls::Controls;
-use crate::library::{Chosen, to_apply};
+use crate::presets::{Chosen, to_apply};
 use untangle_engine::{KeyScale, Role, Setting, Source};
 use untangle_files::FactoryPreset;
 
@@ -14,7 +14,7 @@ pub fn offered(controls: &Controls) -> Vec<FactoryPreset> {
             .iter()
             .any(|&(setting, _)| matches!(setting, Setting::Mix | Setting::Freeze))
     };
-    let has_input = controls.params.role == Role::Effect;
+    let has_input = controls.session.params.role == Role::Effect;
     FactoryPreset::ALL.iter().copied().filter(|it| has_input || !needs_input(it)).collect()
 }
 
@@ -22,11 +22,11 @@ pub fn offered(controls: &Controls) -> Vec<FactoryPreset> {
 /// has chosen, and turns on Auto Root if the stored tone is played.
 pub fn choose(factory: FactoryPreset, controls: &mut Controls) {
     let mut settings = to_apply(&factory.preset());
-    let was_automatic = controls.params.library.contents.lock().preset.scale_is_automatic
+    let was_automatic = controls.session.contents.lock().project.preset.scale_is_automatic
         && controls.scale() == KeyScale::Major;
     let is_unset = was_automatic || controls.scale() == KeyScale::Chromatic;
     let scale_is_automatic = is_unset && settings.iter().any(|it| it.0 == Setting::KeyScale);
-    let plays_tone = controls.params.role == Role::Instrument
+    let plays_tone = controls.session.params.role == Role::Instrument
         || settings.contains(&(Setting::Source, Source::Tone.into()));
     settings.retain(|&(setting, _)| match setting {
         Setting::KeyScale => scale_is_automatic,
@@ -40,16 +40,12 @@ pub fn choose(factory: FactoryPreset, controls: &mut Controls) {
             .then_some((Setting::KeyScale, KeyScale::Chromatic.into())),
     );
 
-    let (library, pedals) = (&controls.params.library, factory.patch().pedals);
-    library.contents.lock().remember(Vec::new());
-    library.take_presets_pedals(&pedals);
-    let mut contents = library.contents.lock();
-    contents.preset = Chosen {
-        name: factory.name.to_owned(),
-        path: None,
-        settings: settings.clone(),
-        scale_is_automatic,
-        pedals,
-    };
-    contents.suggested = settings;
+    let pedals = factory.preset().pedals;
+    controls.session.edit(|project| {
+        project.take_presets_pedals(&pedals);
+        let name = factory.name.to_owned();
+        project.preset =
+            Chosen { name, path: None, settings: settings.clone(), scale_is_automatic, pedals };
+        settings.into()
+    });
 }

@@ -5,9 +5,11 @@ mod saving;
 
 use super::controls::Controls;
 use super::layout::Slice;
-use super::theme::{self, AMBER, DIM};
+use super::theme;
+use super::theme::{AMBER, DIM};
 use super::widgets::{caption, menu, switch};
-use crate::library::{Chosen, Job, OwnPreset, PresetFolder};
+use crate::presets::{Chosen, OwnPreset, PresetFolder};
+use crate::session::Job;
 use egui::{Align2, Id, Popup, Rect, RichText, ScrollArea, TextEdit, Ui, vec2};
 use saving::Saving;
 use std::path::PathBuf;
@@ -33,7 +35,7 @@ impl PresetBar {
     }
 
     pub fn show(&mut self, ui: &mut Ui, mut rect: Rect, controls: &mut Controls) {
-        let chosen = controls.params.library.contents.lock().preset.clone();
+        let chosen = controls.session.contents.lock().project.preset.clone();
         let now = Some((chosen.name.clone(), chosen.path.clone()));
         if std::mem::replace(&mut self.chosen, now) != self.chosen {
             self.saving.follow(&chosen);
@@ -91,7 +93,7 @@ impl PresetBar {
                 );
                 for OwnPreset { name, path, .. } in presets {
                     if ui.add(egui::Button::new(name).truncate()).clicked() {
-                        controls.params.library.request(Job::LoadPreset(path.clone()));
+                        controls.session.request(Job::LoadPreset(path.clone()));
                     }
                 }
             }
@@ -116,8 +118,7 @@ impl PresetBar {
         match factory.get(next) {
             Some(&preset) => factory::choose(preset, controls),
             None => controls
-                .params
-                .library
+                .session
                 .request(Job::LoadPreset(self.own[next - factory.len()].path.clone())),
         }
     }

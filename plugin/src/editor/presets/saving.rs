@@ -2,7 +2,8 @@
 
 use crate::editor::controls::Controls;
 use crate::editor::widgets::switch;
-use crate::library::{Chosen, Job, Notice, PresetFolder, to_save};
+use crate::presets::{Chosen, PresetFolder, to_save};
+use crate::session::{Job, Notice};
 use egui::{Button, Grid, Popup, PopupCloseBehavior, Rect, Response, TextEdit, Ui};
 use std::path::PathBuf;
 use untangle_engine::{Setting, Source};
@@ -74,12 +75,12 @@ impl Saving {
 
     /// Returns whether the user has asked to save.
     fn panel(&mut self, ui: &mut Ui, chosen: &Chosen, controls: &Controls) -> bool {
-        let library = &controls.params.library;
+        let session = controls.session;
         if let Some(path) = chosen.path.clone().filter(|_| self.is_deleting) {
             ui.label(format!("Delete {}?", chosen.name));
             ui.horizontal(|ui| {
                 if ui.button("Delete it").clicked() {
-                    library.request(Job::DeletePreset(self.folder.clone(), path));
+                    session.request(Job::DeletePreset(path));
                     ui.close();
                 }
                 self.is_deleting = !ui.button("Keep it").clicked();
@@ -116,7 +117,7 @@ impl Saving {
             .filter(|_| renames)
             .and_then(|from| Some((from, self.path(controls)?)))
         {
-            library.request(Job::RenamePreset(self.folder.clone(), from, to));
+            session.request(Job::RenamePreset { from, to });
         }
         if renames || saves {
             ui.close();
@@ -128,7 +129,7 @@ impl Saving {
     fn path(&self, controls: &Controls) -> Option<PathBuf> {
         let path = self.folder.path(&self.group, &self.name);
         if path.is_none() {
-            controls.params.library.contents.lock().notice = Some(Notice::Problem(BAD_NAME.into()));
+            controls.session.contents.lock().notice = Some(Notice::Problem(BAD_NAME.into()));
         }
         path
     }
@@ -162,11 +163,8 @@ impl Saving {
     }
 
     fn save(&self, path: PathBuf, controls: &Controls) {
-        let preset = to_save(|it| controls.own_value(it), self.with_key);
-        controls.params.library.request(Job::SavePreset(
-            path,
-            preset,
-            controls.is(Setting::Source, Source::Tone),
-        ));
+        let preset = to_save(|it| controls.lasting_value(it), self.with_key);
+        let with_tone = controls.is(Setting::Source, Source::Tone);
+        controls.session.request(Job::SavePreset { path, preset, with_tone });
     }
 }

@@ -11,7 +11,7 @@ fn assert_shifts(rig: &mut Rig) {
 #[test]
 fn a_panic_in_a_job_is_reported_and_the_next_job_runs() {
     let mut rig = Rig::new(Product::Effect);
-    rig.params.library.request(Job::Panic);
+    rig.session.request(Job::Panic);
     rig.finish_jobs();
     rig.assert_shows("by a fault of its own");
     assert_shifts(&mut rig);
@@ -42,12 +42,12 @@ fn a_panic_in_the_editor_ends_its_gestures_and_lasts_until_it_is_opened_again() 
 #[test]
 fn loading_and_clearing_a_tone_change_the_project() {
     let mut rig = Rig::new(Product::Sampler);
-    assert!(!rig.params.library.take_change());
+    assert!(!rig.session.take_change());
     rig.load("note.wav", tone(300.0, 0.5), RATE);
-    assert!(rig.params.library.take_change());
+    assert!(rig.session.take_change());
     for button in ["Clear", "Undo"] {
         rig.click(button);
         rig.finish_jobs();
-        assert!(rig.params.library.take_change(), "{button}");
+        assert!(rig.session.take_change(), "{button}");
     }
 }

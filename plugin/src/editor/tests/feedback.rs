@@ -17,12 +17,23 @@ fn the_estimate_follows_the_input() {
 #[test]
 fn a_frozen_sound_stays_on_show_even_for_an_editor_that_opens_later() {
     let mut rig = Rig::new(Product::Effect);
-    rig.processor.process(&mut [&mut tone(440.0, 3.0)], &mut [], std::iter::empty(), false);
+    rig.processor.process(Block {
+        channels: &mut [&mut tone(440.0, 3.0)],
+        events: std::iter::empty(),
+        transport: None,
+        is_watched: false,
+    });
     rig.automate(Freeze, true);
-    rig.processor.process(&mut [&mut noise(20.0, 1)], &mut [], std::iter::empty(), false);
+    rig.processor.process(Block {
+        channels: &mut [&mut noise(20.0, 1)],
+        events: std::iter::empty(),
+        transport: None,
+        is_watched: false,
+    });
     assert!(rig.ui.state_mut().watcher.pieces.is_empty(), "a closed editor must cost nothing");
     rig.play(&noise(6.0, 2), &[]);
-    assert!(rig.shows("A4 +0 cents") && rig.shows("Lag 8.00 s"));
+    assert!(rig.shows("A4 +0 cents"));
+    rig.assert_shows("Latency 15.0 ms, Frozen");
 }
 
 #[test]
@@ -48,7 +59,12 @@ fn the_keyboard_plays_chords_and_closing_the_editor_ends_them() {
         assert_at_most!((spectrum.partial(up(300.0, semitones)) + 3.0).abs(), 0.1);
     }
     let mut closed = sine(300.0, 0.5);
-    rig.processor.process(&mut [&mut closed], &mut [], std::iter::empty(), false);
+    rig.processor.process(Block {
+        channels: &mut [&mut closed],
+        events: std::iter::empty(),
+        transport: None,
+        is_watched: false,
+    });
     assert_eq!(peak(between(&closed, 0.3, 0.5)), 0.0);
 }
 
@@ -64,7 +80,7 @@ fn the_pitch_view_draws_each_voice() {
 #[test]
 fn it_sleeps_on_a_silent_track_and_wakes_for_sound_and_for_a_change() {
     let mut rig = Rig::new(Product::Effect);
-    let alarm = Alarm::new(rig.params.clone(), Arc::default(), &rig.ui.state().watcher);
+    let alarm = Alarm::new(rig.session.clone(), Arc::default(), &rig.ui.state().watcher);
     let is_awake_in = |rig: &mut Rig, input: &[f32]| {
         alarm.has_news();
         rig.play(input, &[]);

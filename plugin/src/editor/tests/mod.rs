@@ -8,6 +8,7 @@ mod first_minute;
 mod own_presets;
 mod performing;
 mod presets;
+mod projects;
 #[cfg(feature = "screenshots")]
 mod screenshots;
 mod tones;
@@ -15,10 +16,12 @@ mod undo;
 mod window;
 
 use super::*;
-use crate::geometry::USUAL_SIZE;
-use crate::library::{Job, Worker};
-use crate::processor::Processor;
+use crate::audio::{Block, Processor, TimedEvent};
+use crate::presets::PresetFolder;
 use crate::product::Product;
+use crate::project::geometry::USUAL_SIZE;
+use crate::session::Job;
+use crate::worker::Worker;
 use egui::{Event as Input, Modifiers, PointerButton, Pos2, Vec2, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
@@ -72,7 +75,7 @@ impl GuiContextInner for Recorder {
 
 struct Rig {
     ui: Harness<'static, Editor>,
-    params: Arc<Parameters>,
+    session: Arc<Session>,
     processor: Processor,
     host: Arc<Recorder>,
     folder: tempfile::TempDir,
@@ -84,21 +87,17 @@ impl Rig {
     }
 
     fn sized(product: Product, size: Vec2, scale: f32) -> Self {
-        let params = Arc::new(Parameters::new(product));
-        params.geometry.lock().size = size;
-        let host = Arc::<Recorder>::default();
         let folder = tempfile::tempdir().unwrap();
-        let (publisher, watcher) = crate::monitor::connect();
-        let mut processor = Processor::new(
-            params.clone(),
-            publisher,
-            Worker::spawn(params.library.clone(), || false),
-        );
+        let session = Arc::new(Session::new(product, PresetFolder(folder.path().join("presets"))));
+        session.geometry.lock().size = size;
+        let host = Arc::<Recorder>::default();
+        let (publisher, watcher) = crate::audio::monitor::connect();
+        let mut processor =
+            Processor::new(session.clone(), publisher, Worker::spawn(session.clone(), || false));
         // As a bounce, since the tests run faster than the worker polls.
-        params.engine.offline.store(true, std::sync::atomic::Ordering::SeqCst);
+        session.params.is_bounce.store(true, std::sync::atomic::Ordering::SeqCst);
         processor.activate(1, RATE);
-        let editor =
-            Editor::new(params.clone(), watcher, PresetFolder(folder.path().join("presets")));
+        let editor = Editor::new(session.clone(), watcher);
         let context = GuiContext::new(host.clone());
         let builder =
             Harness::builder().with_size(size).with_pixels_per_point(scale).with_step_dt(0.02);
@@ -109,17 +108,17 @@ impl Rig {
             }
             editor.show(ui, &context);
         };
-        Self { ui: builder.build_ui_state(show, editor), params, processor, host, folder }
+        Self { ui: builder.build_ui_state(show, editor), session, processor, host, folder }
     }
 
     fn value(&self, setting: Setting) -> f32 {
-        setting.spec().admit(self.params.value(setting))
+        setting.spec().admit(self.session.params.value(setting))
     }
 
     /// As a host's automation does.
     fn automate(&mut self, setting: Setting, plain: impl Into<f32>) {
         Controls {
-            params: &self.params,
+            session: &self.session,
             host: &GuiContext::new(self.host.clone()),
             edit: &mut EditState::default(),
         }
@@ -132,12 +131,13 @@ impl Rig {
         let (mut audio, mut events) = (input.to_vec(), events.iter());
         for stretch in audio.chunks_mut(12_288) {
             for block in stretch.chunks_mut(512) {
-                self.processor.process(
-                    &mut [block],
-                    &mut [],
-                    events.by_ref().map(|&event| (0, event)),
-                    true,
-                );
+                let events = events.by_ref().map(|&event| TimedEvent { frame: 0, event });
+                self.processor.process(Block {
+                    channels: &mut [block],
+                    events,
+                    transport: None,
+                    is_watched: true,
+                });
             }
             self.ui.step();
         }
@@ -211,7 +211,7 @@ impl Rig {
         self.play(sound, &[]);
         self.click("Capture");
         self.play(&silence(0.1), &[]);
-        self.params.library.save();
+        self.session.save();
         self.ui.run_steps(2);
     }
 
@@ -256,7 +256,7 @@ impl Rig {
     }
 
     fn finish_jobs(&mut self) {
-        while self.params.library.contents.lock().busy.is_some() {
+        while self.session.contents.lock().busy.is_some() {
             std::thread::sleep(Duration::from_millis(2));
         }
         self.ui.run_steps(2);

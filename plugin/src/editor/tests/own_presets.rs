@@ -3,7 +3,7 @@ use untangle_engine::Setting::*;
 
 impl Rig {
     fn listed(&self) -> Vec<String> {
-        let presets = PresetFolder(self.folder.path().join("presets")).list();
+        let presets = self.session.presets.list();
         presets.iter().map(|it| format!("{}/{}", it.group, it.name)).collect()
     }
 

@@ -63,7 +63,7 @@ fn render() {
         }
         save(&mut rig, "chord");
         rig.pick("Sound tab", "Period page");
-        let root = rig.params.library.tone().sound.contour.root.map_or(220.0, |root| root.hertz.0);
+        let root = rig.session.tone().sound.contour.root.map_or(220.0, |root| root.hertz.0);
         rig.automate(ManualFrequency, 1.004 * root as f32);
         rig.automate(Period, PeriodMode::Manual);
         rig.choose(Path::new(env!("CARGO_MANIFEST_PATH")), Job::Load);

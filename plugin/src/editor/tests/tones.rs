@@ -1,5 +1,5 @@
 use super::*;
-use crate::library::Export;
+use crate::session::Export;
 use nice_plug::prelude::Params;
 use untangle_core::Curve;
 use untangle_engine::Setting::*;
@@ -14,7 +14,7 @@ fn a_loaded_file_is_in_tune_and_outlives_the_file() {
 
     std::fs::remove_file(path).unwrap();
     let mut reopened = Rig::new(Product::Sampler);
-    reopened.params.deserialize_fields(&rig.params.serialize_fields());
+    reopened.session.deserialize_fields(&rig.session.serialize_fields());
     assert_at_most!((reopened.sounded(60) - 146.0).abs(), 0.05);
 }
 
@@ -41,7 +41,7 @@ fn a_failed_load_says_why_and_leaves_the_tone() {
     assert!(rig.shows("the sound is silent") && rig.shows("good, 0.5 s"));
     rig.click("OK");
     assert!(!rig.shows("the sound is silent"));
-    rig.params.deserialize_fields(&[("tone".to_owned(), "7:".to_owned())].into());
+    rig.session.deserialize_fields(&[("tone".to_owned(), "7:".to_owned())].into());
     rig.ui.step();
     assert!(rig.shows("from a newer Untangle") && rig.shows("good, 0.5 s"));
 }
@@ -56,7 +56,7 @@ fn capture_clear_and_undo() {
     assert!(rig.shows("Capturing: 1.0 s"));
     rig.click("Capture");
     rig.play(&silence(0.1), &[]);
-    rig.params.library.save();
+    rig.session.save();
     rig.ui.run_steps(2);
     for (button, name) in [("Clear", "Built-in tone"), ("Undo", "Captured tone, 1.0 s")] {
         rig.click(button);
@@ -78,7 +78,7 @@ fn the_tone_the_loop_and_the_wavetable_are_exported() {
         (Export::Wavetable, 64 * 2048),
     ] {
         let path = rig.folder.path().join("out.wav");
-        rig.choose(&path, move |path| Job::Export(path, what, None));
+        rig.choose(&path, move |path| Job::Export { path, what, frequency: None });
         assert!(rig.shows("Saved out.wav"));
         assert_eq!(
             Audio::read(&mut Decoder::open(&path, None).unwrap(), |_| Ok(())).unwrap().frames(),
@@ -91,8 +91,10 @@ fn the_tone_the_loop_and_the_wavetable_are_exported() {
 fn an_export_gets_its_extension_and_replaces_nothing_unasked() {
     let mut rig = Rig::new(Product::Sampler);
     for name in ["take 1.5.wav", "take 1.5 2.wav"] {
-        rig.choose(&rig.folder.path().join("take 1.5"), |path| {
-            Job::Export(path, Export::Tone, None)
+        rig.choose(&rig.folder.path().join("take 1.5"), |path| Job::Export {
+            path,
+            what: Export::Tone,
+            frequency: None,
         });
         assert!(rig.folder.path().join(name).is_file(), "{name}");
     }
@@ -116,7 +118,7 @@ fn a_tuning_is_played_outlives_its_files_and_survives_a_bad_one() {
     assert_at_most!((rig.sounded(61) - 450.0).abs(), 0.05);
 
     let mut reopened = Rig::new(Product::Sampler);
-    reopened.params.deserialize_fields(&rig.params.serialize_fields());
+    reopened.session.deserialize_fields(&rig.session.serialize_fields());
     [AutoRoot, KeyScale]
         .into_iter()
         .for_each(|setting| reopened.automate(setting, rig.value(setting)));
@@ -177,7 +179,7 @@ fn a_project_keeps_a_tone_that_has_a_wait() {
     let (mut rig, take) =
         (Rig::new(Product::Sampler), in_a_room(&tone(220.0, 1.0), [1.0, 1.0], -70.0));
     let text = untangle_files::encode_tone("Old", RATE, [&take[..]].into_iter());
-    rig.params.deserialize_fields(&[("tone".to_owned(), text)].into());
+    rig.session.deserialize_fields(&[("tone".to_owned(), text)].into());
     rig.ui.run_steps(2);
     rig.assert_shows("Old, 3.0 s");
     assert_eq!([LoopStart, LoopEnd].map(|it| rig.value(it)), [25.0, 75.0]);

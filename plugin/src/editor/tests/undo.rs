@@ -7,9 +7,9 @@ fn every_kind_of_change_is_undone_and_redone_whole() {
     let look = |rig: &Rig| {
         let values: Vec<_> =
             Setting::ALL.iter().map(|&it| (100.0 * rig.value(it)).round()).collect();
-        let name = rig.params.library.contents.lock().preset.name.clone();
-        let is_on_b = rig.params.library.contents.lock().comparison.is_on_b;
-        (values, rig.params.library.save(), name, is_on_b)
+        let name = rig.session.contents.lock().project.preset.name.clone();
+        let is_on_b = rig.session.contents.lock().project.comparison.is_on_b;
+        (values, rig.session.save(), name, is_on_b)
     };
     let changes: [&dyn Fn(&mut Rig); 7] = [
         &|rig| rig.drag("Pitch", vec2(0.0, -30.0)),
@@ -48,7 +48,7 @@ fn a_capture_that_a_load_replaced_plays_again_and_automation_is_left_alone() {
 fn a_and_b_each_keep_their_sound_and_their_presets_name() {
     let mut rig = Rig::new(Product::Effect);
     let look = |rig: &Rig| {
-        (rig.value(Pitch).round(), rig.params.library.contents.lock().preset.name.clone())
+        (rig.value(Pitch).round(), rig.session.contents.lock().project.preset.name.clone())
     };
     rig.pick("Presets", "Octaver");
     rig.click("Sound B");

@@ -1,11 +1,11 @@
 //! The window's size and scale.
 
 use super::*;
-use crate::geometry::Geometry;
+use crate::project::geometry::Geometry;
 use nice_plug::prelude::Params;
 
 fn geometry(rig: &Rig) -> Geometry {
-    *rig.params.geometry.lock()
+    *rig.session.geometry.lock()
 }
 
 #[test]
@@ -17,9 +17,12 @@ fn the_corner_and_the_scale_are_saved_with_the_project() {
     rig.click("150 %");
     assert_eq!(rig.ui.ctx.zoom_factor(), 1.5);
 
-    let reopened = Parameters::new(Product::Effect);
-    reopened.deserialize_fields(&rig.params.serialize_fields());
-    assert_eq!(*reopened.geometry.lock(), Geometry { size: vec2(1000.0, 650.0), zoom: 1.5 });
+    let reopened = Rig::new(Product::Effect);
+    reopened.session.deserialize_fields(&rig.session.serialize_fields());
+    assert_eq!(
+        *reopened.session.geometry.lock(),
+        Geometry { size: vec2(1000.0, 650.0), zoom: 1.5 }
+    );
 }
 
 #[test]

@@ -4,7 +4,8 @@
 use super::surface::edition;
 use super::zoom::Zoom;
 use crate::editor::subject::Subject;
-use crate::editor::theme::{self, BLUE, DIM, LINE, TEXT};
+use crate::editor::theme;
+use crate::editor::theme::{BLUE, DIM, LINE, TEXT};
 use crate::editor::widgets::sense;
 use egui::accesskit::Role;
 use egui::{Rect, Sense, Stroke, StrokeKind, Ui};

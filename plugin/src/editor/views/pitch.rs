@@ -1,12 +1,13 @@
 //! The pitch view: a scrolling plot of the input's pitch and each output voice's pitch, over the
 //! notes of the scale. A chord has no one pitch, so its strongest partials are drawn as dots.
 
+use crate::audio::monitor::{TRACED, VIEW_SECONDS, Watcher};
 use crate::editor::controls::Controls;
 use crate::editor::layout::Slice;
 use crate::editor::subject::Subject;
-use crate::editor::theme::{self, AMBER, BLUE, DIM, LINE, RAISED, TEXT};
+use crate::editor::theme;
+use crate::editor::theme::{AMBER, BLUE, DIM, LINE, RAISED, TEXT};
 use crate::editor::widgets::{caption, switch};
-use crate::monitor::{TRACED, VIEW_SECONDS, Watcher};
 use egui::{Align2, Color32, Painter, Rect, Stroke, Ui, pos2, remap, vec2};
 use std::collections::VecDeque;
 use untangle_core::{Hertz, Period};
@@ -48,7 +49,7 @@ type Keys = [Option<f32>; 1 + TRACED];
 pub struct PitchView {
     /// The pitches to plot, oldest first, each with its time in seconds.
     moments: VecDeque<(f64, Keys)>,
-    /// The same for the partials of chords, each as a key in the input and in the output.
+    /// The partials of chords to plot, each with its time, and its key in the input and in the output.
     partials: VecDeque<(f64, [f32; 2])>,
     now: f64,
     range: Option<[f32; 2]>,
@@ -72,7 +73,8 @@ impl PitchView {
             self.now += f64::from(moment.seconds);
             self.moments.push_back((self.now, keys));
             let dots = moment.partials.into_iter().flatten().filter(|_| is_dot_due);
-            self.partials.extend(dots.map(|partial| (self.now, partial.map(key))));
+            self.partials
+                .extend(dots.map(|partial| (self.now, [partial.input, partial.output].map(key))));
         }
         let oldest = self.now - VIEW_SECONDS;
         while self.moments.pop_front_if(|(time, _)| *time < oldest).is_some() {}

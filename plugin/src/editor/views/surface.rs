@@ -6,7 +6,7 @@ use egui::{Color32, ColorImage, Context, Rect, TextureHandle, TextureId, Texture
 use std::ops::Range;
 use std::sync::Arc;
 use untangle_core::Period;
-use untangle_files::{Analysed, Picture};
+use untangle_files::{Analysed, Picture, amplitude_colour};
 
 /// The width and height of the stored tone's picture, in pixels.
 const TONE_SIZE: [usize; 2] = [900, 200];
@@ -92,7 +92,7 @@ impl Surface {
                     / (live.loudest
                         * (peak / live.loudest).max(LEVEL_FLOOR).powf(NORMALISING_EXPONENT));
                 for (y, [red, green, blue]) in
-                    values.map(|x| Picture::colour(gain * x)).into_iter().enumerate()
+                    values.map(|x| amplitude_colour(gain * x)).into_iter().enumerate()
                 {
                     image[(x, y)] = Color32::from_rgb(red, green, blue);
                 }

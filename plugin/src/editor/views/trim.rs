@@ -3,10 +3,9 @@
 use crate::editor::controls::Controls;
 use crate::editor::theme::{AMBER, BACKDROP, DIM};
 use crate::editor::widgets::sense;
-use crate::library::Job;
+use crate::session::Job;
 use egui::accesskit::Role;
 use egui::{CursorIcon, Rect, Sense, Ui};
-use untangle_engine::Setting;
 
 /// The width within which a handle can be caught, and the width that is drawn, in points.
 const GRIP_WIDTH: f32 = 8.0;
@@ -38,8 +37,7 @@ pub fn handles(ui: &Ui, rect: Rect, controls: &Controls) -> bool {
         if response.drag_stopped() && cut > 0.0 {
             let mut kept = [0.0, 1.0];
             kept[end] += f64::from(inwards * cut / rect.width());
-            let looped = [Setting::LoopStart, Setting::LoopEnd].map(|it| controls.value(it));
-            controls.params.library.request(Job::Trim(kept, looped));
+            controls.session.request(Job::Trim(kept));
             has_trimmed = true;
         }
         response.on_hover_cursor(CursorIcon::ResizeHorizontal).on_hover_text(HELP);

@@ -3,7 +3,8 @@
 
 use super::{arrow_presses, sense};
 use crate::editor::controls::Controls;
-use crate::editor::theme::{self, AMBER, BACKDROP, BLUE, LINE};
+use crate::editor::theme;
+use crate::editor::theme::{AMBER, BACKDROP, BLUE, LINE};
 use egui::accesskit::Role;
 use egui::{Align2, Color32, Key, PointerButton, Pos2, Rect, Response, Sense, Ui, pos2, vec2};
 use untangle_engine::Setting;

@@ -3,9 +3,9 @@
 
 use super::{FINE_DRAG_FACTOR, accumulate, arrow_presses, is_fine, sense, wheel_notches};
 use crate::editor::controls::Controls;
-use crate::editor::labels;
 use crate::editor::layout::columns;
-use crate::editor::theme::{self, AMBER, BLUE, DIM, LINE, RAISED, TEXT};
+use crate::editor::theme::{AMBER, BLUE, DIM, LINE, RAISED, TEXT};
+use crate::editor::{labels, theme};
 use egui::accesskit::Role;
 use egui::text::{CCursor, CCursorRange};
 use egui::{

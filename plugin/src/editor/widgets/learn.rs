@@ -11,7 +11,7 @@ pub fn offer(ui: &Ui, response: &Response, controls: &mut Controls, setting: Set
     if setting == Setting::Latency {
         return;
     }
-    let pedal = controls.params.library.board.pedal(setting);
+    let pedal = controls.session.contents.lock().project.pedal(setting);
     let is_learning = controls.edit.pedals.learning == Some(setting);
     if is_learning || pedal.is_some() {
         let colour = if is_learning { AMBER } else { BLUE };

@@ -2,7 +2,8 @@
 
 use super::{arrow_presses, switch, wheel_notches};
 use crate::editor::controls::Controls;
-use crate::editor::theme::{self, DIM};
+use crate::editor::theme;
+use crate::editor::theme::DIM;
 use egui::{Align, Layout, Popup, Rect, Response, Ui, vec2};
 use untangle_engine::{Scale, Setting};
 

@@ -1,8 +1,8 @@
 //! Peak meters for the input and the output.
 
-use crate::editor::FRAME;
 use crate::editor::layout::columns;
-use crate::editor::theme::{self, BLUE, DIM, PROBLEM, TEXT};
+use crate::editor::theme;
+use crate::editor::theme::{BLUE, DIM, FRAME, PROBLEM, TEXT};
 use egui::{Align2, Rect, Stroke, Ui, remap_clamp, vec2};
 
 const DECIBELS: std::ops::RangeInclusive<f32> = -60.0..=6.0;

@@ -1,9 +1,9 @@
 //! Buttons, toggles and rows of choices.
 
 use crate::editor::controls::Controls;
-use crate::editor::labels;
 use crate::editor::layout::columns;
-use crate::editor::theme::{self, AMBER, BACKDROP, BLUE, DIM, LINE, RAISED, TEXT};
+use crate::editor::theme::{AMBER, BACKDROP, BLUE, DIM, LINE, RAISED, TEXT};
+use crate::editor::{labels, theme};
 use egui::accesskit::Role;
 use egui::{Align2, Color32, Id, Rect, Response, Sense, Ui, WidgetInfo, vec2};
 use untangle_engine::{Scale, Setting};
@@ -110,4 +110,11 @@ pub fn named_choices(ui: &Ui, rect: Rect, controls: &mut Controls, setting: Sett
         DIM,
     );
     choices(ui, rect.with_min_x(rect.min.x + 68.0), controls, setting);
+}
+
+/// Three rows of switches, from the top of `rect` to its bottom.
+pub fn rows(rect: Rect) -> [Rect; 3] {
+    let pitch = 0.5 * (rect.height() - HEIGHT);
+    let first = rect.with_max_y(rect.top() + HEIGHT);
+    [0.0, 1.0, 2.0].map(|row| first.translate(vec2(0.0, row * pitch)))
 }

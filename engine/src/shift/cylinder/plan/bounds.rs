@@ -4,7 +4,8 @@
 
 use super::moves::QUICKEST_TICKS;
 use crate::control::path::Path;
-use crate::input::tape::{ATTACK_TICKS, NoteSpan, Tape};
+use crate::tape::{ATTACK_TICKS, NoteSpan, Tape};
+use crate::units::Ticks;
 use untangle_core::render::{Position, ceil};
 
 /// Positions here (places) are in tape frames from the shape, the position that should be heard
@@ -40,7 +41,7 @@ impl Bounds {
     ) -> Self {
         let (rules, place) = (&path.rules, |frame: i64| Position::from(frame) - path.shape);
         let onset = note.onset.or(rules.has_ends.then_some(0)).map_or(f64::NEG_INFINITY, place);
-        let attack = if rules.heeds_onsets { ATTACK_TICKS } else { 0.0 };
+        let attack = if rules.heeds_onsets { ATTACK_TICKS } else { Ticks(0.0) };
         let end = note.next.or(rules.has_ends.then_some(tape.end())).map_or(f64::INFINITY, place);
         let meets_next = note.next.is_some() && path.shape_speed > 0.0;
         Self {
@@ -48,7 +49,7 @@ impl Bounds {
             attack_end: onset + tape.tick.times(attack) + swing,
             note_end: end - swing,
             note_lasts: match meets_next {
-                true => end / path.shape_speed - QUICKEST_TICKS * rules.tick,
+                true => end / path.shape_speed - rules.tick.times(QUICKEST_TICKS),
                 false => f64::INFINITY,
             },
             present: limit.map_or(f64::INFINITY, |limit| limit - path.shape),

@@ -8,19 +8,20 @@
 use super::motion::{grid_pace, is_slow, is_slowed_noise};
 use super::moves::{Pacing, QUICKEST_TICKS};
 use super::situation::Situation;
+use crate::units::Ticks;
 use untangle_core::render::{Crossing, LeapKernel, Node, round, smoothstep};
 
 /// The usual limit on a crossing's length, in ticks. With a very small shift, the paper's crossing
 /// would last for seconds. Mixing two copies of a sound for that long comb-filters its noise and
 /// its next note.
-const LONGEST_CROSSING: f64 = 24.0;
+const LONGEST_CROSSING: Ticks = Ticks(24.0);
 
 /// On a pitched sound, a crossing may last this many periods if that is longer, as it is on low
 /// notes.
 const LOW_NOTE_PERIODS: f64 = 2.0;
-/// The same limit with a manual period, where the crossing must smooth noise into a tone.
+/// With a manual period a crossing may last this many periods, since it must smooth noise into a tone.
 const FIXED_PERIODS: f64 = 8.0;
-/// The same limit when the nodes drift slowly, where only a long crossing keeps the note on time.
+/// A crossing may last this many periods when the nodes drift slowly, since only a long one keeps the note on time.
 const SLOW_PERIODS: f64 = 20.0;
 
 /// A length in frames that stands for no limit. It is finite so that the rate stays above 0.
@@ -39,7 +40,7 @@ const LEAST_USE: f64 = 0.5;
 
 /// The time constant, in ticks, with which the distance between the nodes is pulled towards a new
 /// estimate.
-const PULL_TICKS: f64 = 4.0;
+const PULL_TICKS: Ticks = Ticks(4.0);
 
 /// The largest fraction by which that pull may change a node's speed.
 const STRONGEST_PULL: f64 = 0.2;

@@ -3,7 +3,7 @@
 //!
 //! Phase is measured in turns, where one turn is one period.
 
-use crate::input::tape::{Tape, sum_of};
+use crate::tape::{Tape, sum_of};
 use fearless_simd::{Level, dispatch, f32x8, i32x8, prelude::*};
 use std::f32::consts::TAU;
 use untangle_core::render::{Position, Signal, smoothstep};

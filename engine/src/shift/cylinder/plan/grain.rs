@@ -3,7 +3,7 @@
 //! A window centred on a pitch pulse leaves out the rest of the period, so the grain's mean is not
 //! zero. Over many grains those offsets would add up to a low-frequency rumble.
 
-use crate::input::tape::Tape;
+use crate::tape::Tape;
 use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 use untangle_core::render::{Position, Signal};
 

@@ -10,17 +10,18 @@ use super::cycle::Cycle;
 use super::motion::{is_held, is_slow, is_slowed, is_slowed_noise};
 use super::moves::{Move, Pacing};
 use super::situation::Situation;
-use crate::input::tape::Mark;
+use crate::tape::Mark;
+use crate::units::Ticks;
 use untangle_core::render::{Crossing, LeapKernel, Node, Position, ceil, floor, round};
 
 /// The length in ticks of an unscheduled crossfade, which has no attack to mask it.
-pub(super) const BRIEF_TICKS: f64 = 8.0;
+pub(super) const BRIEF_TICKS: Ticks = Ticks(8.0);
 
 /// The leap length must be most accurate while both nodes are audible, so it comes from the
 /// estimate this fraction of the way into the crossfade.
 const FIT_SHARE: f64 = 0.3;
-/// That estimate is at most this many ticks ahead. On live input, anything later is a guess.
-const FIT_TICKS: f64 = 8.0;
+/// The estimate that sets a leap is at most this many ticks ahead. On live input, anything later is a guess.
+const FIT_TICKS: Ticks = Ticks(8.0);
 
 /// The narrowest crossfade, as a fraction of the time from one leap to the next.
 const MIN_CROSSFADE_FRACTION: f64 = 0.35;
@@ -35,17 +36,17 @@ const WIDTH_PER_MISMATCH: f64 = 6.0;
 
 /// When shifting down, a node that plays alone may be early or late by this many ticks. Each pitch
 /// pulse of a low note must be close to its proper time, especially when few of them are heard.
-const SLACK_DOWN_TICKS: f64 = 3.0;
-/// The same tolerance when shifting up, where more pulses are heard and each matters less.
-const SLACK_UP_TICKS: f64 = 24.0;
+const SLACK_DOWN_TICKS: Ticks = Ticks(3.0);
+/// When shifting up, a lone node may be off by this many ticks, since more pulses are heard and each matters less.
+const SLACK_UP_TICKS: Ticks = Ticks(24.0);
 
 /// The longest leap in noise at normal speed, in ticks. A longer one would smear the noise's
 /// envelope.
-const NOISE_LEAP_TICKS: f64 = 9.0;
+const NOISE_LEAP_TICKS: Ticks = Ticks(9.0);
 /// The longest leap in slowed noise, in ticks. Short leaps would make it flutter.
-const SLOWED_NOISE_LEAP_TICKS: f64 = 20.0;
+const SLOWED_NOISE_LEAP_TICKS: Ticks = Ticks(20.0);
 /// The longest leap in frozen or nearly frozen noise, in ticks, if there is that much input ahead.
-const HELD_NOISE_LEAP_TICKS: f64 = 60.0;
+const HELD_NOISE_LEAP_TICKS: Ticks = Ticks(60.0);
 
 /// The random range of a leap in noise, as fractions of the longest: its minimum, and its extent.
 const NOISE_SHARES: [f64; 2] = [0.35, 0.65];
@@ -56,7 +57,7 @@ const NOISE_PACE: f64 = 0.03;
 
 /// A slowed, strongly periodic tone leaps by the fewest periods that last this many ticks. The
 /// best-matching lag may be longer, but would put each node further from the shape.
-const SLOWED_TONE_TICKS: f64 = 4.5;
+const SLOWED_TONE_TICKS: Ticks = Ticks(4.5);
 
 /// When the shape moves at less than this fraction of the read speed, such a tone leaps by at least
 /// two periods. Each period is then heard more than twice, and repeating a single one would lose a
@@ -71,18 +72,18 @@ const CLEAR_CORRELATION: f32 = 0.92;
 const SEVERAL_PERIODS: f64 = 1.5;
 
 /// The shortest time between leaps, in ticks. It limits their CPU cost on the highest notes.
-const LEAST_INTERVAL_TICKS: f64 = 0.25;
+const LEAST_INTERVAL_TICKS: Ticks = Ticks(0.25);
 
 /// A backward leap that is shortened to avoid an attack must be at least this many ticks long. A
 /// shorter one is worse than none.
-const SHORTEST_FITTED_TICKS: f64 = 3.0;
+const SHORTEST_FITTED_TICKS: Ticks = Ticks(3.0);
 
 /// The rounding error, in frames, by which a leap may overshoot its bound.
 const ROUNDING: f64 = 1e-6;
 
 /// Over a distance of more than this many ticks, the pitch varies too much for the period estimate
 /// to predict the phase. The phase is then found by cross-correlation.
-const FAR_TICKS: f64 = 30.0;
+const FAR_TICKS: Ticks = Ticks(30.0);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Leap {
@@ -150,7 +151,7 @@ fn slowed_periods(now: &Situation, period: f64) -> f64 {
 /// because only one node is read for the rest of the time.
 fn width(now: &Situation, length: f64, correlation: f32, period: f64, drift: f64) -> f64 {
     let may_narrow = now.rules().narrows_crossings && !is_held(now) && !is_slow(now);
-    let on_time = |slack: f64| 1.0 - now.tape_ticks(slack) / period;
+    let on_time = |slack: Ticks| 1.0 - now.tape_ticks(slack) / period;
     let wanted = match drift < 0.0 {
         _ if !may_narrow => 1.0,
         _ if is_slowed(now) => SLOWED_WIDTH,

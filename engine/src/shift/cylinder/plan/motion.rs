@@ -5,11 +5,12 @@
 //! moves at almost the same speed as the shape.
 
 use super::situation::Situation;
+use crate::units::Ticks;
 use untangle_core::render::round;
 
 /// Drift is slow if a node takes more than this many ticks (47 ms) to drift by one period. The node
 /// is then early or late for long enough to be noticed.
-const SLOW_TICKS: f64 = 70.0;
+const SLOW_TICKS: Ticks = Ticks(70.0);
 
 /// When slowed, unpitched sound with a correlation below this is treated as noise. Repeating it
 /// with a constant leap length would make it buzz.

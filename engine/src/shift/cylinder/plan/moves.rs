@@ -3,10 +3,11 @@
 //! input that should be heard now.
 
 use crate::control::rules::Kernels;
+use crate::units::Ticks;
 use untangle_core::render::{Crossing, Nodes};
 
 /// The shortest crossfade that does not click, in ticks (about ⅔ ms each).
-pub(super) const QUICKEST_TICKS: f64 = 0.5;
+pub(super) const QUICKEST_TICKS: Ticks = Ticks(0.5);
 
 /// A voice's read heads, and the planner's state for them.
 #[derive(Clone, Copy, Debug, PartialEq)]

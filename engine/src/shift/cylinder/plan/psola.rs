@@ -12,12 +12,13 @@ use super::cycle::Cycle;
 use super::grain;
 use super::moves::{Move, Pacing};
 use super::situation::Situation;
-use crate::input::tape::Mark;
+use crate::tape::Mark;
+use crate::units::Ticks;
 use untangle_core::render::{Crossing, LeapKernel, Node, floor, round};
 
 /// The interval between measurements of the pulse's position and of the level, in ticks. A
 /// measurement costs more than a grain does, so it is not made for every grain.
-const LOOK_TICKS: f64 = 8.0;
+const LOOK_TICKS: Ticks = Ticks(8.0);
 
 /// The shortest period of the output, in frames. It is the period of the Nyquist frequency.
 const MIN_OUTPUT_PERIOD_FRAMES: f64 = 2.0;

@@ -7,7 +7,8 @@
 use super::bounds::Bounds;
 use crate::control::path::Path;
 use crate::control::rules::Rules;
-use crate::input::tape::{Mark, NoteSpan, Tape};
+use crate::tape::{Mark, NoteSpan, Tape};
+use crate::units::Ticks;
 use untangle_core::render::{Node, Position};
 
 /// A snapshot of one part (a lead or a harmony) at the moment of a decision.
@@ -42,12 +43,12 @@ impl Situation<'_> {
     }
 
     /// Converts a duration in ticks to output frames.
-    pub fn ticks(&self, ticks: f64) -> f64 {
-        ticks * self.path.rules.tick
+    pub fn ticks(&self, ticks: Ticks) -> f64 {
+        self.path.rules.tick.times(ticks)
     }
 
     /// Converts a distance in ticks to tape frames.
-    pub fn tape_ticks(&self, ticks: f64) -> f64 {
+    pub fn tape_ticks(&self, ticks: Ticks) -> f64 {
         self.tape.tick.times(ticks)
     }
 

@@ -5,11 +5,11 @@
 //! stops being an exact copy of the input. The shape is the position in the input that should be
 //! heard now, and unison means that nothing is shifted.
 
-use super::leap::{self, BRIEF_TICKS};
+use super::leap::BRIEF_TICKS;
 use super::moves::{Heads, Pacing, QUICKEST_TICKS};
 use super::situation::Situation;
 use super::timing::LAST_MOMENT_TICKS;
-use super::unison;
+use super::{leap, unison};
 use crate::control::path::LEAD_TICKS;
 use crate::control::rules::Kernels;
 use untangle_core::render::{Nodes, Position};

@@ -6,13 +6,14 @@
 //! forces it earlier or later. A place is a position relative to the shape, and a tick is about ⅔
 //! ms.
 
-use super::crossing;
-use super::leap::{self, Leap};
+use super::leap::Leap;
 use super::motion::{is_slow, is_slowed_noise};
 use super::moves::{Move, Pacing};
 use super::situation::Situation;
+use super::{crossing, leap};
 use crate::control::rules::Kernels;
-use crate::input::tape::LEAD_IN_TICKS;
+use crate::tape::LEAD_IN_TICKS;
+use crate::units::Ticks;
 use untangle_core::Kernel;
 use untangle_core::render::{Crossing, LeapKernel, Node};
 
@@ -27,12 +28,12 @@ const ASTRAY_LEAPS: f64 = 1.25;
 const NOISE_SPREAD: f64 = 3.0;
 
 /// The time reserved for the crossfade when a leap is postponed until the input runs out, in ticks.
-pub(super) const LAST_MOMENT_TICKS: f64 = 2.0;
+pub(super) const LAST_MOMENT_TICKS: Ticks = Ticks(2.0);
 
 /// A forward leap is worthwhile only if this many leap lengths of the note remain after it. The
 /// margin is large because, on live input, the next onset may come sooner than is known yet.
 const LEAST_STAY: f64 = 2.0;
-/// The same when the onsets ahead are already known, as in a file.
+/// Where the onsets ahead are known, as in a file, this many leap lengths of the note are enough.
 const LEAST_STAY_FORESEEN: f64 = 0.5;
 
 /// A crossing that starts within this many frames of its due time is on time, because decisions are

@@ -9,24 +9,25 @@ use super::moves::Move;
 use super::situation::Situation;
 use super::{leap, timing};
 use crate::control::rules::Kernels;
+use crate::units::Ticks;
 use untangle_core::render::Node;
 
 /// The detuned node drifts by one period in this many ticks. It has at most about half a period to
 /// go, which takes up to 0.8 s. The detuning is 6 cents at 200 Hz, and less on higher notes.
-const PERIOD_TICKS: f64 = 2000.0;
+const PERIOD_TICKS: Ticks = Ticks(2000.0);
 
 /// The largest detuning, as a fraction of the speed. It is 26 cents, and only the lowest notes
 /// reach it.
 const MOST_DETUNING: f64 = 0.015;
 
 /// The time constant, in ticks, with which the drift slows down as the node arrives.
-const LANDING_TICKS: f64 = 4.0;
+const LANDING_TICKS: Ticks = Ticks(4.0);
 
 /// A node within this many frames of the shape has arrived.
 const ON_SHAPE_TOLERANCE_FRAMES: f64 = 1e-3;
 
 /// The margin that a node keeps from the newest readable input, in ticks.
-const ROOM_TICKS: f64 = 1.0;
+const ROOM_TICKS: Ticks = Ticks(1.0);
 /// A node within this fraction of a period of its target is in phase, and can be spliced to the
 /// input.
 const SPLICE_TOLERANCE_PERIODS: f64 = 0.01;

@@ -1,5 +1,6 @@
 use super::*;
-use crate::shift::cylinder::plan::{guide, moves::Pacing};
+use crate::shift::cylinder::plan::guide;
+use crate::shift::cylinder::plan::moves::Pacing;
 use untangle_core::render::LeapKernel;
 
 const SLOW: Case = Case { speed: 1.08, ..UP };

@@ -1,5 +1,6 @@
 use super::*;
-use crate::shift::cylinder::plan::leap::{self, Leap};
+use crate::shift::cylinder::plan::leap;
+use crate::shift::cylinder::plan::leap::Leap;
 
 fn choose(case: Case) -> Leap {
     case.decide(|now| leap::choose(now, now.drift(&node(0.0))))

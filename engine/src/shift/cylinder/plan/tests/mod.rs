@@ -14,9 +14,9 @@ mod unison;
 use super::{Bounds, Move, Situation};
 use crate::control::path::{Path, Pitch};
 use crate::control::rules::{Rules, TapeKind};
-use crate::control::settings::{Quality, Settings};
-use crate::input::tape::{Mark, NoteSpan, Tape};
-use crate::tick::Tick;
+use crate::settings::{Quality, Settings};
+use crate::tape::{Mark, NoteSpan, Tape};
+use crate::units::Tick;
 use std::f64::consts::TAU;
 use untangle_core::render::{Crossing, Node, Position};
 
@@ -72,14 +72,15 @@ impl Case {
             tape.track.add(later, SHAPE + 128, SHAPE + 128);
         }
         let input = if self.ahead.is_finite() { TapeKind::Live } else { TapeKind::File };
-        let settings = Settings { quality: self.quality, ..Settings::default() };
+        let settings =
+            Settings::from_iter([(crate::settings::Setting::Quality, self.quality.into())]);
         let phase_speed = self.phase_speed.unwrap_or(self.speed);
         let path = Path {
             shape: at(0.0),
             shape_speed: self.shape_speed,
             pitch: Pitch::Ratio(phase_speed),
             present: None,
-            rules: Rules::with_period(&settings, input, [48e3; 2], tick, self.fixed_period),
+            rules: Rules::new(&settings, input, [48e3; 2], tick, self.fixed_period),
         };
         let [onset, next] = [self.onset, self.next].map(|place| place.map(|place| SHAPE + place));
         let (note, limit) =

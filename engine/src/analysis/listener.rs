@@ -1,0 +1,82 @@
+//! Keeps the history of the live input on a tape, and runs the analysis on it. The history never stops, so
+//! its frames are the engine's clock.
+
+use super::notes::detector::{Detector, Line};
+use super::notes::key_finder::KeyFinder;
+use super::pitch::{Analyser, NoteLimits};
+use crate::scale::Notes;
+use crate::settings::Settings;
+use crate::tape::{Clip, Presence, Tape};
+use crate::units::{Frames, Seconds, Tick};
+use untangle_core::Hertz;
+
+/// How far the shape (the position that is being played) can fall behind the input.
+pub(crate) const HISTORY_SECONDS: Seconds = Seconds(10.0);
+
+/// Room for the latency, and for the time that a clip takes to be copied.
+const SPARE_SECONDS: Seconds = Seconds(0.1);
+
+#[derive(Debug)]
+pub(crate) struct Listener {
+    pub history: Tape,
+    /// The pitches heard so far. They survive a reset, which happens every time the transport starts.
+    pub sung: KeyFinder,
+    analyser: Analyser,
+    detector: Option<Detector>,
+    rate: f64,
+}
+
+impl Listener {
+    pub fn new(channels: usize, rate: f64, tick: Tick) -> Self {
+        // A freeze at the furthest shape still needs the sound before it.
+        let frames = (HISTORY_SECONDS + Clip::BEFORE + SPARE_SECONDS).frames(rate) as usize;
+        Self {
+            history: Tape::new(channels, frames, tick),
+            sung: KeyFinder::forgetting(),
+            analyser: Analyser::new(channels, tick),
+            detector: None,
+            rate,
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.history.clear();
+        self.analyser.clear();
+        self.forget_note();
+    }
+
+    pub fn configure(&mut self, settings: &Settings) {
+        self.analyser.finds_moments = settings.needs_moments();
+        self.analyser.limits = NoteLimits::of(settings, self.rate);
+    }
+
+    /// Tracks the pitch of each whole tick that has been added to the history.
+    pub fn track_pitch(&mut self) {
+        self.analyser.analyse(&mut self.history);
+    }
+
+    /// Gives the newest pitch to the key finder, as if it had lasted for `duration`.
+    pub fn count_pitch(&mut self, duration: Frames) {
+        let (mark, seconds) = (self.history.track.newest(), duration.seconds(self.rate).0 as f32);
+        if mark.is_pitched() && mark.presence > Presence::Provisional {
+            self.sung.add(Hertz(self.rate / f64::from(mark.period)), seconds);
+        } else {
+            self.sung.rest(seconds);
+        }
+    }
+
+    /// Call it with each new estimate of the pitch, for as long as the notes of the scale are wanted.
+    pub fn find_note(&mut self, settings: &Settings, notes: &Notes) -> Line {
+        self.detector.get_or_insert_default().hear(
+            &self.history,
+            &self.analyser,
+            settings,
+            notes,
+            self.rate,
+        )
+    }
+
+    pub fn forget_note(&mut self) {
+        self.detector = None;
+    }
+}

@@ -1,0 +1,80 @@
+use crate::analysis::pitch::floor::NoiseFloor;
+use crate::tape::Presence;
+use crate::tape::Presence::*;
+
+/// Periods in ticks.
+const HUM: Option<f32> = Some(30.0);
+const BASS: Option<f32> = Some(20.0);
+const FLUTE: Option<f32> = Some(3.0);
+
+/// Seconds, the decibels at their start and their end, and a period.
+type Stretch = (f32, [f32; 2], Option<f32>);
+
+fn steady(seconds: f32, decibels: f32, period: Option<f32>) -> Stretch {
+    (seconds, [decibels; 2], period)
+}
+
+/// What the sound is taken for at the end of the last stretch.
+fn presence(stretches: &[Stretch]) -> Presence {
+    let (mut floor, mut found) = (NoiseFloor::default(), Background);
+    for &(seconds, [from, to], period) in stretches {
+        let hops = (seconds * 375.0) as u16;
+        for hop in 0..hops {
+            let decibels = from + (to - from) * f32::from(hop) / f32::from(hops);
+            found = floor.push(10f32.powf(decibels / 10.0), period).1;
+        }
+    }
+    found
+}
+
+#[test]
+fn hum_counts_until_a_far_louder_note_shows_it_up() {
+    let (hum, note) = (steady(1.0, -55.0, HUM), steady(1.0, -20.0, BASS));
+    assert_eq!(presence(&[hum]), Provisional);
+    assert_eq!(presence(&[hum, note]), Sound);
+    assert_eq!(presence(&[hum, note, steady(0.05, -55.0, HUM)]), Background);
+    assert_eq!(presence(&[note, hum]), Background, "the take began with the note");
+    assert_eq!(presence(&[hum, note, steady(60.0, -55.0, HUM)]), Background, "a long rest");
+    assert_eq!(presence(&[hum, steady(1.0, -45.0, BASS), hum]), Provisional, "not far louder");
+}
+
+#[test]
+fn a_quiet_player_counts() {
+    let (hiss, loud) = (steady(1.0, -85.0, None), steady(1.0, -15.0, BASS));
+    for (name, stretches) in [
+        ("over hiss", &[hiss, steady(5.0, -65.0, BASS)][..]),
+        ("after a loud note", &[hiss, loud, steady(3.0, -60.0, BASS)]),
+        ("too high for hum", &[loud, steady(3.0, -60.0, FLUTE)]),
+        ("dying away", &[(6.0, [-15.0, -60.0], BASS)]),
+        ("dying, then sustained", &[(1.0, [-15.0, -45.0], BASS), steady(2.0, -45.0, BASS)]),
+        ("a quiet string", &[loud, (2.0, [-45.0, -52.0], HUM)]),
+        ("too loud for a room", &[steady(1.0, -3.0, HUM), steady(2.0, -26.0, BASS)]),
+    ] {
+        assert!(presence(stretches) >= Sound, "{name}");
+    }
+}
+
+#[test]
+fn the_floor_follows_the_amplifier() {
+    let (hum, note) = (|seconds, level| steady(seconds, level, HUM), steady(1.0, -12.0, BASS));
+    let quiet = steady(0.3, -52.0, BASS);
+    assert_eq!(presence(&[hum(1.0, -50.0), note, hum(1.0, -70.0), quiet]), Sound, "turned down");
+    assert_eq!(
+        presence(&[hum(1.0, -60.0), note, hum(30.0, -45.0), note, hum(1.0, -45.0)]),
+        Background
+    );
+}
+
+#[test]
+fn digital_silence_is_no_floor_and_does_not_end_one() {
+    let (hum, note) = (steady(1.0, -55.0, HUM), steady(1.0, -20.0, BASS));
+    let gap = steady(1.0, -200.0, None);
+    assert_eq!(presence(&[gap, hum, note, hum]), Background);
+    assert_eq!(presence(&[hum, note, gap, steady(0.1, -55.0, HUM)]), Background);
+}
+
+#[test]
+fn quiet_noise_is_suspect_from_the_start() {
+    assert_eq!(presence(&[steady(0.1, -60.0, None)]), Faint);
+    assert_eq!(presence(&[steady(0.1, -30.0, None)]), Sound);
+}

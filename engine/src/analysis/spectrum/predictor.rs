@@ -1,0 +1,195 @@
+//! Linear prediction by Burg's method, which continues ringing strings into a future that has not
+//! arrived. Lengths are in samples of the low band, at 12 kHz.
+
+use crate::resident;
+use crate::tape::peak;
+use fearless_simd::{Level, dispatch, f32x16, prelude::*};
+use std::ops::Range;
+use std::sync::LazyLock;
+
+/// The highest order (32 ms), and the most samples (170 ms) that a model is fitted to.
+pub(super) const ORDER: usize = 384;
+pub(super) const FITTED: usize = 2048;
+
+/// Orders are multiples of this, so that the loops over two vectors at a time need no remainder.
+const STRIDE: usize = 2 * LANES;
+const LANES: usize = 16;
+
+/// Noise of this RMS level, relative to the sound (−70 dB), is added before a fit. Without any, the fit
+/// is so ill-conditioned that rounding errors make it blow up.
+const DITHER: f32 = 3e-4;
+
+/// A prediction is kept within this many times the peak of the samples that it starts from.
+const HEADROOM: f32 = 1.5;
+
+/// A predicted value below this fraction of that peak is zero, which avoids denormal numbers.
+const FAINTEST: f32 = 1e-9;
+
+/// An energy far below that of any sound, which avoids a division by zero in silence.
+const LEAST_ENERGY: f32 = 1e-30;
+
+/// Even noise with an RMS level of 1.
+static NOISE: LazyLock<[f32; FITTED]> = LazyLock::new(|| {
+    let mut random = fastrand::Rng::with_seed(0);
+    std::array::from_fn(|_| 12f32.sqrt() * (random.f32() - 0.5))
+});
+
+/// The weights that predict a sample from those before it, the oldest first.
+#[derive(Clone, Debug)]
+pub(super) struct Model {
+    weights: [f32; ORDER],
+    order: usize,
+}
+
+impl Model {
+    pub const SILENT: Self = Self { weights: [0.0; ORDER], order: 0 };
+
+    /// Fills these `indices` of each of `channels`, whose real sound ends at index `known`.
+    pub fn predict<const CHANNELS: usize>(
+        &self,
+        level: Level,
+        channels: [&mut [f32]; CHANNELS],
+        known: usize,
+        indices: Range<usize>,
+    ) {
+        let weights = &self.weights[ORDER - self.order.min(known / STRIDE * STRIDE)..];
+        dispatch!(level, simd => predict(simd, weights, channels, known, indices));
+    }
+}
+
+#[inline(always)]
+fn predict<S: Simd, const CHANNELS: usize>(
+    simd: S,
+    weights: &[f32],
+    mut channels: [&mut [f32]; CHANNELS],
+    known: usize,
+    indices: Range<usize>,
+) {
+    let order = weights.len();
+    let peaks = channels.each_ref().map(|x| peak(&x[known - order..known]));
+    let weights = weights.as_chunks::<LANES>().0.as_chunks::<2>().0;
+    for at in indices {
+        let mut sums = [[f32x16::splat(simd, 0.0); 2]; CHANNELS];
+        for (sums, channel) in sums.iter_mut().zip(&channels) {
+            let past = channel[at - order..at].as_chunks::<LANES>().0;
+            for (weights, past) in weights.iter().zip(past.as_chunks::<2>().0) {
+                for half in 0..2 {
+                    let past = f32x16::load_array_ref(simd, &past[half]);
+                    sums[half] =
+                        f32x16::load_array_ref(simd, &weights[half]).mul_add(past, sums[half]);
+                }
+            }
+        }
+        for ((channel, [a, b]), peak) in channels.iter_mut().zip(sums).zip(peaks) {
+            let value = (a + b).reduce_sum().min(HEADROOM * peak).max(-HEADROOM * peak);
+            channel[at] = if value.abs() > FAINTEST * peak { value } else { 0.0 };
+        }
+    }
+}
+
+/// One vector of samples, aligned so that loading it touches one cache line.
+#[derive(Clone, Copy, Debug)]
+#[repr(align(64))]
+struct Lanes([f32; LANES]);
+
+/// A fit in progress. Burg's method raises the order by one in each stage, so the work can be spread
+/// over several blocks of audio.
+#[derive(Debug)]
+pub(super) struct Fit {
+    /// For each sample: the error of predicting it from the past, the error of predicting from the
+    /// future that it is paired with, and its weight. The newest samples count most.
+    errors: Vec<[Lanes; 3]>,
+    /// The reflection coefficient that the errors have yet to be filtered by.
+    reflection: f32,
+    /// The prediction error filter so far, without its leading 1.
+    filter: [f32; ORDER],
+    stages: usize,
+    order: usize,
+}
+
+impl Fit {
+    pub fn new() -> Self {
+        LazyLock::force(&NOISE);
+        let errors = resident::room(FITTED / LANES);
+        Self { errors, reflection: 0.0, filter: [0.0; ORDER], stages: 0, order: 0 }
+    }
+
+    pub fn is_running(&self) -> bool {
+        self.stages < self.order
+    }
+
+    pub fn stop(&mut self) {
+        self.order = 0;
+    }
+
+    /// Starts to fit a model of `order` to the sum of `channels`, which have the same length.
+    pub fn begin<'a>(&mut self, channels: impl Iterator<Item = &'a [f32]>, order: usize) {
+        let (mut sum, mut length) = ([0.0; FITTED], 0);
+        for channel in channels {
+            length = channel.len().min(FITTED) / LANES * LANES;
+            let channel = &channel[channel.len() - length..];
+            // A channel that is out of phase with the others would cancel them.
+            let sign = dot(&sum, channel).signum();
+            sum.iter_mut().zip(channel).for_each(|(sum, x)| *sum += sign * x);
+        }
+        let sum = &mut sum[..length];
+        let gain = (length as f32 / dot(sum, sum).max(LEAST_ENERGY)).sqrt();
+        sum.iter_mut().zip(&*NOISE).for_each(|(x, noise)| *x = gain * *x + DITHER * noise);
+        let weights = |first: i32| std::array::from_fn(|lane| (first + lane as i32) as f32);
+        let vectors = sum.as_chunks().0.iter().zip((0..).step_by(LANES));
+        self.errors.clear();
+        self.errors.extend(vectors.map(|(&x, first)| [x, x, weights(first)].map(Lanes)));
+        (self.reflection, self.stages, self.order) =
+            (0.0, 0, order.min(length / 2) / STRIDE * STRIDE);
+    }
+
+    /// Does up to so many more `stages`. Returns the model if they were the last.
+    pub fn advance(&mut self, level: Level, stages: usize) -> Option<Model> {
+        let stages = stages.min(self.order.saturating_sub(self.stages));
+        for _ in 0..stages {
+            dispatch!(level, simd => self.raise_order(simd));
+        }
+        (stages > 0 && !self.is_running()).then(|| {
+            let mut model = Model { order: self.order, ..Model::SILENT };
+            let weights = model.weights.iter_mut().rev();
+            weights.zip(&self.filter[..self.order]).for_each(|(weight, it)| *weight = -it);
+            model
+        })
+    }
+
+    /// One pass applies the last stage's reflection, and finds the next one.
+    #[inline(always)]
+    fn raise_order<S: Simd>(&mut self, simd: S) {
+        let (done, last) = (self.stages, self.reflection);
+        // With each stage, one more of the oldest samples has too little before it to be predicted.
+        let errors = &mut self.errors[done / LANES..];
+        errors[0][2].0[done % LANES] = 0.0;
+        let [mut product, mut energy, mut earlier] = [f32x16::splat(simd, 0.0); 3];
+        for vectors in errors {
+            let [forward, backward, weight] =
+                [0, 1, 2].map(|it| f32x16::load_array_ref(simd, &vectors[it].0));
+            let (forward, later) =
+                (backward.mul_add(last, forward), forward.mul_add(last, backward));
+            let backward = std::mem::replace(&mut earlier, later).slide::<{ LANES - 1 }>(later);
+            forward.store_slice(&mut vectors[0].0);
+            backward.store_slice(&mut vectors[1].0);
+            product = (forward * backward).mul_add(weight, product);
+            energy = forward.mul_add(forward, backward * backward).mul_add(weight, energy);
+        }
+        let reflection = -2.0 * product.reduce_sum() / (energy.reduce_sum() + LEAST_ENERGY);
+
+        let before = self.filter;
+        for (weight, mirrored) in self.filter[..done].iter_mut().zip(before[..done].iter().rev()) {
+            *weight += reflection * mirrored;
+        }
+        (self.filter[done], self.reflection, self.stages) = (reflection, reflection, done + 1);
+    }
+}
+
+fn dot(a: &[f32], b: &[f32]) -> f32 {
+    let mut sums = [0.0; LANES];
+    for (a, b) in a.as_chunks::<LANES>().0.iter().zip(b.as_chunks::<LANES>().0) {
+        (0..LANES).for_each(|lane| sums[lane] += a[lane] * b[lane]);
+    }
+    sums.iter().sum()
+}

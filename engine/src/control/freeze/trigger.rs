@@ -1,0 +1,142 @@
+//! Decides when Freeze has something to hold.
+//!
+//! If it is switched on with nothing playing, the input passes until a note has come and settled. A
+//! quiet sound that is caught in that way may be hum or a rustle, so a far louder note replaces it.
+//! A mark is the pitch tracker's estimate at one frame of the recorded input (the tape), with its period
+//! and its power. Times are in ticks, of about ⅔ ms each.
+
+use crate::analysis::pitch::{FAR_LOUDER, LOUDEST_FLOOR};
+use crate::tape::{Mark, Presence, Tape};
+use crate::units::Ticks;
+
+/// A pitch is caught once it has stayed steady for this many ticks (0.1 s), so that its attack and
+/// its scoop are over.
+const STEADY_TICKS: Ticks = Ticks(150.0);
+
+/// A pitch is steady while its period stays within this fraction, which is 35 cents.
+const STEADY_CHANGE: f32 = 0.02;
+
+/// A pitch that never steadies, as in a wide vibrato, is caught after this many ticks (0.27 s).
+const UNSTEADY_TICKS: Ticks = Ticks(400.0);
+
+/// A sound with no pitch is caught after this many ticks (0.4 s), so that it is not a breath or a
+/// consonant before the note.
+const UNPITCHED_WAIT_TICKS: Ticks = Ticks(600.0);
+
+/// A quiet sound was a real note if it goes on for this many ticks (0.3 s) after it was caught, and
+/// then ends. A rustle is shorter, and hum does not end.
+const REAL_NOTE_TICKS: Ticks = Ticks(450.0);
+
+/// A quiet sound has ended when its power has fallen by this factor (12 dB).
+const ENDED_FALL: f32 = 16.0;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Trigger {
+    Off,
+    Waiting(NoteWaiter),
+    /// Holding a sound that may yet be replaced.
+    Provisional(ProvisionalHold),
+    Holding,
+}
+
+/// The last frames at which there was no sound, no pitch, and a different pitch.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct NoteWaiter {
+    silent: i64,
+    unpitched: i64,
+    unsteady: i64,
+    period: f32,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct ProvisionalHold {
+    held: Mark,
+    caught_at: i64,
+    /// The frame at which the input fell away from the held sound.
+    ended_at: Option<i64>,
+}
+
+impl Trigger {
+    /// Holding a sound that was caught at frame `now`, and that a far louder note would replace.
+    pub fn provisional(held: Mark, now: i64) -> Self {
+        Self::Provisional(ProvisionalHold { held, caught_at: now, ended_at: None })
+    }
+
+    /// Call it when the input starts again from frame 0.
+    pub fn rewind(&mut self) {
+        *self = match *self {
+            Self::Provisional(hold) => Self::provisional(hold.held, 0),
+            Self::Holding => Self::Holding,
+            Self::Off | Self::Waiting(_) => Self::Off,
+        };
+    }
+
+    pub fn is_holding(&self) -> bool {
+        matches!(self, Self::Provisional(_) | Self::Holding)
+    }
+
+    /// Call it at each update. `frame` gives the frame that a freeze would hold if it began now, and
+    /// `present` is the frame that would be playing without Freeze.
+    pub fn update(&mut self, is_on: bool, tape: &Tape, frame: impl Fn() -> i64, present: i64) {
+        let hold = |held| Self::provisional(held, present);
+        *self = match *self {
+            _ if !is_on => Self::Off,
+            Self::Off => match tape.mark(frame()) {
+                mark if !mark.is_sound() => Self::Waiting(NoteWaiter::new(frame())),
+                mark if mark.presence == Presence::Provisional => hold(mark),
+                _ => Self::Holding,
+            },
+            Self::Waiting(mut waiter) => match waiter.find_note(tape, frame()) {
+                None => Self::Waiting(waiter),
+                // It is quiet enough to be the room's noise.
+                Some(mark) if mark.level < LOUDEST_FLOOR => hold(mark),
+                Some(_) => Self::Holding,
+            },
+            Self::Provisional(hold) => hold.review(tape, present),
+            Self::Holding => Self::Holding,
+        };
+    }
+}
+
+impl NoteWaiter {
+    fn new(frame: i64) -> Self {
+        Self { silent: frame, unpitched: frame, unsteady: frame, period: 0.0 }
+    }
+
+    /// Returns the mark at `frame`, if the sound there is fit to hold.
+    fn find_note(&mut self, tape: &Tape, frame: i64) -> Option<Mark> {
+        let mark = tape.mark(frame);
+        if !mark.is_sound() {
+            *self = Self::new(frame);
+        } else if !mark.is_pitched() {
+            (self.unpitched, self.unsteady) = (frame, frame);
+        } else if (mark.period - self.period).abs() > STEADY_CHANGE * self.period {
+            (self.unsteady, self.period) = (frame, mark.period);
+        }
+        let has_lasted = |since: i64, ticks| (frame - since) as f64 > tape.tick.times(ticks);
+        let is_fit = has_lasted(self.unsteady, STEADY_TICKS)
+            || has_lasted(self.unpitched, UNSTEADY_TICKS)
+            || has_lasted(self.silent, UNPITCHED_WAIT_TICKS) && !mark.is_pitched();
+        is_fit.then_some(mark)
+    }
+}
+
+impl ProvisionalHold {
+    fn review(mut self, tape: &Tape, present: i64) -> Trigger {
+        let mark = tape.mark(present);
+        if ENDED_FALL * mark.level < self.held.level {
+            self.ended_at.get_or_insert(present);
+        }
+        let was_note = self
+            .ended_at
+            .is_some_and(|end| (end - self.caught_at) as f64 > tape.tick.times(REAL_NOTE_TICKS));
+        let is_outdone = mark.is_sound() && mark.level > FAR_LOUDER * self.held.level;
+        if was_note {
+            Trigger::Holding
+        } else if is_outdone {
+            Trigger::Waiting(NoteWaiter::new(present))
+        } else {
+            Trigger::Provisional(self)
+        }
+    }
+}

@@ -1,0 +1,14 @@
+//! Tunes a voice, and gives it its harmonies.
+
+mod choir;
+mod consonants;
+mod findings;
+mod humanize;
+mod intervals;
+mod melody;
+mod singer;
+mod texture;
+
+pub(super) use choir::Choir;
+pub(super) use consonants::Consonant;
+pub(super) use melody::{Lead, Melody};

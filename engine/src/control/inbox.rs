@@ -1,0 +1,136 @@
+//! Takes events as they arrive, before they wait out the latency.
+//!
+//! Pedals and registered parameters are resolved here. What a project must remember is therefore always up
+//! to date, even if the host stops with events still waiting.
+
+use super::events::event::{Address, Event};
+use super::events::pedals::{Change, Pedals};
+use super::keyboard::{MidiKeyboard, MidiSetup};
+use crate::resident;
+use crate::settings::{Setting, Settings};
+
+/// What MIDI controllers have set, beyond the host's parameters.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Controllers {
+    /// For each of [`Setting::ALL`], the value with which its pedal overrides it.
+    pub pedalled: [Option<f32>; Setting::ALL.len()],
+    /// The MPE zones, bend ranges and tunings.
+    pub setup: MidiSetup,
+}
+
+impl Default for Controllers {
+    fn default() -> Self {
+        Self { pedalled: [None; _], setup: MidiSetup::default() }
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Inbox {
+    /// The settings as they will be once every waiting event and ramp has taken effect.
+    pub settings: Settings,
+    pub pedals: Pedals,
+    /// The events that the last call has led to. The caller must take them out.
+    pub resolved: Vec<Event>,
+    /// Whether the [`Controllers`] may have changed since this was last cleared.
+    pub has_news: bool,
+}
+
+impl Inbox {
+    pub fn new(rate: f64) -> Self {
+        let (settings, resolved) = (Settings::default(), resident::room(Setting::ALL.len()));
+        Self { settings, pedals: Pedals::new(rate), resolved, has_news: false }
+    }
+
+    /// Takes an event that arrives at frame `now`.
+    pub fn receive(&mut self, event: Event, now: i64, keyboard: &mut MidiKeyboard) {
+        match event {
+            Event::Set(setting, _) | Event::Ramp(setting, ..) => {
+                self.has_news |= self.pedals.release(setting).is_some();
+            }
+            Event::Map(setting, pedal) => {
+                if let Some(own) = self.pedals.release(setting) {
+                    self.set_by_pedal(setting, Change { plain: own, frames: 0 }, keyboard);
+                }
+                self.pedals.map(setting, pedal);
+            }
+            Event::Controller(_, number, travel) if self.pedals.hear(number) => {
+                for &setting in Setting::ALL {
+                    if let Some(change) =
+                        self.pedals.change(setting, number, travel, now, &self.settings)
+                    {
+                        self.pedals.take_over(setting, self.settings.get(setting));
+                        self.set_by_pedal(setting, change, keyboard);
+                    }
+                }
+                return;
+            }
+            Event::Controller(channel, number, value) => {
+                let zones = keyboard.zones();
+                self.has_news |= keyboard.register(channel, number, value);
+                // A note that is still waiting out the latency must end with its zone too.
+                let moved = (0..16).filter(|&it| keyboard.zones().master(it) != zones.master(it));
+                let address = |channel| Address { channel: Some(channel), ..Address::default() };
+                self.resolved.extend(moved.map(address).map(Event::NoteOff));
+            }
+            _ => {}
+        }
+        self.resolve(event, keyboard);
+    }
+
+    /// Lets go of every momentary pedal, whose release may never come.
+    pub fn lift_pedals(&mut self, keyboard: &mut MidiKeyboard) {
+        for &setting in Setting::ALL {
+            if let Some(plain) = self.pedals.lift(setting) {
+                self.set_by_pedal(setting, Change { plain, frames: 0 }, keyboard);
+            }
+        }
+    }
+
+    pub fn controllers(&self, keyboard: &MidiKeyboard) -> Controllers {
+        let value = |setting| self.pedals.overrides(setting).then(|| self.settings.get(setting));
+        Controllers {
+            pedalled: std::array::from_fn(|index| value(Setting::ALL[index])),
+            setup: keyboard.setup(),
+        }
+    }
+
+    pub fn restore(&mut self, controllers: &Controllers, keyboard: &mut MidiKeyboard) {
+        for (&setting, pedalled) in Setting::ALL.iter().zip(controllers.pedalled) {
+            let plain = match pedalled {
+                Some(plain) => {
+                    self.pedals.take_over(setting, self.settings.get(setting)).then_some(plain)
+                }
+                None => self.pedals.release(setting),
+            };
+            if let Some(plain) = plain {
+                self.set_by_pedal(setting, Change { plain, frames: 0 }, keyboard);
+            }
+        }
+        keyboard.restore(&controllers.setup, &self.settings);
+        self.has_news = true;
+    }
+
+    fn set_by_pedal(
+        &mut self,
+        setting: Setting,
+        Change { plain, frames }: Change,
+        keyboard: &mut MidiKeyboard,
+    ) {
+        let event = if frames == 0 {
+            Event::Set(setting, plain)
+        } else {
+            Event::Ramp(setting, plain, frames)
+        };
+        self.resolve(event, keyboard);
+        self.has_news = true;
+    }
+
+    fn resolve(&mut self, event: Event, keyboard: &mut MidiKeyboard) {
+        if let Event::Set(setting, plain) | Event::Ramp(setting, plain, _) = event
+            && self.settings.set(setting, plain)
+        {
+            self.has_news |= keyboard.change_setting(setting, &self.settings);
+        }
+        self.resolved.push(event);
+    }
+}

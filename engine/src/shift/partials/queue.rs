@@ -1,0 +1,68 @@
+//! The queue of nodes that are to be made. A node is a short piece of the input that fades in every 4 ms.
+//!
+//! A node is ordered at a control update, and is needed one step (1⅓ ms) later. Its work is a run of roughly
+//! equal steps, and how many are due depends only on the time that has passed. So no short block bears all
+//! of it, and the sound is the same at any block size.
+
+use super::voice::{MAKING_TICKS, Voice};
+use crate::analysis::spectrum::band::NODE_TICKS;
+use crate::analysis::spectrum::cache::Spectra;
+use crate::analysis::spectrum::fourier::Fourier;
+use crate::resident;
+use crate::tape::Tapes;
+use crate::units::Ticks;
+use std::collections::VecDeque;
+
+#[derive(Debug)]
+pub(super) struct Queue {
+    /// The numbers of the voices that are waiting for a node.
+    voices: VecDeque<usize>,
+    steps: usize,
+    steps_done: usize,
+    fourier: Fourier,
+}
+
+impl Queue {
+    pub fn new(voices: usize) -> Self {
+        Self {
+            voices: resident::room(voices).into(),
+            steps: 0,
+            steps_done: 0,
+            fourier: Fourier::new(),
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.voices.clear();
+        (self.steps, self.steps_done) = (0, 0);
+    }
+
+    /// Adds the node of the voice with this `number`, which takes so many `steps` with its snapshot.
+    pub fn add(&mut self, number: usize, steps: usize) {
+        if self.voices.len() < self.voices.capacity() {
+            self.voices.push_back(number);
+            self.steps += steps;
+        }
+    }
+
+    /// Does the steps that are due so long after the order. The rest of the time until the next order goes to
+    /// the predictor's next model.
+    pub fn work(
+        &mut self,
+        since_order: Ticks,
+        voices: &mut [Voice],
+        spectra: &mut Spectra,
+        tapes: Tapes,
+    ) {
+        let share = |from: Ticks, to: Ticks| ((since_order - from) / (to - from)).clamp(0.0, 1.0);
+        let due = (share(Ticks(0.0), MAKING_TICKS) * self.steps as f64 + 0.5) as usize;
+        while let Some(&number) = self.voices.front().filter(|_| self.steps_done < due) {
+            let voice = &mut voices[number];
+            if !spectra.step(voice.snapshot, tapes) && voice.step(spectra, &mut self.fourier) {
+                self.voices.pop_front();
+            }
+            self.steps_done += 1;
+        }
+        spectra.fit_predictor(share(MAKING_TICKS, Ticks(NODE_TICKS as f64)));
+    }
+}

@@ -1,0 +1,10 @@
+//! The VST3 entry point.
+
+mod buses;
+mod component;
+mod factory;
+mod host;
+mod lanes;
+mod note_events;
+mod run_loop;
+mod view;

@@ -1,0 +1,13 @@
+//! The project: everything beside the parameters that is saved, and that Undo brings back.
+
+mod comparison;
+mod fields;
+mod frozen;
+pub mod geometry;
+mod tone;
+mod value;
+
+pub use fields::Fields;
+pub use frozen::FrozenSound;
+pub use tone::Stored;
+pub use value::Project;
