@@ -1,7 +1,7 @@
 //! Signals whose right answers are known, the readings to take from them, and plugin hosts.
 //! Nothing here is part of the product.
 
-#[cfg(feature = "daw")]
+#[cfg(feature = "host")]
 pub mod daw;
 #[cfg(feature = "host")]
 pub mod host;
@@ -9,15 +9,13 @@ pub mod measure;
 pub mod signal;
 
 mod damage;
-#[cfg(feature = "daw")]
+#[cfg(feature = "host")]
 mod library;
 
 pub use damage::{damaged, mutations};
-#[cfg(feature = "daw")]
+#[cfg(feature = "host")]
 pub use library::library;
-
-/// The sample rate, where none is given.
-pub const RATE: f64 = 48_000.0;
+pub use signal::RATE;
 
 /// Fails unless `figure` is at most `limit`, and shows both.
 #[macro_export]

@@ -1,8 +1,10 @@
 //! Synthesised test signals, whose pitch and level are known exactly. They are at [`RATE`] unless a
 //! function takes another rate.
 
-use crate::RATE;
 use std::f64::consts::TAU;
+
+/// The sample rate, where none is given.
+pub const RATE: f64 = 48_000.0;
 
 /// The frames in `seconds`.
 pub fn frames(seconds: f64) -> usize {

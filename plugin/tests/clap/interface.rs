@@ -29,7 +29,7 @@ fn describe(host: &mut Host) -> String {
 }
 
 fn multi() -> Host {
-    start(Setup { index: 2, ..Setup::SAMPLER }, &[])
+    start(Setup { plugin: untangle_testkit::daw::Plugin::Multi, ..Setup::SAMPLER }, &[])
 }
 
 #[test]

@@ -14,6 +14,8 @@ struct Storm {
     random: Rng,
     sounds: Vec<Vec<f32>>,
     states: Vec<Vec<u8>>,
+    /// The index of a parameter that is left alone.
+    spared: Option<usize>,
 }
 
 impl Storm {
@@ -43,7 +45,7 @@ impl Storm {
             captured(&sounds[5]),
         ];
         states.push(states[1][..999].to_vec());
-        Self { random: Rng::with_seed(seed), sounds, states }
+        Self { random: Rng::with_seed(seed), sounds, states, spared: None }
     }
 
     fn action(&mut self, host: &Host) -> Action {
@@ -51,6 +53,7 @@ impl Storm {
         let key = random.u8(24..108);
         let share = random.f64();
         let index = random.usize(..host.parameters.len());
+        let index = index + usize::from(Some(index) == self.spared);
         let default = host.parameters[index].default / host.parameters[index].top;
         match random.u8(..16) {
             0..8 => Action::Move(
@@ -105,7 +108,7 @@ impl Storm {
 
     fn setup(&mut self, index: u32) -> Setup {
         Setup {
-            index,
+            plugin: [Setup::EFFECT, Setup::SAMPLER][index as usize].plugin,
             channels: self.random.usize(1..=2),
             rate: RATES[self.random.usize(..RATES.len())],
             offline: self.random.bool(),
@@ -150,8 +153,7 @@ fn endure(storm: &mut Storm, seconds: f64) {
     let mut host = start(Setup::EFFECT, &[]);
     let (before, mut played) = (health(&mut host), 0);
     // A change of latency would restart it.
-    let latency = host.index("Latency");
-    host.parameters[latency].id = host.parameters[latency + 1].id;
+    storm.spared = Some(host.index("Latency"));
     let (phrase, mut after) = (phrase(), before);
     while played < frames(seconds) {
         let lull = frames(seconds).min(played + frames(60.0));

@@ -1,7 +1,12 @@
 //! One block of a plugin with several buses, in each of the forms that hosts give it.
 
-use super::BLOCK;
 use std::ptr::null_mut;
+
+/// The frames in a block.
+pub const BLOCK: usize = 256;
+
+/// A block of stereo sound.
+pub type Block = [[f32; BLOCK]; 2];
 
 /// What a host gives a plugin for one bus.
 #[derive(Clone, Debug)]

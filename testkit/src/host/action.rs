@@ -1,11 +1,11 @@
 //! What a test does to a plugin, and the CLAP events that say so.
 
-use super::{Host, Parameter};
+use crate::daw::clap::Clap;
 use clack_extensions::params::ParamInfoFlags;
 use clack_host::events::Match;
 pub use clack_host::events::event_types::NoteExpressionType as Expression;
 use clack_host::events::event_types::{
-    MidiEvent, NoteChokeEvent, NoteExpressionEvent, NoteOffEvent, NoteOnEvent, ParamValueEvent,
+    MidiEvent, NoteChokeEvent, NoteExpressionEvent, NoteOffEvent, NoteOnEvent,
 };
 use clack_host::prelude::*;
 
@@ -33,26 +33,24 @@ pub fn set(name: &'static str, value: impl ToString) -> Action {
     Action::Set(name, value.to_string())
 }
 
-impl Host {
-    pub(super) fn encode(&mut self, time: u32, action: &Action, events: &mut EventBuffer) {
+impl Action {
+    pub(super) fn encode(&self, frame: usize, clap: &mut Clap, events: &mut EventBuffer) {
+        let time = frame as u32;
         let note = |key: Option<u8>| {
             key.map_or(Pckn::match_all(), |key| Pckn::new(0u16, 0u16, u16::from(key), Match::All))
         };
-        let value = |parameter: &Parameter, value| {
-            ParamValueEvent::new(time, ClapId::new(parameter.id), Pckn::match_all(), value)
-        };
-        match *action {
+        match *self {
             Action::Set(name, ref text) => {
-                let read = self
-                    .read(self.index(name), text)
+                let read = clap
+                    .read(clap.index(name), text)
                     .unwrap_or_else(|| panic!("{name} does not read {text}"));
-                events.push(&value(&self.parameters[self.index(name)], read));
+                events.push(&clap.parameters[clap.index(name)].event(frame, read));
             }
             Action::Move(index, share) => {
-                let parameter = &self.parameters[index];
+                let parameter = &clap.parameters[index];
                 let is_stepped = parameter.flags.contains(ParamInfoFlags::IS_STEPPED);
-                events.push(&value(
-                    parameter,
+                events.push(&parameter.event(
+                    frame,
                     if is_stepped { (share * parameter.top).round() } else { share },
                 ));
             }

@@ -1,123 +1,110 @@
-//! The DAW's CLAP side.
+//! The CLAP host, on clack.
 
+mod handlers;
+mod parameter;
 mod player;
+
+pub use parameter::Parameter;
+pub use player::ClapPlayer;
 
 use super::{BLOCK, Calls, Instance, Player, Plugin};
 use clack_extensions::audio_ports::{AudioPortInfoBuffer, PluginAudioPorts};
 use clack_extensions::audio_ports_activation::{PluginAudioPortsActivation, SampleSize};
 use clack_extensions::audio_ports_config::PluginAudioPortsConfig;
-use clack_extensions::gui::{self, GuiApiType, GuiConfiguration, GuiSize, HostGui, PluginGui};
-use clack_extensions::latency::{HostLatency, HostLatencyImpl, PluginLatency};
+use clack_extensions::gui::{self, GuiApiType, GuiConfiguration, GuiSize, PluginGui};
+use clack_extensions::latency::PluginLatency;
 use clack_extensions::note_ports::PluginNotePorts;
 use clack_extensions::params::{ParamInfoBuffer, ParamInfoFlags, PluginParams};
 use clack_extensions::render::{PluginRender, RenderMode};
-use clack_extensions::state::{HostState, HostStateImpl, PluginState};
-use clack_host::events::event_types::ParamValueEvent;
+use clack_extensions::state::PluginState;
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
-use player::ClapPlayer;
+use handlers::{Handlers, MainThread, Shared};
+use std::ffi::CString;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
-struct Shared {
-    calls: Arc<Calls>,
-    wants_callback: AtomicBool,
-}
-
-impl SharedHandler<'_> for Shared {
-    fn request_restart(&self) {
-        self.calls.latency.fetch_add(1, SeqCst);
-    }
-
-    fn request_process(&self) {}
-
-    fn request_callback(&self) {
-        self.wants_callback.store(true, SeqCst);
-    }
-}
-
-impl gui::HostGuiImpl for Shared {
-    fn resize_hints_changed(&self) {}
-
-    fn request_resize(&self, size: GuiSize) -> Result<(), HostError> {
-        self.calls.resize((size.width, size.height));
-        Ok(())
-    }
-
-    fn request_show(&self) -> Result<(), HostError> {
-        Ok(())
-    }
-
-    fn request_hide(&self) -> Result<(), HostError> {
-        Ok(())
-    }
-
-    fn closed(&self, _: bool) {}
-}
-
-struct MainThread(Arc<Calls>);
-
-impl MainThreadHandler<'_> for MainThread {}
-
-impl HostStateImpl for MainThread {
-    fn mark_dirty(&self) {
-        self.0.expect_ui_thread();
-        self.0.dirty.fetch_add(1, SeqCst);
-    }
-}
-
-impl HostLatencyImpl for MainThread {
-    fn changed(&self) {
-        self.0.expect_ui_thread();
-    }
-}
-
-struct Handlers;
-
-impl HostHandlers for Handlers {
-    type Shared<'a> = Shared;
-    type MainThread<'a> = MainThread;
-    type AudioProcessor<'a> = ();
-
-    fn declare_extensions(extensions: &mut HostExtensions<Self>, _: &Shared) {
-        extensions.register::<HostGui>().register::<HostState>().register::<HostLatency>();
-    }
-}
-
-/// Each parameter's id and highest value.
-#[derive(Clone)]
-struct Lanes(Vec<(ClapId, f64)>);
-
-impl Lanes {
-    fn event(&self, frame: usize, index: usize, share: f64) -> ParamValueEvent {
-        let (id, top) = self.0[index];
-        ParamValueEvent::new(frame as u32, id, Pckn::match_all(), share * top)
-    }
-}
-
 pub struct Clap {
     instance: PluginInstance<Handlers>,
-    lanes: Lanes,
+    pub id: String,
+    pub parameters: Vec<Parameter>,
     has_input: bool,
 }
 
 impl Clap {
     pub fn new(library: &Path, plugin: Plugin) -> Self {
+        // SAFETY: Loading runs the library's own code, and the library is the one that we built.
+        let entry = unsafe { PluginEntry::load(library) }.expect("the bundle loads");
+        let found =
+            entry.get_plugin_factory().expect("it has plugins").plugin_descriptor(plugin as u32);
+        let id = found.and_then(|plugin| plugin.id()).expect("it has this one");
+        let info =
+            HostInfo::new("Untangle test host", "Untangle", "", "1").expect("the names are plain");
         let shared = Shared { calls: Calls::new(), wants_callback: AtomicBool::new(false) };
         let main = MainThread(shared.calls.clone());
-        let (entry, id, info) = crate::host::find(library, plugin as u32);
-        let instance = PluginInstance::new(|()| shared, |_| main, &entry, &id, &info);
-        let instance = instance.expect("it starts");
-        let mut clap =
-            Self { instance, lanes: Lanes(Vec::new()), has_input: plugin != Plugin::Sampler };
+        let instance =
+            PluginInstance::new(|()| shared, |_| main, &entry, id, &info).expect("it starts");
+        let (id, has_input) = (id.to_string_lossy().into_owned(), plugin != Plugin::Sampler);
+        let mut clap = Self { instance, id, parameters: Vec::new(), has_input };
         let (params, mut buffer) = (clap.extension::<PluginParams>(), ParamInfoBuffer::new());
         let handle = clap.instance.plugin_handle();
         for index in 0..params.count(&handle) {
             let info = params.get_info(&handle, index, &mut buffer).expect("it is described");
-            clap.lanes.0.push((info.id, info.max_value));
+            let [name, module] =
+                [info.name, info.module].map(|text| String::from_utf8_lossy(text).into_owned());
+            let (id, top, default) = (info.id.get(), info.max_value, info.default_value);
+            clap.parameters.push(Parameter { id, name, module, top, default, flags: info.flags });
         }
         clap
+    }
+
+    /// Chooses mono or stereo, while it is not active.
+    pub fn select_channels(&mut self, channels: usize) {
+        let (layouts, layout) =
+            (self.extension::<PluginAudioPortsConfig>(), ClapId::new(2 - channels as u32));
+        layouts.select(&self.instance.plugin_handle(), layout).expect("it takes the layout");
+    }
+
+    /// Activates it for blocks of up to so many `frames`.
+    pub fn start(&mut self, rate: f64, offline: bool, frames: usize) -> ClapPlayer {
+        let mode = if offline { RenderMode::Offline } else { RenderMode::Realtime };
+        let render = self.extension::<PluginRender>();
+        render.set(&self.instance.plugin_handle(), mode).expect("it takes the mode");
+        let audio = PluginAudioConfiguration {
+            sample_rate: rate,
+            min_frames_count: 1,
+            max_frames_count: frames as u32,
+        };
+        let processor = self.instance.activate(|_, _| (), audio).expect("it activates");
+        ClapPlayer {
+            processor: processor.start_processing().expect("it starts processing"),
+            tail: self.extension(),
+            parameters: self.parameters.clone(),
+            has_input: self.has_input,
+            constant_mask: 0,
+        }
+    }
+
+    pub fn index(&self, name: &str) -> usize {
+        let index = self.parameters.iter().position(|parameter| parameter.name == name);
+        index.unwrap_or_else(|| panic!("no parameter is called {name}"))
+    }
+
+    /// The value that it reads from typed text.
+    pub fn read(&mut self, index: usize, text: &str) -> Option<f64> {
+        let (id, text) = (ClapId::new(self.parameters[index].id), CString::new(text).ok()?);
+        self.extension::<PluginParams>().text_to_value(&self.instance.plugin_handle(), id, &text)
+    }
+
+    /// The text that it shows for a value, or for the present one.
+    pub fn show(&mut self, index: usize, value: Option<f64>) -> String {
+        let (id, params) =
+            (ClapId::new(self.parameters[index].id), self.extension::<PluginParams>());
+        let (handle, mut buffer) = (self.instance.plugin_handle(), [0; 256]);
+        let value = value.or_else(|| params.get_value(&handle, id)).expect("it has a value");
+        let text = params.value_to_text(&handle, id, value, &mut buffer).expect("it has a text");
+        String::from_utf8_lossy(text).into_owned()
     }
 
     fn extension<E: Extension<ExtensionSide = PluginExtensionSide>>(&self) -> E {
@@ -127,22 +114,7 @@ impl Clap {
 
 impl Instance for Clap {
     fn activate(&mut self, rate: f64, offline: bool) -> Box<dyn Player> {
-        let mode = if offline { RenderMode::Offline } else { RenderMode::Realtime };
-        let render = self.extension::<PluginRender>();
-        render.set(&self.instance.plugin_handle(), mode).expect("it takes the mode");
-        let audio = PluginAudioConfiguration {
-            sample_rate: rate,
-            min_frames_count: 1,
-            max_frames_count: BLOCK as u32,
-        };
-        let processor = self.instance.activate(|_, _| (), audio).expect("it activates");
-        Box::new(ClapPlayer {
-            processor: processor.start_processing().expect("it starts processing"),
-            tail: self.extension(),
-            lanes: self.lanes.clone(),
-            has_input: self.has_input,
-            constant_mask: 0,
-        })
+        Box::new(self.start(rate, offline, BLOCK))
     }
 
     fn deactivate(&mut self, player: Box<dyn Player>) {
@@ -151,10 +123,9 @@ impl Instance for Clap {
     }
 
     fn ask_for_mono_input(&mut self) -> usize {
-        let (layouts, ports) =
-            (self.extension::<PluginAudioPortsConfig>(), self.extension::<PluginAudioPorts>());
+        self.select_channels(1);
+        let ports = self.extension::<PluginAudioPorts>();
         let (handle, mut buffer) = (self.instance.plugin_handle(), AudioPortInfoBuffer::new());
-        layouts.select(&handle, ClapId::new(1)).expect("it takes its second layout");
         ports.get(&handle, 0, true, &mut buffer).map_or(0, |port| port.channel_count as usize)
     }
 
@@ -186,7 +157,7 @@ impl Instance for Clap {
     }
 
     fn parameters(&self) -> usize {
-        self.lanes.0.len()
+        self.parameters.len()
     }
 
     fn idle(&mut self) {
@@ -201,13 +172,17 @@ impl Instance for Clap {
     }
 
     fn value(&mut self, index: usize) -> f64 {
-        let ((id, top), params) = (self.lanes.0[index], self.extension::<PluginParams>());
-        params.get_value(&self.instance.plugin_handle(), id).expect("it has a value") / top
+        let (Parameter { id, top, .. }, params) =
+            (&self.parameters[index], self.extension::<PluginParams>());
+        params.get_value(&self.instance.plugin_handle(), ClapId::new(*id)).expect("it has a value")
+            / top
     }
 
     fn set(&mut self, index: usize, share: f64) {
-        let (params, events) =
-            (self.extension::<PluginParams>(), [self.lanes.event(0, index, share)]);
+        let (params, events) = (
+            self.extension::<PluginParams>(),
+            [self.parameters[index].event(0, share * self.parameters[index].top)],
+        );
         if let Some(mut handle) = self.instance.inactive_plugin_handle() {
             params.flush(
                 &mut handle,
@@ -228,9 +203,7 @@ impl Instance for Clap {
     }
 
     fn is_list(&mut self, index: usize) -> bool {
-        let (params, mut buffer) = (self.extension::<PluginParams>(), ParamInfoBuffer::new());
-        let info = params.get_info(&self.instance.plugin_handle(), index as u32, &mut buffer);
-        info.expect("it is described").flags.contains(ParamInfoFlags::IS_ENUM)
+        self.parameters[index].flags.contains(ParamInfoFlags::IS_ENUM)
     }
 
     fn open(&mut self, parent: usize, scale: Option<f64>) -> (u32, u32) {

@@ -1,6 +1,7 @@
 //! The audio thread's side of a CLAP plugin.
 
-use super::{Handlers, Lanes};
+use super::handlers::Handlers;
+use super::parameter::Parameter;
 use crate::daw::routing::Pointers;
 use crate::daw::{BLOCK, Block, Buffers, Change, Midi, Player, Routing};
 use clack_extensions::tail::{PluginTail, TailLength};
@@ -11,10 +12,10 @@ use clack_host::events::{EventFlags, Match};
 use clack_host::prelude::*;
 use clap_sys::audio_buffer::clap_audio_buffer;
 
-pub(super) struct ClapPlayer {
+pub struct ClapPlayer {
     pub processor: StartedPluginAudioProcessor<Handlers>,
     pub tail: PluginTail,
-    pub lanes: Lanes,
+    pub parameters: Vec<Parameter>,
     pub has_input: bool,
     pub constant_mask: u64,
 }
@@ -25,9 +26,8 @@ impl ClapPlayer {
         let midi = |frame: usize, bytes| MidiEvent::new(frame as u32, 0, bytes);
         for &change in changes {
             match change {
-                Change::Lane(frame, index, share) => {
-                    events.push(&self.lanes.event(frame, index, share))
-                }
+                Change::Lane(frame, index, share) => events
+                    .push(&self.parameters[index].event(frame, share * self.parameters[index].top)),
                 Change::Controller(frame, number, value) => {
                     events.push(&midi(frame, [0xB0, number, value]))
                 }

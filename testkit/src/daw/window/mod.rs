@@ -1,23 +1,14 @@
 //! A host's window for an editor to open in, and a mouse and a keyboard to use it with.
 
+mod key;
 #[cfg(any(target_os = "linux", windows))]
 #[cfg_attr(windows, path = "windows.rs")]
 #[cfg_attr(target_os = "linux", path = "x11.rs")]
 mod native;
 
+pub use key::Key;
 #[cfg(any(target_os = "linux", windows))]
 pub use native::Window;
-
-/// A key of the computer's keyboard.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[expect(missing_docs, reason = "they are named for what is printed on them")]
-pub enum Key {
-    Space,
-    S,
-    Tab,
-    Escape,
-    Down,
-}
 
 /// Handles the window messages that wait for this thread. Only Windows has any.
 pub(super) fn pump_messages() {
