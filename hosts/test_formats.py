@@ -67,9 +67,8 @@ def ffmpeg(options, **more):
 
 
 def untangle(options, **more):
-    return subprocess.run(
-        [os.environ["UNTANGLE_CLI"], *options.split()], capture_output=True, **more
-    )
+    command = [os.environ["UNTANGLE_CLI"], *options.split(), "--force"]
+    return subprocess.run(command, capture_output=True, **more)
 
 
 def make(name, options="", rate=48_000, channels=2, piped=False, seconds=1.0375):
@@ -234,27 +233,27 @@ def test_a_second_track_is_not_dropped_without_a_word():
 
 
 @pytest.mark.parametrize(
-    ("name", "options", "channels", "cause"),
+    ("name", "options", "channels"),
     [
-        *[("a.ogg", "", channels, "Vorbis in surround") for channels in [3, 6]],
-        ("a.m4a", "", 6, "AAC"),
-        ("a.wv", "", 2, "WavPack"),
-        ("a.tta", "", 2, "True Audio"),
-        ("a.wma", "", 2, "Windows Media"),
-        ("a.ac3", "", 2, "AC-3"),
-        ("a.mp4", "-c:a ac3", 2, "AC-3"),
-        ("a.mka", "-c:a eac3", 2, "E-AC-3"),
-        ("a.mov", "-c:a adpcm_ima_qt", 2, "IMA ADPCM"),
-        ("a.spx", "-ar 16000", 1, "Speex"),
-        ("a.wav", "-c:a gsm_ms -ar 8000", 1, "GSM"),
-        ("a.au", "", 1, "Sun AU"),
-        ("a.avi", "", 1, "AVI"),
+        *[("a.ogg", "", channels) for channels in [3, 6]],
+        ("a.m4a", "", 6),
+        ("a.wv", "", 2),
+        ("a.tta", "", 2),
+        ("a.wma", "", 2),
+        ("a.ac3", "", 2),
+        ("a.mp4", "-c:a ac3", 2),
+        ("a.mka", "-c:a eac3", 2),
+        ("a.mov", "-c:a adpcm_ima_qt", 2),
+        ("a.spx", "-ar 16000", 1),
+        ("a.wav", "-c:a gsm_ms -ar 8000", 1),
+        ("a.au", "", 1),
+        *[(f"a.{kind}", "-c:a libmp3lame", 2) for kind in ["avi", "flv", "mpg", "ts"]],
     ],
 )
-def test_the_rest_is_refused_by_name_with_a_line_that_converts_it(name, options, channels, cause):
+def test_the_rest_is_refused_with_a_line_that_converts_it(name, options, channels):
     run = untangle(f"shift {make(name, options, channels=channels)} out.wav")
     said, line = run.stderr.decode().split("ffmpeg ")
-    assert run.returncode == 1 and cause in said
+    assert run.returncode == 1 and "not audio that can be read" in said
     ffmpeg(line.replace("IN", name))
     assert untangle("shift OUT.wav out.wav").returncode == 0
 

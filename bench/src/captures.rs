@@ -1,16 +1,23 @@
 //! Measures how soon a take can be played, through the CLAP bundle and in real time.
 
 use crate::shifters::BLOCK_FRAMES;
-use anyhow::{Context, Result};
+use anyhow::{Result, ensure};
 use std::path::Path;
 use std::time::{Duration, Instant};
 use untangle_testkit::RATE;
 use untangle_testkit::host::{Action, Host, Setup, set};
 use untangle_testkit::signal::{frames, in_a_room, sine};
 
-/// The take is so high that it is told from the built-in tone by its slope, which no other sound here reaches.
+/// The take is so high that it is told from the built-in tone by its zero crossings.
 const TAKE_HERTZ: f64 = 3900.0;
-const TAKE_SLOPE: f32 = 0.12;
+
+/// The crossings are counted in windows of this many frames (2 ms).
+const WINDOW_FRAMES: usize = 96;
+
+fn is_take(window: &[f32]) -> bool {
+    let crossings = window.windows(2).filter(|x| x[0] * x[1] < 0.0).count() as f64;
+    (crossings - 2.0 * TAKE_HERTZ * WINDOW_FRAMES as f64 / RATE).abs() < 2.0
+}
 
 pub fn report(bundle: &Path) -> Result<()> {
     println!("\n| Stereo take, s | Heard after, ms |\n|--:|--:|");
@@ -29,12 +36,12 @@ pub fn report(bundle: &Path) -> Result<()> {
             std::thread::sleep(due.saturating_duration_since(Instant::now()));
             BLOCK_FRAMES
         });
-        let after = &output[0][end + host.latency()..];
-        let wait = after.windows(2).position(|x| (x[1] - x[0]).abs() > TAKE_SLOPE);
-        println!(
-            "| {seconds} | {:.0} |",
-            1e3 * wait.context("the take was not heard")? as f64 / RATE
-        );
+        let after = &output[0][end + host.latency()..][..frames(0.8)];
+        let wait =
+            after.chunks(WINDOW_FRAMES).rposition(|it| !is_take(it)).map_or(0, |last| last + 1)
+                * WINDOW_FRAMES;
+        ensure!(wait < after.len(), "the take was not heard");
+        println!("| {seconds} | {:.0} |", 1e3 * wait as f64 / RATE);
     }
     Ok(())
 }

@@ -1,6 +1,7 @@
 //! Batch processing: pairs each input file with an output path, and spreads the work over all
 //! cores.
 
+use crate::outputs::with_ending;
 use crate::terminal::{self, Progress};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
@@ -19,14 +20,14 @@ pub fn is_folder(output: &Path) -> bool {
 
 /// Pairs each input with an output of the same name in `folder`. An input that is itself a folder
 /// stands for all the sound files in it.
-pub fn takes(inputs: &[PathBuf], folder: &Path, extension: &str) -> Result<Vec<Take>> {
+pub fn takes(inputs: &[PathBuf], folder: &Path, ending: &str) -> Result<Vec<Take>> {
     let (mut takes, mut seen) = (Vec::new(), std::collections::HashSet::new());
     for given in inputs {
         if is_standard_stream(given) {
             return Err(Error::new("a pipe has no name, so its output needs one").in_file(folder));
         }
         for input in if given.is_dir() { sounds_in(given)? } else { vec![given.clone()] } {
-            let name = Path::new(input.file_name().unwrap_or_default()).with_extension(extension);
+            let name = with_ending(input.file_name().unwrap_or_default().as_ref(), ending);
             let output = folder.join(name);
             if !seen.insert(output.to_string_lossy().to_lowercase()) {
                 return Err(Error::new("two inputs would both be written here").in_file(&output));
@@ -40,11 +41,10 @@ pub fn takes(inputs: &[PathBuf], folder: &Path, extension: &str) -> Result<Vec<T
 fn sounds_in(folder: &Path) -> Result<Vec<PathBuf>> {
     let entries = folder.read_dir().and_then(Iterator::collect::<std::io::Result<Vec<_>>>);
     let mut entries = entries.map_err(|error| Error::from(error).in_file(folder))?;
-    entries.retain(|entry| !entry.file_name().to_string_lossy().starts_with('.'));
+    entries.retain(|entry| !is_housekeeping(&entry.path()));
     entries.sort_by_key(std::fs::DirEntry::file_name);
     let is_sound = |path: &PathBuf| {
-        let is_named = |it: &&str| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(it));
-        path.is_file() && (Decoder::EXTENSIONS.iter().any(is_named) || Decoder::recognises(path))
+        path.is_file() && (Decoder::has_extension(path) || Decoder::recognises(path))
     };
     let (sounds, others): (Vec<_>, Vec<_>) = entries.iter().map(|it| it.path()).partition(is_sound);
     if sounds.is_empty() {
@@ -52,6 +52,14 @@ fn sounds_in(folder: &Path) -> Result<Vec<PathBuf>> {
     }
     terminal::warn(others.iter().map(|path| Error::new("not a sound; passed over").in_file(path)));
     Ok(sounds)
+}
+
+/// Whether a file is one that a system or a program keeps beside the user's, such as `.DS_Store`, or the `._take.wav`
+/// in which macOS keeps a take's attributes. A sound's own name may begin with a dot.
+fn is_housekeeping(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let is_sound = || Decoder::has_extension(path) || Decoder::recognises(path);
+    name.starts_with("._") || name.starts_with(".untangle-") || name.starts_with('.') && !is_sound()
 }
 
 /// Runs `work` on each item, using all cores, and returns the results in order. No item is started

@@ -4,8 +4,8 @@
 use crate::terminal;
 use clap::{Args, ValueEnum};
 use std::io::IsTerminal;
-use std::path::Path;
-use untangle_files::{Decoder, Depth, Error, Result, check_distinct, is_flac, is_standard_stream};
+use std::path::{Path, PathBuf};
+use untangle_files::{Decoder, Depth, Error, Inputs, Result, is_flac, is_standard_stream};
 
 #[derive(Args)]
 pub struct Output {
@@ -52,6 +52,15 @@ impl Output {
     }
 }
 
+/// A sound's path with `ending` in place of its extension. Any other dot, as in `take 1.5`, is part of its name.
+pub fn with_ending(sound: &Path, ending: &str) -> PathBuf {
+    let bare =
+        if Decoder::has_extension(sound) { sound.with_extension("") } else { sound.to_owned() };
+    let mut path = bare.into_os_string();
+    path.push(ending);
+    path.into()
+}
+
 /// Refuses an output whose extension names a format other than WAV, with `reason` as the message.
 pub fn check_wav(output: &Path, reason: &str) -> Result<()> {
     let extension = output.extension().unwrap_or_default().to_string_lossy().to_lowercase();
@@ -73,7 +82,7 @@ pub fn check_not_shown(output: &Path) -> Result<()> {
 
 #[derive(Args)]
 pub struct Replace {
-    /// Replaces files without asking, as is usual when not on a terminal
+    /// Replaces files that are there already
     #[arg(short, long, conflicts_with = "no_clobber")]
     force: bool,
     /// Never replaces a file
@@ -84,21 +93,34 @@ pub struct Replace {
 impl Replace {
     /// Whether `output` exists and `--no-clobber` protects it. This never prompts the user.
     pub fn spares(&self, output: &Path) -> bool {
-        self.no_clobber && self.keeps(output)
+        self.no_clobber && !is_standard_stream(output) && output.exists()
     }
 
-    /// Whether `output` exists and must not be replaced. On a terminal this may prompt the user.
-    pub fn keeps(&self, output: &Path) -> bool {
-        let is_there = !is_standard_stream(output) && output.exists();
-        let question = || Error::new(format_args!("Replace {}?", output.display()));
-        is_there && (self.no_clobber || !(self.force || terminal::agrees(question())))
+    /// Whether the user wants `output` to stay as it is. On a terminal this may ask. Elsewhere it refuses, since
+    /// a pattern such as `*.wav` may have made a recording the output.
+    pub fn keeps(&self, output: &Path) -> Result<bool> {
+        // An empty file has nothing to lose, and is what `mktemp` leaves.
+        let has_contents =
+            !is_standard_stream(output) && output.metadata().is_ok_and(|it| it.len() > 0);
+        if self.no_clobber || self.force || !has_contents {
+            return Ok(self.spares(output));
+        }
+        let answer = terminal::ask(Error::new(format_args!("Replace {}?", output.display())));
+        let refusal =
+            || Error::new("the file is there already; --force replaces it").in_file(output);
+        answer.map(|replaces| !replaces).ok_or_else(refusal)
     }
 
     /// Refuses an output that is also an input, is read-only, or is a file that the user wants to
     /// keep.
     pub fn check(&self, output: &Path, inputs: &[&Path]) -> Result<()> {
-        check_distinct(output, inputs.iter().copied())?;
-        if self.keeps(output) {
+        self.check_among(output, &Inputs::new(inputs.iter().copied()))
+    }
+
+    /// The check of `check`, for one of many outputs that share their `inputs`.
+    pub fn check_among(&self, output: &Path, inputs: &Inputs) -> Result<()> {
+        inputs.check_distinct(output)?;
+        if self.keeps(output)? {
             return Err(Error::new("the file is there already, and stays as it is").in_file(output));
         }
         Ok(())
@@ -107,7 +129,7 @@ impl Replace {
     /// Like `check`, for an output that is not audio, such as a table or a picture. It also refuses
     /// to overwrite any recording, even with `--force`.
     pub fn check_report(&self, output: &Path, inputs: &[&Path]) -> Result<()> {
-        check_distinct(output, inputs.iter().copied())?;
+        Inputs::new(inputs.iter().copied()).check_distinct(output)?;
         if !is_standard_stream(output) && Decoder::recognises(output) {
             return Err(Error::new("this is a recording, and stays as it is").in_file(output));
         }

@@ -1,18 +1,18 @@
 //! Names the files that `shift --stems` writes, and checks that they may be written.
 
 use crate::batch::Take;
-use crate::outputs::Replace;
+use crate::outputs::{Replace, with_ending};
 use crate::terminal;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
-use untangle_files::{Error, Result, Stem, is_flac, is_standard_stream};
+use untangle_files::{Error, Inputs, Result, Stem, is_flac, is_standard_stream};
 
 /// Gives each take a path in `folder` for each of `stems`. `inputs` are all the files that are read.
 pub fn plan(
     takes: &mut [Take],
     folder: &Path,
     stems: &[Stem],
-    inputs: &[&Path],
+    inputs: &Inputs,
     replace: &Replace,
 ) -> Result<()> {
     if is_standard_stream(folder) || folder.exists() && !folder.is_dir() {
@@ -32,7 +32,7 @@ pub fn plan(
                     Error::new("a stem and an output would both be written here").in_file(&path)
                 );
             }
-            replace.check(&path, inputs)?;
+            replace.check_among(&path, inputs)?;
             take.stems.push((stem, path));
         }
     }
@@ -41,10 +41,9 @@ pub fn plan(
 
 /// A stem is named after its mix, and has the same format.
 fn path(folder: &Path, mix: &Path, stem: Stem) -> PathBuf {
-    let mut name =
-        mix.file_stem().filter(|_| !is_standard_stream(mix)).unwrap_or("mix".as_ref()).to_owned();
-    name.push(format!("-{}.{}", stem.name(), if is_flac(mix) { "flac" } else { "wav" }));
-    folder.join(name)
+    let name = mix.file_name().filter(|_| !is_standard_stream(mix)).unwrap_or("mix".as_ref());
+    let ending = format!("-{}.{}", stem.name(), if is_flac(mix) { "flac" } else { "wav" });
+    folder.join(with_ending(name.as_ref(), &ending))
 }
 
 /// A name that is the same for two paths of one file, even where upper and lower case are alike.

@@ -28,7 +28,7 @@ pub fn set_up() {
     let report = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
         if !panic.location().is_some_and(|place| {
-            ["symphonia", "opus-rs", "id3-", "flac-codec"]
+            ["symphonia", "opus-rs", "lofty-", "flac-codec"]
                 .iter()
                 .any(|it| place.file().contains(it))
         }) {
@@ -41,15 +41,13 @@ pub fn print(text: &str) -> Result<()> {
     Ok(stdout().write_all(text.as_bytes()).and_then(|()| stdout().flush())?)
 }
 
-/// Asks a yes-or-no question on the terminal. Without a terminal, as in a script, the answer is
-/// yes.
-pub fn agrees(question: impl Display) -> bool {
-    if !(stdin().is_terminal() && stderr().is_terminal()) {
-        return true;
-    }
-    let mut answer = String::new();
-    let _ = write!(stderr(), "{question} [y/N] ").and_then(|()| stdin().read_line(&mut answer));
-    matches!(&*answer.trim().to_lowercase(), "y" | "yes")
+/// Asks a yes-or-no question on the terminal. Returns `None` if there is none, as in a script.
+pub fn ask(question: impl Display) -> Option<bool> {
+    (stdin().is_terminal() && stderr().is_terminal()).then(|| {
+        let mut answer = String::new();
+        let _ = write!(stderr(), "{question} [y/N] ").and_then(|()| stdin().read_line(&mut answer));
+        matches!(&*answer.trim().to_lowercase(), "y" | "yes")
+    })
 }
 
 pub fn complain(cause: impl Display) {
@@ -67,12 +65,13 @@ pub fn remark(text: impl Display) {
     }
 }
 
-pub fn warn_if_clipped(path: &Path, written: Written) {
-    let (count, over) = (written.clipped, 20.0 * written.peak.log10());
+pub fn warn_if_turned_down(path: &Path, Written { gain }: Written) {
+    // Rounding up keeps a very small change from showing as none.
+    let decibels = (-200.0 * gain.log10()).ceil() / 10.0;
     let warning = format_args!(
-        "{count} samples clipped, by up to {over:.1} dB; a float WAV file would keep them"
+        "turned down by {decibels:.1} dB, so that it does not clip; a float WAV file would keep its level"
     );
-    warn((count > 0).then(|| Error::new(warning).in_file(path)));
+    warn((gain < 1.0).then(|| Error::new(warning).in_file(path)));
 }
 
 pub struct Progress {
@@ -106,10 +105,10 @@ impl Progress {
         self.bar.inc((PROGRESS_STEPS * share) as u64);
     }
 
-    /// Removes the bar, and warns if the file at `path` was clipped.
+    /// Removes the bar, and warns if the file at `path` was turned down.
     pub fn finish(self, path: &Path, written: Written) {
         drop(self);
-        warn_if_clipped(path, written);
+        warn_if_turned_down(path, written);
     }
 
     /// Like `show`, in the form of a progress callback that could cancel the work. It never

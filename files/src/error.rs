@@ -1,13 +1,30 @@
 //! The crate's error type. Each error is one line of text that can be shown to the user as it is.
 
-use std::fmt::{self, Display};
+use std::fmt::Display;
 use std::path::Path;
 
-const BROKEN_PIPE: &str = "the pipe has been closed";
-
 /// A one-line message that says what went wrong.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Error(String);
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Error {
+    /// A cause that only the user needs to understand.
+    #[error("{0}")]
+    Said(String),
+    /// The reader of a pipe has closed it.
+    #[error("the pipe has been closed")]
+    BrokenPipe,
+    /// The file is no sound, or has a format or a codec that is not read.
+    #[error(
+        "this is not audio that can be read, such as WAV, AIFF, CAF, FLAC, MP3, Opus, or mono or stereo \
+        AAC-LC or Vorbis; if it is audio, {CONVERSION}"
+    )]
+    Unreadable,
+    /// The name of a file, and what went wrong with it.
+    #[error("{0}: {1}")]
+    InFile(String, Box<Self>),
+}
+
+/// The advice for a sound that cannot be read as it is.
+pub(crate) const CONVERSION: &str = "convert it with: ffmpeg -i IN -c:a pcm_f32le OUT.wav";
 
 /// The result of any operation in this crate that can fail.
 pub type Result<T> = std::result::Result<T, Error>;
@@ -18,27 +35,22 @@ impl Error {
     pub fn new(cause: impl Display) -> Self {
         let escape =
             |c: char| if c.is_control() { c.escape_default().collect() } else { c.to_string() };
-        Self(cause.to_string().chars().map(escape).collect())
+        Self::Said(cause.to_string().chars().map(escape).collect())
     }
 
     /// Whether the error only means that the reader of a pipe has closed it.
     pub fn is_broken_pipe(&self) -> bool {
-        self.0.ends_with(BROKEN_PIPE)
+        match self {
+            Self::InFile(_, cause) => cause.is_broken_pipe(),
+            other => *other == Self::BrokenPipe,
+        }
     }
 
     /// Puts the path of the file that the error concerns before the message.
     pub fn in_file(self, path: &Path) -> Self {
-        Self::new(format_args!("{}: {self}", path.display()))
+        Self::InFile(Self::new(path.display()).to_string(), Box::new(self))
     }
 }
-
-impl Display for Error {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str(&self.0)
-    }
-}
-
-impl std::error::Error for Error {}
 
 impl From<std::io::Error> for Error {
     fn from(error: std::io::Error) -> Self {
@@ -46,7 +58,7 @@ impl From<std::io::Error> for Error {
         match error.kind() {
             NotFound => Self::new("there is no such file or folder"),
             IsADirectory => Self::new("this is a folder, not a file"),
-            BrokenPipe => Self::new(BROKEN_PIPE),
+            BrokenPipe => Self::BrokenPipe,
             UnexpectedEof => Self::new("the file is cut short"),
             _ => Self::new(error),
         }

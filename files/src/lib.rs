@@ -27,7 +27,7 @@ pub use formats::encode::{Depth, Written, is_flac};
 pub use formats::factory::FactoryPreset;
 pub use formats::metadata::SamplerInfo;
 pub use formats::note::HeardNote;
-pub use formats::output::{abandon_drafts, check_distinct, is_standard_stream, write_whole};
+pub use formats::output::{Inputs, abandon_drafts, is_standard_stream, write_whole};
 pub use formats::pedals::{Mapping, decode_pedals, encode_pedals};
 pub use formats::preset::Preset;
 pub use formats::scala::Scala;

@@ -16,7 +16,6 @@ fn savings(text: &str) -> Vec<Vec<u8>> {
         legacy,
         wide(&marked, u16::to_le_bytes),
         wide(&marked, u16::to_be_bytes),
-        wide(text, u16::to_le_bytes),
         marked.into(),
     ]
 }
@@ -34,6 +33,9 @@ fn a_curve_is_the_same_however_a_spreadsheet_saves_it() {
         "time\tvalue\n0\t−1,5\n0,25\t+2\n2E0\t2,0\n",
         "#####\n#Bend!\n## 2 bars\n#1,5\n  0   -1.5 # low\n.25 2\n2. 2\n",
         "0, -1.5\n0.25, 2\n2 , 2\n",
+        "Pitch bend, take 2\n0,-1.5\n0.25,2\n2,2\n",
+        "semitones,time\n-1.5,0\n2,0.25\n2,2\n",
+        "Bend\nPitch (st);Time (s);Note\n-1,5;0;\"C#4\"\n2;0,25;\"two\nlines\"\n2;2\n",
     ];
     for text in spellings {
         for bytes in savings(text) {
@@ -47,6 +49,9 @@ fn a_curve_that_could_be_misread_is_refused_with_its_line() {
     let cases = [
         ("", "no points"),
         ("time,value\n", "no points"),
+        ("Höhe;Zeit\n0;0\n", "which column is the time"),
+        ("0,0,\"open\n1,1\n", "line 1: a quotation mark is never closed"),
+        ("# One\n\n0,0\n\nx,1\n", "line 5"),
         ("0,0\n1\n", "line 2: expected a time and a value"),
         (
             "0,0\n0,5,1,5\n",

@@ -21,6 +21,8 @@ fn a_scale_is_the_same_however_it_is_spelled() {
         b"! no description\n\n3\n386.3137 cents\n701.955!fifth\n1200.\n\n",
         b"\xef\xbb\xbfx\r\t3 notes\r5 / 4 E\r\r701,955\r4/2 C\r",
         b"x\n3notes\n5/4E\n701.955(fifth)\n2,octave\n2020-01-31",
+        b"x\n3, notes\n5/4, third\n701,955, fifth\n2, octave\n",
+        b"x\n3,\n5/4,\n3/2,\n2,\n",
         b"x\n3;\n386.3137c#\n3/2;fifth\n2/1*\n",
     ] {
         assert_eq!(hertz(&Scala::parse("", bytes).unwrap(), 59..64), wanted);
@@ -64,4 +66,13 @@ fn the_first_stored_tuning_still_opens() {
     assert_eq!(Preset::parse(patch.to_text().as_bytes()).as_ref(), Ok(&patch));
     let just = Scala::parse("just", JUST.as_bytes()).unwrap();
     assert_eq!(patch.tuning, just.parse_mapping(FOUR_KEY_MAPPING.as_bytes()).ok());
+}
+
+/// The earlier releases read the 700 of this text as cents, and stored the text as it was.
+#[test]
+fn a_stored_tuning_keeps_the_pitches_that_it_was_saved_with() {
+    let stored = Scala::from_stored("1:b2xkAHgKMgo3MDAsIGZpZnRoCjEyMDAsIG9jdGF2ZQoA").unwrap();
+    assert_eq!(hertz(&stored, 60..63), [261.63, 392.0, 523.25].map(Some));
+    let new = Scala::parse("new", b"x\n2\n3/2, fifth\n2, octave\n").unwrap();
+    assert_eq!(Scala::from_stored(&new.to_stored()), Ok(new));
 }

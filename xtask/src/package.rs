@@ -23,7 +23,7 @@ pub fn run(universal: bool) -> Result<()> {
     for bundle in crate::BUNDLES {
         copy(&bundles.join(bundle), &folder.join(bundle))?;
     }
-    for text in ["README.md", "LICENSE-MIT", "LICENSE-APACHE", "docs"] {
+    for text in ["README.md", "CHANGELOG.md", "LICENSE-MIT", "LICENSE-APACHE", "docs"] {
         copy(Path::new(text), &folder.join(text))?;
     }
     copy(Path::new("docs/install.md"), &folder.join("INSTALL.txt"))?;

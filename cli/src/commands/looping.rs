@@ -1,7 +1,7 @@
 //! `untangle loop`: renders a seamless sustain loop from a recorded note, for use in any sampler.
 
 use crate::options::{NoteInput, RecordedNote, within};
-use crate::outputs::Output;
+use crate::outputs::{Output, with_ending};
 use crate::terminal;
 use std::path::PathBuf;
 use untangle_files::{Error, Looped, Result, is_standard_stream, write_whole};
@@ -50,12 +50,12 @@ enum CurveOption {
 
 pub fn run(args: &Args) -> Result<()> {
     args.format.check(&args.output, &[&args.path])?;
-    let sfz = args.output.with_extension("sfz");
+    let sfz = with_ending(&args.output, ".sfz");
     let sample = args.output.file_name().unwrap_or_default().to_string_lossy();
     if args.sfz {
-        if sfz == args.output
+        if args.output.extension().is_some_and(|it| it.eq_ignore_ascii_case("sfz"))
             || is_standard_stream(&args.output)
-            || sample.contains(['=', '<', '\n', '\r', char::REPLACEMENT_CHARACTER])
+            || !is_plain_in_sfz(&sample)
         {
             return Err(Error::new(
                 "an SFZ file cannot name this sample; choose a plainer name ending in .wav",
@@ -81,7 +81,7 @@ pub fn run(args: &Args) -> Result<()> {
     let looped =
         as_stored.map_or_else(|| make(given), Ok).map_err(|error| error.in_file(&args.path))?;
 
-    terminal::warn_if_clipped(&args.output, looped.save(&args.output, args.format.depth())?);
+    terminal::warn_if_turned_down(&args.output, looped.save(&args.output, args.format.depth())?);
     if args.sfz {
         write_whole(&sfz, looped.sfz(&sample).as_bytes())?;
     }
@@ -92,4 +92,13 @@ pub fn run(args: &Args) -> Result<()> {
         seconds(looped.cycle.start)
     ));
     Ok(())
+}
+
+/// SFZ has no way to quote a name. `*` begins a built-in wave, `$` a variable, `\` a folder, and `=` and `<` the next
+/// opcode or header. Players also trim spaces.
+fn is_plain_in_sfz(name: &str) -> bool {
+    let is_syntax =
+        |c: char| "*$\\=<>".contains(c) || c.is_control() || c == char::REPLACEMENT_CHARACTER;
+    let is_directive = name.contains("#define") || name.contains("#include");
+    !name.contains(is_syntax) && !is_directive && name.trim() == name
 }

@@ -10,7 +10,7 @@ use crate::{stems, unused};
 use std::path::{Path, PathBuf};
 use untangle_core::{Hertz, Period, Semitones};
 use untangle_engine::{HIGHEST_RATE, KeyScale, PeriodMode, Setting, Venue};
-use untangle_files::{Curve, Error, Result, Shift, ShiftJob, Timing, check_distinct, is_flac};
+use untangle_files::{Curve, Error, Inputs, Result, Shift, ShiftJob, Timing, is_flac};
 
 /// The largest pitch shift, in semitones. Ten octaves is enough to make infrasound or ultrasound
 /// audible.
@@ -127,8 +127,7 @@ pub fn run(args: &Args) -> Result<()> {
     })?;
     drop(progress);
     for (take, written) in takes.iter().zip(written) {
-        let paths = std::iter::once(&take.output).chain(take.stems.iter().map(|stem| &stem.1));
-        paths.zip(written).for_each(|(path, it)| terminal::warn_if_clipped(path, it));
+        terminal::warn_if_turned_down(&take.output, written);
     }
     Ok(())
 }
@@ -228,7 +227,7 @@ impl Args {
         let (output, is_batch) = (self.output(), batch::is_folder(self.output()));
         let mut takes = match self.inputs() {
             inputs if is_batch => {
-                batch::takes(inputs, output, if self.flac { "flac" } else { "wav" })?
+                batch::takes(inputs, output, if self.flac { ".flac" } else { ".wav" })?
             }
             [input] => {
                 vec![Take { input: input.clone(), output: output.to_owned(), stems: Vec::new() }]
@@ -241,9 +240,8 @@ impl Args {
             }
         };
         let curves = [&self.pitch_curve, &self.shape_curve, &self.phase_curve];
-        let sounds: Vec<PathBuf> = takes.iter().map(|take| take.input.clone()).collect();
-        let sounds = sounds.iter().chain(curves.into_iter().flatten());
-        let inputs: Vec<&Path> = sounds.map(PathBuf::as_path).chain(self.choice.files()).collect();
+        let sounds = takes.iter().map(|take| &take.input).chain(curves.into_iter().flatten());
+        let inputs = Inputs::new(sounds.map(PathBuf::as_path).chain(self.choice.files()));
         if self.flac && !is_batch && !is_flac(output) {
             return Err(
                 Error::new("--flac is for a folder; end one file's name in .flac").in_file(output)
@@ -251,10 +249,12 @@ impl Args {
         }
         for take in takes.iter().filter(|take| !self.format.replace.spares(&take.output)) {
             self.format.check_name(&take.output)?;
-            check_distinct(&take.output, inputs.iter().copied())?;
+            inputs.check_distinct(&take.output)?;
         }
         if is_batch {
-            let kept = takes.extract_if(.., |take| self.format.replace.keeps(&take.output));
+            let answers = takes.iter().map(|take| self.format.replace.keeps(&take.output));
+            let mut answers = answers.collect::<Result<Vec<_>>>()?.into_iter();
+            let kept = takes.extract_if(.., |_| answers.next() == Some(true));
             let notice =
                 |take: Take| Error::new("it is there already, and stays").in_file(&take.output);
             terminal::warn(kept.map(notice));

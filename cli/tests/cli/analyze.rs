@@ -59,7 +59,7 @@ fn the_track_follows_the_pitch_and_leaves_gaps_where_there_is_none() {
 fn the_picture_has_level_stripes_only_at_the_right_period() {
     let dir = TestDir::with(&tone(220.0, 1.0));
     let unevenness = |options: &str| {
-        dir.run(&format!("analyze in.wav --png out.png{options}"));
+        dir.run(&format!("analyze in.wav --png out.png --force{options}"));
         let mut reader =
             png::Decoder::new(std::io::Cursor::new(dir.bytes("out.png"))).read_info().unwrap();
         let mut pixels = vec![0; reader.output_buffer_size().unwrap()];

@@ -113,7 +113,7 @@ fn packing_shrinks_the_file_and_unpacking_restores_the_sound() {
     for (factor, smaller, error) in
         [(2, 1.8, -50.0), (5, 4.0, -45.0), (10, 8.0, -40.0), (25, 18.0, -30.0), (50, 30.0, -20.0)]
     {
-        dir.run(&format!("pack in.wav small.wav --factor {factor}"));
+        dir.run(&format!("pack in.wav small.wav -f --factor {factor}"));
         assert_at_most!(
             smaller,
             dir.bytes("in.wav").len() as f64 / dir.bytes("small.wav").len() as f64,

@@ -3,6 +3,8 @@
 
 mod analyze;
 mod applications;
+mod endings;
+mod labels;
 mod midi;
 mod presets;
 mod refusals;
@@ -15,6 +17,14 @@ mod writing;
 
 use std::path::PathBuf;
 use std::process::{Command, Output};
+
+fn chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
+    [id, &(body.len() as u32).to_le_bytes()[..], body, &[0][..body.len() % 2]].concat()
+}
+
+fn packed(words: &[u32]) -> Vec<u8> {
+    words.iter().flat_map(|word| word.to_le_bytes()).collect()
+}
 
 fn words(chunk: &[u8]) -> Vec<usize> {
     chunk.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word) as usize).collect()
@@ -126,10 +136,10 @@ impl TestDir {
         String::from_utf8(output.stdout).unwrap()
     }
 
-    /// Runs a command that writes `out.wav` and prints nothing, and returns the first channel.
+    /// Runs a command that writes `out.wav` anew and prints nothing, and returns the first channel.
     #[track_caller]
     fn render(&self, line: &str) -> Vec<f32> {
-        assert_eq!(self.run(line), "");
+        assert_eq!(self.run(&format!("{line} --force")), "");
         self.read("out.wav").1.remove(0)
     }
 }

@@ -81,7 +81,10 @@ fn a_line_is_written_down_with_its_key_and_played_back_with_its_bends() {
     }
 
     dir.write("in.wav", 48_000, &[&tone(up(440.0, 0.3), 1.0)]);
-    dir.run("analyze in.wav --midi line.mid --bends");
+    dir.run("analyze in.wav --midi line.mid --bends --force");
+    let events = Song::read(&dir.path("line.mid")).unwrap().events;
+    let wheel = events.iter().rfind(|event| matches!(event.1, Event::Wheel(..)));
+    assert_eq!(wheel.unwrap().1, Event::Wheel(0, 0.0));
     let output = dir.render("play in.wav line.mid out.wav");
     assert_at_most!(Spectrum::of(between(&output, 0.2, 0.8)).cents_off(up(440.0, 0.3)), 0.5);
 }
@@ -100,4 +103,13 @@ fn a_presets_pedal_and_the_songs_tempo_are_followed() {
     let jumping = dir.render("play in.wav song.mid out.wav --preset octave-jumps --set pitch=-18");
     assert_at_most!(Spectrum::of(between(&jumping, 1.1, 1.4)).cents_off(440.0), 0.5);
     assert_at_most!(Spectrum::of(between(&jumping, 1.6, 1.9)).cents_off(220.0), 0.5);
+}
+
+#[test]
+fn a_song_that_is_cut_short_anywhere_is_refused() {
+    let whole = file(b"\0\x90\x45\x7f\x7f\x45\0", b"");
+    assert!(Song::parse(&whole).is_ok());
+    for length in 0..whole.len() - 1 {
+        assert!(Song::parse(&whole[..length]).is_err(), "{length} bytes");
+    }
 }

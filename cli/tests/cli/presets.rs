@@ -88,9 +88,3 @@ fn tone_from_noise_sounds_as_soon_as_the_noise_does() {
     assert!(level(sounding) > -25.0);
     assert_at_most!(Spectrum::of(sounding).impurity(&[220.0]), -15.0);
 }
-
-#[test]
-fn a_renamed_preset_is_still_found_by_its_old_name() {
-    let found = untangle_files::FactoryPreset::named("hard-tuned-voice");
-    assert_eq!(found.map(|preset| preset.name), Some("Melody from MIDI"));
-}

@@ -47,7 +47,7 @@ fn each_refusal_is_one_line_that_names_its_cause_and_changes_no_file() {
         ("shift . out.wav", 1, "a folder"),
         ("shift empty.wav out.wav", 1, "the file is empty"),
         ("shift none.wav out.wav", 1, "holds no audio"),
-        ("shift text.wav out.wav", 1, "not audio in a known format"),
+        ("shift text.wav out.wav", 1, "not audio that can be read"),
         ("shift header.wav out.wav", 1, "cut short"),
         ("shift fast.wav out.wav", 1, "1000000 Hz is outside"),
         ("shift in.wav in.wav", 1, "would overwrite an input"),
@@ -107,7 +107,7 @@ fn each_refusal_is_one_line_that_names_its_cause_and_changes_no_file() {
     ];
     let before = listing(&dir);
     for (line, status, cause) in cases {
-        let run = dir.try_run(line);
+        let run = dir.try_run(&format!("{line} --force"));
         let said = String::from_utf8(run.stderr).unwrap();
         assert!(
             said.contains(cause) && said.lines().count() == 1 && run.stdout.is_empty(),

@@ -37,7 +37,7 @@ fn mix_output_position_and_speed_are_the_plugins() {
     let wanted = shaped(&mixed(&render("--pitch 7"), 3.0, &input), |_| 0.25 * 10f64.powf(-0.3));
     assert_at_most!(residue(&render("--pitch 7 --set mix=25 --set output=-6"), &wanted), -120.0);
     assert_at_most!(residue(&render("--pitch 7 --set bypass=on"), &input), -120.0);
-    let late = [&silence(0.2)[..], between(&input, 0.0, 0.8)].concat();
+    let late = [&silence(0.2)[..], &input].concat();
     assert_at_most!(residue(&render("--set position=10"), &late), -60.0);
     assert_eq!(render("--set speed=0.5"), render("--speed 0.5"));
     let manual = render("--speed 0.5 --set period=manual --set manual-frequency=300");
@@ -50,7 +50,7 @@ fn a_panned_harmony_makes_a_mono_take_stereo() {
     let line = "shift in.wav out.wav --set scale=major --set harmony-1-level=100";
     dir.run(line);
     assert_eq!(dir.read("out.wav").1.len(), 1);
-    dir.run(&format!("{line} --set harmony-1-pan=100 --set lead-level=0"));
+    dir.run(&format!("{line} -f --set harmony-1-pan=100 --set lead-level=0"));
     let [left, right] = &dir.read("out.wav").1[..] else { panic!("it is not stereo") };
     assert_at_most!(peak(between(left, 0.1, 1.0)), 1e-4);
     assert_at_most!(steady(right).cents_off(up(220.0, 3.0)), 0.5);
@@ -66,7 +66,7 @@ fn a_folder_gives_what_each_of_its_takes_would() {
     }
     assert!(dir.complaint("shift takes out/ --preset trio", 0).contains("lyrics.txt: not a sound"));
     for take in 0..5 {
-        dir.run(&format!("shift takes/{take}.wav one.wav --preset trio"));
+        dir.run(&format!("shift takes/{take}.wav one.wav -f --preset trio"));
         assert!(dir.bytes("one.wav") == dir.bytes(&format!("out/{take}.wav")), "take {take}");
     }
 }
@@ -138,22 +138,22 @@ fn a_chord_in_a_file_is_shifted_and_slowed_by_its_partials() {
 }
 
 #[test]
-fn a_file_keeps_its_length_and_the_tempo_with_restart_or_the_lfo() {
+fn a_file_keeps_the_tempo_with_restart_or_the_lfo() {
     let dir = TestDir::with(&voice(2.0, |t| up(440.0, 3.0 * t), &[0.4]));
     let cents = |sound: &[f32], at: f64, by: f64| {
         Spectrum::of(between(sound, at - 0.02, at + 0.02)).cents_off(up(440.0, by))
     };
     let halved = dir.render("shift in.wav out.wav --speed 0.5 --set restart=1/4 --tempo 100");
-    assert_eq!(halved.len(), frames(2.0));
+    assert_eq!(halved.len(), frames(2.2));
     assert_at_most!(cents(&halved, 1.6, 3.0 * 1.4), 5.0);
     let jumping = dir.render("shift in.wav out.wav --preset octave-jumps --tempo 30");
     assert_at_most!(cents(&jumping, 1.4, 16.2) + cents(&jumping, 1.6, 4.8), 10.0);
     assert!(
-        dir.complaint("shift in.wav out.wav --preset octave-jumps --speed 2", 1)
+        dir.complaint("shift in.wav out.wav --preset octave-jumps --speed 2 -f", 1)
             .contains("needs Restart")
     );
     assert!(
-        dir.complaint("shift in.wav out.wav --pitch 1 --tempo 90", 0)
+        dir.complaint("shift in.wav out.wav --pitch 1 --tempo 90 -f", 0)
             .contains("--tempo does nothing")
     );
 }

@@ -112,7 +112,7 @@ fn several_files_go_into_a_folder_whatever_their_names_and_channels() {
 }
 
 #[test]
-fn integer_output_is_close_and_warns_when_it_clips() {
+fn integer_output_is_close_and_is_turned_down_where_it_would_clip() {
     let sound = sine(300.0, 0.2);
     for (bits, limit) in [(16, -83.0), (24, -130.0)] {
         assert_at_most!(
@@ -124,12 +124,15 @@ fn integer_output_is_close_and_warns_when_it_clips() {
         );
     }
     let dir = TestDir::with(&shaped(&sound, |_| 5.0));
-    let run = dir.try_run("shift in.wav out.wav --bits 16");
-    assert!(
-        run.status.success()
-            && String::from_utf8(run.stderr).unwrap().contains("clipped, by up to 6.0 dB")
-    );
-    assert_eq!(peak(&dir.read("out.wav").1[0]), 1.0);
+    assert!(dir.complaint("shift in.wav loud.flac", 0).contains("turned down by 6.1 dB"));
+    let output = dir.render("shift loud.flac out.wav");
+    assert_at_most!(residue(&output, &shaped(&sound, |_| 0.999 / 0.4)), -120.0);
+
+    dir.complaint("shift in.wav mix.wav --bits 24 --set harmony-1-level=50 --stems .", 0);
+    let [mix, lead, harmony] =
+        ["mix.wav", "mix-lead.wav", "mix-harmony-1.wav"].map(|it| dir.read(it).1.remove(0));
+    assert_at_most!((peak(&mix) - 0.999).abs(), 1e-6);
+    assert_at_most!(residue(&mixed(&lead, 1.0, &harmony), &mix), -100.0);
 }
 
 #[test]

@@ -58,7 +58,7 @@ fn each_take_of_a_batch_has_stems_of_its_own_in_its_format() {
     dir.write("b.wav", 48_000, &[&tone(220.0, 0.2)]);
     dir.run("shift in.wav b.wav mixes/ --flac --preset octaver --stems stems");
     assert_eq!(names(&dir, "stems"), ["b-dry.flac", "b-lead.flac", "in-dry.flac", "in-lead.flac"]);
-    let said = dir.complaint("shift in.wav mixes/ --flac --pitch 2 --stems stems", 0);
+    let said = dir.complaint("shift in.wav mixes/ --flac --pitch 2 --stems stems -f", 0);
     assert!(said.contains("in-dry.flac: it is no part of this mix"), "{said}");
 }
 

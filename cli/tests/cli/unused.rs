@@ -37,11 +37,11 @@ fn other_value(setting: Setting) -> String {
 /// Returns the settings that neither change what `command` writes, nor are named by it; and those
 /// that are said to do nothing, although they do something.
 fn misreported(dir: &TestDir, command: &str) -> Vec<String> {
-    dir.run(command);
+    dir.render(command);
     let plain = dir.read("out.wav").1.concat();
     let is_new = |sound: Vec<f32>| sound.len() != plain.len() || residue(&sound, &plain) > -100.0;
     let is_misreported = |(name, value): &(String, String)| {
-        let outcome = dir.try_run(&format!("{command} --set {name}={value}"));
+        let outcome = dir.try_run(&format!("{command} -f --set {name}={value}"));
         let said = String::from_utf8_lossy(&outcome.stderr).to_lowercase().replace(' ', "-");
         let acts = outcome.status.success() && is_new(dir.read("out.wav").1.concat());
         let is_unchanged =
@@ -101,15 +101,8 @@ fn a_song_is_not_kept_waiting_by_its_tone() {
 }
 
 #[test]
-fn position_keeps_the_length_and_says_what_is_lost() {
-    let dir = TestDir::with(&tone(220.0, 0.5));
-    for (options, words) in [
-        ("--set position=50", "none of it is heard"),
-        ("--set position=10", "its end is cut off"),
-        ("--preset scrub-lead", "do nothing here: source, gate, speed"),
-    ] {
-        let said = dir.complaint(&format!("shift in.wav out.wav {options}"), 0);
-        assert!(said.contains(words), "{said}");
-        assert_eq!(dir.read("out.wav").1[0].len(), frames(0.5));
-    }
+fn a_presets_settings_that_a_file_cannot_use_are_named() {
+    let said =
+        TestDir::with(&tone(220.0, 0.5)).complaint("shift in.wav out.wav --preset scrub-lead", 0);
+    assert!(said.contains("do nothing here: source, gate, speed"), "{said}");
 }

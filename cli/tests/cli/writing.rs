@@ -1,18 +1,10 @@
-//! Tests which files an output may overwrite, and which of the input's metadata it keeps.
+//! Tests which files an output may overwrite, and what it is called.
 
 use crate::TestDir;
-use untangle_testkit::{assert_at_most, signal::*};
-
-fn chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
-    [id, &(body.len() as u32).to_le_bytes()[..], body, &[0][..body.len() % 2]].concat()
-}
-
-fn packed(words: &[u32]) -> Vec<u8> {
-    words.iter().flat_map(|word| word.to_le_bytes()).collect()
-}
+use untangle_testkit::signal::*;
 
 #[test]
-fn a_script_replaces_a_file_unless_it_says_not_to() {
+fn no_clobber_spares_a_file_and_force_replaces_it() {
     let dir = TestDir::with(&tone(220.0, 0.1));
     std::fs::create_dir(dir.path("all")).unwrap();
     for name in ["out.wav", "b.wav", "all/in.wav"] {
@@ -27,7 +19,7 @@ fn a_script_replaces_a_file_unless_it_says_not_to() {
 #[test]
 fn not_even_force_replaces_a_read_only_file_or_puts_a_report_in_a_recordings_place() {
     let dir = TestDir::with(&tone(220.0, 1.0));
-    dir.put("foreign.wv", "wvpk and its sound");
+    dir.put("foreign.wv", b"wvpk\0\0\0\0 and its sound");
     for name in ["take.wav", "take.sfz", "locked.wav"] {
         dir.write(name, 8000, &[&[0.5]]);
     }
@@ -51,55 +43,8 @@ fn not_even_force_replaces_a_read_only_file_or_puts_a_report_in_a_recordings_pla
     let input = std::fs::File::open(dir.path("in.wav")).unwrap();
     assert!(!dir.command("shift - in.wav").stdin(input).output().unwrap().status.success());
     for _ in 0..2 {
-        dir.run("analyze in.wav --csv a.csv --png a.png --midi a.mid");
+        dir.run("analyze in.wav --csv a.csv --png a.png --midi a.mid --force");
     }
-}
-
-#[test]
-fn markers_regions_and_loops_move_as_the_sound_does() {
-    let dir = TestDir::with(&tone(220.0, 1.0));
-    let data = u32::from_le_bytes(*b"data");
-    let region = chunk(b"ltxt", &packed(&[7, 6000, 0, 0, 0]));
-    let extra = [
-        chunk(b"cue ", &packed(&[1, 7, 12_000, data, 0, 0, 12_000])),
-        chunk(b"LIST", &[b"adtl", &chunk(b"labl", b"\x07\0\0\0Verse\0")[..], &region].concat()),
-        chunk(b"smpl", &packed(&[0, 0, 0, 57, 0, 0, 0, 1, 0, 0, 1, 24_000, 35_999, 0, 0])),
-        chunk(b"iXML", b"<take/>"),
-        chunk(b"levl", b"the old peaks"),
-    ];
-    dir.put("in.wav", [dir.bytes("in.wav"), extra.concat()].concat());
-    dir.put("shape.csv", "0,0\n1,0.25\n2,1");
-    for (options, cue, length, key, looped) in [
-        ("--pitch 2", 12_000, 6000, 59, [24_000, 35_999]),
-        ("--speed 0.5 --rate 24000", 12_000, 6000, 57, [24_000, 35_999]),
-        ("--speed 2 --pitch -0.2", 6000, 3000, 57, [12_000, 17_999]),
-        ("--speed -1", 30_000, 6000, 57, [12_000, 23_999]),
-        ("--shape-curve shape.csv", 48_000, 8000, 57, [64_000, 79_999]),
-    ] {
-        dir.run(&format!("shift in.wav between.flac {options}"));
-        dir.run("shift between.flac out.wav");
-        let words = |id| crate::words(&dir.chunk("out.wav", id).unwrap());
-        assert_eq!((words(b"cue ")[2], words(b"cue ")[6]), (cue, cue), "{options}");
-        let list = dir.chunk("out.wav", b"LIST").unwrap();
-        assert_eq!((&list[16..21], crate::words(&list[22..])[3]), (&b"Verse"[..], length));
-        assert_eq!(
-            (words(b"smpl")[3], &words(b"smpl")[10..13]),
-            (key, &[1, looped[0], looped[1]][..])
-        );
-        assert_eq!(dir.chunk("out.wav", b"iXML").unwrap(), b"<take/>");
-        assert_eq!(dir.chunk("out.wav", b"levl"), None);
-    }
-}
-
-#[test]
-fn a_flat_notes_root_is_its_nearest_key() {
-    let dir = TestDir::with(&tone(up(440.0, -0.2), 1.0));
-    dir.run("loop in.wav out.wav");
-    assert_eq!(crate::words(&dir.chunk("out.wav", b"smpl").unwrap())[3..5], [69, 0]);
-    assert_eq!(dir.chunk("out.wav", b"inst").unwrap()[..2], [69, 20]);
-    let found: serde_json::Value =
-        serde_json::from_str(&dir.run("analyze out.wav --json")).unwrap();
-    assert_at_most!((found["sampler_key"].as_f64().unwrap() - 68.8).abs(), 1e-9);
 }
 
 #[cfg(unix)]
@@ -118,4 +63,84 @@ fn an_interruption_leaves_no_file_behind() {
         assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
         assert_eq!((child.wait().unwrap().code(), count()), (Some(1), 1));
     }
+}
+
+#[test]
+fn with_no_terminal_nothing_is_replaced_and_nothing_is_written() {
+    for (line, name) in [
+        ("shift in.wav b.wav", "b.wav"),
+        ("loop in.wav b.wav", "b.wav"),
+        ("wavetable in.wav b.wav", "b.wav"),
+        ("pack in.wav b.wav --factor 2", "b.wav"),
+        ("shift b.wav in.wav day/", "in.wav"),
+        ("shift in.wav new.wav --stems day", "new-lead.wav"),
+        ("loop in.wav new.wav --sfz", "new.sfz"),
+        ("analyze in.wav --png new.png --csv new.sfz", "new.sfz"),
+    ] {
+        let (dir, old) = (
+            TestDir::with(&tone(220.0, 1.0)),
+            ["b.wav", "day/in.wav", "day/new-lead.wav", "new.sfz"],
+        );
+        std::fs::create_dir(dir.path("day")).unwrap();
+        old[..3].iter().for_each(|name| dir.write(name, 8000, &[&[0.5]]));
+        dir.put("new.sfz", "<region>");
+        let count = || ["", "day"].map(|it| dir.path(it).read_dir().unwrap().count());
+        let before = (old.map(|name| dir.bytes(name)), count());
+        let said = dir.complaint(line, 1);
+        assert!(said.contains(name) && said.contains("--force replaces it"), "{line}: {said}");
+        assert!(before == (old.map(|name| dir.bytes(name)), count()), "{line}");
+        dir.run(&format!("{line} --force"));
+        assert!(before.0 != old.map(|name| dir.bytes(name)), "{line}");
+    }
+}
+
+#[test]
+fn an_empty_file_is_replaced_unasked() {
+    let dir = TestDir::with(&tone(220.0, 0.1));
+    dir.put("out.wav", "");
+    dir.run("shift in.wav out.wav");
+    assert_eq!(dir.read("out.wav").1[0].len(), 4800);
+}
+
+#[test]
+fn dots_in_a_name_lose_nothing() {
+    let dir = TestDir::with(&tone(220.0, 1.0));
+    std::fs::create_dir(dir.path("takes")).unwrap();
+    for name in ["...and so on.wav", "take 1.5", "take 1.6", "v1.2.WAV", ".untangle-draft"] {
+        dir.put(&format!("takes/{name}"), dir.bytes("in.wav"));
+    }
+    ["takes/._v1.2.WAV", "takes/.DS_Store"]
+        .iter()
+        .for_each(|name| dir.put(name, b"\0\x05\x16\x07"));
+    dir.run("shift takes out/");
+    dir.run("shift in.wav mix1.5 --stems out");
+    dir.run("loop in.wav out/loop1.5 --sfz");
+    let mut names: Vec<_> =
+        dir.path("out").read_dir().unwrap().map(|it| it.unwrap().file_name()).collect();
+    names.sort();
+    let wanted = [
+        "...and so on.wav",
+        "loop1.5",
+        "loop1.5.sfz",
+        "mix1.5-lead.wav",
+        "take 1.5.wav",
+        "take 1.6.wav",
+        "v1.2.wav",
+    ];
+    assert_eq!(names, wanted);
+}
+
+#[test]
+fn a_name_that_sfz_would_take_for_syntax_is_refused() {
+    let dir = TestDir::with(&tone(220.0, 1.0));
+    for name in ["*sine.wav", "a$KEY.wav", "a=b.wav", "<a>.wav"] {
+        // Windows would expand the first as a pattern.
+        if cfg!(unix) || name.contains(['$', '=']) {
+            assert!(
+                dir.complaint(&format!("loop in.wav {name} --sfz"), 1).contains("plainer name")
+            );
+        }
+    }
+    dir.run("loop in.wav C#3.wav --sfz");
+    assert!(dir.bytes("C#3.sfz").ends_with(b"sample=C#3.wav\n"));
 }

@@ -250,3 +250,20 @@ impl Latency {
         (seconds * rate) as usize
     }
 }
+
+impl NoteLength {
+    /// Its length in quarter notes, where a bar has so many.
+    pub fn beats(self, bar_beats: f64) -> Option<f64> {
+        Some(match self {
+            Self::Off => return None,
+            Self::FourBars => 4.0 * bar_beats,
+            Self::TwoBars => 2.0 * bar_beats,
+            Self::Bar => bar_beats,
+            note => {
+                // From the half note down, each comes dotted, plain and as a triplet.
+                let index = note as usize - Self::DottedHalf as usize;
+                [3.0, 2.0, 4.0 / 3.0][index % 3] / f64::from(1 << (index / 3))
+            }
+        })
+    }
+}

@@ -22,9 +22,6 @@ macro_rules! factory {
     };
 }
 
-/// Earlier names that scripts may use, each with the present one.
-const RENAMED: [(&str, &str); 1] = [("Hard-tuned voice", "Melody from MIDI")];
-
 impl FactoryPreset {
     /// All of them, group by group.
     pub const ALL: &[Self] = factory! {
@@ -50,7 +47,6 @@ impl FactoryPreset {
     /// Finds one by its name, in any case and with or without its spaces.
     pub fn named(name: &str) -> Option<Self> {
         let letters = |name: &str| name.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "");
-        let name = RENAMED.iter().find(|it| letters(it.0) == letters(name)).map_or(name, |it| it.1);
         Self::ALL.iter().copied().find(|preset| letters(preset.name) == letters(name))
     }
 

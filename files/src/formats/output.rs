@@ -3,7 +3,9 @@
 
 use crate::error::{Result, about, refuse};
 use same_file::Handle;
+use std::collections::HashSet;
 use std::fs::File;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -67,6 +69,13 @@ impl Draft {
         self.file.as_ref().map(NamedTempFile::as_file)
     }
 
+    /// An unnamed file for working data. It is on the output's own disk, since the system's temporary folder may
+    /// be in memory.
+    pub fn scratch(&self) -> io::Result<File> {
+        let folder = self.file.as_ref().and_then(|file| file.path().parent());
+        folder.map_or_else(tempfile::tempfile, tempfile::tempfile_in)
+    }
+
     pub fn commit(mut self) -> Result<()> {
         self.file().map_or_else(|| io::stdout().flush(), File::sync_all)?;
         let mut drafts = drafts();
@@ -121,22 +130,35 @@ pub fn write_whole(path: &Path, contents: &[u8]) -> Result<()> {
     })
 }
 
-/// Refuses an `output` that is one of `inputs`, under any name, or that may not be replaced.
-pub fn check_distinct<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
-    if is_standard_stream(output) || !output.exists() {
-        return Ok(());
+/// The files that a job reads, by what they are and not by their names.
+pub struct Inputs(HashSet<u64>);
+
+impl Inputs {
+    /// Looks at each of `paths` once, so that checking any number of outputs takes linear time.
+    pub fn new<'a>(paths: impl IntoIterator<Item = &'a Path>) -> Self {
+        Self(paths.into_iter().filter_map(identity).collect())
     }
-    // Compare only regular files, because comparing opens both, and opening a pipe could block for
-    // ever.
-    let same = |input: &Path| {
-        let handle = match input {
-            _ if is_standard_stream(input) => Handle::stdin().ok(),
-            _ => input.is_file().then(|| Handle::from_path(input).ok()).flatten(),
-        };
-        output.is_file() && handle.is_some() && handle == Handle::from_path(output).ok()
+
+    /// Refuses an `output` that is one of them, or that may not be replaced.
+    pub fn check_distinct(&self, output: &Path) -> Result<()> {
+        if is_standard_stream(output) || !output.exists() {
+            return Ok(());
+        }
+        if identity(output).is_some_and(|identity| self.0.contains(&identity)) {
+            refuse!(
+                "{}: the output would overwrite an input; choose another name",
+                output.display()
+            );
+        }
+        about(output, || check_replaceable(output))
+    }
+}
+
+/// A handle keeps its file open, so only its hash is kept. A named pipe has none, since opening it could block.
+fn identity(path: &Path) -> Option<u64> {
+    let handle = match path {
+        _ if is_standard_stream(path) => Handle::stdin(),
+        _ => Handle::from_path(Some(path).filter(|path| path.is_file())?),
     };
-    if inputs.into_iter().any(same) {
-        refuse!("{}: the output would overwrite an input; choose another name", output.display());
-    }
-    about(output, || check_replaceable(output))
+    Some(BuildHasherDefault::<DefaultHasher>::new().hash_one(handle.ok()?))
 }

@@ -38,9 +38,12 @@ impl Scala {
 
     /// Parses the contents of a `.scl` file, and gives the tuning this `name`.
     pub fn parse(name: &str, bytes: &[u8]) -> Result<Self> {
-        let scale = decode(bytes);
-        let tuning = Arc::new(parse_scale(&scale)?);
-        Ok(Self { name: name.replace('\0', ""), scale, mapping: String::new(), tuning })
+        Self::of_text(name, decode(bytes).lines().map(without_remarks_comma).collect())
+    }
+
+    fn of_text(name: &str, scale: String) -> Result<Self> {
+        let (name, scale) = (name.replace('\0', ""), scale.replace('\0', ""));
+        Ok(Self { name, tuning: Arc::new(parse_scale(&scale)?), scale, mapping: String::new() })
     }
 
     /// The same scale with the mapping in a `.kbm` file.
@@ -51,7 +54,7 @@ impl Scala {
 
     /// Returns this scale with the mapping in `bytes`, the contents of a `.kbm` file.
     pub fn parse_mapping(&self, bytes: &[u8]) -> Result<Self> {
-        let mapping = decode(bytes);
+        let mapping = decode(bytes).replace('\0', "");
         let tuning = Arc::new(parse_mapping(&mapping, &self.tuning)?);
         Ok(Self { mapping, tuning, ..self.clone() })
     }
@@ -90,8 +93,20 @@ impl Scala {
         let [name, scale, mapping] = parts.split('\0').collect::<Vec<_>>()[..] else {
             refuse!("the stored tuning is damaged")
         };
-        let scala = Self::parse(name, scale.as_bytes())?;
+        let scala = Self::of_text(name, scale.to_owned())?;
         if mapping.is_empty() { Ok(scala) } else { scala.parse_mapping(mapping.as_bytes()) }
+    }
+}
+
+/// A comma after a number begins a remark, as in `2, octave`, unless decimals follow it. It is taken out as the file
+/// is read, and not in the parser, so that a stored tuning keeps the pitches that it had when it was saved.
+fn without_remarks_comma(line: &str) -> String {
+    let is_digit = |c: char| c.is_ascii_digit();
+    match line.split_once(',') {
+        Some((number, rest)) if number.ends_with(is_digit) && !rest.starts_with(is_digit) => {
+            format!("{number} {rest}\n")
+        }
+        _ => format!("{line}\n"),
     }
 }
 
@@ -126,7 +141,9 @@ impl<'a> Lines<'a> {
     }
 
     fn whole(&mut self, what: &str, low: i32, high: i32) -> Result<i32> {
-        let read = |line: &str| number(line).parse().ok().filter(|it| (low..=high).contains(it));
+        let read = |line: &str| {
+            number(line).trim_end_matches(',').parse().ok().filter(|it| (low..=high).contains(it))
+        };
         self.value(&format!("{what}, from {low} to {high}"), read)
     }
 
@@ -221,7 +238,7 @@ fn parse_mapping(text: &str, scale: &Tuning) -> Result<Tuning> {
     let mut pattern = Vec::new();
     // A file may leave out unmapped keys at the end of the pattern.
     while pattern.len() < size as usize {
-        pattern.push(match lines.next().map(number) {
+        pattern.push(match lines.next().map(|line| number(line).trim_end_matches(',')) {
             None | Some("x" | "X") => None,
             Some(word) => Some(word.parse::<i16>().map(i32::from).map_err(|_| {
                 lines.refusal(format_args!("expected a degree or x, but found \"{word:.40}\""))

@@ -44,6 +44,9 @@ pub fn midi_file(notes: &[HeardNote], bends: bool, tempo: f64) -> Vec<u8> {
         messages
             .extend(wheel.into_iter().chain([(end, MidiMessage::NoteOff { key, vel: 64.into() })]));
     }
+    // A synthesiser keeps its wheel where the file leaves it.
+    let end = messages.last().filter(|_| bends).map(|last| last.0);
+    messages.extend(end.map(|end| (end, MidiMessage::PitchBend { bend: PitchBend::from_int(0) })));
 
     let meta = |message| TrackEvent { delta: 0.into(), kind: TrackEventKind::Meta(message) };
     let (mut track, mut last) = (vec![meta(MetaMessage::Tempo(beat.into()))], 0);

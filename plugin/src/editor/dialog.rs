@@ -1,114 +1,96 @@
-//! File dialogs. The system's own run on their own threads and the editor polls for the result, so an
-//! open dialog never blocks drawing. If the system cannot show one, a [`Browser`] takes its place.
+//! The system's file dialogs. They run on their own threads and the editor polls for the result, so an open
+//! dialog never blocks drawing.
 
-use super::browser::{Browser, Purpose};
-use crate::session::{Job, Session};
+use crate::session::{Job, Notice, Session};
 use nice_plug_egui::baseview::WindowContext;
-use parking_lot::Mutex;
 use rfd::{AsyncFileDialog, FileHandle};
 use std::path::PathBuf;
 use std::pin::Pin;
-use std::sync::Arc;
-use std::task::{Context, Poll, Wake, Waker};
-use std::time::{Duration, Instant};
+use std::task::{Context, Poll, Waker};
 
-/// No user sees a dialog and cancels it this quickly. So one that ends sooner was never shown, which the
-/// dialog library reports in the same way.
-const TOO_QUICK: Duration = Duration::from_millis(500);
+/// The dialog library reports a dialog that could not be shown as one that was cancelled.
+const NOTHING_CHOSEN: &str = if cfg!(target_os = "linux") {
+    "No file was chosen. If no dialog opened, install xdg-desktop-portal or zenity."
+} else {
+    "No file was chosen."
+};
 
 type Answer = Pin<Box<dyn Future<Output = Option<FileHandle>> + Send>>;
 
+enum Purpose {
+    Open { title: &'static str, kind: &'static str, endings: &'static [&'static str] },
+    Export { suggested_name: String },
+}
+
 pub struct Dialog {
-    stage: Stage,
+    /// `None` until the end of the frame, when the parent window is available.
+    answer: Option<Answer>,
     purpose: Purpose,
     job: Box<dyn Fn(PathBuf) -> Job + Send>,
-}
-
-enum Stage {
-    /// It waits for the end of the frame, when its parent window is available.
-    Unshown,
-    Native(Answer, Arc<Stopwatch>),
-    BuiltIn(Browser),
-}
-
-/// Times a dialog by when its thread answers. The editor may not look until much later.
-#[derive(Default)]
-struct Stopwatch(Mutex<[Option<Instant>; 2]>);
-
-impl Wake for Stopwatch {
-    fn wake(self: Arc<Self>) {
-        self.0.lock()[1].get_or_insert_with(Instant::now);
-    }
 }
 
 impl Dialog {
     pub fn load() -> Self {
         Self::new(
-            Purpose::Open("Load a tone", "Audio", untangle_files::Decoder::EXTENSIONS),
+            Purpose::Open {
+                title: "Load a tone",
+                kind: "Audio",
+                endings: untangle_files::Decoder::EXTENSIONS,
+            },
             Job::Load,
         )
     }
 
     pub fn load_tuning() -> Self {
-        Self::new(Purpose::Open("Load a tuning", "Scala", &["scl", "kbm"]), Job::LoadTuning)
+        Self::new(
+            Purpose::Open { title: "Load a tuning", kind: "Scala", endings: &["scl", "kbm"] },
+            Job::LoadTuning,
+        )
     }
 
     pub fn save(name: &str, job: impl Fn(PathBuf) -> Job + Send + 'static) -> Self {
-        Self::new(Purpose::Export(format!("{name}.wav")), job)
+        Self::new(Purpose::Export { suggested_name: format!("{name}.wav") }, job)
     }
 
-    pub(super) fn new(purpose: Purpose, job: impl Fn(PathBuf) -> Job + Send + 'static) -> Self {
-        Self { stage: Stage::Unshown, purpose, job: Box::new(job) }
-    }
-
-    pub fn is_native(&self) -> bool {
-        !matches!(self.stage, Stage::BuiltIn(_))
+    fn new(purpose: Purpose, job: impl Fn(PathBuf) -> Job + Send + 'static) -> Self {
+        Self { answer: None, purpose, job: Box::new(job) }
     }
 
     /// Opens it in front of `window`. With no parent, it could open behind the host.
     pub fn show_over(&mut self, window: &WindowContext) {
-        if !matches!(self.stage, Stage::Unshown) {
+        if self.answer.is_some() {
             return;
         }
         crate::linking::stay_loaded();
-        let dialog = AsyncFileDialog::new().set_title(self.purpose.title()).set_parent(window);
+        let dialog = AsyncFileDialog::new().set_parent(window);
         self.await_answer(match &self.purpose {
-            Purpose::Open(_, kind, endings) => {
+            Purpose::Open { title, kind, endings } => {
+                let dialog = dialog.set_title(*title);
                 let filters = filters(kind, endings, cfg!(target_os = "macos")).into_iter();
                 Box::pin(
                     filters.fold(dialog, |dialog, it| dialog.add_filter(it.0, &it.1)).pick_file(),
                 )
             }
-            Purpose::Export(name) => {
-                Box::pin(dialog.add_filter("WAV", &["wav"]).set_file_name(name).save_file())
+            Purpose::Export { suggested_name } => {
+                let dialog = dialog.set_title("Export").add_filter("WAV", &["wav"]);
+                Box::pin(dialog.set_file_name(suggested_name).save_file())
             }
         });
     }
 
     pub(super) fn await_answer(&mut self, answer: Answer) {
-        self.stage = Stage::Native(answer, Arc::default());
+        self.answer = Some(answer);
     }
 
     /// Gives the worker its job, once a file is chosen. Returns whether the dialog has closed.
-    pub fn poll(&mut self, context: &egui::Context, session: &Session) -> bool {
-        let answer = match &mut self.stage {
-            Stage::Unshown => Poll::Pending,
-            Stage::BuiltIn(browser) => browser.show(context, &self.purpose),
-            Stage::Native(answer, stopwatch) => {
-                // The dialog only starts when it is first polled.
-                let began = *stopwatch.0.lock()[0].get_or_insert_with(Instant::now);
-                let answer =
-                    answer.as_mut().poll(&mut Context::from_waker(&Waker::from(stopwatch.clone())));
-                let ended = stopwatch.0.lock()[1].unwrap_or_else(Instant::now);
-                if matches!(answer, Poll::Ready(None)) && ended - began < TOO_QUICK {
-                    self.stage = Stage::BuiltIn(Browser::new(&self.purpose));
-                    context.request_repaint();
-                    return false;
-                }
-                answer.map(|file| file.map(|file| file.path().to_owned()))
-            }
-        };
-        answer.map(|path| path.map(|path| session.request((self.job)(path)))).is_ready()
+    pub fn poll(&mut self, session: &Session) -> bool {
+        let Some(answer) = &mut self.answer else { return false };
+        match answer.as_mut().poll(&mut Context::from_waker(Waker::noop())) {
+            Poll::Pending => return false,
+            Poll::Ready(Some(file)) => session.request((self.job)(file.path().to_owned())),
+            Poll::Ready(None) => session.tell(Notice::Done(NOTHING_CHOSEN.into())),
+        }
+        true
     }
 }
 

@@ -1,7 +1,6 @@
 //! The editor of all the plugins. This file only lays it out.
 
 mod alarm;
-mod browser;
 mod controls;
 mod deck;
 mod dialog;
@@ -135,7 +134,7 @@ impl Editor {
     fn lay_out(&mut self, ui: &mut Ui, host: &GuiContext) {
         focus::leave_space_to_host(ui.ctx());
         let controls = &mut Controls { session: &self.session, host, edit: &mut self.edit };
-        self.dialog.take_if(|dialog| dialog.poll(ui.ctx(), &self.session));
+        self.dialog.take_if(|dialog| dialog.poll(&self.session));
         controls.take_suggested();
         let (report, stored) = (self.watcher.report(), self.session.tone());
         if controls.edit.pedals.update(&report.status, &self.session) {
@@ -205,7 +204,7 @@ impl Editor {
         if !pointer.any_down() {
             controls.end_step(time, !pointer.any_released());
         }
-        if self.dialog.as_ref().is_some_and(Dialog::is_native) {
+        if self.dialog.is_some() {
             ui.ctx().request_repaint_after(DIALOG_POLL);
         }
     }

@@ -89,19 +89,11 @@ impl Clock {
     /// The song's position at frame `now`, counted in `length`s. `None` if that is Off.
     pub fn cycles(&self, length: NoteLength, now: i64) -> Option<f64> {
         let Transport { bar_beats, bar_offset, .. } = self.present.transport;
-        let beat = || self.beat(&self.present, now);
-        let bars = |bars: f64| (beat() - f64::from(bar_offset)) / (bars * f64::from(bar_beats));
-        Some(match length {
-            NoteLength::Off => return None,
-            NoteLength::FourBars => bars(4.0),
-            NoteLength::TwoBars => bars(2.0),
-            NoteLength::Bar => bars(1.0),
-            note => {
-                // From the half note down, each comes dotted, plain and as a triplet.
-                let index = note as usize - NoteLength::DottedHalf as usize;
-                beat() * f64::from(1 << (index / 3)) / [3.0, 2.0, 4.0 / 3.0][index % 3]
-            }
-        })
+        let is_bars =
+            matches!(length, NoteLength::FourBars | NoteLength::TwoBars | NoteLength::Bar);
+        let (beats, start) =
+            (length.beats(bar_beats.into())?, if is_bars { bar_offset } else { 0.0 });
+        Some((self.beat(&self.present, now) - f64::from(start)) / beats)
     }
 
     fn beat(&self, anchor: &Anchor, frame: i64) -> f64 {

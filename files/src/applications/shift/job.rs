@@ -16,7 +16,7 @@ use crate::formats::metadata::{Change, Metadata};
 use std::path::{Path, PathBuf};
 use untangle_core::Semitones;
 use untangle_engine::{Engine, Event, Follower, Heading, Role, Setting, Shifter, ShifterSetup};
-use untangle_engine::{Retrigger, TOP_SPEED, Tick, Transport};
+use untangle_engine::{Retrigger, Seconds, TOP_SPEED, Tick, Transport};
 
 /// The longest manual period, in frames.
 const LONGEST_PERIOD: f64 = 1e6;
@@ -35,12 +35,6 @@ const PHASE_SPEEDS: [f64; 2] = [-0.95, 3.0];
 /// The lowest sample rate, in hertz, at which a file is played as the plugin would play it.
 const LOWEST_LIVE_RATE: f64 = 8000.0;
 
-/// The user is warned if Position pushes this many seconds off the end of a file. Less is a
-/// doubler's or an echo's delay.
-const NOTABLE_SECONDS: f64 = 0.25;
-/// The user is also warned if Position pushes off more than this share of a short file.
-const NOTABLE_SHARE: f64 = 0.25;
-
 const STEPS_PER_REPORT: usize = 256;
 
 /// A [`Shift`] of one file, checked and ready to run.
@@ -49,6 +43,8 @@ pub struct ShiftJob<'a> {
     input: &'a Path,
     setup: ShifterSetup,
     frames: u64,
+    /// The input frames for which the last voice goes on after the input has ended.
+    tail: f64,
     /// What the user should know about the input.
     pub warnings: Vec<Error>,
 }
@@ -69,24 +65,15 @@ impl<'a> ShiftJob<'a> {
         })?;
         job.setup.tick = overview.tick();
         about(input, || job.fit(overview.frames(), Depth::Int16))?;
-        let warnings = decoder.warnings().into_iter().chain(job.surprises()).collect();
+        let warnings = decoder.warnings().into_iter().chain(job.surprise()).collect();
         Ok(Self { warnings, ..job })
     }
 
-    /// Warnings of settings that will not do to this file what the user may expect.
-    fn surprises(&self) -> impl Iterator<Item = Error> {
-        let delay = self.position_frames();
-        let seconds = delay / self.setup.input_rate;
-        let is_cut = seconds >= NOTABLE_SECONDS || delay > NOTABLE_SHARE * self.setup.length;
-        let lost =
-            if delay < self.setup.length { "its end is cut off" } else { "none of it is heard" };
-        let late =
-            format!("Position delays the sound by {seconds:.2} s and keeps its length, so {lost}");
-        let is_unpanned = self.shift.is_panned() && self.setup.channels > 2;
-        let unpanned =
-            "Spread and each harmony's pan do nothing in more than two channels".to_owned();
-        let causes = [is_cut.then_some(late), is_unpanned.then_some(unpanned)];
-        causes.into_iter().flatten().map(|cause| Error::new(cause).in_file(self.input))
+    /// A warning of a setting that will not do to this file what the user may expect.
+    fn surprise(&self) -> Option<Error> {
+        let cause = "Spread and each harmony's pan do nothing in more than two channels";
+        (self.shift.is_panned() && self.setup.channels > 2)
+            .then(|| Error::new(cause).in_file(self.input))
     }
 
     /// Reads only the input's header, and fails early if that shows that [`new`](Self::new) or
@@ -122,7 +109,8 @@ impl<'a> ShiftJob<'a> {
             memory: 0,
             length: 0.0,
         };
-        let mut job = Self { shift, input, setup, frames: 0, warnings: Vec::new() };
+        let tail = shift.longest_delay().frames(input_rate).round();
+        let mut job = Self { shift, input, setup, frames: 0, tail, warnings: Vec::new() };
         if shift.has_motion() && !job.suits_plugin() {
             refuse!(
                 "the LFO and Restart need one or two channels at their own rate, a constant pitch and \
@@ -137,9 +125,12 @@ impl<'a> ShiftJob<'a> {
         let ShifterSetup { channels, input_rate, output_rate, tick, .. } = self.setup;
         let (length, crossing) = (frames as f64, CROSSING_TICKS * tick.frames() as f64);
         let (frames, memory) = match &self.shift.timing {
-            _ if self.shift.restarts() => (length, 0.0),
+            Timing::Speed(speed) if self.shift.restarts() => {
+                let played = self.shift.restarted_length(Seconds(length / input_rate), *speed);
+                (played.frames(input_rate) + self.tail, 0.0)
+            }
             Timing::Speed(speed) => (
-                length * output_rate / input_rate / speed.abs(),
+                (length + self.tail) * output_rate / input_rate / speed.abs(),
                 if *speed < 0.0 { length } else { speed * crossing },
             ),
             Timing::Shape(curve) => {
@@ -159,7 +150,7 @@ impl<'a> ShiftJob<'a> {
     }
 
     /// Writes the output, and any `stems` to their paths in the same pass. Those of [`Shift::stems`] add up to
-    /// the output. Returns the output's result, and then each stem's. `progress` is given the fraction that is
+    /// the output. `progress` is given the fraction that is
     /// done, and may return an error to cancel.
     pub fn run(
         &self,
@@ -167,7 +158,7 @@ impl<'a> ShiftJob<'a> {
         stems: &[(Stem, PathBuf)],
         depth: Depth,
         mut progress: impl FnMut(f32) -> Result<()>,
-    ) -> Result<Vec<Written>> {
+    ) -> Result<Written> {
         let decoder = Decoder::open(self.input, self.shift.input_rate)?;
         let mut writer =
             Writers::create(output, stems, self.format(depth), &self.metadata(&decoder))?;
@@ -253,12 +244,15 @@ impl<'a> ShiftJob<'a> {
         let mut settings = self.shift.settings;
         settings.set(Setting::SeparateOutputs, writer.has_stems().into());
         let mut shifter = Shifter::new(self.setup, &settings, self.shift.tuning.clone());
-        let (step, delay, mut turned) = (shifter.step_frames(), self.position_frames(), 0.0);
+        // Played backwards, the sound that came a moment ago is further on in the input.
+        let is_backwards = matches!(self.shift.timing, Timing::Speed(..0.0));
+        let delay = if is_backwards { -self.position_frames() } else { self.position_frames() };
+        let (step, mut turned) = (shifter.step_frames(), 0.0);
         for (count, frame) in (0..self.frames).step_by(step).enumerate() {
             // The dry sound keeps time with the wet one, whatever the speed and the rate.
             let [dry, wet] =
                 [0.0, delay].map(|delay| self.heading(frame as f64, step as f64, delay));
-            while shifter.is_hungry(dry.shape) {
+            while shifter.is_hungry(dry.shape.max(wet.shape)) {
                 shifter.input().push(&blocks.read()?);
             }
             let ratio = self.ratio(&mut shifter, wet.shape, frame as f64, &mut turned);
@@ -305,7 +299,8 @@ impl<'a> ShiftJob<'a> {
             Timing::Speed(speed) => {
                 let start = if *speed < 0.0 { self.setup.length } else { 0.0 };
                 let shape = start + speed * frame * (input_rate / output_rate);
-                shape.clamp(0.0, self.setup.length + OVERRUN)
+                let beyond = self.tail + OVERRUN;
+                shape.clamp(-beyond, self.setup.length + beyond)
             }
             Timing::Shape(curve) => {
                 (curve.at(frame / output_rate) * input_rate).clamp(0.0, self.setup.length)
@@ -326,10 +321,10 @@ impl<'a> ShiftJob<'a> {
         let mut metadata = decoder.metadata().moved(&Change {
             frame: &|frame| ((seconds(frame as f64) * output_rate).round() as u64).min(self.frames),
             rates: [output_rate, decoder.stored_rate()],
-            pitch: Semitones(if lowest == highest { lowest } else { 0.0 }),
+            pitch: (lowest == highest).then_some(Semitones(lowest)),
             speed: match self.shift.timing {
-                Timing::Speed(speed) if !self.shift.restarts() => speed.abs(),
-                _ => 1.0,
+                Timing::Speed(speed) => Some(if self.shift.restarts() { 1.0 } else { speed }),
+                Timing::Shape(_) => None,
             },
         });
         metadata.mask.take_if(|_| channels != decoder.channels());

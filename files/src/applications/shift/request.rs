@@ -3,7 +3,7 @@
 use crate::formats::curve::Curve;
 use std::sync::Arc;
 use untangle_core::{Hertz, Period};
-use untangle_engine::{Setting, Settings, Tuning};
+use untangle_engine::{LfoTarget, Setting, Settings, Tuning};
 
 /// How the shape moves through the input.
 #[derive(Clone, Debug)]
@@ -72,6 +72,17 @@ impl Shift {
         let is_wet = mix > 0.0 && self.value(Setting::Bypass) == 0.0;
         let is_octave = semitones != 0.0 && semitones % 12.0 == 0.0;
         is_wet && (mix < 100.0 && is_octave || self.value(Setting::FmDepth) > 0.0)
+    }
+
+    pub(super) fn moves_mix(&self) -> bool {
+        self.settings.has_lfo() && self.value(Setting::LfoTarget) == f32::from(LfoTarget::Mix)
+    }
+
+    /// Whether the lead sounds, and each harmony.
+    pub(super) fn heard_voices(&self) -> [bool; 4] {
+        let has_wet = self.value(Setting::Bypass) == 0.0
+            && (self.moves_mix() || self.value(Setting::Mix) > 0.0);
+        self.settings.levels().map(|level| has_wet && level > 0.0)
     }
 
     /// Whether the LFO or Restart is in use. Only the live engine has them.

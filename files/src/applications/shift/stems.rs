@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::formats::encode::{Format, Writer, Written};
 use crate::formats::metadata::Metadata;
 use std::path::{Path, PathBuf};
-use untangle_engine::{LfoTarget, Setting};
+use untangle_engine::Setting;
 
 /// One of the sounds that add up to a mix.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,12 +38,8 @@ impl Shift {
     pub fn stems(&self) -> Vec<Stem> {
         use Setting::*;
         let is_set = |setting| self.value(setting) != 0.0;
-        let moves_mix =
-            self.value(Setting::LfoTarget) == f32::from(self::LfoTarget::Mix) && is_set(LfoDepth);
-        let has_dry = is_set(Bypass) || moves_mix || self.value(Mix) < 100.0;
-        let has_wet = !is_set(Bypass) && (moves_mix || is_set(Mix));
-        let [lead, first, second, third] =
-            self.settings.levels().map(|level| has_wet && level > 0.0);
+        let has_dry = is_set(Bypass) || self.moves_mix() || self.value(Mix) < 100.0;
+        let [lead, first, second, third] = self.heard_voices();
         let sounds = [has_dry, lead, first, second, third];
         let stems: Vec<Stem> =
             Stem::ALL.iter().copied().filter(|&stem| sounds[stem as usize]).collect();
@@ -101,9 +97,8 @@ impl Writers {
         self.mix.write(self.sums.iter().map(Vec::as_slice))
     }
 
-    /// Returns the mix's result, and then each stem's.
-    pub fn finish(self) -> Result<Vec<Written>> {
+    pub fn finish(self) -> Result<Written> {
         let stems = self.stems.into_iter().map(|(_, writer)| writer);
-        std::iter::once(self.mix).chain(stems).map(Writer::finish).collect()
+        Writer::finish_together(std::iter::once(self.mix).chain(stems).collect())
     }
 }

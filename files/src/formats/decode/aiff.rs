@@ -2,11 +2,10 @@
 
 use super::blocks::{BlockFormat, Encoding};
 use super::chunks::Chunks;
-use super::foreign;
-use crate::error::{Result, refuse};
+use crate::error::{Error, Result, refuse};
 use crate::formats::bytes::Bytes;
 use crate::formats::metadata::{Marker, Metadata, SamplerInfo};
-use crate::formats::text::decode;
+use crate::formats::text::decode_label;
 
 /// The ids of the text chunks, each with the name of its tag.
 const TEXTS: [(&[u8; 4], &str); 3] =
@@ -32,7 +31,7 @@ pub(super) fn layout(file: &Chunks) -> Result<BlockFormat> {
         b"fl64" => Encoding::linear(true, 8, true, channels),
         _ => Encoding::of_apple(&code, channels),
     };
-    let encoding = encoding.ok_or_else(|| foreign::apple_encoding(&code))?;
+    let encoding = encoding.ok_or(Error::Unreadable)?;
     let gap = Bytes::new(&file.source.bytes(file.data.start, 4), true).u32().unwrap_or(0);
     Ok(BlockFormat { encoding, rate, channels, offset: 8 + u64::from(gap) })
 }
@@ -41,8 +40,8 @@ pub(super) fn metadata(file: &Chunks) -> Metadata {
     let mut metadata = Metadata::default();
     for chunk in &file.others {
         match (&chunk.id, TEXTS.iter().find(|text| *text.0 == chunk.id)) {
-            (_, Some((_, name))) => metadata.tags.add(name, &decode(&chunk.body)),
-            (b"ANNO", _) => metadata.tags.add("COMMENT", &decode(&chunk.body)),
+            (_, Some((_, name))) => metadata.tags.add(name, &decode_label(&chunk.body)),
+            (b"ANNO", _) => metadata.tags.add("COMMENT", &decode_label(&chunk.body)),
             (b"ID3 ", _) => metadata.add_chunk(chunk.clone()),
             _ => {}
         }
@@ -61,7 +60,7 @@ fn markers(mut bytes: Bytes) -> Option<Vec<(u16, Marker)>> {
     let count = bytes.u16()?;
     let next = |_| {
         let (id, frame, length) = (bytes.u16()?, bytes.u32()?, usize::from(bytes.u8()?));
-        let label = decode(bytes.take(length)?);
+        let label = decode_label(bytes.take(length)?);
         // The label and its length are padded to an even size.
         bytes.take(1 - length % 2);
         Some((id, Marker { frame: frame.into(), label }))

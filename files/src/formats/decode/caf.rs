@@ -2,8 +2,7 @@
 
 use super::blocks::{BlockFormat, Encoding};
 use super::chunks::Chunks;
-use super::foreign;
-use crate::error::{Result, refuse};
+use crate::error::{Error, Result, refuse};
 use crate::formats::bytes::Bytes;
 use crate::formats::metadata::{Marker, Metadata};
 
@@ -39,7 +38,7 @@ pub(super) fn layout(file: &Chunks) -> Result<Option<BlockFormat>> {
         b"alac" | b"aac " | b".mp3" => return Ok(None),
         _ => Encoding::of_apple(&code, channels),
     };
-    let encoding = encoding.ok_or_else(|| foreign::apple_encoding(&code))?;
+    let encoding = encoding.ok_or(Error::Unreadable)?;
     Ok(Some(BlockFormat { encoding, rate, channels, offset: EDIT_COUNT_BYTES }))
 }
 

@@ -1,6 +1,5 @@
 //! Decodes one packet to samples, with `opus_rs` for Opus and with symphonia for all other codecs.
 
-use super::foreign;
 use super::stream::check_format;
 use crate::error::{Error, Result, refuse};
 use crate::formats::bytes::Bytes;
@@ -54,16 +53,14 @@ impl Codec {
         match parameters.codec {
             CODEC_ID_OPUS => {
                 let opus = parameters.extra_data.as_deref().and_then(Opus::new);
-                opus.map(Self::Opus).ok_or_else(|| foreign::named("This form of Opus"))
+                opus.map(Self::Opus).ok_or(Error::Unreadable)
             }
             // Symphonia decodes surround Vorbis incorrectly, without reporting an error.
-            CODEC_ID_VORBIS if channels > 2 => {
-                Err(foreign::named(format_args!("Vorbis in surround ({channels} channels)")))
-            }
-            id => symphonia::default::get_codecs()
+            CODEC_ID_VORBIS if channels > 2 => Err(Error::Unreadable),
+            _ => symphonia::default::get_codecs()
                 .make_audio_decoder(parameters, &Default::default())
                 .map(Self::Symphonia)
-                .map_err(|_| foreign::codec(id)),
+                .map_err(|_| Error::Unreadable),
         }
     }
 

@@ -1,5 +1,5 @@
-//! Scans a WebM or Matroska file for what symphonia ignores or fails on: the end padding, the
-//! title, the chapters, and whether the file is truncated.
+//! Scans a WebM or Matroska file for what symphonia gets wrong in ffmpeg's own. It plays the padding at the end of
+//! an Opus voice note, refuses any file with chapters or a missing end, and drops the title.
 
 use super::source::Source;
 use crate::formats::metadata::Marker;
@@ -22,9 +22,6 @@ const CHAPTER_START: u64 = 0x11;
 const CHAPTER_DISPLAY: u64 = 0x00;
 const CHAPTER_TITLE: u64 = 0x05;
 
-/// An unassigned id of the same length as `EDITION`. It replaces that id to hide the chapters.
-const NO_EDITION: [u8; 2] = [0x45, 0x01];
-
 /// Titles longer than this many bytes are skipped.
 const LONGEST_TEXT: u64 = 1 << 12;
 
@@ -39,8 +36,7 @@ pub(super) struct Survey {
     pub cut_short: bool,
 }
 
-/// Scans the file. It also masks the chapters in `file`, because symphonia rejects those that
-/// ffmpeg writes.
+/// Scans the file. It also hides the chapters in `file`, by making their id one that is unassigned.
 pub(super) fn survey(file: &mut Source) -> Survey {
     let (mut reader, mut survey, mut track) = (BufReader::new(file.clone()), Survey::default(), 0);
     // A parent element is entered simply by not skipping its body. So its size may be unknown, as
@@ -51,7 +47,7 @@ pub(super) fn survey(file: &mut Source) -> Survey {
         let is_known = size != (1 << (7 * length)) - 1;
         survey.cut_short |= is_known && at + size > file.length();
         match id {
-            EDITION => file.mask(at, &NO_EDITION),
+            EDITION => file.blank(at + 1),
             SEGMENT | INFO | CLUSTER | BLOCK_GROUP | CHAPTERS | CHAPTER | CHAPTER_DISPLAY => {}
             DISCARD_PADDING if size <= 4 => {
                 survey.paddings.retain(|padding| padding.0 != track);

@@ -6,7 +6,6 @@ mod blocks;
 mod caf;
 mod chunks;
 mod codec;
-mod foreign;
 mod labels;
 mod matroska;
 mod mp4;
@@ -19,8 +18,9 @@ mod trim;
 mod wave;
 mod wrapping;
 
-use crate::error::{Error, Result, about, refuse};
+use crate::error::{CONVERSION, Error, Result, about, refuse};
 use crate::formats::metadata::{Metadata, SamplerInfo};
+use file_format::{FileFormat, Kind};
 use source::Source;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
@@ -57,23 +57,18 @@ impl Decoder {
 
     /// Whether a file holds sound, even in a form that cannot be read.
     pub fn recognises(path: &Path) -> bool {
-        let Ok(source) = Source::open(path, |_| Ok(())) else { return false };
-        // Rule out text, PNG and MIDI files first, because any of them may contain bytes that look
-        // like an MP3 frame.
-        let head = source.bytes(0, 1 << 10);
-        let is_text = !head.iter().any(|byte| (0..b'\t').contains(byte));
-        let is_ours = head.starts_with(b"\x89PNG") || head.starts_with(b"MThd");
-        foreign::format(&head).is_some() && !is_ours
-            || !is_text
-                && !is_ours
-                && guarded(|| open::open(&source)).err() != Some(foreign::unknown())
+        Source::open(path, |_| Ok(())).is_ok_and(|source| is_recording(&source))
+    }
+
+    /// Whether a name ends in one of the [usual extensions](Self::EXTENSIONS).
+    pub fn has_extension(path: &Path) -> bool {
+        let extension = path.extension().unwrap_or_default();
+        Self::EXTENSIONS.iter().any(|usual| extension.eq_ignore_ascii_case(usual))
     }
 
     fn open_unguarded(path: &Path, rate: Option<f64>) -> Result<Self> {
-        let source = Source::open(path, |head| match open::open(&head) {
-            Err(error) if error == foreign::unknown() && head.bytes(0, 3) != b"ID3" => Err(error),
-            _ => Ok(()),
-        })?;
+        let source =
+            Source::open(path, |head| is_recording(&head).then_some(()).ok_or(Error::Unreadable))?;
         let (stream, metadata) = open::open(&source)?;
         let mut decoder = Self {
             path: path.to_owned(),
@@ -166,7 +161,7 @@ impl Decoder {
             if std::mem::replace(&mut self.channels, self.block.len()) != self.block.len()
                 && done > 0
             {
-                refuse!("after frame {done}, the channels change; {}", foreign::CONVERSION);
+                refuse!("after frame {done}, the channels change; {CONVERSION}");
             }
             // Silence only samples that are not finite or far too loud. `clean` also flushes tiny
             // samples, but those are kept, so that a tone is stored exactly as it was in the file.
@@ -179,6 +174,17 @@ impl Decoder {
         self.cut_short = self.stream.is_cut_short(self.frames);
         Ok(false)
     }
+}
+
+/// Whether `source` is a sound or a film, or the beginning of one.
+fn is_recording(source: &Source) -> bool {
+    let is_known = |format: FileFormat| match format {
+        FileFormat::MusicalInstrumentDigitalInterface => false,
+        FileFormat::Id3v2 | FileFormat::ExtensibleBinaryMetaLanguage => true,
+        other => matches!(other.kind(), Kind::Audio | Kind::Video),
+    };
+    FileFormat::from_reader(source.clone()).is_ok_and(is_known)
+        || guarded(|| open::open(source)).err() != Some(Error::Unreadable)
 }
 
 /// Turns a panic in `work` into an error, so that a damaged file cannot crash the host.

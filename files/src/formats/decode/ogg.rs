@@ -1,4 +1,5 @@
-//! Checks whether an Ogg file is truncated or damaged, which symphonia does not report.
+//! Checks whether an Ogg file is truncated or damaged, which symphonia does not report. It silently
+//! leaves out a damaged page, and with it about a second of sound.
 
 use super::source::Source;
 use crate::formats::bytes::word;

@@ -9,8 +9,8 @@ use super::{aiff, caf, wave, wrapping};
 use crate::error::Result;
 use crate::formats::metadata::Metadata;
 
-/// Opens the right reader. We parse the chunked formats ourselves, because symphonia cannot read
-/// unfinished headers, RF64 or Wave64, and hides chunks that we need. It only demultiplexes the
+/// Opens the right reader. We parse the chunked formats ourselves, because symphonia refuses RF64,
+/// Wave64 and a recorder's unfinished WAV file, and hides root keys, loops and time stamps. It only demultiplexes the
 /// files whose packets vary in size.
 pub(super) fn open(source: &Source) -> Result<(Box<dyn Stream>, Metadata)> {
     let Some(file) = Chunks::find(&wrapping::after_tag(source))? else {

@@ -5,17 +5,15 @@ use super::codec::Codec;
 use super::source::Source;
 use super::stream::Stream;
 use super::trim::Trim;
-use super::{foreign, labels, matroska, mp4, ogg, wrapping};
-use crate::error::{Error, Result, refuse};
+use super::{labels, matroska, mp4, ogg, wrapping};
+use crate::error::{CONVERSION, Error, Result, refuse};
 use crate::formats::metadata::{Marker, Metadata};
+use file_format::{FileFormat, Kind};
 use symphonia::core::codecs::audio::{AudioCodecParameters, well_known::*};
 use symphonia::core::errors::Error as Failure;
 use symphonia::core::formats::{FormatReader, Track, TrackType, probe::Hint};
 use symphonia::core::io::MediaSourceStream;
 use symphonia::core::units::Duration;
-
-/// How many bytes at the start of a file are searched to identify its format and codecs.
-const PROBE_BYTES: u64 = 1 << 12;
 
 pub(super) struct Packets {
     reader: Box<dyn FormatReader>,
@@ -38,27 +36,18 @@ pub(super) struct Packets {
 
 impl Packets {
     pub fn open(file: &Source) -> Result<(Self, Metadata)> {
-        let head = file.bytes(0, PROBE_BYTES);
-        // Reject known formats first, or symphonia would search them for bytes that look like MP3.
-        if let Some(refusal) = foreign::format(&head) {
-            return Err(refusal);
-        }
-        let (is_ogg, is_matroska) =
-            (head.starts_with(b"OggS"), head.starts_with(&matroska::SIGNATURE));
+        let is_matroska = file.bytes(0, 4) == matroska::SIGNATURE;
         let mut sound = wrapping::before_tags(file);
         let survey = if is_matroska { matroska::survey(&mut sound) } else { Default::default() };
         sound.is_seekable = !survey.cut_short && !mp4::is_cut_short(&sound);
-        let mut packets = Self::new(&sound).map_err(|error| {
-            let header = if is_ogg || is_matroska { head } else { mp4::codec::descriptions(file) };
-            foreign::contents(&header).unwrap_or(error)
-        })?;
-        packets.cut_short = !sound.is_seekable || is_ogg && !ogg::is_whole(&sound);
+        let mut packets = Self::new(&sound)?;
+        packets.cut_short =
+            !sound.is_seekable || file.bytes(0, 4) == b"OggS" && !ogg::is_whole(&sound);
 
         let rate = f64::from(packets.parameters.sample_rate.unwrap_or(0));
         let frames = |seconds: f64| (seconds * rate).round() as u64;
-        let mut tagged = (sound.length() < file.length()).then(|| probe(file).ok()).flatten();
-        let mut metadata =
-            labels::collect(&mut **tagged.as_mut().unwrap_or(&mut packets.reader), rate);
+        let mut metadata = labels::collect(&mut *packets.reader, rate);
+        metadata.tags.read_file(file.clone());
         labels::flac_chunks(file).for_each(|chunk| metadata.add_chunk(chunk));
         mp4::add_labels(file, rate, &mut metadata);
         metadata.tags.add("TITLE", &survey.title);
@@ -173,10 +162,10 @@ impl Stream for Packets {
             other => other?,
         };
         if self.parameters.codec == CODEC_ID_AAC && self.parameters.sample_rate > Some(rate) {
-            return Err(foreign::named("HE-AAC"));
+            return Err(Error::Unreadable);
         }
         if std::mem::replace(&mut self.rate, rate) != rate && self.decoded > 0 {
-            refuse!("the sample rate changes; {}", foreign::CONVERSION);
+            refuse!("the sample rate changes; {CONVERSION}");
         }
         self.decoded += block.first().map_or(0, Vec::len) as u64;
         self.trim.apply(block);
@@ -204,9 +193,24 @@ fn probe(source: &Source) -> Result<Box<dyn FormatReader>> {
         Err(Failure::Unsupported(_)) if source.bytes(4, 4) == b"ftyp" => {
             refuse!("this MP4 file has no index: it is cut short, or was never finished")
         }
-        Err(Failure::Unsupported(_)) => Err(foreign::unknown()),
-        other => Ok(other?),
+        Ok(reader) if !is_bare(&*reader) || !is_another_format(source) => Ok(reader),
+        _ => Err(Error::Unreadable),
     }
+}
+
+/// Whether the packets have no container.
+fn is_bare(reader: &dyn FormatReader) -> bool {
+    ["mp1", "mp2", "mp3", "aac"].contains(&reader.format_info().short_name)
+}
+
+/// Symphonia searches any file for MPEG frames. It finds those of an AVI or an MPEG film, and would play them with
+/// pieces of the picture between.
+fn is_another_format(source: &Source) -> bool {
+    use FileFormat::{AdvancedAudioCoding, Mpeg12AudioLayer2, Mpeg12AudioLayer3};
+    FileFormat::from_reader(source.clone()).is_ok_and(|format| {
+        matches!(format.kind(), Kind::Audio | Kind::Video | Kind::Image)
+            && ![AdvancedAudioCoding, Mpeg12AudioLayer2, Mpeg12AudioLayer3].contains(&format)
+    })
 }
 
 fn audio(track: &Track) -> Option<&AudioCodecParameters> {
@@ -221,7 +225,7 @@ fn choose_track(
     let parameters =
         |track: &Track| mp4::codec::parameters(source, track.id, audio(track).cloned());
     let Some((track, mut parameters)) = tracks.find_map(|it| Some((it, parameters(it)?))) else {
-        refuse!("the file holds no audio");
+        return Err(Error::Unreadable);
     };
     let codec = Codec::new(&parameters)?;
     let mut trim = Trim::default();
@@ -235,11 +239,8 @@ impl From<Failure> for Error {
     fn from(failure: Failure) -> Self {
         match failure {
             Failure::IoError(error) => error.into(),
-            Failure::Unsupported(what) => foreign::named(format_args!("This encoding ({what})")),
-            other => Self::new(format_args!(
-                "the file is damaged ({other}); try to {}",
-                foreign::CONVERSION
-            )),
+            Failure::Unsupported(_) => Self::Unreadable,
+            other => Self::new(format_args!("the file is damaged ({other}); try to {CONVERSION}")),
         }
     }
 }

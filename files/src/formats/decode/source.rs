@@ -3,7 +3,6 @@
 
 use crate::error::{Result, refuse};
 use crate::formats::output::{MOST_BYTES, is_standard_stream};
-use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
 use std::ops::Range;
@@ -20,8 +19,8 @@ pub(super) struct Source {
     file: Arc<Mutex<File>>,
     range: Range<u64>,
     position: u64,
-    /// Replacement bytes by file offset. Reads return these instead of the file's own.
-    masks: BTreeMap<u64, u8>,
+    /// The offset in the file of a byte that is read as 0.
+    blank: Option<u64>,
     /// Whether symphonia may seek. It is off for a truncated file, so that symphonia does not look
     /// for the missing end.
     pub is_seekable: bool,
@@ -74,7 +73,7 @@ impl Source {
             file: Arc::new(Mutex::new(file)),
             range: 0..length,
             position: 0,
-            masks: BTreeMap::new(),
+            blank: None,
             is_seekable: true,
         }
     }
@@ -90,8 +89,8 @@ impl Source {
         Self { range, position: 0, ..self.clone() }
     }
 
-    pub fn mask(&mut self, at: u64, bytes: &[u8]) {
-        self.masks.extend((self.range.start + at..).zip(bytes.iter().copied()));
+    pub fn blank(&mut self, at: u64) {
+        self.blank = Some(self.range.start + at);
     }
 
     /// Up to `count` bytes from `at`.
@@ -112,8 +111,8 @@ impl Read for Source {
         let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
         let first = file.seek(SeekFrom::Start(self.range.start + self.position))?;
         let count = Read::take(&mut *file, left).read(buffer)?;
-        for (at, byte) in self.masks.range(first..first + count as u64) {
-            buffer[(at - first) as usize] = *byte;
+        if let Some(at) = self.blank.filter(|at| (first..first + count as u64).contains(at)) {
+            buffer[(at - first) as usize] = 0;
         }
         self.position += count as u64;
         Ok(count)

@@ -2,9 +2,8 @@
 
 use super::blocks::{BlockFormat, Encoding};
 use super::chunks::{Chunks, Family};
-use super::foreign;
 use super::stream::check_format;
-use crate::error::{Result, refuse};
+use crate::error::{Error, Result, refuse};
 use crate::formats::bytes::Bytes;
 use crate::formats::metadata::Metadata;
 use symphonia::core::codecs::audio::well_known::*;
@@ -70,7 +69,7 @@ pub(super) fn layout(file: &Chunks) -> Result<Option<BlockFormat>> {
         (MS_ADPCM, 8..) if bits == 4 => adpcm(CODEC_ID_ADPCM_MS, 7, 2),
         _ => None,
     };
-    let encoding = encoding.ok_or_else(|| foreign::wave_encoding(tag, bits))?;
+    let encoding = encoding.ok_or(Error::Unreadable)?;
     Ok(Some(BlockFormat { encoding, rate: rate.into(), channels, offset: 0 }))
 }
 

@@ -1,4 +1,5 @@
-//! Skips the ID3 and APE tags that programs put before and after a file of any format.
+//! Skips the ID3 and APE tags that programs put before and after a file of any format. Symphonia silently
+//! drops the last block of a FLAC file that ends in an ID3v1 tag.
 
 use super::source::Source;
 use crate::formats::bytes::Bytes;

@@ -34,7 +34,7 @@ pub(super) fn begin(file: File, format: &Format, metadata: &Metadata) -> Result<
     metadata.time_reference().iter().for_each(|frames| comment.insert(TIME_TAG, frames));
     let mut options = Options::default().comment(comment);
     for picture in &metadata.tags.pictures {
-        options.add_blocks(Picture::new(PictureType::FrontCover, "", picture.data.clone()));
+        options.add_blocks(Picture::new(PictureType::FrontCover, "", picture.data().to_vec()));
     }
 
     let is_tags = |chunk: &Chunk| &chunk.id == b"ID3 " || chunk.body.starts_with(b"INFO");

@@ -1,6 +1,9 @@
-//! Writes audio files a block at a time: WAV, or FLAC if the extension says so. Samples are
-//! converted to the chosen bit depth here, with dither and a count of any clipping.
+//! Writes audio files a block at a time: WAV, or FLAC if the extension says so.
+//!
+//! An integer format would clip above full scale. So its sound is first kept as floats in a temporary file, and is
+//! encoded once its peak is known, turned down if it must be.
 
+mod encoder;
 mod flac;
 mod format;
 mod wav;
@@ -12,19 +15,22 @@ pub(crate) use format::Format;
 use crate::error::{Result, about, refuse};
 use crate::formats::metadata::Metadata;
 use crate::formats::output::Draft;
-use std::io::Write;
+use encoder::Encoder;
+use std::fs::File;
+use std::io::{Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
 /// How many samples are collected before they are written out.
 const BUFFER_SAMPLES: usize = 1 << 16;
 
-/// The levels that were found while writing a file.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+/// The peak of a sound that has been turned down (−0.01 dB), which leaves room for dither.
+const CEILING: f32 = 0.999;
+
+/// What was done to a sound in writing it.
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Written {
-    /// The number of samples that were too loud for an integer format.
-    pub clipped: u64,
-    /// The largest magnitude, before any clipping.
-    pub peak: f32,
+    /// The factor by which it was turned down to fit an integer format, or 1.
+    pub gain: f32,
 }
 
 impl Format {
@@ -44,43 +50,27 @@ pub fn is_flac(path: &Path) -> bool {
 /// it is finished.
 pub(crate) struct Writer {
     path: PathBuf,
-    flac: Option<flac::Encoder>,
-    draft: Draft,
-    /// What follows the samples of a WAV file.
-    ending: Vec<u8>,
-    format: Format,
+    encoder: Encoder,
+    /// For an integer format, the samples so far as floats.
+    spool: Option<File>,
     frames_left: u64,
-    /// The samples that are waiting to be written: integers, or the bit patterns of floats.
-    buffer: Vec<i32>,
-    dither: fastrand::Rng,
-    written: Written,
+    /// Interleaved samples that are waiting to be written.
+    buffer: Vec<f32>,
+    peak: f32,
 }
 
 impl Writer {
     pub fn create(path: &Path, mut format: Format, metadata: &Metadata) -> Result<Self> {
         about(path, || {
             format.check(path)?;
-            let (mut draft, mut flac, mut ending) = (Draft::new(path)?, None, Vec::new());
-            if let Some(file) = draft.file().filter(|_| is_flac(path)) {
-                format.depth =
-                    if format.depth == Depth::Float { Depth::Int24 } else { format.depth };
-                flac = Some(flac::begin(file.try_clone()?, &format, metadata)?);
-            } else {
-                let [before, after] = wav::around(&format, metadata.mask, &wav::chunks(metadata));
-                draft.write_all(&before.concat())?;
-                ending = [&[0][..format.bytes() as usize % 2], &after.concat()].concat();
+            if is_flac(path) && format.depth == Depth::Float {
+                format.depth = Depth::Int24;
             }
-            Ok(Self {
-                path: path.to_owned(),
-                flac,
-                draft,
-                ending,
-                format,
-                frames_left: format.frames,
-                buffer: Vec::new(),
-                dither: fastrand::Rng::with_seed(0),
-                written: Written::default(),
-            })
+            let draft = Draft::new(path)?;
+            let spool = (format.depth != Depth::Float).then(|| draft.scratch()).transpose()?;
+            let encoder = Encoder::begin(draft, is_flac(path), &format, metadata)?;
+            let (path, buffer) = (path.to_owned(), Vec::new());
+            Ok(Self { path, encoder, spool, frames_left: format.frames, buffer, peak: 0.0 })
         })
     }
 
@@ -95,54 +85,60 @@ impl Writer {
             channels.clone().map(|channel| channel.len() as u64).fold(self.frames_left, u64::min);
         self.frames_left -= frames;
         for frame in 0..frames as usize {
-            channels.clone().for_each(|channel| self.push(channel[frame]));
+            self.buffer.extend(channels.clone().map(|channel| channel[frame]));
             if self.buffer.len() >= BUFFER_SAMPLES {
-                self.flush().map_err(|error| error.in_file(&self.path))?;
+                self.flush()?;
             }
         }
         Ok(())
     }
 
     /// Completes the file, and moves it from its temporary name to its real one.
-    pub fn finish(mut self) -> Result<Written> {
-        about(&self.path.clone(), || {
-            if self.frames_left > 0 {
-                refuse!("the sound ended {} frames early", self.frames_left);
-            }
-            self.flush()?;
-            match self.flac {
-                Some(encoder) => encoder.finalize()?,
-                None => self.draft.write_all(&self.ending)?,
-            }
-            self.draft.commit().map(|()| self.written)
-        })
+    pub fn finish(self) -> Result<Written> {
+        Self::finish_together(vec![self])
     }
 
-    fn push(&mut self, sample: f32) {
-        self.written.peak = self.written.peak.max(sample.abs());
-        let depth = self.format.depth;
-        if depth == Depth::Float {
-            return self.buffer.push(sample.to_bits() as i32);
+    /// Finishes files that belong together, such as a mix and its stems. They are all turned down alike, and
+    /// none appears until all are complete.
+    pub fn finish_together(mut writers: Vec<Self>) -> Result<Written> {
+        writers.iter_mut().try_for_each(Self::flush)?;
+        let peak = writers.iter().map(|writer| writer.peak).fold(0.0, f32::max);
+        let would_clip = peak > 1.0 && writers.iter().any(|writer| writer.spool.is_some());
+        let gain = if would_clip { CEILING / peak } else { 1.0 };
+        let end = |writer: Self| {
+            let path = writer.path.clone();
+            Ok((about(&path, || writer.end(gain))?, path))
+        };
+        for (draft, path) in writers.into_iter().map(end).collect::<Result<Vec<_>>>()? {
+            about(&path, || draft.commit())?;
         }
-        let scale = f64::from(1 << (8 * depth.bytes() - 1));
-        let exact = f64::from(sample) * scale;
-        // Samples that are already exact at this depth, including silence, need no dither.
-        let dithered = depth == Depth::Int16 && exact != exact.round();
-        let noise = if dithered { self.dither.f64() - self.dither.f64() } else { 0.0 };
-        self.written.clipped += u64::from(sample.abs() > 1.0);
-        self.buffer.push((exact + noise).round().clamp(-scale, scale - 1.0) as i32);
+        Ok(Written { gain })
     }
 
     fn flush(&mut self) -> Result<()> {
-        if let Some(encoder) = &mut self.flac {
-            encoder.write(&self.buffer)?;
-        } else {
-            let width = self.format.depth.bytes();
-            let mut bytes = Vec::with_capacity(width * self.buffer.len());
-            self.buffer.iter().for_each(|sample| bytes.extend(&sample.to_le_bytes()[..width]));
-            self.draft.write_all(&bytes)?;
+        self.peak = self.buffer.iter().fold(self.peak, |peak, x| peak.max(x.abs()));
+        let samples = self.buffer.drain(..);
+        about(&self.path, || match &mut self.spool {
+            Some(spool) => {
+                Ok(spool.write_all(&samples.flat_map(f32::to_ne_bytes).collect::<Vec<_>>())?)
+            }
+            None => self.encoder.write(samples),
+        })
+    }
+
+    fn end(mut self, gain: f32) -> Result<Draft> {
+        if self.frames_left > 0 {
+            refuse!("the sound ended {} frames early", self.frames_left);
         }
-        self.buffer.clear();
-        Ok(())
+        if let Some(mut spool) = self.spool {
+            spool.rewind()?;
+            let (mut bytes, piece) = (Vec::new(), (BUFFER_SAMPLES * size_of::<f32>()) as u64);
+            while (&spool).take(piece).read_to_end(&mut bytes)? > 0 {
+                self.encoder
+                    .write(bytes.as_chunks().0.iter().map(|&it| gain * f32::from_ne_bytes(it)))?;
+                bytes.clear();
+            }
+        }
+        self.encoder.end()
     }
 }

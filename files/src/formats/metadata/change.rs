@@ -8,6 +8,19 @@ pub(crate) struct Change<'a> {
     pub frame: &'a dyn Fn(u64) -> u64,
     /// The new sample rate, and then the old one.
     pub rates: [f64; 2],
-    pub pitch: Semitones,
-    pub speed: f64,
+    /// The shift, unless it varies.
+    pub pitch: Option<Semitones>,
+    /// The speed, unless it varies. It is negative for a sound that is played backwards.
+    pub speed: Option<f64>,
+}
+
+impl Change<'_> {
+    pub fn keeps_key(&self) -> bool {
+        self.pitch.is_some_and(|pitch| pitch.0 % 12.0 == 0.0)
+    }
+
+    /// Whether each frame is where it was.
+    pub fn keeps_frames(&self) -> bool {
+        self.speed == Some(1.0) && self.rates[0] == self.rates[1]
+    }
 }

@@ -1,21 +1,22 @@
 //! A file's metadata, and how to keep it correct when the sound is shifted or stretched. Whatever
 //! format it came from, it is held as WAV chunks and tags.
 
+mod acid;
 mod change;
+mod ixml;
 mod markers;
 mod sampler;
 mod tags;
 
 pub(crate) use markers::Marker;
 pub use sampler::SamplerInfo;
-pub(crate) use tags::{CoverArt, Tags};
+pub(crate) use tags::Tags;
 
 use crate::formats::bytes::{Bytes, Chunk};
 pub(crate) use change::Change;
 
 /// The chunks that do not depend on the samples, and so can be copied unchanged.
-const UNCHANGED: [&[u8; 4]; 8] =
-    [b"iXML", b"axml", b"chna", b"_PMX", b"cart", b"DISP", b"umid", b"ID3 "];
+const UNCHANGED: [&[u8; 4]; 4] = [b"axml", b"chna", b"DISP", b"umid"];
 
 /// The position of the time reference in a `bext` chunk.
 const TIME_REFERENCE: std::ops::Range<usize> = 338..346;
@@ -23,8 +24,8 @@ const TIME_REFERENCE: std::ops::Range<usize> = 338..346;
 /// The size of a `bext` chunk without a coding history.
 const BROADCAST_BYTES: usize = 602;
 
-/// Where an `acid` chunk has its tempo.
-const TEMPO: std::ops::Range<usize> = 20..24;
+/// The position of the timers in a `cart` chunk, which count frames.
+const CART_TIMERS: std::ops::Range<usize> = 684..748;
 
 /// The Vorbis comment in which FLAC stores a channel mask.
 pub(crate) const MASK_TAG: &str = "WAVEFORMATEXTENSIBLE_CHANNEL_MASK";
@@ -57,7 +58,7 @@ impl Metadata {
             b"list" => *b"LIST",
             id => *id,
         };
-        self.tags.read(&chunk);
+        self.tags.read_chunk(&chunk);
         // Replace any earlier chunk of this kind. A FLAC file's stored chunk holds more than one
         // that was built from its tags.
         self.chunks.retain(|other| other.id != chunk.id || &chunk.id == b"LIST");
@@ -113,7 +114,8 @@ impl Metadata {
     /// Returns the metadata for the changed sound. Positions, tempo and root key are updated, and
     /// chunks that may no longer be true are dropped.
     pub fn moved(&self, change: &Change) -> Self {
-        let key = self.sampler_info().map(|info| info.key + change.pitch.0);
+        let key = self.sampler_info().map(|info| info.key + change.pitch.map_or(0.0, |it| it.0));
+        let tags = self.tags.moved(change);
         let places = markers::places(&self.chunks, change.frame);
         let move_chunk = |chunk: &Chunk| {
             let mut body = chunk.body.clone();
@@ -122,10 +124,12 @@ impl Metadata {
                     let frames = self.time_reference()? as f64 * change.rates[0] / change.rates[1];
                     body[TIME_REFERENCE].copy_from_slice(&(frames.round() as u64).to_le_bytes());
                 }
-                b"acid" => {
-                    let tempo = f32::from_le_bytes(body.get(TEMPO)?.try_into().ok()?);
-                    body[TEMPO].copy_from_slice(&(tempo * change.speed as f32).to_le_bytes());
-                }
+                b"acid" => acid::update(&mut body, change)?,
+                b"iXML" => body = ixml::updated(&body, change)?,
+                b"cart" if !change.keeps_frames() => body.get_mut(CART_TIMERS)?.fill(0),
+                b"cart" => {}
+                // Either may hold a key, a tempo and markers. The tags that still hold are written anew.
+                b"ID3 " | b"_PMX" if change.keeps_frames() && change.keeps_key() => {}
                 b"guan" => body = without_timing(&body),
                 b"cue " => markers::move_cues(&mut body, &places),
                 b"LIST" => body = markers::move_regions(&body, &places)?,
@@ -138,7 +142,7 @@ impl Metadata {
         };
         let mut chunks: Vec<Chunk> = self.chunks.iter().filter_map(move_chunk).collect();
         chunks.extend(key.and_then(|key| sampler::instrument(key, self.chunk(b"inst"))));
-        Self { chunks, tags: self.tags.clone(), mask: self.mask, priming: 0 }
+        Self { chunks, tags, mask: self.mask, priming: 0 }
     }
 }
 

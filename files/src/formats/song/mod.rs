@@ -4,7 +4,7 @@ mod tracks;
 
 use crate::error::{Result, about, refuse};
 use crate::formats::bytes::read_small;
-use midly::{Format, MetaMessage, MidiMessage, Smf, Timing, TrackEventKind};
+use midly::{Format, MetaMessage, MidiMessage, Timing, TrackEventKind};
 use std::collections::{HashMap, VecDeque};
 use std::path::Path;
 use untangle_engine::{Address, Event, Transport};
@@ -43,13 +43,12 @@ impl Song {
 
     /// Parses the contents of a standard MIDI file.
     pub fn parse(bytes: &[u8]) -> Result<Self> {
-        let bytes = tracks::tidied(bytes);
-        let Ok(file) = Smf::parse(&bytes) else {
+        let Some((header, tracks)) = tracks::read(bytes) else {
             refuse!("this is not a standard MIDI file, or it is damaged")
         };
         let (mut timed, mut ticks) = (Vec::new(), 0u64);
-        for track in &file.tracks {
-            ticks = if file.header.format == Format::Sequential { ticks } else { 0 };
+        for track in &tracks {
+            ticks = if header.format == Format::Sequential { ticks } else { 0 };
             for event in track {
                 ticks += u64::from(event.delta.as_int());
                 timed.push((ticks, event.kind));
@@ -57,7 +56,7 @@ impl Song {
         }
         timed.sort_by_key(|&(ticks, _)| ticks);
 
-        let tick_seconds = |beat_seconds: f64| match file.header.timing {
+        let tick_seconds = |beat_seconds: f64| match header.timing {
             Timing::Metrical(ticks) => beat_seconds / f64::from(ticks.as_int()),
             Timing::Timecode(frames, ticks) => {
                 1.0 / (f64::from(frames.as_f32()) * f64::from(ticks))

@@ -233,8 +233,7 @@ impl Rig {
 
     /// Answers the open dialog, or one for loading, with `path`.
     fn choose(&mut self, path: &Path, job: impl Fn(PathBuf) -> Job + Send + 'static) {
-        self.ui.state_mut().dialog =
-            Some(Dialog::new(browser::Purpose::Export(String::new()), job));
+        self.ui.state_mut().dialog = Some(Dialog::save("", job));
         self.answer(std::future::ready(Some(path.to_owned().into())));
         self.ui.step();
         self.finish_jobs();

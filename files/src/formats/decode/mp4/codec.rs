@@ -1,7 +1,8 @@
 //! Reads an MP4 track's codec parameters from its sample description (`stsd`), in the cases where
-//! symphonia gets them wrong or finds none.
+//! symphonia gets them wrong or finds none: 24-bit and float MOV files, which it reads in the wrong byte order,
+//! ALAC in MOV, and AAC at 88.2 or 96 kHz.
 
-use super::boxes::{child, children};
+use super::boxes::child;
 use super::find_track;
 use crate::formats::bytes::Bytes;
 use crate::formats::decode::blocks::Encoding;
@@ -69,12 +70,6 @@ fn aac_config(esds: &[u8]) -> Option<&[u8]> {
         let last = rest.iter().position(|&byte| byte < 0x80)?;
         rest.get(last + 1..)?.get(..rest[last].into())
     })
-}
-
-/// Returns the sample descriptions of all tracks, joined together.
-pub fn descriptions(file: &Source) -> Vec<u8> {
-    let Some(movie) = child(file, b"moov") else { return Vec::new() };
-    children(&movie, b"trak").filter_map(description).flatten().collect()
 }
 
 fn description(trak: Source) -> Option<Vec<u8>> {

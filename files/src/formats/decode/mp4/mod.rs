@@ -1,5 +1,5 @@
 //! Reads what symphonia ignores in an MP4 or MOV file: the edit list, QuickTime tags, Nero
-//! chapters, and whether the file is truncated.
+//! chapters, and whether the file is truncated. Without its edit list, any AAC file is 1,024 frames late.
 
 mod boxes;
 pub(super) mod codec;
