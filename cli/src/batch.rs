@@ -43,10 +43,8 @@ fn sounds_in(folder: &Path) -> Result<Vec<PathBuf>> {
     let mut entries = entries.map_err(|error| Error::from(error).in_file(folder))?;
     entries.retain(|entry| !is_housekeeping(&entry.path()));
     entries.sort_by_key(std::fs::DirEntry::file_name);
-    let is_sound = |path: &PathBuf| {
-        path.is_file() && (Decoder::has_extension(path) || Decoder::recognises(path))
-    };
-    let (sounds, others): (Vec<_>, Vec<_>) = entries.iter().map(|it| it.path()).partition(is_sound);
+    let (sounds, others): (Vec<_>, Vec<_>) =
+        entries.iter().map(|it| it.path()).partition(|path| is_sound(path));
     if sounds.is_empty() {
         return Err(Error::new("there are no sounds in this folder").in_file(folder));
     }
@@ -54,12 +52,17 @@ fn sounds_in(folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(sounds)
 }
 
+fn is_sound(path: &Path) -> bool {
+    path.is_file() && (Decoder::has_extension(path) || Decoder::recognises(path))
+}
+
 /// Whether a file is one that a system or a program keeps beside the user's, such as `.DS_Store`, or the `._take.wav`
 /// in which macOS keeps a take's attributes. A sound's own name may begin with a dot.
 fn is_housekeeping(path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
-    let is_sound = || Decoder::has_extension(path) || Decoder::recognises(path);
-    name.starts_with("._") || name.starts_with(".untangle-") || name.starts_with('.') && !is_sound()
+    name.starts_with("._")
+        || name.starts_with(".untangle-")
+        || name.starts_with('.') && !is_sound(path)
 }
 
 /// Runs `work` on each item, using all cores, and returns the results in order. No item is started

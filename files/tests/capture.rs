@@ -5,17 +5,6 @@ use untangle_engine::{Address, Engine, Event, Role, Setting::*, Settings, Tone};
 use untangle_files::{Analysed, Audio, Take};
 use untangle_testkit::{RATE, assert_at_most, measure::*, signal::*};
 
-/// A note whose ends are faded over 5 ms.
-fn note(hertz: f64, seconds: f64) -> Vec<f32> {
-    shaped(&tone(hertz, seconds), |t| (t.min(seconds - t) / 0.005).min(1.0))
-}
-
-/// The loudest moment above 10 kHz, by a filter that is steep enough to hide the test's low tones.
-fn click(sound: &[f32]) -> f64 {
-    let slope = |x: Vec<f32>| x.windows(2).map(|x| 0.5 * (x[1] - x[0])).collect::<Vec<_>>();
-    2.0 * decibels(peak(&slope(slope(slope(slope(sound.to_vec()))))))
-}
-
 /// The take of `input` from `start` seconds on, if it is gathered at this interval.
 fn take(input: &[f32], start: f64, interval: f64) -> Take {
     let (mut engine, mut link) = Engine::new(Role::Effect, 1, RATE);
@@ -62,7 +51,7 @@ fn capture_keeps_the_note_and_not_the_wait_around_it() {
         ("hum", 1.0, -70.0, -45.0),
         ("a quiet player", 0.01, -95.0, -200.0),
     ] {
-        let room = in_a_room(&shaped(&note(220.0, 1.0), |_| gain), [2.0, 2.0], hiss);
+        let room = in_a_room(&shaped(&faded_tone(220.0, 1.0), |_| gain), [2.0, 2.0], hiss);
         let tone = captured(&humming(&room, 50.0, hum), 0.1).unwrap();
         let samples = tone.samples().next().unwrap();
         assert_at_most!((samples.len() as f64 / RATE - 1.03).abs(), 0.04, "{name}");
@@ -78,14 +67,14 @@ fn capture_keeps_the_note_and_not_the_wait_around_it() {
 #[test]
 fn capture_drops_a_wait_in_which_the_hum_began() {
     // A guitarist presses Capture, turns up the guitar, and plays a second later.
-    let turned_up = humming(&[silence(1.0), note(220.0, 1.0)].concat(), 50.0, -60.0);
+    let turned_up = humming(&[silence(1.0), faded_tone(220.0, 1.0)].concat(), 50.0, -60.0);
     let tone = captured(&in_a_room(&turned_up, [1.0, 0.0], -78.0), 0.1).unwrap();
     assert_at_most!((tone.frames() as f64 / RATE - 1.03).abs(), 0.04);
 }
 
 #[test]
 fn a_swell_is_captured_whole_however_soon_it_is_cut_off() {
-    let swell = shaped(&note(220.0, 1.0), |t| 10f64.powf(-3.5 + 3.0 * t));
+    let swell = shaped(&faded_tone(220.0, 1.0), |t| 10f64.powf(-3.5 + 3.0 * t));
     let input = in_a_room(&swell, [1.0, 0.0], -75.0);
     for end in (0..12).map(|step| frames(1.25 + 0.04 * f64::from(step))) {
         let Some(tone) = captured(&input[..end], 0.1) else { continue };
@@ -96,7 +85,8 @@ fn a_swell_is_captured_whole_however_soon_it_is_cut_off() {
 
 #[test]
 fn capture_keeps_a_quiet_note_before_a_loud_one() {
-    let line = [shaped(&note(220.0, 0.6), |_| 0.05), silence(0.2), note(330.0, 0.6)].concat();
+    let line =
+        [shaped(&faded_tone(220.0, 0.6), |_| 0.05), silence(0.2), faded_tone(330.0, 0.6)].concat();
     let tone = captured(&in_a_room(&line, [1.0, 1.0], -80.0), 0.1).unwrap();
     assert_at_most!((tone.frames() as f64 / RATE - 1.43).abs(), 0.04);
 }

@@ -148,3 +148,8 @@ pub fn chord(keys: &[u8], seconds: f64) -> Vec<f32> {
         sum * (t / 0.002).min(1.0) * (-0.3 * t).exp()
     })
 }
+
+/// A [`tone`] whose ends are faded over 5 ms.
+pub fn faded_tone(hertz: f64, seconds: f64) -> Vec<f32> {
+    shaped(&tone(hertz, seconds), |t| (t.min(seconds - t) / 0.005).min(1.0))
+}

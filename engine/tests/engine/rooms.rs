@@ -7,19 +7,8 @@ use untangle_testkit::{RATE, assert_at_most, measure::*, signal::*};
 const HARMONY_ALONE: [(untangle_engine::Setting, f32); 3] =
     [(LeadLevel, 0.0), (Harmony1Level, 100.0), (Formant, 100.0)];
 
-/// A note whose ends are faded over 5 ms.
-fn note(hertz: f64, seconds: f64) -> Vec<f32> {
-    shaped(&tone(hertz, seconds), |t| (t.min(seconds - t) / 0.005).min(1.0))
-}
-
 fn pitch_error(output: &[f32], from: f64, to: f64, hertz: f64) -> f64 {
     Spectrum::of(between(output, from, to)).cents_off(hertz)
-}
-
-/// The loudest moment above 10 kHz, by a filter that is steep enough to hide the test's low tones.
-fn click(sound: &[f32]) -> f64 {
-    let slope = |x: Vec<f32>| x.windows(2).map(|x| 0.5 * (x[1] - x[0])).collect::<Vec<_>>();
-    2.0 * decibels(peak(&slope(slope(slope(slope(sound.to_vec()))))))
 }
 
 #[test]
@@ -27,10 +16,10 @@ fn a_waiting_freeze_takes_the_note_and_not_what_came_before() {
     let rustle = shaped(&[silence(0.5), noise(0.5, 3), silence(0.3)].concat(), |_| 0.03);
     let scooped = voice(1.0, |t| up(220.0, -2.0 * (1.0 - t / 0.12).max(0.0)), &saw(8));
     for (name, input) in [
-        ("hiss", in_a_room(&note(220.0, 1.0), [2.0, 1.5], -60.0)),
-        ("hum", humming(&in_a_room(&note(220.0, 1.0), [2.0, 1.5], -80.0), 60.0, -50.0)),
-        ("long hum", humming(&in_a_room(&note(220.0, 1.0), [12.0, 1.5], -80.0), 50.0, -50.0)),
-        ("a rustle", in_a_room(&[rustle, note(220.0, 1.0)].concat(), [0.0, 1.5], -80.0)),
+        ("hiss", in_a_room(&faded_tone(220.0, 1.0), [2.0, 1.5], -60.0)),
+        ("hum", humming(&in_a_room(&faded_tone(220.0, 1.0), [2.0, 1.5], -80.0), 60.0, -50.0)),
+        ("long hum", humming(&in_a_room(&faded_tone(220.0, 1.0), [12.0, 1.5], -80.0), 50.0, -50.0)),
+        ("a rustle", in_a_room(&[rustle, faded_tone(220.0, 1.0)].concat(), [0.0, 1.5], -80.0)),
         ("a scoop", in_a_room(&scooped, [1.0, 1.5], -70.0)),
     ] {
         let output = perform(&input, &[(Freeze, 1.0)], &[]);
@@ -42,7 +31,8 @@ fn a_waiting_freeze_takes_the_note_and_not_what_came_before() {
 
 #[test]
 fn a_freeze_keeps_a_quiet_note_that_has_ended_when_a_loud_one_comes() {
-    let line = [shaped(&note(220.0, 1.0), |_| 0.02), silence(0.5), note(330.0, 1.0)].concat();
+    let line =
+        [shaped(&faded_tone(220.0, 1.0), |_| 0.02), silence(0.5), faded_tone(330.0, 1.0)].concat();
     let output = perform(&in_a_room(&line, [1.0, 0.5], -90.0), &[(Freeze, 1.0)], &[]);
     assert_at_most!(pitch_error(&output, 3.4, 3.9, 220.0), 2.0);
 }
@@ -62,7 +52,8 @@ fn a_long_freeze_ends_without_a_click() {
 
 #[test]
 fn a_long_freeze_holds_still_until_it_ends_and_a_tap_of_the_pedal_takes_a_new_sound() {
-    let line = in_a_room(&[note(220.0, 1.0), note(330.0, 10.0)].concat(), [0.0, 1.0], -70.0);
+    let line =
+        in_a_room(&[faded_tone(220.0, 1.0), faded_tone(330.0, 10.0)].concat(), [0.0, 1.0], -70.0);
     let play = |later: &[(f64, Event)]| {
         let events = [&[(0.5, Event::Set(Freeze, 1.0)), (10.0, Event::Set(Freeze, 0.0))], later];
         perform(&line, &[(Retrigger, 1.0), (MidiMode, 0.0)], &events.concat())
@@ -78,7 +69,7 @@ fn a_long_freeze_holds_still_until_it_ends_and_a_tap_of_the_pedal_takes_a_new_so
 #[test]
 fn hum_between_phrases_gets_no_harmony_and_passes_unchopped() {
     for hertz in [50.0, 60.0] {
-        let input = humming(&in_a_room(&note(262.0, 1.0), [0.0, 2.0], -66.0), hertz, -48.0);
+        let input = humming(&in_a_room(&faded_tone(262.0, 1.0), [0.0, 2.0], -66.0), hertz, -48.0);
         let rest = |sound: &[f32]| between(sound, 2.0, 2.9).to_vec();
         let harmony = perform(&input, &HARMONY_ALONE, &[]);
         assert!(level(between(&harmony, 0.3, 0.9)) > -18.0);
@@ -91,7 +82,7 @@ fn hum_between_phrases_gets_no_harmony_and_passes_unchopped() {
 
 #[test]
 fn a_quiet_player_is_harmonised_unless_threshold_shuts_them_out() {
-    let input = in_a_room(&shaped(&note(220.0, 2.0), |_| 0.01), [1.0, 0.0], -95.0);
+    let input = in_a_room(&shaped(&faded_tone(220.0, 2.0), |_| 0.01), [1.0, 0.0], -95.0);
     let harmony = perform(&input, &HARMONY_ALONE, &[]);
     assert_at_most!(pitch_error(&harmony, 2.0, 2.9, up(220.0, 2.0)), 1.0);
     let shut_out = perform(&input, &[&HARMONY_ALONE[..], &[(Threshold, -40.0)]].concat(), &[]);
@@ -118,7 +109,7 @@ fn no_pitch_is_found_outside_the_players_range() {
 
 #[test]
 fn hum_before_the_first_note_of_a_file_loses_its_pitch_in_hindsight() {
-    let input = humming(&in_a_room(&note(262.0, 1.0), [1.0, 0.0], -80.0), 50.0, -48.0);
+    let input = humming(&in_a_room(&faded_tone(262.0, 1.0), [1.0, 0.0], -80.0), 50.0, -48.0);
     let mut follower = Follower::new(1, input.len(), Tick::audible(RATE));
     follower.push(&[&input]);
     let frames = (0..follower.end()).step_by(follower.hop());
