@@ -19,6 +19,8 @@ fn a_file_grows_by_its_delay_and_keeps_its_last_note() {
         ("--set position=10 --fm-depth 0.1", 1.35, 1.0),
         (&format!("--set harmony-1-delay=100 {harmony}"), 1.25, 1.0),
         (&format!("--set harmony-1-delay=100 --set position=10 {harmony}"), 1.45, 1.0),
+        (&format!("--set harmony-1-delay=100 --speed -1 {harmony}"), 1.25, 1.0),
+        (&format!("--set humanize=100 {harmony}"), 1.171, 1.0),
         ("--speed -1 --set restart=1/4", 2.0, 1.0),
         ("--speed 0.5 --set restart=1/4", 1.3, 2.0),
         ("--set harmony-1-delay=100", 1.15, 1.0),

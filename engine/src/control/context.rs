@@ -47,6 +47,8 @@ pub(super) struct Context<'a> {
     pub file: Option<FilePlayhead>,
     /// What these voices play in place of the live input, if they are frozen.
     pub hold: Option<Hold>,
+    /// Where Freeze holds the voice that has no key, as a share of the stored tone past Position.
+    pub tone_place: Option<f64>,
     /// Whether this is the first update of the stream, so that there is no earlier sound to fade from.
     pub is_first: bool,
 }

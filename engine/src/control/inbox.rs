@@ -9,18 +9,20 @@ use super::keyboard::{MidiKeyboard, MidiSetup};
 use crate::resident;
 use crate::settings::{Setting, Settings};
 
-/// What MIDI controllers have set, beyond the host's parameters.
+/// What a performance has left behind, beyond the host's parameters and the frozen sound.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Controllers {
     /// For each of [`Setting::ALL`], the value with which its pedal overrides it.
     pub pedalled: [Option<f32>; Setting::ALL.len()],
     /// The MPE zones, bend ranges and tunings.
     pub setup: MidiSetup,
+    /// Where Freeze has stopped the stored tone while no key plays it, as a share of its length past Position.
+    pub tone_place: Option<f64>,
 }
 
 impl Default for Controllers {
     fn default() -> Self {
-        Self { pedalled: [None; _], setup: MidiSetup::default() }
+        Self { pedalled: [None; _], setup: MidiSetup::default(), tone_place: None }
     }
 }
 
@@ -29,6 +31,7 @@ pub(super) struct Inbox {
     /// The settings as they will be once every waiting event and ramp has taken effect.
     pub settings: Settings,
     pub pedals: Pedals,
+    pub tone_place: Option<f64>,
     /// The events that the last call has led to. The caller must take them out.
     pub resolved: Vec<Event>,
     /// Whether the [`Controllers`] may have changed since this was last cleared.
@@ -38,7 +41,7 @@ pub(super) struct Inbox {
 impl Inbox {
     pub fn new(rate: f64) -> Self {
         let (settings, resolved) = (Settings::default(), resident::room(Setting::ALL.len()));
-        Self { settings, pedals: Pedals::new(rate), resolved, has_news: false }
+        Self { settings, pedals: Pedals::new(rate), tone_place: None, resolved, has_news: false }
     }
 
     /// Takes an event that arrives at frame `now`.
@@ -91,6 +94,7 @@ impl Inbox {
         Controllers {
             pedalled: std::array::from_fn(|index| value(Setting::ALL[index])),
             setup: keyboard.setup(),
+            tone_place: self.tone_place,
         }
     }
 
@@ -108,6 +112,13 @@ impl Inbox {
         }
         keyboard.restore(&controllers.setup, &self.settings);
         self.has_news = true;
+        self.stop_tone_at(controllers.tone_place);
+    }
+
+    /// It has no effect unless Freeze is on.
+    pub fn stop_tone_at(&mut self, place: Option<f64>) {
+        let place = place.filter(|_| self.settings.freeze);
+        self.has_news |= std::mem::replace(&mut self.tone_place, place) != place;
     }
 
     fn set_by_pedal(
@@ -130,6 +141,7 @@ impl Inbox {
             && self.settings.set(setting, plain)
         {
             self.has_news |= keyboard.change_setting(setting, &self.settings);
+            self.stop_tone_at(self.tone_place);
         }
         self.resolved.push(event);
     }

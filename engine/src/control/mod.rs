@@ -169,6 +169,10 @@ impl Control {
         }
     }
 
+    pub fn stop_tone_at(&mut self, place: f64) {
+        self.inbox.stop_tone_at(Some(place));
+    }
+
     /// Applies the events that are due by frame `until`, and returns whether there were any.
     pub fn apply_due(&mut self, until: i64, now: i64) -> bool {
         let mut has_applied = false;
@@ -264,11 +268,15 @@ impl Control {
             playhead: &self.playhead,
             file,
             hold: None,
+            tone_place: self.inbox.tone_place.filter(|_| self.settings.freeze),
             is_first: now == 0,
         };
         self.voices.steer(&context, &mut self.parts);
         if self.freezer.is_active() {
             self.freezer.steer(&context, &mut self.voices, &mut self.parts);
+        }
+        if self.settings.freeze && self.inbox.tone_place.is_none() {
+            self.inbox.stop_tone_at(tapes.tone.and_then(|tone| self.voices.place_in(tone)));
         }
     }
 

@@ -120,6 +120,8 @@ impl Engine {
     /// How far back Position reaches in live sound.
     pub const POSITION_RANGE: Seconds = POSITION_SECONDS;
 
+    /// The most by which Humanize makes a harmony late, at any sample rate.
+    pub const HUMANIZE_DELAY: Seconds = Seconds(0.021);
     /// The number of stems: the lead's, and one for each harmony.
     pub const STEMS: usize = STEMS;
 
@@ -205,6 +207,11 @@ impl Engine {
         self.control.recall(frozen);
         self.exporter.forget();
         self.exporter.tell(self.control.holding(), &self.store.clips);
+    }
+
+    /// Moves the stored tone to a [`Controllers::tone_place`]. Switch Freeze on first.
+    pub fn stop_tone_at(&mut self, place: f64) {
+        self.control.stop_tone_at(place);
     }
 
     /// What MIDI controllers have set, if that may have changed since the last call.

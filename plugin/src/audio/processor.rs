@@ -169,6 +169,7 @@ impl Running {
                 }
                 Command::Restore(controllers) => engine.restore_controllers(&controllers),
                 Command::Recall(frozen) => engine.recall(frozen),
+                Command::StopToneAt(place) => engine.stop_tone_at(place),
                 Command::Hold(keys) => *keys_down = keys,
                 Command::ForgetKey(count) => {
                     engine.forget_sung();

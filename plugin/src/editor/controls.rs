@@ -231,7 +231,7 @@ impl Controls<'_> {
         self.edit.gate_is_automatic |=
             self.is(Setting::Gate, false) && settings.contains(&(Setting::Gate, 1.0));
         self.apply(&settings);
-        frozen.into_iter().for_each(|sound| self.session.recall(sound));
+        self.session.recall(frozen);
         self.touch_project();
         let replaced = std::mem::take(&mut self.edit.replaced);
         if let Some(step) = self.session.contents.lock().history.last() {
@@ -273,7 +273,7 @@ impl Controls<'_> {
     pub fn travel(&mut self, way: Way) {
         let Suggestion { settings, frozen } = self.session.travel(way);
         self.apply(&settings);
-        frozen.into_iter().for_each(|sound| self.session.recall(sound));
+        self.session.recall(frozen);
         self.touch_project();
         self.forget_step();
     }

@@ -1,8 +1,7 @@
 //! The A/B comparison, which keeps a second sound at hand. The stored tone and the pedals belong to both.
 
-use super::frozen::FrozenSound;
+use super::frozen::Held;
 use crate::presets::Chosen;
-use std::sync::Arc;
 use untangle_engine::Setting;
 
 /// One of the two sounds.
@@ -11,7 +10,7 @@ pub struct Side {
     pub settings: Vec<(Setting, f32)>,
     /// The preset that the settings came from.
     pub preset: Chosen,
-    pub frozen: Option<Arc<FrozenSound>>,
+    pub frozen: Held,
 }
 
 #[derive(Clone, Default)]

@@ -4,7 +4,7 @@
 //! with what the user has done.
 
 use super::comparison::{Comparison, Side};
-use super::frozen::FrozenSound;
+use super::frozen::{FrozenSound, Held};
 use super::tone::Stored;
 use super::value::{Project, Unreadable};
 use crate::presets::{Chosen, PresetFolder, in_presets};
@@ -44,6 +44,7 @@ struct ControllersField {
     pedalled: Values,
     zones: Option<[u8; 2]>,
     channels: Vec<ChannelField>,
+    tone_place: Option<f64>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -71,6 +72,7 @@ struct ComparisonField {
     settings: Values,
     preset: PresetField,
     frozen: Option<FrozenField>,
+    tone_place: Option<f64>,
 }
 
 impl Project {
@@ -176,6 +178,11 @@ fn value(values: &Values, setting: Setting) -> Option<f32> {
     values.get(setting.spec().id).map(|&plain| setting.spec().admit(plain))
 }
 
+/// A place lies within a tone's length of Position, and a little more where the tone has run out.
+fn admit_place(share: f64) -> f64 {
+    share.clamp(-2.0, 2.0)
+}
+
 impl FrozenField {
     fn of(sound: &FrozenSound) -> Self {
         Self {
@@ -191,7 +198,7 @@ impl FrozenField {
 }
 
 impl ControllersField {
-    fn of(controllers @ Controllers { pedalled, setup }: &Controllers) -> Option<Self> {
+    fn of(controllers @ Controllers { pedalled, setup, tone_place }: &Controllers) -> Option<Self> {
         let pedalled =
             Setting::ALL.iter().zip(pedalled).filter_map(|(&it, plain)| Some((it, (*plain)?)));
         let channels =
@@ -199,8 +206,12 @@ impl ControllersField {
         let channels = channels.map(|(channel, ChannelSetup { bend_cents, coarse, fine })| {
             ChannelField { channel, bend_cents, coarse, fine }
         });
-        let field =
-            Self { pedalled: values(pedalled), zones: setup.zones, channels: channels.collect() };
+        let field = Self {
+            pedalled: values(pedalled),
+            zones: setup.zones,
+            channels: channels.collect(),
+            tone_place: *tone_place,
+        };
         (*controllers != Controllers::default()).then_some(field)
     }
 
@@ -217,6 +228,7 @@ impl ControllersField {
         Ok(Controllers {
             pedalled: std::array::from_fn(|index| value(&self.pedalled, Setting::ALL[index])),
             setup: MidiSetup { zones: self.zones, channels: std::array::from_fn(channel) },
+            tone_place: self.tone_place.map(admit_place),
         })
     }
 }
@@ -251,7 +263,8 @@ impl ComparisonField {
             on_b: comparison.is_on_b,
             settings: values(side.settings.iter().copied()),
             preset: PresetField::of(&side.preset, folder),
-            frozen: side.frozen.as_deref().map(FrozenField::of),
+            frozen: side.frozen.sound.as_deref().map(FrozenField::of),
+            tone_place: side.frozen.tone_place,
         })
     }
 
@@ -260,7 +273,10 @@ impl ComparisonField {
         let side = Side {
             settings: in_presets().map(setting).collect(),
             preset: self.preset.read(folder)?,
-            frozen: self.frozen.map(FrozenField::read).transpose()?,
+            frozen: Held {
+                sound: self.frozen.map(FrozenField::read).transpose()?,
+                tone_place: self.tone_place.map(admit_place),
+            },
         };
         Ok(Comparison { is_on_b: self.on_b, other: Some(side) })
     }

@@ -7,6 +7,14 @@ use untangle_files::{Audio, Error, Result, decode_tone, encode_tone};
 /// A stored sound that is longer than this is damaged. The engine's clips last 2.6 s.
 const LONGEST: Seconds = Seconds(10.0);
 
+/// All that Freeze holds.
+#[derive(Clone, Default)]
+pub struct Held {
+    pub sound: Option<Arc<FrozenSound>>,
+    /// The engine's `Controllers::tone_place`.
+    pub tone_place: Option<f64>,
+}
+
 #[derive(Clone)]
 pub struct FrozenSound {
     /// The live input around the frozen moment.

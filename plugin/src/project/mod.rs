@@ -8,6 +8,6 @@ mod tone;
 mod value;
 
 pub use fields::Fields;
-pub use frozen::FrozenSound;
+pub use frozen::{FrozenSound, Held};
 pub use tone::Stored;
 pub use value::Project;

@@ -1,7 +1,7 @@
 //! The project as one value. Its sounds are shared, so a copy is cheap.
 
 use super::comparison::{Comparison, Side};
-use super::frozen::FrozenSound;
+use super::frozen::{FrozenSound, Held};
 use super::tone::Stored;
 use crate::presets::{Chosen, in_presets};
 use std::collections::BTreeMap;
@@ -38,6 +38,10 @@ impl Project {
 
     pub fn set_tone(&mut self, tone: Arc<Stored>) {
         self.tone = Some(tone).filter(|tone| !tone.is_built_in());
+    }
+
+    pub fn held(&self) -> Held {
+        Held { sound: self.frozen.clone(), tone_place: self.controllers.tone_place }
     }
 
     pub fn pedal(&self, setting: Setting) -> Option<Pedal> {
@@ -96,7 +100,7 @@ impl Project {
         Side {
             settings: in_presets().map(|setting| (setting, value(setting))).collect(),
             preset: self.preset.clone(),
-            frozen: self.frozen.clone().filter(|_| value(Setting::Freeze) > 0.5),
+            frozen: if value(Setting::Freeze) > 0.5 { self.held() } else { Held::default() },
         }
     }
 }

@@ -3,7 +3,7 @@
 use super::courier::{Courier, Requests};
 use super::history::{UndoHistory, UndoStep};
 use super::job::Job;
-use crate::project::{FrozenSound, Project};
+use crate::project::{Held, Project};
 use std::collections::VecDeque;
 use std::hash::{Hash, Hasher};
 use std::path::Path;
@@ -31,13 +31,13 @@ impl Notice {
 #[derive(Default)]
 pub struct Suggestion {
     pub settings: Vec<(Setting, f32)>,
-    /// The sound that Freeze is to hold once they are made.
-    pub frozen: Option<Arc<FrozenSound>>,
+    /// What Freeze is to hold once they are made.
+    pub frozen: Held,
 }
 
 impl From<Vec<(Setting, f32)>> for Suggestion {
     fn from(settings: Vec<(Setting, f32)>) -> Self {
-        Self { settings, frozen: None }
+        Self { settings, frozen: Held::default() }
     }
 }
 

@@ -11,7 +11,7 @@ use untangle_engine::{Controllers, Frozen, Setting, Settings, Tone, Tuning};
 use untangle_files::Mapping;
 
 /// The room that a delivery needs: one for each kind of command.
-const DELIVERY: usize = 8;
+const DELIVERY: usize = 9;
 
 /// The queue holds two whole deliveries. It is short because each command may keep a whole tone alive.
 const QUEUE: usize = 2 * DELIVERY;
@@ -22,6 +22,7 @@ pub enum Command {
     Map(Arc<Vec<Mapping>>),
     Restore(Arc<Controllers>),
     Recall(Option<Frozen>),
+    StopToneAt(f64),
     /// The editor's keys that are down, a bit for each.
     Hold(u128),
     /// Forgets the notes from which the key is guessed. It has the number of such requests so far.
@@ -42,6 +43,7 @@ pub struct Requests {
     /// is the engine that tells the project of them.
     pub(super) restores: bool,
     pub(super) recalls: bool,
+    pub(super) tone_place: Option<f64>,
 }
 
 /// The audio thread's end.
@@ -123,6 +125,9 @@ impl Courier {
             let frozen = project.frozen.as_ref().map(|it| it.for_engine(self.rate, &settings()));
             let frozen = frozen.map(|it| Frozen { tone: self.lend(it.tone), ..it });
             self.send(Command::Recall(frozen));
+        }
+        if let Some(place) = requests.tone_place.take() {
+            self.send(Command::StopToneAt(place));
         }
         if std::mem::replace(&mut self.keys, requests.keys) != requests.keys {
             self.send(Command::Hold(requests.keys));

@@ -17,7 +17,7 @@ use crate::params::Parameters;
 use crate::presets::PresetFolder;
 use crate::product::Product;
 use crate::project::geometry::Geometry;
-use crate::project::{Fields, FrozenSound, Project, Stored};
+use crate::project::{Fields, Held, Project, Stored};
 use courier::Courier;
 use history::{UndoHistory, UndoStep};
 use intake::Intake;
@@ -92,16 +92,20 @@ impl Session {
         self.deliver(&mut contents);
     }
 
-    /// Makes Freeze hold `sound`. Tell the host that Freeze is on first.
-    pub fn recall(&self, sound: Arc<FrozenSound>) {
+    /// Makes Freeze hold something again. Tell the host that Freeze is on first.
+    pub fn recall(&self, Held { sound, tone_place }: Held) {
+        if sound.is_none() && tone_place.is_none() {
+            return;
+        }
         // The host sends the edit back some blocks later, and the engine drops a sound that comes before it.
         self.params.store(Setting::Freeze, 1.0);
         let mut contents = self.contents.lock();
-        if !contents.project.frozen.as_ref().is_some_and(|held| Arc::ptr_eq(held, &sound)) {
-            contents.project.frozen = Some(sound);
-            contents.requests.recalls = true;
-            self.deliver(&mut contents);
+        if sound.as_ref().map(Arc::as_ptr) != contents.project.frozen.as_ref().map(Arc::as_ptr) {
+            (contents.project.frozen, contents.requests.recalls) = (sound, true);
         }
+        contents.project.controllers.tone_place = tone_place;
+        contents.requests.tone_place = tone_place;
+        self.deliver(&mut contents);
     }
 
     /// Undoes or redoes a change. Returns the settings that the editor must then make.
@@ -114,7 +118,8 @@ impl Session {
         let freezes = settings.contains(&(Setting::Freeze, 1.0))
             || project.comparison.is_on_b != contents.project.comparison.is_on_b;
         let freezes = freezes && !settings.contains(&(Setting::Freeze, 0.0));
-        let frozen = std::mem::replace(&mut project.frozen, contents.project.frozen.clone());
+        let frozen = if freezes { project.held() } else { Held::default() };
+        project.frozen.clone_from(&contents.project.frozen);
         project.controllers = contents.project.controllers;
         let now = UndoStep {
             settings: settings
@@ -125,7 +130,7 @@ impl Session {
         };
         contents.history.keep_way_back(way, now);
         self.publish(contents);
-        Suggestion { settings, frozen: frozen.filter(|_| freezes) }
+        Suggestion { settings, frozen }
     }
 
     /// Whether the host must now be told that the project has changed.
@@ -150,6 +155,7 @@ impl Session {
         project.controllers.pedalled[Setting::Capture as usize] = None;
         let is_frozen = self.heard_in(&project).get(Setting::Freeze) > 0.5;
         project.frozen.take_if(|_| !is_frozen);
+        project.controllers.tone_place.take_if(|_| !is_frozen);
         project.save(&self.presets)
     }
 

@@ -13,7 +13,7 @@ const SPEED_ROUNDING_ERROR: f64 = 1e-6;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct TonePlayhead {
-    playhead: Playhead,
+    pub playhead: Playhead,
     looped: Option<Loop>,
     /// The playback speed, in tone frames per output frame.
     speed: f64,

@@ -14,7 +14,7 @@ use super::part::{Part, STEMS, VOICE_POOL};
 use super::status::{Playing, Status};
 use crate::resident;
 use crate::settings::{MOST_VOICES, Settings};
-use crate::tape::{TapeId, Tapes};
+use crate::tape::{TapeId, Tapes, Tone};
 use crate::units::Frames;
 use envelope::Stage;
 use voice::Voice;
@@ -88,6 +88,12 @@ impl Voices {
         let follows =
             |voice: &Voice| voice.source == TapeId::Input && voice.envelope.stage == Stage::Open;
         !self.unsettled && self.voices.iter().all(follows)
+    }
+
+    /// The share of the stored `tone` that the voice with no key has played, beyond Position.
+    pub fn place_in(&mut self, tone: &Tone) -> Option<f64> {
+        let voice = self.playing(TapeId::Tone).find(|it| it.envelope.stage == Stage::Open)?;
+        Some(voice.travel()? / tone.frames().max(1) as f64)
     }
 
     /// Makes each voice on a stored tone start it again.

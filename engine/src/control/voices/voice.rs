@@ -94,6 +94,11 @@ impl Voice {
         };
     }
 
+    /// The frames of a stored tone that it has played, beyond its offset.
+    pub fn travel(&self) -> Option<f64> {
+        Some(self.playhead?.playhead.position - self.offset.value)
+    }
+
     /// Makes a stored tone start again, with no new envelope.
     pub fn restart(&mut self) {
         self.playhead = None;
@@ -179,6 +184,9 @@ impl Voice {
             Some(tone) => {
                 let playhead =
                     self.playhead.get_or_insert_with(|| TonePlayhead::new(tone, settings, offset));
+                if let Some(place) = context.tone_place.filter(|_| self.note.is_none()) {
+                    playhead.playhead.position = self.offset.value + place * tone.frames() as f64;
+                }
                 playhead.aim(
                     tone,
                     settings,

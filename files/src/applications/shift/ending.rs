@@ -7,13 +7,14 @@ use untangle_engine::{Engine, LfoTarget, NoteLength, Seconds, Setting};
 const BAR_BEATS: f64 = 4.0;
 
 impl Shift {
-    /// The longest that Position, its LFO and a harmony's Delay keep any heard voice behind the input.
+    /// The longest that Position, its LFO, Humanize and a harmony's Delay keep any heard voice behind the input.
     pub(super) fn longest_delay(&self) -> Seconds {
         let share = |setting| f64::from(self.value(setting)) / 100.0;
         let is_swung = self.value(Setting::LfoTarget) == f32::from(LfoTarget::Position);
         let swing = if is_swung { 0.5 * share(Setting::LfoDepth) } else { 0.0 };
         let position = (share(Setting::Position) + swing).min(1.0) * Engine::POSITION_RANGE;
-        let delays = Setting::HARMONIES.map(|harmony| f64::from(self.value(harmony.delay)) / 1e3);
+        let late = share(Setting::Humanize) * Engine::HUMANIZE_DELAY.0;
+        let delays = Setting::HARMONIES.map(|it| f64::from(self.value(it.delay)) / 1e3 + late);
         let voices = [0.0].into_iter().chain(delays).zip(self.heard_voices());
         let longest =
             voices.filter_map(|(delay, is_heard)| is_heard.then_some(delay)).reduce(f64::max);

@@ -297,7 +297,9 @@ impl<'a> ShiftJob<'a> {
         let ShifterSetup { input_rate, output_rate, .. } = self.setup;
         match &self.shift.timing {
             Timing::Speed(speed) => {
-                let start = if *speed < 0.0 { self.setup.length } else { 0.0 };
+                // A delayed harmony reads earlier sound than the lead, so backwards it comes first.
+                let lead_in = self.tail - self.position_frames();
+                let start = if *speed < 0.0 { self.setup.length + lead_in.max(0.0) } else { 0.0 };
                 let shape = start + speed * frame * (input_rate / output_rate);
                 let beyond = self.tail + OVERRUN;
                 shape.clamp(-beyond, self.setup.length + beyond)

@@ -86,7 +86,8 @@ fn has_time_second(titles: &[String]) -> Result<bool> {
     }
 }
 
-/// Picks the delimiter that splits the most rows into two numbers.
+/// Picks the delimiter that splits the most rows into two numbers. The `csv` crate must be told it, and a German
+/// spreadsheet's `0,5;12` is two numbers at either mark.
 fn delimiter(text: &str) -> u8 {
     let score = |&delimiter: &u8| {
         let is_point = |row: &Row| {

@@ -176,7 +176,8 @@ impl Decoder {
     }
 }
 
-/// Whether `source` is a sound or a film, or the beginning of one.
+/// Whether `source` is a sound or a film, or the beginning of one. A batch must report a folder's WMA file, which
+/// cannot be opened, and pass over its cover picture. It must also take a Wave64 file, which `file_format` does not know.
 fn is_recording(source: &Source) -> bool {
     let is_known = |format: FileFormat| match format {
         FileFormat::MusicalInstrumentDigitalInterface => false,

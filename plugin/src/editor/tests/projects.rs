@@ -72,6 +72,28 @@ fn a_frozen_sound_goes_on_sounding() {
 }
 
 #[test]
+fn a_freeze_on_the_stored_tone_keeps_its_place() {
+    let mut rig = Rig::new(Product::Effect);
+    rig.automate(Capture, true);
+    rig.play(&[tone(165.0, 1.0), tone(220.0, 1.0), tone(330.0, 1.0)].concat(), &[]);
+    rig.automate(Capture, false);
+    rig.play(&silence(0.1), &[]);
+    rig.finish_jobs();
+    rig.automate(Source, untangle_engine::Source::Tone);
+    rig.play(&silence(1.5), &[]);
+    rig.automate(Freeze, true);
+    rig.assert_holds(220.0, "at first");
+    rig.after_each_upset(|rig, case| {
+        rig.assert_holds(220.0, case);
+        rig.click("Sound B");
+        rig.automate(Freeze, false);
+        rig.play(&silence(1.0), &[]);
+        rig.click("Sound A");
+        rig.assert_holds(220.0, &format!("{case}, and back from B"));
+    });
+}
+
+#[test]
 fn a_released_freeze_leaves_nothing_in_the_project() {
     let mut rig = Rig::new(Product::Effect);
     rig.freeze(165.0);
