@@ -1,4 +1,7 @@
 //! Collects the licence notices of the third-party crates in the product, to ship with it.
+//!
+//! cargo-about will not do. It leaves out the font's notice `Hack-Regular.txt` of `epaint_default_fonts`, and puts a
+//! blank MIT licence in place of `libm`'s `LICENSE.txt`, which names the holders of the copyright.
 
 use anyhow::{Result, ensure};
 use std::collections::BTreeMap;
