@@ -1,4 +1,4 @@
-"""Scores Polyphony and the peers on recordings of chords."""
+"""Scores Polyphony and the peers on recordings of chords, or of whole songs."""
 
 import sys
 from concurrent.futures import ProcessPoolExecutor
@@ -35,10 +35,11 @@ def rubber_band_live(engine: str) -> Shifter:
 
 
 ALL: dict[str, Shifter] = {
+    "Untangle": untangle(),
     "Untangle, Polyphony On": untangle("polyphony=on"),
-    "Untangle, Auto": untangle("polyphony=auto"),
     "Untangle, On, Latency Live": untangle("polyphony=on", "latency=live", lag=LIVE_LAG_SECONDS),
-    "Untangle, Off": untangle(),
+    "Untangle, Off": untangle("polyphony=off"),
+    "Bungee": contestants.bungee,
     "Rubber Band R3, offline": contestants.rubber_band,
     "Rubber Band R3, real time": rubber_band_live("-3"),
     "Rubber Band R2, real time": rubber_band_live("-2"),

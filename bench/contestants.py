@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import python_stretch
 import soundfile
+from bungee_python.bungee import Bungee
 from scores import Signal
 
 Shifter = Callable[[Signal, int, float], Signal]
@@ -56,10 +57,18 @@ def signalsmith(sound: Signal, rate: int, semitones: float) -> Signal:
     return np.asarray(stretch.process(sound[None].astype("f4"))[0], float)
 
 
+def bungee(sound: Signal, rate: int, semitones: float) -> Signal:
+    """Given a whole sound in one call, it takes its own latency of about 0.1 s out."""
+    padded = np.pad(sound, (0, rate // 4))[:, None].astype("f4")
+    shifted = Bungee(rate, 1, 1.0, 2 ** (semitones / 12)).process(padded)
+    return np.asarray(shifted[: len(sound), 0], float)
+
+
 ALL: dict[str, Shifter] = {
     "Untangle, live": untangle,
     "Untangle, offline": untangle_file,
     "Rubber Band R3, offline": rubber_band,
+    "Bungee": bungee,
     "Signalsmith Stretch": signalsmith,
     "SoundTouch": soundtouch,
 }

@@ -1,9 +1,12 @@
-"""Scores MIDI Out beside `aubionotes`: the F-measure of the notes, and their delay.
+"""Scores MIDI Out and `analyze --midi` beside Basic Pitch and `aubionotes`.
 
 A recording with a `NAME_notes.csv` beside it (start, hertz and duration on each line) is scored as
-it is. Any other is taken for a single note, and is sequenced into a line over hiss and hum.
+it is, and so is one with a `NAME.csv` (a title row, then start, end and key). Any other is taken
+for a single note, and is sequenced into a line over hiss and hum.
 """
 
+import contextlib
+import io
 import subprocess
 import sys
 import tempfile
@@ -13,6 +16,7 @@ from pathlib import Path
 import numpy as np
 import soundfile
 import soxr
+from basic_pitch.inference import predict
 from contestants import engine
 from scores import Signal, pitch
 
@@ -31,6 +35,20 @@ Take = tuple[Signal, Notes]
 
 def untangle(sound: Signal, latency: str = "Normal") -> Notes:
     return engine(sound, "notes", RATE, f"latency={latency}").reshape(-1, 2)
+
+
+def untangle_file(sound: Signal) -> Notes:
+    with tempfile.NamedTemporaryFile(suffix=".wav") as file:
+        soundfile.write(file.name, sound, RATE, "FLOAT")
+        return engine(sound[:0], "transcribe", file.name).reshape(-1, 2)
+
+
+def basic_pitch(sound: Signal) -> Notes:
+    with tempfile.NamedTemporaryFile(suffix=".wav") as file:
+        soundfile.write(file.name, sound, RATE, "FLOAT")
+        with contextlib.redirect_stdout(io.StringIO()):
+            notes = predict(file.name)[2]
+    return np.array(sorted((note[0], note[2]) for note in notes), float).reshape(-1, 2)
 
 
 def aubio(sound: Signal) -> Notes:
@@ -69,6 +87,8 @@ def sequenced(note: Signal, seed: int) -> Take:
 def take(path: Path, seed: int) -> Take:
     sound, rate = soundfile.read(path, always_2d=True)
     sound = soxr.resample(sound.mean(axis=1), rate, RATE)
+    if path.with_suffix(".csv").exists():
+        return sound, np.loadtxt(path.with_suffix(".csv"), delimiter=",", skiprows=1)[:, :3:2]
     annotation = path.with_name(f"{path.stem}_notes.csv")
     if not annotation.exists():
         return sequenced(sound, seed)
@@ -106,6 +126,8 @@ CONTESTANTS: list[tuple[str, Callable[[Signal], Notes], float]] = [
     ("Untangle, Normal", untangle, 0.015),
     ("Untangle, Live", lambda sound: untangle(sound, "Live"), 0),
     ("aubionotes", aubio, 0),
+    ("Untangle, file", untangle_file, 0),
+    ("Basic Pitch, file", basic_pitch, 0),
 ]
 
 

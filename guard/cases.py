@@ -20,6 +20,7 @@ from trials import (
     shifting,
     slowing,
     stereo,
+    transcription,
 )
 
 
@@ -77,12 +78,12 @@ TABLE: list[tuple[str, Trial, str]] = [
     (
         "chords-auto",
         partial(chords.shifted, semitones=-5, polyphony="auto"),
-        "ringing shared-chords",
+        "ringing ringing-noisy loops shared-chords shared-ringing shared-mixes",
     ),
     (
-        "shift-auto",
-        partial(shifting.plain, semitones=7, settings=("polyphony=auto",)),
-        "speech winds",
+        "notes",
+        transcription.notes,
+        "song winds strings bass song-noisy shared-pianos shared-pianos-noisy",
     ),
     (
         "formant-down",

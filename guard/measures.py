@@ -55,3 +55,5 @@ BUZZ = Measure("buzz", "%", 0.5, SHARE)
 # Half a percent is two or three moments of a set, which Praat alone may misread.
 BROKEN = Measure("over-50-cents", "%", 0.5, SHARE)
 ASTRAY = Measure("over-25-cents", "%", 0.5, SHARE)
+# One note of a set is about 2 %.
+WRONG_NOTES = Measure("wrong-notes", "%", 2, SHARE)

@@ -6,9 +6,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
 import soundfile
 import soxr
-from clip import Clip
+from clip import Clip, Note
 from melodies import Melody
 from room import Room, at_level
 
@@ -38,7 +39,14 @@ class File:
         sound = channels[round(self.start * rate) :, 0][: round(self.seconds * rate)]
         if rate not in USUAL_RATES:
             sound, rate = soxr.resample(sound, rate, USUAL_RATES[-1], "VHQ"), USUAL_RATES[-1]
-        return Clip(sound, rate)
+        return Clip(sound, rate, self._written())
+
+    def _written(self) -> tuple[Note, ...]:
+        """The excerpt's notes, if a table of starts, ends and keys lies beside the recording."""
+        table = self.path.with_suffix(".csv")
+        rows = np.loadtxt(table, delimiter=",", skiprows=1) if table.exists() else []
+        notes = (Note(row[0] - self.start, row[1] - self.start, int(row[2])) for row in rows)
+        return tuple(note for note in notes if 0 <= note.start < self.seconds)
 
 
 @dataclass(frozen=True)
@@ -111,6 +119,7 @@ SETS = {
     ),
     "guitar": sonic_pi("guit_harmonics", "guit_e_slide"),
     "ringing": sonic_pi("guit_em9", "guit_e_fifths", "ambi_piano"),
+    "loops": sonic_pi("loop_garzul", "loop_mika", "ambi_choir"),
     "drums": sonic_pi("loop_tabla", "loop_compus", "loop_safari"),
     "noise": sonic_pi("drum_cymbal_open", "drum_splash_soft", "vinyl_hiss"),
     "hiss": clean(hiss),
@@ -129,6 +138,14 @@ SETS = {
     ),
     "shared-chords": shared(
         "chords/played_guitar_1", "chords/played_guitar_4", "chords/played_piano"
+    ),
+    "shared-ringing": shared("chords/ringing_guitar_1", "chords/ringing_guitar_3"),
+    "shared-mixes": shared("mixes/rock_morin", "mixes/jazz_macleod", "mixes/metal_muldjord_1"),
+    "shared-pianos": clean(
+        *(
+            File(SHARED / f"pianos/piano_{it}.flac", seconds=20)
+            for it in ("borodin_close", "chopin_p4_room")
+        )
     ),
     "shared-bass": shared("bass/bass_line_1", "bass/bass_line_2"),
 }

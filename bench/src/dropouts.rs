@@ -1,7 +1,7 @@
 //! Searches random performances for the block that takes the highest share of its own time, since that is
 //! the one that causes a dropout. Untangle is played as a host plays it, through the CLAP bundle.
 
-use crate::performance::Performance;
+use crate::performance::{Load, Performance};
 use signalsmith_stretch::Stretch;
 use std::collections::BTreeMap;
 use std::hint::black_box;
@@ -30,23 +30,24 @@ impl OtherPlugins {
 
 pub fn report(bundle: &Path, performances: u64) {
     let others = OtherPlugins(vec![1; OTHERS_BYTES]);
-    let mut rows: BTreeMap<_, [f64; 3]> = BTreeMap::new();
+    let mut rows: BTreeMap<_, [f64; 4]> = BTreeMap::new();
     for seed in 0..performances {
-        let [line, chords] = [false, true].map(|polyphony| Performance::new(seed, polyphony));
+        let [line, chords, crowd] = [Load::Line, Load::Chords, Load::Crowd].map(|load| Performance::new(seed, load));
         let shares = [
             highest_share(&line, || untangle(bundle, &line, &others)),
             highest_share(&chords, || untangle(bundle, &chords, &others)),
+            highest_share(&crowd, || untangle(bundle, &crowd, &others)),
             highest_share(&line, || signalsmith(&line, &others)),
         ];
         let row = rows.entry((line.rate as u32 / 1000, line.block_frames)).or_default();
         row.iter_mut().zip(shares).for_each(|(highest, share)| *highest = highest.max(share));
     }
     println!(
-        "| kHz | Frames | Polyphony Off | Polyphony On | Signalsmith Stretch |\n|--:|--:|--:|--:|--:|"
+        "| kHz | Frames | Polyphony Off | On, up to 8 keys | On, up to 32 | Signalsmith Stretch |\n|--:|--:|--:|--:|--:|--:|"
     );
     for ((rate, frames), shares) in rows {
-        let [line, chords, peer] = shares.map(|share| 100.0 * share);
-        println!("| {rate} | {frames} | {line:.0} % | {chords:.0} % | {peer:.0} % |");
+        let [line, chords, crowd, peer] = shares.map(|share| 100.0 * share);
+        println!("| {rate} | {frames} | {line:.0} % | {chords:.0} % | {crowd:.0} % | {peer:.0} % |");
     }
 }
 

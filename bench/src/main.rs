@@ -14,7 +14,7 @@ mod shifters;
 use anyhow::{Context, Result, bail};
 use std::io::{Read, Write};
 use untangle_engine::{Address, Engine, Event, Role, Sent, Setting, Settings, Tick, Tone};
-use untangle_files::{Curve, Depth, Shift, ShiftJob};
+use untangle_files::{Contour, Curve, Decoder, Depth, HeardNote, Overview, Shift, ShiftJob};
 
 fn main() -> Result<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -27,10 +27,11 @@ fn main() -> Result<()> {
         }
         ["shift", rate, settings @ ..] => write(shift(read()?, rate.parse()?, settings)?)?,
         ["notes", rate, settings @ ..] => write(notes(read()?, rate.parse()?, settings)?)?,
+        ["transcribe", input] => write(transcribe(input.as_ref())?)?,
         ["track", rate] => write(track(&read()?, rate.parse()?))?,
         ["file", input, output, semitones] => shift_file(input, output, semitones.parse()?)?,
         _ => bail!(
-            "usage: untangle-bench [headline | plugin BUNDLE COUNT | shift RATE [NAME=VALUE | KEY]... | notes RATE [NAME=VALUE]... | track RATE | file IN OUT PITCH]"
+            "usage: untangle-bench [headline | plugin BUNDLE COUNT | shift RATE [NAME=VALUE | KEY]... | notes RATE [NAME=VALUE]... | transcribe IN | track RATE | file IN OUT PITCH]"
         ),
     }
     Ok(())
@@ -72,6 +73,16 @@ fn notes(mut audio: Vec<f32>, rate: f64, settings: &[&str]) -> Result<Vec<f32>> 
         }
     }
     Ok(notes)
+}
+
+/// Finds a file's notes as `untangle analyze --midi` does. Returns each one's start in seconds, and its key.
+fn transcribe(path: &std::path::Path) -> Result<Vec<f32>> {
+    let open = || Decoder::open(path, None);
+    let overview = Overview::of_file(&mut open()?, |_, _| Ok(()))?;
+    let contour = Contour::of_file(&mut open()?, &overview, |_| ())?;
+    let (reference, shortest) = (untangle_core::Hertz(440.0), HeardNote::SHORTEST_SECONDS);
+    let notes = contour.transcribe(&mut open()?, &overview, reference, shortest, |_| ())?;
+    Ok(notes.iter().flat_map(|note| [note.seconds.start as f32, note.key.round() as f32]).collect())
 }
 
 /// Shifts a file as `untangle shift --pitch` does.

@@ -35,6 +35,16 @@ const FEATURES: [Setting; 17] = {
     ]
 };
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Load {
+    /// Polyphony Off, and up to eight keys.
+    Line,
+    /// Polyphony On, and up to eight keys.
+    Chords,
+    /// Polyphony On, and as many keys as there can be.
+    Crowd,
+}
+
 pub struct Performance {
     pub rate: f64,
     pub block_frames: usize,
@@ -45,7 +55,7 @@ pub struct Performance {
 
 impl Performance {
     /// The `seed` also decides the rate and the block size.
-    pub fn new(seed: u64, polyphony: bool) -> Self {
+    pub fn new(seed: u64, load: Load) -> Self {
         let random = &mut Rng::with_seed(seed);
         let (times, block_frames) = ([1, 2, 4][seed as usize % 3], [32, 64][seed as usize / 3 % 2]);
         let mut played = Vec::new();
@@ -58,13 +68,14 @@ impl Performance {
             in_a_room(&played, [0.0; 2], -70.0).into_iter().flat_map(repeat).collect();
 
         let mut script = vec![
-            (0, set("Polyphony", if polyphony { "On" } else { "Off" })),
+            (0, set("Polyphony", if load != Load::Line { "On" } else { "Off" })),
+            (0, set("Voices", if load == Load::Crowd { 32 } else { 8 })),
             (0, set("Pitch", -2)),
         ];
         script.extend((0..random.usize(..12)).map(|_| (0, change(random))));
         for _ in 0..(SECONDS * ACTIONS_PER_SECOND) as usize {
             let frame = random.usize(..take.len());
-            script.extend(actions(random).into_iter().map(|action| (frame, action)));
+            script.extend(actions(random, load).into_iter().map(|action| (frame, action)));
         }
         script.sort_by_key(|action| action.0);
         Self { rate: RATE * times as f64, block_frames, take, script }
@@ -87,9 +98,9 @@ fn sound(random: &mut Rng) -> Vec<f32> {
 
 fn change(random: &mut Rng) -> Action {
     let settings = if random.u8(..3) == 0 { Setting::ALL } else { &FEATURES };
-    // Polyphony stays as the performance began, and only Untangle Multi has the other two.
+    // Polyphony and Voices stay as the performance began, and only Untangle Multi has the other two.
     let is_free = |it: &Setting| {
-        !matches!(it, Setting::Polyphony | Setting::MidiOut | Setting::SeparateOutputs)
+        !matches!(it, Setting::Polyphony | Setting::Voices | Setting::MidiOut | Setting::SeparateOutputs)
     };
     let drawn = std::iter::repeat_with(|| settings[random.usize(..settings.len())]).find(is_free);
     let setting = drawn.unwrap_or(Setting::Pitch);
@@ -103,9 +114,10 @@ fn change(random: &mut Rng) -> Action {
     set(setting.spec().name, setting.spec().format(plain))
 }
 
-fn actions(random: &mut Rng) -> Vec<Action> {
+fn actions(random: &mut Rng, load: Load) -> Vec<Action> {
+    let most = if load == Load::Crowd { 32 } else { 8 };
     match random.u8(..10) {
-        0 | 1 => (0..random.usize(1..=8)).map(|_| Action::On(random.u8(48..80), 0.8)).collect(),
+        0 | 1 => (0..random.usize(1..=most)).map(|_| Action::On(random.u8(48..80), 0.8)).collect(),
         2 => vec![Action::Off(None)],
         _ => vec![change(random)],
     }

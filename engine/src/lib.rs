@@ -39,6 +39,7 @@ mod tape;
 mod units;
 
 pub use analysis::follower::Follower;
+pub use analysis::notes::detector::DetectedNote;
 pub use analysis::notes::key_finder::{KeyFinder, KeyGuess};
 pub use control::events::clock::Transport;
 pub use control::events::event::{Address, Event};
@@ -52,6 +53,6 @@ pub use live::{Engine, FreezeNews, Link, Role, TakeNews};
 pub use offline::{Heading, Shifter, ShifterSetup};
 pub use scale::Tuning;
 pub use settings::*;
-pub use tape::{Frozen, Mark, Tone, clean};
+pub use tape::{ChordKeys, Frozen, Mark, Tone, clean};
 pub use units::{HIGHEST_RATE, Seconds, Tick};
 pub use untangle_core::render::TOP_SPEED;

@@ -16,7 +16,7 @@ use crate::output::leveller::Leveller;
 use crate::output::mixer::Mixer;
 use crate::output::pan;
 use crate::scale::Tuning;
-use crate::settings::{Polyphony, Setting, Settings, Venue};
+use crate::settings::{Setting, Settings, Venue};
 use crate::shift::router::Router;
 use crate::tape::{TapeId, Tapes};
 use crate::units::{Frames, STEP_TICKS, Tick, Ticks};
@@ -111,8 +111,8 @@ impl Shifter {
         // only until its analysis has settled.
         let settled = setup.length + (Follower::SETTLING_TICKS * setup.tick.frames()) as f64;
         let whole = settled + Follower::BLOCK as f64;
-        let mut input = Follower::new(channels, kept.min(whole as usize), setup.tick);
-        input.set_limits(settings, input_rate);
+        let input =
+            Follower::new(channels, kept.min(whole as usize), input_rate, setup.tick, settings);
 
         let tick =
             Tick::new((setup.tick.frames() as f64 * (output_rate / input_rate)).round() as usize);
@@ -122,15 +122,14 @@ impl Shifter {
         for &setting in Setting::ALL.iter().filter(acts).chain(&[Setting::SeparateOutputs]) {
             control.send(Event::Set(setting, settings.get(setting)), 0);
         }
-        let polyphonic = if settings.polyphony == Polyphony::Off { 0 } else { DRY_SLOT + 1 };
         Self {
             setup,
             tuning,
             leveller: Leveller::new(&input.tape),
             input,
-            spectra: Spectra::new(polyphonic, channels),
+            spectra: Spectra::new(0, 0),
             control,
-            shift: Router::new(DRY_SLOT + 1, polyphonic, channels),
+            shift: Router::new(DRY_SLOT + 1, 0, 0),
             mixer: Mixer::new(channels),
             tick,
             clock: 0,
@@ -198,6 +197,11 @@ impl Shifter {
         let is_alone = matches!(control.parts[..], [Part { slot: 0, .. }])
             && control.settings.wander.fraction() == 0.0;
         control.aim(tapes, self.tuning.as_deref(), Some(playhead), self.clock as i64);
+        // The partials take much memory in a wide file, and most files never need them.
+        if !shift.has_room_for_partials() && control.parts.iter().any(|part| part.is_polyphonic) {
+            *spectra = Spectra::new(DRY_SLOT + 1, tape.channels());
+            shift.make_room_for_partials(DRY_SLOT + 1, tape.channels());
+        }
         let lead =
             control.parts.first().map(|part| &part.path).zip(shift.heard(0)).filter(|_| is_alone);
         let gain = self.leveller.next(tape, lead, self.tick, frames);

@@ -111,7 +111,14 @@ pub fn run(args: &Args) -> Result<()> {
     }
     if let Some(path) = &args.midi {
         let shortest = args.shortest_note.map_or(HeardNote::SHORTEST_SECONDS, |ms| ms / 1e3);
-        let notes = findings.contour.transcribe(findings.rate, findings.reference(), shortest);
+        let progress = Progress::new("Finding the notes of", &args.path);
+        let notes = findings.contour.transcribe(
+            &mut open()?,
+            &findings.overview,
+            findings.reference(),
+            shortest,
+            |share| progress.show(share),
+        )?;
         write_whole(path, &midi_file(&notes, args.bends, args.tempo.unwrap_or(120.0)))?;
     }
     if outputs.into_iter().any(|path| is_standard_stream(path)) {

@@ -39,7 +39,9 @@ fn keys(sound: &[f32], options: &str) -> Vec<u8> {
 #[test]
 fn slurred_sixteenths_are_all_written_unless_they_are_too_short() {
     let line = [67, 66, 67, 72, 71, 72, 64, 65, 64, 65, 64, 65];
-    assert_eq!(keys(&slurred(&line, 0.125, 440.0), ""), line);
+    let (found, notes) = analysed(&slurred(&line, 0.125, 440.0), "");
+    assert_eq!(notes.iter().map(|note| note.1).collect::<Vec<_>>(), line);
+    assert_at_most!((found["reference_hz"].as_f64().unwrap() - 440.0).abs(), 2.0);
     let graced = slurred(&[60, 60, 60, 62, 60, 60, 60], 0.125, 440.0);
     assert_eq!(
         [keys(&graced, ""), keys(&graced, " --shortest-note 200")],
@@ -103,4 +105,15 @@ fn a_tempo_moves_the_beats_and_not_the_notes() {
     assert!(dir.bytes("out.mid").windows(6).any(|it| it == b"\xff\x51\x03\x0f\x42\x40"));
     let events = Song::read(&dir.path("out.mid")).unwrap().events;
     assert_at_most!((events.last().unwrap().0 - 3.0).abs(), 0.03);
+}
+
+#[test]
+fn each_note_of_a_chord_is_written_at_its_attack() {
+    let chords = [[50, 57, 65], [48, 55, 64]];
+    let sound = [silence(0.2), chord(&chords[0], 0.6), chord(&chords[1], 0.6)].concat();
+    let notes = analysed(&sound, " --reference 440").1;
+    for (keys, start) in chords.iter().zip([0.2, 0.8]) {
+        let is_found = |key| notes.iter().any(|it| it.1 == key && (it.0 - start).abs() < 0.04);
+        assert!(keys.iter().copied().all(is_found) && notes.len() <= 7, "{notes:?}");
+    }
 }

@@ -1,8 +1,9 @@
-//! The pitch tracker and its buffer as one standalone object, for files and stored tones, which are
+//! The analysis and its buffer as one standalone object, for files and stored tones, which are
 //! analysed outside the live engine.
 
-use super::pitch::Analyser;
-use super::pitch::NoteLimits;
+use super::notes::detector::DetectedNote;
+use super::pipeline::Pipeline;
+use crate::scale::{Classes, Notes};
 use crate::settings::Settings;
 use crate::tape::Tone;
 use crate::tape::{Mark, Tape, copy_clean};
@@ -13,7 +14,7 @@ use untangle_core::render::{RUN, Run};
 #[derive(Debug)]
 pub struct Follower {
     pub(crate) tape: Tape,
-    analyser: Analyser,
+    pipeline: Pipeline,
     runs: Vec<Run>,
 }
 
@@ -24,30 +25,56 @@ impl Follower {
     /// A frame's [`mark`](Self::mark) is final once this many more ticks of input have been pushed.
     pub const SETTLING_TICKS: usize = 120;
 
-    /// A follower that keeps at least the latest `frames` frames.
-    pub fn new(channels: usize, frames: usize, tick: Tick) -> Self {
+    /// A follower that keeps at least the latest `frames` frames. It heeds the Threshold, the range and the Polyphony of
+    /// `settings`.
+    pub fn new(channels: usize, frames: usize, rate: f64, tick: Tick, settings: &Settings) -> Self {
         let channels = channels.max(1);
-        Self {
-            tape: Tape::new(channels, frames, tick),
-            analyser: Analyser::new(channels, tick),
-            runs: vec![[0.0; RUN]; channels],
-        }
+        let mut pipeline = Pipeline::new(channels, rate, tick);
+        pipeline.configure(settings, true);
+        Self { tape: Tape::new(channels, frames, tick), pipeline, runs: vec![[0.0; RUN]; channels] }
     }
 
-    /// Applies Threshold, Lowest Note and Highest Note to input of `rate` frames a second.
-    pub fn set_limits(&mut self, settings: &Settings, rate: f64) {
-        self.analyser.limits = NoteLimits::of(settings, rate);
+    /// Changes the Threshold and the range to those of `settings`.
+    pub fn set_limits(&mut self, settings: &Settings) {
+        self.pipeline.set_limits(settings);
     }
 
     /// Adds as many frames as the shortest of `channels` has.
     pub fn push(&mut self, channels: &[impl AsRef<[f32]>]) {
+        self.push_with(channels, None, |_, _| ());
+    }
+
+    /// Adds frames as [`push`](Self::push) does, and detects their notes as MIDI Out would with these `settings`.
+    /// `each_hop` is given the frame that the pitches describe, and the notes that sound or have just ended.
+    pub fn push_for_notes(
+        &mut self,
+        channels: &[impl AsRef<[f32]>],
+        settings: &Settings,
+        each_hop: impl FnMut(i64, &[DetectedNote]),
+    ) {
+        let classes = Classes::new(settings, 0);
+        self.push_with(
+            channels,
+            Some((settings, &Notes::new(settings, &classes, None).or_chromatic())),
+            each_hop,
+        );
+    }
+
+    fn push_with(
+        &mut self,
+        channels: &[impl AsRef<[f32]>],
+        wanted: Option<(&Settings, &Notes)>,
+        mut each_hop: impl FnMut(i64, &[DetectedNote]),
+    ) {
         let frames = channels.iter().map(|channel| channel.as_ref().len()).min().unwrap_or(0);
         for first in (0..frames).step_by(RUN) {
             for (run, channel) in self.runs.iter_mut().zip(channels) {
                 copy_clean(&channel.as_ref()[first..], run);
             }
             self.tape.push(RUN.min(frames - first), |channel| &self.runs[channel]);
-            self.analyser.analyse(&mut self.tape);
+            while self.pipeline.next_hop(&mut self.tape, wanted) {
+                each_hop(self.tape.track.newest_at(), self.pipeline.notes());
+            }
         }
     }
 
@@ -66,12 +93,6 @@ impl Follower {
         self.tape.mark(frame)
     }
 
-    /// Corrects `marks`, which are this follower's at each hop from the start, with what it has since
-    /// learned: those that came before the noise floor was known, and lie on it, lose their pitch.
-    pub fn revise(&self, marks: &mut [Mark]) {
-        self.tape.track.first_floor.inspect(|floor| floor.apply(self.tape.tick, marks));
-    }
-
     /// Fills `out` with one channel from frame `first` on, and with silence where none is kept.
     pub fn copy(&self, channel: usize, first: i64, out: &mut [f32]) {
         self.tape.copy(channel.min(self.runs.len() - 1), first, out);
@@ -83,8 +104,7 @@ impl Tone {
     /// `settings`. Voices play the first two channels.
     pub fn new(channels: &[impl AsRef<[f32]>], rate: f64, tick: Tick, settings: &Settings) -> Self {
         let frames = channels.iter().map(|channel| channel.as_ref().len()).min().unwrap_or(0);
-        let mut follower = Follower::new(channels.len(), frames, tick);
-        follower.set_limits(settings, rate);
+        let mut follower = Follower::new(channels.len(), frames, rate, tick, settings);
         follower.push(channels);
         Self::on(follower.tape, rate)
     }

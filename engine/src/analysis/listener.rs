@@ -1,11 +1,8 @@
 //! Keeps the history of the live input on a tape, and runs the analysis on it. The history never stops, so
 //! its frames are the engine's clock.
 
-use super::notes::detector::{Detector, Line};
 use super::notes::key_finder::KeyFinder;
-use super::pitch::{Analyser, NoteLimits};
-use crate::scale::Notes;
-use crate::settings::Settings;
+use super::pipeline::Pipeline;
 use crate::tape::{Clip, Presence, Tape};
 use crate::units::{Frames, Seconds, Tick};
 use untangle_core::Hertz;
@@ -21,8 +18,7 @@ pub(crate) struct Listener {
     pub history: Tape,
     /// The pitches heard so far. They survive a reset, which happens every time the transport starts.
     pub sung: KeyFinder,
-    analyser: Analyser,
-    detector: Option<Detector>,
+    pub pipeline: Pipeline,
     rate: f64,
 }
 
@@ -33,26 +29,14 @@ impl Listener {
         Self {
             history: Tape::new(channels, frames, tick),
             sung: KeyFinder::forgetting(),
-            analyser: Analyser::new(channels, tick),
-            detector: None,
+            pipeline: Pipeline::new(channels, rate, tick),
             rate,
         }
     }
 
     pub fn clear(&mut self) {
         self.history.clear();
-        self.analyser.clear();
-        self.forget_note();
-    }
-
-    pub fn configure(&mut self, settings: &Settings) {
-        self.analyser.finds_moments = settings.needs_moments();
-        self.analyser.limits = NoteLimits::of(settings, self.rate);
-    }
-
-    /// Tracks the pitch of each whole tick that has been added to the history.
-    pub fn track_pitch(&mut self) {
-        self.analyser.analyse(&mut self.history);
+        self.pipeline.clear();
     }
 
     /// Gives the newest pitch to the key finder, as if it had lasted for `duration`.
@@ -63,20 +47,5 @@ impl Listener {
         } else {
             self.sung.rest(seconds);
         }
-    }
-
-    /// Call it with each new estimate of the pitch, for as long as the notes of the scale are wanted.
-    pub fn find_note(&mut self, settings: &Settings, notes: &Notes) -> Line {
-        self.detector.get_or_insert_default().hear(
-            &self.history,
-            &self.analyser,
-            settings,
-            notes,
-            self.rate,
-        )
-    }
-
-    pub fn forget_note(&mut self) {
-        self.detector = None;
     }
 }

@@ -4,16 +4,20 @@
 //! |---|---|
 //! | `pitch` | Periods, onsets and the noise floor, which it writes back to the tape |
 //! | `spectrum` | The partials around any moment of a tape |
-//! | `notes` | Which note is sung, whether there is a chord, and the key |
+//! | `finder` | The keys that are sounding, by a small neural network |
+//! | `notes` | Each note's start and end, whether there is a chord, and the key |
 //! | `vibrato` | The centre of a pitch that swings |
 //! | `excerpt` | How far the sound of a frozen moment extends |
 //!
-//! `listener` runs them on the live input, and `follower` runs the tracker on a file or a stored tone.
+//! `pipeline` runs `pitch`, `finder` and `notes` in turn. `listener` gives it the live input, and `follower` a file
+//! or a stored tone.
 
 mod excerpt;
+mod finder;
 pub mod follower;
 pub mod listener;
 pub mod notes;
+mod pipeline;
 pub mod pitch;
 pub mod spectrum;
 mod vibrato;

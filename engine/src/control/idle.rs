@@ -3,7 +3,7 @@
 
 use super::playhead::live::LivePlayhead;
 use crate::settings::{LfoTarget, Polyphony, Settings};
-use crate::tape::Tape;
+use crate::tape::{Tape, Texture};
 use crate::units::{Frames, Seconds, Ticks};
 
 /// The voices stop once the playback position (the shape) is this many seconds into digital
@@ -58,6 +58,11 @@ impl IdleDetector {
         Some(std::mem::take(&mut self.skipped)).filter(|skipped| skipped.0 > 0.0)
     }
 
+    /// Takes note of a change.
+    pub fn stir(&mut self) {
+        self.unchanged = Frames(0.0);
+    }
+
     /// Decides the activity of this update. `is_idle` says that the voices only follow the live `input`.
     pub fn judge(
         &mut self,
@@ -70,7 +75,9 @@ impl IdleDetector {
         let course = playhead.course(input);
         let keeps_moving = settings.follows_melody()
             || settings.lfo_target != LfoTarget::Off
-            || settings.polyphony != Polyphony::Off;
+            || settings.polyphony == Polyphony::On
+            || settings.polyphony == Polyphony::Auto
+                && input.track.newest().texture != Texture::Line;
         if !is_idle || course.speed != 1.0 || playhead.behind() != 0.0 || keeps_moving {
             self.unchanged = Frames(0.0);
         }

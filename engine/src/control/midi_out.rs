@@ -6,7 +6,7 @@
 
 use super::events::event::{Address, Event};
 use super::events::schedule::Due;
-use crate::analysis::notes::detector::{Line, Sounding};
+use crate::analysis::notes::detector::{DetectedNote, MOST_NOTES};
 use crate::resident;
 use crate::settings::{MidiOut, Settings};
 use crate::tape::Tape;
@@ -15,8 +15,8 @@ use std::collections::VecDeque;
 /// The most events that wait to be taken. They are seconds' worth, even with bends.
 const MOST_EVENTS: usize = 2048;
 
-/// This many places are kept free, so that a note and its bend can always be ended.
-const SPARE_EVENTS: usize = 6;
+/// This many places are kept free, so that one more hop's notes can always begin, and then all can end.
+const SPARE_EVENTS: usize = 4 * MOST_NOTES + 3;
 
 /// The reach of a bend in semitones, which is General MIDI's.
 const BEND_SEMITONES: f64 = 2.0;
@@ -42,20 +42,20 @@ pub struct Sent {
 #[derive(Debug)]
 pub(crate) struct NoteSender {
     events: VecDeque<Due>,
-    /// The note that the last events began, and the bend that they left.
-    playing: Option<Sounding>,
+    /// A bit for each key that the last events left down, unless nothing is being sent.
+    keys: Option<u128>,
     bend: f64,
 }
 
 impl NoteSender {
     pub fn new() -> Self {
         let events = resident::room(MOST_EVENTS).into();
-        Self { events, playing: None, bend: 0.0 }
+        Self { events, keys: None, bend: 0.0 }
     }
 
     pub fn clear(&mut self) {
         self.events.clear();
-        (self.playing, self.bend) = (None, 0.0);
+        (self.keys, self.bend) = (None, 0.0);
     }
 
     /// Whether the input's notes are wanted.
@@ -64,53 +64,59 @@ impl NoteSender {
         settings.midi_out != MidiOut::Off && !settings.bypass && !is_full
     }
 
-    /// Ends the note and the bend at frame `now`.
-    pub fn fall_silent(&mut self, now: i64) {
-        self.end_note(now);
+    /// Ends the notes and the bend at frame `now`. Returns false if that has already been done.
+    pub fn fall_silent(&mut self, now: i64) -> bool {
+        let Some(keys) = self.keys.take() else { return false };
+        for key in (0..128).filter(|key| keys >> key & 1 == 1) {
+            self.push(now, Event::NoteOff(Address::new(0, key)));
+        }
         self.bend_to(0.0, now);
+        true
     }
 
-    /// Call it with the `line` at each new estimate of the pitch. `delay` is the latency in frames.
+    /// Call it with the detector's `notes` in each hop. `delay` is the latency in frames.
     pub fn send(
         &mut self,
-        Line { sounding, ended }: Line,
+        notes: &[DetectedNote],
         settings: &Settings,
         history: &Tape,
         delay: i64,
     ) {
         let now = history.end();
-        let due = |frame: i64| now.max(frame + delay);
-        let is_new = sounding.map(|it| it.began) != self.playing.map(|it| it.began);
-        if is_new {
-            self.end_note(due(sounding.map_or(ended, |note| note.began)));
+        let (due, mut keys) = (|frame: i64| now.max(frame + delay), self.keys.unwrap_or(0));
+        for (note, end) in notes.iter().filter_map(|note| Some((note, note.ended?))) {
+            if keys >> note.key & 1 == 1 {
+                keys &= !(1 << note.key);
+                self.push(due(end), Event::NoteOff(Address::new(0, note.key)));
+            }
         }
-        let has_bends = settings.midi_out == MidiOut::NotesAndBends;
-        match sounding {
+        let playing = || notes.iter().filter(|note| note.ended.is_none());
+        // The wheel bends the whole channel, so it follows only a note that sounds alone.
+        let alone = playing().next().filter(|_| playing().count() == 1);
+        match alone.and_then(|note| Some((note, note.bend?))) {
+            _ if settings.midi_out != MidiOut::NotesAndBends => self.bend_to(0.0, now),
             // Each note is sent its bend, in case the synthesiser has been reset since the last.
-            Some(note) if has_bends && is_new => self.send_bend(note.bend, due(note.began)),
-            Some(note) if has_bends => self.bend_to(note.bend, due(history.track.newest_at())),
-            // A synthesiser's release would jump in pitch if the bend were taken off it.
-            None if has_bends => {}
-            _ => self.bend_to(0.0, now),
+            Some((note, bend)) if note.is_new => self.send_bend(bend, due(note.began)),
+            Some((_, bend)) => self.bend_to(bend, due(history.track.newest_at())),
+            None => match playing().find(|note| note.is_new) {
+                Some(note) => self.bend_to(note.bend.unwrap_or(0.0), due(note.began)),
+                // A synthesiser's release would jump in pitch if the bend were taken off it.
+                None => {}
+            },
         }
-        if let Some(note) = sounding.filter(|_| is_new) {
-            let velocity = 1.0 + 20.0 * note.peak.log10() / VELOCITY_DECIBELS;
-            let address = Address::new(0, note.key);
-            self.push(due(note.began), Event::NoteOn(address, velocity.clamp(SOFTEST, 1.0)));
-            self.playing = sounding;
+        for note in playing().filter(|note| note.is_new) {
+            keys |= 1 << note.key;
+            let velocity = 1.0 + 20.0 * note.amplitude.log10() / VELOCITY_DECIBELS;
+            let event = Event::NoteOn(Address::new(0, note.key), velocity.clamp(SOFTEST, 1.0));
+            self.push(due(note.began), event);
         }
+        self.keys = Some(keys);
     }
 
     /// Takes the next event that was due before frame `now`.
     pub fn take(&mut self, now: i64) -> Option<Sent> {
         let Due { frame, event } = self.events.pop_front_if(|due| due.frame < now)?;
         Some(Sent { event, ago: (now - frame) as usize })
-    }
-
-    fn end_note(&mut self, due: i64) {
-        if let Some(note) = self.playing.take() {
-            self.push(due, Event::NoteOff(Address::new(0, note.key)));
-        }
     }
 
     fn bend_to(&mut self, semitones: f64, due: i64) {

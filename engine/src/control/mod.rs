@@ -248,6 +248,9 @@ impl Control {
             && !self.unsettled
             && !freezer.is_active()
             && voices.only_follow_input();
+        if self.parts.iter().any(|part| part.is_polyphonic) {
+            idle.stir();
+        }
         idle.judge(is_idle, settings, playhead, tapes.input, format.rate);
         if idle.activity == Activity::Steady {
             return;

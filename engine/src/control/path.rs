@@ -27,12 +27,9 @@ const NEAR: f64 = 0.12;
 /// The time after an onset by which the note's pitch is known, in ticks.
 const PITCH_TICKS: Ticks = Ticks(45.0);
 
-/// Chords are looked for up to this many ticks (0.1 s) past the shape, so that a stored one is known
+/// Chords are looked for up to this many ticks (0.2 s) past the shape, so that a stored one is known
 /// from its start.
-const JUDGED_AHEAD_TICKS: Ticks = Ticks(150.0);
-/// The tracker has no estimates yet for this many ticks at the end of the tape.
-const UNSETTLED_TICKS: Ticks = Ticks(16.0);
-
+const JUDGED_AHEAD_TICKS: Ticks = Ticks(300.0);
 /// The shape, and its speed in tape frames per output frame.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Course {
@@ -126,11 +123,13 @@ impl Path {
         (phase_speed * kept * formant_ratio).min(TOP_SPEED)
     }
 
-    /// The frame up to which the sound is judged, to tell whether the shape is in a chord. A little of what
-    /// follows the shape is included, if it is there.
-    pub fn judged_until(&self, tape: &Tape) -> i64 {
-        let end = self.present.unwrap_or(tape.end()) - tape.tick.times(UNSETTLED_TICKS) as i64;
-        end.min(self.shape.frame + tape.tick.times(JUDGED_AHEAD_TICKS) as i64)
+    /// The estimate that tells whether the shape is in a chord. It takes a moment to recognise one, so that is a
+    /// little further on, if the sound there has arrived and has more notes.
+    pub fn judged_mark(&self, tape: &Tape) -> Mark {
+        let ahead = self.shape.frame + tape.tick.times(JUDGED_AHEAD_TICKS) as i64;
+        let [now, later] =
+            [self.shape.frame, ahead].map(|frame| tape.track.mark(frame, NoteSpan::default()));
+        if later.texture > now.texture { later } else { now }
     }
 
     /// Whether reading at `phase_speed` changes neither the pitch, the timing nor the formants.

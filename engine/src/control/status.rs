@@ -3,7 +3,7 @@
 use super::events::pedals::Touched;
 use super::part::PARTS_PER_VOICE;
 use crate::settings::{MOST_VOICES, Setting};
-use crate::tape::Mark;
+use crate::tape::{ChordKeys, Mark};
 use crate::units::Seconds;
 
 /// The engine's state at one moment. Positions are in frames of the stored tone or of the recorded
@@ -31,8 +31,8 @@ pub struct Status {
     /// A bit mask of the notes that Key and Scale allow, with C in bit 0. A custom tuning sets all
     /// twelve bits.
     pub scale: u16,
-    /// Whether a voice is playing a chord, at any setting of Polyphony.
-    pub is_chord: bool,
+    /// The notes of the chord that the newest voice is playing, before they are shifted.
+    pub chord: ChordKeys,
     /// While a chord is shifted by its partials, the strongest of them.
     pub partials: [Option<ShiftedPartial>; Self::PARTIALS],
     /// Whether Freeze is holding live sound.

@@ -15,7 +15,6 @@ pub use link::Link;
 pub use recorder::TakeNews;
 
 use crate::analysis::listener::{HISTORY_SECONDS, Listener};
-use crate::analysis::notes::chords::{self, Verdict};
 use crate::analysis::notes::key_finder::KeyFinder;
 use crate::analysis::spectrum::cache::Spectra;
 use crate::control::context::Format;
@@ -34,9 +33,9 @@ use crate::scale::Tuning;
 use crate::settings::MOST_VOICES;
 use crate::shift::router::Router;
 use crate::tape::{
-    Clip, Frozen, Tape, TapeId, Tapes, Tone, copy_clean, first_sound, without_silence,
+    Clip, Frozen, Tape, TapeId, Tapes, Texture, Tone, copy_clean, first_sound, without_silence,
 };
-use crate::units::{Frames, HIGHEST_RATE, HOP_TICKS, STEP_TICKS, Seconds, Tick, Ticks};
+use crate::units::{Frames, HIGHEST_RATE, STEP_TICKS, Seconds, Tick, Ticks};
 use exporter::Exporter;
 use recorder::Recorder;
 use std::ops::Range;
@@ -277,9 +276,9 @@ impl Engine {
         let is_lead = |part: &&Part| part.slot.is_multiple_of(PARTS_PER_VOICE);
         if let Some(part) = self.control.parts.iter().rfind(is_lead).or(self.control.parts.last()) {
             let tape = tapes.tape(part.source);
-            let verdict = chords::judge(tape, part.path.judged_until(tape));
-            status.is_chord = verdict == Verdict::Chord;
-            if matches!(verdict, Verdict::Chord | Verdict::Unclear) {
+            let mark = part.path.judged_mark(tape);
+            status.chord = mark.chord;
+            if mark.texture == Texture::Chord {
                 let strongest = self.shift.strongest(part, tape, rate, &self.spectra);
                 status.partials.iter_mut().zip(strongest).for_each(|(slot, it)| *slot = Some(it));
             }
@@ -323,7 +322,7 @@ impl Engine {
         let (elapsed, now) = (Frames(std::mem::take(&mut self.elapsed) as f64), self.now());
         self.control.advance(elapsed, now);
         if self.control.take_new_settings() {
-            self.listener.configure(&self.control.settings);
+            self.listener.pipeline.configure(&self.control.settings, false);
         }
         self.update_tone();
         if self.has_input {
@@ -384,7 +383,7 @@ impl Engine {
         self.mixer.buses.write(main, stems, frames);
         self.do_sliced_work(count);
         if self.has_input {
-            self.listener.track_pitch();
+            self.analyse();
         }
         self.elapsed += count;
         self.to_step -= count;
@@ -454,25 +453,23 @@ impl Engine {
             return;
         }
         self.store.clips.iter_mut().for_each(|clip| clip.finish(&self.listener.history));
-        if ticks % HOP_TICKS as i64 == 1 {
-            self.send_notes();
-        }
         let interval = tick.times(COUNTING_TICKS);
         if now % (interval as i64) < self.to_step as i64 {
             self.listener.count_pitch(Frames(interval));
         }
     }
 
-    /// Gives the tracker's newest estimate to MIDI Out.
-    fn send_notes(&mut self) {
-        let Self { control, listener, sender, .. } = self;
-        if sender.is_listening(&control.settings) {
-            let notes = control.notes(self.tuning.as_deref()).or_chromatic();
-            let line = listener.find_note(&control.settings, &notes);
-            sender.send(line, &control.settings, &listener.history, control.latency());
-        } else {
-            listener.forget_note();
-            sender.fall_silent(listener.history.end());
+    /// Analyses the new input, and gives its notes to MIDI Out.
+    fn analyse(&mut self) {
+        let Self { control, listener: Listener { pipeline, history, .. }, sender, .. } = self;
+        let (settings, is_sending) = (&control.settings, sender.is_listening(&control.settings));
+        let scale = is_sending.then(|| control.notes(self.tuning.as_deref()).or_chromatic());
+        while pipeline.next_hop(history, scale.as_ref().map(|scale| (settings, scale))) {
+            if is_sending {
+                sender.send(pipeline.notes(), settings, history, control.latency());
+            } else if sender.fall_silent(history.end()) {
+                pipeline.forget_notes();
+            }
         }
     }
 }

@@ -1,7 +1,7 @@
 //! What follows from several settings together.
 
-use super::choices::{FreezeMode, HarmonyMode, KeyScale, LfoTarget, MidiMode};
-use super::table::{Harmony, Settings};
+use super::choices::{FreezeMode, HarmonyMode, KeyScale, LfoTarget, MidiMode, Polyphony};
+use super::table::{Harmony, Setting, Settings};
 
 impl Harmony {
     /// The semitones that Octave and Detune add.
@@ -11,6 +11,11 @@ impl Harmony {
 }
 
 impl Settings {
+    /// The settings with which a sound's pitch is tracked, and the note finder rests.
+    pub fn for_pitch_alone() -> Self {
+        Self::from_iter([(Setting::Polyphony, Polyphony::Off.into())])
+    }
+
     /// The gains of the lead and of each harmony, after Mute, Solo and Harmony Mode.
     pub fn levels(&self) -> [f64; 4] {
         if self.has_backing_keys() {

@@ -15,5 +15,5 @@ pub use needs::{Scene, Venue};
 pub use spec::{Group, Scale, Spec, Unit};
 pub(crate) use table::{Harmony, LONGEST_DELAY_MILLIS, MOST_VOICES};
 pub use table::{HarmonySettings, Setting, Settings};
-pub use text::note_name;
+pub use text::{key_name, note_name};
 pub(crate) use value::Millis;

@@ -158,7 +158,7 @@ settings! {{
     HighestNote("Highest Note", Detection) highest_note: u8
         = 127, Whole(0, 127), Key, [Input, Tracking];
     /// Off suits one note at a time. On shifts each partial by itself, for chords. Auto chooses, note by note.
-    Polyphony("Polyphony", Chords) polyphony: Polyphony = 0, Polyphony::SCALE, None, [];
+    Polyphony("Polyphony", Chords) polyphony: Polyphony = 1, Polyphony::SCALE, None, [];
     /// Whether the harmonies are the three intervals, or a voice on the note of each key that you hold.
     HarmonyMode("Harmony Mode", Backing) harmony_mode: HarmonyMode
         = 0, HarmonyMode::SCALE, None, [Player];

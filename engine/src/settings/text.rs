@@ -27,7 +27,8 @@ pub fn note_name(hertz: Hertz) -> String {
     )
 }
 
-fn key_name(key: i32) -> String {
+/// A MIDI key's name, such as "C♯4".
+pub fn key_name(key: i32) -> String {
     format!("{}{}", NOTES[key.rem_euclid(12) as usize], key.div_euclid(12) - 1)
 }
 

@@ -48,10 +48,19 @@ impl Router {
     pub fn new(slots: usize, polyphonic: usize, channels: usize) -> Self {
         Self {
             cylinders: Cylinders::new(slots),
-            partials: Partials::new(polyphonic, channels),
+            partials: Partials::new(polyphonic, channels, true),
             routes: vec![Route::default(); slots],
             elapsed: Frames(0.0),
         }
+    }
+
+    pub fn has_room_for_partials(&self) -> bool {
+        self.partials.has_voices()
+    }
+
+    /// Replaces the room that [`new`](Self::new) made. It allocates, so it is for files, which have no load to level.
+    pub fn make_room_for_partials(&mut self, polyphonic: usize, channels: usize) {
+        self.partials = Partials::new(polyphonic, channels, false);
     }
 
     /// Call it before each control update, with the number of whole control `steps` since the start.

@@ -7,6 +7,7 @@ mod samples;
 mod tapes;
 #[cfg(test)]
 mod tests;
+mod texture;
 mod tone;
 mod track;
 
@@ -14,8 +15,12 @@ pub(crate) use clip::Clip;
 pub use clip::Frozen;
 pub(crate) use ring::Tape;
 pub use samples::clean;
-pub(crate) use samples::{copy_clean, first_sound, is_silent, peak, sum_of, without_silence};
+pub(crate) use samples::{
+    add_in_phase, copy_clean, dot, first_sound, is_silent, peak, sum_of, without_silence,
+};
 pub(crate) use tapes::{TapeId, Tapes};
+pub use texture::ChordKeys;
+pub(crate) use texture::Texture;
 pub use tone::Tone;
 pub use track::Mark;
 pub(crate) use track::{

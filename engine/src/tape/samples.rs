@@ -10,6 +10,9 @@ const LOUDEST: f32 = 100.0;
 /// when summed and filtered.
 const QUIETEST: f32 = 1e-15;
 
+/// Two channels are out of phase if their correlation is below this.
+const OPPOSED: f32 = -0.5;
+
 /// Silences NaN, infinity, and samples that are absurdly large or small.
 pub fn clean(sample: f32) -> f32 {
     // Both tests are always made, so that this vectorises.
@@ -65,4 +68,23 @@ pub(crate) fn peak(samples: &[f32]) -> f32 {
 /// The sum of a `term` for each sample, in a loop that vectorises.
 pub(crate) fn sum_of(samples: &[f32], term: impl Fn(f32) -> f32) -> f32 {
     in_lanes(samples, |sum, x| sum + term(x)).sum()
+}
+
+/// The sum of products, leaving out the last few samples if they do not fill a vector.
+pub(crate) fn dot(a: &[f32], b: &[f32]) -> f32 {
+    let mut sums = [0.0; 16];
+    for (a, b) in a.as_chunks::<16>().0.iter().zip(b.as_chunks::<16>().0) {
+        (0..16).for_each(|lane| sums[lane] += a[lane] * b[lane]);
+    }
+    sums.iter().sum()
+}
+
+/// Mixes `channel` into `sum`, inverted if it is clearly out of phase and would cancel what is there. Inverting an
+/// unrelated channel would cancel whatever lies in the middle.
+pub(crate) fn add_in_phase(sum: &mut [f32], channel: &[f32], gain: f32) {
+    let product = dot(sum, channel);
+    let is_opposed =
+        product < 0.0 && product < OPPOSED * dot(sum, sum).sqrt() * dot(channel, channel).sqrt();
+    let gain = if is_opposed { -gain } else { gain };
+    sum.iter_mut().zip(channel).for_each(|(sum, x)| *sum += gain * x);
 }

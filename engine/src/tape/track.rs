@@ -5,10 +5,12 @@
 //! map of the running phase, which could not be revised and extended while voices are reading it.
 //! That distance is the leap: how far a node (read head) jumps when it has to.
 
+use super::texture::{ChordKeys, Texture};
 use crate::resident;
 use crate::units::{Tick, Ticks};
 use std::collections::VecDeque;
 use std::ops::Range;
+use untangle_core::Hertz;
 
 /// The length of an attack in ticks, about that of a pick's noise. No leap lands inside an attack,
 /// so it is heard only once.
@@ -64,13 +66,13 @@ pub(crate) enum Presence {
     Background,
     /// Quiet sound with no pitch, before the noise floor is known. It may be hiss or a breath.
     Faint,
-    /// A quiet, steady sound that has been there from the start. It counts as a note, until a far
+    /// A quiet, steady noise that has been there from the start. It counts as sound, until a far
     /// louder one shows that it was the noise floor.
     Provisional,
     /// Sound above the noise floor, as far as that is known.
     Sound,
-    /// A pitch that is too high to be hum, and so is a note at any noise floor.
-    HighNote,
+    /// A pitch that cannot be hum, and so is a note at any noise floor.
+    Note,
 }
 
 /// The period estimate at one place.
@@ -91,6 +93,8 @@ pub struct Mark {
     /// The mean power of a channel, over about 20 ms.
     pub(crate) level: f32,
     pub(crate) presence: Presence,
+    pub(crate) texture: Texture,
+    pub(crate) chord: ChordKeys,
 }
 
 impl Mark {
@@ -112,7 +116,7 @@ impl Mark {
 
     /// Makes it background if it is not clearly above a noise `floor` of this power.
     fn apply_floor(&mut self, floor: f32) {
-        if self.presence != Presence::HighNote && self.level < FLOOR_MARGIN * floor {
+        if self.presence != Presence::Note && self.level < FLOOR_MARGIN * floor {
             *self = self.with_presence(Presence::Background);
         }
     }
@@ -122,6 +126,16 @@ impl Mark {
         let whole =
             self.leap > ONE_PERIOD * period && (self.leap / period + WHOLE).fract() < 2.0 * WHOLE;
         Self { period, leap: if whole || !self.is_pitched() { self.leap } else { period }, ..self }
+    }
+
+    /// From 0 to 1: how much the wave differs from itself one leap away.
+    pub(crate) fn mismatch(&self) -> f32 {
+        1.0 - self.correlation
+    }
+
+    /// The pitch as a fractional MIDI key, on a tape of `rate` frames a second.
+    pub fn key(&self, rate: f64) -> f64 {
+        Hertz(rate / f64::from(self.period)).key()
     }
 
     /// Whether no lag suits the sound much better than any other.
@@ -146,6 +160,8 @@ impl Mark {
             offset: 0.0,
             level: 0.0,
             presence: Presence::Sound,
+            texture: Texture::Line,
+            chord: ChordKeys::NONE,
         }
     }
 
@@ -277,6 +293,11 @@ impl Track {
         self.settled = self.settled.min(since / self.hop);
         (self.newest, self.newest_at) = (mark, at);
         self.settle(at);
+    }
+
+    /// Gives the newest estimate its texture. The tracker hands that on to the estimates that follow.
+    pub fn set_texture(&mut self, texture: Texture, chord: ChordKeys) {
+        (self.newest.texture, self.newest.chord) = (texture, chord);
     }
 
     /// Adds the instantaneous period around frame `at`, which is later than the newest mark's

@@ -32,7 +32,9 @@ fn press(seconds: f64, key: u8) -> (f64, Event) {
 #[test]
 fn a_chord_is_shifted_cleanly_and_at_its_level() {
     let input = chord(&D_MINOR, 2.0);
-    assert!(stray(late(&crate::shift(&input, 7.0)), &[7.0]) > -20.0, "the cylinder");
+    let off = perform(&input, &[(Polyphony, 0.0), (Pitch, 7.0)], &[]);
+    assert!(stray(late(&off), &[7.0]) > -20.0, "the cylinder");
+    assert_at_most!(stray(late(&crate::shift(&input, 7.0)), &[7.0]), -35.0, "by default");
     for (semitones, latency, limit) in [
         (-24.0, 1.0, -30.0),
         (-2.0, 1.0, -45.0),
@@ -286,7 +288,10 @@ fn the_status_has_a_chords_partials_in_and_out() {
         status(&chord(&D_MINOR, 1.0), ON).partials[0].unwrap();
     assert_at_most!(f64::from((input - 146.84).abs() + (output - 293.68).abs()), 0.3);
     let heard = [chord(&D_MINOR, 1.0), tone(220.0, 1.0), noise(1.0, 1)];
-    assert_eq!(heard.map(|it| status(&it, (Polyphony, 0.0)).is_chord), [true, false, false]);
+    assert_eq!(
+        heard.map(|it| status(&it, (Polyphony, 1.0)).chord.iter().count() > 1),
+        [true, false, false]
+    );
 }
 
 #[test]
@@ -302,4 +307,84 @@ fn a_leap_of_several_octaves_makes_no_burst() {
         let output = crate::perform(&input, &settings, &(0..12).map(leap).collect::<Vec<_>>());
         assert_at_most!(peak(&output) / peak(&input), 1.5, "{from} to {to}");
     }
+}
+
+#[test]
+fn a_kick_drum_under_a_held_chord_has_no_hole() {
+    let kick = sampled(0.4137, |t| {
+        0.3 * (TAU * (50.0 * t + 2.75 * (1.0 - (-t / 0.025).exp()))).sin() * (-t / 0.09).exp()
+    });
+    let drums = [silence(0.3), kick.repeat(4)].concat();
+    let input = mixed(&drums, 0.7, &chord(&[72, 76, 79], drums.len() as f64 / RATE));
+    let lows = |sound: &[f32]| {
+        sound.windows(96).map(|it| it.iter().sum::<f32>() / 96.0).collect::<Vec<_>>()
+    };
+    for output in
+        [perform(&input, &[ON, (Pitch, -3.0)], &[]), perform(&input, &[ON, (Pitch, 2.0)], &[])]
+    {
+        let (had, has) = (lows(&drums), lows(&output));
+        for start in (0..8).map(|it| 0.32 + 0.4137 * f64::from(it / 2) + 0.04 * f64::from(it % 2)) {
+            let [had, has] = [&had, &has].map(|it| level(between(it, start, start + 0.04)));
+            assert_at_most!((had - has).abs(), 1.5, "at {start} s");
+        }
+    }
+}
+
+#[test]
+fn a_glide_brings_no_noise_with_it() {
+    let output = perform(&voice(1.0, |t| 1000.0 + 2000.0 * t, &[0.3]), &[ON, (Pitch, 5.0)], &[]);
+    for start in [0.3, 0.5, 0.7] {
+        let hertz = up(1000.0 + 2000.0 * (start + 0.02), 5.0);
+        let spectrum = Spectrum::of(between(&output, start, start + 0.04));
+        assert_at_most!(spectrum.share(|it| (it - hertz).abs() > 300.0), -30.0, "at {start} s");
+    }
+}
+
+#[test]
+fn a_partial_where_the_bands_meet_keeps_its_level() {
+    for hertz in [3800.0, 3980.0, 4010.0, 4040.0, 4290.0] {
+        let input = sine(hertz, 0.6);
+        let output = perform(&input, &[ON, (Pitch, -1.0)], &[]);
+        assert_at_most!(
+            (level(between(&output, 0.3, 0.55)) - level(&input)).abs(),
+            0.1,
+            "{hertz} Hz"
+        );
+    }
+}
+
+#[test]
+fn a_chord_on_the_left_is_not_spoilt_by_one_on_the_right_and_a_note_in_both_stays_in_the_middle() {
+    let middle = shaped(&sine(2000.0, 2.0), |_| 0.1);
+    let mut sides =
+        [&D_MINOR[..], &[51, 58, 63, 66]].map(|keys| mixed(&chord(keys, 2.0), 1.0, &middle));
+    let (mut engine, _link) = Engine::new(Role::Effect, 2, RATE);
+    [ON, (Pitch, 7.0)].into_iter().for_each(|(it, plain)| engine.send(Event::Set(it, plain)));
+    engine.process(&mut sides.each_mut().map(|side| &mut side[..]), 0..usize::MAX);
+    let wanted: Vec<f64> =
+        partials(&D_MINOR).into_iter().chain([2000.0]).map(|it| up(it, 7.0)).collect();
+    let is_stray = |hertz: f64| wanted.iter().all(|it| (it - hertz).abs() > 6.0);
+    assert_at_most!(Spectrum::of(late(&sides[0])).share(is_stray), -30.0);
+
+    let power = |sound: &[f32]| {
+        level(late(sound)) + Spectrum::of(late(sound)).share(|it| it > 2900.0 && it < 3100.0)
+    };
+    let [sum, difference] = [1.0, -1.0].map(|sign| power(&mixed(&sides[0], sign, &sides[1])));
+    assert_at_most!(difference - sum, -30.0);
+}
+
+#[test]
+fn auto_leaves_ultrasound_to_the_cylinder() {
+    // At four times the rate, this is a chord under far louder calls at 40 kHz.
+    let calls = shaped(&sine(10e3, 4.0), |t| f64::from(t % 0.4 < 0.04));
+    let input = mixed(&calls, 0.1, &chord(&[26, 33, 38, 41], 4.0));
+    let [off, auto] = [0.0, 1.0].map(|polyphony| {
+        let (mut engine, _link) = Engine::new(Role::Effect, 1, 4.0 * RATE);
+        engine.send(Event::Set(Polyphony, polyphony));
+        engine.send(Event::Set(Pitch, -24.0));
+        let mut sound = input.clone();
+        engine.process(&mut [&mut sound], 0..usize::MAX);
+        sound
+    });
+    assert!(auto == off);
 }

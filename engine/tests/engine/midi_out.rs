@@ -39,16 +39,22 @@ struct Note {
     velocity: f32,
 }
 
-/// Fails if a note overlaps another, or never ends.
+/// Fails if a note never ends, or if a key is pressed while it is down.
 fn pair(events: &[(f64, Event)]) -> Vec<Note> {
-    let events: Vec<_> = events.iter().filter(|it| !matches!(it.1, Event::Wheel(..))).collect();
-    let note = |pair: &[&(f64, Event)]| match *pair {
-        [&(start, Event::NoteOn(on, velocity)), &(end, Event::NoteOff(off))] if on == off => {
-            Note { key: on.key.unwrap(), start, end, velocity }
+    let mut notes: Vec<Note> = Vec::new();
+    for &(time, event) in events {
+        let (Event::NoteOn(address, _) | Event::NoteOff(address)) = event else { continue };
+        let key = address.key.unwrap();
+        match (event, notes.iter_mut().find(|note| note.key == key && note.end.is_nan())) {
+            (Event::NoteOn(_, velocity), None) => {
+                notes.push(Note { key, start: time, end: f64::NAN, velocity })
+            }
+            (Event::NoteOff(_), Some(note)) => note.end = time,
+            _ => panic!("key {key} is out of turn: {events:?}"),
         }
-        _ => panic!("a note hangs: {events:?}"),
-    };
-    events.chunks(2).map(note).collect()
+    }
+    assert!(notes.iter().all(|note| note.end >= note.start), "a note hangs: {events:?}");
+    notes
 }
 
 /// The notes of a sound that is played in a room, half a second after the start.
@@ -149,10 +155,51 @@ fn hum_and_consonants_start_no_note_and_a_quiet_bass_does() {
 }
 
 #[test]
-fn a_chord_sends_no_note_that_is_not_in_it() {
+fn each_note_of_a_chord_is_sent_and_lasts_as_long_as_it_rings() {
+    for chord_keys in [&[60, 64, 67][..], &[52, 59], &[43, 50, 59], &[50, 57, 65]] {
+        let mut found = notes(&chord(chord_keys, 1.0), &[]);
+        found.sort_by_key(|note| note.key);
+        assert_eq!(found.iter().map(|note| note.key).collect::<Vec<_>>(), chord_keys);
+        assert!(
+            found.iter().all(|it| it.start < 0.65 && (1.4..1.6).contains(&it.end)),
+            "{found:?}"
+        );
+    }
+}
+
+#[test]
+fn a_chord_is_the_same_at_any_block_size_and_has_no_bends() {
+    let input = in_a_room(&chord(&[50, 57, 65], 0.6), [0.2, 0.3], -70.0);
+    let events = sent(&input, &[(MidiOut, 2.0)], None, 480);
+    assert_eq!((pair(&events).len(), &events), (3, &sent(&input, &[(MidiOut, 2.0)], None, 37)));
+    let mut later = events.iter().filter(|it| (0.35..0.75).contains(&it.0));
+    assert!(later.all(|it| !matches!(it.1, Event::Wheel(..))), "{events:?}");
+}
+
+#[test]
+fn with_polyphony_off_one_note_sounds_at_a_time_and_none_that_was_not_played() {
     for chord_keys in [&[60, 64, 67][..], &[52, 59], &[40, 47, 52, 56, 59, 64], &[50, 57, 62, 65]] {
-        let found = keys(&chord(chord_keys, 1.5), &[]);
-        assert!(found.iter().all(|key| chord_keys.contains(key)), "{chord_keys:?}: {found:?}");
+        let found = notes(&chord(chord_keys, 1.5), &[(Polyphony, 0.0)]);
+        assert!(found.iter().all(|it| chord_keys.contains(&it.key)), "{chord_keys:?}: {found:?}");
+        assert!(found.windows(2).all(|pair| pair[0].end <= pair[1].start), "{found:?}");
+    }
+}
+
+#[test]
+fn a_loud_low_note_is_sent_with_no_wrong_key_before_it() {
+    for key in [28, 31, 33] {
+        let pluck = voice(0.6, |_| up(440.0, f64::from(key) - 69.0), &saw(30));
+        assert_eq!(keys(&shaped(&pluck, |t| (-2.0 * t).exp()), &[]), [key]);
+    }
+}
+
+#[test]
+fn a_note_that_takes_a_moment_to_speak_is_sent_as_loudly_as_it_gets() {
+    let velocity = |rise: f64| {
+        notes(&shaped(&tone(330.0, 0.4), |t| (t / rise).min(1.0).powi(2)), &[])[0].velocity
+    };
+    for rise in [0.03, 0.08] {
+        assert_at_most!(f64::from(velocity(0.002) - velocity(rise)), 0.12, "{rise} s");
     }
 }
 

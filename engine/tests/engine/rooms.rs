@@ -1,7 +1,7 @@
 //! Input as a microphone or a pickup gives it, with hiss and hum around each note.
 
 use crate::perform;
-use untangle_engine::{Address, Engine, Event, Follower, Role, Setting::*, Tick};
+use untangle_engine::{Address, Engine, Event, Role, Setting::*};
 use untangle_testkit::{RATE, assert_at_most, measure::*, signal::*};
 
 const HARMONY_ALONE: [(untangle_engine::Setting, f32); 3] =
@@ -76,7 +76,10 @@ fn hum_between_phrases_gets_no_harmony_and_passes_unchopped() {
         assert_at_most!(level(&rest(&harmony)), -100.0);
         let lower = perform(&input, &[(Pitch, -7.0), (Formant, 100.0)], &[]);
         let hiss: Vec<f32> = rest(&lower).windows(2).map(|x| x[1] - x[0]).collect();
-        assert_at_most!(swing(&hiss, 0.004), 4.0);
+        let levels: Vec<f64> = hiss.chunks_exact(frames(0.004)).map(level).collect();
+        let [lowest, highest] =
+            [f64::min, f64::max].map(|pick| levels.iter().copied().reduce(pick).unwrap());
+        assert_at_most!(highest - lowest, 4.0, "{hertz} Hz");
     }
 }
 
@@ -108,16 +111,23 @@ fn no_pitch_is_found_outside_the_players_range() {
 }
 
 #[test]
-fn hum_before_the_first_note_of_a_file_loses_its_pitch_in_hindsight() {
-    let input = humming(&in_a_room(&faded_tone(262.0, 1.0), [1.0, 0.0], -80.0), 50.0, -48.0);
-    let mut follower = Follower::new(1, input.len(), Tick::audible(RATE));
-    follower.push(&[&input]);
-    let frames = (0..follower.end()).step_by(follower.hop());
-    let mut marks: Vec<_> = frames.map(|frame| follower.mark(frame)).collect();
-    let pitched = |marks: &[untangle_engine::Mark]| [200, 600].map(|at| marks[at].is_pitched());
-    assert_eq!(pitched(&marks), [true, true]);
-    follower.revise(&mut marks);
-    assert_eq!(pitched(&marks), [false, true]);
+fn hum_gets_no_harmony_even_before_the_first_note() {
+    for (hertz, hiss) in [(50.0, -90.0), (60.1, -66.0), (100.0, -60.0)] {
+        let input = humming(&in_a_room(&faded_tone(262.0, 0.5), [2.0, 0.0], hiss), hertz, -45.0);
+        let harmony = perform(&input, &HARMONY_ALONE, &[]);
+        assert_at_most!(level(between(&harmony, 0.1, 1.9)), -80.0, "{hertz} Hz");
+        assert!(level(between(&harmony, 2.1, 2.4)) > -18.0);
+    }
+}
+
+#[test]
+fn a_soft_low_note_after_a_loud_one_is_harmonised_on_a_track_with_no_noise() {
+    for hertz in [49.0, 61.7, 98.0, 110.0] {
+        let notes = [0.05, 1.0, 0.05].map(|gain| shaped(&faded_tone(hertz, 1.5), |_| gain));
+        let harmony = perform(&notes.concat(), &HARMONY_ALONE, &[]);
+        let [before, after] = [0.5, 3.5].map(|at| level(between(&harmony, at, at + 0.9)));
+        assert!(before > -45.0 && (before - after).abs() < 0.5, "{hertz} Hz: {before}, {after}");
+    }
 }
 
 #[test]

@@ -5,7 +5,7 @@ use super::Overview;
 use crate::error::Result;
 use crate::formats::decode::Decoder;
 use untangle_core::{Hertz, Period};
-use untangle_engine::{Follower, KeyFinder, KeyGuess, Mark, Tone};
+use untangle_engine::{Follower, KeyFinder, KeyGuess, Mark, Settings, Tone};
 
 /// Marks with less than this fraction of the loudest mark's power (−40 dB) are ignored, because
 /// they are reverberation, or another player in the distance.
@@ -49,7 +49,9 @@ impl Contour {
     ) -> Result<Self> {
         let (tick, channels) = (overview.tick(), decoder.channels());
         let settling = (Follower::SETTLING_TICKS * tick.frames()) as i64;
-        let mut follower = Follower::new(channels, 2 * settling as usize + Follower::BLOCK, tick);
+        let kept = 2 * settling as usize + Follower::BLOCK;
+        let mut follower =
+            Follower::new(channels, kept, decoder.rate(), tick, &Settings::for_pitch_alone());
         let mut contour =
             Self { hop: follower.hop(), marks: Vec::new(), powers: Vec::new(), root: None };
         let mut samples = vec![0.0; contour.hop];
@@ -73,7 +75,6 @@ impl Contour {
             progress(decoder.progress());
         }
         note_up_to(&follower, follower.end());
-        follower.revise(&mut contour.marks);
         Ok(contour.settled(overview, decoder.rate()))
     }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-/// One note of a melody.
+/// One note of a melody or a chord.
 #[derive(Clone, Debug, PartialEq)]
 pub struct HeardNote {
     /// Its start and end, in seconds.

@@ -14,12 +14,15 @@ const LONGEST_BEAT: f64 = 0xff_ffff as f64;
 /// setting is still in tune.
 const BEND_SEMITONES: u8 = 2;
 
+/// Two notes of a line may overlap by this many seconds, and still be bent. The wheel would put a chord out of tune.
+const OVERLAP_SECONDS: f64 = 0.05;
+
 /// The controller messages that set the pitch-bend range (RPN 0), and then deselect the parameter.
 const SET_BEND_RANGE: [(u8, u8); 6] =
     [(101, 0), (100, 0), (6, BEND_SEMITONES), (38, 0), (101, 127), (100, 127)];
 
 /// Returns the contents of a MIDI file with `notes` on its first channel. With `bends`, pitch bend
-/// follows each note's pitch.
+/// follows the pitch of each note that sounds alone. The notes must be in the order of their starts.
 /// The `tempo` is in beats a minute. The notes keep their times in seconds, so they fall on the beats of a song
 /// that has that tempo.
 pub fn midi_file(notes: &[HeardNote], bends: bool, tempo: f64) -> Vec<u8> {
@@ -29,10 +32,19 @@ pub fn midi_file(notes: &[HeardNote], bends: bool, tempo: f64) -> Vec<u8> {
         let (controller, value) = (controller.into(), value.into());
         messages.push((0.0, MidiMessage::Controller { controller, value }));
     }
-    for note in notes.iter().filter(|note| (0.0..=127.0).contains(&note.key.round())) {
+    let mut latest_end = 0.0f64;
+    for (index, note) in notes.iter().enumerate() {
         let (start, end, whole) = (note.seconds.start, note.seconds.end, note.key.round());
+        if !(0.0..=127.0).contains(&whole) {
+            continue;
+        }
+        let next = notes.get(index + 1).map_or(f64::MAX, |next| next.seconds.start);
+        let is_alone = latest_end < start + OVERLAP_SECONDS && end < next + OVERLAP_SECONDS;
+        latest_end = latest_end.max(end);
         let bend = |(index, key): (usize, &f64)| {
-            let bend = PitchBend::from_f64((key - whole) / f64::from(BEND_SEMITONES));
+            let bend = PitchBend::from_f64(
+                f64::from(is_alone) * (key - whole) / f64::from(BEND_SEMITONES),
+            );
             let seconds = start + (end - start) * index as f64 / note.keys.len() as f64;
             (seconds, MidiMessage::PitchBend { bend })
         };
@@ -44,6 +56,7 @@ pub fn midi_file(notes: &[HeardNote], bends: bool, tempo: f64) -> Vec<u8> {
         messages
             .extend(wheel.into_iter().chain([(end, MidiMessage::NoteOff { key, vel: 64.into() })]));
     }
+    messages.sort_by(|a, b| a.0.total_cmp(&b.0));
     // A synthesiser keeps its wheel where the file leaves it.
     let end = messages.last().filter(|_| bends).map(|last| last.0);
     messages.extend(end.map(|end| (end, MidiMessage::PitchBend { bend: PitchBend::from_int(0) })));

@@ -5,7 +5,7 @@
 
 use nice_plug::midi::{Channel, Key, VoiceID};
 use nice_plug::prelude::NoteEvent;
-use untangle_engine::Event;
+use untangle_engine::{Address, Event};
 
 /// A bend wheel at rest, as a share of its 14-bit range.
 const WHEEL_AT_REST: f32 = 8192.0 / 16_383.0;
@@ -15,51 +15,70 @@ pub type Offer<'a> = &'a mut dyn FnMut(NoteEvent<()>) -> bool;
 
 #[derive(Default)]
 pub struct MidiPort {
-    key: Option<u8>,
+    /// A bit for each key that is down, and for each of those whose end is owed.
+    keys: u128,
+    owed: u128,
     is_bent: bool,
-    /// Whether the note and the bend must be ended at the first chance.
-    owes_end: bool,
+    /// Whether the bend must be ended at the first chance.
+    owes_rest: bool,
     was_playing: bool,
 }
 
 impl MidiPort {
-    /// Call it at a reset. No event can be sent then, so the note ends with the next block.
+    /// Call it at a reset. No event can be sent then, so the notes end with the next block.
     pub fn reset(&mut self) {
-        self.owes_end = true;
+        (self.owed, self.owes_rest) = (self.keys, true);
     }
 
-    /// Call it first in each block. A note ends when the transport stops, since that may be the host's
+    /// Call it first in each block. The notes end when the transport stops, since that may be the host's
     /// last block for a long time.
     pub fn begin_block(&mut self, is_playing: bool, offer: Offer) {
-        self.owes_end |= std::mem::replace(&mut self.was_playing, is_playing) && !is_playing;
-        if self.owes_end {
-            self.end_note(0, offer);
-            if self.is_bent {
-                self.bend(0, 0.0, offer);
-            }
-            self.owes_end = self.key.is_some() || self.is_bent;
+        if std::mem::replace(&mut self.was_playing, is_playing) && !is_playing {
+            self.reset();
+        }
+        let owed = self.owed;
+        (0..128)
+            .take_while(|key| owed >> key != 0)
+            .filter(|key| owed >> key & 1 == 1)
+            .for_each(|key| self.end_note(0, key, offer));
+        if std::mem::take(&mut self.owes_rest) && self.is_bent {
+            self.bend(0, 0.0, offer);
         }
     }
 
     /// Sends one of the engine's events, at a frame of the block.
     pub fn send(&mut self, timing: u32, event: Event, offer: Offer) {
         match event {
-            Event::NoteOn(address, velocity) if self.key.is_none() => {
+            Event::NoteOn(Address { key: Some(key), .. }, velocity) if !self.is_down(key) => {
                 let (voice_id, channel) = (VoiceID::Wildcard, Channel::Number(0));
-                let on = |key| NoteEvent::NoteOn { timing, voice_id, channel, key, velocity };
-                self.key = address.key.filter(|&key| offer(on(Key::Number(key))));
+                let on = NoteEvent::NoteOn {
+                    timing,
+                    voice_id,
+                    channel,
+                    key: Key::Number(key),
+                    velocity,
+                };
+                self.keys |= u128::from(offer(on)) << key;
             }
-            Event::NoteOff(_) => self.end_note(timing, offer),
+            Event::NoteOff(Address { key: Some(key), .. }) if self.is_down(key) => {
+                self.end_note(timing, key, offer)
+            }
             Event::Wheel(_, bend) => self.bend(timing, bend, offer),
             _ => {}
         }
     }
 
-    fn end_note(&mut self, timing: u32, offer: Offer) {
+    fn is_down(&self, key: u8) -> bool {
+        self.keys >> key & 1 == 1
+    }
+
+    fn end_note(&mut self, timing: u32, key: u8, offer: Offer) {
         let (voice_id, channel) = (VoiceID::Wildcard, Channel::Number(0));
-        let off = |key| NoteEvent::NoteOff { timing, voice_id, channel, key, velocity: 0.5 };
-        self.key.take_if(|&mut key| offer(off(Key::Number(key))));
-        self.owes_end |= self.key.is_some();
+        let off =
+            NoteEvent::NoteOff { timing, voice_id, channel, key: Key::Number(key), velocity: 0.5 };
+        self.keys &= !(u128::from(offer(off)) << key);
+        self.owed = (self.owed | 1 << key) & self.keys;
+        self.owes_rest |= self.is_down(key);
     }
 
     fn bend(&mut self, timing: u32, bend: f32, offer: Offer) {
@@ -67,7 +86,7 @@ impl MidiPort {
         if offer(NoteEvent::MidiPitchBend { timing, channel: 0, value }) {
             self.is_bent = bend != 0.0;
         } else {
-            self.owes_end |= bend == 0.0;
+            self.owes_rest |= bend == 0.0;
         }
     }
 }

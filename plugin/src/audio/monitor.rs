@@ -5,7 +5,7 @@ use atomic_float::AtomicF32;
 use rtrb::{Consumer, Producer, RingBuffer};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use untangle_engine::{Captured, Engine, KeyFinder, ShiftedPartial, Status, Touched};
+use untangle_engine::{Captured, ChordKeys, Engine, KeyFinder, ShiftedPartial, Status, Touched};
 
 /// The frames in each block of input that is sent to the editor. It is also the least number of
 /// frames between two reports.
@@ -42,6 +42,7 @@ pub struct Moment {
     pub outputs: [Option<f32>; TRACED],
     /// The strongest partials of a chord, in the input and in the output.
     pub partials: [Option<ShiftedPartial>; Status::PARTIALS],
+    pub chord: ChordKeys,
 }
 
 /// A block of the live input, starting at the engine's frame `first`.
@@ -236,6 +237,7 @@ impl Publisher {
             frame: newest.map(|voice| voice.frame),
             outputs,
             partials: status.partials,
+            chord: status.chord,
         });
     }
 }

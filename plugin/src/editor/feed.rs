@@ -51,7 +51,13 @@ impl LiveFeed {
             let end = self.follower.as_ref().map(|follower| self.origin + follower.end());
             if end != Some(piece.first) || self.rate != rate {
                 let frames = (KEPT_SECONDS * rate) as usize + PIECE;
-                let follower = Follower::new(2, frames, Tick::audible(rate));
+                let follower = Follower::new(
+                    2,
+                    frames,
+                    rate,
+                    Tick::audible(rate),
+                    &Settings::for_pitch_alone(),
+                );
                 let phases = vec![0.0; frames / (COLUMN_HOPS * follower.hop())];
                 let (follower, origin, edition) = (Some(follower), piece.first, self.edition + 1);
                 *self = Self {
@@ -73,7 +79,7 @@ impl LiveFeed {
                 self.heard = piece.first + PIECE as i64 - self.origin;
             }
             if let Some(follower) = &mut self.follower {
-                follower.set_limits(settings, rate);
+                follower.set_limits(settings);
                 follower.push(&piece.samples);
             }
         }

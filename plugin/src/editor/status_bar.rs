@@ -9,26 +9,17 @@ use crate::audio::monitor::StatusReport;
 use crate::session::Notice;
 use egui::text::{LayoutJob, TextWrapping};
 use egui::{Align2, Color32, FontId, Rect, Ui, vec2};
-use std::ops::Range;
 use untangle_engine::{
-    Captured, FreezeMode, HarmonyMode, KeyScale, MidiMode, Polyphony, Role, Setting, Source,
+    Captured, FreezeMode, HarmonyMode, KeyScale, MidiMode, Role, Setting, Source,
 };
 
 /// How long a success message is shown, in seconds. An error stays until it is dismissed.
 const NEWS_SECONDS: f64 = 6.0;
 
-/// Polyphony is offered once chords have been heard over this many seconds, since two notes of a line
-/// may overlap for a moment.
-const CHORDS_SECONDS: f64 = 0.25;
-/// The offer stands for this many seconds after the last chord, so that a player can free a hand.
-const OFFER_SECONDS: f64 = 8.0;
-
 #[derive(Default)]
 pub struct StatusBar {
     /// The notice that is shown, and the time at which it appeared.
     shown: Option<(Notice, f64)>,
-    /// The times at which the present run of chords began, and at which one was last heard.
-    chords: Option<Range<f64>>,
 }
 
 impl StatusBar {
@@ -41,12 +32,6 @@ impl StatusBar {
     ) {
         delays(ui, rect.take_right(104.0), controls, report);
         let (session, now) = (controls.session, ui.input(|input| input.time));
-        self.chords.take_if(|chords| now - chords.end > OFFER_SECONDS);
-        if report.status.is_chord {
-            self.chords.get_or_insert(now..now).end = now;
-        }
-        let hears_chords =
-            self.chords.as_ref().is_some_and(|it| it.end - it.start > CHORDS_SECONDS);
         if let Some(setting) = controls.edit.pedals.learning {
             return ask_for_controller(ui, rect, controls, setting);
         }
@@ -80,11 +65,7 @@ impl StatusBar {
             _ => {
                 contents.notice = None;
                 drop(contents);
-                if hears_chords && controls.is(Setting::Polyphony, Polyphony::Off) {
-                    offer_polyphony(ui, rect, controls);
-                } else {
-                    hint(ui, rect, controls, report);
-                }
+                hint(ui, rect, controls, report);
             }
         }
     }
@@ -113,16 +94,6 @@ fn ask_for_controller(ui: &Ui, mut rect: Rect, controls: &mut Controls, setting:
         ),
         AMBER,
     );
-}
-
-fn offer_polyphony(ui: &Ui, rect: Rect, controls: &mut Controls) {
-    let place = Align2::LEFT_CENTER
-        .anchor_size(rect.left_center(), vec2(rect.width().min(240.0), switch::HEIGHT));
-    let help =
-        "Chords warble when they are shifted as one note. Polyphony keeps each string in tune.";
-    if switch::action(ui, place, "Sounds like chords: turn Polyphony on", help, true) {
-        controls.set(Setting::Polyphony, Polyphony::On);
-    }
 }
 
 /// Shows the most likely reason why the sound may not be what the user expects, if there is one.

@@ -8,7 +8,7 @@ use crate::project::geometry::Geometry;
 use crate::session::Session;
 use nice_plug::plugin::{ParamValue, PluginState};
 use nice_plug::prelude::{Param, ParamPtr, Params};
-use untangle_engine::{Role, Scale, Setting};
+use untangle_engine::{Polyphony, Role, Scale, Setting};
 
 const WINDOW: &str = "window";
 
@@ -65,6 +65,8 @@ fn stored(state: &PluginState, setting: Setting, role: Role) -> f32 {
         Some(&ParamValue::F32(plain)) => plain,
         Some(&ParamValue::I32(plain)) => plain as f32,
         Some(&ParamValue::Bool(plain)) => plain.into(),
+        // A project from before there was Polyphony keeps the sound that it had.
+        _ if setting == Setting::Polyphony => Polyphony::Off.into(),
         _ => default(setting, role),
     })
 }

@@ -9,9 +9,7 @@ use std::ops::Range;
 
 /// The marks that are judged together, and the ticks between them. They span 85 ms.
 const MARKS: usize = 8;
-pub(crate) const INTERVAL_TICKS: Ticks = Ticks(16.0);
-pub(crate) const SPAN_TICKS: Ticks = Ticks(MARKS as f64 * INTERVAL_TICKS.0);
-
+const INTERVAL_TICKS: Ticks = Ticks(16.0);
 /// This many of the marks must agree.
 const MOST_MARKS: usize = 6;
 
@@ -39,7 +37,7 @@ pub(crate) fn judge(tape: &Tape, end: i64) -> Verdict {
     };
     if mostly(|mark, _| !mark.is_sound()) {
         Verdict::Nothing
-    } else if mostly(|mark, _| 1.0 - mark.correlation < CHORD_MISMATCH.start) {
+    } else if mostly(|mark, _| mark.mismatch() < CHORD_MISMATCH.start) {
         Verdict::OneNote
     } else if mostly(is_of_a_chord) {
         Verdict::Chord
@@ -50,5 +48,5 @@ pub(crate) fn judge(tape: &Tape, end: i64) -> Verdict {
 
 fn is_of_a_chord(mark: &Mark, earlier: &Mark) -> bool {
     let is_still = (mark.leap / earlier.leap - 1.0).abs() < STILL_CHANGE;
-    mark.is_sound() && is_still && CHORD_MISMATCH.contains(&(1.0 - mark.correlation))
+    mark.is_sound() && is_still && CHORD_MISMATCH.contains(&mark.mismatch())
 }

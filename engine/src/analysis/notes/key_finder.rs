@@ -41,6 +41,10 @@ const VIBRATO_SECONDS: f32 = 0.12;
 /// A pitch more than this many semitones from the average is a new note, and restarts the average.
 const NEW_NOTE: f32 = 1.4;
 
+/// So is a pitch that has stayed within this many semitones for so many seconds, which the crest of a vibrato does not.
+const FLAT_SEMITONES: f32 = 0.05;
+const FLAT_SECONDS: f32 = 0.04;
+
 /// The average is being held while it stays within this many semitones.
 const HELD_SEMITONES: f32 = 0.3;
 /// The average is a held note once it has stayed for this many seconds.
@@ -67,6 +71,9 @@ pub struct KeyFinder {
     centre: f32,
     /// The seconds that this average covers.
     age: f32,
+    /// The pitch that the sound itself is staying on, and for how many seconds it has.
+    flat: f32,
+    flat_for: f32,
     /// The pitch that the average is staying near, and for how many seconds it has.
     stay: f32,
     stayed: f32,
@@ -87,8 +94,21 @@ pub struct KeyGuess {
 
 impl Default for KeyFinder {
     fn default() -> Self {
-        let (total, forgets, centre, age, stay, stayed, held, pause) = Default::default();
-        Self { seconds: [0.0; 12 * BINS], total, forgets, centre, age, stay, stayed, held, pause }
+        let (total, forgets, centre, age, flat, flat_for, stay, stayed, held, pause) =
+            Default::default();
+        Self {
+            seconds: [0.0; 12 * BINS],
+            total,
+            forgets,
+            centre,
+            age,
+            flat,
+            flat_for,
+            stay,
+            stayed,
+            held,
+            pause,
+        }
     }
 }
 
@@ -111,7 +131,13 @@ impl KeyFinder {
         if !off.is_finite() || seconds <= 0.0 {
             return;
         }
-        self.age = if off.abs() > NEW_NOTE { 0.0 } else { self.age.min(VIBRATO_SECONDS) } + seconds;
+        if (pitch.key() as f32 - self.flat).abs() > FLAT_SEMITONES {
+            (self.flat, self.flat_for) = (pitch.key() as f32, 0.0);
+        }
+        self.flat_for += seconds;
+        let is_new =
+            off.abs() > NEW_NOTE || self.flat_for > FLAT_SECONDS && off.abs() > HELD_SEMITONES;
+        self.age = if is_new { 0.0 } else { self.age.min(VIBRATO_SECONDS) } + seconds;
         self.centre += off * seconds / self.age;
         // The time is shared between the two nearest bins, so that the tuning is found exactly.
         let place = (self.centre * BINS as f32).rem_euclid((12 * BINS) as f32);

@@ -1,10 +1,21 @@
-//! Turns the tracker's period estimates into musical notes.
+//! Turns what the pitch tracker and the note finder hear into musical notes.
+//!
+//! | File | Does |
+//! |---|---|
+//! | `detector` | Gives each note its start and its end, from `line` and the finder |
+//! | `line`, `recent`, `fundamental` | Follow one melody, which the tracker hears sooner and more exactly |
+//! | `tuner` | Chooses the note of the scale that a pitch is meant to be |
+//! | `texture`, `chords`, `ultrasound` | Decide whether there is one line, or more |
+//! | `key_finder` | Guesses the key |
 
 pub mod chords;
 pub mod detector;
-mod doubts;
+mod fundamental;
 pub mod key_finder;
+pub mod line;
 mod recent;
 #[cfg(test)]
 mod tests;
+pub mod texture;
 pub mod tuner;
+mod ultrasound;

@@ -21,7 +21,7 @@ fn tune(
             let aim = tuner.hear(
                 pitch,
                 Seconds(1e-3),
-                Manner { time: Seconds(time), lean: 0.12 },
+                Manner { amount: 1.0, time: Seconds(time), lean: 0.12 },
                 &notes,
             );
             (aim.note, aim.error)

@@ -58,6 +58,8 @@ const LEAN_SEMITONES: [f64; 2] = [0.35, 0.12];
 /// How the tuner is to behave.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Manner {
+    /// Correction, from 0 to 1.
+    pub amount: f64,
     /// Correction Time.
     pub time: Seconds,
     /// A note outside the scale lies just half way between two of its notes. This many semitones
@@ -69,7 +71,7 @@ impl Manner {
     /// The manner for an `amount` of Correction from 0 to 1, and a Correction Time.
     pub fn new(amount: f64, time: Seconds) -> Self {
         let [free, corrected] = LEAN_SEMITONES;
-        Self { time, lean: free + amount * (corrected - free) }
+        Self { amount, time, lean: free + amount * (corrected - free) }
     }
 }
 

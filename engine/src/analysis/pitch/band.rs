@@ -27,6 +27,9 @@ pub(super) const LAGS: usize = 416;
 /// The difference function takes them in as one block.
 pub(super) const COARSE_PER_HOP: usize = HOP_TICKS * COARSE_PER_TICK;
 
+/// The coarse samples that are kept, for the note finder's longest window.
+const KEPT_COARSE: usize = 2048;
+
 /// The distance between zero crossings of the filter's sinc, in fine samples. It sets the cutoff.
 const LOBE: f64 = 5.2;
 
@@ -61,7 +64,7 @@ pub(super) struct Band {
 #[derive(Clone, Debug)]
 pub(super) struct BandChannel {
     pub fine: Recent<{ 2 * FINE_PER_COARSE * LAGS + 2 * FINE_PER_TICK }>,
-    pub coarse: Recent<{ LAGS + COARSE_PER_HOP }>,
+    pub coarse: Recent<KEPT_COARSE>,
     /// The state of the two high-pass filters in series: the DC offset and rumble that they remove
     /// from the coarse signal.
     pub drift: [f32; 2],

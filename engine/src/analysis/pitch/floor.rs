@@ -1,12 +1,13 @@
 //! Tracks the noise floor: the hiss and hum that lie under a performance.
 //!
-//! Level alone cannot tell hum from a quiet note, and hum has a pitch too. But the floor is steady,
-//! nothing is ever much quieter, and the notes are far above it. A sound with the first two of those
-//! marks is a candidate, which still counts as a note. It becomes the floor when a far louder sound
-//! has been heard, before it or after it.
+//! Hum is known by its pitch. Hiss and rumble have none, and level alone cannot tell them from a quiet breath or
+//! a soft chord. But the floor is steady, nothing is ever much quieter, and the notes are far above it. A sound with
+//! the first two of those marks is a candidate, which still counts as played. It becomes the floor when a far
+//! louder sound has been heard, before it or after it. A clear pitch that is not hum is never the floor.
 //!
 //! Time is counted in hops of 2.7 ms. Powers are means over time and over the channels.
 
+use super::hum::{HumDetector, Origin, Periodicity};
 use crate::tape::{FLOOR_MARGIN, Presence};
 
 /// The hops over which the present level is measured: 21 ms, a whole cycle of mains hum.
@@ -33,15 +34,11 @@ pub(crate) const LOUDEST_FLOOR: f32 = 1e-3;
 /// Until the floor is known, unpitched sound below this power (−48 dB) is taken for the room's.
 const USUAL_ROOM: f32 = 1.6e-5;
 
-/// Hum has a period of at least this many ticks (200 Hz), which covers the mains and its first
-/// overtones.
-const SHORTEST_HUM_TICKS: f32 = 7.5;
+/// Hum is always there, so it never has this many times (6 dB) the power of the quietest moment.
+const ABOVE_HUM: f32 = 4.0;
 
 /// A pitch that has had this many times its present power (10 dB) is a note that is dying away.
 const DECAYED: f32 = 10.0;
-
-/// A period that changes by more than this fraction in a hop belongs to another sound.
-const OTHER_SOUND_CHANGE: f32 = 0.06;
 
 /// In each block, the remembered lowest power rises and the highest falls by this factor (0.5 dB a
 /// second), so that an amplifier that is turned up is followed within a minute.
@@ -57,51 +54,58 @@ pub(crate) struct NoiseFloor {
     hops: usize,
     sum: f32,
     has_silence: bool,
-    has_high_note: bool,
+    has_note: bool,
     /// The latest blocks' powers, the newest first, or 0.
     blocks: [f32; STEADY_BLOCKS],
     /// The quietest and the loudest block since there was digital silence.
     extremes: Option<[f32; 2]>,
-    /// The last hop's period in ticks, the hops since that pitch began, and its highest level.
-    period: Option<f32>,
-    pitch_hops: usize,
+    hum: HumDetector,
+    /// The hops of the present block that were hum.
+    hum_hops: usize,
+    /// The highest level of the present pitch.
     pitch_peak: f32,
     candidate: Option<f32>,
     pub floor: Option<f32>,
 }
 
 impl NoiseFloor {
-    /// Takes in a hop of this `power`, and of this `period` in ticks if it has a pitch. Returns the
+    /// Takes in a hop of this `power`, with its `pitch` if it has one. Returns the
     /// present level, and what the sound is.
-    pub fn push(&mut self, power: f32, period: Option<f32>) -> (f32, Presence) {
+    pub fn push(&mut self, power: f32, pitch: Option<Periodicity>) -> (f32, Presence) {
         self.recent.rotate_right(1);
         self.recent[0] = power;
         let level = self.recent.iter().sum::<f32>() / LEVEL_HOPS as f32;
-        let is_high = period.is_some_and(|period| period < SHORTEST_HUM_TICKS);
-        let last = std::mem::replace(&mut self.period, period);
-        let goes_on = last.zip(period).is_some_and(|(a, b)| (a - b).abs() < OTHER_SOUND_CHANGE * a);
-        self.pitch_hops = if goes_on { self.pitch_hops.saturating_add(1) } else { 0 };
+        let origin = self.hum.push(pitch);
         // At first the level still holds the sound that came before.
         self.pitch_peak =
-            if self.pitch_hops < LEVEL_HOPS { 0.0 } else { self.pitch_peak.max(level) };
+            if self.hum.hops <= LEVEL_HOPS { 0.0 } else { self.pitch_peak.max(level) };
 
         (self.hops, self.sum) = (self.hops + 1, self.sum + power);
         self.has_silence |= power < DIGITAL_SILENCE;
-        self.has_high_note |= is_high;
+        let is_near = |power: Option<f32>| power.is_some_and(|power| level < FLOOR_MARGIN * power);
+        let has_risen = self.extremes.is_some_and(|[lowest, _]| level > ABOVE_HUM * lowest);
+        let is_hum = origin == Origin::Mains
+            && !has_risen
+            && level.max(self.pitch_peak) < LOUDEST_FLOOR
+            && self.pitch_peak < DECAYED * level;
+        self.has_note |= origin == Origin::Player;
+        self.hum_hops += usize::from(is_hum);
+        let is_known_floor = is_near(self.floor);
+        let is_candidate = is_near(self.candidate);
         if self.hops == BLOCK_HOPS {
             self.end_block();
-            (self.hops, self.sum, self.has_silence, self.has_high_note) = (0, 0.0, false, false);
+            (self.hops, self.hum_hops, self.sum, self.has_silence, self.has_note) =
+                Default::default();
         }
 
-        let is_near = |power: Option<f32>| power.is_some_and(|power| level < FLOOR_MARGIN * power);
-        let is_usual_room = self.floor.is_none() && period.is_none() && level < USUAL_ROOM;
-        let presence = if is_high {
-            Presence::HighNote
-        } else if is_near(self.floor) {
+        let is_usual_room = self.floor.is_none() && pitch.is_none() && level < USUAL_ROOM;
+        let presence = if origin == Origin::Player {
+            Presence::Note
+        } else if is_hum || is_known_floor {
             Presence::Background
         } else if is_usual_room {
             Presence::Faint
-        } else if is_near(self.candidate) {
+        } else if is_candidate {
             Presence::Provisional
         } else {
             Presence::Sound
@@ -124,13 +128,13 @@ impl NoiseFloor {
         }
 
         self.blocks.rotate_right(1);
-        self.blocks[0] = if self.has_high_note { 0.0 } else { power };
+        self.blocks[0] = if self.has_note { 0.0 } else { power };
         let could_be_floor = |&steady: &f32| {
             steady < LOUDEST_FLOOR.min(FLOOR_MARGIN * lowest) && self.pitch_peak < DECAYED * steady
         };
         self.candidate = self.steady_power().filter(could_be_floor).or(self.candidate);
-        self.floor =
-            self.candidate.filter(|candidate| FAR_LOUDER * candidate < highest).or(self.floor);
+        let is_hum = 2 * self.hum_hops > BLOCK_HOPS;
+        self.floor = self.candidate.filter(|it| is_hum || FAR_LOUDER * it < highest).or(self.floor);
     }
 
     /// The mean of the latest blocks, if they are all alike.

@@ -3,7 +3,7 @@
 use super::difference::Dip;
 use crate::settings::Settings;
 use std::ops::RangeInclusive;
-use untangle_core::Hertz;
+use untangle_core::{Hertz, Period};
 
 /// A dip within the range stands in for a better one outside it, if its mismatch is below this.
 const USABLE_MISMATCH: f32 = 0.3;
@@ -33,6 +33,10 @@ impl NoteLimits {
         let shortest = if high == 127 { 0.0 } else { period(f64::from(high) + 0.5) };
         let longest = if low == 0 { f32::INFINITY } else { period(f64::from(low) - 0.5) };
         Self { threshold: threshold.gain().powi(2) as f32, periods: shortest..=longest }
+    }
+
+    pub fn admits(&self, period: Period) -> bool {
+        self.periods.contains(&(period.0 as f32))
     }
 
     /// Those of `dips` from which to choose the period. Each step of their lag is `step` frames.

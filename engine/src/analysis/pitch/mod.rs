@@ -16,13 +16,13 @@
 //! | `voicing` | Decides whether the sound has a pitch |
 //! | `floor` | Tracks the noise floor, and decides whether the sound is a note at all |
 //! | `limits` | Keeps to Threshold, Lowest Note and Highest Note |
-//! | `legato` | Finds new notes that have no attack |
+//! | `hum` | Tells the hum of the mains from a low note |
 
 mod band;
 mod difference;
 mod drift;
 mod floor;
-mod legato;
+mod hum;
 mod limits;
 mod octave;
 mod onset;
@@ -41,15 +41,11 @@ use crate::units::{HOP_TICKS, Tick, Ticks};
 use band::{Band, BandChannel, COARSE_PER_HOP, COARSE_PER_TICK, FINE_PER_TICK, LAGS};
 use difference::{Difference, Dip};
 use floor::NoiseFloor;
-use legato::Legato;
+use hum::Periodicity;
 use onset::Onsets;
 use tracker::{Estimate, Tracker};
 use untangle_core::render::Signal;
 use voicing::Voicing;
-
-/// No legato note is reported for this many ticks (120 ms) after an onset, because the pitch of the
-/// attack may still be settling.
-const LEGATO_HOLD_OFF_TICKS: usize = 180;
 
 /// The difference function is paused during a steady note. It resumes this many hops before a
 /// search, so that its sums from before the pause have decayed.
@@ -78,12 +74,12 @@ const MOST_COUNTED_TICKS: usize = 1 << 20;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Analyser {
+    rate: f64,
     band: Band,
     onsets: Onsets,
     difference: Difference,
     tracker: Tracker,
     voicing: Voicing,
-    legato: Legato,
     floor: NoiseFloor,
     /// The energy of the ticks since the last mark.
     hop_energy: f32,
@@ -100,14 +96,14 @@ pub(crate) struct Analyser {
 }
 
 impl Analyser {
-    pub fn new(channels: usize, tick: Tick) -> Self {
+    pub fn new(channels: usize, rate: f64, tick: Tick) -> Self {
         Self {
+            rate,
             band: Band::new(channels, tick),
             onsets: Onsets::new(),
             difference: Difference::new(),
             tracker: Tracker::new(),
             voicing: Voicing::default(),
-            legato: Legato::default(),
             floor: NoiseFloor::default(),
             hop_energy: 0.0,
             dips: [Dip::default(); LAGS / 2],
@@ -123,17 +119,32 @@ impl Analyser {
         self.band.channels.iter_mut().for_each(BandChannel::clear);
         self.difference.clear();
         (self.onsets, self.tracker) = (Onsets::new(), Tracker::new());
-        (self.voicing, self.legato, self.floor) = Default::default();
+        (self.voicing, self.floor) = Default::default();
         (self.hop_energy, self.ticks, self.age, self.silence) = Default::default();
     }
 
-    /// Analyses each whole tick that has been added to `tape`.
-    pub fn analyse(&mut self, tape: &mut Tape) {
+    /// Analyses the whole ticks that have been added to `tape`, until one gives a new mark. Returns the frame at
+    /// which that tick ends.
+    pub fn next_mark(&mut self, tape: &mut Tape) -> Option<i64> {
         let tick = tape.tick.frames() as i64;
         while (self.ticks as i64 + 1) * tick <= tape.end() {
             self.ticks += 1;
             self.hear(tape, self.ticks as i64 * tick);
+            if self.ticks % HOP_TICKS as u64 == 1 {
+                return Some(self.ticks as i64 * tick);
+            }
         }
+        None
+    }
+
+    /// The last 171 ms of each channel at about 12 kHz, newest first.
+    pub fn coarse(&self) -> impl ExactSizeIterator<Item = &[f32]> {
+        self.band.channels.iter().map(|channel| channel.coarse.by_lag())
+    }
+
+    /// The sample rate of [`coarse`](Self::coarse), for a tape with this `tick`.
+    pub fn coarse_rate(&self, tick: Tick) -> f64 {
+        self.rate * COARSE_PER_TICK as f64 / tick.frames() as f64
     }
 
     /// The last 70 ms of each channel below 4.5 kHz, newest first, and its samples per frame of a tape with
@@ -148,7 +159,7 @@ impl Analyser {
     fn begin_note(&mut self, tape: &mut Tape, frame: i64) {
         tape.track.add_onset(frame);
         self.difference.forget();
-        (self.tracker, self.legato) = (Tracker::new(), Legato::default());
+        self.tracker = Tracker::new();
         self.age = 0;
     }
 
@@ -212,24 +223,23 @@ impl Analyser {
         let lasted = (span * BACKDATED_TENTHS / 10).max((BACKDATED_LEAPS * mark.leap) as i64);
         let since = if is_new { now - lasted } else { centre };
         tape.track.add(mark, centre, since);
-        if self.legato.push(mark) && self.age > LEGATO_HOLD_OFF_TICKS {
-            tape.track.legato_began = Some(centre);
-        }
     }
 
     /// Gives `mark` its level and presence. It loses its pitch if it is no note, or is out of range.
     fn place_above_floor(&mut self, mut mark: Mark, last: Mark, tape: &mut Tape, now: i64) -> Mark {
         let power =
             std::mem::take(&mut self.hop_energy) / (tape.tick.hop() * tape.channels()) as f32;
-        let period = mark.is_pitched().then(|| mark.period / tape.tick.frames() as f32);
-        let (level, presence) = self.floor.push(power, period);
+        let hertz = self.rate as f32 / mark.period;
+        let pitch = mark.is_pitched().then_some(Periodicity { hertz, mismatch: mark.mismatch() });
+        let (level, presence) = self.floor.push(power, pitch);
         let floor = self.floor.floor.map(|power| FirstFloor { power, found_at: now });
         tape.track.first_floor = tape.track.first_floor.or(floor);
         if !self.limits.periods.contains(&mark.period) {
             mark.confidence = mark.confidence.min(PITCHED.next_down());
         }
         let presence = if level < self.limits.threshold { Presence::Background } else { presence };
-        let mark = Mark { level, ..mark }.with_presence(presence);
+        let mark = Mark { level, texture: last.texture, chord: last.chord, ..mark }
+            .with_presence(presence);
         if mark.is_pitched() { mark } else { Mark { period: last.period, ..mark } }
     }
 }

@@ -1,26 +1,40 @@
 //! Finds the attacks around the centre of a window, such as a pluck among strings that still ring.
 //!
-//! The tracker's own onsets need a rise of 15 dB, and miss those. Here the sound is first tilted
-//! steeply towards its highs, which die away quickly and come back with each pluck. All positions are
-//! in samples of the low band, at 12 kHz.
+//! The tracker's own onsets need a rise of 15 dB, and miss those. Here two ends of the sound are watched, both of which
+//! die away quickly: the highs, which come back with each pluck, and the lows, which come back with each kick drum.
+//! All positions are in samples of the low band, at 12 kHz.
 
 use super::band::{LOW, Samples};
+use fearless_simd::{Level, dispatch};
 
 /// The samples (2 ms) over which an energy is summed.
 const BLOCK: usize = 24;
+const BLOCKS: usize = LOW.length() / BLOCK;
 
 /// An attack is compared with the loudest of this many blocks (32 ms), which span a period of the
 /// lowest bass note.
 const MEMORY_BLOCKS: usize = 16;
 
-/// An attack has this many times their energy.
-const JUMP: f32 = 2.5;
-
-/// The block before it belongs to it if that has this many times their energy.
+/// The block before an attack belongs to it if that has this many times their energy.
 const BEGUN: f32 = 1.2;
 
 /// A block's energy is at least this (−110 dB), so that rounding errors in silence are no attacks.
 const LEAST_ENERGY: f32 = 1e-10;
+
+/// The weights of the last four blocks' sums in the lows. They pass a kick drum, and are 20 dB down at middle C.
+const LOW_PASS: [f32; 4] = [0.2, 0.85, 0.85, 0.2];
+
+/// How one end of the sound shows an attack.
+struct Watch {
+    /// An attack has this many times the energy that came before it.
+    jump: f32,
+    /// The blocks that it may take to rise, and those by which its filter is late.
+    rise: usize,
+    delay: usize,
+}
+
+const WATCHES: [Watch; 2] =
+    [Watch { jump: 2.5, rise: 1, delay: 0 }, Watch { jump: 6.0, rise: 2, delay: 2 }];
 
 /// The attacks to each side of a place, as indices into the samples.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -33,24 +47,16 @@ pub(super) struct Attacks {
 pub(super) fn around(samples: &Samples, channels: usize, place: usize) -> Attacks {
     // The blocks are fixed to the tape, so that each window finds an attack at the same moment.
     let offset = 2 + (-samples.first - 2).rem_euclid(BLOCK as i64) as usize;
-    let mut energies = [LEAST_ENERGY; LOW.length() / BLOCK];
-    for channel in (0..channels).map(|channel| samples.channel(channel)) {
-        let blocks =
-            channel.get(offset - 2..).unwrap_or_default().windows(BLOCK + 2).step_by(BLOCK);
-        energies.iter_mut().zip(blocks).for_each(|(energy, block)| *energy += curvature(block));
+    let mut energies = [[LEAST_ENERGY; BLOCKS]; 2];
+    for channel in 0..channels {
+        let samples = samples.channel(channel).get(offset - 2..).unwrap_or_default();
+        dispatch!(Level::new(), _ => add_energies(samples, &mut energies));
     }
-
     let (mut found, mut settled) = (Attacks::default(), 0);
-    for block in MEMORY_BLOCKS + 1..samples.known.saturating_sub(offset) / BLOCK {
-        let energy = energies[block];
-        // Nearly every block fails the first, cheap test.
-        if block < settled || energy < JUMP * energies[block - 2] {
-            continue;
-        }
-        let usual =
-            energies[block - 1 - MEMORY_BLOCKS..block - 1].iter().copied().fold(0.0, f32::max);
-        if energy > JUMP * usual {
-            let at = offset + BLOCK * (block - usize::from(energies[block - 1] > BEGUN * usual));
+    for block in MEMORY_BLOCKS + LOW_PASS.len() + 2..samples.known.saturating_sub(offset) / BLOCK {
+        let mut starts = WATCHES.iter().zip(&energies).filter_map(|(it, own)| it.start(own, block));
+        if let Some(start) = (block >= settled).then(|| starts.next()).flatten() {
+            let at = offset + BLOCK * start;
             if at > place {
                 return Attacks { next: Some(at), ..found };
             }
@@ -60,13 +66,32 @@ pub(super) fn around(samples: &Samples, channels: usize, place: usize) -> Attack
     found
 }
 
-/// The energy of the second difference.
-fn curvature(block: &[f32]) -> f32 {
-    let bends: [f32; BLOCK] =
-        std::array::from_fn(|at| block[at] - 2.0 * block[at + 1] + block[at + 2]);
-    let mut sums = [0.0; 8];
-    for bends in bends.as_chunks::<8>().0 {
-        sums.iter_mut().zip(bends).for_each(|(sum, bend)| *sum += bend * bend);
+impl Watch {
+    /// The block at which an attack began, if `block` shows one.
+    fn start(&self, energies: &[f32; BLOCKS], block: usize) -> Option<usize> {
+        let (energy, before) = (energies[block], &energies[..block - self.rise]);
+        let mut memory = before.iter().rev().take(MEMORY_BLOCKS);
+        let usual = memory
+            .try_fold(0.0, |most: f32, &it| (energy > self.jump * it).then(|| most.max(it)))?;
+        Some(block - self.delay - usize::from(energies[block - 1] > BEGUN * usual))
     }
-    sums.iter().sum()
+}
+
+/// Adds each block's energy in the highs, which is that of its second difference, and in the lows.
+#[inline(always)]
+fn add_energies(samples: &[f32], [highs, lows]: &mut [[f32; BLOCKS]; 2]) {
+    let mut totals = [0.0; BLOCKS];
+    let blocks = samples.array_windows::<{ BLOCK + 2 }>().step_by(BLOCK);
+    for ((high, total), block) in highs.iter_mut().zip(&mut totals).zip(blocks) {
+        let (mut bends, mut sums) = ([0.0; 8], [0.0; 8]);
+        for at in 0..BLOCK {
+            bends[at % 8] += (block[at] - 2.0 * block[at + 1] + block[at + 2]).powi(2);
+            sums[at % 8] += block[at + 2];
+        }
+        (*high, *total) = (*high + bends.iter().sum::<f32>(), sums.iter().sum());
+    }
+    for (low, totals) in lows[LOW_PASS.len() - 1..].iter_mut().zip(totals.array_windows::<4>()) {
+        *low +=
+            totals.iter().zip(LOW_PASS).map(|(total, weight)| total * weight).sum::<f32>().powi(2);
+    }
 }

@@ -30,10 +30,10 @@ pub(crate) struct Band {
     pub past: usize,
 }
 
-/// At 12 kHz, up to 4 kHz. Its past is what the predictor is fitted to.
-pub(crate) const LOW: Band = Band { per_tick: 8, bins: 0..684, past: SIZE };
-/// At 48 kHz, from 4 kHz up.
-pub(crate) const HIGH: Band = Band { per_tick: 32, bins: 171..HALF, past: HALF + 192 };
+/// At 12 kHz, up to 4.3 kHz. Its past is what the predictor is fitted to.
+pub(crate) const LOW: Band = Band { per_tick: 8, bins: 0..736, past: SIZE };
+/// At 48 kHz, from 3.75 kHz up.
+pub(crate) const HIGH: Band = Band { per_tick: 32, bins: 160..HALF, past: HALF + 192 };
 pub(crate) const BANDS: [&Band; 2] = [&LOW, &HIGH];
 
 impl Band {

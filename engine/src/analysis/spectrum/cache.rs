@@ -46,10 +46,10 @@ impl Spectra {
         entries.for_each(|entry| entry.source = to);
     }
 
-    /// Call it before the first order for node `number`.
-    pub fn begin_node(&mut self, number: u64) {
+    /// Call it at the start of each control step, with the `number` of the node that is being made.
+    pub fn begin_step(&mut self, number: u64) {
         self.node = number;
-        self.work.forecast.begin_node();
+        self.work.forecast.begin_step();
     }
 
     /// Returns the index of a snapshot within half a hop of `moment`, and the number of steps that this call
@@ -78,7 +78,7 @@ impl Spectra {
         snapshot.step(tapes.tape(source.unwrap_or(TapeId::Input)), &mut self.work)
     }
 
-    /// Goes on fitting the predictor's next model, until this `share` of the node's stages is done.
+    /// Goes on fitting the predictor's next model, until this step has done this `share` of a node's stages.
     pub fn fit_predictor(&mut self, share: f64) {
         self.work.forecast.work(share);
     }

@@ -2,7 +2,7 @@
 
 use super::band::{Band, HIGH, SIZE};
 use super::fourier::HALF_WINDOWS;
-use super::peaks::{Partial, Spectrum};
+use super::frame::Spectrum;
 use crate::resident;
 use std::f32::consts::TAU;
 
@@ -32,9 +32,8 @@ impl Envelope {
     pub fn fit(&mut self, spectra: &[Spectrum; 2]) {
         let mut powers = [LEAST_POWER; POINTS];
         for spectrum in spectra {
-            for (partial, power) in peaks(spectrum) {
-                let point =
-                    ((place(spectrum.band, partial.frequency) + 0.5) as usize).min(POINTS - 1);
+            for (frequency, power) in peaks(spectrum) {
+                let point = ((place(spectrum.band, frequency) + 0.5) as usize).min(POINTS - 1);
                 powers[point] = powers[point].max(power);
             }
         }
@@ -77,8 +76,8 @@ impl Envelope {
     pub fn make_up(&self, spectra: &[Spectrum; 2], ratio: f32) -> f32 {
         let (mut before, mut after) = (LEAST_POWER, LEAST_POWER);
         for spectrum in spectra {
-            for (partial, power) in peaks(spectrum) {
-                let gain = self.gain(spectrum.band, partial.frequency, ratio);
+            for (frequency, power) in peaks(spectrum) {
+                let gain = self.gain(spectrum.band, frequency, ratio);
                 (before, after) = (before + power, after + power * gain * gain);
             }
         }
@@ -91,8 +90,8 @@ fn place(band: &Band, frequency: f32) -> f32 {
     frequency / TAU * (2 * POINTS * band.per_tick / HIGH.per_tick) as f32
 }
 
-/// Each partial with its power, on a scale that does not depend on the length of the window.
-fn peaks(spectrum: &Spectrum) -> impl Iterator<Item = (&Partial, f32)> {
+/// Each partial's frequency and power, on a scale that does not depend on the length of the window.
+fn peaks(spectrum: &Spectrum) -> impl Iterator<Item = (f32, f32)> {
     let scale = (HALF_WINDOWS[spectrum.window] as f32).powi(-2);
-    spectrum.partials.iter().map(move |it| (it, scale * spectrum.powers[usize::from(it.peak)]))
+    spectrum.partials().map(move |(frequency, power)| (frequency, scale * power))
 }

@@ -21,7 +21,7 @@ struct Plan {
 }
 
 /// A chord that has been ringing needs a high order to part its partials.
-const RINGING: Plan = Plan { order: ORDER, samples: FITTED, stages: 128 };
+const RINGING: Plan = Plan { order: ORDER, samples: FITTED, stages: 96 };
 /// A young note changes quickly, and gains more from a fresh model than from a large one.
 const YOUNG: Plan = Plan { order: 256, samples: 1280, stages: 256 };
 /// The quick model is fitted as part of the snapshot that needs it.
@@ -47,9 +47,12 @@ pub(crate) struct Forecast {
     /// The fit of the next long model, and the number of the sample at which its data end.
     long_fit: Fit,
     long_fit_end: i64,
-    /// The long fit's stages for each node, and how many of this node's have been done.
+    /// The long fit's stages for each node, and how many have been done in this control step.
     stages: usize,
     done: usize,
+    /// Whether the fit was running when the step began, and the model that it has finished since.
+    is_fitting: bool,
+    fitted: Option<LongModel>,
     quick: Model,
     quick_fit: Fit,
     /// Whether the quick model is the one that was last prepared.
@@ -67,6 +70,8 @@ impl Forecast {
             long_fit_end: 0,
             stages: 0,
             done: 0,
+            is_fitting: false,
+            fitted: None,
             quick: Model::SILENT,
             quick_fit: Fit::new(),
             uses_quick: true,
@@ -75,20 +80,23 @@ impl Forecast {
     }
 
     pub fn clear(&mut self) {
-        self.long = None;
+        (self.long, self.fitted, self.is_fitting) = (None, None, false);
         self.long_fit.stop();
     }
 
-    pub fn begin_node(&mut self) {
-        self.done = 0;
+    /// A fit starts and ends only between control steps, as far as the snapshots can tell. Within a step, the order of
+    /// their work and its own depends on the size of the blocks.
+    pub fn begin_step(&mut self) {
+        self.long = self.fitted.take().or(self.long.take());
+        (self.done, self.is_fitting) = (0, self.long_fit.is_running());
     }
 
-    /// Goes on with the long fit, until this `share` of the node's stages have been done.
+    /// Goes on with the long fit, until this step has done this `share` of a node's stages.
     pub fn work(&mut self, share: f64) {
-        let due = (share * self.stages as f64) as usize;
+        let due = if self.is_fitting { (share * self.stages as f64) as usize } else { 0 };
         let stages = due.saturating_sub(std::mem::replace(&mut self.done, due));
         if let Some(model) = self.long_fit.advance(self.level, stages) {
-            self.long = Some(LongModel { model, end: self.long_fit_end });
+            self.fitted = Some(LongModel { model, end: self.long_fit_end });
         }
     }
 
@@ -109,7 +117,7 @@ impl Forecast {
         let latest = |most: usize| {
             (0..channels).map(move |it| &samples.channel(it)[usable.saturating_sub(most)..usable])
         };
-        if is_live && !self.long_fit.is_running() {
+        if is_live && !self.is_fitting && !self.long_fit.is_running() {
             let plan = if self.future.end == LOW.hop() + SIZE { RINGING } else { YOUNG };
             self.long_fit.begin(latest(plan.samples), plan.order);
             (self.stages, self.long_fit_end) = (plan.stages, end);

@@ -2,8 +2,10 @@
 
 use super::band::{HALF, SIZE};
 use crate::resident;
+use fearless_simd::{Level, dispatch};
 use realfft::num_complex::Complex32;
-use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+use realfft::{ComplexToReal, RealFftPlanner};
+use rustfft::{Fft, FftPlanner};
 use std::f64::consts::PI;
 use std::ops::Range;
 use std::sync::{Arc, LazyLock};
@@ -16,7 +18,7 @@ pub(crate) const HALF_WINDOWS: [usize; 6] = [384, 468, 568, 690, 840, HALF];
 const LEAST_WINDOW: f32 = 0.05;
 
 struct Tables {
-    forward: Arc<dyn RealToComplex<f32>>,
+    forward: Arc<dyn Fft<f32>>,
     inverse: Arc<dyn ComplexToReal<f32>>,
     /// Each Hann window, padded with zeros to the length of a transform.
     windows: [Vec<f32>; HALF_WINDOWS.len()],
@@ -30,10 +32,9 @@ static TABLES: LazyLock<Tables> = LazyLock::new(|| {
         (0.5 + 0.5 * (PI * turns).cos()) as f32
     };
     let undo = |window: f32| 1.0 / (SIZE as f32 * window.max(LEAST_WINDOW));
-    let mut planner = RealFftPlanner::new();
     Tables {
-        forward: planner.plan_fft_forward(SIZE),
-        inverse: planner.plan_fft_inverse(SIZE),
+        forward: FftPlanner::new().plan_fft_forward(SIZE),
+        inverse: RealFftPlanner::new().plan_fft_inverse(SIZE),
         windows: HALF_WINDOWS.map(|half| (0..SIZE).map(|at| hann(half, at)).collect()),
         undoing: HALF_WINDOWS.map(|half| (0..SIZE).map(|at| undo(hann(half, at))).collect()),
     }
@@ -42,31 +43,49 @@ static TABLES: LazyLock<Tables> = LazyLock::new(|| {
 /// Working memory for the transforms.
 #[derive(Debug)]
 pub(crate) struct Fourier {
-    samples: Vec<f32>,
+    pairs: Vec<Complex32>,
     bins: Vec<Complex32>,
     scratch: Vec<Complex32>,
 }
 
+/// The weights of the window that has this `index`.
+pub(super) fn window(index: usize) -> &'static [f32] {
+    &TABLES.windows[index]
+}
+
 impl Fourier {
     pub fn new() -> Self {
-        let scratch = TABLES.forward.get_scratch_len().max(TABLES.inverse.get_scratch_len());
-        let [bins, scratch] =
-            [HALF + 1, scratch].map(|length| resident::filled(Complex32::ZERO, length));
-        Self { samples: resident::filled(0.0, SIZE), bins, scratch }
+        let scratch =
+            TABLES.forward.get_outofplace_scratch_len().max(TABLES.inverse.get_scratch_len());
+        let [pairs, bins, scratch] =
+            [SIZE, SIZE + 1, scratch].map(|length| resident::filled(Complex32::ZERO, length));
+        Self { pairs, bins, scratch }
     }
 
-    /// The spectrum of the first `SIZE` of `samples`, under the window with this index.
-    pub fn forward(&mut self, samples: &[f32], window: usize) -> &[Complex32] {
-        for ((out, x), gain) in self.samples.iter_mut().zip(samples).zip(&TABLES.windows[window]) {
-            *out = x * gain;
-        }
-        // It can fail only if a buffer has the wrong length.
-        let _ = TABLES.forward.process_with_scratch(
-            &mut self.samples,
-            &mut self.bins,
+    /// Some `bins` of the spectra of two sounds, each of at least `SIZE` samples under its window of as many. One
+    /// complex transform does for both, and takes less time than two real ones.
+    #[inline(always)]
+    pub fn forward(
+        &mut self,
+        sounds: [&[f32]; 2],
+        windows: [&[f32]; 2],
+        bins: Range<usize>,
+    ) -> impl Iterator<Item = [Complex32; 2]> {
+        let [first, second] =
+            [0, 1].map(|it| sounds[it].iter().zip(windows[it]).map(|(x, weight)| 0.5 * x * weight));
+        let pairs = self.pairs.iter_mut().zip(first).zip(second);
+        dispatch!(Level::new(), _ => pairs.for_each(|((pair, re), im)| *pair = Complex32::new(re, im)));
+        TABLES.forward.process_outofplace_with_scratch(
+            &mut self.pairs,
+            &mut self.bins[..SIZE],
             &mut self.scratch,
         );
-        &self.bins
+        // The first sound is the part that is symmetric about bin 0, and the second is the rest.
+        self.bins[SIZE] = self.bins[0];
+        let mirrored = self.bins[SIZE + 1 - bins.end..=SIZE - bins.start].iter().rev();
+        self.bins[bins].iter().zip(mirrored).map(|(bin, mirrored)| {
+            [bin + mirrored.conj(), Complex32::new(bin.im + mirrored.im, mirrored.re - bin.re)]
+        })
     }
 
     /// Has `fill` write some `bins` of a spectrum, and turns that into the samples `out`. The window is
@@ -79,10 +98,12 @@ impl Fourier {
         out: &mut [f32],
     ) {
         self.bins[..bins.start].fill(Complex32::ZERO);
-        self.bins[bins.end..].fill(Complex32::ZERO);
-        fill(&mut self.bins[bins]);
+        self.bins[bins.end..=HALF].fill(Complex32::ZERO);
+        dispatch!(Level::new(), _ => fill(&mut self.bins[bins]));
         self.bins[0].im = 0.0;
-        let _ = TABLES.inverse.process_with_scratch(&mut self.bins, out, &mut self.scratch);
-        out.iter_mut().zip(&TABLES.undoing[window]).for_each(|(x, gain)| *x *= gain);
+        let _ =
+            TABLES.inverse.process_with_scratch(&mut self.bins[..=HALF], out, &mut self.scratch);
+        let gains = out.iter_mut().zip(&TABLES.undoing[window]);
+        dispatch!(Level::new(), _ => gains.for_each(|(x, gain)| *x *= gain));
     }
 }

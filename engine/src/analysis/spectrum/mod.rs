@@ -1,4 +1,4 @@
-//! Finds the partials around any moment of a tape. One such snapshot is a snapshot, and all the voices that
+//! Finds the partials around any moment of a tape. The result is called a snapshot, and all the voices that
 //! play that moment share it.
 //!
 //! | File | Does |
@@ -6,7 +6,7 @@
 //! | `band` | Reads the tape as a low and a high band |
 //! | `attacks` | Finds the attacks near a window |
 //! | `predictor`, `forecast` | Continue the low band into the future |
-//! | `fourier`, `peaks` | Divide a window into its partials |
+//! | `fourier`, `frame`, `partials` | Divide a window into its partials |
 //! | `envelope` | Finds the formants |
 //! | `snapshot` | Does all of that for one moment, in steps of a few microseconds |
 //! | `cache` | Keeps the latest snapshots |
@@ -17,7 +17,8 @@ pub mod cache;
 mod envelope;
 mod forecast;
 pub mod fourier;
-pub mod peaks;
+pub mod frame;
+pub mod partials;
 mod predictor;
 pub mod snapshot;
 #[cfg(test)]

@@ -2,7 +2,7 @@
 //! arrived. Lengths are in samples of the low band, at 12 kHz.
 
 use crate::resident;
-use crate::tape::peak;
+use crate::tape::{add_in_phase, dot, peak};
 use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 use std::ops::Range;
 use std::sync::LazyLock;
@@ -11,9 +11,11 @@ use std::sync::LazyLock;
 pub(super) const ORDER: usize = 384;
 pub(super) const FITTED: usize = 2048;
 
-/// Orders are multiples of this, so that the loops over two vectors at a time need no remainder.
+/// Orders are multiples of this, so that no loop needs a remainder.
 const STRIDE: usize = 2 * LANES;
+/// The samples in a vector, and the sums among which a prediction is shared.
 const LANES: usize = 16;
+const SUMS: usize = 4;
 
 /// Noise of this RMS level, relative to the sound (−70 dB), is added before a fit. Without any, the fit
 /// is so ill-conditioned that rounding errors make it blow up.
@@ -34,15 +36,30 @@ static NOISE: LazyLock<[f32; FITTED]> = LazyLock::new(|| {
     std::array::from_fn(|_| 12f32.sqrt() * (random.f32() - 0.5))
 });
 
-/// The weights that predict a sample from those before it, the oldest first.
+/// Predicts a vector of samples at a time, since one at a time each would wait for the last.
 #[derive(Clone, Debug)]
 pub(super) struct Model {
-    weights: [f32; ORDER],
+    /// The weight of each lag from 0, followed by zeros.
+    weights: [f32; ORDER + LANES + 1],
     order: usize,
+    /// A vector of zeros, and then the model's response to an impulse.
+    response: [f32; 2 * LANES],
 }
 
 impl Model {
-    pub const SILENT: Self = Self { weights: [0.0; ORDER], order: 0 };
+    pub const SILENT: Self = Self { weights: [0.0; _], order: 0, response: [0.0; _] };
+
+    /// The model whose prediction error `filter` this is, without its leading 1.
+    fn new(filter: &[f32]) -> Self {
+        let mut model = Self { order: filter.len(), ..Self::SILENT };
+        model.weights[1..].iter_mut().zip(filter).for_each(|(weight, it)| *weight = -it);
+        model.response[LANES] = 1.0;
+        for at in LANES + 1..2 * LANES {
+            model.response[at] =
+                (1..LANES).map(|lag| model.weights[lag] * model.response[at - lag]).sum();
+        }
+        model
+    }
 
     /// Fills these `indices` of each of `channels`, whose real sound ends at index `known`.
     pub fn predict<const CHANNELS: usize>(
@@ -52,37 +69,50 @@ impl Model {
         known: usize,
         indices: Range<usize>,
     ) {
-        let weights = &self.weights[ORDER - self.order.min(known / STRIDE * STRIDE)..];
-        dispatch!(level, simd => predict(simd, weights, channels, known, indices));
+        dispatch!(level, simd => self.predict_with(simd, channels, known, indices));
     }
-}
 
-#[inline(always)]
-fn predict<S: Simd, const CHANNELS: usize>(
-    simd: S,
-    weights: &[f32],
-    mut channels: [&mut [f32]; CHANNELS],
-    known: usize,
-    indices: Range<usize>,
-) {
-    let order = weights.len();
-    let peaks = channels.each_ref().map(|x| peak(&x[known - order..known]));
-    let weights = weights.as_chunks::<LANES>().0.as_chunks::<2>().0;
-    for at in indices {
-        let mut sums = [[f32x16::splat(simd, 0.0); 2]; CHANNELS];
-        for (sums, channel) in sums.iter_mut().zip(&channels) {
-            let past = channel[at - order..at].as_chunks::<LANES>().0;
-            for (weights, past) in weights.iter().zip(past.as_chunks::<2>().0) {
-                for half in 0..2 {
-                    let past = f32x16::load_array_ref(simd, &past[half]);
-                    sums[half] =
-                        f32x16::load_array_ref(simd, &weights[half]).mul_add(past, sums[half]);
+    #[inline(always)]
+    fn predict_with<S: Simd, const CHANNELS: usize>(
+        &self,
+        simd: S,
+        mut channels: [&mut [f32]; CHANNELS],
+        known: usize,
+        indices: Range<usize>,
+    ) {
+        let order = self.order.min(known / STRIDE * STRIDE);
+        let peaks = channels.each_ref().map(|x| peak(&x[known - order..known]));
+        let (zero, load) = (f32x16::splat(simd, 0.0), |values: &[f32], at: usize| {
+            f32x16::from_slice(simd, &values[at..at + LANES])
+        });
+        for at in indices.clone().step_by(LANES) {
+            // First comes what the samples before the vector add to each lane, in several sums that need not wait for
+            // each other.
+            let mut sums = [[zero; SUMS]; CHANNELS];
+            let pasts = channels.each_ref().map(|x| x[at - order..at].as_chunks::<SUMS>().0);
+            for group in (0..order / SUMS).rev() {
+                let weights = &self.weights[SUMS * group + 1..][..SUMS + LANES - 1];
+                for (sums, past) in sums.iter_mut().zip(pasts) {
+                    let past = &past[past.len() - 1 - group];
+                    for (lag, sum) in sums.iter_mut().enumerate() {
+                        *sum = load(weights, lag).mul_add(past[SUMS - 1 - lag], *sum);
+                    }
                 }
             }
-        }
-        for ((channel, [a, b]), peak) in channels.iter_mut().zip(sums).zip(peaks) {
-            let value = (a + b).reduce_sum().min(HEADROOM * peak).max(-HEADROOM * peak);
-            channel[at] = if value.abs() > FAINTEST * peak { value } else { 0.0 };
+            // Then each lane rings on through those after it.
+            for ((channel, [a, b, c, d]), peak) in channels.iter_mut().zip(sums).zip(peaks) {
+                let mut halves = [zero; 2];
+                for (lane, drive) in ((a + b) + (c + d)).to_array().into_iter().enumerate() {
+                    halves[lane % 2] =
+                        load(&self.response, LANES - lane).mul_add(drive, halves[lane % 2]);
+                }
+                let values = (halves[0] + halves[1]).min(HEADROOM * peak).max(-HEADROOM * peak);
+                let values = values.abs().simd_gt(FAINTEST * peak).select(values, zero).to_array();
+                match channel[at..indices.end].first_chunk_mut() {
+                    Some(whole) => *whole = values,
+                    None => channel[at..indices.end].copy_from_slice(&values[..indices.end - at]),
+                }
+            }
         }
     }
 }
@@ -103,6 +133,8 @@ pub(super) struct Fit {
     reflection: f32,
     /// The prediction error filter so far, without its leading 1.
     filter: [f32; ORDER],
+    /// The same weights from the end backwards, so that a stage is one loop that vectorises.
+    mirrored: [f32; ORDER],
     stages: usize,
     order: usize,
 }
@@ -111,7 +143,14 @@ impl Fit {
     pub fn new() -> Self {
         LazyLock::force(&NOISE);
         let errors = resident::room(FITTED / LANES);
-        Self { errors, reflection: 0.0, filter: [0.0; ORDER], stages: 0, order: 0 }
+        Self {
+            errors,
+            reflection: 0.0,
+            filter: [0.0; ORDER],
+            mirrored: [0.0; ORDER],
+            stages: 0,
+            order: 0,
+        }
     }
 
     pub fn is_running(&self) -> bool {
@@ -127,10 +166,7 @@ impl Fit {
         let (mut sum, mut length) = ([0.0; FITTED], 0);
         for channel in channels {
             length = channel.len().min(FITTED) / LANES * LANES;
-            let channel = &channel[channel.len() - length..];
-            // A channel that is out of phase with the others would cancel them.
-            let sign = dot(&sum, channel).signum();
-            sum.iter_mut().zip(channel).for_each(|(sum, x)| *sum += sign * x);
+            add_in_phase(&mut sum, &channel[channel.len() - length..], 1.0);
         }
         let sum = &mut sum[..length];
         let gain = (length as f32 / dot(sum, sum).max(LEAST_ENERGY)).sqrt();
@@ -149,12 +185,7 @@ impl Fit {
         for _ in 0..stages {
             dispatch!(level, simd => self.raise_order(simd));
         }
-        (stages > 0 && !self.is_running()).then(|| {
-            let mut model = Model { order: self.order, ..Model::SILENT };
-            let weights = model.weights.iter_mut().rev();
-            weights.zip(&self.filter[..self.order]).for_each(|(weight, it)| *weight = -it);
-            model
-        })
+        (stages > 0 && !self.is_running()).then(|| Model::new(&self.filter[..self.order]))
     }
 
     /// One pass applies the last stage's reflection, and finds the next one.
@@ -178,18 +209,11 @@ impl Fit {
         }
         let reflection = -2.0 * product.reduce_sum() / (energy.reduce_sum() + LEAST_ENERGY);
 
-        let before = self.filter;
-        for (weight, mirrored) in self.filter[..done].iter_mut().zip(before[..done].iter().rev()) {
-            *weight += reflection * mirrored;
+        for (weight, mirrored) in self.filter.iter_mut().zip(&mut self.mirrored[ORDER - done..]) {
+            (*weight, *mirrored) =
+                (*weight + reflection * *mirrored, *mirrored + reflection * *weight);
         }
+        self.mirrored[ORDER - 1 - done] = reflection;
         (self.filter[done], self.reflection, self.stages) = (reflection, reflection, done + 1);
     }
-}
-
-fn dot(a: &[f32], b: &[f32]) -> f32 {
-    let mut sums = [0.0; LANES];
-    for (a, b) in a.as_chunks::<LANES>().0.iter().zip(b.as_chunks::<LANES>().0) {
-        (0..LANES).for_each(|lane| sums[lane] += a[lane] * b[lane]);
-    }
-    sums.iter().sum()
 }

@@ -9,11 +9,13 @@ use super::band::{BANDS, HALF, HIGH, LOW, SIZE, Samples};
 use super::envelope::Envelope;
 use super::forecast::Forecast;
 use super::fourier::{Fourier, HALF_WINDOWS};
-use super::peaks::Spectrum;
+use super::frame::{Advances, Spectrum};
 use super::{attacks, forecast};
 use crate::resident;
-use crate::tape::{Tape, TapeId};
+use crate::tape::{Mark, Tape, TapeId, Texture};
+use crate::units::{Tick, Ticks};
 use realfft::num_complex::Complex32;
+use std::ops::Range;
 use untangle_core::render::smoothstep;
 
 /// The index of the high band's window (29 ms). Nothing is predicted in that band.
@@ -34,6 +36,27 @@ const TAPER_SAMPLES: u16 = 32;
 
 /// The high band's samples for each of the low band's.
 pub(crate) const OVERSAMPLING: usize = HIGH.per_tick / LOW.per_tick;
+
+/// The bins of the high band at which the bands can meet, which are from 3.8 to 4.3 kHz.
+const SEAMS: Range<usize> = 1..LOW.bins.end / OVERSAMPLING - HIGH.bins.start + 1;
+
+/// The seam moves when it has this many times the power (20 dB) of the quietest place. A partial that it passes
+/// over changes its phase, so it must not follow the noise.
+const SEAM_RISE: f32 = 100.0;
+
+/// Two channels are split when their likeness falls below the first of these, and joined again above the second.
+/// Two guitars have about 0.3, and a song's channels over 0.85.
+const SPLITTING_LIKENESSES: [f32; 2] = [0.6, 0.85];
+
+/// A note whose period is longer than this many ticks (125 Hz) is a bass.
+const BASS_TICKS: Ticks = Ticks(12.0);
+
+/// The index of a bass line's longest window (95 ms). It parts the harmonics, and a longer one blurs the playing.
+const BASS_WINDOW: usize = 2;
+
+/// A pitch glides if it changes by this many cycles a tick in each tick (200 Hz a second), and repeats this well.
+const GLIDING_CHIRP: f32 = 9e-5;
+const GLIDING_CORRELATION: f32 = 0.9;
 
 /// A moment of a tape.
 #[derive(Clone, Copy)]
@@ -87,6 +110,12 @@ pub(crate) struct Snapshot {
     is_live: bool,
     /// The index of the low band's window.
     window: usize,
+    /// The index of the longest window that suits the pitch at the centre.
+    longest_window: usize,
+    /// Whether the channels have partials of their own, and the high band's bin at which the two bands meet. Both are
+    /// taken over from a neighbour, and change only for a clear reason.
+    is_split: bool,
+    seam: usize,
     /// The distance from the centre at which a coming attack is hidden, in samples of the low band.
     hidden: Option<usize>,
     envelope: Envelope,
@@ -101,7 +130,7 @@ pub(crate) struct Workspace {
     pub forecast: Forecast,
     /// One band's samples for each channel, with their future filled in.
     continued: Vec<Vec<f32>>,
-    advances: Vec<Complex32>,
+    advances: Box<Advances>,
 }
 
 impl Workspace {
@@ -110,7 +139,7 @@ impl Workspace {
             fourier: Fourier::new(),
             forecast: Forecast::new(),
             continued: vec![resident::filled(0.0, HIGH.hop() + SIZE); channels],
-            advances: resident::filled(Complex32::ZERO, HALF),
+            advances: std::hint::black_box(Box::new([[Complex32::ONE; _]; _])),
         }
     }
 }
@@ -125,6 +154,9 @@ impl Snapshot {
             samples: BANDS.map(|band| Samples::new(band, channels)),
             is_live: false,
             window: 0,
+            longest_window: 0,
+            is_split: false,
+            seam: SEAMS.len() / 2,
             hidden: None,
             envelope: Envelope::new(),
             has_envelope: false,
@@ -141,6 +173,10 @@ impl Snapshot {
         }
         (self.centre, self.is_live) = (centre, !moment.has_arrived());
         (self.has_envelope, self.steps_done) = (false, 0);
+        (self.is_split, self.seam) =
+            neighbour.map_or((false, SEAMS.len() / 2), |it| (it.is_split, it.seam));
+        let mark = tape.mark((centre as f64 * LOW.stride(tape)) as i64);
+        self.longest_window = longest_window(mark, tape.tick);
         self.channels = tape.channels().clamp(1, self.samples[0].channels());
     }
 
@@ -184,7 +220,16 @@ impl Snapshot {
                     advances,
                 );
             }
-            Step::FindPartials { band } => self.spectra[band].find_partials(advances),
+            Step::FindPartials { band } => {
+                if band == 0 {
+                    let least = SPLITTING_LIKENESSES[usize::from(self.is_split)];
+                    self.is_split = self.channels == 2 && self.spectra[0].likeness() < least;
+                }
+                self.spectra[band].find_partials(self.channels, self.is_split, advances);
+                if band == 1 {
+                    self.place_seam();
+                }
+            }
         }
         true
     }
@@ -198,8 +243,25 @@ impl Snapshot {
         let age = last
             .map_or(usize::MAX, |last| (AGE_SHARE * LOW.past.saturating_sub(last) as f64) as usize);
         let room = self.hidden.filter(|_| !self.is_live).map_or(usize::MAX, |it| PAST_ATTACK * it);
-        self.window = HALF_WINDOWS.iter().rposition(|&half| half <= age.min(room)).unwrap_or(0);
+        self.window = HALF_WINDOWS
+            .iter()
+            .rposition(|&half| half <= age.min(room))
+            .unwrap_or(0)
+            .min(self.longest_window);
         self.attack = last.map(|last| low.first + last as i64);
+    }
+
+    /// Lets the bands meet between two partials. One that was in both would get two turns, and lose some of its level.
+    fn place_seam(&mut self) {
+        let [low, high] = &mut self.spectra;
+        let power =
+            |bin: usize| high.sides().iter().flat_map(|it| &it.powers[bin - 1..=bin]).sum::<f32>();
+        let quietest = SEAMS.min_by(|&a, &b| power(a).total_cmp(&power(b))).unwrap_or(self.seam);
+        if power(self.seam) > SEAM_RISE * power(quietest) {
+            self.seam = quietest;
+        }
+        low.kept = 0..OVERSAMPLING * (HIGH.bins.start + self.seam) - OVERSAMPLING / 2;
+        high.kept = self.seam..HIGH.bins.len();
     }
 
     /// Finds the spectral envelope, which is done only if a voice asks for it.
@@ -211,6 +273,21 @@ impl Snapshot {
 
     pub fn envelope(&self) -> &Envelope {
         &self.envelope
+    }
+}
+
+/// The index of the longest window for sound that has this `mark`.
+fn longest_window(mark: Mark, tick: Tick) -> usize {
+    let chirp = mark.glide.abs() / mark.period * (tick.frames() as f32).powi(2);
+    if !mark.is_pitched() {
+        usize::MAX
+    } else if chirp > GLIDING_CHIRP && mark.correlation > GLIDING_CORRELATION {
+        // A glide cannot be predicted for long, and the attempt ends in noise.
+        0
+    } else if f64::from(mark.period) > tick.times(BASS_TICKS) && mark.texture == Texture::Line {
+        BASS_WINDOW
+    } else {
+        usize::MAX
     }
 }
 

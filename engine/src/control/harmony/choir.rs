@@ -8,7 +8,7 @@ use super::findings::{Finding, Findings};
 use super::intervals;
 use super::melody::{Lead, Melody};
 use super::singer::{Seat, Singer};
-use super::texture::Texture;
+use super::treatment::Treatment;
 use crate::analysis::notes::tuner::{Aim, Manner, Tuner};
 use crate::control::part::{PARTS_PER_VOICE, Part};
 use crate::control::path::{Path, Pitch};
@@ -42,7 +42,7 @@ pub(crate) struct Choir {
     pub stem: usize,
     pub singers: [Singer; PARTS_PER_VOICE],
     wander: Wander,
-    texture: Texture,
+    treatment: Treatment,
     tuner: Tuner,
     findings: Findings,
     /// The time since the choir started.
@@ -59,7 +59,7 @@ impl Choir {
             stem: 0,
             singers: std::array::from_fn(|singer| Singer::new(seed, singer as u64)),
             wander: Wander::new(seed),
-            texture: Texture::NEW,
+            treatment: Treatment::default(),
             tuner: Tuner::new(),
             findings: Findings::NONE,
             clock: Frames(0.0),
@@ -81,10 +81,10 @@ impl Choir {
         let needed: [bool; PARTS_PER_VOICE] = std::array::from_fn(|number| {
             number == 0 || level_of(number) > 0.0 || self.singers[number].is_sounding
         });
-        self.texture.update(tape, &melody.path, settings.polyphony, self.elapsed);
+        self.treatment.update(tape, &melody.path, settings.polyphony);
         let is_tuned = settings.correction.fraction() > 0.0 || needed[1..].contains(&true);
         let is_backing = matches!(melody.lead, Lead::Backing { .. });
-        if (is_tuned && !melody.notes.is_empty() || is_backing) && !self.texture.is_chord {
+        if (is_tuned && !melody.notes.is_empty() || is_backing) && !self.treatment.is_chord {
             let finding = self.listen(tape, melody);
             self.findings.set(self.step(melody, Ticks(0.0)), finding);
         } else if self.tuner.has_note() {
@@ -94,7 +94,7 @@ impl Choir {
         let mut path = melody.path;
         let Compensation { gain, period: mut held } =
             self.wander.stray(tape, &mut path, settings.wander.fraction(), self.elapsed);
-        if self.texture.is_chord {
+        if self.treatment.is_chord {
             // A chord has no pitch to keep or to replace, so Retune transposes it from Root.
             held = None;
             if let Pitch::Turns(turns) = path.pitch {
@@ -125,14 +125,14 @@ impl Choir {
         for (number, singer) in self.singers.iter_mut().enumerate() {
             let stem = if number == 0 { self.stem } else { number };
             let (slot, is_polyphonic) =
-                (self.number * PARTS_PER_VOICE + number, self.texture.is_polyphonic);
+                (self.number * PARTS_PER_VOICE + number, self.treatment.is_polyphonic);
             singer.steer(Seat { slot, stem, source, is_polyphonic }, gain, at_once, parts);
         }
     }
 
     pub fn stop(&mut self) {
         self.singers.iter_mut().for_each(Singer::stop);
-        self.texture = Texture::NEW;
+        self.treatment = Treatment::default();
     }
 
     /// The output frequency of each part in hertz, or `None` if it is silent or unpitched.
@@ -212,9 +212,9 @@ impl Choir {
         // A strum has no pitch either, but every part must play it. And a fixed interval needs no scale.
         let goes_on = |harmony: &Harmony| match melody.notes.is_empty() {
             true => harmony.interval == Interval::Fixed && mark().is_pitched(),
-            false => self.texture.is_polyphonic && !is_room(),
+            false => self.treatment.is_polyphonic && !is_room(),
         };
-        let (singer, is_chord) = (&mut self.singers[number], self.texture.is_chord);
+        let (singer, is_chord) = (&mut self.singers[number], self.treatment.is_chord);
         let last_interval = singer.last.map_or(0.0, |last| last.interval);
         singer.is_consonant = false;
         match (harmony, finding, melody.lead) {
@@ -239,7 +239,7 @@ impl Choir {
                 let keeps_speed =
                     path.rules.formant == 1.0 || matches!(path.pitch, Pitch::Turns(_));
                 singer.is_consonant = keeps_speed
-                    && !self.texture.is_polyphonic
+                    && !self.treatment.is_polyphonic
                     && !mark_ahead(tape, &path).is_pitched();
             }
         }

@@ -7,7 +7,7 @@ mod humanize;
 mod intervals;
 mod melody;
 mod singer;
-mod texture;
+mod treatment;
 
 pub(super) use choir::Choir;
 pub(super) use consonants::Consonant;

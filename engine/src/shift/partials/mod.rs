@@ -2,11 +2,12 @@
 //! by its own phase. That is a phase vocoder with locked peaks, and linear prediction spares it the
 //! usual latency.
 //!
-//! `analysis/spectrum` finds the partials. `nodes` turns them, `voice` plays them at the new pitch, and
+//! `analysis/spectrum` finds the partials. `turns` and `nodes` make nodes of them, `voice` plays them at the new pitch, and
 //! `queue` spreads that work over the blocks of audio.
 
 mod nodes;
 mod queue;
+mod turns;
 mod voice;
 
 use crate::analysis::spectrum::band::{LOW, NODE_TICKS};
@@ -39,42 +40,54 @@ pub(crate) struct Partials {
     updates: u64,
     /// The number of the last update in which any voice was steered, until their work has been dropped.
     last_steered: Option<u64>,
-    /// The number of the newest node, and whether all voices order it in this update.
-    node: u64,
-    is_node_due: bool,
-    since_order: Frames,
+    /// Whether the voices take turns to order their nodes, a third of them in each control step, which levels the load.
+    takes_turns: bool,
+    /// The number of the control step, whether it has begun with this update, and the time since it did.
+    step: u64,
+    is_step_new: bool,
+    since_step: Frames,
 }
 
 impl Partials {
-    pub fn new(voices: usize, channels: usize) -> Self {
+    pub fn new(voices: usize, channels: usize, takes_turns: bool) -> Self {
         Self {
             voices: (0..voices).map(|_| Voice::new(channels)).collect(),
             owners: vec![None; voices],
             queue: Queue::new(voices),
             updates: 0,
             last_steered: None,
-            node: 0,
-            is_node_due: false,
-            since_order: Frames(0.0),
+            takes_turns,
+            step: 0,
+            is_step_new: false,
+            since_step: Frames(0.0),
         }
+    }
+
+    pub fn has_voices(&self) -> bool {
+        !self.voices.is_empty()
     }
 
     /// Call it before each control update, with the number of whole control `steps` since the start.
     pub fn begin_update(&mut self, steps: u64, spectra: &mut Spectra) {
         self.updates += 1;
-        self.is_node_due = std::mem::replace(&mut self.node, steps / NODE_STEPS) != self.node;
-        if self.is_node_due {
-            self.since_order = Frames(0.0);
+        self.is_step_new = std::mem::replace(&mut self.step, steps) != steps;
+        if self.is_step_new {
+            self.since_step = Frames(0.0);
             self.queue.clear();
-            spectra.begin_node(self.node);
+            spectra.begin_step(steps / NODE_STEPS);
         }
     }
 
     /// Does the steps of the next nodes that fall in the `elapsed` frames.
     pub fn work(&mut self, elapsed: Frames, tick: Tick, spectra: &mut Spectra, tapes: Tapes) {
         if self.last_steered == Some(self.updates) {
-            self.since_order += elapsed;
-            self.queue.work(self.since_order.ticks(tick), &mut self.voices, spectra, tapes);
+            self.since_step += elapsed;
+            let share = (self.since_step.ticks(tick) / STEP_TICKS).min(1.0);
+            self.queue.work(share, &mut self.voices, spectra, tapes);
+            // The first step has the snapshot of live sound, so the predictor's next model is fitted in the others.
+            if !self.step.is_multiple_of(NODE_STEPS) {
+                spectra.fit_predictor(share / (NODE_STEPS - 1) as f64);
+            }
         } else if self.last_steered.take().is_some() {
             // Work that no voice is waiting for would be stale by the time that one did.
             self.queue.clear();
@@ -88,16 +101,17 @@ impl Partials {
     }
 
     /// Tries to give `part` a voice, which starts in phase with a reading of the tape `place` frames from
-    /// the shape. That succeeds only if a node is due, and a voice is free.
+    /// the shape. That succeeds only if a voice is free, and its node is due.
     pub fn take_over(&mut self, part: &Part, tape: &Tape, place: f64) -> bool {
-        if !self.is_node_due {
+        if !self.is_step_new {
             return false;
         }
         // A part that was not steered in the last update has ended.
         for owner in &mut self.owners {
             owner.take_if(|owner| owner.slot == part.slot || owner.update + 1 < self.updates);
         }
-        let Some(index) = self.owners.iter().position(Option::is_none) else { return false };
+        let free = self.owners.iter().position(Option::is_none);
+        let Some(index) = free.filter(|&index| self.is_due(index)) else { return false };
         self.owners[index] = Some(Owner { slot: part.slot, update: self.updates });
         self.voices[index].start(tape, &part.path, place);
         true
@@ -114,8 +128,9 @@ impl Partials {
         self.owners[index] = Some(Owner { slot: part.slot, update: self.updates });
         self.last_steered = Some(self.updates);
         self.voices[index].steer(tape, &part.path, part.gain);
-        if self.is_node_due {
-            self.queue.add(index, self.voices[index].order_node(part, tape, spectra));
+        if self.is_due(index) {
+            let late = self.turn(index) as f64 * STEP_TICKS;
+            self.queue.add(index, self.voices[index].order_node(part, tape, late, spectra));
         }
     }
 
@@ -141,6 +156,15 @@ impl Partials {
         let frequencies =
             voice.into_iter().flat_map(|voice| spectra[voice.finished].spectra[0].strongest());
         frequencies.map(move |it| ShiftedPartial { input: input * it, output: output * it })
+    }
+
+    /// The control step, of those between two nodes, in which the voice at `index` orders its own.
+    fn turn(&self, index: usize) -> u64 {
+        if self.takes_turns { index as u64 % NODE_STEPS } else { 0 }
+    }
+
+    fn is_due(&self, index: usize) -> bool {
+        self.is_step_new && self.step % NODE_STEPS == self.turn(index)
     }
 
     fn index_of(&self, part: &Part) -> Option<usize> {

@@ -4,19 +4,13 @@
 //! before it in phase. Nodes are read at the speed of the pitch, as on the cylinder. Positions are in
 //! samples of the band, from the start of the tape.
 
+use super::turns::{Leap, Turns};
 use crate::analysis::spectrum::band::{Band, HALF, SIZE};
 use crate::analysis::spectrum::fourier::Fourier;
-use crate::analysis::spectrum::peaks::{Partial, Spectrum};
+use crate::analysis::spectrum::frame::Spectrum;
 use crate::{ladders, resident};
 use realfft::num_complex::Complex32;
 use untangle_core::render::{RUN, Run};
-
-/// At an attack, a partial whose power has grown by this factor (6 dB) is new, and starts with the
-/// input's own phase. That keeps the attack sharp.
-const RISE: f32 = 4.0;
-
-/// While nothing is shifted, each turn moves this fraction of the way to none at each node.
-const RELAXING: f32 = 0.15;
 
 #[derive(Debug)]
 struct Node {
@@ -28,24 +22,15 @@ struct Node {
     position: f64,
 }
 
-/// What the next node is to be.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Leap {
-    pub has_new_attack: bool,
-    pub is_unison: bool,
-}
-
 #[derive(Debug)]
 pub(super) struct Nodes {
     /// The one that is fading out, and the one that is fading in.
     nodes: [Node; 2],
     /// How far ahead of the newer one the older one is read.
     distance: f32,
-    /// For each bin, the turn that the newest node has, and the power that it had.
-    turns: Vec<Complex32>,
-    powers: Vec<f32>,
-    /// Each bin's turn, times its gain for the formants.
-    factors: Vec<Complex32>,
+    /// The turns of all channels, or of the left and the right one while they are split.
+    sides: [Turns; 2],
+    is_split: bool,
 }
 
 impl Nodes {
@@ -55,21 +40,14 @@ impl Nodes {
             origin: 0.0,
             position: 0.0,
         };
-        let [turns, factors] = [(); 2].map(|()| resident::filled(Complex32::ZERO, band.bins.len()));
-        Self {
-            nodes: [(); 2].map(node),
-            distance: 0.0,
-            turns,
-            powers: resident::filled(0.0, band.bins.len()),
-            factors,
-        }
+        let sides = [(); 2].map(|()| Turns::new(band.bins.len()));
+        Self { nodes: [(); 2].map(node), distance: 0.0, sides, is_split: false }
     }
 
     /// Makes the next node continue a plain reading of the input at `position`.
     pub fn continue_from(&mut self, position: f64) {
-        self.turns.fill(Complex32::ONE);
-        self.powers.fill(f32::INFINITY);
-        self.nodes[1].position = position;
+        self.sides[0].clear();
+        (self.nodes[1].position, self.is_split) = (position, false);
     }
 
     pub fn advance(&mut self, samples: f64) {
@@ -86,44 +64,27 @@ impl Nodes {
 
     /// Makes one `channel` of the new node's samples from `spectrum`, once that has been turned.
     pub fn fill(&mut self, spectrum: &Spectrum, channel: usize, fourier: &mut Fourier) {
+        let (kept, first) = (spectrum.kept.clone(), spectrum.band.bins.start);
+        let factors = &self.sides[if self.is_split { channel } else { 0 }].factors[kept.clone()];
+        let products = spectrum.channel(channel)[kept.clone()].iter().zip(factors);
         let fill = |bins: &mut [Complex32]| {
-            for ((out, bin), factor) in
-                bins.iter_mut().zip(spectrum.channel(channel)).zip(&self.factors)
-            {
-                *out = bin * factor;
-            }
+            bins.iter_mut().zip(products).for_each(|(out, (bin, factor))| *out = bin * factor);
         };
         let out = &mut self.nodes[1].samples[channel * SIZE..][..SIZE];
-        fourier.inverse(spectrum.band.bins.clone(), fill, spectrum.window, out);
+        fourier.inverse(first + kept.start..first + kept.end, fill, spectrum.window, out);
     }
 
     /// Turns each partial on by the phase that it gains between the new node's position and the old one's.
-    /// Each also gets its `gain`.
-    pub fn turn(&mut self, spectrum: &Spectrum, leap: &Leap, gain: impl Fn(&Partial) -> f32) {
-        let (distance, mut start) = (self.distance, 0);
-        for partial in &spectrum.partials {
-            let bins = std::mem::replace(&mut start, partial.end.into())..partial.end.into();
-            let (powers, peak) =
-                (&spectrum.powers[bins.clone()], spectrum.powers[usize::from(partial.peak)]);
-            // Two partials may have merged since the last node, so the strongest bins decide.
-            let weigh = |(turn, power): (&Complex32, &f32)| {
-                turn * (power / (peak + f32::MIN_POSITIVE)).powi(2)
-            };
-            let mut turn: Complex32 = self.turns[bins.clone()].iter().zip(powers).map(weigh).sum();
-            turn = unit(turn) * Complex32::cis(partial.frequency * distance);
-            if leap.is_unison {
-                turn = unit(turn + RELAXING * (Complex32::ONE - turn));
-            }
-            let has_risen = || {
-                powers.iter().sum::<f32>() > RISE * self.powers[bins.clone()].iter().sum::<f32>()
-            };
-            if partial.frequency == 0.0 || leap.has_new_attack && has_risen() {
-                turn = Complex32::ONE;
-            }
-            self.turns[bins.clone()].fill(turn);
-            self.factors[bins].fill(turn * gain(partial));
+    /// Each also gets the `gain` for its frequency.
+    pub fn turn(&mut self, spectrum: &Spectrum, leap: Leap, gain: Option<impl Fn(f32) -> f32>) {
+        let ([left, right], partials) = (&mut self.sides, spectrum.sides());
+        if !std::mem::replace(&mut self.is_split, spectrum.is_split) && spectrum.is_split {
+            right.copy_from(left);
         }
-        self.powers.copy_from_slice(&spectrum.powers);
+        left.advance(&partials[0], self.distance, leap, None, gain.as_ref());
+        if let [lefts, rights] = partials {
+            right.advance(rights, self.distance, leap, Some((left, lefts)), gain);
+        }
     }
 
     /// Adds node `which` to `out`. It is read at `offsets` from its position, at about `speed`.
@@ -143,10 +104,4 @@ impl Nodes {
             }
         }
     }
-}
-
-/// The same angle with a length of 1. Zero has no angle, and becomes 1.
-fn unit(value: Complex32) -> Complex32 {
-    let power = value.norm_sqr();
-    if power > 1e-12 { value / power.sqrt() } else { Complex32::ONE }
 }

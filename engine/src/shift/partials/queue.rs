@@ -4,13 +4,11 @@
 //! equal steps, and how many are due depends only on the time that has passed. So no short block bears all
 //! of it, and the sound is the same at any block size.
 
-use super::voice::{MAKING_TICKS, Voice};
-use crate::analysis::spectrum::band::NODE_TICKS;
+use super::voice::Voice;
 use crate::analysis::spectrum::cache::Spectra;
 use crate::analysis::spectrum::fourier::Fourier;
 use crate::resident;
 use crate::tape::Tapes;
-use crate::units::Ticks;
 use std::collections::VecDeque;
 
 #[derive(Debug)]
@@ -45,17 +43,9 @@ impl Queue {
         }
     }
 
-    /// Does the steps that are due so long after the order. The rest of the time until the next order goes to
-    /// the predictor's next model.
-    pub fn work(
-        &mut self,
-        since_order: Ticks,
-        voices: &mut [Voice],
-        spectra: &mut Spectra,
-        tapes: Tapes,
-    ) {
-        let share = |from: Ticks, to: Ticks| ((since_order - from) / (to - from)).clamp(0.0, 1.0);
-        let due = (share(Ticks(0.0), MAKING_TICKS) * self.steps as f64 + 0.5) as usize;
+    /// Does the steps that are due once this `share` of the control step has passed.
+    pub fn work(&mut self, share: f64, voices: &mut [Voice], spectra: &mut Spectra, tapes: Tapes) {
+        let due = (share * self.steps as f64 + 0.5) as usize;
         while let Some(&number) = self.voices.front().filter(|_| self.steps_done < due) {
             let voice = &mut voices[number];
             if !spectra.step(voice.snapshot, tapes) && voice.step(spectra, &mut self.fourier) {
@@ -63,6 +53,5 @@ impl Queue {
             }
             self.steps_done += 1;
         }
-        spectra.fit_predictor(share(MAKING_TICKS, Ticks(NODE_TICKS as f64)));
     }
 }

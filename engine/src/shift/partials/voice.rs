@@ -3,11 +3,11 @@
 //! The shape is the position on the tape that should be heard now. A node is a short piece of the input
 //! around the shape; a new one fades in every 4 ms. A tick is about ⅔ ms.
 
-use super::nodes::{Leap, Nodes};
+use super::nodes::Nodes;
+use super::turns::Leap;
 use crate::analysis::spectrum::band::{BANDS, HIGH, LOW, NODE_TICKS};
 use crate::analysis::spectrum::cache::Spectra;
 use crate::analysis::spectrum::fourier::Fourier;
-use crate::analysis::spectrum::peaks::Partial;
 use crate::analysis::spectrum::snapshot::{Moment, OVERSAMPLING, Snapshot};
 use crate::control::part::Part;
 use crate::control::path::Path;
@@ -35,7 +35,7 @@ const MOST_GAIN: f32 = 6.3;
 
 /// A new node stays silent for this many ticks, which is the time that there is to make it in. It fades in
 /// over the rest of the time until the next one.
-pub(super) const MAKING_TICKS: Ticks = STEP_TICKS;
+const MAKING_TICKS: Ticks = STEP_TICKS;
 
 /// One step in the making of a node from its snapshot.
 #[derive(Clone, Copy, Debug)]
@@ -121,13 +121,21 @@ impl Voice {
         self.speed.aim(speed, self.tick.times(SMOOTHING_TICKS));
     }
 
-    /// Starts to fade to a new node, and returns the number of steps that it and its snapshot take to make.
-    pub fn order_node(&mut self, part: &Part, tape: &Tape, spectra: &mut Spectra) -> usize {
+    /// Starts to fade to a new node, and returns the number of steps that it and its snapshot take to make. A voice that
+    /// orders its nodes `late` plays as late, so that it can share the snapshots of those that are on time.
+    pub fn order_node(
+        &mut self,
+        part: &Part,
+        tape: &Tape,
+        late: Ticks,
+        spectra: &mut Spectra,
+    ) -> usize {
         let Part { source, path, .. } = part;
         let frames = self.tick.times(Ticks(NODE_TICKS as f64));
-        let shape = path.shape + path.shape_speed * frames;
-        let latest =
-            path.present.map_or(f64::INFINITY, |it| it as f64 - tape.tick.times(LOOK_AHEAD_TICKS));
+        let shape = path.shape + path.shape_speed * (frames - self.tick.times(late));
+        let latest = path
+            .present
+            .map_or(f64::INFINITY, |it| it as f64 - tape.tick.times(LOOK_AHEAD_TICKS + late));
         let centre = self.scale * (shape.frame as f64 + shape.fraction).min(latest);
         let moment =
             Moment { source: *source, tape, centre: round(centre) as i64, present: path.present };
@@ -187,11 +195,11 @@ impl Voice {
             let before = std::mem::replace(&mut self.attack, snapshot.attack);
             self.leap.has_new_attack = snapshot.attack.is_some() && snapshot.attack != before;
         }
-        let gain = |partial: &Partial| {
-            let own = || snapshot.envelope().gain(spectrum.band, partial.frequency, ratio);
-            if ratio == 1.0 { 1.0 } else { (self.make_up * own()).min(MOST_GAIN) }
+        let gain = |frequency| {
+            (self.make_up * snapshot.envelope().gain(spectrum.band, frequency, ratio))
+                .min(MOST_GAIN)
         };
-        self.bands[band].turn(spectrum, &self.leap, gain);
+        self.bands[band].turn(spectrum, self.leap, (ratio != 1.0).then_some(gain));
     }
 
     /// Adds the next `frames` frames to `out`, which has a buffer for each channel of the tape.

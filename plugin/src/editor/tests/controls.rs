@@ -121,7 +121,7 @@ fn every_parameter_is_reached_by_name_and_by_mouse_alone_at_the_smallest_size() 
             match setting {
                 Key => rig.pick(&name, "Key of A# / Bb"),
                 KeyScale => rig.pick(&name, "Minor"),
-                Polyphony => rig.pick(&name, "Polyphony Auto"),
+                Polyphony => rig.pick(&name, "Polyphony On"),
                 LfoTarget => rig.pick(&name, "LFO: Mix"),
                 LfoShape => rig.pick(&name, "Square"),
                 LfoSync => rig.pick(&name, "Sync: 1/8"),

@@ -98,14 +98,10 @@ fn it_sleeps_on_a_silent_track_and_wakes_for_sound_and_for_a_change() {
 }
 
 #[test]
-fn chords_bring_an_offer_of_polyphony_and_then_show_as_chords() {
-    let (mut rig, offer) = (Rig::new(Product::Effect), "Sounds like chords: turn Polyphony on");
-    rig.automate(Setting::Pitch, -2.0);
-    rig.play(&phrase(), &[]);
-    assert!(!rig.shows(offer));
-    rig.play(&chord(&[50, 57, 62, 65], 5.0), &[]);
-    rig.click(offer);
-    assert_eq!(rig.value(Setting::Polyphony), 2.0);
-    rig.play(&chord(&[50, 57, 62, 65], 1.0), &[]);
-    assert!(rig.ui.query_by_label("Chord").is_some() && !rig.shows(offer));
+fn a_chord_shows_its_notes_by_name() {
+    let mut rig = Rig::new(Product::Effect);
+    rig.play(&chord(&[50, 57, 65], 1.0), &[]);
+    rig.assert_shows("D3 A3 F4");
+    rig.play(&tone(330.0, 1.0), &[]);
+    rig.assert_shows("E4 +2 cents");
 }

@@ -1,5 +1,5 @@
 //! The pitch view: a scrolling plot of the input's pitch and each output voice's pitch, over the
-//! notes of the scale. A chord has no one pitch, so its strongest partials are drawn as dots.
+//! notes of the scale. A chord has no one pitch, so its strongest partials are drawn as dots, and its notes are named.
 
 use crate::audio::monitor::{TRACED, VIEW_SECONDS, Watcher};
 use crate::editor::controls::Controls;
@@ -11,7 +11,7 @@ use crate::editor::widgets::{caption, switch};
 use egui::{Align2, Color32, Painter, Rect, Stroke, Ui, pos2, remap, vec2};
 use std::collections::VecDeque;
 use untangle_core::{Hertz, Period};
-use untangle_engine::{KeyScale, Setting, Tone, note_name};
+use untangle_engine::{ChordKeys, KeyScale, Setting, Tone, key_name, note_name};
 
 /// The smallest vertical range that is shown, in semitones.
 const LEAST_RANGE_SEMITONES: f32 = 9.0;
@@ -32,8 +32,8 @@ const SHORTEST_LINE_SECONDS: f32 = 0.03;
 /// The time between two dots of a partial, in seconds. They then just touch.
 const DOT_SECONDS: f64 = 0.015;
 
-/// The readout says "Chord" for this many seconds after the last dot, so that it does not flicker.
-const CHORD_SECONDS: f64 = 0.1;
+/// The readout keeps a chord for this many seconds after it was last heard, so that it does not flicker.
+const CHORD_SECONDS: f64 = 0.25;
 
 /// The size of such a dot for the input and for the output, in points.
 const DOT_SIZES: [egui::Vec2; 2] = [vec2(3.0, 3.5), vec2(3.0, 1.6)];
@@ -51,6 +51,8 @@ pub struct PitchView {
     moments: VecDeque<(f64, Keys)>,
     /// The partials of chords to plot, each with its time, and its key in the input and in the output.
     partials: VecDeque<(f64, [f32; 2])>,
+    /// The last chord whose notes were found, and its time.
+    chord: (f64, ChordKeys),
     now: f64,
     range: Option<[f32; 2]>,
 }
@@ -72,6 +74,9 @@ impl PitchView {
             let is_dot_due = self.partials.back().is_none_or(|dot| self.now - dot.0 > DOT_SECONDS);
             self.now += f64::from(moment.seconds);
             self.moments.push_back((self.now, keys));
+            if moment.chord != ChordKeys::NONE {
+                self.chord = (self.now, moment.chord);
+            }
             let dots = moment.partials.into_iter().flatten().filter(|_| is_dot_due);
             self.partials
                 .extend(dots.map(|partial| (self.now, [partial.input, partial.output].map(key))));
@@ -91,11 +96,14 @@ impl PitchView {
         scale: u16,
     ) {
         let is_chord = self.partials.back().is_some_and(|dot| self.now - dot.0 < CHORD_SECONDS);
+        let names = self.chord.1.iter().map(|key| key_name(key.into())).collect::<Vec<_>>();
+        let has_names = self.now - self.chord.0 < CHORD_SECONDS && !names.is_empty();
+        let chord = has_names.then(|| names.join(" ")).or(is_chord.then(|| "Chord".to_owned()));
         readout(
             ui,
             rect.take_top(switch::HEIGHT),
             subject,
-            is_chord,
+            chord.as_deref(),
             controls.value(Setting::Reference),
         );
         let lines: Vec<_> = (0..=TRACED).flat_map(|line| self.runs(line)).collect();
@@ -210,7 +218,7 @@ fn paint_notes(painter: &Painter, plot: Rect, notes: Vec<(f32, bool)>, y: impl F
     }
 }
 
-fn readout(ui: &Ui, rect: Rect, subject: &Subject, is_chord: bool, reference: f32) {
+fn readout(ui: &Ui, rect: Rect, subject: &Subject, chord: Option<&str>, reference: f32) {
     let mut right = rect.right_center();
     for (line, name) in [(2, "Harmony"), (1, "Out"), (0, "In")] {
         let words = theme::text(ui.painter(), right, Align2::RIGHT_CENTER, name, 11.0, DIM);
@@ -221,9 +229,9 @@ fn readout(ui: &Ui, rect: Rect, subject: &Subject, is_chord: bool, reference: f3
         theme::text(ui.painter(), at, Align2::LEFT_CENTER, words, size, colour)
     };
     let area = rect.with_max_x(right.x);
-    let Some(hertz) = subject.pitch().filter(|_| !is_chord) else {
-        let (words, colour) = if is_chord { ("Chord", TEXT) } else { ("No pitch", DIM) };
-        text(rect.left_center(), words, 18.0, colour);
+    let Some(hertz) = subject.pitch().filter(|_| chord.is_none()) else {
+        let (words, colour) = chord.map_or(("No pitch", DIM), |names| (names, TEXT));
+        text(rect.left_center(), words, 16.0, colour);
         caption(ui, area, "readout", words);
         return;
     };

@@ -1,13 +1,14 @@
 use crate::analysis::pitch::floor::NoiseFloor;
+use crate::analysis::pitch::hum::Periodicity;
 use crate::tape::Presence;
 use crate::tape::Presence::*;
 
-/// Periods in ticks.
-const HUM: Option<f32> = Some(30.0);
-const BASS: Option<f32> = Some(20.0);
-const FLUTE: Option<f32> = Some(3.0);
+/// Pitches in hertz.
+const HUM: Option<f32> = Some(50.0);
+const BASS: Option<f32> = Some(73.4);
+const FLUTE: Option<f32> = Some(500.0);
 
-/// Seconds, the decibels at their start and their end, and a period.
+/// Seconds, the decibels at their start and their end, and a pitch.
 type Stretch = (f32, [f32; 2], Option<f32>);
 
 fn steady(seconds: f32, decibels: f32, period: Option<f32>) -> Stretch {
@@ -21,21 +22,37 @@ fn presence(stretches: &[Stretch]) -> Presence {
         let hops = (seconds * 375.0) as u16;
         for hop in 0..hops {
             let decibels = from + (to - from) * f32::from(hop) / f32::from(hops);
-            found = floor.push(10f32.powf(decibels / 10.0), period).1;
+            found = floor
+                .push(
+                    10f32.powf(decibels / 10.0),
+                    period.map(|hertz| Periodicity { hertz, mismatch: 0.01 }),
+                )
+                .1;
         }
     }
     found
 }
 
 #[test]
-fn hum_counts_until_a_far_louder_note_shows_it_up() {
+fn hum_is_never_a_note() {
     let (hum, note) = (steady(1.0, -55.0, HUM), steady(1.0, -20.0, BASS));
-    assert_eq!(presence(&[hum]), Provisional);
-    assert_eq!(presence(&[hum, note]), Sound);
+    for hertz in [49.9, 50.1, 60.0, 100.0, 120.2] {
+        for seconds in [0.03, 0.3, 3.0] {
+            assert_eq!(presence(&[steady(seconds, -45.0, Some(hertz))]), Background, "{hertz} Hz");
+        }
+    }
+    assert_eq!(presence(&[hum, note]), Note);
     assert_eq!(presence(&[hum, note, steady(0.05, -55.0, HUM)]), Background);
     assert_eq!(presence(&[note, hum]), Background, "the take began with the note");
     assert_eq!(presence(&[hum, note, steady(60.0, -55.0, HUM)]), Background, "a long rest");
-    assert_eq!(presence(&[hum, steady(1.0, -45.0, BASS), hum]), Provisional, "not far louder");
+}
+
+#[test]
+fn a_steady_noise_counts_until_a_far_louder_note_shows_it_up() {
+    let noise = steady(1.0, -42.0, None);
+    assert_eq!(presence(&[noise]), Provisional);
+    assert_eq!(presence(&[noise, steady(1.0, -32.0, BASS), noise]), Provisional);
+    assert_eq!(presence(&[noise, steady(1.0, -15.0, BASS), noise]), Background);
 }
 
 #[test]
@@ -44,10 +61,13 @@ fn a_quiet_player_counts() {
     for (name, stretches) in [
         ("over hiss", &[hiss, steady(5.0, -65.0, BASS)][..]),
         ("after a loud note", &[hiss, loud, steady(3.0, -60.0, BASS)]),
+        ("after a loud note, with no noise at all", &[loud, steady(3.0, -50.0, BASS)]),
+        ("on an earlier clip's floor", &[steady(1.0, -55.0, HUM), loud, steady(1.0, -55.0, BASS)]),
+        ("at the pitch of hum, out of the room", &[hiss, steady(1.0, -50.0, HUM)]),
         ("too high for hum", &[loud, steady(3.0, -60.0, FLUTE)]),
         ("dying away", &[(6.0, [-15.0, -60.0], BASS)]),
         ("dying, then sustained", &[(1.0, [-15.0, -45.0], BASS), steady(2.0, -45.0, BASS)]),
-        ("a quiet string", &[loud, (2.0, [-45.0, -52.0], HUM)]),
+        ("a quiet string", &[loud, (2.0, [-45.0, -52.0], Some(49.0))]),
         ("too loud for a room", &[steady(1.0, -3.0, HUM), steady(2.0, -26.0, BASS)]),
     ] {
         assert!(presence(stretches) >= Sound, "{name}");
@@ -58,7 +78,7 @@ fn a_quiet_player_counts() {
 fn the_floor_follows_the_amplifier() {
     let (hum, note) = (|seconds, level| steady(seconds, level, HUM), steady(1.0, -12.0, BASS));
     let quiet = steady(0.3, -52.0, BASS);
-    assert_eq!(presence(&[hum(1.0, -50.0), note, hum(1.0, -70.0), quiet]), Sound, "turned down");
+    assert_eq!(presence(&[hum(1.0, -50.0), note, hum(1.0, -70.0), quiet]), Note, "turned down");
     assert_eq!(
         presence(&[hum(1.0, -60.0), note, hum(30.0, -45.0), note, hum(1.0, -45.0)]),
         Background

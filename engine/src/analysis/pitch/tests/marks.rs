@@ -6,8 +6,8 @@ use crate::tape::Mark;
 use crate::units::Tick;
 
 fn analysed(samples: &[f32]) -> (Tape, Analyser) {
-    let (mut tape, mut analyser) = (tape(samples, 32), Analyser::new(1, Tick::new(32)));
-    analyser.analyse(&mut tape);
+    let (mut tape, mut analyser) = (tape(samples, 32), Analyser::new(1, RATE, Tick::new(32)));
+    while analyser.next_mark(&mut tape).is_some() {}
     (tape, analyser)
 }
 
@@ -79,21 +79,13 @@ fn unpitched_sound_keeps_the_last_period() {
 }
 
 #[test]
-fn a_change_of_pitch_is_a_new_note_once_the_attack_has_settled() {
-    for (change, began) in [(0.05, None), (0.3, Some(32))] {
-        let line = voice(0.5, |t| if t < change { 200.0 } else { 250.0 }, &saw(6));
-        let hundredths = analysed(&line).0.track.legato_began.map(|frame| (frame + 240) / 480);
-        assert_eq!(hundredths, began);
-    }
-}
-
-#[test]
 fn marks_are_in_the_tapes_own_frames_whatever_its_tick() {
     for tick in [16, 64, 100] {
         let scale = tick as f64 / 32.0;
         let pitch = |t: f64| up(440.0, 12.0 * t / scale) / scale;
         let mut tape = tape(&voice(0.4 * scale, pitch, &saw(6)), tick);
-        Analyser::new(1, Tick::new(tick)).analyse(&mut tape);
+        let mut analyser = Analyser::new(1, RATE, Tick::new(tick));
+        while analyser.next_mark(&mut tape).is_some() {}
         let found = mark(&tape, 0.25 * scale);
         assert_at_most!(cents_off(found, pitch(0.25 * scale)), 2.0, "{tick}");
         let periods = f64::from(found.leap / found.period);
@@ -138,10 +130,10 @@ fn a_lag_is_not_trusted_before_it_has_been_compared() {
             noise(0.06, seed).windows(40).map(|it| it.iter().sum::<f32>() / 9.0).collect();
         let input = [silence(0.05), smooth].concat();
         let (mut tape, mut analyser) =
-            (Tape::new(1, input.len(), Tick::new(32)), Analyser::new(1, Tick::new(32)));
+            (Tape::new(1, input.len(), Tick::new(32)), Analyser::new(1, RATE, Tick::new(32)));
         for block in input.chunks(128) {
             tape.push(block.len(), |_| block);
-            analyser.analyse(&mut tape);
+            while analyser.next_mark(&mut tape).is_some() {}
             count += u32::from(tape.track.newest().is_pitched());
         }
     }

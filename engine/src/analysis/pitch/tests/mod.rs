@@ -4,7 +4,6 @@
 mod band;
 mod difference;
 mod floor;
-mod legato;
 mod marks;
 mod octave;
 mod onset;

@@ -1,0 +1,114 @@
+//! Runs the pitch tracker, the note finder and the note detector on one tape, each only as far as it is needed.
+//! Live input, files and stored tones all go through it.
+
+use super::finder::{FRAME_HOPS, Finder};
+use super::notes::detector::{DetectedNote, Detector, Hop};
+use super::notes::line::Line;
+use super::notes::texture::TextureJudge;
+use super::notes::tuner::Manner;
+use super::pitch::{Analyser, NoteLimits};
+use crate::scale::Notes;
+use crate::settings::{Polyphony, Retrigger, Settings};
+use crate::tape::Tape;
+use crate::units::{Seconds, Tick};
+
+#[derive(Debug)]
+pub(crate) struct Pipeline {
+    rate: f64,
+    tracker: Analyser,
+    /// Sound that is tracked outside the audible range has no keys, and so no finder.
+    finder: Option<Finder>,
+    texture: TextureJudge,
+    detector: Detector,
+    /// The line whose notes bring slowed sound back to the present. The scale must make no difference to it.
+    melody: Line,
+    judges_texture: bool,
+    follows_melody: bool,
+    hops: usize,
+}
+
+impl Pipeline {
+    pub fn new(channels: usize, rate: f64, tick: Tick) -> Self {
+        let tracker = Analyser::new(channels, rate, tick);
+        Self {
+            rate,
+            finder: (tick == Tick::audible(rate)).then(|| Finder::new(tracker.coarse_rate(tick))),
+            tracker,
+            texture: TextureJudge::new(),
+            detector: Detector::new(),
+            melody: Line::default(),
+            judges_texture: false,
+            follows_melody: false,
+            hops: 0,
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.tracker.clear();
+        self.forget_notes();
+        (self.texture, self.melody, self.hops) = (TextureJudge::new(), Line::default(), 0);
+    }
+
+    /// A file or a tone `is_whole`. It may be played with other settings later, and it has no present to return to.
+    pub fn configure(&mut self, settings: &Settings, is_whole: bool) {
+        self.tracker.finds_moments = is_whole || settings.needs_moments();
+        self.set_limits(settings);
+        self.judges_texture = settings.polyphony != Polyphony::Off;
+        self.follows_melody = !is_whole && settings.retrigger == Retrigger::Onset;
+    }
+
+    pub fn set_limits(&mut self, settings: &Settings) {
+        self.tracker.limits = NoteLimits::of(settings, self.rate);
+    }
+
+    /// Analyses what has been added to `tape`, as far as the next hop, and returns whether there was one. The
+    /// [`notes`](Self::notes) are detected only if there are settings and a scale for them.
+    pub fn next_hop(&mut self, tape: &mut Tape, wanted: Option<(&Settings, &Notes)>) -> bool {
+        let Some(now) = self.tracker.next_mark(tape) else { return false };
+        let Self { rate, tracker, finder, texture, detector, .. } = self;
+        let (mark, rate) = (tape.track.newest(), *rate);
+        if self.follows_melody {
+            self.melody.hear(
+                tape,
+                now,
+                rate,
+                Manner::new(0.0, Seconds(0.0)),
+                &Notes::CHROMATIC,
+                |_| true,
+            );
+            let slurred =
+                self.melody.sounding.filter(|note| Some(note.began) != tape.track.note(now).onset);
+            tape.track.legato_began = slurred.map(|note| note.began).or(tape.track.legato_began);
+        }
+        let hop = wanted.map(|(settings, scale)| Hop { tape, now, rate, tracker, settings, scale });
+        hop.into_iter().for_each(|hop| detector.follow_line(hop, finder.is_some()));
+        self.hops += 1;
+        let Some(finder) = finder.as_mut().filter(|_| self.hops.is_multiple_of(FRAME_HOPS)) else {
+            return true;
+        };
+
+        let is_judged = self.judges_texture && texture.wants_glance(mark);
+        let listener = hop.filter(|_| mark.is_sound());
+        let glance = (is_judged || listener.is_some()).then(|| finder.glance(tracker.coarse()));
+        match listener {
+            Some(hop) => detector.hear_frame(hop, finder.listen(), finder),
+            None => {
+                finder.forget();
+                detector.rest(now);
+            }
+        }
+        texture.hear(tape, now, rate, glance.as_ref().filter(|_| is_judged));
+        true
+    }
+
+    /// The notes that are sounding, and those that ended in the last hop.
+    pub fn notes(&self) -> &[DetectedNote] {
+        &self.detector.notes
+    }
+
+    /// Call it when the notes are no longer wanted.
+    pub fn forget_notes(&mut self) {
+        self.detector.clear();
+        self.finder.iter_mut().for_each(Finder::forget);
+    }
+}
