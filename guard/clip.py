@@ -1,5 +1,6 @@
 """A recording as the trials get it, and its way through the engine."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -32,6 +33,8 @@ class Clip:
     rate: int
     # The notes of the score, if the sound was played from one.
     written: tuple[Note, ...] = ()
+    # Plays that score again, with each key moved by so many semitones.
+    replay: Callable[[Callable[[int], float]], Signal] | None = None
     # Hiss and hum of the same length, which only the engine hears.
     room: Signal | None = None
     # Frames of silence that go first, so that the sound meets the engine's ticks differently.

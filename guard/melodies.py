@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 from clip import Clip, Note
+from scores import Signal
 
 SOUND_FONT = "/usr/share/sounds/sf2/FluidR3_GM.sf2"
 RATE = 48_000
@@ -47,14 +48,7 @@ class Melody:
             for start, key in zip(starts, self.keys, strict=True)
         )
         seconds = notes[-1].end + REST_SECONDS
-        with tempfile.TemporaryDirectory() as folder:
-            score, raw = Path(folder, "score.mid"), Path(folder, "sound.f32")
-            score.write_bytes(midi_file(self._messages(notes), seconds))
-            dry = ["--reverb=no", "--chorus=no", "-o", "synth.dynamic-sample-loading=1"]
-            output = ["-r", str(RATE), "-T", "raw", "-O", "float", "-E", "little", "-F", str(raw)]
-            subprocess.run(["fluidsynth", "-niq", *dry, *output, SOUND_FONT, score], check=True)
-            left = np.fromfile(raw, "<f4")[::2].astype(np.float64)
-        return Clip(left[: round(seconds * RATE)], RATE, notes)
+        return Clip(synthesise(self._messages(notes), seconds), RATE, notes)
 
     def _messages(self, notes: tuple[Note, ...]) -> list[tuple[float, bytes]]:
         messages = [(0.0, bytes([0xC0, self.program]))]
@@ -69,6 +63,16 @@ class Melody:
                 messages.append((start + float(age), bytes([0xE0, bend & 127, bend >> 7])))
             messages += [(start, bytes([0x90, key, VELOCITY])), (end, bytes([0x80, key, 0]))]
         return messages
+
+
+def synthesise(messages: list[tuple[float, bytes]], seconds: float) -> Signal:
+    with tempfile.TemporaryDirectory() as folder:
+        score, raw = Path(folder, "score.mid"), Path(folder, "sound.f32")
+        score.write_bytes(midi_file(messages, seconds))
+        dry = ["--reverb=no", "--chorus=no", "-o", "synth.dynamic-sample-loading=1"]
+        output = ["-r", str(RATE), "-T", "raw", "-O", "float", "-E", "little", "-F", str(raw)]
+        subprocess.run(["fluidsynth", "-niq", *dry, *output, SOUND_FONT, score], check=True)
+        return np.fromfile(raw, "<f4")[::2].astype(np.float64)[: round(seconds * RATE)]
 
 
 def midi_file(messages: list[tuple[float, bytes]], seconds: float) -> bytes:

@@ -11,6 +11,7 @@ import soundfile
 import soxr
 from clip import Clip, Note
 from melodies import Melody
+from progressions import OPEN, SPREAD, Progression
 from room import Room, at_level
 
 SHARED = Path(
@@ -88,6 +89,7 @@ def sonic_pi(*names: str) -> list[Recording]:
 
 # General MIDI programs, from 0. The guitars are electric, as the acoustic ones ring into chords.
 JAZZ_GUITAR, GUITAR, BASS, VIOLIN, VOICE, TRUMPET, SAX, FLUTE = 26, 27, 33, 40, 53, 56, 65, 73
+PIANO, ELECTRIC_PIANO, STEEL_GUITAR = 0, 4, 25
 
 SETS = {
     "speech": clean(
@@ -117,6 +119,9 @@ SETS = {
         Melody(BASS, (28, 33, 35, 31, 29, 28), held=0.8),
         Melody(BASS, (36, 40, 43, 41, 38, 36), pace=0.3),
     ),
+    "strums": clean(Progression(STEEL_GUITAR, OPEN, 0.012), Progression(PIANO, SPREAD, 0)),
+    "arpeggios": clean(Progression(GUITAR, OPEN, 0.2), Progression(PIANO, SPREAD, 0.25)),
+    "band": clean(Progression(ELECTRIC_PIANO, SPREAD, 0, has_drums=True)),
     "guitar": sonic_pi("guit_harmonics", "guit_e_slide"),
     "ringing": sonic_pi("guit_em9", "guit_e_fifths", "ambi_piano"),
     "loops": sonic_pi("loop_garzul", "loop_mika", "ambi_choir"),

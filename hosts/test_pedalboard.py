@@ -31,7 +31,9 @@ def test_the_bundle_holds_its_three_plugins_in_their_order():
 def test_each_parameter_keeps_the_number_that_scripts_know_it_by(name):
     """JUCE numbers parameters group by group, so one that joins an early group moves the rest."""
     pinned = Path(__file__).with_name("juce_order.txt").read_text().splitlines()
-    pinned += ["Separate Outputs", "MIDI Out"] if name == "Untangle Multi" else []
+    if name == "Untangle Multi":
+        routing = pinned.index("From Key")
+        pinned[routing:routing] = ["Separate Outputs", "MIDI Out"]
     numbers = {parameter.name: parameter.index for parameter in load(name)._parameters}
     assert [numbers[parameter] for parameter in pinned] == list(range(len(pinned)))
 

@@ -68,10 +68,21 @@ impl Choice {
     /// Loads the preset and the tuning. The preset's settings that the command does not use,
     /// according to `has`, are dropped with a warning. The `given` assignments override the rest.
     pub fn read(&self, has: fn(Assignment) -> bool, given: &[Assignment]) -> Result<Sound> {
-        let Preset { settings, mut tuning, pedals, .. } = self.preset()?;
+        let preset = self.preset()?;
+        let scale = given.iter().rfind(|it| it.0 == Setting::KeyScale).map(|it| it.1);
+        let scale = scale
+            .or(self.scl.as_ref().map(|_| KeyScale::ScalaFile.into()))
+            .or(preset.get(Setting::KeyScale));
+        let Preset { settings, mut tuning, pedals, .. } =
+            preset.upgraded(scale.unwrap_or(KeyScale::Chromatic.into()));
         let (mut settings, unused): (Vec<_>, Vec<_>) =
             settings.into_iter().partition(|&setting| has(setting));
-        let unused = unused.iter().filter(|(setting, plain)| *plain != setting.spec().default);
+        // A preset that could take its chords or its melody from the keys does as well without them.
+        let is_lost = |&&(setting, plain): &&Assignment| {
+            plain != setting.spec().default
+                && !matches!(setting, Setting::ChordsFrom | Setting::MelodyFrom)
+        };
+        let unused = unused.iter().filter(is_lost);
         let unused = listed(unused.map(|&(setting, _)| setting));
         let warning = format_args!("these of the preset's settings do nothing here: {unused}");
         terminal::warn((!unused.is_empty()).then(|| Error::new(warning)));

@@ -6,10 +6,9 @@ use crate::terminal;
 use untangle_engine::{
     Event, Group, KeyScale, PeriodMode, Scene, Setting, Settings, Source, Venue,
 };
-use untangle_files::{Error, Shift, Song, Timing};
+use untangle_files::{Error, Progression, Shift, Song, Timing};
 
-const SEMITONES: &str = "The steps of the chromatic scale are semitones already.";
-const NO_SCALE: &str = "It acts on Correction and on harmonies.";
+const NO_SCALE: &str = "It acts on Correction, on harmonies and on From Scale.";
 
 /// Warns of the settings that do nothing in `shift`.
 pub fn warn_for_shift(sound: &Sound, shift: &Shift, has_tempo: bool) {
@@ -23,7 +22,7 @@ pub fn warn_for_shift(sound: &Sound, shift: &Shift, has_tempo: bool) {
     let scene = scene(Venue::File, settings, sound, false);
 
     let is_usual = |setting: Setting| settings.get(setting) == setting.spec().default;
-    let is_tuned = settings.has_harmony() || !is_usual(Correction);
+    let is_tuned = settings.has_harmony() || !is_usual(Correction) || !is_usual(FromScale);
     let is_synced = settings.has_lfo() && !is_usual(LfoSync) || !is_usual(Restart);
     terminal::warn(
         (has_tempo && !is_synced)
@@ -32,7 +31,13 @@ pub fn warn_for_shift(sound: &Sound, shift: &Shift, has_tempo: bool) {
     terminal::warn(
         (!sound.pedals.is_empty()).then(|| Error::new("the preset's pedals do nothing here")),
     );
+    let has_chords = shift.chords != Progression::default();
+    terminal::warn(
+        (has_chords && !settings.has_harmony())
+            .then(|| Error::new("--chords does nothing without a harmony")),
+    );
     let moves_pitch = settings.has_lfo()
+        || !shift.edits.all().is_empty()
         || is_tuned
         || [&shift.pitch, &shift.phase].iter().any(|it| it.limits() != (0.0, 0.0));
     let is_copy = !moves_pitch
@@ -62,9 +67,8 @@ pub fn warn_for_shift(sound: &Sound, shift: &Shift, has_tempo: bool) {
             {
                 "It acts on Correction, harmonies, formants and slow motion."
             }
-            _ if is_interval(setting) && is_usual(KeyScale) => SEMITONES,
             Formant if !moves_pitch => "It acts on a change of pitch.",
-            Glide if settings.has_harmony() && is_usual(KeyScale) => {
+            Glide if settings.has_harmony() && is_usual(KeyScale) && !has_chords => {
                 "A harmony's interval never changes in this scale."
             }
             _ if is_of_the_scale(setting) && !is_tuned => NO_SCALE,
@@ -81,7 +85,7 @@ pub fn warn_for_play(sound: &Sound, song: &Song, channels: usize, has_pitch: boo
     let scene = scene(Venue::Song, settings, sound, has_pitch);
 
     let is_usual = |setting: Setting| settings.get(setting) == setting.spec().default;
-    let is_tuned = settings.has_harmony() || !is_usual(Correction);
+    let is_tuned = settings.has_harmony() || !is_usual(Correction) || !is_usual(FromScale);
     let finds_root = has_pitch && sound.is(AutoRoot, true);
     let has = |test: fn(&Event) -> bool| song.events.iter().filter(|(_, it)| test(it)).count();
     let keys = has(|event| matches!(event, Event::NoteOn(..)));
@@ -101,7 +105,6 @@ pub fn warn_for_play(sound: &Sound, song: &Song, channels: usize, has_pitch: boo
             _ if (setting == Spread || is_pan(setting)) && channels == 1 => {
                 "The tone is mono, and so is the output."
             }
-            _ if is_interval(setting) && is_usual(KeyScale) => SEMITONES,
             _ if Setting::HARMONIES.iter().any(|harmony| harmony.solo == setting) => {
                 let mut others =
                     Setting::HARMONIES.iter().filter(|harmony| harmony.solo != setting);
@@ -127,10 +130,6 @@ pub fn warn_for_play(sound: &Sound, song: &Song, channels: usize, has_pitch: boo
 fn scene(venue: Venue, settings: Settings, sound: &Sound, tone_has_root: bool) -> Scene {
     let tuning_has_tonic = sound.tuning.as_ref().is_some_and(|scala| !scala.is_mapped());
     Scene { venue, settings, tone_has_root, tuning_has_tonic }
-}
-
-fn is_interval(setting: Setting) -> bool {
-    Setting::HARMONIES.iter().any(|harmony| harmony.interval == setting)
 }
 
 fn is_of_the_scale(setting: Setting) -> bool {

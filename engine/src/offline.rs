@@ -7,6 +7,7 @@
 use crate::analysis::follower::Follower;
 use crate::analysis::spectrum::cache::Spectra;
 use crate::control::context::{FilePlayhead, Format};
+use crate::control::edits::Edits;
 use crate::control::events::event::Event;
 use crate::control::part::{PARTS_PER_VOICE, Part};
 use crate::control::path::{Course, Path, Pitch};
@@ -15,8 +16,8 @@ use crate::control::{Control, Input};
 use crate::output::leveller::Leveller;
 use crate::output::mixer::Mixer;
 use crate::output::pan;
-use crate::scale::Tuning;
-use crate::settings::{Setting, Settings, Venue};
+use crate::scale::{Chord, Notes, Tuning};
+use crate::settings::{ChordsFrom, Setting, Settings, Venue};
 use crate::shift::router::Router;
 use crate::tape::{TapeId, Tapes};
 use crate::units::{Frames, STEP_TICKS, Tick, Ticks};
@@ -122,6 +123,7 @@ impl Shifter {
         for &setting in Setting::ALL.iter().filter(acts).chain(&[Setting::SeparateOutputs]) {
             control.send(Event::Set(setting, settings.get(setting)), 0);
         }
+        control.send(Event::Set(Setting::ChordsFrom, ChordsFrom::Sidechain.into()), 0);
         Self {
             setup,
             tuning,
@@ -153,6 +155,16 @@ impl Shifter {
     /// The input, to be given up to [`Follower::BLOCK`] frames at a time.
     pub fn input(&mut self) -> &mut Follower {
         &mut self.input
+    }
+
+    /// Gives it the edits of the file's notes.
+    pub fn edit(&mut self, edits: Arc<Edits>) {
+        self.control.edit(edits);
+    }
+
+    /// Makes the harmonies follow `chord` from the next step on.
+    pub fn follow(&mut self, chord: Chord) {
+        self.control.heard_chord = chord;
     }
 
     /// Renders the next frames, and gives them by channel. `dry` is the heading of the dry sound, whose shape
@@ -213,7 +225,13 @@ impl Shifter {
             shift.steer(part, tape, spectra);
         }
         // A file has no deadline, so nothing is gained by spreading the work.
-        shift.make_nodes(Frames(f64::INFINITY), self.tick, spectra, tapes);
+        shift.make_nodes(
+            Frames(f64::INFINITY),
+            self.tick,
+            spectra,
+            tapes,
+            &control.notes(self.tuning.as_deref()),
+        );
         self.mixer.buses.sounding_mut().fill([0.0; RUN]);
         for part in &control.parts {
             pan::add_part(shift, part, tape, self.mixer.buses.of(part), 0, frames);
@@ -237,6 +255,7 @@ impl Shifter {
                 rules,
             },
             is_polyphonic: self.control.parts.iter().any(|part| part.is_polyphonic),
+            retuning: None,
             gain: Ramp::at(1.0),
             sides: None,
             stem: 0,
@@ -249,6 +268,7 @@ impl Shifter {
             self.tick,
             &mut self.spectra,
             Tapes::only(tape),
+            &Notes::CHROMATIC,
         );
         self.shift.render(&part, tape, &mut self.dry, frames);
     }

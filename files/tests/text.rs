@@ -84,6 +84,7 @@ fn a_preset_is_the_same_however_an_editor_saves_it() {
             Ok(Preset {
                 settings: settings.clone(),
                 tone: Some("1:AAAA".into()),
+                is_old: true,
                 ..Preset::default()
             })
         );
@@ -94,7 +95,7 @@ fn a_preset_is_the_same_however_an_editor_saves_it() {
 fn a_bad_preset_is_refused_with_its_line() {
     let cases = [
         ("Pitch = 3", "not a preset"),
-        ("Untangle preset 2\nPitch = 3", "newer Untangle"),
+        ("Untangle preset 3\nPitch = 3", "newer Untangle"),
         ("Untangle preset 1\nPich = 3", "line 2: there is no setting called \"Pich\""),
         ("Untangle preset 1\n\nMix = 300", "line 3: Mix: expected a value from 0.0 % to 100.0 %"),
         ("Untangle preset 1\nMix", "line 2: expected a name"),
@@ -118,4 +119,25 @@ fn the_first_presets_still_open_whole() {
         let settings = Preset::read(&path).unwrap().settings;
         assert_eq!(settings.iter().map(|it| it.0.spec().name).collect::<Vec<_>>(), names);
     }
+}
+
+#[test]
+fn a_preset_of_the_first_format_keeps_its_sound_and_one_of_the_second_needs_no_help() {
+    use Setting::*;
+    let read = |text: &[u8], scale: f32| -> untangle_engine::Settings {
+        Preset::parse(text).unwrap().upgraded(scale).settings.into_iter().collect()
+    };
+    let old =
+        b"Untangle preset 1\nHarmony 1 Level = 60\nPedal = CC 1 moves Harmony 3 Level from 0 to 50";
+    let listed = [Harmony1Interval, Harmony2Interval, Harmony3Interval, Polyphony];
+    assert_eq!(listed.map(|it| read(old, 0.0).get(it)), [1.0, 0.0, 1.0, 0.0]);
+    assert_eq!(listed.map(|it| read(old, 1.0).get(it)), [0.0; 4]);
+    let backing = read(b"Untangle preset 1\nHarmony Mode = Keys\nHarmony 2 Mute = On", 1.0);
+    assert_eq!([Harmony2Level, Harmony2Mute].map(|it| backing.get(it)), [100.0, 0.0]);
+
+    let new = read(include_bytes!("fixtures/preset-2.untangle"), 0.0);
+    assert_eq!(
+        [Harmony1Interval, Polyphony, FromKey, FromScale, HarmonyTuning].map(|it| new.get(it)),
+        [0.0, 1.0, 2.0, 5.0, 80.0]
+    );
 }

@@ -7,7 +7,7 @@ use untangle_engine::{Engine, Group, Role, Setting};
 pub enum Product {
     Effect,
     Sampler,
-    /// The effect, with an output for each voice and one for MIDI.
+    /// The effect, with an output for each voice and one for MIDI, and with a sidechain.
     Multi,
 }
 
@@ -37,7 +37,7 @@ impl Product {
         Setting::ALL.iter().copied().filter(has)
     }
 
-    /// Its sets of buses, the usual one first. None has a sidechain, because hosts would then refuse
+    /// Its sets of buses, the usual one first. Only Multi has a sidechain, because with one some hosts refuse
     /// mono tracks or crash on them.
     pub const fn layouts(self) -> &'static [AudioIOLayout] {
         match self {
@@ -57,7 +57,16 @@ const fn layout(inputs: u32, outputs: u32) -> AudioIOLayout {
 }
 
 const fn with_stems(inputs: u32, name: &'static str) -> AudioIOLayout {
-    let names =
-        PortNames { layout: Some(name), aux_outputs: &STEM_NAMES, ..PortNames::const_default() };
-    AudioIOLayout { aux_output_ports: &[STEREO; Engine::STEMS], names, ..layout(inputs, 2) }
+    let names = PortNames {
+        layout: Some(name),
+        aux_inputs: &["Sidechain"],
+        aux_outputs: &STEM_NAMES,
+        ..PortNames::const_default()
+    };
+    AudioIOLayout {
+        aux_input_ports: &[STEREO],
+        aux_output_ports: &[STEREO; Engine::STEMS],
+        names,
+        ..layout(inputs, 2)
+    }
 }

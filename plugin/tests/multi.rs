@@ -47,8 +47,13 @@ fn play(instance: &mut dyn Instance, inputs: usize, outputs: &[Buffers]) -> Vec<
         outputs.iter().map(|bus| vec![Vec::new(); bus.channels().len()]).collect();
     for &block in word().as_chunks::<BLOCK>().0 {
         let input = Buffers::Channels(vec![block; inputs]);
-        let mut routing =
-            Routing { input, outputs: outputs.to_vec(), is_playing: true, takes_midi: true };
+        let mut routing = Routing {
+            input,
+            sidechain: None,
+            outputs: outputs.to_vec(),
+            is_playing: true,
+            takes_midi: true,
+        };
         player.route(&mut routing, &[]);
         assert!(!player.is_marked_silent());
         let channels = routing.outputs.iter().flat_map(Buffers::channels);
@@ -179,13 +184,62 @@ fn a_missing_input_is_silence() {
     {
         let mut multi = choir(format);
         let mut player = multi.activate(RATE, true);
-        let mut routing =
-            Routing { input, outputs: vec![stereo(); 5], is_playing: true, takes_midi: true };
+        let mut routing = Routing {
+            input,
+            sidechain: None,
+            outputs: vec![stereo(); 5],
+            is_playing: true,
+            takes_midi: true,
+        };
         player.route(&mut routing, &[]);
         assert!(
             routing.outputs.iter().flat_map(Buffers::channels).all(|channel| peak(channel) == 0.0)
         );
         multi.deactivate(player);
+    }
+}
+
+#[test]
+fn a_harmony_follows_the_chord_on_the_sidechain_while_that_is_on() {
+    let (sung, played) = (tone(up(440.0, -9.0), 0.6), chord(&[53, 57, 60, 65], 0.6));
+    for (format, is_mono) in FORMATS.into_iter().flat_map(|it| [(it, false), (it, true)]) {
+        let mut multi = create(
+            format,
+            Plugin::Multi,
+            &[(ChordsFrom, 1.0), (LeadLevel, 0.0), (Harmony1Level, 1.0)],
+        );
+        let channels = if is_mono { multi.ask_for_mono_input() } else { 2 };
+        // Over F major, the third above C is an F. With no chord it is an E.
+        for (is_on, is_given, wanted) in
+            [(true, true, -4.0), (false, true, -5.0), (true, false, -5.0)]
+        {
+            multi.switch_sidechain(is_on);
+            let (mut player, mut heard) = (multi.activate(RATE, true), Vec::new());
+            for (&voice, &guitar) in sung.as_chunks::<BLOCK>().0.iter().zip(played.as_chunks().0) {
+                let sidechain = Some(if is_given {
+                    Buffers::Channels(vec![guitar; 2])
+                } else {
+                    Buffers::NullChannels
+                });
+                let input = Buffers::Channels(vec![voice; channels]);
+                let mut routing = Routing {
+                    input,
+                    sidechain,
+                    outputs: vec![stereo()],
+                    is_playing: true,
+                    takes_midi: true,
+                };
+                player.route(&mut routing, &[]);
+                heard.extend(routing.outputs[0].channels()[0]);
+            }
+            multi.deactivate(player);
+            let spectrum = Spectrum::of(between(&heard, 0.25, 0.55));
+            assert_at_most!(
+                spectrum.cents_off(up(440.0, wanted)),
+                1.0,
+                "{format:?}, {is_on}, {is_given}"
+            );
+        }
     }
 }
 
@@ -203,6 +257,7 @@ impl Sender {
         let mut instance = create(format, Plugin::Multi, &[(MidiOut, 1.0)]);
         let routing = Routing {
             input: stereo(),
+            sidechain: None,
             outputs: vec![stereo()],
             is_playing: true,
             takes_midi: true,

@@ -8,9 +8,9 @@ use serde_json::{Value, json};
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use untangle_core::Hertz;
-use untangle_engine::{KeyFinder, Setting, note_name};
+use untangle_engine::{Edit, KeyFinder, Setting, note_name};
 use untangle_files::{Contour, Decoder, Error, Overview, Picture, Result, SamplerInfo};
-use untangle_files::{HeardNote, is_standard_stream, midi_file, write_whole};
+use untangle_files::{HeardNote, SungLine, edit_table, is_standard_stream, midi_file, write_whole};
 
 /// The picture's width and height, in pixels.
 const PICTURE_SIZE: [usize; 2] = [1200, 400];
@@ -20,6 +20,7 @@ Examples:
   untangle analyze note.flac
   untangle analyze note.flac --json
   untangle analyze line.wav --csv track.csv --png cylinder.png
+  untangle analyze voice.wav --notes notes.csv
   untangle analyze line.wav --midi line.mid --bends
   untangle analyze solo.wav --midi solo.mid --tempo 96 --shortest-note 100";
 
@@ -39,6 +40,9 @@ pub struct Args {
     /// Writes the cylinder, unrolled: level stripes show a right period
     #[arg(long, value_name = "FILE")]
     png: Option<PathBuf>,
+    /// Writes a line's notes as a table, for `shift --notes`: start, end, sung and target
+    #[arg(long, value_name = "FILE")]
+    notes: Option<PathBuf>,
     /// Writes the notes as a MIDI file
     #[arg(long, value_name = "FILE")]
     midi: Option<PathBuf>,
@@ -72,7 +76,8 @@ struct Findings {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let outputs: Vec<_> = [&args.csv, &args.png, &args.midi].into_iter().flatten().collect();
+    let outputs: Vec<_> =
+        [&args.csv, &args.png, &args.notes, &args.midi].into_iter().flatten().collect();
     for (index, output) in outputs.iter().enumerate() {
         let full = |path| std::path::absolute(path).ok();
         if outputs[..index].iter().any(|other| full(other) == full(output)) {
@@ -108,6 +113,21 @@ pub fn run(args: &Args) -> Result<()> {
     }
     if let Some(path) = &args.csv {
         write_whole(path, findings.track().as_bytes())?;
+    }
+    if let Some(path) = &args.notes {
+        let progress = Progress::new("Finding the notes of", &args.path);
+        let line = SungLine::of_file(&mut open()?, |share| progress.show(share))?;
+        if line.is_full() {
+            let cause = format_args!(
+                "there is more singing than the limit of {} hours",
+                SungLine::MOST_HOURS
+            );
+            return Err(Error::new(cause).in_file(&args.path));
+        }
+        let sharp = findings.given.map_or(0.0, |given| given.key() - 69.0);
+        let tuned = |note: Edit| Edit { target: Some((note.sung - sharp).round() + sharp), ..note };
+        let notes: Vec<_> = line.notes(0.0..findings.seconds()).into_iter().map(tuned).collect();
+        write_whole(path, edit_table(&notes).as_bytes())?;
     }
     if let Some(path) = &args.midi {
         let shortest = args.shortest_note.map_or(HeardNote::SHORTEST_SECONDS, |ms| ms / 1e3);

@@ -10,7 +10,9 @@ use crate::{stems, unused};
 use std::path::{Path, PathBuf};
 use untangle_core::{Hertz, Period, Semitones};
 use untangle_engine::{HIGHEST_RATE, KeyScale, PeriodMode, Setting, Venue};
-use untangle_files::{Curve, Error, Inputs, Result, Shift, ShiftJob, Timing, is_flac};
+use untangle_files::{
+    Curve, Error, Inputs, Progression, Result, Shift, ShiftJob, Timing, is_flac, read_edits,
+};
 
 /// The largest pitch shift, in semitones. Ten octaves is enough to make infrasound or ultrasound
 /// audible.
@@ -22,7 +24,9 @@ Its times are seconds of the output.
 
 Examples:
   untangle shift voice.wav up.wav --pitch 7 --formant 100
-  untangle shift guitar.wav dropped.wav --pitch -2 --polyphony on
+  untangle shift guitar.wav dropped.wav --pitch -2
+  untangle shift loop.wav minor.wav --preset 'major to minor' --set from-key=G --set key=G
+  untangle shift voice.wav fixed.wav --notes notes.csv --formant 100
   untangle shift note.wav slow.wav --speed 0.25
   untangle shift line.wav bent.wav --pitch-curve bend.csv
   untangle shift bat.wav heard.wav --ratio 0.1 --rate 48000
@@ -72,9 +76,15 @@ pub struct Args {
     /// paper, standard or high [default: standard]
     #[arg(long, value_parser = setting(Setting::Quality))]
     quality: Option<f32>,
-    /// off for one note at a time, on for chords, or auto [default: off]
+    /// off for one note at a time, on for chords, or auto [default: auto]
     #[arg(long, value_parser = setting(Setting::Polyphony))]
     polyphony: Option<f32>,
+    /// Makes the harmonies follow the chords of a MIDI file, or of a recorded guitar or piano
+    #[arg(long, value_name = "FILE")]
+    chords: Option<PathBuf>,
+    /// Moves single notes, by a table such as `analyze --notes` writes
+    #[arg(long, value_name = "FILE")]
+    notes: Option<PathBuf>,
     /// The song's tempo, for LFO Sync and Restart [default: 120]
     #[arg(long, value_name = "BPM", value_parser = within(4.0, 1000.0))]
     tempo: Option<f64>,
@@ -205,6 +215,7 @@ impl Args {
                 Error::new("the curve ends at 0 s, so the output would be empty").in_file(path)
             );
         }
+        let chords = self.chords.as_deref().map(|path| Progression::read(path, &sound.all()));
         Ok(Shift {
             pitch,
             phase: read(&self.phase_curve)?.unwrap_or(Curve::constant(0.0)),
@@ -216,6 +227,8 @@ impl Args {
             period: self.known.period.map(Period),
             settings: sound.all(),
             tuning: sound.tuning.as_ref().map(|scala| scala.tuning().clone()),
+            chords: chords.transpose()?.unwrap_or_default(),
+            edits: self.notes.as_deref().map(read_edits).transpose()?.unwrap_or_default().into(),
             tempo: self.tempo.unwrap_or(Shift::USUAL_TEMPO),
             input_rate: self.input.input_rate,
             rate: self.rate,
@@ -239,8 +252,9 @@ impl Args {
                 return Err(Error::new(cause).in_file(output));
             }
         };
-        let curves = [&self.pitch_curve, &self.shape_curve, &self.phase_curve];
-        let sounds = takes.iter().map(|take| &take.input).chain(curves.into_iter().flatten());
+        let guides =
+            [&self.pitch_curve, &self.shape_curve, &self.phase_curve, &self.chords, &self.notes];
+        let sounds = takes.iter().map(|take| &take.input).chain(guides.into_iter().flatten());
         let inputs = Inputs::new(sounds.map(PathBuf::as_path).chain(self.choice.files()));
         if self.flac && !is_batch && !is_flac(output) {
             return Err(

@@ -113,3 +113,39 @@ fn a_song_that_is_cut_short_anywhere_is_refused() {
         assert!(Song::parse(&whole[..length]).is_err(), "{length} bytes");
     }
 }
+
+#[test]
+fn harmonies_follow_the_chords_of_a_midi_file_or_a_recording() {
+    let dir = TestDir::with(&tone(up(440.0, -9.0), 1.0));
+    dir.put(
+        "song.mid",
+        file(b"\0\x90\x30\x7f\0\x34\x7f\0\x37\x7f\x60\x34\0\0\x37\0\0\x35\x7f\0\x39\x7f", b""),
+    );
+    dir.write(
+        "guitar.wav",
+        48_000,
+        &[&[chord(&[48, 55, 64], 0.5), chord(&[53, 57, 60], 0.5)].concat()],
+    );
+    let harmony = "shift in.wav out.wav --set lead-level=0 --set harmony-1-level=100";
+    // An LFO sends a file through the live engine.
+    for more in [
+        "--chords song.mid",
+        "--chords guitar.wav",
+        "--chords song.mid --set lfo-target=mix --set lfo-depth=1",
+    ] {
+        let output = dir.render(&format!("{harmony} {more}"));
+        for (start, semitones) in [(0.3, -5.0), (0.56, -4.0)] {
+            let spectrum = Spectrum::of(between(&output, start, start + 0.14));
+            assert_at_most!(spectrum.cents_off(up(440.0, semitones)), 2.0, "{more} at {start}");
+        }
+    }
+    dir.write("rest.wav", 48_000, &[&silence(0.5)]);
+    assert!(
+        dir.complaint(&format!("{harmony} --force --chords rest.wav"), 1)
+            .contains("rest.wav: no chords")
+    );
+    assert!(
+        dir.complaint("shift in.wav guitar.wav --force --chords guitar.wav", 1)
+            .contains("guitar.wav")
+    );
+}

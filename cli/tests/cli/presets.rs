@@ -42,7 +42,11 @@ fn each_preset_sounds_what_it_says_and_does_not_clip() {
         match name {
             "Default" | "Doubler" | "Wide double" | "Slow motion" => (&[], &[57.0]),
             "Natural tuning" | "Hard tuning" | "Tone from noise" => (&[], &[57.0]),
-            "A third above" => (&[], &[57.0, 60.0]),
+            "Tune the strings" => (&[], &[57.0]),
+            "Major to minor" => (&[], &[56.0]),
+            "A third above" | "Twin guitars" => (&[], &[57.0, 60.0]),
+            "Follow the keys" => (&[57, 61, 64], &[57.0, 61.0, 64.0]),
+            "Follow the sidechain" => (&[], &[57.0, 60.0, 64.0]),
             "Trio" => (&[], &[52.0, 57.0, 60.0]),
             "Octaver" | "FM growl" => (&[], &[45.0, 57.0]),
             "Half step down" => (&[], &[56.0]),

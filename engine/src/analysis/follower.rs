@@ -2,18 +2,20 @@
 //! analysed outside the live engine.
 
 use super::notes::detector::DetectedNote;
+use super::notes::trace::{SETTLING_HOPS, Sung};
 use super::pipeline::Pipeline;
 use crate::scale::{Classes, Notes};
 use crate::settings::Settings;
 use crate::tape::Tone;
 use crate::tape::{Mark, Tape, copy_clean};
-use crate::units::Tick;
+use crate::units::{HOP_TICKS, Tick};
 use untangle_core::render::{RUN, Run};
 
 /// Tracks the period of a stream, and keeps its latest frames.
 #[derive(Debug)]
 pub struct Follower {
     pub(crate) tape: Tape,
+    rate: f64,
     pipeline: Pipeline,
     runs: Vec<Run>,
 }
@@ -25,13 +27,21 @@ impl Follower {
     /// A frame's [`mark`](Self::mark) is final once this many more ticks of input have been pushed.
     pub const SETTLING_TICKS: usize = 120;
 
+    /// A point of the sung line is given once this many more have been.
+    pub const TRACING_TICKS: usize = (SETTLING_HOPS + 8) * HOP_TICKS;
+
     /// A follower that keeps at least the latest `frames` frames. It heeds the Threshold, the range and the Polyphony of
     /// `settings`.
     pub fn new(channels: usize, frames: usize, rate: f64, tick: Tick, settings: &Settings) -> Self {
         let channels = channels.max(1);
         let mut pipeline = Pipeline::new(channels, rate, tick);
         pipeline.configure(settings, true);
-        Self { tape: Tape::new(channels, frames, tick), pipeline, runs: vec![[0.0; RUN]; channels] }
+        Self {
+            tape: Tape::new(channels, frames, tick),
+            rate,
+            pipeline,
+            runs: vec![[0.0; RUN]; channels],
+        }
     }
 
     /// Changes the Threshold and the range to those of `settings`.
@@ -58,6 +68,21 @@ impl Follower {
             Some((settings, &Notes::new(settings, &classes, None).or_chromatic())),
             each_hop,
         );
+    }
+
+    /// Adds frames as [`push`](Self::push) does, and gives the points of the sung line that have settled to `each_point`.
+    /// It must have room for a block and twice the [`TRACING_TICKS`](Self::TRACING_TICKS).
+    pub fn push_for_trace(
+        &mut self,
+        channels: &[impl AsRef<[f32]>],
+        mut each_point: impl FnMut(Sung),
+    ) {
+        self.pipeline.follows_melody = true;
+        self.push(channels);
+        while let Some((_, point)) = self.pipeline.trace.next(&self.tape, self.rate, SETTLING_HOPS)
+        {
+            each_point(point);
+        }
     }
 
     fn push_with(

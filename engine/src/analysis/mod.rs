@@ -6,14 +6,16 @@
 //! | `spectrum` | The partials around any moment of a tape |
 //! | `finder` | The keys that are sounding, by a small neural network |
 //! | `notes` | Each note's start and end, whether there is a chord, and the key |
+//! | `accompaniment` | The chords of a second input |
 //! | `vibrato` | The centre of a pitch that swings |
 //! | `excerpt` | How far the sound of a frozen moment extends |
 //!
 //! `pipeline` runs `pitch`, `finder` and `notes` in turn. `listener` gives it the live input, and `follower` a file
 //! or a stored tone.
 
+pub mod accompaniment;
 mod excerpt;
-mod finder;
+pub mod finder;
 pub mod follower;
 pub mod listener;
 pub mod notes;

@@ -5,10 +5,11 @@ use super::finder::{FRAME_HOPS, Finder};
 use super::notes::detector::{DetectedNote, Detector, Hop};
 use super::notes::line::Line;
 use super::notes::texture::TextureJudge;
+use super::notes::trace::Trace;
 use super::notes::tuner::Manner;
-use super::pitch::{Analyser, NoteLimits};
+use super::pitch::{Analyser, Band, NoteLimits};
 use crate::scale::Notes;
-use crate::settings::{Polyphony, Retrigger, Settings};
+use crate::settings::{Polyphony, Settings};
 use crate::tape::Tape;
 use crate::units::{Seconds, Tick};
 
@@ -20,10 +21,13 @@ pub(crate) struct Pipeline {
     finder: Option<Finder>,
     texture: TextureJudge,
     detector: Detector,
-    /// The line whose notes bring slowed sound back to the present. The scale must make no difference to it.
+    /// The line whose notes are traced, and bring slowed sound back to the present. The scale must make no difference
+    /// to it.
     melody: Line,
+    pub trace: Trace,
     judges_texture: bool,
-    follows_melody: bool,
+    expects_chords: bool,
+    pub follows_melody: bool,
     hops: usize,
 }
 
@@ -32,12 +36,15 @@ impl Pipeline {
         let tracker = Analyser::new(channels, rate, tick);
         Self {
             rate,
-            finder: (tick == Tick::audible(rate)).then(|| Finder::new(tracker.coarse_rate(tick))),
+            finder: (tick == Tick::audible(rate))
+                .then(|| Finder::new(Band::coarse_rate(rate, tick))),
             tracker,
             texture: TextureJudge::new(),
             detector: Detector::new(),
             melody: Line::default(),
+            trace: Trace::default(),
             judges_texture: false,
+            expects_chords: false,
             follows_melody: false,
             hops: 0,
         }
@@ -46,6 +53,7 @@ impl Pipeline {
     pub fn clear(&mut self) {
         self.tracker.clear();
         self.forget_notes();
+        self.trace = Trace::default();
         (self.texture, self.melody, self.hops) = (TextureJudge::new(), Line::default(), 0);
     }
 
@@ -54,7 +62,9 @@ impl Pipeline {
         self.tracker.finds_moments = is_whole || settings.needs_moments();
         self.set_limits(settings);
         self.judges_texture = settings.polyphony != Polyphony::Off;
-        self.follows_melody = !is_whole && settings.retrigger == Retrigger::Onset;
+        // A chord that is recognised late is heard in its old key, and a singer loses little by a false alarm.
+        self.expects_chords = settings.changes_key() || settings.polyphony == Polyphony::On;
+        self.follows_melody = !is_whole;
     }
 
     pub fn set_limits(&mut self, settings: &Settings) {
@@ -76,6 +86,7 @@ impl Pipeline {
                 &Notes::CHROMATIC,
                 |_| true,
             );
+            self.trace.hear(self.melody.sounding);
             let slurred =
                 self.melody.sounding.filter(|note| Some(note.began) != tape.track.note(now).onset);
             tape.track.legato_began = slurred.map(|note| note.began).or(tape.track.legato_began);
@@ -87,7 +98,7 @@ impl Pipeline {
             return true;
         };
 
-        let is_judged = self.judges_texture && texture.wants_glance(mark);
+        let is_judged = self.judges_texture && texture.wants_glance(mark, self.expects_chords);
         let listener = hop.filter(|_| mark.is_sound());
         let glance = (is_judged || listener.is_some()).then(|| finder.glance(tracker.coarse()));
         match listener {

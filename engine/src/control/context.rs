@@ -1,5 +1,6 @@
 //! The read-only state that the voices need during a control update.
 
+use super::edits::{Edits, Timeline};
 use super::keyboard::MidiKeyboard;
 use super::path::Course;
 use super::playhead::live::LivePlayhead;
@@ -7,7 +8,7 @@ use super::rules::{Rules, TapeKind};
 use crate::scale::Notes;
 use crate::settings::{Settings, Source};
 use crate::tape::{TapeId, Tapes};
-use crate::units::Tick;
+use crate::units::{Seconds, Tick};
 
 /// The engine's output.
 #[derive(Clone, Copy, Debug)]
@@ -43,6 +44,8 @@ pub(super) struct Context<'a> {
     pub tapes: Tapes<'a>,
     pub notes: &'a Notes<'a>,
     pub keyboard: &'a MidiKeyboard,
+    pub edits: Option<&'a Edits>,
+    pub timeline: &'a Timeline,
     pub playhead: &'a LivePlayhead,
     pub file: Option<FilePlayhead>,
     /// What these voices play in place of the live input, if they are frozen.
@@ -75,6 +78,11 @@ impl Context<'_> {
             (_, Some(hold)) => self.playhead.course_from(hold.frame),
             _ => self.playhead.course(self.tapes.input),
         }
+    }
+
+    /// The time of the song at a `frame` of the input, if it was playing. A file is a song of its own.
+    pub fn song_time(&self, frame: i64) -> Option<Seconds> {
+        self.file.map(|file| Seconds(frame as f64 / file.rate)).or_else(|| self.timeline.at(frame))
     }
 
     /// The end of a tape that is still being recorded.

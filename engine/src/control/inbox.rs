@@ -5,7 +5,7 @@
 
 use super::events::event::{Address, Event};
 use super::events::pedals::{Change, Pedals};
-use super::keyboard::{MidiKeyboard, MidiSetup};
+use super::keyboard::{ALL_SOUND_OFF, MidiKeyboard, MidiSetup, PANIC};
 use crate::resident;
 use crate::settings::{Setting, Settings};
 
@@ -40,7 +40,7 @@ pub(super) struct Inbox {
 
 impl Inbox {
     pub fn new(rate: f64) -> Self {
-        let (settings, resolved) = (Settings::default(), resident::room(Setting::ALL.len()));
+        let (settings, resolved) = (Settings::default(), resident::room(2 * Setting::ALL.len()));
         Self { settings, pedals: Pedals::new(rate), tone_place: None, resolved, has_news: false }
     }
 
@@ -68,6 +68,16 @@ impl Inbox {
                 return;
             }
             Event::Controller(channel, number, value) => {
+                if PANIC.contains(&number) {
+                    self.lift_pedals(keyboard);
+                }
+                // Even a latching pedal's freeze is sound.
+                if let Some(plain) = (number == ALL_SOUND_OFF)
+                    .then(|| self.pedals.release(Setting::Freeze))
+                    .flatten()
+                {
+                    self.set_by_pedal(Setting::Freeze, Change { plain, frames: 0 }, keyboard);
+                }
                 let zones = keyboard.zones();
                 self.has_news |= keyboard.register(channel, number, value);
                 // A note that is still waiting out the latency must end with its zone too.

@@ -5,6 +5,7 @@
 //! pitch and how loudly. Nothing here reads or makes output samples.
 
 pub mod context;
+pub mod edits;
 pub mod events;
 pub mod freeze;
 mod harmony;
@@ -15,6 +16,7 @@ pub mod midi_out;
 pub mod part;
 pub mod path;
 pub mod playhead;
+pub mod retuning;
 pub mod rules;
 pub mod status;
 #[cfg(test)]
@@ -22,11 +24,12 @@ mod tests;
 mod voices;
 
 use crate::resident;
-use crate::scale::{Classes, Notes, Tuning};
-use crate::settings::{Retrigger, Setting, Settings, Source};
+use crate::scale::{Chord, Classes, Notes, Tuning};
+use crate::settings::{ChordsFrom, Retrigger, Setting, Settings, Source};
 use crate::tape::{Clip, Frozen, Tape, TapeId, Tapes};
 use crate::units::Frames;
 use context::{Context, FilePlayhead, Format, Hold};
+use edits::{Edits, Timeline};
 use events::automation::Automation;
 use events::event::Event;
 use events::motion::Motion;
@@ -34,10 +37,11 @@ use events::schedule::Schedule;
 use freeze::{Freezer, Holding, LAYERS, Pin};
 use idle::{Activity, IdleDetector};
 use inbox::{Controllers, Inbox};
-use keyboard::{Chord, MidiKeyboard};
+use keyboard::{KeyChord, MidiKeyboard};
 use part::{MOST_PARTS, PARTS_PER_VOICE, Part, VOICE_POOL};
 use playhead::live::LivePlayhead;
 use status::Status;
+use std::sync::Arc;
 use voices::Voices;
 
 /// The slots that parts can have: those of the live voices, and as many for each frozen layer.
@@ -59,6 +63,8 @@ pub(crate) struct Control {
     pub settings: Settings,
     /// The parts that are sounding, as of the last update.
     pub parts: Vec<Part>,
+    pub timeline: Timeline,
+    edits: Option<Arc<Edits>>,
     input: Input,
     format: Format,
     inbox: Inbox,
@@ -70,7 +76,9 @@ pub(crate) struct Control {
     modulated: Option<Setting>,
     has_new_settings: bool,
     keyboard: MidiKeyboard,
-    chord: Chord,
+    key_chord: KeyChord,
+    /// The chord that the sidechain was last heard to play.
+    pub heard_chord: Chord,
     classes: Classes,
     /// Whether anything has happened that may change the scale, or which notes sound.
     unsettled: bool,
@@ -90,6 +98,8 @@ impl Control {
         Self {
             settings: Settings::default(),
             parts: resident::room((1 + layers) * voices * PARTS_PER_VOICE),
+            timeline: Timeline::new(format.rate),
+            edits: None,
             input,
             format,
             inbox: Inbox::new(format.rate),
@@ -100,7 +110,8 @@ impl Control {
             modulated: None,
             has_new_settings: true,
             keyboard: MidiKeyboard::new(input == Input::None),
-            chord: Chord::default(),
+            key_chord: KeyChord::default(),
+            heard_chord: Chord::NONE,
             classes: Classes::default(),
             unsettled: true,
             playhead: LivePlayhead::new(format.rate),
@@ -119,8 +130,10 @@ impl Control {
         self.post_resolved(0);
         (self.playhead, self.motion) =
             (LivePlayhead::new(self.format.rate), Motion::new(self.format.rate));
-        (self.chord, self.idle, self.unsettled) = (Chord::default(), IdleDetector::default(), true);
+        (self.key_chord, self.heard_chord, self.idle) = Default::default();
+        self.unsettled = true;
         self.keyboard.clear();
+        self.timeline.clear();
         self.freezer.rewind();
         self.voices.clear();
         self.parts.clear();
@@ -144,11 +157,18 @@ impl Control {
     pub fn send(&mut self, event: Event, now: i64) -> bool {
         // The transport comes with every block, so it must not cause an update.
         if let Event::Transport(transport) = event {
+            self.timeline.locate(now, transport.seconds);
             self.motion.expect(transport, now + self.latency());
             return false;
         }
         self.inbox.receive(event, now, &mut self.keyboard);
         self.post_resolved(now)
+    }
+
+    /// Replaces the edits of the song's notes.
+    pub fn edit(&mut self, edits: Arc<Edits>) {
+        self.edits = Some(edits).filter(|edits| !edits.all().is_empty());
+        self.unsettled = true;
     }
 
     /// What the controllers have set, if that may have changed since the last call.
@@ -190,11 +210,11 @@ impl Control {
     /// Begins a control update at frame `now`, by advancing all state over the time since the last one.
     pub fn advance(&mut self, elapsed: Frames, now: i64) {
         self.advance_automation(now);
-        self.playhead.advance(elapsed, self.latency());
+        self.playhead.advance(elapsed, self.latency(), &self.settings);
         self.idle.advance(elapsed).into_iter().for_each(|elapsed| self.voices.advance(elapsed));
         self.freezer.advance(elapsed);
         if self.motion.advance(&self.settings, elapsed, now) {
-            self.playhead.return_to_present();
+            self.playhead.restart();
             if !self.settings.freeze {
                 self.voices.restart();
             }
@@ -241,6 +261,7 @@ impl Control {
     ) {
         let Self { settings, format, playhead, voices, freezer, idle, .. } = self;
         if file.is_none() {
+            playhead.expect_restart(self.motion.until_restart, tapes.input);
             // While Freeze waits for a note, that note must not be slowed.
             playhead.aim(settings, tapes.input, freezer.is_waiting() && settings.freeze_replaces());
         }
@@ -248,7 +269,7 @@ impl Control {
             && !self.unsettled
             && !freezer.is_active()
             && voices.only_follow_input();
-        if self.parts.iter().any(|part| part.is_polyphonic) {
+        if self.edits.is_some() || self.parts.iter().any(|part| part.is_polyphonic) {
             idle.stir();
         }
         idle.judge(is_idle, settings, playhead, tapes.input, format.rate);
@@ -258,7 +279,8 @@ impl Control {
         idle.take_skipped().into_iter().for_each(|skipped| voices.advance(skipped));
         self.parts.clear();
         if idle.activity == Activity::Silent {
-            return voices.stop();
+            voices.stop();
+            return self.settle_keys(tuning, now);
         }
 
         self.settle_keys(tuning, now);
@@ -266,8 +288,10 @@ impl Control {
             settings: &self.settings,
             format: self.format,
             tapes,
-            notes: &Notes::new(&self.settings, &self.classes, tuning),
+            notes: &Notes::new(&self.settings, &self.classes, tuning).over(self.chord()),
             keyboard: &self.keyboard,
+            edits: self.edits.as_deref(),
+            timeline: &self.timeline,
             playhead: &self.playhead,
             file,
             hold: None,
@@ -295,7 +319,16 @@ impl Control {
 
     /// The notes of the scale, as of the last update.
     pub fn notes<'a>(&'a self, tuning: Option<&'a Tuning>) -> Notes<'a> {
-        Notes::new(&self.settings, &self.classes, tuning)
+        Notes::new(&self.settings, &self.classes, tuning).over(self.chord())
+    }
+
+    /// The chord that the harmonies follow.
+    fn chord(&self) -> Chord {
+        match self.settings.chords_from {
+            ChordsFrom::Off => Chord::NONE,
+            ChordsFrom::Keys => self.key_chord.lasting,
+            ChordsFrom::Sidechain => self.heard_chord,
+        }
     }
 
     /// The frozen sound that is heard in place of the live one.
@@ -315,6 +348,8 @@ impl Control {
             scrubbed,
             mark: Some(tapes.input.track.newest()),
             scale: self.classes.bits(),
+            followed: self.chord(),
+            song_time: self.timeline.at(tapes.input.end() - self.latency()),
             is_frozen: self.freezer.held().is_some(),
             modulated: self.modulated.map(|setting| (setting, self.settings.get(setting))),
             controller: self.inbox.pedals.latest,
@@ -404,10 +439,10 @@ impl Control {
         let (is_unsettled, now) =
             (std::mem::take(&mut self.unsettled), Frames(now as f64).seconds(self.format.rate));
         if is_unsettled {
-            self.chord.hold(self.keyboard.held_classes(), now);
+            self.key_chord.hold(self.keyboard.held_chord(), now);
         }
-        if self.chord.settle(now) || is_unsettled {
-            self.classes = Classes::new(&self.settings, self.chord.settled);
+        if self.key_chord.settle(now) || is_unsettled {
+            self.classes = Classes::new(&self.settings, self.key_chord.settled.0);
         }
         if is_unsettled {
             let notes = Notes::new(&self.settings, &self.classes, tuning);

@@ -2,6 +2,7 @@
 //! render one lead or one harmony.
 
 use super::path::Path;
+use super::retuning::Retuning;
 use crate::settings::MOST_VOICES;
 use crate::tape::TapeId;
 use crate::units::STEP_TICKS;
@@ -35,6 +36,8 @@ pub(crate) struct Part {
     pub path: Path,
     /// Whether each of its partials should be shifted by itself, as a chord needs.
     pub is_polyphonic: bool,
+    /// How the notes of its chord move apart, if they do.
+    pub retuning: Option<Retuning>,
     pub gain: Ramp,
     /// A further gain for the left and for the right, unless the part is in the centre.
     pub sides: Option<[Ramp; 2]>,

@@ -2,6 +2,7 @@
 
 use super::events::pedals::Touched;
 use super::part::PARTS_PER_VOICE;
+use crate::scale::Chord;
 use crate::settings::{MOST_VOICES, Setting};
 use crate::tape::{ChordKeys, Mark};
 use crate::units::Seconds;
@@ -20,6 +21,8 @@ pub struct Status {
     pub heard: i64,
     /// How many stored freezes have been held. Each has its own numbers for its frames.
     pub recalls: u64,
+    /// The time of the song that is being heard, while the transport plays.
+    pub song_time: Option<Seconds>,
     /// The frames by which Speed, Freeze and Position delay live playback.
     pub lag: f64,
     /// The part of `lag` that is due to Position.
@@ -31,6 +34,8 @@ pub struct Status {
     /// A bit mask of the notes that Key and Scale allow, with C in bit 0. A custom tuning sets all
     /// twelve bits.
     pub scale: u16,
+    /// The chord that the harmonies follow.
+    pub followed: Chord,
     /// The notes of the chord that the newest voice is playing, before they are shifted.
     pub chord: ChordKeys,
     /// While a chord is shifted by its partials, the strongest of them.

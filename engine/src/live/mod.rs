@@ -9,15 +9,20 @@ mod recorder;
 mod stream;
 #[cfg(test)]
 mod tests;
+mod tracer;
 
 pub use exporter::FreezeNews;
 pub use link::Link;
 pub use recorder::TakeNews;
+pub use tracer::Traced;
 
+use crate::analysis::accompaniment::Accompaniment;
 use crate::analysis::listener::{HISTORY_SECONDS, Listener};
 use crate::analysis::notes::key_finder::KeyFinder;
+use crate::analysis::notes::trace::SETTLING_HOPS;
 use crate::analysis::spectrum::cache::Spectra;
 use crate::control::context::Format;
+use crate::control::edits::Edits;
 use crate::control::events::event::Event;
 use crate::control::freeze::{LAYERS, Pin};
 use crate::control::idle::Activity;
@@ -29,8 +34,8 @@ use crate::control::status::Status;
 use crate::control::{Control, Input, SLOTS};
 use crate::output::mixer::Mixer;
 use crate::output::pan;
-use crate::scale::Tuning;
-use crate::settings::MOST_VOICES;
+use crate::scale::{Chord, Tuning};
+use crate::settings::{ChordsFrom, MOST_VOICES};
 use crate::shift::router::Router;
 use crate::tape::{
     Clip, Frozen, Tape, TapeId, Tapes, Texture, Tone, copy_clean, first_sound, without_silence,
@@ -40,6 +45,7 @@ use exporter::Exporter;
 use recorder::Recorder;
 use std::ops::Range;
 use std::sync::Arc;
+use tracer::Tracer;
 use untangle_core::render::{RUN, Run, Signal};
 
 /// The lowest sample rate, in hertz.
@@ -86,7 +92,7 @@ impl Store {
 
 /// The real-time engine. Only `new` allocates, and no other method blocks or panics.
 ///
-/// The engine drops each tone and tuning that it has finished with. So that this frees nothing on the audio
+/// The engine drops each tone, tuning and set of edits that it has finished with. So that this frees nothing on the audio
 /// thread, another thread must keep a reference to each, until that is the last one.
 #[derive(Debug)]
 pub struct Engine {
@@ -95,6 +101,7 @@ pub struct Engine {
     store: Store,
     tuning: Option<Arc<Tuning>>,
     listener: Listener,
+    sidechain: Accompaniment,
     spectra: Spectra,
     control: Control,
     shift: Router,
@@ -102,6 +109,7 @@ pub struct Engine {
     sender: NoteSender,
     recorder: Recorder,
     exporter: Exporter,
+    tracer: Tracer,
     recalls: u64,
     /// One run of each channel of the input.
     runs: Vec<Run>,
@@ -138,6 +146,7 @@ impl Engine {
         let clips = (0..layers).map(|_| Clip::new(channels, rate, tick)).collect();
         let ((recorder, takes), (exporter, freezes)) =
             (Recorder::new(inputs, rate), Exporter::new(inputs, rate));
+        let (tracer, traces) = Tracer::new();
         // A stored tone may be stereo, whatever the output is.
         let widest = channels.max(2);
         let engine = Self {
@@ -146,6 +155,7 @@ impl Engine {
             store: Store { clips, tone: None, old_tone: None, next_tone: None, next_tone_due: 0 },
             tuning: None,
             listener: Listener::new(channels, rate, tick),
+            sidechain: Accompaniment::new(2, rate),
             spectra: Spectra::new(POLYPHONIC_PARTS, widest),
             control: Control::new(input, format),
             shift: Router::new(SLOTS, POLYPHONIC_PARTS, widest),
@@ -153,24 +163,27 @@ impl Engine {
             sender: NoteSender::new(),
             recorder,
             exporter,
+            tracer,
             recalls: 0,
             runs: vec![[0.0; RUN]; channels],
             elapsed: 0,
             to_step: tick.frames(),
             needs_update: true,
         };
-        (engine, Link { rate, takes, freezes })
+        (engine, Link { rate, takes, freezes, traces })
     }
 
     /// Forgets the input, the keys and any momentary pedal. The settings, the stored tone, a frozen sound and
     /// a capture stay.
     pub fn reset(&mut self) {
+        self.tracer.send(&mut self.listener, &self.control.timeline, 0);
         self.control.reset(self.now());
         self.store.clips.iter_mut().for_each(|clip| clip.finish_early(&self.listener.history));
         self.exporter.write(&self.store.clips);
         self.switch_capture();
         self.recorder.rewind();
         self.listener.clear();
+        self.sidechain.clear();
         self.spectra.clear();
         self.mixer.clear();
         self.sender.clear();
@@ -185,6 +198,9 @@ impl Engine {
 
     /// Takes an event that belongs with the next frame of input.
     pub fn send(&mut self, event: Event) {
+        if let (Event::Transport(transport), true) = (event, self.has_input) {
+            self.tracer.follow(transport);
+        }
         self.needs_update |= self.control.send(event, self.now());
         self.switch_capture();
     }
@@ -199,6 +215,16 @@ impl Engine {
     /// Sets or removes the tuning that is used when Scale is "Scala File".
     pub fn tune(&mut self, tuning: Option<Arc<Tuning>>) {
         self.tuning = tuning;
+    }
+
+    /// Replaces the edits of the song's notes. They act on the input while a [`Transport`](crate::Transport) gives the time.
+    pub fn edit(&mut self, edits: Arc<Edits>) {
+        self.control.edit(edits);
+    }
+
+    /// Gives the harmonies a `chord` in the sidechain's place.
+    pub fn follow(&mut self, chord: Chord) {
+        self.control.heard_chord = chord;
     }
 
     /// Makes Freeze hold a stored sound, or with `None` catch the next note. Switch Freeze on first.
@@ -227,7 +253,9 @@ impl Engine {
     /// Whether the [`Link`] has had news since the last call, or is half full. An offline render is the same
     /// at any block size if it asks after each event and at least once a second, and waits for the worker.
     pub fn take_urgency(&mut self) -> bool {
-        self.recorder.stream.take_urgency() | self.exporter.stream.take_urgency()
+        self.recorder.stream.take_urgency()
+            | self.exporter.stream.take_urgency()
+            | self.tracer.is_half_full()
     }
 
     /// Replaces `frames` of the main channels with the output. Missing ones count as silent.
@@ -235,6 +263,16 @@ impl Engine {
     /// The main channels may be followed by those of the lead's stem, and then of each harmony's. If all of
     /// those are there and Separate Outputs is on, each voice goes to its stem and not to the main channels.
     pub fn process(&mut self, channels: &mut [&mut [f32]], frames: Range<usize>) {
+        self.process_beside(None, channels, frames);
+    }
+
+    /// Does the same, and takes the chords from the same `frames` of a stereo `sidechain` if Chords From asks for that.
+    pub fn process_beside(
+        &mut self,
+        sidechain: Option<[&[f32]; 2]>,
+        channels: &mut [&mut [f32]],
+        frames: Range<usize>,
+    ) {
         let (main, stems) = channels.split_at_mut(self.runs.len().min(channels.len()));
         let stems = stems.get_mut(..STEMS * self.runs.len()).unwrap_or_default();
         let end = main.iter().chain(&*stems).map(|it| it.len()).fold(frames.end, usize::min);
@@ -257,6 +295,11 @@ impl Engine {
                 continue;
             }
             self.run(main, stems, at..at + count);
+            if let Some([Some(left), Some(right)]) =
+                sidechain.map(|it| it.map(|side| side.get(at..at + count)))
+            {
+                self.hear_chords([left, right]);
+            }
             at += count;
         }
     }
@@ -410,6 +453,14 @@ impl Engine {
         self.recorder.record(&self.listener.history, first..first + count as i64);
     }
 
+    fn hear_chords(&mut self, sides: [&[f32]; 2]) {
+        let settings = &self.control.settings;
+        if settings.chords_from == ChordsFrom::Sidechain {
+            self.control.heard_chord =
+                self.sidechain.push(sides[0].len(), |side| sides[side], settings);
+        }
+    }
+
     fn render(&mut self, frames: usize) {
         let history = &self.listener.history;
         let tapes = self.store.tapes(history);
@@ -435,7 +486,16 @@ impl Engine {
     fn do_sliced_work(&mut self, frames: usize) {
         let history = &self.listener.history;
         let tapes = self.store.tapes(history);
-        self.shift.make_nodes(Frames(frames as f64), self.format.tick, &mut self.spectra, tapes);
+        if self.shift.is_making_nodes() {
+            let scale = self.control.notes(self.tuning.as_deref());
+            self.shift.make_nodes(
+                Frames(frames as f64),
+                self.format.tick,
+                &mut self.spectra,
+                tapes,
+                &scale,
+            );
+        }
         self.store.clips.iter_mut().for_each(|clip| clip.work(history, frames));
         self.exporter.write(&self.store.clips);
     }
@@ -456,6 +516,7 @@ impl Engine {
         let interval = tick.times(COUNTING_TICKS);
         if now % (interval as i64) < self.to_step as i64 {
             self.listener.count_pitch(Frames(interval));
+            self.tracer.send(&mut self.listener, &self.control.timeline, SETTLING_HOPS);
         }
     }
 

@@ -1,10 +1,14 @@
 //! The notes that correction and harmony may use. Pitches here are fractional MIDI keys, on which
 //! 69 is 440 Hz.
 
+mod chord;
+mod harmony;
+mod key_change;
 #[cfg(test)]
 mod tests;
 mod tuning;
 
+pub use chord::Chord;
 pub use tuning::Tuning;
 
 use crate::settings::{KeyScale, Settings};
@@ -71,6 +75,21 @@ impl Classes {
     }
 }
 
+/// The key that the input is in.
+#[derive(Clone, Copy, Debug)]
+struct Origin {
+    tonic: u8,
+    /// A bit for each semitone above the tonic.
+    semitones: u16,
+}
+
+impl Origin {
+    fn of(settings: &Settings) -> Option<Self> {
+        let scale = settings.changes_key().then(|| KeyScale::ALL[settings.from_scale as usize])?;
+        Some(Self { tonic: settings.from_key as u8, semitones: scale.semitones()? })
+    }
+}
+
 /// The allowed notes, numbered by their *degree*: each is one step of the scale above the last.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Notes<'a> {
@@ -82,6 +101,11 @@ pub(crate) struct Notes<'a> {
     detuning: f64,
     tuning: Option<&'a Tuning>,
     tonic: u8,
+    /// Whether Scale is Chromatic, which has no steps of its own for a harmony to count.
+    is_chromatic: bool,
+    from: Option<Origin>,
+    /// The chord that the harmonies follow.
+    pub chord: Chord,
 }
 
 impl<'a> Notes<'a> {
@@ -93,6 +117,9 @@ impl<'a> Notes<'a> {
         detuning: 0.0,
         tuning: None,
         tonic: 0,
+        is_chromatic: true,
+        from: None,
+        chord: Chord::NONE,
     };
 
     pub fn new(settings: &Settings, classes: &'a Classes, tuning: Option<&'a Tuning>) -> Self {
@@ -104,7 +131,22 @@ impl<'a> Notes<'a> {
             Some(tuning) => (&tuning.notes[..], tuning.origin(tonic), tuning.period),
             None => (&classes.semitones[..classes.count], MIDDLE_C, 12.0),
         };
-        Self { offsets, origin: origin + detuning, period, detuning, tuning, tonic }
+        Self {
+            offsets,
+            origin: origin + detuning,
+            period,
+            detuning,
+            tuning,
+            tonic,
+            is_chromatic: settings.scale == KeyScale::Chromatic,
+            from: Origin::of(settings),
+            chord: Chord::NONE,
+        }
+    }
+
+    /// The same notes, for harmonies that follow `chord`.
+    pub fn over(self, chord: Chord) -> Self {
+        Self { chord, ..self }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -126,26 +168,20 @@ impl<'a> Notes<'a> {
         above - i64::from(pitch - self.pitch(above - 1) < self.pitch(above) - pitch)
     }
 
-    /// The semitones from the key's first note to the note so many `steps` above it.
-    pub fn interval_from_tonic(&self, steps: i8) -> f64 {
-        let tonic = self.nearest(MIDDLE_C + f64::from(self.tonic) + self.detuning);
-        self.pitch(tonic + i64::from(steps)) - self.pitch(tonic)
-    }
-
     /// The pitch of a key of the keyboard, unless a tuning leaves it silent.
     pub fn key(&self, key: u8) -> Option<f64> {
         let pitch = self.tuning.map_or(Some(key.into()), |tuning| tuning.key(key, self.tonic));
         Some(pitch? + self.detuning)
     }
 
+    /// Every semitone, tuned to Reference.
+    pub fn semitones(&self) -> Self {
+        Self { origin: MIDDLE_C + self.detuning, detuning: self.detuning, ..Self::CHROMATIC }
+    }
+
     /// These notes, or every semitone if there are none.
     pub fn or_chromatic(self) -> Self {
-        let origin = MIDDLE_C + self.detuning;
-        if self.is_empty() {
-            Self { origin, detuning: self.detuning, ..Self::CHROMATIC }
-        } else {
-            self
-        }
+        if self.is_empty() { self.semitones() } else { self }
     }
 
     /// The key of an equal-tempered keyboard, tuned to Reference, that is nearest to `pitch`.

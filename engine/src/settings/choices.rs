@@ -236,6 +236,45 @@ choice! {
         /// The notes of the user's tuning.
         ScalaFile = "Scala File",
     }
+    /// The scale that the input is in. After Off, they are [`KeyScale`]'s scales of seven notes, with its numbers.
+    FromScale {
+        /// The input keeps its key.
+        Off = "Off",
+        /// The major scale.
+        Major = "Major",
+        /// The natural minor scale.
+        Minor = "Minor",
+        /// Minor, with a major seventh.
+        HarmonicMinor = "Harmonic Minor",
+        /// Minor, with a major sixth and seventh.
+        MelodicMinor = "Melodic Minor",
+        /// Minor, with a major sixth.
+        Dorian = "Dorian",
+        /// Minor, with a minor second.
+        Phrygian = "Phrygian",
+        /// Major, with an augmented fourth.
+        Lydian = "Lydian",
+        /// Major, with a minor seventh.
+        Mixolydian = "Mixolydian",
+        /// Phrygian, with a diminished fifth.
+        Locrian = "Locrian",
+    }
+    /// What gives the harmonies the song's chords.
+    ChordsFrom {
+        /// Nothing: they keep to the scale.
+        Off = "Off",
+        /// The MIDI keys.
+        Keys = "Keys",
+        /// The sound on the sidechain.
+        Sidechain = "Sidechain",
+    }
+    /// What gives Correction its note.
+    MelodyFrom {
+        /// The scale's nearest note.
+        Scale = "Scale",
+        /// A held key, and the scale while none is held.
+        Keys = "Keys",
+    }
 }
 
 impl Latency {

@@ -11,6 +11,7 @@ mod text;
 mod value;
 
 pub use choices::*;
+pub use derived::USUAL_BACKING_PERCENT;
 pub use needs::{Scene, Venue};
 pub use spec::{Group, Scale, Spec, Unit};
 pub(crate) use table::{Harmony, LONGEST_DELAY_MILLIS, MOST_VOICES};

@@ -79,6 +79,7 @@ impl Scene {
         let harmony = &settings.harmonies[setting.harmony().unwrap_or(0)];
         let has_solo = settings.harmonies.iter().any(|it| it.solo);
         let has_tonic = match settings.scale {
+            _ if settings.changes_key() => true,
             KeyScale::Chromatic | KeyScale::Custom | KeyScale::Keys => false,
             KeyScale::ScalaFile => self.tuning_has_tonic,
             _ => true,
@@ -105,7 +106,7 @@ impl Scene {
                 "It acts on a sound that is slowed, reversed or stored."
             }
             Need::KeysPlay if !self.keys_play() => "The keys are not playing voices.",
-            Need::KeysHeard if !self.keys_play() && !settings.gate => {
+            Need::KeysHeard if !self.keys_play() && !settings.is_gated() => {
                 "The keys are not playing voices."
             }
             Need::Transposing if !self.keys_transpose() => "It acts while the keys transpose.",
@@ -113,6 +114,21 @@ impl Scene {
                 "Auto Root is using the tone's own pitch."
             }
             Need::NoBackingKeys if is_backing => "The keyboard is playing the harmonies.",
+            Need::NoGuidingKeys if settings.keys_guide() => {
+                "The keyboard is giving the chords or the melody."
+            }
+            Need::FreeKeys if !settings.has_free_keys() => {
+                "The keyboard is giving the scale, the chords or the harmonies."
+            }
+            Need::OtherKey
+                if settings.key == settings.from_key
+                    && (settings.scale == KeyScale::Chromatic
+                        || settings.scale as u8 == settings.from_scale as u8)
+                    && settings.changes_key() =>
+            {
+                "Choose another Key or Scale to change to."
+            }
+            Need::KeyChange if !settings.changes_key() => "Choose From Scale first.",
             Need::LowSustain if settings.sustain.fraction() == 1.0 => "Lower Sustain first.",
             Need::Tonic if settings.scale == KeyScale::ScalaFile && !has_tonic => {
                 "Only a Scala file with no keyboard mapping has a key to choose."
@@ -121,16 +137,23 @@ impl Scene {
             Need::CustomScale if settings.scale != KeyScale::Custom => {
                 "It belongs to the Custom scale."
             }
-            Need::Correcting if settings.correction.fraction() == 0.0 => "Raise Correction first.",
+            Need::Correcting if settings.harmony_correction() == 0.0 => "Raise Correction first.",
             Need::Lead if !self.has_lead() => "With Gate on, only keys sound.",
-            Need::Lead if has_solo && !is_backing => "A harmony is soloed.",
+            Need::Lead if has_solo => "A harmony is soloed.",
             Need::SecondVoice if !settings.has_harmony() && !self.keys_play() => {
                 "It acts on harmonies and keys."
+            }
+            Need::Harmonies if !settings.has_harmony() && !is_backing => {
+                "Raise a harmony's level first."
             }
             Need::Intervals if is_backing => {
                 "The harmonies are played from the keyboard, so it rests."
             }
-            Need::Level if harmony.level.fraction() == 0.0 => "Raise this harmony's level first.",
+            Need::Level
+                if harmony.level.fraction() == 0.0 && (settings.has_harmony() || !is_backing) =>
+            {
+                "Raise this harmony's level first."
+            }
             Need::Unmuted if harmony.mute => "This harmony is muted.",
             Need::NoOtherSolo if has_solo && !harmony.solo => "Another harmony is soloed.",
             Need::Cylinder if settings.polyphony == Polyphony::On => {

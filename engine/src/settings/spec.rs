@@ -44,13 +44,18 @@ pub(super) enum Need {
     Transposing,
     NoAutoRoot,
     NoBackingKeys,
+    NoGuidingKeys,
+    FreeKeys,
     LowSustain,
     // The scale and the voices.
     Tonic,
+    KeyChange,
+    OtherKey,
     CustomScale,
     Correcting,
     Lead,
     SecondVoice,
+    Harmonies,
     // The harmony that the setting belongs to.
     Intervals,
     Level,
@@ -118,6 +123,8 @@ pub enum Group {
     Motion,
     /// The outputs that only Untangle Multi has.
     Routing,
+    /// The song's key, chords and melody, and how the harmonies keep to them.
+    Song,
 }
 
 /// How a setting's values are written.

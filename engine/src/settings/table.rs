@@ -45,11 +45,11 @@ settings! {{
     ManualFrequency("Manual Frequency", Input) manual_frequency: Hertz
         = 220, Skewed(20.0, 8000.0), Hertz, [ManualPeriod];
     /// Transpose adds each key's distance from Root. Retune sounds each key's own pitch.
-    MidiMode("MIDI Mode", Keys) midi_mode: MidiMode = 1, MidiMode::SCALE, None, [Player, NoBackingKeys];
+    MidiMode("MIDI Mode", Keys) midi_mode: MidiMode = 1, MidiMode::SCALE, None, [Player, NoBackingKeys, NoGuidingKeys];
     /// The key that leaves the pitch as it is, in Transpose mode.
     Root("Root", Keys) root: u8 = 60, Whole(0, 127), Key, [Player, Transposing, NoAutoRoot];
     /// On, only keys sound. Off, one voice sounds while no key is held.
-    Gate("Gate", Keys) gate: bool = 0, Toggle, None, [Player, NoBackingKeys];
+    Gate("Gate", Keys) gate: bool = 0, Toggle, None, [Player, NoBackingKeys, NoGuidingKeys];
     /// How many keys sound at once. 1 plays legato, last note first.
     Voices("Voices", Keys) voices: u8 = 8, Whole(1, MOST_VOICES as _), None, [Player, KeysPlay];
     /// The time to slide from one key to the next.
@@ -133,15 +133,15 @@ settings! {{
     /// The level of the voice that follows the input, beside its harmonies.
     LeadLevel("Lead Level", Harmony) lead_level: Percent = 100, Smooth(0.0, 100.0), Percent, [Lead];
 } harmonies {
-    /// This harmony's steps of the scale from the lead's note. In a major scale, 2 is a third.
+    /// This harmony's steps of the scale from the lead's note: 2 is a third. Chromatic counts as major on that note.
     Harmony1Steps, Harmony2Steps, Harmony3Steps("Steps", Harmony) steps: i8
         = [2, 4, -7], Whole(-14, 14), None, [Intervals, Level, Unmuted, NoOtherSolo];
     /// This harmony's level. At 0 it costs nothing.
     Harmony1Level, Harmony2Level, Harmony3Level("Level", Harmony) level: Percent
-        = [0; 3], Smooth(0.0, 100.0), Percent, [Intervals, Unmuted, NoOtherSolo];
+        = [0; 3], Smooth(0.0, 100.0), Percent, [Unmuted, NoOtherSolo];
     /// This harmony's place, from left to right.
     Harmony1Pan, Harmony2Pan, Harmony3Pan("Pan", Harmony) pan: f64
-        = [0; 3], Smooth(-100.0, 100.0), Pan, [Intervals, Level, Unmuted, NoOtherSolo];
+        = [0; 3], Smooth(-100.0, 100.0), Pan, [Level, Unmuted, NoOtherSolo];
 } {
     /// Fans the keys' voices and the harmonies across the stereo field.
     Spread("Spread", Harmony) spread: Percent = 0, Smooth(0.0, 100.0), Percent, [SecondVoice];
@@ -168,22 +168,22 @@ settings! {{
         = [0; 3], Interval::SCALE, None, [Intervals, Level, Unmuted, NoOtherSolo];
     /// Moves this harmony by whole octaves, in any scale.
     Harmony1Octave, Harmony2Octave, Harmony3Octave("Octave", Backing) octave: i8
-        = [0; 3], Whole(-2, 2), None, [Intervals, Level, Unmuted, NoOtherSolo];
+        = [0; 3], Whole(-2, 2), None, [Level, Unmuted, NoOtherSolo];
     /// Makes this harmony a little sharp or flat.
     Harmony1Detune, Harmony2Detune, Harmony3Detune("Detune", Backing) detune: f64
-        = [0; 3], Smooth(-50.0, 50.0), Cents, [Intervals, Level, Unmuted, NoOtherSolo];
+        = [0; 3], Smooth(-50.0, 50.0), Cents, [Level, Unmuted, NoOtherSolo];
     /// Makes this harmony late.
     Harmony1Delay, Harmony2Delay, Harmony3Delay("Delay", Backing) delay: Millis
-        = [0; 3], Smooth(0.0, LONGEST_DELAY_MILLIS), Millis, [Intervals, Level, Unmuted, NoOtherSolo];
+        = [0; 3], Smooth(0.0, LONGEST_DELAY_MILLIS), Millis, [Level, Unmuted, NoOtherSolo];
     /// Moves this harmony's resonances, on top of Formant Shift.
     Harmony1Formant, Harmony2Formant, Harmony3Formant("Formant", Backing) formant: Semitones
-        = [0; 3], Smooth(-12.0, 12.0), Semitones, [Intervals, Level, Unmuted, NoOtherSolo];
+        = [0; 3], Smooth(-12.0, 12.0), Semitones, [Level, Unmuted, NoOtherSolo];
     /// Silences this harmony, and keeps its level.
     Harmony1Mute, Harmony2Mute, Harmony3Mute("Mute", Backing) mute: bool
-        = [0; 3], Toggle, None, [Intervals, Level, NoOtherSolo];
+        = [0; 3], Toggle, None, [Level, NoOtherSolo];
     /// Silences the lead, and every harmony that is not soloed.
     Harmony1Solo, Harmony2Solo, Harmony3Solo("Solo", Backing) solo: bool
-        = [0; 3], Toggle, None, [Intervals];
+        = [0; 3], Toggle, None, [];
 } {
     /// Layer keeps the live sound going over the frozen one.
     FreezeMode("Freeze Mode", Hold) freeze_mode: FreezeMode
@@ -209,4 +209,20 @@ settings! {{
     SeparateOutputs("Separate Outputs", Routing) separate_outputs: bool = 0, Toggle, None, [Plugin];
     /// Sends the input's notes as MIDI, tuned to the scale. Bends reach two semitones.
     MidiOut("MIDI Out", Routing) midi_out: MidiOut = 0, MidiOut::SCALE, None, [Plugin];
+    /// The key that the input is in. From Scale moves it to Key and Scale.
+    FromKey("From Key", Song) from_key: Key = 0, Key::SCALE, None, [KeyChange];
+    /// The scale that the input is in. Each note then moves to the same degree of Key and Scale.
+    FromScale("From Scale", Song) from_scale: FromScale = 0, FromScale::SCALE, None, [OtherKey];
+    /// Makes the harmonies follow the chords of the MIDI keys, or of a guitar or piano on the sidechain.
+    ChordsFrom("Chords From", Song) chords_from: ChordsFrom
+        = 0, ChordsFrom::SCALE, None, [Player, Track, Intervals];
+    /// With Keys, a held key is the note that Correction aims at.
+    MelodyFrom("Melody From", Song) melody_from: MelodyFrom
+        = 0, MelodyFrom::SCALE, None, [Player, Track, FreeKeys];
+    /// Tunes the harmonies at least this far, whatever Correction is.
+    HarmonyTuning("Harmony Tuning", Song) harmony_tuning: Percent
+        = 0, Smooth(0.0, 100.0), Percent, [Intervals, Harmonies];
+    /// How much of each "s" and each breath the harmonies keep.
+    HarmonyConsonants("Harmony Consonants", Song) harmony_consonants: Percent
+        = 0, Smooth(0.0, 100.0), Percent, [Harmonies];
 } harmonies {}}

@@ -10,6 +10,7 @@ use super::partials::Partials;
 use crate::analysis::spectrum::cache::Spectra;
 use crate::control::part::Part;
 use crate::control::status::ShiftedPartial;
+use crate::scale::Notes;
 use crate::tape::{Tape, Tapes};
 use crate::units::{Frames, STEP_TICKS, Tick, Ticks};
 use untangle_core::render::{Ramp, Run, smoothstep};
@@ -88,9 +89,20 @@ impl Router {
         self.cylinders.keep_course(part);
     }
 
+    pub fn is_making_nodes(&self) -> bool {
+        self.partials.has_work()
+    }
+
     /// Does the steps of the partials' next nodes that fall in the `elapsed` frames. `tick` is the output's.
-    pub fn make_nodes(&mut self, elapsed: Frames, tick: Tick, spectra: &mut Spectra, tapes: Tapes) {
-        self.partials.work(elapsed, tick, spectra, tapes);
+    pub fn make_nodes(
+        &mut self,
+        elapsed: Frames,
+        tick: Tick,
+        spectra: &mut Spectra,
+        tapes: Tapes,
+        scale: &Notes,
+    ) {
+        self.partials.work(elapsed, tick, spectra, tapes, scale);
     }
 
     /// Adds the part's next `frames` frames to `out`, which has a buffer for each channel of the tape.
@@ -125,19 +137,23 @@ impl Router {
     fn steer_both(&mut self, part: &Part, tape: &Tape, spectra: &mut Spectra) {
         let Self { cylinders, partials, routes, elapsed } = self;
         let (route, path, tick) = (&mut routes[part.slot], &part.path, part.path.rules.tick);
-        let is_unison = path.is_unison(path.phase_speed(path.mark(tape)));
+        let moves_notes = route.has_partials && partials.moves_notes(part);
+        let is_unison = path.is_unison(path.phase_speed(path.mark(tape))) && !moves_notes;
         route.unison = if is_unison { route.unison + elapsed.ticks(tick) } else { Ticks(0.0) };
-        let has_work = !is_unison || route.has_partials && route.unison < UNISON_TICKS;
-        let is_wanted = part.is_polyphonic && has_work && Partials::can_play(part, tape);
-
         let share = route.share.after(elapsed.0).clamp(0.0, 1.0);
+        let has_work = !is_unison || share > 0.0 && route.unison < UNISON_TICKS;
+        // The partials listen in silence for a note that must move.
+        let is_wanted = part.is_polyphonic
+            && (has_work || part.retuning.is_some())
+            && Partials::can_play(part, tape);
+
         let is_ready = route.has_partials && partials.is_ready(part);
         if is_wanted && !is_ready && !part.is_new {
             let nearer = |heard: Heard| heard.places[usize::from(heard.share > 0.5)];
             route.has_partials |=
                 partials.take_over(part, tape, cylinders.heard(part.slot).map_or(0.0, nearer));
         }
-        let is_rising = is_wanted && is_ready;
+        let is_rising = is_wanted && is_ready && has_work;
         let slope = match is_rising {
             true => 1.0 / tick.times(TO_PARTIALS_TICKS),
             false => -1.0 / tick.times(TO_CYLINDER_TICKS),

@@ -108,6 +108,11 @@ impl Mark {
         self.presence > Presence::Faint
     }
 
+    /// The notes that sound here, if they are a chord with no one pitch.
+    pub fn chord_keys(&self) -> Option<ChordKeys> {
+        (self.texture == Texture::Chord && self.is_sound()).then_some(self.chord)
+    }
+
     /// The same estimate, with no pitch if its presence says that it can have none.
     pub(crate) fn with_presence(self, presence: Presence) -> Self {
         let most = if presence == Presence::Background { PITCHED.next_down() } else { 1.0 };

@@ -120,13 +120,12 @@ fn a_chord_is_frozen_slowed_and_reversed_as_that_chord() {
 }
 
 #[test]
-fn keys_and_harmonies_transpose_a_chord_and_correction_leaves_it() {
+fn keys_and_fixed_harmonies_transpose_a_chord() {
     let input = chord(&D_MINOR, 2.0);
     for (name, settings, keys, shifts) in [
         ("keys", &[(Gate, 1.0)][..], &[53, 63][..], &[-7.0, 3.0][..]),
         ("retuned keys", &[(MidiMode, 2.0)], &[63], &[3.0]),
-        ("a fifth", &[(KeyScale, 2.0), (Harmony2Level, 100.0), (LeadLevel, 0.0)], &[], &[7.0]),
-        ("correction", &[(Correction, 100.0), (Reference, 450.0), (Pitch, 1.0)], &[], &[1.0]),
+        ("a fifth", &[(Harmony2Level, 100.0), (LeadLevel, 0.0)], &[], &[7.0]),
     ] {
         for polyphony in [ON, AUTO] {
             let events: Vec<_> = keys.iter().map(|&key| press(0.1, key)).collect();

@@ -3,6 +3,7 @@
 mod attacks;
 mod chords;
 mod field;
+mod following;
 mod formants;
 mod harmony;
 mod midi;
@@ -12,6 +13,7 @@ mod paper;
 mod performing;
 mod pitch;
 mod real_time;
+mod retuning;
 mod rooms;
 mod settings;
 mod shape;

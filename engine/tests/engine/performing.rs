@@ -63,8 +63,7 @@ fn a_backing_key_keeps_its_note_and_the_singers_vibrato_while_the_melody_moves()
 }
 
 #[test]
-fn backing_keys_join_a_tuned_lead_whatever_gate_and_the_harmonies_say_and_leave_it_the_consonants()
-{
+fn backing_keys_join_a_tuned_lead_whatever_gate_says_and_leave_it_the_consonants() {
     let input = [sine(hertz(60.3), 1.2), noise(0.3, 1)].concat();
     let settings = [
         KEYS,
@@ -73,6 +72,7 @@ fn backing_keys_join_a_tuned_lead_whatever_gate_and_the_harmonies_say_and_leave_
         (Gate, 1.0),
         (MidiMode, 0.0),
         (Harmony1Level, 100.0),
+        (Harmony3Level, 100.0),
     ];
     let soft = (0.1, Event::NoteOn(Address::new(0, 67), 0.5));
     let output = perform(&input, &settings, &[press(0.1, 64), soft]);

@@ -87,7 +87,7 @@ fn hum_between_phrases_gets_no_harmony_and_passes_unchopped() {
 fn a_quiet_player_is_harmonised_unless_threshold_shuts_them_out() {
     let input = in_a_room(&shaped(&faded_tone(220.0, 2.0), |_| 0.01), [1.0, 0.0], -95.0);
     let harmony = perform(&input, &HARMONY_ALONE, &[]);
-    assert_at_most!(pitch_error(&harmony, 2.0, 2.9, up(220.0, 2.0)), 1.0);
+    assert_at_most!(pitch_error(&harmony, 2.0, 2.9, up(220.0, 4.0)), 1.0);
     let shut_out = perform(&input, &[&HARMONY_ALONE[..], &[(Threshold, -40.0)]].concat(), &[]);
     assert_at_most!(level(between(&shut_out, 1.0, 2.9)), -100.0);
 }

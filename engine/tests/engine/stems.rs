@@ -86,7 +86,7 @@ fn a_voice_moves_to_its_stem_without_a_click() {
 }
 
 #[test]
-fn a_backing_key_takes_a_free_harmony_output_and_keeps_it() {
+fn the_backing_keys_are_dealt_to_the_harmony_outputs_from_the_top_down() {
     let press = |seconds, key| (seconds, Event::NoteOn(Address::new(0, key), 1.0));
     let events = [
         press(0.1, 64),
@@ -98,9 +98,9 @@ fn a_backing_key_takes_a_free_harmony_output_and_keeps_it() {
         (1.0, Event::NoteOff(Address::default())),
     ];
     let played = buses(&middle_c(1.5), &[SEPARATE, (HarmonyMode, 1.0)], &events);
-    assert_eq!(keys(&played, 0.15, 0.3), [0, 60, 72, 64, 0], "the highest comes first");
-    assert_eq!(keys(&played, 0.4, 0.6), [0, 60, 72, 64, 76]);
-    assert_eq!(keys(&played, 0.8, 1.0), [0, 60, 72, 55, 76]);
+    assert_eq!(keys(&played, 0.15, 0.3), [0, 60, 72, 0, 64]);
+    assert_eq!(keys(&played, 0.4, 0.6), [0, 60, 76, 72, 64]);
+    assert_eq!(keys(&played, 0.8, 1.0), [0, 60, 76, 72, 55]);
     assert_eq!(keys(&played, 1.3, 1.5), [0, 60, 0, 0, 0]);
 
     let events = [press(0.1, 64), (0.3, Event::Set(HarmonyMode, 0.0))];

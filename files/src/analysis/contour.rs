@@ -51,7 +51,7 @@ impl Contour {
         let settling = (Follower::SETTLING_TICKS * tick.frames()) as i64;
         let kept = 2 * settling as usize + Follower::BLOCK;
         let mut follower =
-            Follower::new(channels, kept, decoder.rate(), tick, &Settings::for_pitch_alone());
+            Follower::new(channels, kept, decoder.rate(), tick, &Settings::default());
         let mut contour =
             Self { hop: follower.hop(), marks: Vec::new(), powers: Vec::new(), root: None };
         let mut samples = vec![0.0; contour.hop];
@@ -108,7 +108,13 @@ impl Contour {
     /// A key finder that has heard the whole sound. It also knows the sound's own tuning.
     pub fn key_finder(&self, rate: f64) -> KeyFinder {
         let (mut finder, seconds) = (KeyFinder::default(), (self.hop as f64 / rate) as f32);
-        self.periods().flatten().for_each(|period| finder.add(period.hertz(rate), seconds));
+        for (period, mark) in self.periods().zip(&self.marks) {
+            match (mark.chord_keys(), period) {
+                (Some(keys), _) => finder.add_chord(keys, seconds),
+                (None, Some(period)) => finder.add(period.hertz(rate), seconds),
+                (None, None) => {}
+            }
+        }
         finder
     }
 

@@ -5,6 +5,9 @@ mod contour;
 mod extent;
 mod hindsight;
 mod overview;
+pub mod progression;
+pub mod sung;
+mod swings;
 pub mod take;
 mod transcription;
 

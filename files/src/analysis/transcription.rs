@@ -4,6 +4,7 @@
 //! takes out what turned out to be a scoop, an overtone or the room.
 
 use super::contour::QUIET_POWER_RATIO;
+use super::swings::{is_swing_of, median};
 use super::{Contour, Overview};
 use crate::error::Result;
 use crate::formats::decode::Decoder;
@@ -47,7 +48,13 @@ struct Note {
 
 impl Note {
     fn pitch(&self) -> f64 {
-        *self.pitches.clone().select_nth_unstable_by(self.pitches.len() / 2, f64::total_cmp).1
+        median(&self.pitches)
+    }
+
+    fn join(&mut self, next: Self) {
+        self.frames.end = next.frames.end;
+        self.detected.amplitude = self.detected.amplitude.max(next.detected.amplitude);
+        self.pitches.extend(next.pitches);
     }
 }
 
@@ -168,22 +175,25 @@ impl Contour {
     ) -> Vec<Note> {
         let is_short = |note: &Note| note.frames.end - note.frames.start < shortest.max(1);
         let key = |note: &Note| (note.pitch() - sharp).round();
+        let is_slurred = |last: &Note, note: &Note| {
+            let gap = (note.frames.start - last.frames.end).abs();
+            last.was_line && note.was_line && !note.is_struck && gap <= SLUR_HOPS * self.hop as i64
+        };
         let mut joined: Vec<Note> = Vec::new();
         for note in notes {
-            let is_slurred = |last: &&mut Note| {
-                let gap = (note.frames.start - last.frames.end).abs();
-                last.was_line
-                    && note.was_line
-                    && !note.is_struck
-                    && gap <= SLUR_HOPS * self.hop as i64
-            };
-            match joined.last_mut().filter(is_slurred) {
+            match joined.last_mut().filter(|last| is_slurred(last, &note)) {
                 Some(last) if is_short(last) || is_short(&note) || key(last) == key(&note) => {
-                    last.frames.end = note.frames.end;
-                    last.detected.amplitude = last.detected.amplitude.max(note.detected.amplitude);
-                    last.pitches.extend(note.pitches);
+                    last.join(note)
                 }
                 _ => joined.push(note),
+            }
+        }
+        // The first swings of a wide vibrato pass for notes, until the later ones show what they were.
+        for index in (1..joined.len()).rev() {
+            let [swing, note] = [&joined[index - 1], &joined[index]];
+            if is_slurred(swing, note) && is_swing_of(&swing.pitches, &note.pitches) {
+                let note = joined.remove(index);
+                joined[index - 1].join(note);
             }
         }
         joined.retain(|note| !is_short(note));

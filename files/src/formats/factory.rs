@@ -28,14 +28,17 @@ impl FactoryPreset {
         "Shift": "Default" => "default", "Octaver" => "octaver", "Giant" => "giant",
             "Doubler" => "doubler";
         "Tune": "Natural tuning" => "natural-tuning", "Hard tuning" => "hard-tuning",
-            "Melody from MIDI" => "melody-from-midi";
+            "Melody from MIDI" => "melody-from-midi",
+            "Tune the strings" => "tune-the-strings", "Major to minor" => "major-to-minor";
         "Harmony": "A third above" => "a-third-above", "Trio" => "trio",
             "Wide double" => "wide-double", "Harmoniser" => "harmoniser",
-            "Backing keys" => "backing-keys", "Octaves" => "octaves";
+            "Backing keys" => "backing-keys", "Octaves" => "octaves",
+            "Follow the keys" => "follow-the-keys", "Follow the sidechain" => "follow-the-sidechain";
         "Guitar and bass": "Half step down" => "half-step-down",
             "Whole step down" => "whole-step-down", "Baritone" => "baritone", "Capo" => "capo",
             "Chord octaver" => "chord-octaver", "Twelve-string" => "twelve-string",
-            "Chord freeze" => "chord-freeze", "Sub bass" => "sub-bass";
+            "Chord freeze" => "chord-freeze", "Sub bass" => "sub-bass",
+            "Twin guitars" => "twin-guitars";
         "Time and timbre": "Freeze pad" => "freeze-pad", "Slow motion" => "slow-motion",
             "Tone from noise" => "tone-from-noise", "FM growl" => "fm-growl";
         "Pedals and the beat": "Dive bomb" => "dive-bomb", "Freeze pedal" => "freeze-pedal",

@@ -6,11 +6,12 @@ use crate::formats::bytes::read_small;
 use crate::formats::pedals::{self, Mapping};
 use crate::formats::scala::Scala;
 use crate::formats::text::decode;
+use crate::formats::upgrade::upgrade_harmonies;
 use std::path::Path;
-use untangle_engine::Setting;
+use untangle_engine::{Polyphony, Setting};
 
 const HEADER: &str = "untangle preset";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 
 /// A saved set of settings. Any that it does not list take their defaults.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -23,6 +24,8 @@ pub struct Preset {
     pub tuning: Option<Scala>,
     /// The MIDI controllers that move settings.
     pub pedals: Vec<Mapping>,
+    /// Whether it has the first format, and so must be [upgraded](Self::upgraded) before it is used.
+    pub is_old: bool,
 }
 
 impl Preset {
@@ -41,20 +44,43 @@ impl Preset {
         let lines = (1..).zip(text.lines().map(without_comment));
         let mut lines = lines.filter(|(_, line)| !line.is_empty());
         let header = lines.next().map(|(_, line)| line.to_lowercase()).unwrap_or_default();
+        let mut preset = Self::default();
         match header.strip_prefix(HEADER).and_then(|version| version.trim().parse().ok()) {
-            Some(VERSION) => {}
-            Some(newer @ 2..) => {
+            Some(version @ 1..=VERSION) => preset.is_old = version < VERSION,
+            Some(newer @ 1..) => {
                 refuse!("the preset has format {newer}, from a newer Untangle; update to open it")
             }
             _ => refuse!("this is not a preset: it must begin with \"Untangle preset {VERSION}\""),
         }
-        let mut preset = Self::default();
         for (number, line) in lines {
             preset
                 .take_line(line)
                 .map_err(|error| Error::new(format_args!("line {number}: {error}")))?;
         }
         Ok(preset)
+    }
+
+    /// The value that it lists for `setting`.
+    pub fn get(&self, setting: Setting) -> Option<f32> {
+        self.settings.iter().find(|listed| listed.0 == setting).map(|listed| listed.1)
+    }
+
+    /// The preset that sounds today as this one did when it was saved, if it is heard with this value of Scale.
+    pub fn upgraded(mut self, scale: f32) -> Self {
+        if std::mem::take(&mut self.is_old) {
+            let stored =
+                self.settings.iter().copied().chain([(Setting::KeyScale, scale)]).collect();
+            let mut changes =
+                upgrade_harmonies(&stored, |it| self.pedals.iter().any(|mapping| mapping.0 == it));
+            // Polyphony was Off unless it was listed.
+            changes.push((
+                Setting::Polyphony,
+                self.get(Setting::Polyphony).unwrap_or(Polyphony::Off.into()),
+            ));
+            self.settings.retain(|listed| changes.iter().all(|change| change.0 != listed.0));
+            self.settings.extend(changes);
+        }
+        self
     }
 
     /// The contents of its file. Values are written at full precision, so that they read back exactly.
@@ -67,7 +93,7 @@ impl Preset {
         let tone = self.tone.iter().map(|tone| line("Tone", tone));
         let tuning = self.tuning.iter().map(|tuning| line("Tuning", &tuning.to_stored()));
         let pedals = self.pedals.iter().map(|mapping| line("Pedal", &pedals::to_line(mapping)));
-        let header = format!("Untangle preset {VERSION}\n");
+        let header = format!("Untangle preset {}\n", VERSION - u32::from(self.is_old));
         [header].into_iter().chain(settings).chain(tone).chain(tuning).chain(pedals).collect()
     }
 

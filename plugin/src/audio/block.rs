@@ -12,6 +12,7 @@ pub struct TimedEvent {
 pub struct Block<'a, 'b, Events: Iterator<Item = TimedEvent>> {
     /// The main channels, which hold the input and are given the output. Those of the stems may follow.
     pub channels: &'a mut [&'b mut [f32]],
+    pub sidechain: Option<[&'a [f32]; 2]>,
     /// Automation, notes and controllers, in order.
     pub events: Events,
     pub transport: Option<Transport>,

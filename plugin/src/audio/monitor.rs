@@ -5,7 +5,9 @@ use atomic_float::AtomicF32;
 use rtrb::{Consumer, Producer, RingBuffer};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use untangle_engine::{Captured, ChordKeys, Engine, KeyFinder, ShiftedPartial, Status, Touched};
+use untangle_engine::{
+    Captured, Chord, ChordKeys, Engine, KeyFinder, ShiftedPartial, Status, Touched,
+};
 
 /// The frames in each block of input that is sent to the editor. It is also the least number of
 /// frames between two reports.
@@ -72,6 +74,7 @@ struct Shown {
     captured: Option<Captured>,
     latency: usize,
     controller: Option<Touched>,
+    followed: Chord,
 }
 
 struct SharedAtomics {
@@ -181,8 +184,8 @@ impl Publisher {
             key_resets,
         });
 
-        let Status { keys, captured, controller, .. } = status;
-        let shown = Shown { keys, notes_received, captured, latency, controller };
+        let Status { keys, captured, controller, followed, .. } = status;
+        let shown = Shown { keys, notes_received, captured, latency, controller, followed };
         if std::mem::replace(&mut self.shown, shown) != shown {
             self.idle = 0.0;
         }
@@ -224,8 +227,10 @@ impl Publisher {
         }
         let mut voices = status.voices.iter().flatten();
         let (newest, mut outputs) = (voices.next(), [None; TRACED]);
-        let pitches =
-            newest.iter().flat_map(|voice| voice.pitches).chain(voices.map(|it| it.pitches[0]));
+        let pitches = newest
+            .iter()
+            .flat_map(|voice| voice.pitches)
+            .chain(voices.map(|it| it.pitches.into_iter().flatten().next()));
         if self.idle <= seconds + MOMENT_SECONDS {
             outputs.iter_mut().zip(pitches).for_each(|(output, pitch)| *output = pitch);
         }

@@ -85,7 +85,7 @@ impl Processor {
     }
 
     pub fn process(&mut self, block: Block<impl Iterator<Item = TimedEvent>>) {
-        let Block { channels, events, transport, is_watched } = block;
+        let Block { channels, sidechain, events, transport, is_watched } = block;
         let Self { session, worker, publisher, .. } = self;
         session.params.edits.host_is_running();
         let Some(running) = &mut self.running else {
@@ -115,7 +115,11 @@ impl Processor {
                     worker.await_round();
                     running.take_commands(running.commands.waiting(), publisher);
                 }
-                running.engine.process(channels, first..frames.end.min(first.saturating_add(step)));
+                running.engine.process_beside(
+                    sidechain,
+                    channels,
+                    first..frames.end.min(first.saturating_add(step)),
+                );
             }
         };
         let mut done = 0;

@@ -144,7 +144,10 @@ impl Controls<'_> {
     /// Whether presets leave a setting alone, so that the Sampler stays a sampler.
     pub fn is_fixed(&self, setting: Setting) -> bool {
         self.session.params.role == Role::Instrument
-            && matches!(setting, Setting::Source | Setting::Gate)
+            && matches!(
+                setting,
+                Setting::Source | Setting::Gate | Setting::ChordsFrom | Setting::MelodyFrom
+            )
     }
 
     /// Reads a value that the user has typed. If it is refused, or is out of range, the status bar says why.

@@ -170,6 +170,7 @@ impl Editor {
             &subject,
             controls,
             scale,
+            report.status.followed,
         );
         let mut stage = theme::card(ui, rect);
         tone_bar::show(ui, stage.take_top(switch::HEIGHT), controls, &stored, &mut self.dialog);

@@ -6,11 +6,12 @@ use super::theme;
 use super::theme::{AMBER, BLUE, DIM, LINE, PROBLEM, TEXT};
 use super::widgets::{caption, switch};
 use crate::audio::monitor::StatusReport;
+use crate::product::Product;
 use crate::session::Notice;
 use egui::text::{LayoutJob, TextWrapping};
 use egui::{Align2, Color32, FontId, Rect, Ui, vec2};
 use untangle_engine::{
-    Captured, FreezeMode, HarmonyMode, KeyScale, MidiMode, Role, Setting, Source,
+    Captured, Chord, ChordsFrom, FreezeMode, HarmonyMode, KeyScale, MidiMode, Role, Setting, Source,
 };
 
 /// How long a success message is shown, in seconds. An error stays until it is dismissed.
@@ -98,19 +99,28 @@ fn ask_for_controller(ui: &Ui, mut rect: Rect, controls: &mut Controls, setting:
 
 /// Shows the most likely reason why the sound may not be what the user expects, if there is one.
 fn hint(ui: &Ui, rect: Rect, controls: &Controls, report: &StatusReport) {
-    let needs_notes = controls.is(Setting::Gate, true)
-        || controls.is(Setting::MidiMode, MidiMode::Retune)
+    let acts = |setting| controls.why_idle(setting).is_none();
+    let needs_notes = controls.is(Setting::Gate, true) && acts(Setting::Gate)
+        || controls.is(Setting::MidiMode, MidiMode::Retune) && acts(Setting::MidiMode)
+        || controls.is(Setting::ChordsFrom, ChordsFrom::Keys)
         || controls.is(Setting::HarmonyMode, HarmonyMode::Keys)
         || controls.scale() == KeyScale::Keys;
     let is_sung = |steps| controls.why_idle(steps).is_none() && controls.value(steps) != 0.0;
     let has_harmony = Setting::HARMONIES.iter().any(|harmony| is_sung(harmony.steps));
     let is_live = controls.is(Setting::Source, Source::Live);
+    let has_sidechain = controls.is(Setting::ChordsFrom, ChordsFrom::Sidechain);
     let words = match controls.scale() {
         _ if needs_notes && report.notes_received == 0 && report.status.keys == 0 => {
             "No MIDI notes have arrived. Route a MIDI track to this plugin, or click the keys here."
         }
         _ if controls.is(Setting::Freeze, true) && is_live && !report.status.is_frozen => {
             "Freeze will hold the next note."
+        }
+        _ if has_sidechain && controls.session.params.product != Product::Multi => {
+            "Only Untangle Multi has a sidechain. Use that plugin, or take the chords from the keyboard."
+        }
+        _ if has_sidechain && report.status.followed == Chord::NONE => {
+            "No chord has been heard. Route a guitar or a piano to this plugin's sidechain."
         }
         KeyScale::ScalaFile if controls.scala().is_none() => "Load a Scala file on the Tuning tab.",
         KeyScale::Chromatic if has_harmony => {

@@ -7,13 +7,17 @@
 use crate::product::Product;
 use parking_lot::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
-use untangle_engine::{Engine, Role};
+use untangle_engine::Engine;
+
+/// The main input and the sidechain.
+pub const INPUTS: usize = 2;
 
 /// The main output and the stems.
 pub const OUTPUTS: usize = 1 + Engine::STEMS;
 
 /// The buffers hold at least this many frames, since some hosts exceed the size that they announced.
-const LEAST_FRAMES: usize = 8192;
+/// The framework must be told as many, or it would allocate for the sidechain.
+pub const LEAST_FRAMES: usize = 8192;
 
 /// The left and the right channel of a bus. Either may be null.
 pub type Stereo = [*mut f32; 2];
@@ -33,7 +37,15 @@ pub unsafe fn stereo(channels: *const *mut f32, count: usize) -> Stereo {
 /// A host's buffers for one block.
 pub struct Given {
     pub frames: usize,
-    pub input: Stereo,
+    pub inputs: [Stereo; INPUTS],
+    pub outputs: [Stereo; OUTPUTS],
+}
+
+/// Our own buffers for one block. The main input is the main output.
+pub struct Whole {
+    /// The channels of each bus.
+    pub channels: usize,
+    pub inputs: [Stereo; INPUTS],
     pub outputs: [Stereo; OUTPUTS],
 }
 
@@ -42,6 +54,7 @@ struct Buffers {
     /// The channels of each bus.
     channels: usize,
     buses: [[Vec<f32>; 2]; OUTPUTS],
+    sidechain: [Vec<f32>; 2],
 }
 
 pub struct Buses {
@@ -50,16 +63,17 @@ pub struct Buses {
     pub outputs: usize,
     /// Only activation and the audio thread take this lock, and the audio thread never waits for it.
     buffers: Mutex<Buffers>,
-    is_input_off: AtomicBool,
+    is_input_off: [AtomicBool; INPUTS],
     is_output_off: [AtomicBool; OUTPUTS],
 }
 
 impl Buses {
     pub fn new(product: Product) -> Self {
-        let (inputs, outputs) = (
-            usize::from(product.role() == Role::Effect),
-            if product == Product::Multi { OUTPUTS } else { 1 },
-        );
+        let (inputs, outputs) = match product {
+            Product::Effect => (1, 1),
+            Product::Sampler => (0, 1),
+            Product::Multi => (INPUTS, OUTPUTS),
+        };
         let (buffers, is_input_off, is_output_off) = Default::default();
         Self { inputs, outputs, buffers, is_input_off, is_output_off }
     }
@@ -68,22 +82,29 @@ impl Buses {
     pub fn prepare(&self, channels: usize, frames: usize) {
         let mut buffers = self.buffers.lock();
         buffers.channels = channels;
-        buffers.buses[..self.outputs].as_flattened_mut().fill(vec![0.0; frames.max(LEAST_FRAMES)]);
+        let silence = vec![0.0; frames.max(LEAST_FRAMES)];
+        buffers.buses[..self.outputs].as_flattened_mut().fill(silence.clone());
+        if self.inputs == INPUTS {
+            buffers.sidechain.fill(silence);
+        }
     }
 
     /// Turns a bus on or off. Returns false if there is no such bus.
     pub fn set_active(&self, is_input: bool, index: usize, is_active: bool) -> bool {
-        let buses =
-            if is_input { std::slice::from_ref(&self.is_input_off) } else { &self.is_output_off };
+        let buses = if is_input {
+            &self.is_input_off[..self.inputs]
+        } else {
+            &self.is_output_off[..self.outputs]
+        };
         buses.get(index).inspect(|is_off| is_off.store(!is_active, SeqCst)).is_some()
     }
 
-    /// Has `play` process the block in place in the main output's buffers, and fill the stems'. It is told
-    /// the channels of each bus. Returns `None`, and leaves silence, if the block is too long.
+    /// Has `play` process the block in place in the main output's buffers, and fill the stems'.
+    /// Returns `None`, and leaves silence, if the block is too long.
     pub unsafe fn play<R>(
         &self,
-        Given { frames, input, outputs }: Given,
-        play: impl FnOnce(&mut [Stereo; OUTPUTS], usize) -> R,
+        Given { frames, inputs, outputs }: Given,
+        play: impl FnOnce(Whole) -> R,
     ) -> Option<R> {
         // SAFETY: Each channel that is not null has `frames` frames. A host may use one buffer for
         // several of them, so only one slice exists at a time.
@@ -92,20 +113,27 @@ impl Buses {
         };
         let mut buffers =
             self.buffers.try_lock().filter(|buffers| buffers.buses[0][0].len() >= frames);
-        let result = buffers.as_deref_mut().map(|Buffers { channels, buses }| {
-            for (side, own) in buses[0][..*channels].iter_mut().enumerate() {
-                // A mono input goes to both sides.
-                let given = host(input[side]).or_else(|| host(input[1 - side]));
-                match given.filter(|_| !self.is_input_off.load(SeqCst)) {
-                    Some(given) => own[..frames].copy_from_slice(given),
-                    None => own[..frames].fill(0.0),
+        let result = buffers.as_deref_mut().map(|Buffers { channels, buses, sidechain }| {
+            for (bus, own) in
+                [&mut buses[0], sidechain].into_iter().enumerate().take(self.inputs.max(1))
+            {
+                // A bus that is off may have stale pointers.
+                let input = if self.is_input_off[bus].load(SeqCst) { MISSING } else { inputs[bus] };
+                for (side, own) in own[..*channels].iter_mut().enumerate() {
+                    // A mono input goes to both sides.
+                    match host(input[side]).or_else(|| host(input[1 - side])) {
+                        Some(given) => own[..frames].copy_from_slice(given),
+                        None => own[..frames].fill(0.0),
+                    }
                 }
             }
-            play(&mut buses.each_mut().map(|bus| bus.each_mut().map(Vec::as_mut_ptr)), *channels)
+            let pointers = |bus: &mut [Vec<f32>; 2]| bus.each_mut().map(Vec::as_mut_ptr);
+            let outputs = buses.each_mut().map(pointers);
+            play(Whole { channels: *channels, inputs: [outputs[0], pointers(sidechain)], outputs })
         });
         outputs.as_flattened().iter().filter_map(|&it| host(it)).for_each(|it| it.fill(0.0));
 
-        let Buffers { channels, buses: [main, stems @ ..] } = buffers.as_deref_mut()?;
+        let Buffers { channels, buses: [main, stems @ ..], .. } = buffers.as_deref_mut()?;
         for (bus, stem) in (1..self.outputs).zip(stems) {
             let is_heard = !self.is_output_off[bus].load(SeqCst)
                 && outputs[bus].iter().all(|channel| !channel.is_null());

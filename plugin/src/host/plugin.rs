@@ -190,8 +190,10 @@ impl<const INSTRUMENT: bool, const MULTI: bool> Plugin for Untangle<INSTRUMENT, 
         let mut given = buffer.as_slice().iter_mut().map(|it| &mut **it).chain(stems);
         let mut channels = [(); 2 * (1 + Engine::STEMS)].map(|()| given.next().unwrap_or_default());
         let count = channels.iter().take_while(|channel| !channel.is_empty()).count();
+        let sidechain = aux.inputs.first().and_then(|bus| bus.as_slice_immutable().first_chunk());
         self.processor.process(Block {
             channels: &mut channels[..count],
+            sidechain: sidechain.map(|sides| sides.each_ref().map(|side| &**side)),
             events: std::iter::from_fn(next_event),
             transport,
             is_watched: self.is_window_open.load(SeqCst),

@@ -2,7 +2,7 @@
 
 use untangle_engine::Setting::{self, *};
 
-pub const PAGES: [(&str, &[Setting]); 14] = [
+pub const PAGES: [(&str, &[Setting]); 15] = [
     ("Play", &[Pitch, Speed, Position, Freeze, Formant, FormantShift, Mix, Output]),
     ("Keys", &[MidiMode, Root, Gate, Voices, Glide, BendRange, Mpe, Retrigger]),
     ("Tone", &[Source, Capture, Loop, LoopStart, LoopEnd, Period, ManualFrequency, Quality]),
@@ -77,4 +77,17 @@ pub const PAGES: [(&str, &[Setting]); 14] = [
         ],
     ),
     ("Outputs", &[SeparateOutputs, MidiOut]),
+    (
+        "Song",
+        &[
+            FromKey,
+            FromScale,
+            Key,
+            KeyScale,
+            ChordsFrom,
+            MelodyFrom,
+            HarmonyTuning,
+            HarmonyConsonants,
+        ],
+    ),
 ];

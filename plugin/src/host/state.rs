@@ -3,12 +3,13 @@
 
 use crate::params::{default, with_param};
 use crate::product::Product;
-use crate::project::Fields;
 use crate::project::geometry::Geometry;
+use crate::project::{Fields, PEDALS};
 use crate::session::Session;
 use nice_plug::plugin::{ParamValue, PluginState};
 use nice_plug::prelude::{Param, ParamPtr, Params};
-use untangle_engine::{Polyphony, Role, Scale, Setting};
+use untangle_engine::{Polyphony, Role, Scale, Setting, Settings};
+use untangle_files::{decode_pedals, upgrade_harmonies};
 
 const WINDOW: &str = "window";
 
@@ -51,12 +52,28 @@ pub fn load(session: &Session, read: impl Fn(&mut [u8]) -> usize) -> bool {
         bytes.extend_from_slice(&buffer[..count]);
     }
     let Ok(state) = serde_json::from_slice::<PluginState>(&bytes) else { return false };
-    let params = &session.params;
+    let (params, settings) = (&session.params, settings(&state, session.params.role));
     for setting in params.product.settings() {
-        params.get(setting).store_plain(stored(&state, setting, params.role));
+        params.get(setting).store_plain(settings.get(setting));
     }
     session.deserialize_fields(&state.fields);
     true
+}
+
+/// The settings with which a state sounds as it did when it was saved.
+fn settings(state: &PluginState, role: Role) -> Settings {
+    let mut settings = Settings::of(|setting| stored(state, setting, role));
+    // From Scale came with the new meanings of the harmonies' settings.
+    if !state.params.contains_key(Setting::FromScale.spec().id) {
+        let pedals =
+            state.fields.get(PEDALS).and_then(|text| decode_pedals(text).ok()).unwrap_or_default();
+        for (setting, plain) in
+            upgrade_harmonies(&settings, |it| pedals.iter().any(|pedal| pedal.0 == it))
+        {
+            settings.set(setting, plain);
+        }
+    }
+    settings
 }
 
 /// A setting's value in a state, brought into range, or its default.
@@ -74,8 +91,9 @@ fn stored(state: &PluginState, setting: Setting, role: Role) -> f32 {
 /// Clamps every parameter in a state to its range, and fills in missing ones with their defaults.
 /// The framework would accept any value, and would leave a missing parameter unchanged.
 pub fn complete(state: &mut PluginState, product: Product) {
+    let settings = settings(state, product.role());
     let admitted = |setting: Setting| {
-        let (spec, plain) = (setting.spec(), stored(state, setting, product.role()));
+        let (spec, plain) = (setting.spec(), settings.get(setting));
         let value = match spec.scale {
             Scale::Smooth(..) | Scale::Skewed(..) => ParamValue::F32(plain),
             Scale::Toggle => ParamValue::Bool(plain > 0.5),

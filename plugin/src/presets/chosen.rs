@@ -65,7 +65,7 @@ fn is_of_the_room(setting: Setting) -> bool {
 /// Whether a setting describes the song's key or tuning. Such settings are left unchanged unless a
 /// preset lists them.
 fn is_of_the_song(setting: Setting) -> bool {
-    matches!(setting, Setting::Key | Setting::KeyScale | Setting::Reference)
+    matches!(setting, Setting::Key | Setting::FromKey | Setting::KeyScale | Setting::Reference)
         || setting.spec().group == Group::Notes
 }
 

@@ -19,7 +19,7 @@ pub type Fields = BTreeMap<String, String>;
 
 const TONE: &str = "tone";
 const TUNING: &str = "tuning";
-const PEDALS: &str = "pedals";
+pub const PEDALS: &str = "pedals";
 const FROZEN: &str = "frozen";
 const CONTROLLERS: &str = "controllers";
 const PRESET: &str = "preset";

@@ -7,7 +7,7 @@ pub mod geometry;
 mod tone;
 mod value;
 
-pub use fields::Fields;
+pub use fields::{Fields, PEDALS};
 pub use frozen::{FrozenSound, Held};
 pub use tone::Stored;
 pub use value::Project;

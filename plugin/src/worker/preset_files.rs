@@ -10,6 +10,9 @@ use untangle_files::{Error, Preset, Result, write_whole};
 
 pub(super) fn load(session: &Session, path: &Path) -> Result<Notice> {
     let preset = Preset::read(path)?;
+    let scale =
+        preset.get(Setting::KeyScale).unwrap_or_else(|| session.params.value(Setting::KeyScale));
+    let preset = preset.upgraded(scale);
     let tone = preset.tone.as_deref().map(Stored::decode).transpose();
     let (tone, settings) = (tone.map_err(|error| error.in_file(path))?, to_apply(&preset));
     session.edit(|project| {

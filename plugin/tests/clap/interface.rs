@@ -65,14 +65,12 @@ fn the_parameters_keep_their_ids_ranges_and_orders() {
 }
 
 #[test]
-fn multi_has_the_effects_parameters_and_then_its_own() {
-    let pinned = [
-        include_str!("../fixtures/parameters.txt"),
-        include_str!("../fixtures/multi-parameters.txt"),
-    ]
-    .concat();
+fn multi_has_its_own_parameters_among_the_effects() {
+    let mut pinned: Vec<_> = include_str!("../fixtures/parameters.txt").lines().collect();
+    let routing = pinned.iter().position(|line| line.contains("| From Key |")).unwrap();
+    pinned.splice(routing..routing, include_str!("../fixtures/multi-parameters.txt").lines());
     let multi = describe(&mut multi());
-    for (pinned, multi) in pinned.lines().zip(multi.lines().chain(["missing"])) {
+    for (pinned, multi) in pinned.into_iter().zip(multi.lines().chain(["missing"])) {
         assert_eq!(multi, pinned);
     }
 }

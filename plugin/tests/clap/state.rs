@@ -49,6 +49,28 @@ fn every_saved_state_fixture_still_opens_whole() {
 }
 
 #[test]
+fn a_chromatic_harmony_from_before_steps_were_major_keeps_its_semitones() {
+    let now = effect(&[("Harmony 1 Level", "100"), ("Lead Level", "0")]).save();
+    let old = edited(&now, |state| {
+        let params = state["params"].as_object_mut().unwrap();
+        params.retain(|id, _| !["from_scale", "polyphony"].contains(&id.as_str()));
+    });
+    for (state, semitones, polyphony) in [(old, 2.0, "Off"), (now, 4.0, "Auto")] {
+        let mut host = effect(&[]);
+        assert!(host.restore(&state));
+        // The upgrade must not be made again when the project is next opened.
+        let saved = host.save();
+        assert!(host.restore(&saved));
+        let output = play(&mut host, &tone(220.0, 0.6), &[]);
+        assert_at_most!(
+            Spectrum::of(between(&output, 0.2, 0.6)).cents_off(up(220.0, semitones)),
+            1.0
+        );
+        assert_eq!(host.show(host.index("Polyphony"), None), polyphony);
+    }
+}
+
+#[test]
 fn a_tone_is_stored_to_the_bit_and_compactly() {
     let sound = mixed(&tone(220.0, 1.0), 0.01, &noise(1.0, 1));
     let output =

@@ -63,6 +63,8 @@ pub trait Instance {
     fn outputs(&mut self) -> Vec<(String, usize)>;
     /// Turns an audio output on or off, while it is not active.
     fn switch_output(&mut self, bus: usize, is_on: bool);
+    /// Turns the sidechain on or off, while it is not active.
+    fn switch_sidechain(&mut self, is_on: bool);
     /// Whether it has a MIDI output.
     fn sends_midi(&mut self) -> bool;
     /// How many parameters of its own it has.

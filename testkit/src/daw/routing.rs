@@ -57,6 +57,8 @@ impl Pointers {
 pub struct Routing {
     /// The main input.
     pub input: Buffers,
+    /// The sidechain, unless the host leaves it out.
+    pub sidechain: Option<Buffers>,
     /// The outputs. A host may leave out the last ones.
     pub outputs: Vec<Buffers>,
     /// Whether the transport is rolling.

@@ -32,6 +32,11 @@ impl Finder {
         Self { spectra: Spectra::new(rate), network: Network::new() }
     }
 
+    /// Changes the rate of the samples, without allocating.
+    pub fn set_rate(&mut self, rate: f64) {
+        self.spectra.set_rate(rate);
+    }
+
     /// The chance that each key is sounding, judged from this frame alone. It takes the latest samples of each
     /// channel, the newest first.
     pub fn glance<'a>(&mut self, channels: impl ExactSizeIterator<Item = &'a [f32]>) -> Row {

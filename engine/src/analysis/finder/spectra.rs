@@ -41,11 +41,11 @@ static WEIGHTS: LazyLock<[Vec<f32>; WINDOWS]> = LazyLock::new(|| {
     })
 });
 
-/// The weights with which one logarithmic bin sums the transform's bins from `first` on.
+/// One logarithmic bin, which sums the transform's bins from `first` on with these of the weights.
 #[derive(Clone, Debug)]
 struct Triangle {
     first: usize,
-    weights: Vec<f32>,
+    weights: Range<usize>,
 }
 
 #[derive(Debug)]
@@ -53,6 +53,7 @@ pub(super) struct Spectra {
     /// The transform's bins in a hertz.
     pub bins_per_hertz: f64,
     triangles: Vec<Triangle>,
+    weights: Vec<f32>,
     fourier: Fourier,
     /// The sum of the channels, the newest sample first.
     samples: Vec<f32>,
@@ -65,25 +66,39 @@ impl Spectra {
     /// For samples at `rate` hertz.
     pub fn new(rate: f64) -> Self {
         LazyLock::force(&WEIGHTS);
-        let bins_per_hertz = SIZE as f64 / rate;
-        let centre = |bin: usize| {
-            let key = HEARD_KEYS.start as f64 + bin as f64 / BINS_PER_KEY as f64;
-            Hertz::of_key(key).0 * bins_per_hertz
-        };
-        let triangle = |bin| {
-            let (centre, width) = (centre(bin), (centre(bin + 1) - centre(bin)).max(1.0));
-            let [first, end] =
-                [centre - width, centre + width].map(|edge| (edge as usize + 1).min(HALF));
-            let weight = |at: usize| (1.0 - (at as f64 - centre).abs() / width) as f32;
-            Triangle { first, weights: (first..end).map(weight).collect() }
-        };
-        Self {
-            bins_per_hertz,
-            triangles: (0..BINS).map(triangle).collect(),
+        let mut spectra = Self {
+            bins_per_hertz: 0.0,
+            triangles: resident::room(BINS),
+            // Each of the transform's bins is in about two triangles, and the narrowest triangle has two bins.
+            weights: resident::room(3 * (HALF + BINS)),
             fourier: Fourier::new(),
             samples: resident::filled(0.0, SIZE),
             powers: [(); _].map(|()| resident::filled(0.0, HALF)),
             decibels: [[0.0; _]; _],
+        };
+        spectra.set_rate(rate);
+        spectra
+    }
+
+    pub fn set_rate(&mut self, rate: f64) {
+        let bins_per_hertz = SIZE as f64 / rate;
+        if std::mem::replace(&mut self.bins_per_hertz, bins_per_hertz) == bins_per_hertz {
+            return;
+        }
+        let centre = |bin: usize| {
+            let key = HEARD_KEYS.start as f64 + bin as f64 / BINS_PER_KEY as f64;
+            Hertz::of_key(key).0 * bins_per_hertz
+        };
+        self.triangles.clear();
+        self.weights.clear();
+        for bin in 0..BINS {
+            let (centre, width) = (centre(bin), (centre(bin + 1) - centre(bin)).max(1.0));
+            let [first, end] =
+                [centre - width, centre + width].map(|edge| (edge as usize + 1).min(HALF));
+            let start = self.weights.len();
+            self.weights
+                .extend((first..end).map(|at| (1.0 - (at as f64 - centre).abs() / width) as f32));
+            self.triangles.push(Triangle { first, weights: start..self.weights.len() });
         }
     }
 
@@ -105,7 +120,7 @@ impl Spectra {
             powers.iter_mut().zip(spectra).for_each(|(powers, [a, b])| *powers = [a.norm_sqr(), b.norm_sqr()]);
             let mut sums = [[SILENCE; 2]; BINS];
             for (sums, Triangle { first, weights }) in sums.iter_mut().zip(&self.triangles) {
-                for (weight, [a, b]) in weights.iter().zip(&powers[*first..]) {
+                for (weight, [a, b]) in self.weights[weights.clone()].iter().zip(&powers[*first..]) {
                     *sums = [sums[0] + weight * a, sums[1] + weight * b];
                 }
             }

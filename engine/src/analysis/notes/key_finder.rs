@@ -8,6 +8,7 @@
 mod tests;
 
 use crate::settings::{Key, KeyScale};
+use crate::tape::ChordKeys;
 use std::f32::consts::TAU;
 use untangle_core::Hertz;
 
@@ -60,12 +61,14 @@ const TUNED: f32 = 0.15;
 /// A key whose correlation is lower by this much is taken to be e times less likely.
 const CORRELATION_SCALE: f32 = 0.06;
 
-/// Collects the pitches of a melody, to guess its key. It never allocates.
+/// Collects the pitches of a melody and the notes of chords, to guess its key. It never allocates.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct KeyFinder {
     /// The histogram: the seconds spent at each pitch, folded into one octave that starts at C.
     seconds: [f32; 12 * BINS],
     total: f32,
+    /// The seconds spent on each note of chords, from C. Their exact pitches are not known, so they are kept apart.
+    chords: [f32; 12],
     forgets: bool,
     /// The current note's average pitch, as a fractional MIDI key.
     centre: f32,
@@ -99,6 +102,7 @@ impl Default for KeyFinder {
         Self {
             seconds: [0.0; 12 * BINS],
             total,
+            chords: [0.0; _],
             forgets,
             centre,
             age,
@@ -124,9 +128,7 @@ impl KeyFinder {
 
     /// Counts `seconds` of sound at a pitch.
     pub fn add(&mut self, pitch: Hertz, seconds: f32) {
-        if std::mem::take(&mut self.pause) > NEW_SONG_SECONDS {
-            *self = Self::forgetting();
-        }
+        self.go_on();
         let off = pitch.key() as f32 - self.centre;
         if !off.is_finite() || seconds <= 0.0 {
             return;
@@ -152,10 +154,32 @@ impl KeyFinder {
         let uncounted = if self.stayed > HELD_SECONDS { 0.0 } else { self.stayed };
         self.stayed += seconds;
         self.held += if self.stayed > HELD_SECONDS { uncounted + seconds } else { 0.0 };
-        if self.forgets && self.total > MEMORY_SECONDS {
-            let sums = [&mut self.total, &mut self.held];
-            self.seconds.iter_mut().chain(sums).for_each(|seconds| *seconds *= 0.5);
+    }
+
+    /// Counts `seconds` of a chord that has these `keys`.
+    pub fn add_chord(&mut self, keys: ChordKeys, seconds: f32) {
+        self.go_on();
+        let share = seconds / keys.iter().count().max(1) as f32;
+        keys.iter().for_each(|key| self.chords[usize::from(key % 12)] += share);
+    }
+
+    /// Starts afresh after a long pause, and lets old notes fade.
+    fn go_on(&mut self) {
+        if std::mem::take(&mut self.pause) > NEW_SONG_SECONDS {
+            *self = Self::forgetting();
         }
+        if self.forgets && self.total + self.in_chords() > MEMORY_SECONDS {
+            let sums = [&mut self.total, &mut self.held];
+            self.seconds
+                .iter_mut()
+                .chain(&mut self.chords)
+                .chain(sums)
+                .for_each(|seconds| *seconds *= 0.5);
+        }
+    }
+
+    fn in_chords(&self) -> f32 {
+        self.chords.iter().sum()
     }
 
     /// `None` until enough different notes have been heard, and for speech. `reference` is the pitch
@@ -174,7 +198,8 @@ impl KeyFinder {
     /// The melody's own A4, within half a semitone of 440 Hz. `None` if it keeps to no tuning.
     pub fn reference(&self) -> Option<Hertz> {
         let (sharp, closeness) = self.tuning();
-        (self.is_music() && closeness > TUNED).then(|| Hertz::of_key(69.0 + f64::from(sharp)))
+        let is_melody = self.total > self.in_chords() && self.is_music();
+        (is_melody && closeness > TUNED).then(|| Hertz::of_key(69.0 + f64::from(sharp)))
     }
 
     fn is_music(&self) -> bool {
@@ -196,20 +221,22 @@ impl KeyFinder {
 
     /// Each key with its correlation, if there is enough music to tell.
     fn fits(&self, reference: Hertz) -> Option<impl Iterator<Item = (f32, KeyGuess)> + Clone> {
-        let notes = self.notes(reference);
-        let heard = notes.iter().filter(|&&seconds| seconds > NOTE_SHARE * self.total).count();
+        let (notes, total) = (self.notes(reference), self.total + self.in_chords());
+        let heard = notes.iter().filter(|&&seconds| seconds > NOTE_SHARE * total).count();
         let fits = PROFILES.iter().flat_map(move |&(scale, profile)| {
             let fit = move |tonic| correlation(notes, tonic, profile);
             (0..12).map(move |tonic| (fit(tonic), KeyGuess { key: Key::ALL[tonic], scale }))
         });
-        (self.total >= LEAST_SECONDS && heard >= FEWEST_NOTES && self.is_music()).then_some(fits)
+        let is_music = self.in_chords() > self.total || self.is_music();
+        (total >= LEAST_SECONDS && heard >= FEWEST_NOTES && is_music).then_some(fits)
     }
 
     /// The seconds spent on each pitch class, after removing the singer's overall offset from the
     /// tuning that `reference` gives. The offset is at most half a semitone.
     fn notes(&self, reference: Hertz) -> [f32; 12] {
         let (own, given) = (self.tuning().0, (reference.key() - 69.0) as f32);
-        let (sharp, mut notes) = (own + (given - own).round(), [0.0; 12]);
+        let (sharp, mut notes) = (own + (given - own).round(), self.chords);
+        notes.rotate_left((given.round() as i32).rem_euclid(12) as usize);
         for (bin, seconds) in self.seconds.iter().enumerate() {
             let key = (bin as f32 / BINS as f32 - sharp).round() as i32;
             notes[key.rem_euclid(12) as usize] += seconds;

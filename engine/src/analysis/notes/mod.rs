@@ -6,6 +6,8 @@
 //! | `line`, `recent`, `fundamental` | Follow one melody, which the tracker hears sooner and more exactly |
 //! | `tuner` | Chooses the note of the scale that a pitch is meant to be |
 //! | `texture`, `chords`, `ultrasound` | Decide whether there is one line, or more |
+//! | `ringing` | Keeps the notes of a chord that is being retuned, and gives each its partials |
+//! | `trace` | Gives the line and the starts of its notes, to be edited |
 //! | `key_finder` | Guesses the key |
 
 pub mod chords;
@@ -14,8 +16,10 @@ mod fundamental;
 pub mod key_finder;
 pub mod line;
 mod recent;
+pub mod ringing;
 #[cfg(test)]
 mod tests;
 pub mod texture;
+pub mod trace;
 pub mod tuner;
 mod ultrasound;

@@ -90,9 +90,12 @@ impl TextureJudge {
     }
 
     /// Whether the finder should have a glance at this frame. It rests while the tracker hears one clean note.
-    pub fn wants_glance(&self, mark: Mark) -> bool {
+    /// One that `is_eager` glances in every frame that has no clear period, so it knows a chord 50 ms sooner.
+    pub fn wants_glance(&self, mark: Mark, is_eager: bool) -> bool {
         let is_doubtful = mark.mismatch() > CLEAN_MISMATCH || self.holding > 0;
-        self.since_glance >= GLANCE_FRAMES && mark.is_sound() && is_doubtful
+        let is_due =
+            self.since_glance >= GLANCE_FRAMES || is_eager && self.holding == 0 && self.clear == 0;
+        is_due && mark.is_sound() && is_doubtful
     }
 
     /// Takes in a frame that ends at `now`, with the `glance` if that was wanted, and marks its texture on `tape`.

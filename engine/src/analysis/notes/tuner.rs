@@ -46,6 +46,10 @@ const SCOOP_SECONDS: Seconds = Seconds(0.25);
 /// A note outlasts a consonant of up to this many seconds.
 const CONSONANT_SECONDS: Seconds = Seconds(0.12);
 
+/// A singer who is given a note has gone to another once the error has changed by this many semitones, which is more
+/// than a vibrato does.
+const LEAP_SEMITONES: f64 = 1.3;
+
 /// Two notes have a semitone half way between them if their distance is within this many semitones
 /// of an even number. Other tunings differ from equal temperament by about that much.
 const EVEN_TOLERANCE: f64 = 0.3;
@@ -87,6 +91,8 @@ pub(crate) struct Aim {
 pub(crate) struct Tuner {
     /// The pitch of the note, so that it outlasts a change of scale. It is `None` in a rest.
     note: Option<f64>,
+    /// Whether that note was given, and not chosen.
+    is_given: bool,
     /// The pitch from which the singer came to the note.
     came_from: f64,
     /// The seconds since the note began, and how many of them the pitch was near it.
@@ -110,6 +116,7 @@ impl Tuner {
         let (came_from, age, near, error, evidence, unpitched) = Default::default();
         Self {
             note: None,
+            is_given: false,
             came_from,
             age,
             near,
@@ -132,22 +139,54 @@ impl Tuner {
 
     /// Takes in so many seconds at `pitch`.
     pub fn hear(&mut self, pitch: f64, seconds: Seconds, manner: Manner, notes: &Notes) -> Aim {
+        // The distance to a note that was given is no error of the note that is sung.
+        self.note.take_if(|_| std::mem::take(&mut self.is_given));
+        let centre = self.follow_vibrato(pitch, seconds);
+        let (note, progress) = self.choose(centre.unwrap_or(pitch), seconds, manner.lean, notes);
+        if progress < LEFT_PROGRESS || manner.time <= seconds {
+            self.average(note - pitch, centre.is_some(), seconds, manner);
+        }
+        self.keep(note, seconds)
+    }
+
+    /// Takes in so many seconds at `pitch`, which is meant to be `note`, however far that is.
+    pub fn hear_as(&mut self, note: f64, pitch: f64, seconds: Seconds, manner: Manner) -> Aim {
+        let centre = self.follow_vibrato(pitch, seconds);
+        (self.error, self.is_given) = (self.error + note - self.note.unwrap_or(pitch), true);
+        if (note - pitch - self.error).abs() > LEAP_SEMITONES {
+            (self.error, self.age) = (note - pitch, Seconds(0.0));
+        }
+        // A scoop is kept whichever way the note lies, so the correction does not give way to it.
+        self.average(
+            note - pitch,
+            centre.is_some() || self.error.abs() > BOUNDARY,
+            seconds,
+            manner,
+        );
+        self.keep(note, seconds)
+    }
+
+    /// Returns the centre of a vibrato, if there is one.
+    fn follow_vibrato(&mut self, pitch: f64, seconds: Seconds) -> Option<f64> {
         if self.note.is_none() {
             *self = Self { came_from: pitch, vibrato: Vibrato::new(pitch), ..Self::new() };
         }
-        let centre = self.vibrato.push(pitch, seconds);
-        let (note, progress) = self.choose(centre.unwrap_or(pitch), seconds, manner.lean, notes);
-        let error = note - pitch;
+        self.vibrato.push(pitch, seconds)
+    }
+
+    fn average(&mut self, error: f64, is_patient: bool, seconds: Seconds, manner: Manner) {
         if manner.time <= seconds {
-            self.error = error;
-        } else if progress < LEFT_PROGRESS {
-            let mut time = manner.time.min(FRESH_SECONDS + FRESH_GROWTH * self.age);
-            let overshoots = self.error * (self.error - error) > 0.0;
-            if overshoots && centre.is_none() && self.age < SCOOP_SECONDS {
-                time = time.min(RELEASE_SECONDS);
-            }
-            self.error += (seconds / time).min(1.0) * (error - self.error);
+            return self.error = error;
         }
+        let mut time = manner.time.min(FRESH_SECONDS + FRESH_GROWTH * self.age);
+        let overshoots = self.error * (self.error - error) > 0.0;
+        if overshoots && !is_patient && self.age < SCOOP_SECONDS {
+            time = time.min(RELEASE_SECONDS);
+        }
+        self.error += (seconds / time).min(1.0) * (error - self.error);
+    }
+
+    fn keep(&mut self, note: f64, seconds: Seconds) -> Aim {
         (self.note, self.unpitched, self.age) = (Some(note), Seconds(0.0), self.age + seconds);
         Aim { note, error: self.error }
     }

@@ -49,7 +49,7 @@ const PHASES: usize = 256;
 const BETA: f64 = 6.0;
 
 #[derive(Clone, Debug)]
-pub(super) struct Band {
+pub(crate) struct Band {
     filter: Sinc<Vec<Taps>>,
     /// The positions of one tick's fine samples, in input frames, newest first.
     positions: [f32; FINE_PER_TICK],
@@ -57,7 +57,7 @@ pub(super) struct Band {
     /// filter is symmetric, so only its first half is stored, with the middle tap halved.
     taps: Option<[f32; TAPS / 2]>,
     level: Level,
-    pub channels: Vec<BandChannel>,
+    pub(super) channels: Vec<BandChannel>,
 }
 
 /// The recent fine and coarse samples of one input channel.
@@ -91,6 +91,20 @@ impl Band {
             positions: std::array::from_fn(|lag| ((FINE_PER_TICK - 1 - lag) as f64 * step) as f32),
             channels: vec![channel; channels],
         }
+    }
+
+    pub fn clear(&mut self) {
+        self.channels.iter_mut().for_each(BandChannel::clear);
+    }
+
+    /// The last 171 ms of each channel at about 12 kHz, newest first.
+    pub fn coarse(&self) -> impl ExactSizeIterator<Item = &[f32]> {
+        self.channels.iter().map(|channel| channel.coarse.by_lag())
+    }
+
+    /// The sample rate of [`coarse`](Self::coarse), for an input with this `rate` and `tick`.
+    pub fn coarse_rate(rate: f64, tick: Tick) -> f64 {
+        rate * COARSE_PER_TICK as f64 / tick.frames() as f64
     }
 
     /// The filter's delay: how many frames the newest output lies behind the newest input.

@@ -33,12 +33,13 @@ mod tests;
 mod tracker;
 mod voicing;
 
+pub(crate) use band::Band;
 pub(crate) use floor::{FAR_LOUDER, LEVEL_HOPS, LOUDEST_FLOOR};
 pub(crate) use limits::NoteLimits;
 
 use crate::tape::{FirstFloor, Mark, PITCHED, Presence, Tape, is_silent};
 use crate::units::{HOP_TICKS, Tick, Ticks};
-use band::{Band, BandChannel, COARSE_PER_HOP, COARSE_PER_TICK, FINE_PER_TICK, LAGS};
+use band::{COARSE_PER_HOP, COARSE_PER_TICK, FINE_PER_TICK, LAGS};
 use difference::{Difference, Dip};
 use floor::NoiseFloor;
 use hum::Periodicity;
@@ -116,7 +117,7 @@ impl Analyser {
     }
 
     pub fn clear(&mut self) {
-        self.band.channels.iter_mut().for_each(BandChannel::clear);
+        self.band.clear();
         self.difference.clear();
         (self.onsets, self.tracker) = (Onsets::new(), Tracker::new());
         (self.voicing, self.floor) = Default::default();
@@ -139,12 +140,7 @@ impl Analyser {
 
     /// The last 171 ms of each channel at about 12 kHz, newest first.
     pub fn coarse(&self) -> impl ExactSizeIterator<Item = &[f32]> {
-        self.band.channels.iter().map(|channel| channel.coarse.by_lag())
-    }
-
-    /// The sample rate of [`coarse`](Self::coarse), for a tape with this `tick`.
-    pub fn coarse_rate(&self, tick: Tick) -> f64 {
-        self.rate * COARSE_PER_TICK as f64 / tick.frames() as f64
+        self.band.coarse()
     }
 
     /// The last 70 ms of each channel below 4.5 kHz, newest first, and its samples per frame of a tape with

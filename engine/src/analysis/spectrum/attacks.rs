@@ -5,7 +5,9 @@
 //! All positions are in samples of the low band, at 12 kHz.
 
 use super::band::{LOW, Samples};
+use crate::tape::Tape;
 use fearless_simd::{Level, dispatch};
+use untangle_core::render::Signal;
 
 /// The samples (2 ms) over which an energy is summed.
 const BLOCK: usize = 24;
@@ -23,6 +25,9 @@ const LEAST_ENERGY: f32 = 1e-10;
 
 /// The weights of the last four blocks' sums in the lows. They pass a kick drum, and are 20 dB down at middle C.
 const LOW_PASS: [f32; 4] = [0.2, 0.85, 0.85, 0.2];
+
+/// The samples (112 ms) in which the latest attack of live sound is looked for.
+const RECENT_SAMPLES: usize = 56 * BLOCK + 2;
 
 /// How one end of the sound shows an attack.
 struct Watch {
@@ -64,6 +69,20 @@ pub(super) fn around(samples: &Samples, channels: usize, place: usize) -> Attack
         }
     }
     found
+}
+
+/// The frame of the latest attack on a `tape`, if there has been one in the last 75 ms.
+pub(crate) fn latest(tape: &Tape) -> Option<i64> {
+    let (stride, mut energies) = (LOW.stride(tape), [[LEAST_ENERGY; BLOCKS]; 2]);
+    let frame = |sample: usize| tape.end() - ((RECENT_SAMPLES - sample) as f64 * stride) as i64;
+    for channel in 0..tape.channels() {
+        // Aliasing does no harm to an energy, so the samples are only picked out.
+        let samples: [f32; RECENT_SAMPLES] =
+            std::array::from_fn(|sample| tape.window(channel, frame(sample), 1)[0]);
+        dispatch!(Level::new(), _ => add_energies(&samples, &mut energies));
+    }
+    let mut blocks = (MEMORY_BLOCKS + 2..RECENT_SAMPLES / BLOCK).rev();
+    blocks.find_map(|block| WATCHES[0].start(&energies[0], block)).map(|block| frame(BLOCK * block))
 }
 
 impl Watch {

@@ -90,7 +90,7 @@ impl Partials {
 /// The nearest whole number, for a value of less than four million. Unlike the library's rounding, it vectorises on
 /// every processor.
 #[inline(always)]
-fn whole(value: f32) -> f32 {
+pub(crate) fn whole(value: f32) -> f32 {
     // A float of this size has no bits left for a fraction.
     const COARSE: f32 = (3 << 22) as f32;
     value + COARSE - COARSE

@@ -58,6 +58,12 @@ const BASS_WINDOW: usize = 2;
 const GLIDING_CHIRP: f32 = 9e-5;
 const GLIDING_CORRELATION: f32 = 0.9;
 
+/// The keys that the note finder knows.
+const KEY_COUNT: usize = 80;
+
+/// It looks at most this many samples (42 ms) past the centre, which is about as long as it takes to know a note.
+const FINDER_AHEAD_SAMPLES: usize = 500;
+
 /// A moment of a tape.
 #[derive(Clone, Copy)]
 pub(crate) struct Moment<'a> {
@@ -118,6 +124,8 @@ pub(crate) struct Snapshot {
     seam: usize,
     /// The distance from the centre at which a coming attack is hidden, in samples of the low band.
     hidden: Option<usize>,
+    /// The note finder's chances, which are found only if a voice asks for them.
+    pub chances: Option<[f32; KEY_COUNT]>,
     envelope: Envelope,
     has_envelope: bool,
     steps_done: usize,
@@ -158,6 +166,7 @@ impl Snapshot {
             is_split: false,
             seam: SEAMS.len() / 2,
             hidden: None,
+            chances: None,
             envelope: Envelope::new(),
             has_envelope: false,
             steps_done: 0,
@@ -172,7 +181,7 @@ impl Snapshot {
             self.samples[number].begin(tape, scale * centre, present, neighbour);
         }
         (self.centre, self.is_live) = (centre, !moment.has_arrived());
-        (self.has_envelope, self.steps_done) = (false, 0);
+        (self.chances, self.has_envelope, self.steps_done) = (None, false, 0);
         (self.is_split, self.seam) =
             neighbour.map_or((false, SEAMS.len() / 2), |it| (it.is_split, it.seam));
         let mark = tape.mark((centre as f64 * LOW.stride(tape)) as i64);
@@ -262,6 +271,15 @@ impl Snapshot {
         }
         low.kept = 0..OVERSAMPLING * (HIGH.bins.start + self.seam) - OVERSAMPLING / 2;
         high.kept = self.seam..HIGH.bins.len();
+    }
+
+    /// Fills `out` with the low band's samples of a `channel`, the newest first, for the note finder. They end as far
+    /// ahead as is known, but before the next attack.
+    pub fn latest(&self, channel: usize, out: &mut [f32]) {
+        let ahead = self.hidden.unwrap_or(HALF).min(FINDER_AHEAD_SAMPLES);
+        let samples = self.samples[0].channel(channel);
+        let newest = samples[..samples.len().min(LOW.past + ahead)].iter().rev().copied();
+        out.iter_mut().zip(newest.chain(std::iter::repeat(0.0))).for_each(|(out, x)| *out = x);
     }
 
     /// Finds the spectral envelope, which is done only if a voice asks for it.

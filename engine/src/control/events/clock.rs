@@ -14,11 +14,28 @@ const TEMPOS: [f64; 2] = [1.0, 2000.0];
 /// following that would make the sound depend on the block size.
 const JITTER_SECONDS: Seconds = Seconds(5e-4);
 
+/// Bar lines are on a grid if they are within this many beats of it.
+const ON_GRID_BEATS: f64 = 1e-3;
+
+/// One bar of a song.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Bar {
+    /// The quarter notes before it.
+    pub beat: f64,
+    /// The quarter notes in it.
+    pub beats: f64,
+    /// The seconds before it.
+    pub start: f64,
+    /// The seconds in it.
+    pub length: f64,
+}
+
 /// Where the host's song is, and how fast it goes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Transport {
     tempo: f64,
     beat: Option<f64>,
+    pub(crate) seconds: Option<f64>,
     bar_beats: f32,
     /// The beats by which the bar lines are off the multiples of a bar, after a change of metre.
     bar_offset: f32,
@@ -29,7 +46,31 @@ impl Transport {
     /// it is stopped.
     pub fn new(tempo: f64, beat: Option<f64>) -> Self {
         let tempo = if tempo > 0.0 { tempo.clamp(TEMPOS[0], TEMPOS[1]) } else { USUAL_TEMPO };
-        Self { tempo, beat: beat.filter(|beat| beat.is_finite()), bar_beats: 4.0, bar_offset: 0.0 }
+        Self {
+            tempo,
+            beat: beat.filter(|beat| beat.is_finite()),
+            seconds: None,
+            bar_beats: 4.0,
+            bar_offset: 0.0,
+        }
+    }
+
+    /// This transport, playing at so many `seconds` of the song.
+    pub fn at(self, seconds: Option<f64>) -> Self {
+        Self { seconds: seconds.filter(|seconds| seconds.is_finite()), ..self }
+    }
+
+    /// The bar that is playing, if its time is known.
+    pub(crate) fn bar(&self) -> Option<Bar> {
+        let (beats, offset, pace) =
+            (f64::from(self.bar_beats), f64::from(self.bar_offset), 60.0 / self.tempo);
+        let beat = offset + beats * ((self.beat? - offset) / beats).floor();
+        Some(Bar {
+            beat,
+            beats,
+            start: self.seconds? - pace * (self.beat? - beat),
+            length: pace * beats,
+        })
     }
 
     /// This transport with bars of so many quarter notes, of which one begins at the beat `bar_start`.
@@ -66,7 +107,7 @@ impl Clock {
 
     /// Takes in the transport as it is at frame `due`.
     pub fn expect(&mut self, transport: Transport, due: i64) {
-        let latest = self.next.unwrap_or(self.present);
+        let (transport, latest) = (transport.at(None), self.next.unwrap_or(self.present));
         let (expected, known) = (self.beat(&latest, due), latest.transport);
         let is_jump = |beat: &f64| {
             known.beat.is_none() || (beat - expected).abs() > JITTER_SECONDS.0 * known.tempo / 60.0
@@ -89,11 +130,21 @@ impl Clock {
     /// The song's position at frame `now`, counted in `length`s. `None` if that is Off.
     pub fn cycles(&self, length: NoteLength, now: i64) -> Option<f64> {
         let Transport { bar_beats, bar_offset, .. } = self.present.transport;
-        let is_bars =
-            matches!(length, NoteLength::FourBars | NoteLength::TwoBars | NoteLength::Bar);
-        let (beats, start) =
-            (length.beats(bar_beats.into())?, if is_bars { bar_offset } else { 0.0 });
-        Some((self.beat(&self.present, now) - f64::from(start)) / beats)
+        let (bar, offset) = (f64::from(bar_beats), f64::from(bar_offset));
+        let (beats, beat) = (length.beats(bar)?, self.beat(&self.present, now) - offset);
+        let is_whole = |count: f64| (count - count.round()).abs() < ON_GRID_BEATS;
+        if offset.abs() < ON_GRID_BEATS || is_whole(bar / beats) || is_whole(beats / bar) {
+            return Some(beat / beats);
+        }
+        // After a change of metre, a length that does not fit the bars has nothing to go by but the last bar line.
+        let bars = (beat / bar).floor();
+        Some(bars * (bar / beats).ceil() + (beat - bars * bar) / beats)
+    }
+
+    /// The time that a `length` takes at the present tempo.
+    pub fn seconds(&self, length: NoteLength) -> Option<Seconds> {
+        let Transport { tempo, bar_beats, .. } = self.present.transport;
+        Some(Seconds(length.beats(bar_beats.into())? * 60.0 / tempo))
     }
 
     fn beat(&self, anchor: &Anchor, frame: i64) -> f64 {

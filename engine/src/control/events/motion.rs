@@ -1,13 +1,18 @@
 //! The two things that move by themselves, freely or on the song's beat: the LFO, and Restart.
 
 use super::clock::{Clock, Transport};
-use crate::settings::{LfoShape, LfoTarget, Setting, Settings};
-use crate::units::Frames;
+use crate::analysis::listener::HISTORY_SECONDS;
+use crate::control::playhead::live::POSITION_SECONDS;
+use crate::settings::{LfoShape, LfoTarget, Setting, Settings, Source};
+use crate::units::{Frames, Seconds};
 use std::f64::consts::TAU;
 use untangle_core::render::floor;
 
 /// A position that is this many cycles short of a line of the grid is on it, and only rounded down.
 const ROUNDING_CYCLES: f64 = 1e-9;
+
+/// A song that goes back by less than this many seconds has only slowed down within a block, and has not looped.
+const SLOWING_SECONDS: Seconds = Seconds(0.1);
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Motion {
@@ -15,13 +20,20 @@ pub(crate) struct Motion {
     rate: f64,
     /// The cycles of the free LFO since the song started to play, so that every bounce has the same.
     cycles: f64,
-    /// The song's position at the last update, counted in the length of Restart.
+    /// The furthest that the song has got, counted in the length of Restart, and the time from there to the next line.
     restart_cycles: Option<f64>,
+    pub until_restart: Option<Seconds>,
 }
 
 impl Motion {
     pub fn new(rate: f64) -> Self {
-        Self { clock: Clock::new(rate), rate, cycles: 0.0, restart_cycles: None }
+        Self {
+            clock: Clock::new(rate),
+            rate,
+            cycles: 0.0,
+            restart_cycles: None,
+            until_restart: None,
+        }
     }
 
     /// Takes in the transport as it will be at frame `due`.
@@ -37,10 +49,30 @@ impl Motion {
         } else {
             self.cycles + elapsed.0 * settings.lfo_rate.0 / self.rate
         };
-        let cycles = self.clock.cycles(settings.restart, now).map(|it| it + ROUNDING_CYCLES);
-        let last = std::mem::replace(&mut self.restart_cycles, cycles);
+        let (last, grid) = (self.restart_cycles.take(), self.restart_grid(settings, now));
+        self.until_restart =
+            grid.map(|(cycles, length)| (floor(cycles) as f64 + 1.0 - cycles) * length);
+        let Some((cycles, length)) = grid else { return false };
+        let last = last.unwrap_or(cycles);
         // A loop that is one cycle long goes back without crossing a line.
-        last.zip(cycles).is_some_and(|(last, cycles)| floor(last) != floor(cycles) || cycles < last)
+        let has_looped = last - cycles > (SLOWING_SECONDS / length).min(0.5);
+        self.restart_cycles = Some(if has_looped { cycles } else { cycles.max(last) });
+        has_looped || floor(cycles) > floor(last)
+    }
+
+    /// The song's position in cycles of Restart, and the length of one. A cycle in which live sound would fall out of the
+    /// history is halved until it fits.
+    fn restart_grid(&self, settings: &Settings, now: i64) -> Option<(f64, Seconds)> {
+        let (cycles, length) =
+            self.clock.cycles(settings.restart, now).zip(self.clock.seconds(settings.restart))?;
+        let room = HISTORY_SECONDS - settings.position.fraction() * POSITION_SECONDS;
+        let excess = if settings.source == Source::Live {
+            (1.0 - settings.speed) * length / room
+        } else {
+            0.0
+        };
+        let parts = (excess.ceil() as u32).next_power_of_two() as f64;
+        Some((parts * cycles + ROUNDING_CYCLES, (1.0 / parts) * length))
     }
 
     /// The setting that the LFO moves, and what it adds to that at frame `now`.

@@ -13,6 +13,19 @@ const STEP_SECONDS: [Seconds; 2] = [Seconds(0.008), Seconds(0.12)];
 /// A change of more than this share of the travel is a deliberate jump, and takes the shortest time.
 const JUMP_SHARE: f32 = 0.1;
 
+/// A latching pedal can be pressed again once it has come up to this share of its travel. A half pedal wavers around the
+/// middle.
+const LIFTED_SHARE: f32 = 0.25;
+
+/// A contact bounces for less than this many seconds after it has closed or opened.
+const BOUNCE_SECONDS: Seconds = Seconds(0.03);
+
+/// A switch that never sends its release has been pressed again if it repeats its value after this many seconds.
+const REPEAT_SECONDS: Seconds = Seconds(0.15);
+
+/// The middle value of a controller, 64, as a share of 127.
+const MIDDLE_SHARE: f32 = 64.0 / 127.0;
+
 /// A 14-bit controller sends its fine part under a number that is this much higher.
 const FINE_OFFSET: u8 = 32;
 
@@ -62,8 +75,30 @@ struct Mapping {
     /// The controller's last value, and the frame at which it came.
     travel: f32,
     moved_at: i64,
+    /// Whether the foot is down, and the frame at which that last changed.
+    is_down: bool,
+    switched_at: Option<i64>,
     /// While the pedal overrides the setting, the value that the host or the user last gave it.
     overridden: Option<f32>,
+}
+
+impl Mapping {
+    /// Whether its new travel at frame `now` is a press of the foot.
+    fn is_pressed(&mut self, now: i64, rate: f64) -> bool {
+        let is_down = self.travel >= if self.is_down { LIFTED_SHARE } else { 0.5 };
+        if std::mem::replace(&mut self.is_down, is_down) == is_down {
+            return false;
+        }
+        let last = self.switched_at.replace(now);
+        is_down
+            && last.is_none_or(|last| Frames((now - last) as f64).seconds(rate) > BOUNCE_SECONDS)
+    }
+}
+
+/// The share of a range for a controller's `travel`, with its middle value exactly half way.
+fn centred(travel: f32) -> f32 {
+    let reach = if travel < MIDDLE_SHARE { MIDDLE_SHARE } else { 1.0 - MIDDLE_SHARE };
+    0.5 + 0.5 * (travel - MIDDLE_SHARE) / reach
 }
 
 /// A setting's new value, and the frames in which it is to get there.
@@ -89,7 +124,8 @@ impl Pedals {
     /// Takes the pedal of `setting` to be up. If that lets the setting go, this returns its own value.
     pub fn lift(&mut self, setting: Setting) -> Option<f32> {
         let mapping = self.mappings[setting as usize].as_mut()?;
-        (mapping.travel, mapping.moved_at) = (0.0, 0);
+        (mapping.travel, mapping.moved_at, mapping.is_down, mapping.switched_at) =
+            Default::default();
         mapping.overridden.take_if(|_| mapping.pedal.is_momentary(setting))
     }
 
@@ -97,8 +133,14 @@ impl Pedals {
         // The latency cannot change without the host, and a mode message must always end notes.
         let pedal = pedal
             .filter(|it| setting != Setting::Latency && it.controller <= Pedal::HIGHEST_CONTROLLER);
-        self.mappings[setting as usize] =
-            pedal.map(|pedal| Mapping { pedal, travel: 0.0, moved_at: 0, overridden: None });
+        self.mappings[setting as usize] = pedal.map(|pedal| Mapping {
+            pedal,
+            travel: 0.0,
+            moved_at: 0,
+            is_down: false,
+            switched_at: None,
+            overridden: None,
+        });
     }
 
     /// Takes `setting` back from its pedal. If the pedal had moved it, this returns its own value.
@@ -148,12 +190,20 @@ impl Pedals {
         let (value, jump) = (settings.get(setting), |plain| Change { plain, frames: 0 });
         if mapping.pedal.latches {
             let is_at_toe = (value - toe).abs() < (value - heel).abs();
-            return (last < 0.5 && travel >= 0.5).then(|| jump(if is_at_toe { heel } else { toe }));
+            let is_repeated =
+                travel == 1.0 && last == 1.0 && since.seconds(self.rate) > REPEAT_SECONDS;
+            return (mapping.is_pressed(now, self.rate) || is_repeated)
+                .then(|| jump(if is_at_toe { heel } else { toe }));
         }
         let [shortest, longest] = STEP_SECONDS;
         let is_jump = (travel - last).abs() > JUMP_SHARE;
         let time = if is_jump { shortest } else { STEP_STRETCH * since.seconds(self.rate) };
         let frames = time.max(shortest).min(longest).frames(self.rate) as u32;
+        let travel = if matches!(setting.spec().scale, Scale::Smooth(..) | Scale::Skewed(..)) {
+            centred(travel)
+        } else {
+            travel
+        };
         let between = |from: f32, to: f32| (1.0 - travel) * from + travel * to;
         Some(match setting.spec().scale {
             Scale::Smooth(..) => Change { plain: between(heel, toe), frames },

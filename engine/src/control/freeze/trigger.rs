@@ -1,12 +1,13 @@
 //! Decides when Freeze has something to hold.
 //!
-//! If it is switched on with nothing playing, the input passes until a note has come and settled. A
+//! If it is switched on with nothing playing, or together with a strum, the input passes until a note has come and settled. A
 //! quiet sound that is caught in that way may be hum or a rustle, so a far louder note replaces it.
 //! A mark is the pitch tracker's estimate at one frame of the recorded input (the tape), with its period
 //! and its power. Times are in ticks, of about ⅔ ms each.
 
 use crate::analysis::pitch::{FAR_LOUDER, LOUDEST_FLOOR};
-use crate::tape::{Mark, Presence, Tape};
+use crate::analysis::spectrum::attacks;
+use crate::tape::{Mark, Presence, Tape, Texture};
 use crate::units::Ticks;
 
 /// A pitch is caught once it has stayed steady for this many ticks (0.1 s), so that its attack and
@@ -23,6 +24,16 @@ const UNSTEADY_TICKS: Ticks = Ticks(400.0);
 /// consonant before the note.
 const UNPITCHED_WAIT_TICKS: Ticks = Ticks(600.0);
 
+/// A chord is caught this many ticks (0.3 s) after it began, if it has gained no string for so many (0.12 s). One that
+/// keeps changing is caught after the last number (0.8 s).
+const CHORD_TICKS: Ticks = Ticks(450.0);
+const LAST_STRING_TICKS: Ticks = Ticks(180.0);
+const CHANGING_CHORD_TICKS: Ticks = Ticks(1200.0);
+
+/// The foot means an attack that comes at most this many ticks (60 ms) before it, or so many (45 ms) after it.
+const BEFORE_PRESS_TICKS: Ticks = Ticks(90.0);
+const AFTER_PRESS_TICKS: Ticks = Ticks(68.0);
+
 /// A quiet sound was a real note if it goes on for this many ticks (0.3 s) after it was caught, and
 /// then ends. A rustle is shorter, and hum does not end.
 const REAL_NOTE_TICKS: Ticks = Ticks(450.0);
@@ -34,18 +45,23 @@ const ENDED_FALL: f32 = 16.0;
 pub(super) enum Trigger {
     Off,
     Waiting(NoteWaiter),
+    /// Holding a chord since this frame, which a strum may yet replace.
+    Pressed(i64),
     /// Holding a sound that may yet be replaced.
     Provisional(ProvisionalHold),
     Holding,
 }
 
-/// The last frames at which there was no sound, no pitch, and a different pitch.
+/// The last frames at which there was no sound, no pitch, a different pitch, and a new note of a chord.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct NoteWaiter {
     silent: i64,
     unpitched: i64,
     unsteady: i64,
     period: f32,
+    strummed: i64,
+    /// A bit for each key that the chord has had.
+    keys: u128,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -66,26 +82,47 @@ impl Trigger {
     pub fn rewind(&mut self) {
         *self = match *self {
             Self::Provisional(hold) => Self::provisional(hold.held, 0),
-            Self::Holding => Self::Holding,
+            Self::Pressed(_) | Self::Holding => Self::Holding,
             Self::Off | Self::Waiting(_) => Self::Off,
         };
     }
 
     pub fn is_holding(&self) -> bool {
-        matches!(self, Self::Provisional(_) | Self::Holding)
+        !matches!(self, Self::Off | Self::Waiting(_))
     }
 
     /// Call it at each update. `frame` gives the frame that a freeze would hold if it began now, and
     /// `present` is the frame that would be playing without Freeze.
     pub fn update(&mut self, is_on: bool, tape: &Tape, frame: impl Fn() -> i64, present: i64) {
-        let hold = |held| Self::provisional(held, present);
+        let (hold, ticks) =
+            (|held| Self::provisional(held, present), |ticks| tape.tick.times(ticks) as i64);
+        // The tracker misses the onset of a strum that follows another closely.
+        let is_struck = |pressed: i64| {
+            let strum =
+                (tape.track.newest().texture != Texture::Line).then(|| attacks::latest(tape));
+            tape.track.note(tape.end()).onset.max(strum.flatten())
+                > Some(pressed - ticks(BEFORE_PRESS_TICKS))
+        };
         *self = match *self {
             _ if !is_on => Self::Off,
             Self::Off => match tape.mark(frame()) {
                 mark if !mark.is_sound() => Self::Waiting(NoteWaiter::new(frame())),
                 mark if mark.presence == Presence::Provisional => hold(mark),
+                _ if frame() > present - ticks(BEFORE_PRESS_TICKS) && is_struck(present) => {
+                    Self::Waiting(NoteWaiter::new(frame()))
+                }
+                mark if mark.texture != Texture::Line
+                    && frame() > present - ticks(BEFORE_PRESS_TICKS) =>
+                {
+                    Self::Pressed(present)
+                }
                 _ => Self::Holding,
             },
+            Self::Pressed(frame) if is_struck(frame) => Self::Waiting(NoteWaiter::new(present)),
+            Self::Pressed(frame) if tape.end() < frame + ticks(AFTER_PRESS_TICKS) => {
+                Self::Pressed(frame)
+            }
+            Self::Pressed(_) => Self::Holding,
             Self::Waiting(mut waiter) => match waiter.find_note(tape, frame()) {
                 None => Self::Waiting(waiter),
                 // It is quiet enough to be the room's noise.
@@ -100,7 +137,14 @@ impl Trigger {
 
 impl NoteWaiter {
     fn new(frame: i64) -> Self {
-        Self { silent: frame, unpitched: frame, unsteady: frame, period: 0.0 }
+        Self {
+            silent: frame,
+            unpitched: frame,
+            unsteady: frame,
+            period: 0.0,
+            strummed: frame,
+            keys: 0,
+        }
     }
 
     /// Returns the mark at `frame`, if the sound there is fit to hold.
@@ -113,7 +157,16 @@ impl NoteWaiter {
         } else if (mark.period - self.period).abs() > STEADY_CHANGE * self.period {
             (self.unsteady, self.period) = (frame, mark.period);
         }
+        let keys = tape.track.newest().chord.iter().fold(self.keys, |keys, key| keys | 1 << key);
+        if std::mem::replace(&mut self.keys, keys) != keys {
+            self.strummed = frame;
+        }
         let has_lasted = |since: i64, ticks| (frame - since) as f64 > tape.tick.times(ticks);
+        if tape.track.newest().texture != Texture::Line {
+            let is_whole = has_lasted(self.silent, CHORD_TICKS)
+                && has_lasted(self.strummed, LAST_STRING_TICKS);
+            return (is_whole || has_lasted(self.silent, CHANGING_CHORD_TICKS)).then_some(mark);
+        }
         let is_fit = has_lasted(self.unsteady, STEADY_TICKS)
             || has_lasted(self.unpitched, UNSTEADY_TICKS)
             || has_lasted(self.silent, UNPITCHED_WAIT_TICKS) && !mark.is_pitched();

@@ -4,19 +4,19 @@
 //! gets a gain and a path, which is its playback position (the shape), that position's speed, and
 //! its pitch. A tick is about ⅔ ms.
 
-use super::findings::{Finding, Findings};
+use super::ear::Ear;
+use super::findings::Finding;
 use super::intervals;
 use super::melody::{Lead, Melody};
 use super::singer::{Seat, Singer};
 use super::treatment::Treatment;
-use crate::analysis::notes::tuner::{Aim, Manner, Tuner};
 use crate::control::part::{PARTS_PER_VOICE, Part};
 use crate::control::path::{Path, Pitch};
 use crate::control::playhead::wander::{Compensation, Wander};
-use crate::scale::Notes;
+use crate::control::retuning::Retuning;
 use crate::settings::{Harmony, Interval};
 use crate::tape::{Mark, Presence, Tape, TapeId};
-use crate::units::{Frames, STEP_TICKS, Seconds, Ticks};
+use crate::units::{Frames, STEP_TICKS, Ticks};
 use untangle_core::render::Ramp;
 use untangle_core::{Hertz, Semitones};
 
@@ -27,24 +27,21 @@ const FAN: [f64; PARTS_PER_VOICE - 1] = [-1.0, 1.0, 0.4];
 /// that long to be heard.
 const LOOK_AHEAD_TICKS: Ticks = Ticks(5.0);
 
-/// A harmony is muted on unpitched sound if the lead has at least this fraction of its level. The
-/// lead then plays that sound alone.
+/// A harmony leaves unpitched sound to the lead if that has at least this fraction of its level.
 const LEADING_SHARE: f64 = 0.5;
-
-/// A backing voice is centred on its key over at least this many seconds, which leaves a vibrato in.
-const BACKING_SECONDS: Seconds = Seconds(0.15);
 
 #[derive(Clone, Debug)]
 pub(crate) struct Choir {
     /// The choir's index among all the voices, which gives its parts their slots.
     pub number: usize,
-    /// The stem of its first part. That is the lead's, unless a key sings it as a harmony.
-    pub stem: usize,
+    /// The number of the harmony, from 1, that sings it if it is a backing voice. Otherwise it is 0.
+    pub strip: usize,
     pub singers: [Singer; PARTS_PER_VOICE],
     wander: Wander,
     treatment: Treatment,
-    tuner: Tuner,
-    findings: Findings,
+    ear: Ear,
+    /// Whether Solo lets each part be heard.
+    soloed: [bool; PARTS_PER_VOICE],
     /// The time since the choir started.
     clock: Frames,
     /// The time since the previous update.
@@ -56,12 +53,12 @@ impl Choir {
     pub fn new(number: usize, seed: u64) -> Self {
         Self {
             number,
-            stem: 0,
+            strip: 0,
             singers: std::array::from_fn(|singer| Singer::new(seed, singer as u64)),
             wander: Wander::new(seed),
             treatment: Treatment::default(),
-            tuner: Tuner::new(),
-            findings: Findings::NONE,
+            ear: Ear::new(),
+            soloed: [true; _],
             clock: Frames(0.0),
             elapsed: Frames(0.0),
         }
@@ -76,19 +73,29 @@ impl Choir {
 
     /// Works out each part's path and gain, which [`steer`](Self::steer) then hands on.
     pub fn aim(&mut self, tape: &Tape, melody: &Melody) {
-        let (settings, levels) = (melody.settings, melody.settings.levels());
-        let level_of = |number: usize| if melody.harmonises { levels[number] } else { 0.0 };
+        let (settings, mut levels) = (melody.settings, melody.settings.levels());
+        let is_backing = matches!(melody.lead, Lead::Backing { .. });
+        self.soloed = settings.soloed();
+        if !matches!(melody.lead, Lead::Free) {
+            (levels[0], self.soloed[0]) = (1.0, true);
+        }
+        for (number, level) in levels.iter_mut().enumerate() {
+            let sings =
+                if is_backing { number == self.strip } else { number == 0 || melody.harmonises };
+            *level = if sings { *level } else { 0.0 };
+        }
         let needed: [bool; PARTS_PER_VOICE] = std::array::from_fn(|number| {
-            number == 0 || level_of(number) > 0.0 || self.singers[number].is_sounding
+            number == 0 && !is_backing || levels[number] > 0.0 || self.singers[number].is_sounding
         });
         self.treatment.update(tape, &melody.path, settings.polyphony);
         let is_tuned = settings.correction.fraction() > 0.0 || needed[1..].contains(&true);
-        let is_backing = matches!(melody.lead, Lead::Backing { .. });
-        if (is_tuned && !melody.notes.is_empty() || is_backing) && !self.treatment.is_chord {
-            let finding = self.listen(tape, melody);
-            self.findings.set(self.step(melody, Ticks(0.0)), finding);
-        } else if self.tuner.has_note() {
-            (self.tuner, self.findings) = (Tuner::new(), Findings::NONE);
+        let is_moved = is_backing || settings.changes_key() || melody.has_edits;
+        if (is_tuned && !melody.notes.is_empty() || is_moved) && !self.treatment.is_chord {
+            let (step, seconds) =
+                (self.step(melody, Ticks(0.0)), self.elapsed.seconds(melody.rate));
+            self.ear.listen(mark_ahead(tape, &melody.path), melody, step, seconds);
+        } else {
+            self.ear.forget();
         }
 
         let mut path = melody.path;
@@ -102,20 +109,25 @@ impl Choir {
                     Pitch::Ratio(turns * melody.rate / Hertz::of_key(settings.root.into()).0);
             }
         }
-        let (level, pan) = match melody.lead {
-            Lead::Free => (levels[0], 0.0),
-            _ => (1.0, melody.pan),
-        };
-        self.aim_part(0, tape, melody, Place { path, held, level: gain * level, pan }, None);
-        for number in (1..PARTS_PER_VOICE).filter(|&number| needed[number]) {
-            let (harmony, level, mut path) =
-                (&settings.harmonies[number - 1], gain * level_of(number), path);
-            let pan = harmony.pan / 100.0;
-            let pan = pan + settings.spread.fraction() * FAN[number - 1] * (1.0 - pan.abs());
-            if harmony.formant.0 != 0.0 {
-                path.rules.formant_ratio *= harmony.formant.ratio();
+        for number in (0..PARTS_PER_VOICE).filter(|&number| needed[number]) {
+            let harmony = number.checked_sub(1).map(|index| &settings.harmonies[index]);
+            let mut place = Place { path, held, level: gain * levels[number], pan: melody.pan };
+            match harmony {
+                Some(harmony) => {
+                    let fanned = if is_backing {
+                        melody.pan
+                    } else {
+                        settings.spread.fraction() * FAN[number - 1]
+                    };
+                    place.pan = harmony.pan / 100.0 + fanned * (1.0 - harmony.pan.abs() / 100.0);
+                    if harmony.formant.0 != 0.0 {
+                        place.path.rules.formant_ratio *= harmony.formant.ratio();
+                    }
+                }
+                None if matches!(melody.lead, Lead::Free) => place.pan = 0.0,
+                None => {}
             }
-            self.aim_part(number, tape, melody, Place { path, held, level, pan }, Some(harmony));
+            self.aim_part(number, tape, melody, place, harmony);
         }
     }
 
@@ -123,10 +135,13 @@ impl Choir {
     pub fn steer(&mut self, source: TapeId, gain: Ramp, parts: &mut Vec<Part>) {
         let at_once = self.clock == Frames(0.0);
         for (number, singer) in self.singers.iter_mut().enumerate() {
-            let stem = if number == 0 { self.stem } else { number };
+            // Solo acts last, so that a soloed part sounds as it does in the mix.
+            if !self.soloed[number] {
+                singer.wanted = [0.0; 2];
+            }
             let (slot, is_polyphonic) =
                 (self.number * PARTS_PER_VOICE + number, self.treatment.is_polyphonic);
-            singer.steer(Seat { slot, stem, source, is_polyphonic }, gain, at_once, parts);
+            singer.steer(Seat { slot, stem: number, source, is_polyphonic }, gain, at_once, parts);
         }
     }
 
@@ -144,28 +159,6 @@ impl Choir {
         })
     }
 
-    fn listen(
-        &mut self,
-        tape: &Tape,
-        Melody { settings, notes, rate, path, lead, .. }: &Melody,
-    ) -> Option<Finding> {
-        let mark = mark_ahead(tape, path);
-        let seconds = self.elapsed.seconds(*rate);
-        if !mark.is_pitched() {
-            self.tuner.rest(seconds);
-            return None;
-        }
-        let pitch = Hertz(rate * path.rules.unit / f64::from(mark.period)).key();
-        let time = settings.correction_time.seconds();
-        let (amount, time, notes) = match lead {
-            Lead::Backing { .. } => (1.0, time.max(BACKING_SECONDS), &Notes::CHROMATIC),
-            _ => (settings.correction.fraction(), time, *notes),
-        };
-        let Aim { note, error } = self.tuner.hear(pitch, seconds, Manner::new(amount, time), notes);
-        let correction = amount * error;
-        Some(Finding { period: mark.period, pitch: pitch as f32, note, correction })
-    }
-
     /// The number of the control step that was `ticks` ago.
     fn step(&self, melody: &Melody, ticks: Ticks) -> usize {
         ((self.clock.ticks(melody.path.rules.tick) - ticks) / STEP_TICKS).max(0.0) as usize
@@ -181,7 +174,8 @@ impl Choir {
         harmony: Option<&Harmony>,
     ) {
         let (Place { mut path, mut held, mut level, pan }, settings) = (place, melody.settings);
-        let humanize = settings.humanize.fraction();
+        let (humanize, is_backing) =
+            (settings.humanize.fraction(), matches!(melody.lead, Lead::Backing { .. }));
         let (mut semitones, mut late) = (0.0, Ticks(0.0));
         if humanize > 0.0 && (harmony.is_some() || !matches!(melody.lead, Lead::Free)) {
             let slip = self.singers[number].humanize.after(self.elapsed.seconds(melody.rate));
@@ -189,18 +183,22 @@ impl Choir {
         }
         late +=
             Frames(harmony.map_or(0.0, |it| it.delay.frames(melody.rate))).ticks(path.rules.tick);
-        let finding =
-            self.tuner.has_note().then(|| self.findings.get(self.step(melody, late))).flatten();
-        if let Some(finding) =
-            finding.filter(|_| matches!(melody.lead, Lead::Free | Lead::Transposed { .. }))
-        {
-            semitones += finding.correction;
-            let is_hard =
-                settings.correction_time.0 == 0.0 && settings.correction.fraction() == 1.0;
-            held = held.or(is_hard.then_some(finding.period.into()));
+        let finding = self.ear.finding(self.step(melody, late));
+        let amount = if harmony.is_some() {
+            settings.harmony_correction()
+        } else {
+            settings.correction.fraction()
+        };
+        let mut tuning = 0.0;
+        if melody.lead.is_tuned() {
+            tuning = finding.map_or_else(|| self.ear.change(melody.notes), |it| it.shift(amount));
+            let is_hard = settings.correction_time.0 == 0.0 && amount == 1.0;
+            held = held.or(finding
+                .filter(|it| is_hard && !it.is_edited && !melody.notes.is_empty())
+                .map(|it| it.period.into()));
         }
         let [left, right] = self.singers[0].wanted;
-        let is_lead_enough = left.max(right) >= LEADING_SHARE * level || melody.notes.is_empty();
+        let is_lead_enough = left.max(right) >= LEADING_SHARE * level;
         let mark = || {
             mark_ahead(
                 tape,
@@ -215,37 +213,75 @@ impl Choir {
             false => self.treatment.is_polyphonic && !is_room(),
         };
         let (singer, is_chord) = (&mut self.singers[number], self.treatment.is_chord);
-        let last_interval = singer.last.map_or(0.0, |last| last.interval);
-        singer.is_consonant = false;
-        match (harmony, finding, melody.lead) {
-            (Some(harmony), Some(finding), _) => {
-                semitones += intervals::interval(singer, melody, finding, harmony)
+        let (last, consonants) =
+            (singer.last.map_or(0.0, |it| it.interval), settings.harmony_consonants.fraction());
+        (singer.is_consonant, singer.consonant_share) = (false, 0.0);
+        let interval = match (harmony, finding, melody.lead) {
+            (Some(harmony), Some(finding), Lead::Backing { note }) => {
+                intervals::interval_to_key(singer, finding, note + harmony.offset())
             }
-            (Some(harmony), None, _) if goes_on(harmony) => {
-                semitones += intervals::interval_without_note(singer, melody, harmony, is_chord);
+            (Some(harmony), None, Lead::Backing { note }) if is_chord => {
+                note + harmony.offset() - f64::from(settings.root)
             }
-            (Some(_), None, _) if is_lead_enough || is_room() => {
-                (semitones, level) = (last_interval, 0.0)
+            (Some(harmony), Some(finding), _) if !melody.notes.is_empty() => {
+                intervals::interval(singer, melody, finding, harmony)
             }
-            (Some(_), None, _) => singer.is_consonant = true,
-            (None, Some(finding), Lead::Backing { note: key }) => {
-                semitones += intervals::interval_to_key(singer, finding, key)
+            (Some(harmony), ..) if !is_backing && goes_on(harmony) => {
+                intervals::interval_without_note(singer, melody, harmony, is_chord)
             }
-            (None, None, Lead::Backing { note: key }) if is_chord => {
-                semitones += key - f64::from(settings.root)
+            (Some(_), ..) if melody.notes.is_empty() && !is_backing || is_room() => {
+                level = 0.0;
+                last
             }
-            (None, None, Lead::Backing { .. }) => (semitones, level) = (last_interval, 0.0),
+            (Some(_), ..) if is_lead_enough || is_backing => {
+                level *= consonants;
+                last
+            }
+            (Some(_), ..) => {
+                (singer.is_consonant, singer.consonant_share) = (true, consonants);
+                0.0
+            }
             (None, ..) => {
                 let keeps_speed =
                     path.rules.formant == 1.0 || matches!(path.pitch, Pitch::Turns(_));
                 singer.is_consonant = keeps_speed
                     && !self.treatment.is_polyphonic
                     && !mark_ahead(tape, &path).is_pitched();
+                0.0
             }
-        }
-        path.pitch = shifted(&path, semitones, held);
+        };
+        singer.retuning = (self.treatment.has_notes && melody.lead.is_tuned())
+            .then(|| {
+                retuning(melody, harmony, amount, finding, tuning, interval - singer.glide.value)
+            })
+            .flatten();
+        path.pitch = shifted(&path, semitones + tuning + interval, held);
         singer.aim(path, level, if melody.is_stereo { pan } else { 0.0 }, tape.tick.times(late));
     }
+}
+
+/// The rule for the notes of a chord, unless they all move alike. The whole part has the semitones of `tuning` and of
+/// its `interval`.
+fn retuning(
+    Melody { settings, notes, rate, path, lead, .. }: &Melody,
+    harmony: Option<&Harmony>,
+    correction: f64,
+    finding: Option<Finding>,
+    tuning: f64,
+    interval: f64,
+) -> Option<Retuning> {
+    let harmony =
+        harmony.filter(|it| it.interval == Interval::Scale && notes.bends_harmony(it.steps));
+    let is_needed = harmony.is_some() || correction > 0.0 || settings.changes_key();
+    (is_needed && !notes.is_empty()).then(|| Retuning {
+        rate: rate * path.rules.unit,
+        correction,
+        time: settings.correction_time.seconds(),
+        steps: harmony.map_or(0, |it| it.steps),
+        transposition: if let Lead::Transposed { interval } = lead { *interval } else { 0.0 },
+        shared: tuning + harmony.map_or(0.0, |it| interval - it.offset()),
+        lead: finding.map(|it| it.pitch.into()),
+    })
 }
 
 /// A part's path, level and pan, before its own pitch offset and delay are added.

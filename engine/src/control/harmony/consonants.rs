@@ -38,7 +38,7 @@ impl Consonant {
     }
 
     /// The second pass, also for every part. The first part that is more than half as loud as the
-    /// loudest plays the consonant, and the others are muted. Its level is halfway, in decibels,
+    /// loudest plays the consonant, and the others keep only their share. Its level is halfway, in decibels,
     /// between the loudest part's level and the combined level of all the parts on a vowel.
     pub fn share(&mut self, singer: &mut Singer, gain: f64) {
         if self.parts < 2 || !self.includes(singer) {
@@ -47,7 +47,11 @@ impl Consonant {
         let loudest = |[left, right]: [f64; 2]| left.max(right);
         let takes = !self.is_taken && gain * loudest(singer.wanted) > 0.5 * loudest(self.peaks);
         let level = |side: usize| (self.peaks[side] * self.powers[side].sqrt()).sqrt() / gain;
-        singer.wanted = if takes { [0, 1].map(level) } else { [0.0; 2] };
+        singer.wanted = if takes {
+            [0, 1].map(level)
+        } else {
+            singer.wanted.map(|it| singer.consonant_share * it)
+        };
         self.is_taken |= takes;
     }
 

@@ -14,9 +14,19 @@ const KEPT_STEPS: usize =
 pub(super) struct Finding {
     pub period: f32,
     pub pitch: f32,
+    /// The semitones that a change of key or an edit adds to the pitch, and whether any are an edit's.
+    pub change: f64,
+    pub is_edited: bool,
+    /// The note that the result is meant to be, and the semitones from there up to it, averaged.
     pub note: f64,
-    /// The semitones that Correction adds.
-    pub correction: f64,
+    pub error: f64,
+}
+
+impl Finding {
+    /// The semitones that the pitch moves, with this `amount` of Correction from 0 to 1.
+    pub fn shift(&self, amount: f64) -> f64 {
+        self.change + amount * self.error
+    }
 }
 
 /// A ring, indexed by the number of the control step.

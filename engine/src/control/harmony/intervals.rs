@@ -1,8 +1,4 @@
-//! Computes the interval from the lead to a harmony.
-//!
-//! The interval is measured between two notes of the scale: the one nearest to the lead, and the
-//! one a set number of steps away. The harmony therefore keeps the lead's vibrato and bends, and
-//! moves in parallel with it through a note outside the scale.
+//! Works out the interval from the lead to a harmony, with its glide.
 
 use super::findings::Finding;
 use super::melody::{Lead, Melody};
@@ -23,18 +19,16 @@ pub(super) fn interval(
     finding: Finding,
     harmony: &Harmony,
 ) -> f64 {
-    let corrected = f64::from(finding.pitch) + finding.correction;
+    let corrected = f64::from(finding.pitch) + finding.shift(melody.settings.harmony_correction());
     let (note, pitch) = match melody.lead {
         Lead::Free | Lead::Backing { .. } => (finding.note, corrected),
         Lead::Transposed { interval } => (finding.note + interval, corrected),
         Lead::Retuned { note } => (note, 0.0),
     };
     let interval = harmony.offset()
-        + if harmony.interval == Interval::Fixed {
-            f64::from(harmony.steps)
-        } else {
-            let degree = melody.notes.nearest(note);
-            melody.notes.pitch(degree + i64::from(harmony.steps)) - melody.notes.pitch(degree)
+        + match harmony.interval {
+            Interval::Fixed => f64::from(harmony.steps),
+            Interval::Scale => melody.notes.harmony(note, harmony.steps),
         };
     let frames = melody.settings.glide.frames(melody.rate);
     if let Some(last) = singer.last.filter(|_| frames >= 1.0 && singer.is_sounding)
@@ -47,8 +41,8 @@ pub(super) fn interval(
     interval + singer.glide.value
 }
 
-/// The interval from the lead to a harmony where the tuner has no note. A chord is moved by the interval that the key's first note would
-/// be, and a moment between two notes keeps the interval that it had.
+/// The interval from the lead to a harmony where the tuner has no note. A chord as a whole is moved by the scale's
+/// usual interval, and a moment between two notes keeps the interval that it had.
 pub(super) fn interval_without_note(
     singer: &mut Singer,
     melody: &Melody,
@@ -56,17 +50,17 @@ pub(super) fn interval_without_note(
     is_chord: bool,
 ) -> f64 {
     singer.last.take_if(|_| is_chord || harmony.interval == Interval::Fixed);
-    let from_tonic = || match harmony.interval == Interval::Fixed {
-        true => f64::from(harmony.steps),
-        false => melody.notes.interval_from_tonic(harmony.steps),
+    let usual = || match harmony.interval {
+        Interval::Fixed => f64::from(harmony.steps),
+        Interval::Scale => melody.notes.usual_harmony(harmony.steps),
     };
-    singer.last.map_or_else(|| from_tonic() + harmony.offset(), |last| last.interval)
+    singer.last.map_or_else(|| usual() + harmony.offset(), |last| last.interval)
 }
 
 /// The interval from the sung pitch to a backing voice on the key whose pitch is `key`. The singer's
 /// inflections are kept, but not their way to another note.
 pub(super) fn interval_to_key(singer: &mut Singer, finding: Finding, key: f64) -> f64 {
-    let inflection = f64::from(finding.pitch) + finding.correction - finding.note;
+    let inflection = f64::from(finding.pitch) + finding.error - finding.note;
     let interval =
         key + inflection.clamp(-WIDEST_INFLECTION, WIDEST_INFLECTION) - f64::from(finding.pitch);
     singer.last = Some(Sung { interval, pitch: key });

@@ -1,6 +1,6 @@
-//! The data that a choir (a lead and its harmonies) works from: the melody that it follows, and the
-//! pitch and correction that the tuner finds in that melody.
+//! The data that a choir (a lead and its harmonies) works from.
 
+use crate::control::edits::Edit;
 use crate::control::path::Path;
 use crate::scale::Notes;
 use crate::settings::Settings;
@@ -14,6 +14,11 @@ pub(crate) struct Melody<'a> {
     /// The lead's playback position, speed and pitch, before any pitch correction.
     pub path: Path,
     pub lead: Lead,
+    /// The note that a held key gives Correction, in place of the scale's.
+    pub target: Option<f64>,
+    /// Whether the song has any edits, and the one at the playback position.
+    pub has_edits: bool,
+    pub edit: Option<Edit>,
     /// The lead's pan, from −1 to 1, unless it is free.
     pub pan: f64,
     /// Whether the harmonies follow this line.
@@ -34,4 +39,11 @@ pub(crate) enum Lead {
     /// The key gives a backing voice its note. The voice keeps the singer's inflections, and leaves consonants
     /// to another.
     Backing { note: f64 },
+}
+
+impl Lead {
+    /// Whether it keeps the input's melody, so that Correction and a change of key act on it.
+    pub fn is_tuned(self) -> bool {
+        matches!(self, Self::Free | Self::Transposed { .. })
+    }
 }

@@ -2,6 +2,8 @@
 
 mod choir;
 mod consonants;
+mod ear;
+mod editing;
 mod findings;
 mod humanize;
 mod intervals;
@@ -11,4 +13,5 @@ mod treatment;
 
 pub(super) use choir::Choir;
 pub(super) use consonants::Consonant;
+pub(super) use editing::SLIDE_SECONDS;
 pub(super) use melody::{Lead, Melody};

@@ -4,6 +4,7 @@
 use super::humanize::Humanize;
 use crate::control::part::Part;
 use crate::control::path::Path;
+use crate::control::retuning::Retuning;
 use crate::tape::TapeId;
 use crate::units::{Frames, STEP_TICKS, Ticks};
 use std::f64::consts::{FRAC_PI_4, SQRT_2};
@@ -46,6 +47,9 @@ pub(crate) struct Singer {
     pub wanted: [f64; 2],
     /// Whether it is playing a consonant, which would sound the same in any other part.
     pub is_consonant: bool,
+    /// The share of its level that it keeps when another part plays that consonant.
+    pub(super) consonant_share: f64,
+    pub(super) retuning: Option<Retuning>,
     sides: [Ramp; 2],
     /// Whether the last update gave it a part. Nothing is rendered for one that is silent.
     pub(super) is_sounding: bool,
@@ -62,6 +66,8 @@ impl Singer {
             path: None,
             wanted: [0.0; 2],
             is_consonant: false,
+            consonant_share: 0.0,
+            retuning: None,
             sides: [Ramp::at(0.0); 2],
             is_sounding: false,
         }
@@ -125,6 +131,7 @@ impl Singer {
             source,
             path,
             is_polyphonic,
+            retuning: self.retuning,
             gain,
             sides,
             stem,

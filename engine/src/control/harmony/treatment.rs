@@ -10,6 +10,8 @@ pub(super) struct Treatment {
     pub is_chord: bool,
     /// Whether each partial should be shifted by itself.
     pub is_polyphonic: bool,
+    /// Whether several notes are shifted that way, so that each can have its own interval.
+    pub has_notes: bool,
 }
 
 impl Treatment {
@@ -32,5 +34,6 @@ impl Treatment {
         let is_wanted = texture != Texture::Line || self.is_polyphonic && !is_at_break();
         self.is_polyphonic = polyphony == Polyphony::On || is_wanted && !needs_cylinder;
         self.is_chord = texture == Texture::Chord && self.is_polyphonic;
+        self.has_notes = texture != Texture::Line && self.is_polyphonic;
     }
 }

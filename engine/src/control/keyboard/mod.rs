@@ -6,11 +6,12 @@ mod registered;
 mod zones;
 
 pub(crate) use channel::Expression;
-pub(crate) use chord::Chord;
+pub(crate) use chord::KeyChord;
 pub use registered::ChannelSetup;
 
 use super::events::event::{Address, Event};
 use crate::resident;
+use crate::scale::Chord;
 use crate::settings::{MidiMode, Setting, Settings};
 use channel::{MidiChannel, MpeControls};
 use registered::Registration;
@@ -23,10 +24,13 @@ const EXPRESSION_CC: u8 = 11;
 const SUSTAIN_CC: u8 = 64;
 const SOSTENUTO_CC: u8 = 66;
 const SLIDE_CC: u8 = 74;
-const ALL_SOUND_OFF: u8 = 120;
+pub(super) const ALL_SOUND_OFF: u8 = 120;
 const RESET_CONTROLLERS: u8 = 121;
 /// All Notes Off and the mode messages after it release every key.
 const ALL_NOTES_OFF: u8 = 123;
+
+/// The messages that a panic button may send.
+pub(super) const PANIC: [u8; 3] = [ALL_SOUND_OFF, RESET_CONTROLLERS, ALL_NOTES_OFF];
 
 /// The limit of the range that hosts use for per-note tuning, in semitones.
 const WIDEST_TUNING: f32 = 120.0;
@@ -168,9 +172,13 @@ impl MidiKeyboard {
         true
     }
 
-    /// A bit for each pitch class that is held, from C.
-    pub fn held_classes(&self) -> u16 {
-        self.notes.iter().fold(0, |held, note| held | 1 << (note.key % 12))
+    pub fn held_chord(&self) -> Chord {
+        self.notes.iter().map(|note| note.key).collect()
+    }
+
+    /// The newest key that is down, or else the newest that a pedal holds.
+    pub fn melody_key(&self) -> Option<u8> {
+        self.notes.iter().max_by_key(|note| note.priority()).map(|note| note.key)
     }
 
     /// Calls `choke` with the address of any notes that must stop at once.
@@ -235,6 +243,7 @@ impl MidiKeyboard {
         let master = &self.channels[usize::from(zone.unwrap_or(number))];
         let mut bend = match settings.midi_mode {
             MidiMode::Off => 0.0,
+            _ if settings.keys_guide() => 0.0,
             _ => master.bend(master.touch.wheel, settings.bend_range.0),
         };
         let volume = if self.follows_volume { master.gain() } else { 1.0 };

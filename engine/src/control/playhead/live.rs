@@ -6,7 +6,7 @@
 use crate::analysis::listener::HISTORY_SECONDS;
 use crate::analysis::pitch::FAR_LOUDER;
 use crate::control::path::{Course, LEAD_TICKS};
-use crate::settings::{Retrigger, Settings};
+use crate::settings::{NoteLength, Retrigger, Settings};
 use crate::tape::{ATTACK_TICKS, Tape};
 use crate::units::STEP_TICKS;
 use crate::units::{Frames, Seconds, Ticks};
@@ -18,6 +18,12 @@ pub(crate) const POSITION_SECONDS: Seconds = Seconds(2.0);
 /// The time constant that smooths Position, in ticks. It is slow enough to hide the steps of a MIDI
 /// controller.
 pub(crate) const POSITION_TICKS: Ticks = Ticks(12.0);
+
+/// Unless Restart is going to bring it back, the shape returns to the present once it is this far behind.
+const LONGEST_LAG_SECONDS: Seconds = Seconds(10.0);
+
+/// An attack that comes at most this many seconds before a restart belongs to that beat, so the restart is made for it.
+const EARLY_SECONDS: Seconds = Seconds(0.035);
 
 /// A lag of fewer frames than this is only rounding error.
 const NO_LAG: f64 = 1e-6;
@@ -48,6 +54,8 @@ pub(crate) struct LivePlayhead {
     met: Option<i64>,
     /// The highest level that the shape has met since it was last on time.
     loudest_played: f32,
+    /// The attack for which the coming restart has been made early.
+    early: Option<i64>,
 }
 
 impl LivePlayhead {
@@ -60,21 +68,47 @@ impl LivePlayhead {
             position: Ramp::at(0.0),
             met: None,
             loudest_played: 0.0,
+            early: None,
         }
     }
 
     /// `delay` is the latency in frames.
-    pub fn advance(&mut self, elapsed: Frames, delay: i64) {
+    pub fn advance(&mut self, elapsed: Frames, delay: i64, settings: &Settings) {
         self.delay = delay;
         self.lag = (self.lag + (1.0 - self.speed) * elapsed.0).max(0.0);
         self.position.advance(elapsed.0);
-        if self.behind() > HISTORY_SECONDS.frames(self.rate) {
+        let longest =
+            if settings.restart == NoteLength::Off { LONGEST_LAG_SECONDS } else { HISTORY_SECONDS };
+        if self.behind() > longest.frames(self.rate) {
             self.lag = 0.0;
         }
     }
 
     pub fn return_to_present(&mut self) {
         self.lag = 0.0;
+    }
+
+    /// Returns to the present on a line of the song's grid, unless that has just been done for an early attack.
+    pub fn restart(&mut self) {
+        if self.early.take().is_none() {
+            self.return_to_present();
+        }
+    }
+
+    /// Restarts at once if an attack is due, and the grid's next line is so near that it would cut that off.
+    pub fn expect_restart(&mut self, until: Option<Seconds>, tape: &Tape) {
+        if self.speed <= 0.0 || until.is_none_or(|until| until > EARLY_SECONDS) {
+            self.early = None;
+            return;
+        }
+        let (present, lead) = (self.present(tape), tape.tick.times(LEAD_TICKS + STEP_TICKS) as i64);
+        let is_due = |onset: &i64| ((present - onset) as f64) < tape.tick.times(ATTACK_TICKS);
+        if let Some(onset) =
+            tape.track.note(present + lead).onset.filter(|it| self.early.is_none() && is_due(it))
+        {
+            self.early = Some(onset);
+            self.lag = self.lag.min((present - onset).max(0) as f64);
+        }
     }
 
     /// The frame of the history that is due, if the shape is not behind.
@@ -90,7 +124,7 @@ impl LivePlayhead {
     /// Whether the history still has `frame`, and all that Position can reach from there.
     pub fn can_reach(&self, frame: i64, tape: &Tape) -> bool {
         (self.present(tape) - frame) as f64
-            <= (HISTORY_SECONDS - POSITION_SECONDS).frames(self.rate)
+            <= (LONGEST_LAG_SECONDS - POSITION_SECONDS).frames(self.rate)
     }
 
     /// Moves the shape to `frame`, before Position is taken off.

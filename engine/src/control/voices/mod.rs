@@ -76,7 +76,7 @@ impl Voices {
         if std::mem::take(&mut self.unsettled) {
             self.assign(context);
             self.seat();
-            self.deal_stems(context.settings);
+            self.deal_strips(context.settings);
         }
         let mut consonant = Consonant::default();
         self.voices.iter_mut().for_each(|voice| voice.aim(context, &mut consonant));
@@ -127,24 +127,23 @@ impl Voices {
         }
     }
 
-    /// Gives each new backing voice the harmony's stem that the fewest held keys have. Keys that go down
-    /// together are dealt from the highest down.
-    fn deal_stems(&mut self, settings: &Settings) {
-        let is_undealt = |voice: &&mut Voice| {
-            settings.has_backing_keys()
-                && voice.note.is_some()
-                && voice.path.is_none()
-                && voice.choir.stem == 0
-        };
-        let mut counts = [0; STEMS];
-        self.voices
-            .iter()
-            .for_each(|it| counts[it.choir.stem] += usize::from(it.envelope.is_held()));
-        while let Some(voice) =
-            self.voices.iter_mut().filter(is_undealt).max_by_key(|it| it.note.map(|note| note.key))
-        {
-            voice.choir.stem = (1..STEMS).min_by_key(|&stem| counts[stem]).unwrap_or(1);
-            counts[voice.choir.stem] += 1;
+    /// Gives the top, the middle and the bottom keys to the three harmonies. Keys that are left as a chord is released
+    /// keep theirs.
+    fn deal_strips(&mut self, settings: &Settings) {
+        let key =
+            |voice: &Voice| voice.note.filter(|_| voice.envelope.is_held()).map(|note| note.key);
+        let keys = || self.voices.iter().filter_map(key);
+        let has_new =
+            self.voices.iter().any(|voice| key(voice).is_some() && voice.choir.strip == 0);
+        let is_due = settings.has_backing_keys() && (has_new || keys().count() >= STEMS - 1);
+        let Some((bottom, top)) = keys().min().zip(keys().max()).filter(|_| is_due) else { return };
+        for voice in &mut self.voices {
+            voice.choir.strip = match key(voice) {
+                None => voice.choir.strip,
+                Some(key) if key == top => 1,
+                Some(key) if key == bottom => 3,
+                Some(_) => 2,
+            };
         }
     }
 
@@ -162,10 +161,10 @@ impl Voices {
 
     fn assign(&mut self, context: &Context) {
         let settings = context.settings;
-        // A voice keeps its tape and its stem. If it needs others, a new voice takes its place.
+        // A voice keeps its tape and its role. If it needs others, a new voice takes its place.
         let is_misplaced = |voice: &&mut Voice| {
             let is_backing = voice.note.is_some() && settings.has_backing_keys();
-            Some(voice.source) != context.source() || is_backing != (voice.choir.stem > 0)
+            Some(voice.source) != context.source() || is_backing != (voice.choir.strip > 0)
         };
         for voice in self.voices.iter_mut().filter(is_misplaced) {
             voice.envelope.stage = Stage::Cut;
@@ -185,8 +184,8 @@ impl Voices {
                 .for_each(|(slot, note)| *slot = Some(*note));
         }
         let keys = wanted.iter().flatten().count();
-        let wanted =
-            &wanted[..if has_lead { keys + 1 } else { keys.max(usize::from(!settings.gate)) }];
+        let wanted = &wanted
+            [..if has_lead { keys + 1 } else { keys.max(usize::from(!settings.is_gated())) }];
 
         for &note in wanted.iter().rev() {
             self.sound(note, wanted, source, most, context);

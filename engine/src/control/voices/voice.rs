@@ -6,7 +6,7 @@
 
 use super::envelope::{Envelope, Stage};
 use crate::control::context::{Context, Format};
-use crate::control::harmony::{Choir, Consonant, Lead, Melody};
+use crate::control::harmony::{Choir, Consonant, Lead, Melody, SLIDE_SECONDS};
 use crate::control::keyboard::{Expression, Note};
 use crate::control::part::Part;
 use crate::control::path::{Course, Path, Pitch};
@@ -145,8 +145,27 @@ impl Voice {
         self.envelope.aim(settings, rate, tick);
         self.path = Some(path);
 
-        let (pan, harmonises) = (self.seat * settings.spread.fraction(), self.harmonises);
-        let melody = Melody { settings, notes, rate, path, lead, pan, harmonises, is_stereo };
+        let pan = self.seat * settings.spread.fraction();
+        let harmonises = self.harmonises && !settings.has_backing_keys();
+        let key = settings.keys_give_melody().then(|| context.keyboard.melody_key()).flatten();
+        let target = key.and_then(|key| notes.key(key));
+        let edits = context.edits.filter(|_| self.source == TapeId::Input && lead.is_tuned());
+        let edit =
+            edits.and_then(|edits| edits.at(context.song_time(path.shape.frame)? + SLIDE_SECONDS));
+        let has_edits = edits.is_some();
+        let melody = Melody {
+            settings,
+            notes,
+            rate,
+            path,
+            lead,
+            target,
+            has_edits,
+            edit,
+            pan,
+            harmonises,
+            is_stereo,
+        };
         self.choir.aim(context.tapes.tape(self.source), &melody);
         let gain = self.later_gain(context);
         self.choir.singers.iter().for_each(|singer| consonant.count(singer, gain));

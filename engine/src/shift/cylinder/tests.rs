@@ -63,6 +63,7 @@ fn part(ratio: f64, changes: &[(Setting, f32)]) -> Part {
         source: TapeId::Input,
         path,
         is_polyphonic: false,
+        retuning: None,
         gain,
         sides: None,
         stem: 0,

@@ -2,10 +2,11 @@
 //! by its own phase. That is a phase vocoder with locked peaks, and linear prediction spares it the
 //! usual latency.
 //!
-//! `analysis/spectrum` finds the partials. `turns` and `nodes` make nodes of them, `voice` plays them at the new pitch, and
+//! `analysis/spectrum` finds the partials. `turns` and `nodes` make nodes of them, `notes` moves single notes in those, `voice` plays them at the new pitch, and
 //! `queue` spreads that work over the blocks of audio.
 
 mod nodes;
+mod notes;
 mod queue;
 mod turns;
 mod voice;
@@ -14,6 +15,7 @@ use crate::analysis::spectrum::band::{LOW, NODE_TICKS};
 use crate::analysis::spectrum::cache::Spectra;
 use crate::control::part::Part;
 use crate::control::status::ShiftedPartial;
+use crate::scale::Notes;
 use crate::tape::{Tape, Tapes};
 use crate::units::{Frames, STEP_TICKS, Tick};
 use queue::Queue;
@@ -78,12 +80,23 @@ impl Partials {
         }
     }
 
+    pub fn has_work(&self) -> bool {
+        self.last_steered.is_some()
+    }
+
     /// Does the steps of the next nodes that fall in the `elapsed` frames.
-    pub fn work(&mut self, elapsed: Frames, tick: Tick, spectra: &mut Spectra, tapes: Tapes) {
+    pub fn work(
+        &mut self,
+        elapsed: Frames,
+        tick: Tick,
+        spectra: &mut Spectra,
+        tapes: Tapes,
+        scale: &Notes,
+    ) {
         if self.last_steered == Some(self.updates) {
             self.since_step += elapsed;
             let share = (self.since_step.ticks(tick) / STEP_TICKS).min(1.0);
-            self.queue.work(share, &mut self.voices, spectra, tapes);
+            self.queue.work(share, &mut self.voices, spectra, tapes, scale);
             // The first step has the snapshot of live sound, so the predictor's next model is fitted in the others.
             if !self.step.is_multiple_of(NODE_STEPS) {
                 spectra.fit_predictor(share / (NODE_STEPS - 1) as f64);
@@ -122,6 +135,13 @@ impl Partials {
         self.index_of(part).is_some_and(|index| self.voices[index].has_node)
     }
 
+    /// Whether any single note of a part is being moved.
+    pub fn moves_notes(&self, part: &Part) -> bool {
+        self.index_of(part)
+            .and_then(|index| self.voices[index].notes.as_ref())
+            .is_some_and(|notes| notes.is_moving())
+    }
+
     /// Sets the part's path and gain from the next frame on, and orders its next node if that is due.
     pub fn steer(&mut self, part: &Part, tape: &Tape, spectra: &mut Spectra) {
         let Some(index) = self.index_of(part) else { return };
@@ -155,7 +175,11 @@ impl Partials {
             [part.path.rules.unit, voice.map_or(0.0, |it| it.speed.value)].map(hertz);
         let frequencies =
             voice.into_iter().flat_map(|voice| spectra[voice.finished].spectra[0].strongest());
-        frequencies.map(move |it| ShiftedPartial { input: input * it, output: output * it })
+        let own = move |it| {
+            voice.and_then(|voice| voice.notes.as_ref()).map_or(1.0, |notes| notes.ratio_at(it))
+        };
+        frequencies
+            .map(move |it| ShiftedPartial { input: input * it, output: output * it * own(it) })
     }
 
     /// The control step, of those between two nodes, in which the voice at `index` orders its own.

@@ -4,6 +4,7 @@
 //! before it in phase. Nodes are read at the speed of the pitch, as on the cylinder. Positions are in
 //! samples of the band, from the start of the tape.
 
+use super::notes::NoteWork;
 use super::turns::{Leap, Turns};
 use crate::analysis::spectrum::band::{Band, HALF, SIZE};
 use crate::analysis::spectrum::fourier::Fourier;
@@ -55,23 +56,38 @@ impl Nodes {
     }
 
     /// Lets the newest node fade out, and places a new one, whose window is around `centre`. It is read
-    /// from `start` on.
-    pub fn place(&mut self, centre: f64, start: f64) {
+    /// from `start` on. Returns how far past its own centre the older node has been read.
+    pub fn place(&mut self, centre: f64, start: f64) -> f64 {
         self.nodes.swap(0, 1);
         self.distance = (self.nodes[0].position - start) as f32;
         (self.nodes[1].origin, self.nodes[1].position) = (centre - HALF as f64, start);
+        self.nodes[0].position - self.nodes[0].origin - HALF as f64
     }
 
-    /// Makes one `channel` of the new node's samples from `spectrum`, once that has been turned.
-    pub fn fill(&mut self, spectrum: &Spectrum, channel: usize, fourier: &mut Fourier) {
+    /// Makes one `channel` of the new node's samples from `spectrum`, once that has been turned. The low band may
+    /// have `notes` to move.
+    pub fn fill(
+        &mut self,
+        spectrum: &Spectrum,
+        channel: usize,
+        notes: Option<&NoteWork>,
+        fourier: &mut Fourier,
+    ) {
         let (kept, first) = (spectrum.kept.clone(), spectrum.band.bins.start);
-        let factors = &self.sides[if self.is_split { channel } else { 0 }].factors[kept.clone()];
-        let products = spectrum.channel(channel)[kept.clone()].iter().zip(factors);
+        let side = if self.is_split { channel } else { 0 };
+        let products = spectrum.channel(channel)[kept.clone()]
+            .iter()
+            .zip(&self.sides[side].factors[kept.clone()]);
         let fill = |bins: &mut [Complex32]| {
-            bins.iter_mut().zip(products).for_each(|(out, (bin, factor))| *out = bin * factor);
+            let (own, above) = bins.split_at_mut(kept.len());
+            own.iter_mut().zip(products).for_each(|(out, (bin, factor))| *out = bin * factor);
+            above.fill(Complex32::ZERO);
+            if let Some(notes) = notes {
+                notes.move_notes(side, bins);
+            }
         };
         let out = &mut self.nodes[1].samples[channel * SIZE..][..SIZE];
-        fourier.inverse(first + kept.start..first + kept.end, fill, spectrum.window, out);
+        fourier.inverse(first + kept.start..HALF, fill, spectrum.window, out);
     }
 
     /// Turns each partial on by the phase that it gains between the new node's position and the old one's.

@@ -4,10 +4,12 @@
 //! equal steps, and how many are due depends only on the time that has passed. So no short block bears all
 //! of it, and the sound is the same at any block size.
 
+use super::notes::NoteWork;
 use super::voice::Voice;
 use crate::analysis::spectrum::cache::Spectra;
 use crate::analysis::spectrum::fourier::Fourier;
 use crate::resident;
+use crate::scale::Notes;
 use crate::tape::Tapes;
 use std::collections::VecDeque;
 
@@ -18,6 +20,7 @@ pub(super) struct Queue {
     steps: usize,
     steps_done: usize,
     fourier: Fourier,
+    notes: NoteWork,
 }
 
 impl Queue {
@@ -27,6 +30,7 @@ impl Queue {
             steps: 0,
             steps_done: 0,
             fourier: Fourier::new(),
+            notes: NoteWork::new(),
         }
     }
 
@@ -44,11 +48,20 @@ impl Queue {
     }
 
     /// Does the steps that are due once this `share` of the control step has passed.
-    pub fn work(&mut self, share: f64, voices: &mut [Voice], spectra: &mut Spectra, tapes: Tapes) {
+    pub fn work(
+        &mut self,
+        share: f64,
+        voices: &mut [Voice],
+        spectra: &mut Spectra,
+        tapes: Tapes,
+        scale: &Notes,
+    ) {
         let due = (share * self.steps as f64 + 0.5) as usize;
         while let Some(&number) = self.voices.front().filter(|_| self.steps_done < due) {
             let voice = &mut voices[number];
-            if !spectra.step(voice.snapshot, tapes) && voice.step(spectra, &mut self.fourier) {
+            if !spectra.step(voice.snapshot, tapes)
+                && voice.step(spectra, scale, &mut self.fourier, &mut self.notes)
+            {
                 self.voices.pop_front();
             }
             self.steps_done += 1;

@@ -4,6 +4,7 @@
 //! around the shape; a new one fades in every 4 ms. A tick is about ⅔ ms.
 
 use super::nodes::Nodes;
+use super::notes::{NoteMover, NoteWork, Reading};
 use super::turns::Leap;
 use crate::analysis::spectrum::band::{BANDS, HIGH, LOW, NODE_TICKS};
 use crate::analysis::spectrum::cache::Spectra;
@@ -11,8 +12,10 @@ use crate::analysis::spectrum::fourier::Fourier;
 use crate::analysis::spectrum::snapshot::{Moment, OVERSAMPLING, Snapshot};
 use crate::control::part::Part;
 use crate::control::path::Path;
+use crate::control::retuning::Retuning;
+use crate::scale::Notes;
 use crate::tape::Tape;
-use crate::units::{STEP_TICKS, Tick, Ticks};
+use crate::units::{Frames, STEP_TICKS, Tick, Ticks};
 use untangle_core::render::{RUN, Ramp, Run, round, smoothstep};
 
 /// The time constant that smooths changes of pitch, in ticks, as on the cylinder.
@@ -42,6 +45,8 @@ const MAKING_TICKS: Ticks = STEP_TICKS;
 enum Step {
     FitEnvelope,
     FindMakeUp,
+    FindNotes,
+    MoveNotes,
     Turn { band: usize },
     Fill { band: usize, channel: usize },
 }
@@ -74,6 +79,10 @@ pub(super) struct Voice {
     formant_ratio: f32,
     /// The gain that makes up for moving the formants.
     make_up: f32,
+    /// The notes of its chord, while they have intervals of their own or are returning from them.
+    pub notes: Option<NoteMover>,
+    retuning: Option<Retuning>,
+    reading: Reading,
 }
 
 impl Voice {
@@ -94,6 +103,9 @@ impl Voice {
             leap: Leap::default(),
             formant_ratio: 1.0,
             make_up: 1.0,
+            notes: None,
+            retuning: None,
+            reading: Reading::default(),
         }
     }
 
@@ -104,7 +116,7 @@ impl Voice {
             nodes.continue_from(frame / band.stride(tape));
         }
         self.speed = Ramp::at(read_speed(tape, path));
-        (self.elapsed, self.has_node, self.attack) = (0, false, None);
+        (self.elapsed, self.has_node, self.attack, self.notes) = (0, false, None, None);
     }
 
     /// Sets the path and the gain from the next frame on.
@@ -143,8 +155,18 @@ impl Voice {
 
         let speed = self.speed.after(self.tick.times(STEP_TICKS));
         let start = centre - self.scale * frames * speed;
-        for (nodes, scale) in self.bands.iter_mut().zip([1.0, OVERSAMPLING as f64]) {
-            nodes.place(scale * spectra[index].centre as f64, scale * start);
+        let (centre, high) = (spectra[index].centre as f64, OVERSAMPLING as f64);
+        let left = self.bands[0].place(centre, start) as f32;
+        self.bands[1].place(high * centre, high * start);
+        (self.reading.left, self.reading.ahead, self.retuning) =
+            (left, (centre - start) as f32, part.retuning);
+        match self.retuning {
+            Some(Retuning { rate, .. }) => {
+                (self.reading.seconds, self.reading.rate) =
+                    (Frames(frames * path.rules.unit).seconds(rate), rate * self.scale);
+                self.notes.get_or_insert_default();
+            }
+            None => _ = self.notes.take_if(|notes| !notes.is_moving()),
         }
         self.formant_ratio = (speed / path.read_speed(speed)) as f32;
         self.leap.is_unison = path.is_unison(speed);
@@ -157,7 +179,13 @@ impl Voice {
     }
 
     /// Does the next step of the node, once its snapshot is finished. Returns whether that was the last.
-    pub fn step(&mut self, spectra: &mut Spectra, fourier: &mut Fourier) -> bool {
+    pub fn step(
+        &mut self,
+        spectra: &mut Spectra,
+        scale: &Notes,
+        fourier: &mut Fourier,
+        work: &mut NoteWork,
+    ) -> bool {
         let snapshot = &mut spectra[self.snapshot];
         let mut steps = self.steps(snapshot.channels).skip(self.steps_done);
         self.steps_done += 1;
@@ -166,9 +194,19 @@ impl Voice {
             Some(Step::FindMakeUp) => {
                 self.make_up = snapshot.envelope().make_up(&snapshot.spectra, self.formant_ratio)
             }
+            Some(Step::FindNotes) => {
+                self.notes.iter_mut().for_each(|it| it.listen(snapshot, self.reading, scale, work))
+            }
+            Some(Step::MoveNotes) => {
+                let rule = self.retuning.as_ref().filter(|_| !scale.is_empty());
+                self.notes
+                    .iter_mut()
+                    .for_each(|it| it.aim(snapshot, self.reading, rule, scale, work))
+            }
             Some(Step::Turn { band }) => self.turn(band, snapshot),
             Some(Step::Fill { band, channel }) => {
-                self.bands[band].fill(&snapshot.spectra[band], channel, fourier)
+                let notes = (band == 0 && self.notes.is_some()).then_some(&*work);
+                self.bands[band].fill(&snapshot.spectra[band], channel, notes, fourier)
             }
             None => {}
         }
@@ -185,7 +223,8 @@ impl Voice {
             let fills = (0..channels).map(move |channel| Step::Fill { band, channel });
             [Step::Turn { band }].into_iter().chain(fills)
         };
-        formants.into_iter().flatten().chain((0..BANDS.len()).flat_map(band))
+        let notes = self.notes.is_some().then_some([Step::FindNotes, Step::MoveNotes]);
+        [formants, notes].into_iter().flatten().flatten().chain((0..BANDS.len()).flat_map(band))
     }
 
     /// Turns the partials of one band for the new node. The low band comes first.

@@ -15,8 +15,8 @@ use crate::formats::encode::{Depth, Format, Written};
 use crate::formats::metadata::{Change, Metadata};
 use std::path::{Path, PathBuf};
 use untangle_core::Semitones;
+use untangle_engine::{ChordsFrom, Retrigger, Seconds, TOP_SPEED, Tick, Transport};
 use untangle_engine::{Engine, Event, Follower, Heading, Role, Setting, Shifter, ShifterSetup};
-use untangle_engine::{Retrigger, Seconds, TOP_SPEED, Tick, Transport};
 
 /// The longest manual period, in frames.
 const LONGEST_PERIOD: f64 = 1e6;
@@ -34,6 +34,9 @@ const PHASE_SPEEDS: [f64; 2] = [-0.95, 3.0];
 
 /// The lowest sample rate, in hertz, at which a file is played as the plugin would play it.
 const LOWEST_LIVE_RATE: f64 = 8000.0;
+
+/// The live engine is told the chord after each so many frames.
+const CHORD_FRAMES: usize = Follower::BLOCK / 16;
 
 const STEPS_PER_REPORT: usize = 256;
 
@@ -216,18 +219,25 @@ impl<'a> ShiftJob<'a> {
         }
         engine.send(Event::Set(Setting::Position, self.shift.value(Setting::Position)));
         engine.send(Event::Set(Setting::Pitch, pitch));
+        engine.send(Event::Set(Setting::ChordsFrom, ChordsFrom::Sidechain.into()));
         if let (Timing::Speed(speed), true) = (&self.shift.timing, self.shift.restarts()) {
             engine.send(Event::Set(Setting::Speed, *speed as f32));
             engine.send(Event::Set(Setting::Retrigger, Retrigger::Off.into()));
         }
-        engine.send(Event::Transport(Transport::new(self.shift.tempo, Some(0.0))));
+        engine.send(Event::Transport(Transport::new(self.shift.tempo, Some(0.0)).at(Some(0.0))));
+        engine.edit(self.shift.edits.clone());
         engine.send(Event::Set(Setting::SeparateOutputs, writer.has_stems().into()));
         let count = if writer.has_stems() { Engine::STEMS * self.setup.channels } else { 0 };
         let (mut latency, mut stems) = (engine.latency(), vec![vec![0.0; Follower::BLOCK]; count]);
+        let mut heard = -(latency as f64);
         while writer.frames_left() > 0 {
             let (mut block, late) = (blocks.read()?, latency.min(Follower::BLOCK));
             block.extend(stems.iter_mut().map(Vec::as_mut_slice));
-            engine.process(&mut block, 0..Follower::BLOCK);
+            for first in (0..Follower::BLOCK).step_by(CHORD_FRAMES) {
+                engine.follow(self.shift.chords.at(Seconds(heard / self.setup.input_rate)));
+                engine.process(&mut block, first..first + CHORD_FRAMES);
+                heard += CHORD_FRAMES as f64;
+            }
             writer.write(block.iter().map(|it| &it[late..]))?;
             latency -= late;
             progress(1.0 - writer.frames_left() as f32 / self.frames as f32)?;
@@ -244,6 +254,7 @@ impl<'a> ShiftJob<'a> {
         let mut settings = self.shift.settings;
         settings.set(Setting::SeparateOutputs, writer.has_stems().into());
         let mut shifter = Shifter::new(self.setup, &settings, self.shift.tuning.clone());
+        shifter.edit(self.shift.edits.clone());
         // Played backwards, the sound that came a moment ago is further on in the input.
         let is_backwards = matches!(self.shift.timing, Timing::Speed(..0.0));
         let delay = if is_backwards { -self.position_frames() } else { self.position_frames() };
@@ -256,6 +267,7 @@ impl<'a> ShiftJob<'a> {
                 shifter.input().push(&blocks.read()?);
             }
             let ratio = self.ratio(&mut shifter, wet.shape, frame as f64, &mut turned);
+            shifter.follow(self.shift.chords.at(Seconds(wet.shape / self.setup.input_rate)));
             writer.write(shifter.step(Heading { ratio, ..wet }, dry))?;
             if count % STEPS_PER_REPORT == 0 {
                 progress(frame as f32 / self.frames as f32)?;

@@ -1,9 +1,10 @@
 //! What a shift asks for.
 
+use crate::analysis::progression::Progression;
 use crate::formats::curve::Curve;
 use std::sync::Arc;
 use untangle_core::{Hertz, Period};
-use untangle_engine::{LfoTarget, Setting, Settings, Tuning};
+use untangle_engine::{Edits, LfoTarget, Setting, Settings, Tuning};
 
 /// How the shape moves through the input.
 #[derive(Clone, Debug)]
@@ -32,6 +33,10 @@ pub struct Shift {
     pub settings: Settings,
     /// The tuning to use when Scale is "Scala File".
     pub tuning: Option<Arc<Tuning>>,
+    /// The chords that the harmonies follow, in seconds of the input.
+    pub chords: Progression,
+    /// The edits of single notes, in seconds of the input.
+    pub edits: Arc<Edits>,
     /// The tempo of the LFO and of Restart, in beats a minute. The file begins on a bar line.
     pub tempo: f64,
     /// The input's sample rate, if it should override the one in the header.
@@ -50,6 +55,8 @@ impl Default for Shift {
             period: None,
             settings: Settings::default(),
             tuning: None,
+            chords: Progression::default(),
+            edits: Arc::default(),
             tempo: Self::USUAL_TEMPO,
             input_rate: None,
             rate: None,
@@ -82,7 +89,8 @@ impl Shift {
     pub(super) fn heard_voices(&self) -> [bool; 4] {
         let has_wet = self.value(Setting::Bypass) == 0.0
             && (self.moves_mix() || self.value(Setting::Mix) > 0.0);
-        self.settings.levels().map(|level| has_wet && level > 0.0)
+        let (levels, soloed) = (self.settings.levels(), self.settings.soloed());
+        std::array::from_fn(|voice| has_wet && soloed[voice] && levels[voice] > 0.0)
     }
 
     /// Whether the LFO or Restart is in use. Only the live engine has them.

@@ -6,6 +6,8 @@ use crate::error::{Result, about, refuse};
 use crate::formats::bytes::read_small;
 use midly::{Format, MetaMessage, MidiMessage, Timing, TrackEventKind};
 use std::collections::{HashMap, VecDeque};
+use std::fs::File;
+use std::io::Read;
 use std::path::Path;
 use untangle_engine::{Address, Event, Transport};
 
@@ -35,6 +37,13 @@ pub struct Song {
 }
 
 impl Song {
+    /// Whether the file at `path` begins as a standard MIDI file does.
+    pub fn is_at(path: &Path) -> bool {
+        let mut signature = [0; 4];
+        let read = |mut file: File| file.read_exact(&mut signature);
+        path.is_file() && File::open(path).and_then(read).is_ok() && &signature == b"MThd"
+    }
+
     /// Reads a standard MIDI file.
     pub fn read(path: &Path) -> Result<Self> {
         let bytes = read_small(path, "a MIDI file", 16)?;

@@ -2,6 +2,7 @@
 //! and the rest are on tabs.
 
 mod harmony;
+mod key_change;
 mod pages;
 mod pedals;
 mod period;
@@ -20,7 +21,7 @@ use super::{labels, theme};
 use egui::{Align2, Rect, Ui, vec2};
 pub use readings::Readings;
 use tabs::Tabs;
-use untangle_engine::{Interval, KeyGuess, Setting};
+use untangle_engine::{FromScale, HarmonyMode, Interval, KeyGuess, Setting};
 
 /// The height of each of the two rows, in points.
 pub const ROW: f32 = 130.0;
@@ -103,12 +104,17 @@ fn suggest(
         && switch::selector(ui, rect.take_right(20.0), ["Forget the key", "×"], help, false);
     let (KeyGuess { key, scale, .. }, words) =
         (guess, format!("Sounds like {}", labels::key(guess)));
-    if controls.is(Setting::Key, key) && controls.is(Setting::KeyScale, scale) {
+    // While the key is being changed, the one that is heard is the one to change from.
+    let chosen = match controls.is(Setting::FromScale, FromScale::Off) {
+        true => [(Setting::Key, key.into()), (Setting::KeyScale, scale.into())],
+        false => key_change::from(guess),
+    };
+    if chosen.iter().all(|&(setting, plain): &(Setting, f32)| controls.is(setting, plain)) {
         theme::text(ui.painter(), rect.right_center(), Align2::RIGHT_CENTER, words, 12.0, DIM);
     } else {
         let help = "The key that the notes so far fit best. Click to use it.";
         if switch::action(ui, rect, &format!("{words}: use it"), help, true) {
-            controls.apply(&[(Setting::Key, key.into()), (Setting::KeyScale, scale.into())]);
+            key_change::choose(&chosen, controls);
         }
     }
     forgets
@@ -119,14 +125,19 @@ fn intervals(ui: &mut Ui, rect: Rect, controls: &mut Controls) {
     let mut lead = rest.take_left(0.2 * rect.width());
     heading(ui, &mut lead, "Harmony", 0.0);
     knob(ui, lead, controls, Setting::LeadLevel);
-    for (mut cell, own) in columns(rest, Setting::HARMONIES.len()).zip(Setting::HARMONIES) {
+    let harmonies = Setting::HARMONIES.into_iter().zip(["Top key", "Middle keys", "Bottom key"]);
+    for (mut cell, (own, key)) in columns(rest, Setting::HARMONIES.len()).zip(harmonies) {
         let is_fixed = controls.is(own.interval, Interval::Fixed);
-        let scale = if is_fixed { untangle_engine::KeyScale::Chromatic } else { scale };
+        let scale = (!is_fixed).then_some(scale);
         let top = cell.take_top(HEADING).shrink2(vec2(2.0, 0.0));
         let octaves = controls.value(own.octave) as i32;
-        menu::menu(ui, top, controls, own.steps, |steps| {
-            labels::interval(steps as i32, octaves, scale)
-        });
+        if controls.is(Setting::HarmonyMode, HarmonyMode::Keys) {
+            theme::text(ui.painter(), top.center(), Align2::CENTER_CENTER, key, 12.5, DIM);
+        } else {
+            menu::menu(ui, top, controls, own.steps, |steps| {
+                labels::interval(steps as i32, octaves, scale)
+            });
+        }
         knob(ui, cell, controls, own.level);
     }
 }

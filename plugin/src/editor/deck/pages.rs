@@ -1,7 +1,7 @@
 //! Lays out each page of the tabs.
 
 use super::readings::Readings;
-use super::{harmony, pedals, period, range};
+use super::{harmony, key_change, pedals, period, range};
 use crate::editor::controls::Controls;
 use crate::editor::dialog::Dialog;
 use crate::editor::layout::{Slice, columns};
@@ -22,6 +22,8 @@ pub enum Page {
     /// The harmony of this index.
     Harmony(usize),
     Tuning,
+    KeyChange,
+    Melody,
     Freeze,
     Lfo,
     Restart,
@@ -52,6 +54,8 @@ pub fn show(
         Page::Harmonies => harmony::all(ui, rect, controls),
         Page::Harmony(index) => harmony::one(ui, rect, controls, index),
         Page::Tuning => tuning(ui, rect, controls, dialog),
+        Page::KeyChange => key_change::page(ui, rect, controls, readings.key),
+        Page::Melody => switch::named_choices(ui, middle(rect), controls, MelodyFrom),
         Page::Freeze => freeze(ui, rect, controls, readings),
         Page::Lfo => {
             let menus = [(LfoTarget, "LFO: "), (LfoShape, ""), (LfoSync, "Sync: ")];

@@ -24,7 +24,7 @@ const TABS: [(&str, &[(&str, Page)]); 7] = [
             ("Third", Page::Harmony(2)),
         ],
     ),
-    ("Tuning", &[("Tuning", Page::Tuning)]),
+    ("Tuning", &[("Scale", Page::Tuning), ("From key", Page::KeyChange), ("Melody", Page::Melody)]),
     ("Motion", &[("Freeze", Page::Freeze), ("LFO", Page::Lfo), ("Restart", Page::Restart)]),
     ("Sound", &[("Loop", Page::Loop), ("FM", Page::Fm), ("Period", Page::Period)]),
     ("Pedals", &[("Pedals", Page::Pedals)]),

@@ -82,7 +82,7 @@ fn only_multi_has_a_page_for_its_outputs() {
 }
 
 /// Each tab, followed by those of its pages that it does not show at first.
-pub const PAGES: [&str; 16] = [
+pub const PAGES: [&str; 18] = [
     "Keyboard tab",
     "Envelope page",
     "Harmony tab",
@@ -90,6 +90,8 @@ pub const PAGES: [&str; 16] = [
     "Second page",
     "Third page",
     "Tuning tab",
+    "From key page",
+    "Melody page",
     "Motion tab",
     "LFO page",
     "Restart page",
@@ -121,6 +123,9 @@ fn every_parameter_is_reached_by_name_and_by_mouse_alone_at_the_smallest_size() 
             match setting {
                 Key => rig.pick(&name, "Key of A# / Bb"),
                 KeyScale => rig.pick(&name, "Minor"),
+                FromKey => rig.pick(&name, "From D"),
+                FromScale => rig.pick(&name, "From scale: Dorian"),
+                ChordsFrom => rig.pick(&name, "Chords: Sidechain"),
                 Polyphony => rig.pick(&name, "Polyphony On"),
                 LfoTarget => rig.pick(&name, "LFO: Mix"),
                 LfoShape => rig.pick(&name, "Square"),

@@ -19,6 +19,7 @@ fn a_frozen_sound_stays_on_show_even_for_an_editor_that_opens_later() {
     let mut rig = Rig::new(Product::Effect);
     rig.processor.process(Block {
         channels: &mut [&mut tone(440.0, 3.0)],
+        sidechain: None,
         events: std::iter::empty(),
         transport: None,
         is_watched: false,
@@ -26,6 +27,7 @@ fn a_frozen_sound_stays_on_show_even_for_an_editor_that_opens_later() {
     rig.automate(Freeze, true);
     rig.processor.process(Block {
         channels: &mut [&mut noise(20.0, 1)],
+        sidechain: None,
         events: std::iter::empty(),
         transport: None,
         is_watched: false,
@@ -61,6 +63,7 @@ fn the_keyboard_plays_chords_and_closing_the_editor_ends_them() {
     let mut closed = sine(300.0, 0.5);
     rig.processor.process(Block {
         channels: &mut [&mut closed],
+        sidechain: None,
         events: std::iter::empty(),
         transport: None,
         is_watched: false,

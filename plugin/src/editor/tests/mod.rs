@@ -134,6 +134,7 @@ impl Rig {
                 let events = events.by_ref().map(|&event| TimedEvent { frame: 0, event });
                 self.processor.process(Block {
                     channels: &mut [block],
+                    sidechain: None,
                     events,
                     transport: None,
                     is_watched: true,

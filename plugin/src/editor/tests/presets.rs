@@ -7,7 +7,7 @@ fn every_factory_preset_stays_near_the_inputs_loudness_and_does_not_clip() {
     let input = between(&phrase(), 2.1, 4.1).to_vec();
     let gain = 0.5 / peak(&input);
     let input = shaped(&input, |_| gain);
-    let mut rig = Rig::new(Product::Effect);
+    let mut rig = Rig::new(Product::Multi);
     rig.capture(&input);
     for preset in FactoryPreset::ALL {
         rig.pick("Presets", preset.name);

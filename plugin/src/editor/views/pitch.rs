@@ -5,13 +5,13 @@ use crate::audio::monitor::{TRACED, VIEW_SECONDS, Watcher};
 use crate::editor::controls::Controls;
 use crate::editor::layout::Slice;
 use crate::editor::subject::Subject;
-use crate::editor::theme;
 use crate::editor::theme::{AMBER, BLUE, DIM, LINE, RAISED, TEXT};
 use crate::editor::widgets::{caption, switch};
+use crate::editor::{labels, theme};
 use egui::{Align2, Color32, Painter, Rect, Stroke, Ui, pos2, remap, vec2};
 use std::collections::VecDeque;
 use untangle_core::{Hertz, Period};
-use untangle_engine::{ChordKeys, KeyScale, Setting, Tone, key_name, note_name};
+use untangle_engine::{Chord, ChordKeys, KeyScale, Setting, Tone, key_name, note_name};
 
 /// The smallest vertical range that is shown, in semitones.
 const LEAST_RANGE_SEMITONES: f32 = 9.0;
@@ -86,7 +86,7 @@ impl PitchView {
         while self.partials.pop_front_if(|(time, _)| *time < oldest).is_some() {}
     }
 
-    /// Draws the view. `scale` is a bit mask of pitch classes, with C in bit 0.
+    /// Draws the view. `scale` is a bit mask of pitch classes, with C in bit 0. `followed` is the harmonies' chord.
     pub fn show(
         &mut self,
         ui: &Ui,
@@ -94,6 +94,7 @@ impl PitchView {
         subject: &Subject,
         controls: &Controls,
         scale: u16,
+        followed: Chord,
     ) {
         let is_chord = self.partials.back().is_some_and(|dot| self.now - dot.0 < CHORD_SECONDS);
         let names = self.chord.1.iter().map(|key| key_name(key.into())).collect::<Vec<_>>();
@@ -135,6 +136,16 @@ impl PitchView {
         if lines.is_empty() && self.partials.is_empty() {
             let words = "Each voice's pitch is drawn here, over the notes of the scale.";
             theme::tag(&painter, plot.center(), Align2::CENTER_CENTER, words, DIM);
+        }
+        if followed != Chord::NONE {
+            let (words, corner) = (format!("Chord: {}", labels::chord(followed)), plot.shrink(4.0));
+            theme::tag(&painter, corner.left_top(), Align2::LEFT_TOP, &words, BLUE);
+            caption(
+                ui,
+                Rect::from_min_size(corner.min, vec2(90.0, 18.0)),
+                "followed chord",
+                &words,
+            );
         }
         caption(ui, rect, "pitch view", &format!("Pitch view, with {} voices", voices.len()))
             .on_hover_text("The last five seconds. The level lines are the notes of the scale.");

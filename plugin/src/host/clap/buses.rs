@@ -23,23 +23,21 @@ pub unsafe fn play<R>(
             let port = (!all.is_null() && index < count as usize).then(|| &*all.add(index));
             port.map_or(MISSING, |port| stereo(port.data32, port.channel_count as usize))
         };
-        let input = given(block.audio_inputs, block.audio_inputs_count, 0);
+        let inputs =
+            std::array::from_fn(|index| given(block.audio_inputs, block.audio_inputs_count, index));
         let outputs = std::array::from_fn(|index| {
             given(block.audio_outputs, block.audio_outputs_count, index)
         });
-        buses.play(
-            Given { frames: block.frames_count as usize, input, outputs },
-            |own, channels| {
-                let mut own = own.each_mut().map(|bus| whole(bus, channels));
-                let ports = own.as_mut_ptr();
-                play(&clap_process {
-                    audio_inputs: ports,
-                    audio_outputs: ports,
-                    audio_inputs_count: buses.inputs as u32,
-                    audio_outputs_count: buses.outputs as u32,
-                    ..*block
-                })
-            },
-        )
+        buses.play(Given { frames: block.frames_count as usize, inputs, outputs }, |mut own| {
+            let inputs = own.inputs.each_mut().map(|bus| whole(bus, own.channels));
+            let mut outputs = own.outputs.each_mut().map(|bus| whole(bus, own.channels));
+            play(&clap_process {
+                audio_inputs: inputs.as_ptr(),
+                audio_outputs: outputs.as_mut_ptr(),
+                audio_inputs_count: buses.inputs as u32,
+                audio_outputs_count: buses.outputs as u32,
+                ..*block
+            })
+        })
     }
 }

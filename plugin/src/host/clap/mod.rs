@@ -3,7 +3,7 @@
 
 mod buses;
 
-use super::buses::Buses;
+use super::buses::{Buses, LEAST_FRAMES};
 use super::outbox::Outbox;
 use super::plugin::{Effect, Multi, Sampler, Untangle};
 use crate::contain::contain;
@@ -193,7 +193,9 @@ unsafe extern "C" fn activate(
     // SAFETY: It came from `wrap`, and this is the thread that `changed` needs.
     unsafe {
         let Instance { framework, host, outbox, .. } = &*plugin.cast::<Instance>();
-        let is_active = framework.activate.is_some_and(|it| it(plugin, rate, least, most));
+        let is_active = framework
+            .activate
+            .is_some_and(|it| it(plugin, rate, least, most.max(LEAST_FRAMES as u32)));
         if outbox.take_latency_change() {
             let latency = host.extension::<latency::clap_host_latency>(latency::CLAP_EXT_LATENCY);
             latency.and_then(|latency| latency.changed).inspect(|changed| changed(host.get()));

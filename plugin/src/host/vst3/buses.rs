@@ -1,31 +1,34 @@
 //! VST3's side of the buses.
 
-use crate::host::buses::{Buses, Given, MISSING, OUTPUTS, Stereo, stereo};
+use crate::host::buses::{Buses, Given, INPUTS, MISSING, OUTPUTS, Stereo, stereo};
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
-/// The buses that Untangle Multi has, and whether they are all that a host asked for.
-pub struct Arrangement {
-    pub input: SpeakerArrangement,
-    pub outputs: [SpeakerArrangement; OUTPUTS],
-    pub is_as_asked: bool,
-}
+/// Which of Untangle Multi's inputs are mono. The framework cannot have a mono input beside a stereo sidechain, so it is
+/// left in stereo, and hosts are answered from here.
+#[derive(Default)]
+pub struct Arrangement([AtomicBool; INPUTS]);
 
 impl Arrangement {
-    /// The nearest to a host's wish. A host that gets less than it asked for reads the buses back, so a
-    /// mono track still gets a mono input.
-    pub fn nearest(inputs: &[SpeakerArrangement], outputs: &[SpeakerArrangement]) -> Self {
-        let is_mono = inputs.first().is_some_and(|input| input.count_ones() == 1);
-        // A host may leave out a stem that it does not use, or give it no speakers.
-        let fits = |(bus, speakers): (usize, &SpeakerArrangement)| {
-            bus < OUTPUTS && (speakers.count_ones() == 2 || bus > 0 && *speakers == 0)
-        };
-        Self {
-            input: if is_mono { SpeakerArr::kMono } else { SpeakerArr::kStereo },
-            outputs: [SpeakerArr::kStereo; OUTPUTS],
-            is_as_asked: matches!(inputs, [input] if matches!(input.count_ones(), 1 | 2))
-                && !outputs.is_empty()
-                && outputs.iter().enumerate().all(fits),
+    /// Takes the nearest to a host's wish, and returns whether that is all that it asked for. A host that gets less reads
+    /// the buses back, so a mono track still gets a mono input.
+    pub fn set(&self, inputs: &[SpeakerArrangement], outputs: &[SpeakerArrangement]) -> bool {
+        for (bus, is_mono) in self.0.iter().enumerate() {
+            is_mono.store(inputs.get(bus).is_some_and(|input| input.count_ones() == 1), SeqCst);
         }
+        // A host may leave out a stem or the sidechain, or give it no speakers.
+        let fit = |buses: &[SpeakerArrangement], most: usize, fewest: u32| {
+            let fits = |(bus, it): (usize, &SpeakerArrangement)| {
+                (fewest..=2).contains(&it.count_ones()) || bus > 0 && *it == 0
+            };
+            (1..=most).contains(&buses.len()) && buses.iter().enumerate().all(fits)
+        };
+        fit(inputs, INPUTS, 1) && fit(outputs, OUTPUTS, 2)
+    }
+
+    pub fn is_mono(&self, way: BusDirection, bus: i32) -> bool {
+        way == BusDirections_::kInput as BusDirection
+            && self.0.get(bus as usize).is_some_and(|it| it.load(SeqCst))
     }
 }
 
@@ -56,14 +59,14 @@ pub unsafe fn play<R>(
                 stereo(bus.__field0.channelBuffers32, bus.numChannels.max(0) as usize)
             })
         };
-        let input = given(data.inputs, data.numInputs, 0);
+        let inputs = std::array::from_fn(|index| given(data.inputs, data.numInputs, index));
         let outputs = std::array::from_fn(|index| given(data.outputs, data.numOutputs, index));
-        buses.play(Given { frames: data.numSamples as usize, input, outputs }, |own, channels| {
-            let mut own = own.each_mut().map(|bus| whole(bus, channels));
-            let (inputs, outputs) = (own.as_mut_ptr(), own.as_mut_ptr());
+        buses.play(Given { frames: data.numSamples as usize, inputs, outputs }, |mut own| {
+            let mut inputs = own.inputs.each_mut().map(|bus| whole(bus, own.channels));
+            let mut outputs = own.outputs.each_mut().map(|bus| whole(bus, own.channels));
             play(&mut ProcessData {
-                inputs,
-                outputs,
+                inputs: inputs.as_mut_ptr(),
+                outputs: outputs.as_mut_ptr(),
                 numInputs: buses.inputs as i32,
                 numOutputs: buses.outputs as i32,
                 ..*data

@@ -14,7 +14,7 @@ use super::view::View;
 use super::{buses, note_events};
 use crate::contain::contain;
 use crate::editor::window::Window;
-use crate::host::buses::Buses;
+use crate::host::buses::{Buses, INPUTS, LEAST_FRAMES};
 use crate::host::plugin::Untangle;
 use crate::host::state;
 use atomic_float::AtomicF64;
@@ -34,6 +34,7 @@ pub struct Component<const INSTRUMENT: bool, const MULTI: bool> {
     /// Only the audio thread takes this lock, and it never waits for it.
     lanes: Mutex<Lanes>,
     buses: Arc<Buses>,
+    arrangement: Arrangement,
     rate: AtomicF64,
     is_active: AtomicBool,
     /// Whether it has been sent a block since it was last activated.
@@ -63,6 +64,7 @@ impl<const INSTRUMENT: bool, const MULTI: bool> Component<INSTRUMENT, MULTI> {
     ) -> Self {
         let (host, buses) =
             (Vst3Host::new(plugin.session.clone(), plugin.outbox.clone()), plugin.buses.clone());
+        buses.set_active(true, INPUTS - 1, false);
         let (lanes, events) = Lanes::new();
         plugin.detour = Some(Box::new(Vst3Detour { host: host.clone(), events }));
         let window = plugin.window.take().map(Arc::new);
@@ -82,6 +84,7 @@ impl<const INSTRUMENT: bool, const MULTI: bool> Component<INSTRUMENT, MULTI> {
             window,
             lanes: lanes.into(),
             buses,
+            arrangement: Arrangement::default(),
             rate,
             is_active,
             has_played,
@@ -182,7 +185,7 @@ impl<const INSTRUMENT: bool, const MULTI: bool> IComponentTrait for Component<IN
         getState(stream: *mut IBStream) -> tresult;
     }
 
-    /// A stem is off until the user routes it, so that a host does not fill its mixer with silent ones.
+    /// A stem or the sidechain is off until the user routes it, so that a host does not fill its mixer with silent ones.
     unsafe fn getBusInfo(
         &self,
         kind: MediaType,
@@ -196,6 +199,9 @@ impl<const INSTRUMENT: bool, const MULTI: bool> IComponentTrait for Component<IN
         let result = unsafe { self.framework.getBusInfo(kind, way, bus, info) };
         if result == kResultOk && info.busType == BusTypes_::kAux as BusType {
             info.flags = 0;
+        }
+        if kind == MediaTypes_::kAudio as MediaType && self.arrangement.is_mono(way, bus) {
+            info.channelCount = 1;
         }
         result
     }
@@ -299,8 +305,15 @@ impl<const INSTRUMENT: bool, const MULTI: bool> IAudioProcessorTrait
     for Component<INSTRUMENT, MULTI>
 {
     forward! { IAudioProcessorTrait:
-        getBusArrangement(way: BusDirection, bus: i32, speakers: *mut u64) -> tresult;
         canProcessSampleSize(size: i32) -> tresult;
+    }
+
+    unsafe fn getBusArrangement(&self, way: BusDirection, bus: i32, speakers: *mut u64) -> tresult {
+        let result = unsafe { self.framework.getBusArrangement(way, bus, speakers) };
+        if result == kResultOk && self.arrangement.is_mono(way, bus) {
+            unsafe { *speakers = SpeakerArr::kMono };
+        }
+        result
     }
 
     unsafe fn setBusArrangements(
@@ -313,20 +326,17 @@ impl<const INSTRUMENT: bool, const MULTI: bool> IAudioProcessorTrait
         if !MULTI {
             return unsafe { self.framework.setBusArrangements(ins, inputs, outs, outputs) };
         }
-        let Arrangement { mut input, mut outputs, is_as_asked } =
-            unsafe { Arrangement::nearest(array(ins, inputs), array(outs, outputs)) };
-        let count = outputs.len() as i32;
-        let result = unsafe {
-            self.framework.setBusArrangements(&mut input, 1, outputs.as_mut_ptr(), count)
-        };
-        if is_as_asked { result } else { kResultFalse }
+        let is_as_asked = unsafe { self.arrangement.set(array(ins, inputs), array(outs, outputs)) };
+        if is_as_asked { kResultOk } else { kResultFalse }
     }
 
     unsafe fn setupProcessing(&self, setup: *mut ProcessSetup) -> tresult {
-        if let Some(setup) = unsafe { setup.as_ref() } {
-            self.rate.store(setup.sampleRate, SeqCst);
+        let Some(&setup) = (unsafe { setup.as_ref() }) else { return kInvalidArgument };
+        self.rate.store(setup.sampleRate, SeqCst);
+        let most = setup.maxSamplesPerBlock.max(LEAST_FRAMES as i32);
+        unsafe {
+            self.framework.setupProcessing(&mut ProcessSetup { maxSamplesPerBlock: most, ..setup })
         }
-        unsafe { self.framework.setupProcessing(setup) }
     }
 
     /// Hosts ask for the latency just before or just after they activate a plugin. Giving the right

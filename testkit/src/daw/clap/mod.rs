@@ -152,6 +152,12 @@ impl Instance for Clap {
         ));
     }
 
+    fn switch_sidechain(&mut self, is_on: bool) {
+        let ports = self.extension::<PluginAudioPortsActivation>();
+        let handle = &mut self.instance.inactive_plugin_handle().expect("it is not active");
+        assert!(ports.set_active_audio_inactive(handle, true, 1, is_on, SampleSize::Float32));
+    }
+
     fn sends_midi(&mut self) -> bool {
         self.extension::<PluginNotePorts>().count(&self.instance.plugin_handle(), false) > 0
     }

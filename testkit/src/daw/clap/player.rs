@@ -82,8 +82,13 @@ fn transport(is_playing: bool) -> TransportEvent {
 impl Player for ClapPlayer {
     fn process(&mut self, block: &mut Block, changes: &[Change]) {
         let input = Buffers::Channels(block.to_vec());
-        let mut routing =
-            Routing { outputs: vec![input.clone()], input, is_playing: false, takes_midi: true };
+        let mut routing = Routing {
+            outputs: vec![input.clone()],
+            input,
+            sidechain: None,
+            is_playing: false,
+            takes_midi: true,
+        };
         self.route(&mut routing, changes);
         block.copy_from_slice(routing.outputs[0].channels());
     }
@@ -96,14 +101,16 @@ impl Player for ClapPlayer {
             latency: 0,
             constant_mask,
         };
-        let mut input = routing.input.pointers();
+        let inputs = [&mut routing.input].into_iter().chain(&mut routing.sidechain);
+        let mut inputs: Vec<_> = inputs.map(Buffers::pointers).collect();
         let mut outputs: Vec<_> = routing.outputs.iter_mut().map(Buffers::pointers).collect();
-        let input = [port(&mut input, 0)];
+        let inputs: Vec<_> =
+            inputs.iter_mut().map(|bus| port(bus, 0)).filter(|_| self.has_input).collect();
         let mut outputs: Vec<_> = outputs.iter_mut().map(|bus| port(bus, 0b11)).collect();
         // SAFETY: Each pointer is null, or leads to a block that outlives the call.
         let (inputs, mut ports) = unsafe {
             (
-                InputAudioBuffers::from_raw_buffers(&input[..self.has_input.into()], BLOCK as u32),
+                InputAudioBuffers::from_raw_buffers(&inputs, BLOCK as u32),
                 OutputAudioBuffers::from_raw_buffers(&mut outputs, BLOCK as u32),
             )
         };

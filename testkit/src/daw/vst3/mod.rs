@@ -162,6 +162,10 @@ impl Instance for Vst3 {
         );
     }
 
+    fn switch_sidechain(&mut self, is_on: bool) {
+        assert_eq!(unsafe { self.component.activateBus(AUDIO, INPUT, 1, is_on.into()) }, kResultOk);
+    }
+
     fn sends_midi(&mut self) -> bool {
         unsafe { self.component.getBusCount(MediaTypes_::kEvent as MediaType, OUTPUT) > 0 }
     }

@@ -59,7 +59,7 @@ impl Vst3Player {
     /// `rest` has whatever else the host passes with the block.
     fn play(
         &mut self,
-        mut input: AudioBusBuffers,
+        inputs: &mut [AudioBusBuffers],
         outputs: &mut [AudioBusBuffers],
         changes: &[Change],
         rest: ProcessData,
@@ -69,9 +69,9 @@ impl Vst3Player {
         let mut data = ProcessData {
             processMode: self.mode,
             numSamples: BLOCK as i32,
-            numInputs: 1,
+            numInputs: inputs.len() as i32,
             numOutputs: outputs.len() as i32,
-            inputs: &raw mut input,
+            inputs: inputs.as_mut_ptr(),
             outputs: outputs.as_mut_ptr(),
             inputParameterChanges: happenings.as_com_ref().unwrap().as_ptr(),
             inputEvents: happenings.as_com_ref().unwrap().as_ptr(),
@@ -124,12 +124,13 @@ impl Player for Vst3Player {
     fn process(&mut self, block: &mut Block, changes: &[Change]) {
         let mut channels = block.each_mut().map(|channel| channel.as_mut_ptr());
         let in_place = bus(channels.as_mut_ptr(), 2);
-        self.play(in_place, &mut [in_place], changes, unsafe { zeroed() });
+        self.play(&mut [in_place], &mut [in_place], changes, unsafe { zeroed() });
     }
 
     fn route(&mut self, routing: &mut Routing, changes: &[Change]) -> Vec<(usize, Midi)> {
         let as_bus = |pointers: &mut Pointers| bus(pointers.array(), pointers.count());
-        let mut input = routing.input.pointers();
+        let inputs = [&mut routing.input].into_iter().chain(&mut routing.sidechain);
+        let mut inputs: Vec<_> = inputs.map(Buffers::pointers).collect();
         let mut outputs: Vec<_> = routing.outputs.iter_mut().map(Buffers::pointers).collect();
         let mut outputs: Vec<_> = outputs.iter_mut().map(as_bus).collect();
         let sent = ComWrapper::new(Happenings {
@@ -144,7 +145,12 @@ impl Player for Vst3Player {
             outputEvents: sent.as_com_ref().unwrap().as_ptr(),
             ..unsafe { zeroed() }
         };
-        self.play(as_bus(&mut input), &mut outputs, changes, rest);
+        self.play(
+            &mut inputs.iter_mut().map(as_bus).collect::<Vec<_>>(),
+            &mut outputs,
+            changes,
+            rest,
+        );
         sent.sent.iter().flat_map(RefCell::take).map(|event| decode(&event)).collect()
     }
 
