@@ -5,6 +5,7 @@
 
 mod batch;
 mod commands;
+mod key;
 mod options;
 mod outputs;
 mod sound;

@@ -58,6 +58,8 @@ pub struct Sound {
     pub pedals: Vec<Mapping>,
     /// The settings that the user named, as opposed to those of a preset.
     pub typed: Vec<Setting>,
+    /// Whether it is from a factory preset that needs a key, and none was given.
+    pub lacks_key: bool,
 }
 
 impl Choice {
@@ -95,16 +97,30 @@ impl Choice {
             settings.push((Setting::KeyScale, KeyScale::ScalaFile.into()));
         }
         settings.extend(given);
-        let sound = Sound { settings, tuning, pedals, typed };
+        // Only the major and the minor keys can be found.
+        let is_findable =
+            [KeyScale::Major, KeyScale::Minor].iter().any(|&it| scale == Some(it.into()));
+        let lacks_key = is_findable
+            && self.factory().is_some_and(|it| it.preset().get(Setting::KeyScale).is_some())
+            && ![Setting::Key, Setting::FromKey, Setting::FromScale]
+                .iter()
+                .any(|it| typed.contains(it));
+        let sound = Sound { settings, tuning, pedals, typed, lacks_key };
         if sound.is(Setting::KeyScale, KeyScale::ScalaFile) && sound.tuning.is_none() {
             return Err(Error::new("the scale \"Scala File\" needs --scl"));
         }
         Ok(sound)
     }
 
+    fn factory(&self) -> Option<FactoryPreset> {
+        FactoryPreset::named(
+            &self.preset.as_ref().filter(|path| !path.is_file())?.to_string_lossy(),
+        )
+    }
+
     fn preset(&self) -> Result<Preset> {
         let Some(path) = &self.preset else { return Ok(Preset::default()) };
-        match FactoryPreset::named(&path.to_string_lossy()).filter(|_| !path.is_file()) {
+        match self.factory() {
             Some(factory) => Ok(factory.preset()),
             None if path.exists() => Preset::read(path),
             None => {

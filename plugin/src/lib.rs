@@ -6,6 +6,7 @@
 //! |---|---|
 //! | `params` | The engine's settings, as the host's parameters |
 //! | `presets` | What a preset holds, and the user's folder of them |
+//! | `song` | What was sung, by the song's time, and the editing of its notes |
 //! | `project` | Everything else that is saved and undone, as one value |
 //! | `session` | The owner of the parameters and the project, which the threads share |
 //! | `worker` | The thread that does slow work |
@@ -24,11 +25,12 @@ mod presets;
 mod product;
 mod project;
 mod session;
+mod song;
 #[cfg(feature = "standalone")]
 mod standalone;
 // The stored format is tested in every build.
 #[cfg(all(test, not(feature = "standalone")))]
-#[path = "standalone/choice.rs"]
+#[path = "standalone/choice/mod.rs"]
 mod standalone_choice;
 mod worker;
 

@@ -48,6 +48,21 @@ impl Product {
     }
 }
 
+/// The most inputs that the standalone's device may have. The first two are heard.
+pub const MOST_DEVICE_INPUTS: usize = 64;
+
+/// The standalone's layouts: the effect's own two, and then stereo from each number of inputs, from 1. The framework
+/// opens a device only with a layout that has just as many.
+pub const DEVICE_LAYOUTS: [AudioIOLayout; 2 + MOST_DEVICE_INPUTS] = {
+    let (mut layouts, mut inputs) = ([layout(2, 2); _], 1);
+    layouts[1] = layout(1, 1);
+    while inputs <= MOST_DEVICE_INPUTS {
+        layouts[1 + inputs] = layout(inputs as u32, 2);
+        inputs += 1;
+    }
+    layouts
+};
+
 const fn layout(inputs: u32, outputs: u32) -> AudioIOLayout {
     AudioIOLayout {
         main_input_channels: NonZeroU32::new(inputs),

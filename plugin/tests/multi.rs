@@ -28,6 +28,12 @@ fn create(format: Format, plugin: Plugin, settings: &[(Setting, f64)]) -> Box<dy
 }
 
 fn choir(format: Format) -> Box<dyn Instance> {
+    let mut multi = unrouted_choir(format);
+    (1..5).for_each(|bus| multi.switch_output(bus, true));
+    multi
+}
+
+fn unrouted_choir(format: Format) -> Box<dyn Instance> {
     create(format, Plugin::Multi, &[&CHOIR[..], &[(SeparateOutputs, 1.0)]].concat())
 }
 
@@ -178,11 +184,25 @@ fn a_mono_track_gets_the_wide_harmonies_of_a_stereo_one() {
 }
 
 #[test]
+fn a_vst3_stem_is_off_until_it_is_turned_on_and_a_clap_stem_is_on_in_a_new_set_of_ports() {
+    let has_stem = |multi: &mut dyn Instance, inputs| {
+        peak(&play(multi, inputs, &vec![stereo(); 5])[2][0]) > 0.0
+    };
+    assert!(!has_stem(&mut *unrouted_choir(Format::Vst3), 2));
+    let mut multi = unrouted_choir(Format::Clap);
+    multi.switch_output(2, false);
+    let inputs = multi.ask_for_mono_input();
+    assert!(has_stem(&mut *multi, inputs));
+}
+
+#[test]
 fn a_missing_input_is_silence() {
-    for (format, input) in
-        FORMATS.into_iter().flat_map(|it| [(it, Buffers::NullArray), (it, Buffers::NullChannels)])
+    let cases =
+        FORMATS.into_iter().flat_map(|it| [(it, Buffers::NullArray), (it, Buffers::NullChannels)]);
+    for ((format, input), plugin) in
+        cases.flat_map(|it| [(it.clone(), Plugin::Multi), (it, Plugin::Effect)])
     {
-        let mut multi = choir(format);
+        let mut multi = create(format, plugin, &CHOIR);
         let mut player = multi.activate(RATE, true);
         let mut routing = Routing {
             input,

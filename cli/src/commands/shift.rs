@@ -6,7 +6,7 @@ use crate::options::{Input, KnownPitch, setting, within};
 use crate::outputs::Output;
 use crate::sound::{Assignment, Choice, Sound, assignment};
 use crate::terminal::{self, Progress};
-use crate::{stems, unused};
+use crate::{key, stems, unused};
 use std::path::{Path, PathBuf};
 use untangle_core::{Hertz, Period, Semitones};
 use untangle_engine::{HIGHEST_RATE, KeyScale, PeriodMode, Setting, Venue};
@@ -118,8 +118,15 @@ pub fn run(args: &Args) -> Result<()> {
     takes.iter().try_for_each(|take| ShiftJob::check(&shift, &take.input, &take.output, depth))?;
     unused::warn_for_shift(&sound, &shift, args.tempo.is_some());
     let progress = Progress::new("Reading", &args.inputs()[0]);
-    let jobs = batch::each(&takes, &progress, |take, report| {
-        Ok((ShiftJob::new(&shift, &take.input, report)?, take))
+    let keeps_scale = sound.typed.contains(&Setting::KeyScale);
+    let shifts = batch::each(&takes, &progress, |take, _| {
+        Ok((
+            sound.lacks_key.then(|| key::fitted(&shift, &take.input, keeps_scale)).transpose()?,
+            take,
+        ))
+    })?;
+    let jobs = batch::each(&shifts, &progress, |(own, take), report| {
+        Ok((ShiftJob::new(own.as_ref().unwrap_or(&shift), &take.input, report)?, take))
     })?;
     drop(progress);
     terminal::warn(jobs.iter().flat_map(|(job, _)| job.warnings.clone()));

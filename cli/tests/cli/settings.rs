@@ -157,3 +157,21 @@ fn a_file_keeps_the_tempo_with_restart_or_the_lfo() {
             .contains("--tempo does nothing")
     );
 }
+
+#[test]
+fn a_harmony_preset_with_no_key_takes_the_key_that_it_hears() {
+    let keys = [62.0, 66.0, 69.0, 67.0, 64.0, 73.0, 69.0, 62.0];
+    let dir = TestDir::with(&voice(3.2, |t| up(440.0, keys[(t / 0.4) as usize] - 69.0), &saw(5)));
+    // A third above the last D is F sharp in D major, and F in C major.
+    for (options, third) in [("", -3.0), (" --set key=C -f", -4.0)] {
+        let command =
+            format!("shift in.wav out.wav --preset a-third-above --set lead-level=0{options}");
+        let said = dir.complaint(&command, 0);
+        assert_eq!(said.contains("sounds like D Major"), options.is_empty(), "{said}");
+        assert_at_most!(
+            Spectrum::of(between(&dir.read("out.wav").1[0], 2.95, 3.15))
+                .cents_off(up(440.0, third)),
+            15.0
+        );
+    }
+}

@@ -8,10 +8,10 @@ use untangle_testkit::{assert_at_most, measure::*, signal::*};
 const SONG: &[u8] = b"MThd\0\0\0\x06\0\0\0\x01\0\x60MTrk\0\0\0\x18\
     \x08\x90\x3c\x7f\x20\x91\x45\x7f\x10\xe1\0\x50\x40\x80\x3c\0\x10\x81\x45\0\0\xff\x2f\0";
 
-/// A line through all twelve notes, a little sharp, that grows from almost nothing.
+/// A line through all twelve notes, a little sharp, that grows from almost nothing and ends in a consonant.
 fn line() -> Vec<f32> {
     let sung = voice(0.72, |t| up(220.0, (t / 0.06).floor() + 0.3), &saw(6));
-    shaped(&sung, |t| (0.02 + 2.0 * t).min(1.0))
+    [shaped(&sung, |t| (0.02 + 2.0 * t).min(1.0)), shaped(&noise(0.1, 1), |_| 0.3)].concat()
 }
 
 /// A value that is far from the default.
@@ -65,7 +65,8 @@ fn each_setting_acts_on_a_shift_or_is_named() {
 
 #[test]
 fn each_setting_acts_on_a_song_or_is_named() {
-    let note = shaped(&tone(up(220.0, 0.3), 0.3), |t| 1.0 - 2.0 * t);
+    let sung = shaped(&tone(up(220.0, 0.3), 0.3), |t| 1.0 - 2.0 * t);
+    let note = [shaped(&noise(0.06, 1), |_| 0.3), sung].concat();
     for (channels, options) in [(1, ""), (2, " --set speed=0.5 --set harmony-1-level=50")] {
         let dir = TestDir::new();
         dir.write("in.wav", 48_000, &vec![&note[..]; channels]);

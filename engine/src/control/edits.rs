@@ -27,22 +27,29 @@ pub struct Edit {
 
 /// Edits in the order of their starts.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Edits(Vec<Edit>);
+pub struct Edits {
+    all: Vec<Edit>,
+    /// Those that have a target.
+    moving: Vec<Edit>,
+}
 
 impl Edits {
     /// The edits, in order. Where two overlap, the later one acts.
     pub fn new(mut edits: Vec<Edit>) -> Self {
         edits.sort_by(|a, b| a.start.total_cmp(&b.start));
-        Self(edits)
+        Self {
+            moving: edits.iter().filter(|it| it.target.is_some()).copied().collect(),
+            all: edits,
+        }
     }
 
     /// All of them.
     pub fn all(&self) -> &[Edit] {
-        &self.0
+        &self.all
     }
 
     pub(crate) fn at(&self, Seconds(time): Seconds) -> Option<Edit> {
-        let begun = &self.0[..self.0.partition_point(|edit| edit.start <= time)];
+        let begun = &self.moving[..self.moving.partition_point(|edit| edit.start <= time)];
         begun.last().copied().filter(|edit| time < edit.end)
     }
 }

@@ -139,6 +139,9 @@ impl Scene {
             }
             Need::Correcting if settings.harmony_correction() == 0.0 => "Raise Correction first.",
             Need::Lead if !self.has_lead() => "With Gate on, only keys sound.",
+            Need::Uncorrected if settings.correction.fraction() == 1.0 => {
+                "Correction already tunes the harmonies fully."
+            }
             Need::Lead if has_solo => "A harmony is soloed.",
             Need::SecondVoice if !settings.has_harmony() && !self.keys_play() => {
                 "It acts on harmonies and keys."

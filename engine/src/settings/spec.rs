@@ -53,6 +53,7 @@ pub(super) enum Need {
     OtherKey,
     CustomScale,
     Correcting,
+    Uncorrected,
     Lead,
     SecondVoice,
     Harmonies,

@@ -221,7 +221,7 @@ settings! {{
         = 0, MelodyFrom::SCALE, None, [Player, Track, FreeKeys];
     /// Tunes the harmonies at least this far, whatever Correction is.
     HarmonyTuning("Harmony Tuning", Song) harmony_tuning: Percent
-        = 0, Smooth(0.0, 100.0), Percent, [Intervals, Harmonies];
+        = 0, Smooth(0.0, 100.0), Percent, [Intervals, Harmonies, Uncorrected];
     /// How much of each "s" and each breath the harmonies keep.
     HarmonyConsonants("Harmony Consonants", Song) harmony_consonants: Percent
         = 0, Smooth(0.0, 100.0), Percent, [Harmonies];

@@ -17,6 +17,7 @@ mod retuning;
 mod rooms;
 mod settings;
 mod shape;
+mod stage;
 mod stems;
 mod tracker;
 

@@ -25,8 +25,10 @@ macro_rules! factory {
 impl FactoryPreset {
     /// All of them, group by group.
     pub const ALL: &[Self] = factory! {
-        "Shift": "Default" => "default", "Octaver" => "octaver", "Giant" => "giant",
-            "Doubler" => "doubler";
+        "Shift": "Default" => "default", "Transpose a song" => "transpose-a-song",
+            "Octaver" => "octaver", "Doubler" => "doubler";
+        "Voices": "Male to female" => "male-to-female", "Female to male" => "female-to-male",
+            "Child" => "child", "Giant" => "giant", "Robot" => "robot";
         "Tune": "Natural tuning" => "natural-tuning", "Hard tuning" => "hard-tuning",
             "Melody from MIDI" => "melody-from-midi",
             "Tune the strings" => "tune-the-strings", "Major to minor" => "major-to-minor";

@@ -10,6 +10,10 @@ use untangle_engine::{Address, Event};
 /// A bend wheel at rest, as a share of its 14-bit range.
 const WHEEL_AT_REST: f32 = 8192.0 / 16_383.0;
 
+/// The song has jumped if it is this many seconds from where it was expected. A host that gives only beats is that
+/// far out while its tempo changes.
+const JUMP_SECONDS: f64 = 0.05;
+
 /// Offers an event to the host, and returns whether it was taken.
 pub type Offer<'a> = &'a mut dyn FnMut(NoteEvent<()>) -> bool;
 
@@ -22,6 +26,8 @@ pub struct MidiPort {
     /// Whether the bend must be ended at the first chance.
     owes_rest: bool,
     was_playing: bool,
+    /// The time of the song at which the next block is expected to begin.
+    expected: Option<f64>,
 }
 
 impl MidiPort {
@@ -30,7 +36,16 @@ impl MidiPort {
         (self.owed, self.owes_rest) = (self.keys, true);
     }
 
-    /// Call it first in each block. The notes end when the transport stops, since that may be the host's
+    /// Takes in the song's time at the start of a block of so many `seconds`. The notes end if that is a jump.
+    pub fn follow_song(&mut self, time: Option<f64>, seconds: f64) {
+        let expected = std::mem::replace(&mut self.expected, time.map(|time| time + seconds));
+        if expected.zip(time).is_some_and(|(expected, time)| (expected - time).abs() > JUMP_SECONDS)
+        {
+            self.reset();
+        }
+    }
+
+    /// Call it before the events of each block. The notes end when the transport stops, since that may be the host's
     /// last block for a long time.
     pub fn begin_block(&mut self, is_playing: bool, offer: Offer) {
         if std::mem::replace(&mut self.was_playing, is_playing) && !is_playing {
@@ -89,4 +104,18 @@ impl MidiPort {
             self.owes_rest |= bend == 0.0;
         }
     }
+}
+
+#[test]
+fn a_note_ends_where_the_song_jumps() {
+    let (mut port, mut ends) = (MidiPort::default(), Vec::new());
+    port.send(0, Event::NoteOn(Address::new(0, 60), 1.0), &mut |_| true);
+    for time in [4.0, 4.1, 4.2, 2.0, 2.1] {
+        port.follow_song(Some(time), 0.1);
+        port.begin_block(true, &mut |event| {
+            ends.extend(matches!(event, NoteEvent::NoteOff { .. }).then_some(time));
+            true
+        });
+    }
+    assert_eq!(ends, [2.0]);
 }

@@ -6,7 +6,7 @@ use rtrb::{Consumer, Producer, RingBuffer};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use untangle_engine::{
-    Captured, Chord, ChordKeys, Engine, KeyFinder, ShiftedPartial, Status, Touched,
+    Captured, Chord, ChordKeys, Engine, KeyFinder, Seconds, ShiftedPartial, Status, Touched,
 };
 
 /// The frames in each block of input that is sent to the editor. It is also the least number of
@@ -37,6 +37,8 @@ pub const VIEW_SECONDS: f64 = 5.0;
 pub struct Moment {
     /// The time since the previous moment.
     pub seconds: f32,
+    /// The time of the song, while that plays.
+    pub song_time: Option<Seconds>,
     pub input: Option<f32>,
     /// The frame that the newest voice is playing.
     pub frame: Option<i64>,
@@ -75,6 +77,7 @@ struct Shown {
     latency: usize,
     controller: Option<Touched>,
     followed: Chord,
+    song_time: Option<Seconds>,
 }
 
 struct SharedAtomics {
@@ -184,8 +187,9 @@ impl Publisher {
             key_resets,
         });
 
-        let Status { keys, captured, controller, followed, .. } = status;
-        let shown = Shown { keys, notes_received, captured, latency, controller, followed };
+        let Status { keys, captured, controller, followed, song_time, .. } = status;
+        let shown =
+            Shown { keys, notes_received, captured, latency, controller, followed, song_time };
         if std::mem::replace(&mut self.shown, shown) != shown {
             self.idle = 0.0;
         }
@@ -238,6 +242,7 @@ impl Publisher {
         // If the queue is full because the editor has stalled, the moment is dropped.
         let _ = self.moments.push(Moment {
             seconds: std::mem::take(&mut self.untraced) as f32,
+            song_time: status.song_time,
             input: mark.map(|mark| rate as f32 / mark.period),
             frame: newest.map(|voice| voice.frame),
             outputs,

@@ -105,6 +105,7 @@ impl Processor {
             .for_each(|transport| running.engine.send(Event::Transport(transport)));
         let (frames, main) =
             (channels.first().map_or(0, |it| it.len()), ..running.channels.min(channels.len()));
+        self.midi.follow_song(transport.and_then(|it| it.seconds()), frames as f64 / running.rate);
         publisher.before(&channels[main], is_watched);
 
         let mut play = |running: &mut Running, frames: Range<usize>| {
@@ -163,6 +164,7 @@ impl Running {
             match command {
                 Command::Play(tone) => engine.play(tone),
                 Command::Tune(tuning) => engine.tune(tuning),
+                Command::Edit(edits) => engine.edit(edits),
                 Command::Map(mappings) => {
                     for (&setting, sent) in Setting::ALL.iter().zip(&mut *pedals) {
                         let pedal = mappings.iter().find(|it| it.0 == setting).map(|it| it.1);

@@ -43,6 +43,7 @@ impl Alarm {
         if let Some(geometry) = self.session.geometry.try_lock() {
             geometry.to_string().hash(&mut hasher);
         }
+        self.session.params.edits.is_host_stalled().hash(&mut hasher);
         self.session.contents.lock().hash_what_shows(&mut hasher);
         self.is_lively.swap(false, Relaxed)
             | (self.seen.replace(hasher.finish()) != hasher.finish())

@@ -9,6 +9,7 @@ use egui::Response;
 use nice_plug::context::gui::GuiContext;
 use std::sync::Arc;
 use untangle_core::Hertz;
+use untangle_engine::USUAL_BACKING_PERCENT;
 use untangle_engine::{Group, KeyScale, Pedal, PeriodMode, Role, Scene, Setting, Settings, Venue};
 use untangle_files::Scala;
 
@@ -113,6 +114,18 @@ impl Controls<'_> {
         let switches = note_switches().zip(0..).map(|(it, note)| (it, f32::from(bits >> note & 1)));
         let scale = [(Setting::KeyScale, KeyScale::Custom.into())];
         self.apply(&switches.chain(scale).collect::<Vec<_>>());
+    }
+
+    /// Turns up so many harmonies, unless one is sounding.
+    pub fn have_harmonies(&mut self, count: usize) {
+        if !self.settings().has_harmony() {
+            self.apply(&Setting::HARMONIES.map(|own| (own.level, USUAL_BACKING_PERCENT))[..count]);
+        }
+    }
+
+    /// Whether the user has set `setting` since the last undo step.
+    pub fn has_edited(&self, setting: Setting) -> bool {
+        self.edit.replaced.iter().any(|it| it.0 == setting)
     }
 
     pub fn scala(&self) -> Option<Arc<Scala>> {

@@ -6,6 +6,7 @@ use nice_plug_egui::baseview::WindowContext;
 use rfd::{AsyncFileDialog, FileHandle};
 use std::path::PathBuf;
 use std::pin::Pin;
+use std::sync::mpsc::{self, Receiver, TryRecvError};
 use std::task::{Context, Poll, Waker};
 
 /// The dialog library reports a dialog that could not be shown as one that was cancelled.
@@ -17,14 +18,21 @@ const NOTHING_CHOSEN: &str = if cfg!(target_os = "linux") {
 
 type Answer = Pin<Box<dyn Future<Output = Option<FileHandle>> + Send>>;
 
+#[derive(Clone)]
 enum Purpose {
     Open { title: &'static str, kind: &'static str, endings: &'static [&'static str] },
-    Export { suggested_name: String },
+    Export { name: String, ending: &'static str },
+}
+
+enum Stage {
+    /// It waits for the end of the frame, when the parent window is available.
+    Wanted,
+    Opening(Receiver<Answer>),
+    Open(Answer),
 }
 
 pub struct Dialog {
-    /// `None` until the end of the frame, when the parent window is available.
-    answer: Option<Answer>,
+    stage: Stage,
     purpose: Purpose,
     job: Box<dyn Fn(PathBuf) -> Job + Send>,
 }
@@ -48,49 +56,80 @@ impl Dialog {
         )
     }
 
+    pub fn import_notes() -> Self {
+        let endings = &["csv", "tsv", "txt"];
+        Self::new(Purpose::Open { title: "Import notes", kind: "Table", endings }, Job::ImportNotes)
+    }
+
+    pub fn export_notes() -> Self {
+        Self::new(Purpose::Export { name: "Notes".to_owned(), ending: "csv" }, Job::ExportNotes)
+    }
+
     pub fn save(name: &str, job: impl Fn(PathBuf) -> Job + Send + 'static) -> Self {
-        Self::new(Purpose::Export { suggested_name: format!("{name}.wav") }, job)
+        Self::new(Purpose::Export { name: name.to_owned(), ending: "wav" }, job)
     }
 
     fn new(purpose: Purpose, job: impl Fn(PathBuf) -> Job + Send + 'static) -> Self {
-        Self { answer: None, purpose, job: Box::new(job) }
+        Self { stage: Stage::Wanted, purpose, job: Box::new(job) }
     }
 
     /// Opens it in front of `window`. With no parent, it could open behind the host.
+    ///
+    /// Another thread asks for it, so that macOS shows its sheet after this frame. The sheet handles events, and the
+    /// window library would panic at one that came within a frame.
     pub fn show_over(&mut self, window: &WindowContext) {
-        if self.answer.is_some() {
-            return;
+        if matches!(self.stage, Stage::Wanted) {
+            crate::linking::stay_loaded();
+            let (dialog, purpose) =
+                (AsyncFileDialog::new().set_parent(window), self.purpose.clone());
+            let (sender, receiver) = mpsc::channel();
+            self.stage = Stage::Opening(receiver);
+            std::thread::spawn(move || sender.send(purpose.ask(dialog)));
         }
-        crate::linking::stay_loaded();
-        let dialog = AsyncFileDialog::new().set_parent(window);
-        self.await_answer(match &self.purpose {
-            Purpose::Open { title, kind, endings } => {
-                let dialog = dialog.set_title(*title);
-                let filters = filters(kind, endings, cfg!(target_os = "macos")).into_iter();
-                Box::pin(
-                    filters.fold(dialog, |dialog, it| dialog.add_filter(it.0, &it.1)).pick_file(),
-                )
-            }
-            Purpose::Export { suggested_name } => {
-                let dialog = dialog.set_title("Export").add_filter("WAV", &["wav"]);
-                Box::pin(dialog.set_file_name(suggested_name).save_file())
-            }
-        });
     }
 
     pub(super) fn await_answer(&mut self, answer: Answer) {
-        self.answer = Some(answer);
+        self.stage = Stage::Open(answer);
     }
 
     /// Gives the worker its job, once a file is chosen. Returns whether the dialog has closed.
     pub fn poll(&mut self, session: &Session) -> bool {
-        let Some(answer) = &mut self.answer else { return false };
-        match answer.as_mut().poll(&mut Context::from_waker(Waker::noop())) {
+        let chosen = match &mut self.stage {
+            Stage::Wanted => Poll::Pending,
+            Stage::Opening(receiver) => {
+                match receiver.try_recv().map(|answer| self.await_answer(answer)) {
+                    Err(TryRecvError::Disconnected) => Poll::Ready(None),
+                    _ => Poll::Pending,
+                }
+            }
+            Stage::Open(answer) => answer.as_mut().poll(&mut Context::from_waker(Waker::noop())),
+        };
+        match chosen {
             Poll::Pending => return false,
             Poll::Ready(Some(file)) => session.request((self.job)(file.path().to_owned())),
             Poll::Ready(None) => session.tell(Notice::Done(NOTHING_CHOSEN.into())),
         }
         true
+    }
+}
+
+impl Purpose {
+    fn ask(self, dialog: AsyncFileDialog) -> Answer {
+        match self {
+            Self::Open { title, kind, endings } => {
+                let filters = filters(kind, endings, cfg!(target_os = "macos")).into_iter();
+                Box::pin(
+                    filters
+                        .fold(dialog.set_title(title), |dialog, it| dialog.add_filter(it.0, &it.1))
+                        .pick_file(),
+                )
+            }
+            Self::Export { name, ending } => {
+                let dialog =
+                    dialog.set_title("Export").add_filter(ending.to_uppercase(), &[ending]);
+                Box::pin(dialog.set_file_name(format!("{name}.{ending}")).save_file())
+            }
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! Working the editor from the computer's keyboard, which it shares with the host.
 
 use super::theme::TEXT;
-use egui::{Context, Event, Id, LayerId, Order, Stroke, StrokeKind};
+use egui::{Context, Event, EventFilter, Id, LayerId, Order, Rect, Sense, Stroke, StrokeKind, Ui};
 use nice_plug_egui::{Key, KeyCapture};
 
 /// The keys that the editor keeps from the host.
@@ -18,7 +18,7 @@ pub enum Claim {
 
 impl Claim {
     pub fn of(context: &Context) -> Self {
-        match context.memory(|memory| memory.focused()) {
+        match focused(context) {
             _ if context.text_edit_focused() => Self::All,
             Some(_) => Self::Navigation,
             None => Self::Tab,
@@ -48,9 +48,37 @@ pub fn leave_space_to_host(context: &Context) {
     }
 }
 
+/// Keeps the focus on an unseen stop before the first control, while no control has it. The window library passes every
+/// key on to the host if nothing has the focus, and on macOS that would include the first Tab.
+pub fn wait_for_tab(ui: &Ui) {
+    if focused(ui.ctx()).is_some() {
+        return;
+    }
+    let stop = ui.interact(Rect::ZERO, waiting_stop(), Sense::focusable_noninteractive());
+    let is_leaving = ui.input(|input| input.key_pressed(egui::Key::Tab));
+    ui.memory_mut(|memory| {
+        if memory.focused().is_none() && !is_leaving {
+            memory.request_focus(stop.id);
+        }
+        let arrows = EventFilter {
+            horizontal_arrows: true,
+            vertical_arrows: true,
+            ..EventFilter::default()
+        };
+        memory.set_focus_lock_filter(stop.id, arrows);
+    });
+}
+
+fn waiting_stop() -> Id {
+    Id::unique("waiting for Tab")
+}
+
+fn focused(context: &Context) -> Option<Id> {
+    context.memory(|memory| memory.focused()).filter(|&id| id != waiting_stop())
+}
+
 pub fn paint_ring(context: &Context) {
-    let focused = context.memory(|memory| memory.focused());
-    if let Some(response) = focused.and_then(|id| context.read_response(id)) {
+    if let Some(response) = focused(context).and_then(|id| context.read_response(id)) {
         let painter = context.layer_painter(LayerId::new(Order::Tooltip, Id::unique("focus")));
         painter.rect_stroke(response.rect, 5.0, Stroke::new(2.0, TEXT), StrokeKind::Outside);
     }

@@ -3,9 +3,7 @@
 //! Hosts, presets and scripts know each by a name that can never change. The editor uses a shorter one
 //! where its card or tab gives the context, and another where that name has two meanings.
 
-use untangle_engine::{
-    Chord, ChordsFrom, Group, HarmonyMode, KeyGuess, KeyScale, MelodyFrom, Retrigger, Setting,
-};
+use untangle_engine::{Chord, Group, KeyGuess, KeyScale, Retrigger, Setting, Source};
 
 /// The usual names of the twelve major keys, and of the minor ones.
 const MAJOR_TONICS: [&str; 12] = ["C", "Db", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B"];
@@ -29,15 +27,18 @@ pub fn setting(setting: Setting) -> &'static str {
     use Setting::*;
     let spec = setting.spec();
     match setting {
-        CorrectionTime => "Time",
         LeadLevel => "Lead",
+        Harmony1Level => "Voice 1",
+        Harmony2Level => "Voice 2",
+        Harmony3Level => "Voice 3",
+        Harmony1Mute | Harmony2Mute | Harmony3Mute => "M",
+        Harmony1Solo | Harmony2Solo | Harmony3Solo => "S",
         ManualFrequency => "Frequency",
         BendRange => "Bend",
         Voices => "Max Notes",
-        HarmonyMode => "Notes from",
-        MelodyFrom => "Tune to",
         HarmonyTuning => "Tuning",
         HarmonyConsonants => "Consonants",
+        LfoDepth | LfoRate => spec.name,
         _ if matches!(
             spec.group,
             Group::Notes | Group::Backing | Group::Harmony | Group::Motion
@@ -56,10 +57,7 @@ pub fn value(setting: Setting, plain: f32) -> String {
             format!("{usual} / {}b", setting.spec().format(plain + 1.0))
         }
         Setting::KeyScale if plain == f32::from(KeyScale::Keys) => "Held notes".to_owned(),
-        Setting::HarmonyMode if plain == f32::from(HarmonyMode::Keys) => "Keyboard".to_owned(),
-        Setting::HarmonyMode => "Intervals".to_owned(),
-        Setting::ChordsFrom if plain == f32::from(ChordsFrom::Keys) => "Keyboard".to_owned(),
-        Setting::MelodyFrom if plain == f32::from(MelodyFrom::Keys) => "Held key".to_owned(),
+        Setting::Source if plain == f32::from(Source::Live) => "Input".to_owned(),
         Setting::Retrigger if plain == f32::from(Retrigger::Key) => "MIDI note".to_owned(),
         _ => usual,
     }

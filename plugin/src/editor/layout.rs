@@ -48,3 +48,11 @@ pub fn columns(rect: Rect, count: usize) -> impl Iterator<Item = Rect> {
 
 /// The height of a card's title, in points.
 pub const HEADING: f32 = 20.0;
+
+/// Splits a tab's page into its two rows. Each has a column of switches at its left, and then the rest.
+pub fn page_rows(mut page: Rect) -> [[Rect; 2]; 2] {
+    const SWITCHES_WIDTH: f32 = 190.0;
+    let top = page.take_top(0.5 * page.height() - GAP);
+    page.min.y += GAP;
+    [top, page].map(|mut row| [row.take_left(SWITCHES_WIDTH), row])
+}

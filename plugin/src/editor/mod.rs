@@ -5,9 +5,11 @@ mod controls;
 mod deck;
 mod dialog;
 mod dimensions;
+mod display;
 mod feed;
 mod focus;
 mod fonts;
+mod keys_menu;
 mod labels;
 mod layout;
 mod learning;
@@ -16,13 +18,13 @@ mod presets;
 mod resizing;
 mod size_request;
 mod sizer;
+mod spelling;
 mod status_bar;
 mod subject;
 mod system;
 #[cfg(test)]
 mod tests;
 mod theme;
-mod tone_bar;
 mod toolbar;
 mod views;
 mod widgets;
@@ -38,6 +40,7 @@ use crate::session::Session;
 use controls::{Controls, EditState};
 use deck::{Deck, Readings};
 use dialog::Dialog;
+use display::{Display, Sound};
 use egui::{Rect, Ui};
 use feed::LiveFeed;
 use layout::{GAP, Slice};
@@ -52,11 +55,7 @@ use subject::Subject;
 use toolbar::DeviceMenu;
 use untangle_core::Hertz;
 use untangle_engine::{Setting, Source};
-use views::cylinder::{self, CylinderView};
-use views::overview::OverviewStrip;
-use views::pitch::PitchView;
 use widgets::keyboard::Keyboard;
-use widgets::switch;
 
 const FAILED: &str = "The editor has stopped, by a fault of its own. The sound and the project are \
     safe. Close this window, and open it again.";
@@ -71,9 +70,7 @@ pub struct Editor {
     presets: PresetBar,
     devices: Option<DeviceMenu>,
     dialog: Option<Dialog>,
-    pitch: PitchView,
-    cylinder: CylinderView,
-    overview: OverviewStrip,
+    display: Display,
     deck: Deck,
     keyboard: Keyboard,
     status: StatusBar,
@@ -93,9 +90,7 @@ impl Editor {
             feed: LiveFeed::default(),
             devices: None,
             dialog: None,
-            pitch: PitchView::default(),
-            cylinder: CylinderView::default(),
-            overview: OverviewStrip::default(),
+            display: Display::default(),
             deck: Deck::default(),
             keyboard: Keyboard::default(),
             status: StatusBar::default(),
@@ -109,7 +104,7 @@ impl Editor {
     fn open(&mut self, context: &egui::Context) {
         theme::install(context);
         fonts::install(context);
-        (self.cylinder, self.keyboard, self.sizer, self.has_failed) = Default::default();
+        (self.display.cylinder, self.keyboard, self.sizer, self.has_failed) = Default::default();
     }
 
     /// Lets go of the keys and the controls, so that the host is not left in a gesture.
@@ -133,6 +128,7 @@ impl Editor {
 
     fn lay_out(&mut self, ui: &mut Ui, host: &GuiContext) {
         focus::leave_space_to_host(ui.ctx());
+        focus::wait_for_tab(ui);
         let controls = &mut Controls { session: &self.session, host, edit: &mut self.edit };
         self.dialog.take_if(|dialog| dialog.poll(&self.session));
         controls.take_suggested();
@@ -144,7 +140,7 @@ impl Editor {
             [Setting::Position, Setting::Reference].map(|it| controls.value(it));
         let sound = controls.is(Setting::Source, Source::Tone).then_some(&stored.sound);
         self.feed.receive(&mut self.watcher, report.rate, &controls.settings());
-        self.pitch.receive(&mut self.watcher, sound.map(|sound| &*sound.tone), reference);
+        self.display.notes.receive(&mut self.watcher, sound.map(|sound| &*sound.tone), controls);
         let (mut subject, key) = match sound {
             Some(sound) => (Subject::of_tone(sound, &report, position), stored.key),
             None => {
@@ -163,37 +159,28 @@ impl Editor {
         let mut rect =
             Rect::from_min_size(window.min, window.size().max(SMALLEST_SIZE)).shrink(GAP);
         toolbar::show(ui, rect.take_top(30.0), controls, &mut self.presets, self.devices.as_mut());
-        let (mut foot, deck) = (rect.take_bottom(52.0), rect.take_bottom(2.0 * deck::ROW + GAP));
-        self.pitch.show(
-            ui,
-            theme::card(ui, rect.take_left(0.47 * rect.width())),
-            &subject,
-            controls,
-            scale,
-            report.status.followed,
-        );
-        let mut stage = theme::card(ui, rect);
-        tone_bar::show(ui, stage.take_top(switch::HEIGHT), controls, &stored, &mut self.dialog);
-        if let Some(sound) = sound {
-            let (strip, zoom) = (stage.take_bottom(24.0), &mut self.cylinder.zoom);
-            self.overview.show(ui, strip, sound, &subject, zoom);
-            if views::trim::handles(ui, strip, controls) {
-                *zoom = Default::default();
-            }
+        let mut foot = rect.take_bottom(52.0);
+        let deck = (!self.display.fills_window).then(|| rect.take_bottom(deck::HEIGHT));
+        let shown =
+            Sound { subject: &subject, tone: sound, feed: &self.feed, status: &report.status };
+        self.display.show(ui, rect, shown, controls, &mut self.dialog);
+        if let Some(deck) = deck {
+            let is_frozen = report.status.is_frozen;
+            let readings = Readings {
+                subject: &subject,
+                stored: &stored,
+                key,
+                is_frozen,
+                watcher: &self.watcher,
+            };
+            self.deck.show(ui, deck, controls, readings, &mut self.dialog);
         }
-        let source = sound.map_or(cylinder::Displayed::Live(&self.feed), cylinder::Displayed::Tone);
-        self.cylinder.show(ui, stage, source, &subject, controls);
-        let readings = Readings {
-            subject: &subject,
-            key,
-            is_frozen: report.status.is_frozen,
-            watcher: &self.watcher,
-        };
-        self.deck.show(ui, deck, controls, readings, &mut self.dialog);
-        let keys = foot.take_left(0.55 * foot.width());
+        keys_menu::show(ui, foot.take_left(deck::SIDE_WIDTH), controls);
+        let keys = foot.take_left(0.46 * foot.width());
         let held = self.keyboard.show(ui, keys, controls, report.status.keys, scale);
         self.session.ask(|requests| requests.keys = held);
         self.status.show(ui, foot.shrink2(egui::vec2(6.0, 4.0)), controls, &report);
+        presets::take_key(controls);
         focus::paint_ring(ui.ctx());
 
         let mut geometry = self.session.geometry.lock();

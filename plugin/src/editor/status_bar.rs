@@ -2,20 +2,26 @@
 
 use super::controls::Controls;
 use super::layout::Slice;
+use super::presets::awaits_key;
 use super::theme;
-use super::theme::{AMBER, BLUE, DIM, LINE, PROBLEM, TEXT};
-use super::widgets::{caption, switch};
+use super::theme::{AMBER, BLUE, LINE, PROBLEM, TEXT};
+use super::widgets::{caption, menu, switch};
 use crate::audio::monitor::StatusReport;
 use crate::product::Product;
 use crate::session::Notice;
 use egui::text::{LayoutJob, TextWrapping};
 use egui::{Align2, Color32, FontId, Rect, Ui, vec2};
+use nice_plug::prelude::PluginApi;
 use untangle_engine::{
-    Captured, Chord, ChordsFrom, FreezeMode, HarmonyMode, KeyScale, MidiMode, Role, Setting, Source,
+    Captured, Chord, ChordsFrom, FreezeMode, HarmonyMode, KeyScale, Latency, MidiMode, Role,
+    Setting, Source,
 };
 
 /// How long a success message is shown, in seconds. An error stays until it is dismissed.
 const NEWS_SECONDS: f64 = 6.0;
+
+/// The sample rate in hertz that is assumed until the host has played.
+const USUAL_RATE: f64 = 48e3;
 
 #[derive(Default)]
 pub struct StatusBar {
@@ -31,7 +37,7 @@ impl StatusBar {
         controls: &mut Controls,
         report: &StatusReport,
     ) {
-        delays(ui, rect.take_right(104.0), controls, report);
+        delays(ui, rect.take_right(124.0), controls, report);
         let (session, now) = (controls.session, ui.input(|input| input.time));
         if let Some(setting) = controls.edit.pedals.learning {
             return ask_for_controller(ui, rect, controls, setting);
@@ -109,7 +115,14 @@ fn hint(ui: &Ui, rect: Rect, controls: &Controls, report: &StatusReport) {
     let has_harmony = Setting::HARMONIES.iter().any(|harmony| is_sung(harmony.steps));
     let is_live = controls.is(Setting::Source, Source::Live);
     let has_sidechain = controls.is(Setting::ChordsFrom, ChordsFrom::Sidechain);
+    let is_alone = controls.host.plugin_api() == PluginApi::Standalone;
     let words = match controls.scale() {
+        _ if is_alone && controls.session.params.edits.is_host_stalled() => {
+            "The audio device is not running. Choose another under Devices."
+        }
+        _ if awaits_key(controls) => {
+            "This preset waits for the song's key. Choose it, or use the one that is heard."
+        }
         _ if needs_notes && report.notes_received == 0 && report.status.keys == 0 => {
             "No MIDI notes have arrived. Route a MIDI track to this plugin, or click the keys here."
         }
@@ -122,12 +135,12 @@ fn hint(ui: &Ui, rect: Rect, controls: &Controls, report: &StatusReport) {
         _ if has_sidechain && report.status.followed == Chord::NONE => {
             "No chord has been heard. Route a guitar or a piano to this plugin's sidechain."
         }
-        KeyScale::ScalaFile if controls.scala().is_none() => "Load a Scala file on the Tuning tab.",
+        KeyScale::ScalaFile if controls.scala().is_none() => "Load a Scala file on the Tune tab.",
         KeyScale::Chromatic if has_harmony => {
             "Choose the song's key and scale, so that the harmony keeps to it."
         }
         _ if controls.manual_frequency().is_some() && is_live => {
-            "The period is set by hand, so the input's pitch is not followed. See Period, on the Sound tab."
+            "The period is set by hand, so the input's pitch is not followed. See Period, on the Setup tab."
         }
         _ => return,
     };
@@ -154,31 +167,33 @@ fn progress(ui: &Ui, mut rect: Rect, words: &str, share: f32) {
     say(ui, rect, words, TEXT);
 }
 
-fn delays(ui: &Ui, rect: Rect, controls: &Controls, report: &StatusReport) {
-    // The engine has nothing to report until the host has played something.
-    if report.rate == 0.0 {
+/// The latency, which is its own menu, and the lag if there is any.
+fn delays(ui: &Ui, rect: Rect, controls: &mut Controls, report: &StatusReport) {
+    if controls.session.params.role != Role::Effect {
         return;
     }
-    let milliseconds = |frames: f64| 1000.0 * frames / report.rate;
-    let is_live =
-        controls.session.params.role == Role::Effect && controls.is(Setting::Source, Source::Live);
-    let lag = milliseconds(if is_live { report.status.lag } else { 0.0 });
-    let lines = [
-        format!("Latency {:.1} ms", milliseconds(report.latency as f64)),
-        if is_live
-            && report.status.is_frozen
-            && controls.is(Setting::FreezeMode, FreezeMode::Replace)
-        {
-            "Frozen".to_owned()
-        } else if lag < 1000.0 {
-            format!("Lag {lag:.0} ms")
-        } else {
-            format!("Lag {:.2} s", lag / 1000.0)
-        },
-    ];
-    let (edge, colour) = (rect.right_center() - vec2(4.0, 0.0), if lag > 0.5 { BLUE } else { DIM });
-    theme::text(ui.painter(), edge - vec2(0.0, 1.0), Align2::RIGHT_BOTTOM, &lines[0], 12.0, DIM);
-    theme::text(ui.painter(), edge + vec2(0.0, 1.0), Align2::RIGHT_TOP, &lines[1], 12.0, colour);
-    let help = "The host makes up for the latency. The lag is how far Speed and Position keep the timbre behind.";
-    caption(ui, rect, "delays", &lines.join(", ")).on_hover_text(help);
+    // The engine has nothing to report until the host has played something.
+    let rate = if report.rate > 0.0 { report.rate } else { USUAL_RATE };
+    let (latency, below) = rect.split_top_bottom_at_y(rect.top() + switch::HEIGHT);
+    let present = controls.value(Setting::Latency);
+    let milliseconds =
+        |plain: f32| 1000.0 * Latency::ALL[plain as usize].frames(rate) as f64 / rate;
+    let name =
+        |plain| format!("{}, {:.1} ms", Setting::Latency.spec().format(plain), milliseconds(plain));
+    let words = format!("Latency {:.1} ms", milliseconds(present));
+    menu::menu_with(ui, latency, controls, Setting::Latency, &words, name);
+
+    let is_live = controls.is(Setting::Source, Source::Live);
+    let lag = if is_live { 1000.0 * report.status.lag / rate } else { 0.0 };
+    let is_held =
+        is_live && report.status.is_frozen && controls.is(Setting::FreezeMode, FreezeMode::Replace);
+    let lag = match lag {
+        _ if is_held => "Frozen".to_owned(),
+        ..0.5 => String::new(),
+        ..1000.0 => format!("Lag {lag:.0} ms"),
+        _ => format!("Lag {:.2} s", lag / 1000.0),
+    };
+    theme::text(ui.painter(), below.center(), Align2::CENTER_CENTER, &lag, 12.0, BLUE);
+    caption(ui, below, "delays", &format!("{words}, {lag}"))
+        .on_hover_text("The lag is how far Speed and Position keep the timbre behind.");
 }

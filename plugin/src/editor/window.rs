@@ -183,6 +183,10 @@ impl NiceEguiApp for App {
         let claim = Claim::of(ui.ctx());
         frame.set_key_capture(claim.into());
         keys.iter_mut().for_each(|keys| keys.follow(claim));
+        // On macOS the window library loses a repaint that is asked for during a frame, so a menu would not appear.
+        if cfg!(target_os = "macos") && ui.ctx().has_requested_repaint() {
+            frame.baseview_window().request_redraw();
+        }
     }
 
     fn resized(&mut self, size: WindowSize) {

@@ -65,6 +65,8 @@ pub struct Buses {
     buffers: Mutex<Buffers>,
     is_input_off: [AtomicBool; INPUTS],
     is_output_off: [AtomicBool; OUTPUTS],
+    /// Whether nothing of the host's block has been played yet.
+    is_untouched: AtomicBool,
 }
 
 impl Buses {
@@ -74,8 +76,8 @@ impl Buses {
             Product::Sampler => (0, 1),
             Product::Multi => (INPUTS, OUTPUTS),
         };
-        let (buffers, is_input_off, is_output_off) = Default::default();
-        Self { inputs, outputs, buffers, is_input_off, is_output_off }
+        let (buffers, is_input_off, is_output_off, is_untouched) = Default::default();
+        Self { inputs, outputs, buffers, is_input_off, is_output_off, is_untouched }
     }
 
     /// Not for the audio thread. Makes room for blocks of so many `frames`, in so many `channels`.
@@ -99,6 +101,21 @@ impl Buses {
         buses.get(index).inspect(|is_off| is_off.store(!is_active, SeqCst)).is_some()
     }
 
+    /// Turns the sidechain and all the stems on or off, and the main buses on.
+    pub fn set_all_active(&self, is_active: bool) {
+        for buses in [&self.is_input_off[..], &self.is_output_off] {
+            buses
+                .iter()
+                .enumerate()
+                .for_each(|(bus, is_off)| is_off.store(bus > 0 && !is_active, SeqCst));
+        }
+    }
+
+    /// Call it once for each piece into which the framework splits a block. Returns whether that is the first.
+    pub fn begins_block(&self) -> bool {
+        self.is_untouched.swap(false, SeqCst)
+    }
+
     /// Has `play` process the block in place in the main output's buffers, and fill the stems'.
     /// Returns `None`, and leaves silence, if the block is too long.
     pub unsafe fn play<R>(
@@ -111,6 +128,7 @@ impl Buses {
         let host = |channel: *mut f32| unsafe {
             (!channel.is_null()).then(|| std::slice::from_raw_parts_mut(channel, frames))
         };
+        self.is_untouched.store(true, SeqCst);
         let mut buffers =
             self.buffers.try_lock().filter(|buffers| buffers.buses[0][0].len() >= frames);
         let result = buffers.as_deref_mut().map(|Buffers { channels, buses, sidechain }| {

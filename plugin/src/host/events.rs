@@ -1,11 +1,11 @@
-//! Translates the framework's transport, and its notes from CLAP or a MIDI device, into the engine's
+//! Translates the framework's notes from CLAP or a MIDI device, into the engine's
 //! events. VST3's notes do not pass through the framework: see `vst3/note_events.rs`.
 
 use crate::audio::TimedEvent;
 use nice_plug::midi::{Channel, Key, VoiceID};
 use nice_plug::prelude::NoteEvent;
 use untangle_core::Semitones;
-use untangle_engine::{Address, Event, Transport};
+use untangle_engine::{Address, Event};
 
 pub fn translate(event: NoteEvent<()>) -> Option<TimedEvent> {
     use NoteEvent::*;
@@ -34,14 +34,6 @@ pub fn translate(event: NoteEvent<()>) -> Option<TimedEvent> {
         _ => return None,
     };
     Some(TimedEvent { frame, event })
-}
-
-/// The host's tempo and position, if it has a tempo.
-pub fn transport(host: &nice_plug::prelude::Transport) -> Option<Transport> {
-    let transport = Transport::new(host.tempo?, host.pos_beats().filter(|_| host.playing));
-    let metre = host.time_sig_numerator.zip(host.time_sig_denominator);
-    let beats = metre.map_or(4.0, |(count, note)| 4.0 * f64::from(count) / f64::from(note));
-    Some(transport.in_bars(beats, host.bar_start_pos_beats.unwrap_or(0.0)))
 }
 
 fn address(id: VoiceID, channel: Channel, key: Key) -> Address {

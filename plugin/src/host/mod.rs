@@ -20,4 +20,5 @@ mod outbox;
 pub mod plugin;
 mod remote_pages;
 pub mod state;
+mod transport;
 mod vst3;

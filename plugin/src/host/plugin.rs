@@ -2,13 +2,14 @@
 
 use super::buses::Buses;
 use super::outbox::Outbox;
+use super::transport::Conductor;
 use super::{events, remote_pages, state};
 use crate::audio::{Block, Processor, TimedEvent, monitor};
 use crate::contain::contain;
 use crate::editor::{Alarm, window::Window};
 use crate::params::with_param;
 use crate::presets::PresetFolder;
-use crate::product::Product;
+use crate::product::{DEVICE_LAYOUTS, Product};
 use crate::session::Session;
 use crate::worker::Worker;
 use nice_plug::prelude::*;
@@ -38,8 +39,8 @@ pub trait Detour: Send {
     fn ui_task(&self) -> Box<dyn Fn() + Send>;
 }
 
-/// One instance of any of the plugins.
-pub struct Untangle<const INSTRUMENT: bool, const MULTI: bool = false> {
+/// One instance of any of the plugins. `ALONE` says that it runs as an application.
+pub struct Untangle<const INSTRUMENT: bool, const MULTI: bool = false, const ALONE: bool = false> {
     pub session: Arc<Session>,
     processor: Processor,
     pub(super) outbox: Arc<Outbox>,
@@ -50,6 +51,9 @@ pub struct Untangle<const INSTRUMENT: bool, const MULTI: bool = false> {
     pub(super) is_window_open: Arc<AtomicBool>,
     /// The latency that the host has been told, or asked to restart for.
     told_latency: usize,
+    conductor: Conductor,
+    /// Whether the framework leaves the right side of the input silent.
+    has_mono_device: bool,
 }
 
 thread_local! {
@@ -57,7 +61,9 @@ thread_local! {
     static HANDED_OVER: Cell<Option<Box<dyn Any>>> = const { Cell::new(None) };
 }
 
-impl<const INSTRUMENT: bool, const MULTI: bool> Untangle<INSTRUMENT, MULTI> {
+impl<const INSTRUMENT: bool, const MULTI: bool, const ALONE: bool>
+    Untangle<INSTRUMENT, MULTI, ALONE>
+{
     const PRODUCT: Product = match (INSTRUMENT, MULTI) {
         (true, _) => Product::Sampler,
         (_, true) => Product::Multi,
@@ -80,6 +86,8 @@ impl<const INSTRUMENT: bool, const MULTI: bool> Untangle<INSTRUMENT, MULTI> {
             window,
             is_window_open,
             told_latency: 0,
+            conductor: Conductor::default(),
+            has_mono_device: false,
         }
     }
 
@@ -90,7 +98,9 @@ impl<const INSTRUMENT: bool, const MULTI: bool> Untangle<INSTRUMENT, MULTI> {
     }
 }
 
-impl<const INSTRUMENT: bool, const MULTI: bool> Default for Untangle<INSTRUMENT, MULTI> {
+impl<const INSTRUMENT: bool, const MULTI: bool, const ALONE: bool> Default
+    for Untangle<INSTRUMENT, MULTI, ALONE>
+{
     fn default() -> Self {
         let handed_over = HANDED_OVER.take().and_then(|plugin| plugin.downcast().ok());
         handed_over.map_or_else(Self::new, |plugin| *plugin)
@@ -109,14 +119,17 @@ fn chores(session: Arc<Session>, outbox: Arc<Outbox>, alarm: Alarm) -> impl Fn()
     }
 }
 
-impl<const INSTRUMENT: bool, const MULTI: bool> Plugin for Untangle<INSTRUMENT, MULTI> {
+impl<const INSTRUMENT: bool, const MULTI: bool, const ALONE: bool> Plugin
+    for Untangle<INSTRUMENT, MULTI, ALONE>
+{
     const NAME: &str = Self::PRODUCT.name();
     const VENDOR: &str = "Untangle";
     const URL: &str = "";
     const EMAIL: &str = "";
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 
-    const AUDIO_IO_LAYOUTS: &[AudioIOLayout] = Self::PRODUCT.layouts();
+    const AUDIO_IO_LAYOUTS: &[AudioIOLayout] =
+        if ALONE { &DEVICE_LAYOUTS } else { Self::PRODUCT.layouts() };
     const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
     const MIDI_OUTPUT: MidiConfig = if MULTI { MidiConfig::MidiCCs } else { MidiConfig::None };
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
@@ -156,6 +169,7 @@ impl<const INSTRUMENT: bool, const MULTI: bool> Plugin for Untangle<INSTRUMENT, 
         context: &mut impl ActivateContext<Self>,
     ) -> bool {
         let channels = layout.main_output_channels.map_or(2, |channels| channels.get() as usize);
+        self.has_mono_device = ALONE && layout.main_input_channels.is_some_and(|it| it.get() == 1);
         self.buses.prepare(channels, config.max_buffer_size as usize);
         let activate = || self.processor.activate(channels, config.sample_rate.into());
         let is_ready = contain(activate).is_some();
@@ -181,7 +195,14 @@ impl<const INSTRUMENT: bool, const MULTI: bool> Plugin for Untangle<INSTRUMENT, 
         aux: &mut AuxiliaryBuffers,
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
-        let (api, transport) = (context.plugin_api(), events::transport(context.transport()));
+        let api = context.plugin_api();
+        let transport =
+            self.conductor.follow(context.transport(), ALONE || self.buses.begins_block());
+        // An application has no song, only a clock that never stops.
+        let transport = if ALONE { transport.at(None) } else { transport };
+        if let ([left, right], true) = (buffer.as_slice(), self.has_mono_device) {
+            right.copy_from_slice(left);
+        }
         let next_event = || match &mut self.detour {
             Some(detour) => detour.next_event(),
             None => std::iter::from_fn(|| context.next_event()).find_map(events::translate),
@@ -195,7 +216,7 @@ impl<const INSTRUMENT: bool, const MULTI: bool> Plugin for Untangle<INSTRUMENT, 
             channels: &mut channels[..count],
             sidechain: sidechain.map(|sides| sides.each_ref().map(|side| &**side)),
             events: std::iter::from_fn(next_event),
-            transport,
+            transport: Some(transport),
             is_watched: self.is_window_open.load(SeqCst),
         });
         if MULTI {

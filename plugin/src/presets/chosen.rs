@@ -13,8 +13,8 @@ pub struct Chosen {
     pub path: Option<PathBuf>,
     /// The settings as the preset left them, to tell whether they have been changed since.
     pub settings: Vec<(Setting, f32)>,
-    /// Whether the preset set Scale only because its harmonies needed one and the user had not
-    /// chosen any.
+    /// Whether the preset needs a scale, and the user had not chosen any. If its settings have Chromatic, it is still
+    /// waiting for a key.
     pub scale_is_automatic: bool,
     /// The pedals that a factory preset brought, which go again with the next preset.
     pub pedals: Vec<Mapping>,

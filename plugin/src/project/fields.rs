@@ -8,12 +8,15 @@ use super::frozen::{FrozenSound, Held};
 use super::tone::Stored;
 use super::value::{Project, Unreadable};
 use crate::presets::{Chosen, PresetFolder, in_presets};
+use crate::song::Song;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::sync::Arc;
-use untangle_engine::{ChannelSetup, Controllers, MidiSetup, Setting};
-use untangle_files::{Error, Result, Scala, decode_pedals, encode_pedals};
+use untangle_engine::{Bar, ChannelSetup, Controllers, Edits, MidiSetup, Setting};
+use untangle_files::{
+    Error, Result, Scala, SungLine, decode_pedals, edit_rows, encode_pedals, parse_edits,
+};
 
 pub type Fields = BTreeMap<String, String>;
 
@@ -24,9 +27,12 @@ const FROZEN: &str = "frozen";
 const CONTROLLERS: &str = "controllers";
 const PRESET: &str = "preset";
 const COMPARISON: &str = "comparison";
-const NAMES: [&str; 7] = [TONE, TUNING, PEDALS, FROZEN, CONTROLLERS, PRESET, COMPARISON];
+const EDITS: &str = "edits";
+const SUNG: &str = "sung";
+const NAMES: [&str; 9] =
+    [TONE, TUNING, PEDALS, FROZEN, CONTROLLERS, PRESET, COMPARISON, EDITS, SUNG];
 
-/// The version of each field that is JSON.
+/// The version of the edits, and of each field that is JSON.
 const VERSION: u32 = 1;
 
 /// Plain values, by the ids of their parameters.
@@ -75,6 +81,14 @@ struct ComparisonField {
     tone_place: Option<f64>,
 }
 
+#[derive(Serialize, Deserialize)]
+struct SungField {
+    played: [f64; 2],
+    /// For each change of tempo or metre: the bar's first beat, its beats, its start and its length.
+    bars: Vec<[f64; 4]>,
+    line: String,
+}
+
 impl Project {
     /// The fields to store. `folder` holds the user's presets.
     pub fn save(&self, folder: &PresetFolder) -> Fields {
@@ -121,6 +135,9 @@ impl Project {
             CONTROLLERS => encode(&ControllersField::of(&self.controllers)?),
             PRESET if self.preset == Chosen::default() => None,
             PRESET => encode(&PresetField::of(&self.preset, folder)),
+            EDITS if self.edits.all().is_empty() => None,
+            EDITS => Some(format!("{VERSION}:{}", edit_rows(self.edits.all()))),
+            SUNG => encode(&SungField::of(&self.song)?),
             _ => encode(&ComparisonField::of(&self.comparison, folder)?),
         }
     }
@@ -139,6 +156,8 @@ impl Project {
             PRESET => {
                 self.preset = decode("preset's name", text, |it: PresetField| it.read(folder))?
             }
+            EDITS => self.edits = text.map_or(Ok(Edits::default()), decode_edits)?.into(),
+            SUNG => self.song = decode("sung line", text, SungField::read)?.into(),
             _ => {
                 self.comparison =
                     decode("A/B comparison", text, |it: ComparisonField| it.read(folder))?
@@ -158,16 +177,30 @@ fn decode<Field: DeserializeOwned, Part: Default>(
     text: Option<&str>,
     read: impl FnOnce(Field) -> Result<Part>,
 ) -> Result<Part> {
-    let Some((version, json)) = text.map(|text| text.split_once(':').unwrap_or_default()) else {
-        return Ok(Part::default());
-    };
-    match (version.parse(), serde_json::from_str(json)) {
-        (Ok(VERSION), Ok(field)) => read(field),
-        (Ok(newer), _) if newer > VERSION => Err(Error::new(format_args!(
+    let Some(text) = text else { return Ok(Part::default()) };
+    read(serde_json::from_str(contents(what, text)?).map_err(|_| damaged(what))?)
+}
+
+fn decode_edits(text: &str) -> Result<Edits> {
+    let what = "table of edits";
+    parse_edits(contents(what, text)?)
+        .map_err(|cause| Error::new(format_args!("{}: {cause}", damaged(what))))
+}
+
+/// What follows the version of a field.
+fn contents<'a>(what: &str, text: &'a str) -> Result<&'a str> {
+    let (version, rest) = text.split_once(':').unwrap_or_default();
+    match version.parse() {
+        Ok(VERSION) => Ok(rest),
+        Ok(newer) if newer > VERSION => Err(Error::new(format_args!(
             "the stored {what} has format {newer}, from a newer Untangle; update to open it"
         ))),
-        _ => Err(Error::new(format_args!("the stored {what} is damaged"))),
+        _ => Err(damaged(what)),
     }
+}
+
+fn damaged(what: &str) -> Error {
+    Error::new(format_args!("the stored {what} is damaged"))
 }
 
 fn values(settings: impl IntoIterator<Item = (Setting, f32)>) -> Values {
@@ -279,5 +312,22 @@ impl ComparisonField {
             },
         };
         Ok(Comparison { is_on_b: self.on_b, other: Some(side) })
+    }
+}
+
+impl SungField {
+    fn of(song: &Song) -> Option<Self> {
+        let played = song.played.filter(|_| song.is_kept)?;
+        let bars = song.bars.changes().iter().map(|it| [it.beat, it.beats, it.start, it.length]);
+        Some(Self { played, bars: bars.collect(), line: song.line.to_stored() })
+    }
+
+    fn read(self) -> Result<Song> {
+        let line = SungLine::from_stored(&self.line).ok_or_else(|| damaged("sung line"))?;
+        let mut song = Song { line, played: Some(self.played), is_kept: true, ..Song::default() };
+        for [beat, beats, start, length] in self.bars {
+            song.bars.hear(Bar { beat, beats, start, length });
+        }
+        Ok(song)
     }
 }

@@ -4,9 +4,10 @@ use super::comparison::{Comparison, Side};
 use super::frozen::{FrozenSound, Held};
 use super::tone::Stored;
 use crate::presets::{Chosen, in_presets};
+use crate::song::Song;
 use std::collections::BTreeMap;
 use std::sync::Arc;
-use untangle_engine::{Controllers, Pedal, Setting};
+use untangle_engine::{Controllers, Edits, Pedal, Setting};
 use untangle_files::{Mapping, Scala};
 
 #[derive(Clone, Default)]
@@ -17,6 +18,8 @@ pub struct Project {
     pub pedals: Vec<Mapping>,
     /// The live sound that Freeze is holding.
     pub frozen: Option<Arc<FrozenSound>>,
+    pub edits: Arc<Edits>,
+    pub song: Arc<Song>,
     pub controllers: Controllers,
     pub preset: Chosen,
     pub comparison: Comparison,

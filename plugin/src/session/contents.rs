@@ -76,10 +76,11 @@ impl Contents {
     /// Hashes everything that the editor displays from here, so that a change can trigger a
     /// repaint.
     pub fn hash_what_shows(&self, hasher: &mut impl Hasher) {
-        let Project { tone, tuning, pedals, preset, comparison, .. } = &self.project;
+        let Project { tone, tuning, pedals, preset, comparison, edits, song, .. } = &self.project;
         let busy = self.busy.map(|busy| (busy.verb, busy.progress.to_bits()));
         (tone.as_ref().map(Arc::as_ptr), tuning.as_ref().map(Arc::as_ptr), comparison.is_on_b)
             .hash(hasher);
+        (Arc::as_ptr(edits), song.edition).hash(hasher);
         (&self.notice, busy, &preset.name, self.suggested.settings.len(), pedals.len())
             .hash(hasher);
     }

@@ -7,11 +7,11 @@ use crate::project::{FrozenSound, Project};
 use rtrb::{Consumer, Producer, RingBuffer};
 use std::any::Any;
 use std::sync::Arc;
-use untangle_engine::{Controllers, Frozen, Setting, Settings, Tone, Tuning};
+use untangle_engine::{Controllers, Edits, Frozen, Setting, Settings, Tone, Tuning};
 use untangle_files::Mapping;
 
 /// The room that a delivery needs: one for each kind of command.
-const DELIVERY: usize = 9;
+const DELIVERY: usize = 10;
 
 /// The queue holds two whole deliveries. It is short because each command may keep a whole tone alive.
 const QUEUE: usize = 2 * DELIVERY;
@@ -19,6 +19,7 @@ const QUEUE: usize = 2 * DELIVERY;
 pub enum Command {
     Play(Arc<Tone>),
     Tune(Option<Arc<Tuning>>),
+    Edit(Arc<Edits>),
     Map(Arc<Vec<Mapping>>),
     Restore(Arc<Controllers>),
     Recall(Option<Frozen>),
@@ -72,6 +73,7 @@ pub(super) struct Courier {
     // The rest is what was last sent.
     tone: Option<Arc<Tone>>,
     tuning: Option<Arc<Tuning>>,
+    edits: Option<Arc<Edits>>,
     pedals: Vec<Mapping>,
     pub recalled: Option<Arc<FrozenSound>>,
     keys: u128,
@@ -82,9 +84,9 @@ impl Courier {
     /// A courier to a new engine that runs at `rate`.
     pub fn new(rate: f64) -> (Self, Commands) {
         let (queue, commands) = RingBuffer::new(QUEUE);
-        let (lent, tone, tuning, pedals, recalled, keys, key_resets) = Default::default();
+        let (lent, tone, tuning, edits, pedals, recalled, keys, key_resets) = Default::default();
         (
-            Self { queue, rate, lent, tone, tuning, pedals, recalled, keys, key_resets },
+            Self { queue, rate, lent, tone, tuning, edits, pedals, recalled, keys, key_resets },
             Commands(commands),
         )
     }
@@ -109,6 +111,14 @@ impl Courier {
         if self.tuning.as_ref() != tuning {
             self.tuning = tuning.map(|tuning| self.lend(tuning.clone()));
             self.send(Command::Tune(self.tuning.clone()));
+        }
+        if self
+            .edits
+            .replace(project.edits.clone())
+            .is_none_or(|last| !Arc::ptr_eq(&last, &project.edits))
+        {
+            let command = Command::Edit(self.lend(project.edits.clone()));
+            self.send(command);
         }
         // A restored value needs its pedal, and a recalled sound may need a pedal's Freeze.
         if self.pedals != project.pedals {

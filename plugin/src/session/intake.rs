@@ -1,6 +1,7 @@
-//! Gathers what the engine streams out: takes, frozen sounds, and what MIDI controllers have set.
+//! Gathers what the engine streams out: takes, frozen sounds, the sung line, and what MIDI controllers have set.
 
 use crate::project::FrozenSound;
+use crate::song::Song;
 use std::sync::Arc;
 use untangle_engine::{Controllers, FreezeNews, Link};
 use untangle_files::{Audio, Take};
@@ -40,6 +41,13 @@ impl Intake {
     /// Ends the take without waiting for the engine to.
     pub fn end_take(&mut self) -> Take {
         std::mem::replace(&mut self.take, Take::new(&self.link))
+    }
+
+    /// Returns whether anything was sung.
+    pub fn gather_song(&mut self, song: &mut Arc<Song>) -> bool {
+        let edition = song.edition;
+        std::iter::from_fn(|| self.link.read_trace()).for_each(|it| Arc::make_mut(song).hear(it));
+        song.edition != edition
     }
 
     pub fn new_controllers(&mut self) -> Option<Controllers> {

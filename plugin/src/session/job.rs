@@ -19,6 +19,9 @@ pub enum Job {
     },
     /// A scale, or a keyboard mapping for the present one.
     LoadTuning(PathBuf),
+    /// Replaces the edits with a table of notes.
+    ImportNotes(PathBuf),
+    ExportNotes(PathBuf),
     LoadPreset(PathBuf),
     SavePreset {
         path: PathBuf,
@@ -47,6 +50,8 @@ impl Job {
     pub fn verb(&self) -> &'static str {
         match self {
             Self::Load(_) | Self::LoadTuning(_) | Self::LoadPreset(_) => "Loading",
+            Self::ImportNotes(_) => "Importing",
+            Self::ExportNotes(_) => "Exporting",
             Self::Clear => "Clearing",
             Self::Keep => "Keeping",
             Self::Trim(..) => "Trimming",

@@ -18,16 +18,19 @@ use crate::presets::PresetFolder;
 use crate::product::Product;
 use crate::project::geometry::Geometry;
 use crate::project::{Fields, Held, Project, Stored};
+use crate::song::Song;
 use courier::Courier;
 use history::{UndoHistory, UndoStep};
 use intake::Intake;
 use parking_lot::{Mutex, MutexGuard};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
-use untangle_engine::{Controllers, Link, Setting, Settings, Source};
-use untangle_files::{Audio, Error, Take};
+use untangle_engine::{
+    ChordsFrom, Controllers, Edits, Link, MelodyFrom, Setting, Settings, Source,
+};
+use untangle_files::{Audio, Error, MOST_EDITS, Take};
 
-/// The host hears of a frozen sound or a turned knob once that has been still for this long. Some hosts save
+/// The host hears of a frozen sound, a sung line or a turned knob once that has been still for this long. Some hosts save
 /// the whole state each time that they hear of a change.
 const SETTLING: Duration = Duration::from_millis(500);
 
@@ -85,6 +88,31 @@ impl Session {
         self.publish(contents);
     }
 
+    /// Replaces the edits of the song's notes, as one step that can be undone.
+    pub fn edit_notes(&self, edits: Edits) {
+        if edits.all().len() > MOST_EDITS {
+            return self.tell(Notice::Problem(format!(
+                "a song can have at most {MOST_EDITS} edited notes"
+            )));
+        }
+        if edits != *self.contents.lock().project.edits {
+            self.edit(|project| {
+                project.edits = Arc::new(edits);
+                Suggestion::default()
+            });
+        }
+    }
+
+    /// The song and its edits, to be shown. From now on the song is saved with the project.
+    pub fn song_to_show(&self) -> (Arc<Song>, Arc<Edits>) {
+        let Contents { project, change_due, .. } = &mut *self.contents.lock();
+        if !project.song.is_kept && !project.song.line.is_empty() {
+            Arc::make_mut(&mut project.song).is_kept = true;
+            *change_due = Some(Instant::now() + SETTLING);
+        }
+        (project.song.clone(), project.edits.clone())
+    }
+
     /// Asks something of the engine that the project does not hold.
     pub fn ask(&self, change: impl FnOnce(&mut Requests)) {
         let mut contents = self.contents.lock();
@@ -121,6 +149,10 @@ impl Session {
         let frozen = if freezes { project.held() } else { Held::default() };
         project.frozen.clone_from(&contents.project.frozen);
         project.controllers = contents.project.controllers;
+        // The line stays too, unless this step brings back one that the user had forgotten.
+        if contents.project.song.played.is_some() || !project.song.is_kept {
+            project.song.clone_from(&contents.project.song);
+        }
         let now = UndoStep {
             settings: settings
                 .iter()
@@ -246,7 +278,8 @@ impl Session {
         if is_new {
             project.frozen = frozen;
         }
-        if is_caught || project.lasting_controllers() != before {
+        let is_sung = intake.gather_song(&mut project.song) && project.song.is_kept;
+        if is_caught || is_sung || project.lasting_controllers() != before {
             *change_due = Some(Instant::now() + SETTLING);
         }
     }
@@ -303,5 +336,8 @@ pub fn for_playing_keys() -> Vec<(Setting, f32)> {
         (AutoRoot, 1.0),
         (Freeze, 0.0),
         (Capture, 0.0),
+        // Gate is not heeded while the keys guide the tuning or the harmonies.
+        (Setting::MelodyFrom, MelodyFrom::Scale.into()),
+        (Setting::ChordsFrom, ChordsFrom::Off.into()),
     ]
 }

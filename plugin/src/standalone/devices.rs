@@ -1,6 +1,9 @@
 //! Lists the system's audio and MIDI devices, under the names by which the framework opens them.
 
+use super::choice::Choice;
+use super::choice::fit::{Format, Offer};
 use cpal::traits::{DeviceTrait, HostTrait};
+use cpal::{SupportedBufferSize, SupportedStreamConfigRange};
 
 /// ALSA lists its converters and bridges first among its devices, though nothing can be plugged into them.
 const NOT_DEVICES: [&str; 9] =
@@ -32,21 +35,46 @@ fn names(devices: impl Iterator<Item = cpal::Device>) -> Vec<String> {
 impl Devices {
     pub fn list() -> Self {
         let host = cpal::default_host();
-        let ports = |midi: midir::MidiInput| {
-            midi.ports().iter().filter_map(|it| midi.port_name(it).ok()).collect()
-        };
         Self {
             inputs: host.input_devices().map(names).unwrap_or_default(),
             outputs: host.output_devices().map(names).unwrap_or_default(),
-            midi: midir::MidiInput::new("Untangle").map(ports).unwrap_or_default(),
+            midi: midi_ports(),
         }
     }
 }
 
-/// Whether an input has only one channel. The framework would refuse it for the stereo effect.
-pub fn is_mono(input: &str) -> bool {
-    let mut inputs = cpal::default_host().input_devices().into_iter().flatten();
-    let device = inputs.find(|device| name(device).is_some_and(|name| name == input));
-    let formats = device.and_then(|device| device.supported_input_configs().ok());
-    formats.is_some_and(|mut formats| formats.all(|format| format.channels() == 1))
+/// What the devices of `choice` can do now.
+pub fn offer(choice: &Choice) -> Offer {
+    let host = cpal::default_host();
+    let is = |wanted: &Option<String>, device: &cpal::Device| {
+        wanted.is_some() && name(device) == *wanted
+    };
+    let input = host.input_devices().into_iter().flatten().find(|it| is(&choice.input, it));
+    let output = host.output_devices().into_iter().flatten().find(|it| is(&choice.output, it));
+    let [output, usual_output] = [output, host.default_output_device()]
+        .map(|it| formats(it.and_then(|it| it.supported_output_configs().ok())));
+    Offer {
+        input: formats(input.and_then(|it| it.supported_input_configs().ok())),
+        output,
+        usual_output,
+        has_midi: choice.midi.as_ref().is_some_and(|midi| midi_ports().contains(midi)),
+    }
+}
+
+fn formats(ranges: Option<impl Iterator<Item = SupportedStreamConfigRange>>) -> Vec<Format> {
+    let format = |range: SupportedStreamConfigRange| match *range.buffer_size() {
+        SupportedBufferSize::Range { min, max } => {
+            let rates = range.min_sample_rate()..=range.max_sample_rate();
+            Some(Format { channels: range.channels(), rates, frames: min..=max })
+        }
+        SupportedBufferSize::Unknown => None,
+    };
+    ranges.into_iter().flatten().filter_map(format).collect()
+}
+
+fn midi_ports() -> Vec<String> {
+    let ports = |midi: midir::MidiInput| {
+        midi.ports().iter().filter_map(|it| midi.port_name(it).ok()).collect()
+    };
+    midir::MidiInput::new("Untangle").map(ports).unwrap_or_default()
 }

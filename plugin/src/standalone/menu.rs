@@ -8,18 +8,17 @@ use egui::{Button, Grid, Label, ScrollArea, Ui};
 const LIST: egui::Vec2 = egui::vec2(220.0, 180.0);
 
 pub struct Menu {
-    running: Choice,
     choice: Choice,
     /// The devices, and the last of the editor's frames in which they were shown.
     listed: Option<(Devices, u64)>,
 }
 
 impl Menu {
-    pub fn new(running: Choice) -> Self {
-        Self { choice: running.clone(), running, listed: None }
+    pub fn new(choice: Choice) -> Self {
+        Self { choice, listed: None }
     }
 
-    /// Returns a new choice, once the user has asked for it.
+    /// Returns the choice once the user has asked for it. It may be the same, for a device that is now connected.
     pub fn show(&mut self, ui: &mut Ui) -> Option<&Choice> {
         // They are listed again each time that the panel opens, as one may have been plugged in.
         let frame = ui.ctx().cumulative_frame_nr();
@@ -47,7 +46,7 @@ impl Menu {
         });
         ui.separator();
         let row = ui.horizontal(|ui| {
-            let apply = ui.add_enabled(self.choice != self.running, Button::new("Use these"));
+            let apply = ui.button("Use these");
             ui.label(
                 "The window opens again, with the same sound. With a microphone, wear headphones.",
             );

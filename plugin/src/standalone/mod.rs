@@ -7,11 +7,12 @@ mod choice;
 mod devices;
 mod menu;
 
-use crate::host::plugin::Effect;
+use crate::host::plugin::Untangle;
 use crate::host::state;
 use crate::presets::data_folder;
 use crate::session::Notice;
 use choice::Choice;
+use choice::fit::Fitted;
 use menu::Menu;
 use nice_plug::context::gui::GuiContext;
 use nice_plug::wrapper::standalone::nice_export_standalone_with_args;
@@ -23,7 +24,10 @@ use std::process::Command;
 /// The environment variable that names the file of a state that is being handed over.
 const HANDOVER: &str = "UNTANGLE_HANDOVER";
 
-const UNAVAILABLE: &str = "the chosen devices could not be opened with that sample rate and buffer. Choose again under Devices";
+const UNAVAILABLE: &str =
+    "no audio device could be opened, so there is no sound. Choose one under Devices";
+
+type Application = Untangle<false, false, true>;
 
 fn choice_file() -> PathBuf {
     data_folder().join("Devices.json")
@@ -41,24 +45,40 @@ pub fn run_standalone() -> bool {
     if !given.is_empty() {
         return run(given, Choice::default(), state, None);
     }
-    let usual = |problem| run(Choice::default().options(false), Choice::default(), state, problem);
-    match std::fs::read_to_string(choice_file()).map(|text| Choice::parse(&text)) {
-        Ok(Ok(choice)) => {
-            let options = choice.options(choice.input.as_deref().is_some_and(devices::is_mono));
-            run(options, choice, state, None) || usual(Some(UNAVAILABLE))
-        }
-        Ok(Err(problem)) => usual(Some(problem)),
-        Err(_) => usual(None),
+    let remembered = std::fs::read_to_string(choice_file())
+        .map_or(Ok(Choice::default()), |text| Choice::parse(&text));
+    let chosen = remembered.clone().unwrap_or_default();
+    let start = |options, notice| run(options, chosen.clone(), state, notice);
+    let damage = remembered.err().map(|it| Notice::Problem(it.to_owned()));
+    let has_none = [&chosen.input, &chosen.output, &chosen.midi].iter().all(|it| it.is_none());
+    if has_none && start(vec!["--backend=jack".to_owned()], damage.clone()) {
+        return true;
     }
+    let Fitted { choice, inputs, lacks } = chosen.fitted(&devices::offer(&chosen));
+    let Choice { rate, buffer_frames, .. } = choice;
+    let notice = match (rate, buffer_frames) == (chosen.rate, chosen.buffer_frames) {
+        _ if !lacks.is_empty() => Some(Notice::Problem(lacks.join(", and "))),
+        true => None,
+        false => Some(Notice::Done(format!(
+            "The devices run at {rate} Hz, with a buffer of {buffer_frames}."
+        ))),
+    };
+    start(choice.options(inputs), damage.or(notice))
+        || start(vec!["--backend=dummy".to_owned()], Some(Notice::Problem(UNAVAILABLE.to_owned())))
 }
 
-fn run(options: Vec<String>, running: Choice, state: Option<&[u8]>, problem: Option<&str>) -> bool {
-    let (effect, mut menu) = (Effect::new(), Menu::new(running));
+fn run(
+    options: Vec<String>,
+    running: Choice,
+    state: Option<&[u8]>,
+    notice: Option<Notice>,
+) -> bool {
+    let (effect, mut menu) = (Application::new(), Menu::new(running));
     let session = effect.session.clone();
     if let Some(bytes) = state.map(std::cell::RefCell::new) {
         state::load(&session, |buffer| bytes.borrow_mut().read(buffer).unwrap_or(0));
     }
-    session.contents.lock().notice = problem.map(|it| Notice::Problem(it.to_owned()));
+    session.contents.lock().notice = notice;
     if let Some(window) = &effect.window {
         window.offer_devices(move |ui, host| {
             if let Some(Err(error)) = menu.show(ui).map(|choice| start_again(choice, host)) {
@@ -68,7 +88,7 @@ fn run(options: Vec<String>, running: Choice, state: Option<&[u8]>, problem: Opt
         });
     }
     let arguments = ["untangle-standalone".to_owned()].into_iter().chain(options);
-    effect.hand_to(|| nice_export_standalone_with_args::<Effect, _>(arguments))
+    effect.hand_to(|| nice_export_standalone_with_args::<Application, _>(arguments))
 }
 
 /// It returns only if it fails.

@@ -1,15 +1,16 @@
-//! Runs the editor's jobs, and does those that concern the tone and the tuning.
+//! Runs the editor's jobs, and does those that concern the tone, the tuning and the notes.
 
 use super::{manual, preset_files};
 use crate::contain::{FAULT, contain};
-use crate::presets::data_folder;
 use crate::project::Stored;
 use crate::session::{Busy, Export, Job, Notice, Session, Suggestion, for_playing_keys};
+use crate::song::Sheet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use untangle_core::Hertz;
 use untangle_engine::{Engine, KeyScale, Setting};
 use untangle_files::{Audio, Decoder, Depth, Error, Looped, Result, Scala, Wavetable};
+use untangle_files::{edit_table, read_edits, write_whole};
 
 /// Runs the next job, and returns whether there was one. A long job calls `round` as it goes, and is
 /// cancelled if that returns true.
@@ -25,15 +26,19 @@ pub(super) fn run_next(session: &Session, round: &dyn Fn() -> bool) -> bool {
         Job::Clear => Ok(clear(session)),
         Job::Trim(kept) => trim(session, kept),
         Job::Keep => keep(session),
-        Job::Export { path, what, frequency } => export(session, &as_wav(path), what, frequency),
+        Job::Export { path, what, frequency } => {
+            export(session, &ending_in("wav", path), what, frequency)
+        }
         Job::LoadTuning(path) => load_tuning(session, &path),
+        Job::ImportNotes(path) => import_notes(session, &path),
+        Job::ExportNotes(path) => export_notes(session, &ending_in("csv", path)),
         Job::LoadPreset(path) => preset_files::load(session, &path),
         Job::SavePreset { path, preset, with_tone } => {
             preset_files::save(session, &path, preset, with_tone)
         }
         Job::RenamePreset { from, to } => preset_files::rename(session, &from, &to),
         Job::DeletePreset(path) => preset_files::delete(session, &path),
-        Job::OpenManual => manual::open(&data_folder().join("Manual")),
+        Job::OpenManual => manual::open(),
         #[cfg(test)]
         Job::Panic => panic!("a test asked for it"),
     });
@@ -148,19 +153,36 @@ fn export(
     Ok(Notice::done("Saved", path))
 }
 
+fn import_notes(session: &Session, path: &Path) -> Result<Notice> {
+    session.edit_notes(read_edits(path)?);
+    Ok(Notice::done("Imported", path))
+}
+
+fn export_notes(session: &Session, path: &Path) -> Result<Notice> {
+    let (song, edits) = session.song_to_show();
+    let notes = Sheet { song: &song, rows: edits.all() }.all();
+    let rows: Vec<_> = notes.iter().map(|note| note.edit).collect();
+    write_whole(path, edit_table(&rows).as_bytes())?;
+    Ok(Notice::done("Saved", path))
+}
+
 fn has_extension(path: &Path, extension: &str) -> bool {
     path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
 }
 
-/// Adds `.wav` to a path that lacks it. The dialog confirmed overwriting only `path` itself, so the
+/// Adds `extension` to a path that lacks it. The dialog confirmed overwriting only `path` itself, so the
 /// new name is numbered if a file already has it.
-fn as_wav(path: PathBuf) -> PathBuf {
-    if has_extension(&path, "wav") {
+fn ending_in(extension: &str, path: PathBuf) -> PathBuf {
+    if has_extension(&path, extension) {
         return path;
     }
     let named = |number: u32| {
         let mut name = path.clone().into_os_string();
-        name.push(if number == 1 { ".wav".to_owned() } else { format!(" {number}.wav") });
+        name.push(if number == 1 {
+            format!(".{extension}")
+        } else {
+            format!(" {number}.{extension}")
+        });
         PathBuf::from(name)
     };
     (1..).map(named).find(|path| !path.exists()).unwrap_or_default()

@@ -1,6 +1,7 @@
 //! The manual, which is compiled into the plugin, so that it is at hand with no network and always
 //! describes this version. It is written out as web pages for the user's browser.
 
+use crate::presets::data_folder;
 use crate::session::Notice;
 use pulldown_cmark::{CowStr, Event, Options, Parser, Tag, html};
 use std::path::{Path, PathBuf};
@@ -44,7 +45,9 @@ const HEAD: &str = "<!doctype html><html lang=en><meta charset=utf-8><title>Unta
     table { border-collapse: collapse } td, th { border: 1px solid #8886; padding: .3em .6em }\
     th { text-align: left } pre { overflow-x: auto }</style>\n";
 
-pub fn open(folder: &Path) -> Result<Notice> {
+pub fn open() -> Result<Notice> {
+    let visible = dirs::document_dir().or_else(dirs::home_dir);
+    let folder = &folder(data_folder(), visible);
     let first = write(folder).map_err(|error| Error::from(error).in_file(folder))?;
     Ok(match open::that_detached(&first) {
         Ok(()) => {
@@ -55,6 +58,12 @@ pub fn open(folder: &Path) -> Result<Notice> {
             first.display()
         )),
     })
+}
+
+/// Where the pages go: in the `data` folder, unless that is hidden, since a browser that is a snap cannot read there.
+fn folder(data: PathBuf, visible: Option<PathBuf>) -> PathBuf {
+    let is_hidden = data.iter().any(|name| name.as_encoded_bytes().starts_with(b"."));
+    visible.filter(|_| is_hidden).map_or(data.join("Manual"), |it| it.join("Untangle manual"))
 }
 
 /// Returns the path of the first page.
@@ -118,4 +127,11 @@ fn every_link_and_picture_of_the_manual_leads_somewhere() {
             assert!(target.is_ok_and(has_heading), "{name} has a broken link to {link}");
         }
     }
+}
+
+#[test]
+fn the_manual_is_not_written_into_a_hidden_folder() {
+    let place = |data: &str| folder(data.into(), Some("Documents".into()));
+    assert_eq!(place(".local/share/Untangle"), Path::new("Documents/Untangle manual"));
+    assert_eq!(place("Library/Untangle"), Path::new("Library/Untangle/Manual"));
 }

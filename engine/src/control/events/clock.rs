@@ -60,6 +60,11 @@ impl Transport {
         Self { seconds: seconds.filter(|seconds| seconds.is_finite()), ..self }
     }
 
+    /// The time of the song, while it plays.
+    pub fn seconds(&self) -> Option<f64> {
+        self.seconds
+    }
+
     /// The bar that is playing, if its time is known.
     pub(crate) fn bar(&self) -> Option<Bar> {
         let (beats, offset, pace) =

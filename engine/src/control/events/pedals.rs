@@ -95,10 +95,10 @@ impl Mapping {
     }
 }
 
-/// The share of a range for a controller's `travel`, with its middle value exactly half way.
+/// The share of a range for a controller's `travel`. Its middle value is exactly half way, whether a host gives that as
+/// a share of 127 or of 128.
 fn centred(travel: f32) -> f32 {
-    let reach = if travel < MIDDLE_SHARE { MIDDLE_SHARE } else { 1.0 - MIDDLE_SHARE };
-    0.5 + 0.5 * (travel - MIDDLE_SHARE) / reach
+    travel.min(0.5) + 0.5 * (travel - MIDDLE_SHARE).max(0.0) / (1.0 - MIDDLE_SHARE)
 }
 
 /// A setting's new value, and the frames in which it is to get there.

@@ -1,4 +1,4 @@
-//! The Period page, where the user can replace pitch tracking with a fixed frequency and fine-tune
+//! The period's controls, with which the user can replace pitch tracking with a fixed frequency and fine-tune
 //! it.
 
 use crate::editor::controls::Controls;
@@ -24,7 +24,7 @@ const DISABLED_HELP: &str =
 pub fn page(ui: &mut Ui, mut rect: Rect, controls: &mut Controls, subject: &Subject) {
     knob(ui, rect.take_right(84.0), controls, Setting::ManualFrequency);
     let [mode, mut octaves, wheel] = rows(rect);
-    switch::choices(ui, mode, controls, Setting::Period);
+    switch::named_choices(ui, mode, controls, Setting::Period);
     let hertz = subject.pitch().unwrap_or(Hertz(controls.value(Setting::ManualFrequency).into()));
     let is_free = subject.is_tone || subject.manual.is_some();
     let half = 0.5 * octaves.width() - 4.0;

@@ -1,44 +1,67 @@
-//! The tabbed card, which holds the controls that are needed less often. Each tab is one task, and lists
-//! its pages at its left if it has several.
+//! The tabbed card. Each tab is one task, and has a dot while it is changing the sound.
 
-use super::pages::{self, Page};
 use super::readings::Readings;
+use super::{harmony, pages, pedals, tone, tuning};
 use crate::editor::controls::Controls;
 use crate::editor::dialog::Dialog;
 use crate::editor::layout::{HEADING, Slice, columns};
-use crate::editor::theme;
-use crate::editor::theme::{AMBER, DIM, TEXT};
+use crate::editor::theme::{self, AMBER, DIM, TEXT};
 use crate::editor::widgets::sense;
-use crate::product::Product;
 use egui::accesskit::Role;
 use egui::{Align2, Rect, Sense, Stroke, Ui, vec2};
+use untangle_engine::Setting;
 
-const TABS: [(&str, &[(&str, Page)]); 7] = [
-    ("Keyboard", &[("Playing", Page::Playing), ("Envelope", Page::Envelope)]),
-    (
-        "Harmony",
-        &[
-            ("All", Page::Harmonies),
-            ("First", Page::Harmony(0)),
-            ("Second", Page::Harmony(1)),
-            ("Third", Page::Harmony(2)),
-        ],
-    ),
-    ("Tuning", &[("Scale", Page::Tuning), ("From key", Page::KeyChange), ("Melody", Page::Melody)]),
-    ("Motion", &[("Freeze", Page::Freeze), ("LFO", Page::Lfo), ("Restart", Page::Restart)]),
-    ("Sound", &[("Loop", Page::Loop), ("FM", Page::Fm), ("Period", Page::Period)]),
-    ("Pedals", &[("Pedals", Page::Pedals)]),
-    ("Setup", &[("Range", Page::Range), ("Engine", Page::Engine), ("Outputs", Page::Outputs)]),
-];
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Tab {
+    Tune,
+    Harmony,
+    Freeze,
+    Tone,
+    Keyboard,
+    Motion,
+    Pedals,
+    Setup,
+}
 
-/// The size of an entry in a tab's list of pages, in points.
-const ENTRY: egui::Vec2 = vec2(62.0, 20.5);
+impl Tab {
+    const ALL: [Self; 8] = [
+        Self::Tune,
+        Self::Harmony,
+        Self::Freeze,
+        Self::Tone,
+        Self::Keyboard,
+        Self::Motion,
+        Self::Pedals,
+        Self::Setup,
+    ];
+
+    fn is_in_use(self, controls: &Controls) -> bool {
+        use Setting::*;
+        let is_any_set = |settings: &[Setting]| {
+            settings.iter().any(|&it| controls.value(it) != controls.default(it))
+        };
+        match self {
+            Self::Tune => is_any_set(&[Correction, FromScale]),
+            Self::Harmony => {
+                controls.settings().has_harmony() || is_any_set(&[HarmonyMode, LeadLevel])
+            }
+            Self::Freeze => is_any_set(&[Freeze, Speed, Position]),
+            Self::Tone => is_any_set(&[Source, Capture]),
+            Self::Keyboard => is_any_set(&[Gate]),
+            Self::Motion => controls.settings().has_lfo() || is_any_set(&[Restart, FmDepth]),
+            Self::Pedals => !controls.session.contents.lock().project.pedals.is_empty(),
+            Self::Setup => is_any_set(&[Period]),
+        }
+    }
+}
 
 #[derive(Default)]
 pub struct Tabs {
-    shown: usize,
-    /// The index of the page that each tab shows.
-    pages: [usize; TABS.len()],
+    shown: Option<Tab>,
+    /// The name of the preset that the tab was last chosen for.
+    preset: String,
+    /// Whether the Harmony tab shows each voice's finer controls.
+    shows_details: bool,
 }
 
 impl Tabs {
@@ -50,54 +73,61 @@ impl Tabs {
         readings: &Readings,
         dialog: &mut Option<Dialog>,
     ) {
-        self.names(ui, rect.take_top(HEADING));
-        let (pages, shown) = (TABS[self.shown].1, &mut self.pages[self.shown]);
-        if pages.len() > 1 {
-            let list = rect.take_left(ENTRY.x);
-            ui.painter().vline(list.right(), list.y_range(), Stroke::new(1.0, theme::RAISED));
-            let is_offered =
-                |page| page != Page::Outputs || controls.session.params.product == Product::Multi;
-            for (index, &(name, _)) in pages.iter().enumerate().filter(|it| is_offered(it.1.1)) {
-                let cell = Rect::from_min_size(list.min + vec2(0.0, index as f32 * ENTRY.y), ENTRY);
-                let response = sense(ui, cell, &format!("{name} page"), Role::Tab, Sense::click());
-                *shown = if response.clicked() { index } else { *shown };
-                let colour = if *shown == index || response.hovered() { TEXT } else { DIM };
-                theme::text(
-                    ui.painter(),
-                    cell.left_center(),
-                    Align2::LEFT_CENTER,
-                    name,
-                    12.0,
-                    colour,
-                );
-                if *shown == index {
-                    ui.painter().vline(
-                        cell.right(),
-                        cell.shrink(2.0).y_range(),
-                        Stroke::new(2.0, AMBER),
-                    );
-                }
-            }
+        let shown = self.follow_preset(controls);
+        let shown = *self.shown.insert(names(ui, rect.take_top(HEADING), shown, controls));
+        rect.min.y += 2.0;
+        match shown {
+            Tab::Tune => tuning::page(ui, rect, controls, readings, dialog),
+            Tab::Harmony => harmony::page(ui, rect, controls, readings, &mut self.shows_details),
+            Tab::Freeze => pages::freeze(ui, rect, controls, readings.is_frozen),
+            Tab::Tone => tone::page(ui, rect, controls, readings.stored, dialog),
+            Tab::Keyboard => pages::keyboard(ui, rect, controls),
+            Tab::Motion => pages::motion(ui, rect, controls),
+            Tab::Pedals => pedals::page(ui, rect, controls),
+            Tab::Setup => pages::setup(ui, rect, controls, readings.subject),
         }
-        pages::show(ui, rect, pages[*shown].1, controls, readings, dialog);
     }
 
-    fn names(&mut self, ui: &Ui, rect: Rect) {
-        ui.painter().hline(rect.x_range(), rect.bottom(), Stroke::new(1.0, theme::RAISED));
-        for (index, ((name, _), cell)) in
-            TABS.into_iter().zip(columns(rect, TABS.len())).enumerate()
-        {
-            let response = sense(ui, cell, &format!("{name} tab"), Role::Tab, Sense::click());
-            self.shown = if response.clicked() { index } else { self.shown };
-            let colour = if self.shown == index || response.hovered() { TEXT } else { DIM };
-            theme::text(ui.painter(), cell.center_top(), Align2::CENTER_TOP, name, 12.5, colour);
-            if self.shown == index {
-                ui.painter().hline(
-                    cell.shrink(4.0).x_range(),
-                    cell.bottom(),
-                    Stroke::new(2.0, AMBER),
-                );
-            }
+    /// The tab to show. A new preset opens the one that it is about.
+    fn follow_preset(&mut self, controls: &Controls) -> Tab {
+        let contents = controls.session.contents.lock();
+        let is_new =
+            contents.project.preset.name != self.preset && contents.suggested.settings.is_empty();
+        if is_new {
+            self.preset.clone_from(&contents.project.preset.name);
+        }
+        drop(contents);
+        let likely = [Tab::Tone, Tab::Harmony, Tab::Tune, Tab::Motion, Tab::Freeze];
+        let used = likely.into_iter().find(|tab| is_new && tab.is_in_use(controls));
+        used.or(self.shown).unwrap_or(if controls.is_fixed(Setting::Source) {
+            Tab::Tone
+        } else {
+            Tab::Tune
+        })
+    }
+}
+
+/// Draws the tabs' names, and returns the one that is to be shown.
+fn names(ui: &Ui, rect: Rect, mut shown: Tab, controls: &Controls) -> Tab {
+    ui.painter().hline(rect.x_range(), rect.bottom(), Stroke::new(1.0, theme::RAISED));
+    for (tab, cell) in Tab::ALL.into_iter().zip(columns(rect, Tab::ALL.len())) {
+        let response = sense(ui, cell, &format!("{tab:?} tab"), Role::Tab, Sense::click());
+        shown = if response.clicked() { tab } else { shown };
+        let colour = if shown == tab || response.hovered() { TEXT } else { DIM };
+        let name = theme::text(
+            ui.painter(),
+            cell.center_top(),
+            Align2::CENTER_TOP,
+            format!("{tab:?}"),
+            13.5,
+            colour,
+        );
+        if tab.is_in_use(controls) {
+            ui.painter().circle_filled(name.right_center() + vec2(7.0, 0.0), 2.5, AMBER);
+        }
+        if shown == tab {
+            ui.painter().hline(cell.shrink(4.0).x_range(), cell.bottom(), Stroke::new(2.0, AMBER));
         }
     }
+    shown
 }

@@ -1,57 +1,52 @@
 //! Which factory presets the editor offers, and what choosing one changes.
+//!
+//! A preset that names a scale would give wrong notes in any other key. So until the user has chosen a key, its
+//! harmonies only double the lead and its change of mode is off.
 
 use crate::editor::controls::Controls;
 use crate::presets::{Chosen, to_apply};
 use crate::product::Product;
 use untangle_engine::{ChordsFrom, FromScale, KeyScale, Role, Setting, Source};
-use untangle_files::FactoryPreset;
+use untangle_files::{FactoryPreset, Preset};
 
-/// Returns the factory presets to offer. The Sampler has no input, so it leaves out those that use Freeze or Mix, or
-/// that follow chords. Only Multi has a sidechain.
+/// What a preset for harmonies keeps of the user's tuning, unless it has a Correction of its own.
+const TUNING: [Setting; 3] = [Setting::Correction, Setting::CorrectionTime, Setting::MelodyFrom];
+
+/// Returns the factory presets to offer. The Sampler has those for the stored tone, and only Multi has a sidechain.
 pub fn offered(controls: &Controls) -> Vec<FactoryPreset> {
-    let product = controls.session.params.product;
-    let suits = |&(setting, plain): &(Setting, f32)| match setting {
-        Setting::ChordsFrom if plain == f32::from(ChordsFrom::Sidechain) => {
-            product == Product::Multi
-        }
-        Setting::Mix | Setting::Freeze | Setting::ChordsFrom => product != Product::Sampler,
-        _ => true,
+    let suits = |preset: Preset| match controls.session.params.product {
+        Product::Sampler => preset.settings.is_empty() || preset.get(Setting::Source).is_some(),
+        Product::Effect => preset.get(Setting::ChordsFrom) != Some(ChordsFrom::Sidechain.into()),
+        Product::Multi => true,
     };
-    FactoryPreset::ALL.iter().copied().filter(|it| it.preset().settings.iter().all(suits)).collect()
+    FactoryPreset::ALL.iter().copied().filter(|it| suits(it.preset())).collect()
 }
 
-/// Applies a factory preset. It must suit any tone and any song, so it keeps a scale that the user
-/// has chosen, and turns on Auto Root if the stored tone is played.
+/// Applies a factory preset. It must suit any tone and any song, so it keeps the loop and a scale that the user has chosen,
+/// and turns on Auto Root if the stored tone is played.
 pub fn choose(factory: FactoryPreset, controls: &mut Controls) {
-    let mut settings = to_apply(&factory.preset());
-    let last = controls.session.contents.lock().project.preset.clone();
-    let has_lent = last.path.is_none()
-        && last.settings.contains(&(Setting::KeyScale, controls.scale().into()));
-    // The song's own scale is Chromatic if none has been chosen. A change of mode has it as From Scale.
-    let own = match has_lent && !last.scale_is_automatic {
-        true if controls.is(Setting::FromScale, FromScale::Major) => KeyScale::Major,
-        false if has_lent => KeyScale::Chromatic,
-        _ => controls.scale(),
-    };
-    let changes_mode = factory.preset().get(Setting::FromScale).is_some();
-    let lends = own == KeyScale::Chromatic || own == KeyScale::Major && changes_mode;
-    let lent = factory.preset().get(Setting::KeyScale).filter(|_| lends);
-    let scale_is_automatic = lent.is_some() && own == KeyScale::Chromatic;
+    let (preset, own) = (factory.preset(), songs_scale(controls));
+    let mut settings = to_apply(&preset);
     let plays_tone = controls.session.params.role == Role::Instrument
         || settings.contains(&(Setting::Source, Source::Tone.into()));
+    let keeps_tuning = preset.get(Setting::Harmony1Level).is_some()
+        && preset.get(Setting::Correction).is_none()
+        && controls.value(Setting::Correction) > 0.0;
     settings.retain(|&(setting, _)| match setting {
-        Setting::KeyScale => false,
         Setting::Root => !plays_tone,
+        Setting::KeyScale | Setting::LoopStart | Setting::LoopEnd => false,
         Setting::AutoRoot | Setting::Mpe | Setting::BendRange => false,
-        _ => true,
+        _ => !(keeps_tuning && TUNING.contains(&setting)),
     });
-    settings.extend(changes_mode.then_some((Setting::FromKey, controls.value(Setting::Key))));
     settings.extend(plays_tone.then_some((Setting::AutoRoot, 1.0)));
-    settings.extend(
-        lent.or((own != controls.scale()).then_some(own.into())).map(|it| (Setting::KeyScale, it)),
-    );
 
-    let pedals = factory.preset().pedals;
+    let scale_is_automatic = own == KeyScale::Chromatic && preset.get(Setting::KeyScale).is_some();
+    let waits = scale_is_automatic && controls.is(Setting::Key, controls.default(Setting::Key));
+    for (setting, plain) in in_key(&preset, own, controls) {
+        settings.retain(|it| it.0 != setting);
+        settings.push((setting, if waits { 0.0 } else { plain }));
+    }
+    let pedals = preset.pedals;
     controls.session.edit(|project| {
         project.take_presets_pedals(&pedals);
         let name = factory.name.to_owned();
@@ -59,4 +54,73 @@ pub fn choose(factory: FactoryPreset, controls: &mut Controls) {
             Chosen { name, path: None, settings: settings.clone(), scale_is_automatic, pedals };
         settings.into()
     });
+}
+
+/// Whether the preset is waiting for a key.
+pub fn awaits_key(controls: &Controls) -> bool {
+    let chosen = &controls.session.contents.lock().project.preset;
+    chosen.scale_is_automatic
+        && chosen.settings.contains(&(Setting::KeyScale, KeyScale::Chromatic.into()))
+}
+
+/// Completes a preset that is waiting, if the user has just chosen a key or a scale. Settings that they have changed
+/// meanwhile stay.
+pub fn take_key(controls: &mut Controls) {
+    if ![Setting::Key, Setting::KeyScale].iter().any(|&it| controls.has_edited(it))
+        || !awaits_key(controls)
+    {
+        return;
+    }
+    let name = controls.session.contents.lock().project.preset.name.clone();
+    let Some(factory) = FactoryPreset::named(&name) else { return };
+    let mut settings = in_key(&factory.preset(), controls.scale(), controls);
+    settings.retain(|&(setting, _)| setting == Setting::KeyScale || controls.is(setting, 0.0));
+    controls.session.edit(|project| {
+        let chosen = &mut project.preset;
+        chosen.settings.retain(|old| settings.iter().all(|new| new.0 != old.0));
+        chosen.settings.extend(&settings);
+        // The scale is now the song's own, unless the preset has changed its mode.
+        chosen.scale_is_automatic = false;
+        chosen.settings.retain(|it| {
+            it.0 != Setting::KeyScale || factory.preset().get(Setting::FromScale).is_some()
+        });
+        settings.into()
+    });
+    controls.take_suggested();
+}
+
+/// The song's own scale, which is Chromatic if none has been chosen. A preset may have lent another.
+fn songs_scale(controls: &Controls) -> KeyScale {
+    let last = controls.session.contents.lock().project.preset.clone();
+    let has_lent = last.path.is_none()
+        && last.settings.contains(&(Setting::KeyScale, controls.scale().into()));
+    match (has_lent, last.scale_is_automatic) {
+        (true, true) => KeyScale::Chromatic,
+        (true, false) if controls.is(Setting::FromScale, FromScale::Major) => KeyScale::Major,
+        _ => controls.scale(),
+    }
+}
+
+/// Those of a preset's settings that depend on the key, for a song with its `own` scale. Each does nothing at 0.
+fn in_key(preset: &Preset, own: KeyScale, controls: &Controls) -> Vec<(Setting, f32)> {
+    let Some(scale) = preset.get(Setting::KeyScale) else {
+        return (own != controls.scale())
+            .then_some((Setting::KeyScale, own.into()))
+            .into_iter()
+            .collect();
+    };
+    let value = |setting: Setting| (setting, preset.get(setting).unwrap_or(setting.spec().default));
+    let sounding = Setting::HARMONIES.into_iter().filter(|it| preset.get(it.level).is_some());
+    let mut settings: Vec<_> = sounding.map(|it| value(it.steps)).collect();
+    let changes_mode = preset.get(Setting::FromScale).is_some();
+    if changes_mode {
+        settings
+            .extend([value(Setting::FromScale), (Setting::FromKey, controls.value(Setting::Key))]);
+    }
+    let lends = own == KeyScale::Chromatic || own == KeyScale::Major && changes_mode;
+    settings.extend(
+        (lends || own != controls.scale())
+            .then_some((Setting::KeyScale, if lends { scale } else { own.into() })),
+    );
+    settings
 }

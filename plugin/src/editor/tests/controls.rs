@@ -77,31 +77,68 @@ fn only_multi_has_a_page_for_its_outputs() {
     for product in [Product::Effect, Product::Sampler, Product::Multi] {
         let mut rig = Rig::new(product);
         rig.click("Setup tab");
-        assert_eq!(rig.shows("Outputs page"), product == Product::Multi);
+        assert_eq!(rig.shows("Separate Outputs"), product == Product::Multi);
     }
 }
 
-/// Each tab, followed by those of its pages that it does not show at first.
-pub const PAGES: [&str; 18] = [
-    "Keyboard tab",
-    "Envelope page",
-    "Harmony tab",
-    "First page",
-    "Second page",
-    "Third page",
-    "Tuning tab",
-    "From key page",
-    "Melody page",
-    "Motion tab",
-    "LFO page",
-    "Restart page",
-    "Sound tab",
-    "FM page",
-    "Period page",
-    "Setup tab",
-    "Engine page",
-    "Outputs page",
+/// Each tab, and the switch that shows more of one.
+fn pages() -> impl Iterator<Item = &'static str> {
+    TABS.into_iter().chain(["Harmony tab", "More for each voice"])
+}
+
+/// The settings that are not a control of their own, but are within a menu.
+const IN_MENUS: [Setting; 10] = [
+    MidiMode,
+    MelodyFrom,
+    ChordsFrom,
+    HarmonyMode,
+    Harmony1Interval,
+    Harmony2Interval,
+    Harmony3Interval,
+    Harmony1Octave,
+    Harmony2Octave,
+    Harmony3Octave,
 ];
+
+fn with_own_controls() -> Vec<Setting> {
+    Setting::ALL.iter().copied().filter(|it| !IN_MENUS.contains(it)).collect()
+}
+
+#[test]
+fn one_menu_says_what_the_keys_do() {
+    let mut rig = Rig::new(Product::Multi);
+    for (entry, wanted) in [
+        ("sing the harmonies", [1.0, 0.0, 0.0, 0.0, 1.0]),
+        ("give the harmonies' chords", [1.0, 0.0, 0.0, 1.0, 0.0]),
+        ("give the scale", [1.0, 0.0, untangle_engine::KeyScale::Keys.into(), 0.0, 0.0]),
+        ("give the note to tune to", [1.0, 1.0, 0.0, 0.0, 0.0]),
+        ("replace its pitch", [2.0, 0.0, 0.0, 0.0, 0.0]),
+        ("do nothing", [0.0; 5]),
+    ] {
+        rig.pick("What the keys do", entry);
+        assert_eq!(
+            [MidiMode, MelodyFrom, KeyScale, ChordsFrom, HarmonyMode].map(|it| rig.value(it)),
+            wanted,
+            "{entry}"
+        );
+    }
+    rig.click("Follow the sidechain's chords");
+    assert_eq!(rig.value(ChordsFrom), 2.0);
+}
+
+#[test]
+fn one_menu_gives_a_voice_its_interval() {
+    let mut rig = Rig::sized(Product::Effect, SMALLEST_SIZE, 1.0);
+    rig.drag("Harmony 2 Level", vec2(0.0, -250.0));
+    rig.pick("Harmony 2 Steps", "Count in semitones");
+    rig.click("-1");
+    rig.click("5 st up");
+    assert_at_most!(
+        -Spectrum::of(between(&rig.play(&sine(300.0, 1.0), &[]), 0.4, 1.0))
+            .partial(up(300.0, -7.0)),
+        3.1
+    );
+}
 
 /// The name of the control that changes a setting.
 fn control(rig: &Rig, setting: Setting) -> Option<String> {
@@ -113,26 +150,27 @@ fn control(rig: &Rig, setting: Setting) -> Option<String> {
 
 #[test]
 fn every_parameter_is_reached_by_name_and_by_mouse_alone_at_the_smallest_size() {
-    let (mut rig, mut left) =
-        (Rig::sized(Product::Multi, SMALLEST_SIZE, 1.0), Setting::ALL.to_vec());
-    for page in PAGES {
+    let (mut rig, mut left) = (Rig::sized(Product::Multi, SMALLEST_SIZE, 1.0), with_own_controls());
+    for page in pages() {
         rig.click(page);
         left.retain(|&setting| {
             let (spec, before) = (setting.spec(), rig.value(setting));
             let Some(name) = control(&rig, setting) else { return true };
             match setting {
                 Key => rig.pick(&name, "Key of A# / Bb"),
-                KeyScale => rig.pick(&name, "Minor"),
+                KeyScale => rig.pick(&name, "Custom"),
                 FromKey => rig.pick(&name, "From D"),
-                FromScale => rig.pick(&name, "From scale: Dorian"),
-                ChordsFrom => rig.pick(&name, "Chords: Sidechain"),
+                FromScale => rig.pick(&name, "Change from Dorian"),
+                Latency => rig.pick(&name, "Bass, 35.0 ms"),
+                Quality => rig.pick(&name, "Quality: High"),
+                MidiOut => rig.pick(&name, "MIDI Out: Notes"),
                 Polyphony => rig.pick(&name, "Polyphony On"),
                 LfoTarget => rig.pick(&name, "LFO: Mix"),
                 LfoShape => rig.pick(&name, "Square"),
                 LfoSync => rig.pick(&name, "Sync: 1/8"),
                 Restart => rig.pick(&name, "Restart on the beat: 1/32"),
-                MidiMode => rig.pick(&name, "MIDI: Off"),
-                Harmony1Steps | Harmony2Steps | Harmony3Steps => rig.pick(&name, "15th down"),
+
+                Harmony1Steps | Harmony2Steps | Harmony3Steps => rig.pick(&name, "Unison"),
                 _ if matches!(spec.scale, Scale::Toggle | Scale::Choice(_)) => rig.click(&name),
                 _ => {
                     rig.drag(&name, vec2(0.0, if before == spec.limits().1 { 40.0 } else { -40.0 }))
@@ -162,9 +200,11 @@ fn tab_to(rig: &mut Rig, name: &str) {
 #[test]
 fn every_parameter_is_reached_and_changed_by_the_keyboard_alone() {
     use egui::Key::{ArrowDown, ArrowUp, Enter};
-    let (mut rig, mut left) = (Rig::new(Product::Multi), Setting::ALL.to_vec());
+    let (mut rig, mut left) = (Rig::new(Product::Multi), with_own_controls());
+    rig.automate(KeyScale, untangle_engine::KeyScale::Custom);
+    left.retain(|&it| it != KeyScale);
     // In the order of the screen, so that Tab need not go round and round.
-    for page in PAGES {
+    for page in pages() {
         tab_to(&mut rig, page);
         press(&mut rig, Enter);
         for _ in 0..80 {
@@ -198,9 +238,9 @@ fn the_keyboard_types_a_value_and_plays_a_key_and_the_space_bar_is_the_hosts() {
     press(&mut rig, Enter);
     assert!((rig.value(Pitch) - 5.0).abs() < 1e-4 && rig.ui.get_by_label("Pitch").is_focused());
 
-    tab_to(&mut rig, "Freeze");
+    tab_to(&mut rig, "Bypass");
     press(&mut rig, Space);
-    assert_eq!(rig.value(Freeze), 0.0);
+    assert_eq!(rig.value(Bypass), 0.0);
     assert_eq!(focus::Claim::of(&rig.ui.ctx), focus::Claim::Navigation);
 
     tab_to(&mut rig, "Keyboard");
@@ -239,6 +279,7 @@ fn the_cylinder_scrubs_moves_the_loop_and_zooms() {
 fn the_live_cylinder_scrubs_back_in_time_and_stays_there_only_when_frozen() {
     let mut rig = Rig::new(Product::Effect);
     rig.play(&tone(220.0, 3.0), &[]);
+    rig.click("Show the cylinder");
     let cylinder = rig.rect("Cylinder");
     rig.click("Cylinder");
     rig.drag_with(PointerButton::Primary, cylinder.center(), cylinder.lerp_inside([0.55, 0.5]));
@@ -252,7 +293,7 @@ fn the_live_cylinder_scrubs_back_in_time_and_stays_there_only_when_frozen() {
 fn a_tones_period_can_be_halved_doubled_and_straightened_but_not_a_live_melodys() {
     let mut rig = Rig::new(Product::Effect);
     rig.play(&tone(196.0, 1.0), &[]);
-    rig.pick("Sound tab", "Period page");
+    rig.click("Setup tab");
     rig.click("Halve the frequency");
     rig.drag("Straighten", vec2(40.0, 0.0));
     assert_eq!(rig.value(Period), 0.0);
@@ -276,4 +317,39 @@ fn a_control_that_does_nothing_says_why() {
         rig.automate(Correction, 50.0);
     }
     assert!(!Rig::new(Product::Sampler).shows("Source: Live"));
+}
+
+#[test]
+fn the_first_tab_is_the_editors_own() {
+    let mut rig = Rig::new(Product::Effect);
+    rig.ui.run_steps(3);
+    press(&mut rig, egui::Key::ArrowDown);
+    assert!(
+        rig.ui.ctx.egui_wants_keyboard_input()
+            && focus::Claim::of(&rig.ui.ctx) == focus::Claim::Tab
+    );
+    press(&mut rig, egui::Key::Tab);
+    assert!(rig.ui.get_by_label("Previous preset").is_focused());
+}
+
+#[test]
+fn the_cylinder_is_shown_when_it_has_something_to_show_or_is_asked_for() {
+    let mut rig = Rig::new(Product::Effect);
+    let mut is_shown_after = |control| {
+        rig.click(control);
+        rig.ui.query_by_label("Cylinder").is_some()
+    };
+    let controls =
+        ["Tune tab", "Freeze", "Freeze", "Show the cylinder", "Freeze", "Show the cylinder"];
+    assert_eq!(controls.map(&mut is_shown_after), [false, true, false, true, true, false]);
+}
+
+#[test]
+fn the_tone_waits_for_a_key_when_it_is_chosen() {
+    let mut rig = Rig::new(Product::Effect);
+    rig.pick("Presets", "Natural tuning");
+    rig.click("Source: Tone");
+    assert_at_most!(peak(between(&rig.play(&sine(200.0, 0.6), &[]), 0.3, 0.6)), 1e-4);
+    rig.click("Source: Live");
+    assert!(peak(between(&rig.play(&sine(200.0, 0.6), &[]), 0.3, 0.6)) > 0.1);
 }

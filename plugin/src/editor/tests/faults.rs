@@ -22,7 +22,7 @@ fn a_panic_in_a_job_is_reported_and_the_next_job_runs() {
 #[test]
 fn a_panic_in_the_editor_ends_its_gestures_and_lasts_until_it_is_opened_again() {
     let mut rig = Rig::new(Product::Effect);
-    let knob = rig.rect("Speed").center();
+    let knob = rig.rect("Formant").center();
     rig.button(knob, PointerButton::Primary, true);
     rig.ui.event(Input::PointerMoved(knob + vec2(0.0, 30.0)));
     rig.ui.step();
@@ -36,7 +36,7 @@ fn a_panic_in_the_editor_ends_its_gestures_and_lasts_until_it_is_opened_again() 
     let context = rig.ui.ctx.clone();
     rig.ui.state_mut().open(&context);
     rig.ui.run_steps(2);
-    assert!(rig.shows("Speed") && !rig.shows("The editor has stopped"));
+    assert!(rig.shows("Formant") && !rig.shows("The editor has stopped"));
 }
 
 #[test]

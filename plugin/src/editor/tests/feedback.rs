@@ -9,7 +9,7 @@ fn the_estimate_follows_the_input() {
     rig.play(&tone(up(220.0, 0.1), 1.0), &[]);
     rig.assert_shows("A3 +10 cents, 221.27 Hz, 216.93 samples, 100 % sure");
     assert!(!rig.shows("Sing or play"));
-    assert!(rig.shows("Input peak: -8 dB") && rig.shows("Latency 15.0 ms, Lag 0 ms"));
+    assert!(rig.shows("Input peak: -8 dB") && rig.shows("Latency 15.0 ms"));
     rig.play(&noise(0.5, 1), &[]);
     assert!(rig.shows("No pitch"));
 }

@@ -5,6 +5,7 @@ mod dialogs;
 mod faults;
 mod feedback;
 mod first_minute;
+mod notes;
 mod own_presets;
 mod performing;
 mod presets;
@@ -28,9 +29,20 @@ use egui_kittest::kittest::Queryable;
 use nice_plug::prelude::{GuiContextInner, ParamPtr, PluginApi, PluginState};
 use parking_lot::Mutex;
 use std::path::{Path, PathBuf};
-use untangle_engine::Event;
+use untangle_engine::{Event, Transport};
 use untangle_files::{Audio, Depth};
 use untangle_testkit::{RATE, assert_at_most, measure::*, signal::*};
+
+const TABS: [&str; 8] = [
+    "Tune tab",
+    "Harmony tab",
+    "Freeze tab",
+    "Tone tab",
+    "Keyboard tab",
+    "Motion tab",
+    "Pedals tab",
+    "Setup tab",
+];
 
 /// A host that insists on well-formed gestures, and counts them.
 #[derive(Default)]
@@ -128,21 +140,38 @@ impl Rig {
 
     /// Plays `input` with the editor open, after `events`.
     fn play(&mut self, input: &[f32], events: &[Event]) -> Vec<f32> {
+        self.play_from(None, input, events)
+    }
+
+    /// Plays `input` as the song from this second on, at 120 beats a minute.
+    fn play_from(&mut self, mut second: Option<f64>, input: &[f32], events: &[Event]) -> Vec<f32> {
         let (mut audio, mut events) = (input.to_vec(), events.iter());
         for stretch in audio.chunks_mut(12_288) {
             for block in stretch.chunks_mut(512) {
                 let events = events.by_ref().map(|&event| TimedEvent { frame: 0, event });
+                let transport = Some(Transport::new(120.0, second.map(|it| 2.0 * it)).at(second));
+                second = second.map(|it| it + block.len() as f64 / RATE);
                 self.processor.process(Block {
                     channels: &mut [block],
                     sidechain: None,
                     events,
-                    transport: None,
+                    transport,
                     is_watched: true,
                 });
             }
             self.ui.step();
         }
         audio
+    }
+
+    /// Where a control is. The tabs are gone through if it is not in view.
+    fn find(&mut self, name: &str) -> Rect {
+        for tab in TABS {
+            if self.ui.query_by_label(name).is_none() {
+                self.click_at(self.rect(tab).center(), PointerButton::Primary, 1);
+            }
+        }
+        self.rect(name)
     }
 
     fn rect(&self, name: &str) -> Rect {
@@ -181,7 +210,8 @@ impl Rig {
     }
 
     fn click(&mut self, name: &str) {
-        self.click_at(self.rect(name).center(), PointerButton::Primary, 1);
+        let place = self.find(name).center();
+        self.click_at(place, PointerButton::Primary, 1);
     }
 
     fn pick(&mut self, menu: &str, entry: &str) {
@@ -228,7 +258,7 @@ impl Rig {
     }
 
     fn drag(&mut self, name: &str, by: Vec2) {
-        let from = self.rect(name).center();
+        let from = self.find(name).center();
         self.drag_with(PointerButton::Primary, from, from + by);
     }
 

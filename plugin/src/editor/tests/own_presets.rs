@@ -21,7 +21,7 @@ impl Rig {
 fn a_users_preset_leaves_the_songs_key_alone_unless_it_was_saved_with_one() {
     let mut rig = Rig::new(Product::Effect);
     rig.pick("Presets", "Trio");
-    rig.automate(Key, 2.0);
+    rig.pick("Key", "Key of D");
     rig.file_as("", "Any key", "Save");
     rig.pick("Preset options", "Save Key and Scale too");
     rig.click("Preset options");

@@ -11,7 +11,8 @@ impl Rig {
     }
 
     pub(super) fn learn(&mut self, control: &str, number: u8) {
-        self.click_at(self.rect(control).center(), PointerButton::Secondary, 1);
+        let place = self.find(control).center();
+        self.click_at(place, PointerButton::Secondary, 1);
         self.click("Learn a MIDI controller");
         self.assert_shows("Move the pedal or knob");
         self.pedal(number, 0.0);

@@ -9,6 +9,7 @@ fn every_factory_preset_stays_near_the_inputs_loudness_and_does_not_clip() {
     let input = shaped(&input, |_| gain);
     let mut rig = Rig::new(Product::Multi);
     rig.capture(&input);
+    rig.pick("Scale", "Major");
     for preset in FactoryPreset::ALL {
         rig.pick("Presets", preset.name);
         assert!(!rig.shows("Changed"), "{}", preset.name);
@@ -16,6 +17,7 @@ fn every_factory_preset_stays_near_the_inputs_loudness_and_does_not_clip() {
         let keys: &[u8] = match (rig.value(Gate), rig.value(Voices)) {
             (1.0, 8.0) => &[60, 64, 67],
             (_, 1.0) => &[57],
+            _ if rig.value(HarmonyMode) == 1.0 => &[52, 55, 60, 64],
             _ => &[],
         };
         let chord: Vec<_> =
@@ -44,12 +46,49 @@ fn browsing_keeps_the_tone_in_tune_and_the_songs_key() {
 }
 
 #[test]
-fn a_harmony_preset_lends_a_scale_only_while_it_is_chosen() {
-    let mut rig = Rig::new(Product::Effect);
-    for (name, scale) in [("A third above", 1.0), ("Trio", 1.0), ("Hard tuning", 0.0)] {
+fn a_preset_gives_no_wrong_note_while_it_waits_for_the_key() {
+    // An F sharp is outside C major. In D major it has an A above it, and in D minor it becomes an F.
+    let sung = sine(up(440.0, -3.0), 1.0);
+    for (name, wanted) in [("A third above", 0.0), ("Trio", 0.0), ("Major to minor", -4.0)] {
+        let mut rig = Rig::new(Product::Effect);
         rig.pick("Presets", name);
-        assert_eq!(rig.value(KeyScale), scale, "{name}");
+        rig.assert_shows("waits for the song's key");
+        let waiting = Spectrum::of(between(&rig.play(&sung, &[]), 0.4, 1.0));
+        for other in [-8.0, -7.0, -4.0, -2.0, 0.0, 1.0] {
+            assert_at_most!(waiting.partial(up(440.0, other)), -30.0, "{name}");
+        }
+        rig.pick("Key", "Key of D");
+        assert!(!rig.shows("waits") && !rig.shows("Changed"), "{name}");
+        assert_at_most!(
+            -Spectrum::of(between(&rig.play(&sung, &[]), 0.4, 1.0)).partial(up(440.0, wanted)),
+            12.0,
+            "{name}"
+        );
+        rig.click("Undo");
+        rig.assert_shows("waits for the song's key");
+        rig.click("Redo");
+        rig.pick("Presets", "Hard tuning");
+        assert_eq!([Key, KeyScale].map(|it| rig.value(it)), [2.0, 1.0], "{name}");
     }
+}
+
+#[test]
+fn a_harmony_preset_keeps_the_tuning_and_any_preset_keeps_the_loop() {
+    let mut rig = Rig::new(Product::Effect);
+    rig.capture(&tone(220.0, 1.0));
+    let found = [LoopStart, LoopEnd].map(|it| rig.value(it));
+    rig.pick("Presets", "Slow choir");
+    assert!(found == [LoopStart, LoopEnd].map(|it| rig.value(it)) && found != [25.0, 75.0]);
+    rig.pick("Presets", "Hard tuning");
+    rig.pick("Presets", "A third above");
+    assert_eq!([Correction, CorrectionTime].map(|it| rig.value(it)), [100.0, 0.0]);
+}
+
+#[test]
+fn the_sampler_has_nothing_for_an_input() {
+    let mut rig = Rig::new(Product::Sampler);
+    rig.click("Presets");
+    assert!(rig.shows("Slow choir") && !rig.shows("Natural tuning") && !rig.shows("Input peak"));
 }
 
 #[test]

@@ -190,7 +190,7 @@ fn a_take_in_progress_is_saved_and_goes_on_through_a_change_of_rate() {
 #[test]
 fn keep_works_during_a_capture() {
     let mut rig = Rig::new(Product::Effect);
-    rig.click("Motion tab");
+
     rig.freeze(165.0);
     rig.click("Capture");
     rig.play(&tone(300.0, 0.5), &[]);

@@ -30,18 +30,25 @@ fn render() {
         let mut rig = Rig::sized(Product::Effect, size, scale);
         rig.processor.activate(1, phrase.rate);
         save(&mut rig, "empty");
-        rig.pick("Presets", "Trio");
-        rig.automate(CorrectionTime, 20.0);
-        rig.click("Harmony tab");
         let (first, rest) = phrase.channels[0].split_at(phrase.frames() * 9 / 10);
-        rig.play(first, &[]);
+        rig.play_from(Some(0.0), &phrase.channels[0], &[]);
         let advice = rig.ui.query_by_label_contains("use it").map(|button| button.rect().center());
         advice.into_iter().for_each(|place| rig.click_at(place, PointerButton::Primary, 1));
-        rig.play(&[&phrase.channels[0][..], first].concat(), &[]);
+        rig.click("Tune all");
+        save(&mut rig, "notes");
+        rig.pick("Presets", "Trio");
+        rig.play_from(Some(0.0), first, &[]);
         save(&mut rig, "harmony");
+        rig.click("More for each voice");
+        rig.click("Harmony 1 Steps");
+        save(&mut rig, "voices");
+        for tab in &TABS[2..] {
+            (0..2).for_each(|_| rig.click(tab));
+            save(&mut rig, &tab.to_lowercase().replace(' ', "-"));
+        }
         rig.automate(Freeze, true);
         rig.play(rest, &[60, 67].map(|key| Event::NoteOn(Address::new(0, key), 0.8)));
-        rig.click("Tuning tab");
+        rig.click("Tune tab");
         rig.click("Presets");
         save(&mut rig, "frozen");
 
@@ -62,7 +69,7 @@ fn render() {
             rig.play(&silence(0.55), &[Event::NoteOn(Address::new(0, key), 0.8)]);
         }
         save(&mut rig, "chord");
-        rig.pick("Sound tab", "Period page");
+        rig.click("Setup tab");
         let root = rig.session.tone().sound.contour.root.map_or(220.0, |root| root.hertz.0);
         rig.automate(ManualFrequency, 1.004 * root as f32);
         rig.automate(Period, PeriodMode::Manual);

@@ -9,6 +9,7 @@ use untangle_files::Decoder;
 fn a_loaded_file_is_in_tune_and_outlives_the_file() {
     let mut rig = Rig::new(Product::Effect);
     let path = rig.load("Überton.wav", tone_at(44_100.0, 146.0, 1.0), 44_100.0);
+    rig.click("Tone tab");
     assert!(rig.shows("Überton, 1.0 s") && rig.shows("D3 -10 cents"));
     assert_at_most!((rig.sounded(69) - 440.0).abs(), 0.05);
 

@@ -1,8 +1,8 @@
 //! The displays of the sound, a file for each.
 
 pub mod cylinder;
+pub mod notes;
 pub mod overview;
-pub mod pitch;
 mod surface;
 pub mod trim;
 pub mod zoom;

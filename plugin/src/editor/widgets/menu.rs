@@ -1,11 +1,11 @@
-//! A drop-down menu for a setting whose values are integers or named choices.
+//! A drop-down menu for a setting whose values are named choices.
 
 use super::{arrow_presses, switch, wheel_notches};
 use crate::editor::controls::Controls;
 use crate::editor::theme;
 use crate::editor::theme::DIM;
 use egui::{Align, Layout, Popup, Rect, Response, Ui, vec2};
-use untangle_engine::{Scale, Setting};
+use untangle_engine::Setting;
 
 /// A longer menu is set in columns. One that scrolled would seem to end where it is cut off.
 pub const MOST_ROWS: usize = 16;
@@ -18,27 +18,43 @@ pub fn menu(
     setting: Setting,
     words: impl Fn(f32) -> String,
 ) {
-    let (spec, value, idle) = (setting.spec(), controls.value(setting), controls.why_idle(setting));
-    let look = switch::Look { lit: None, is_faded: idle.is_some(), indent: 6.0 };
-    let response = switch::paint(ui, rect, spec.name, &words(value), look, true);
-    chevron(ui, &response);
-    super::learn::offer(ui, &response, controls, setting);
-    let mut values: Vec<f32> =
-        (spec.limits().0 as i16..=spec.limits().1 as i16).map(f32::from).collect();
-    // Up selects a higher value in a range of numbers, but an earlier one in a list of names.
-    let mut step = -(arrow_presses(&response) + wheel_notches(&response)).round();
-    if matches!(spec.scale, Scale::Whole(..)) {
-        values.reverse();
-        step = -step;
+    let shown = words(controls.value(setting));
+    menu_with(ui, rect, controls, setting, &shown, words);
+}
+
+/// Draws the menu for `setting`, with other words `shown` on its button.
+pub fn menu_with(
+    ui: &Ui,
+    rect: Rect,
+    controls: &mut Controls,
+    setting: Setting,
+    shown: &str,
+    words: impl Fn(f32) -> String,
+) {
+    let ((low, high), response) =
+        (setting.spec().limits(), button(ui, rect, controls, setting, shown));
+    offer(&response, controls, setting, (low as i16..=high as i16).map(f32::from).collect(), words);
+}
+
+/// Makes a `response` of [`button`] offer some `values` of `setting`.
+pub fn offer(
+    response: &Response,
+    controls: &mut Controls,
+    setting: Setting,
+    values: Vec<f32>,
+    words: impl Fn(f32) -> String,
+) {
+    let value = controls.value(setting);
+    let step = -(arrow_presses(response) + wheel_notches(response)).round() as isize;
+    if step != 0 {
+        let present = values.iter().position(|&it| it == value).unwrap_or(0);
+        controls.set(setting, values[present.saturating_add_signed(step).min(values.len() - 1)]);
     }
-    if step != 0.0 {
-        controls.set(setting, value + step);
-    }
-    Popup::menu(&response).show(|ui| {
+    Popup::menu(response).show(|ui| {
         let rows = values.len().div_ceil(values.len().div_ceil(MOST_ROWS));
         ui.horizontal_top(|ui| {
             for values in values.chunks(rows) {
-                column(ui, rect.width().max(110.0), |ui| {
+                column(ui, response.rect.width().max(110.0), |ui| {
                     for &plain in values {
                         if ui.selectable_label(plain == value, words(plain)).clicked() {
                             controls.set(setting, plain);
@@ -48,7 +64,22 @@ pub fn menu(
             }
         })
     });
-    response.on_hover_text(theme::with_reason(spec.help, idle));
+}
+
+/// The button that opens a menu for `setting`.
+pub fn button(
+    ui: &Ui,
+    rect: Rect,
+    controls: &mut Controls,
+    setting: Setting,
+    words: &str,
+) -> Response {
+    let (spec, idle) = (setting.spec(), controls.why_idle(setting));
+    let look = switch::Look { lit: None, is_faded: idle.is_some(), indent: 6.0 };
+    let response = switch::paint(ui, rect, spec.name, words, look, true);
+    chevron(ui, &response);
+    super::learn::offer(ui, &response, controls, setting);
+    response.on_hover_text(theme::with_reason(spec.help, idle))
 }
 
 /// One column of a menu, `width` points wide.

@@ -21,9 +21,11 @@ impl Default for Meters {
 }
 
 impl Meters {
-    pub fn show(&mut self, ui: &Ui, rect: Rect, peaks: [f32; 2]) {
+    pub fn show(&mut self, ui: &Ui, rect: Rect, peaks: [f32; 2], has_input: bool) {
         let fall = FALL_PER_SECOND * ui.input(|input| input.stable_dt);
-        for (index, (cell, name)) in columns(rect, 2).zip(["In", "Out"]).enumerate() {
+        for (index, (cell, name)) in
+            columns(rect, 2).zip(["In", "Out"]).enumerate().skip((!has_input).into())
+        {
             let level = (20.0 * peaks[index].log10())
                 .max(self.decibels[index] - fall)
                 .max(*DECIBELS.start());

@@ -2,7 +2,7 @@
 
 pub mod keyboard;
 pub mod knob;
-mod learn;
+pub mod learn;
 pub mod menu;
 pub mod meter;
 pub mod switch;

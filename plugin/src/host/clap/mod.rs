@@ -2,6 +2,7 @@
 //! that the framework lacks or gets wrong.
 
 mod buses;
+mod order;
 
 use super::buses::{Buses, LEAST_FRAMES};
 use super::outbox::Outbox;
@@ -10,6 +11,7 @@ use crate::contain::contain;
 use crate::product::Product;
 use crate::session::Session;
 use clap_sys::ext::audio_ports_activation as activation;
+use clap_sys::ext::audio_ports_config as config;
 use clap_sys::ext::{gui, latency, params, render, state, tail};
 use clap_sys::process::{CLAP_PROCESS_ERROR, clap_process, clap_process_status};
 use nice_plug::wrapper::clap::*;
@@ -71,6 +73,9 @@ struct Instance {
     /// The framework's parameter extension, and the copy of it that the host is given.
     framework_params: params::clap_plugin_params,
     params_table: params::clap_plugin_params,
+    /// Likewise its extension for the sets of ports.
+    framework_configs: config::clap_plugin_audio_ports_config,
+    configs_table: config::clap_plugin_audio_ports_config,
     session: Arc<Session>,
     is_window_open: Arc<AtomicBool>,
     buses: Arc<Buses>,
@@ -153,11 +158,16 @@ fn wrap<const INSTRUMENT: bool, const MULTI: bool>(
         // SAFETY: `destroy` disconnects this before the host may go.
         host.get().request_callback.inspect(|request| unsafe { request(host.get()) });
     });
-    // SAFETY: The framework always has this extension.
-    let framework_params = unsafe {
+    // SAFETY: The framework always has these extensions.
+    let (framework_params, framework_configs) = unsafe {
         let get = framework.get_extension.expect("the framework has extensions");
-        *get(&framework, params::CLAP_EXT_PARAMS.as_ptr()).cast::<params::clap_plugin_params>()
+        (
+            *get(&framework, params::CLAP_EXT_PARAMS.as_ptr()).cast::<params::clap_plugin_params>(),
+            *get(&framework, config::CLAP_EXT_AUDIO_PORTS_CONFIG.as_ptr()).cast(),
+        )
     };
+    let configs_table =
+        config::clap_plugin_audio_ports_config { select: Some(select_ports), ..framework_configs };
     let params_table =
         params::clap_plugin_params { get_info: Some(describe_parameter), ..framework_params };
     let table = clap_plugin {
@@ -175,6 +185,8 @@ fn wrap<const INSTRUMENT: bool, const MULTI: bool>(
         outbox,
         framework_params,
         params_table,
+        framework_configs,
+        configs_table,
         session,
         is_window_open,
         buses,
@@ -221,8 +233,13 @@ unsafe extern "C" fn process(
         let Some((play, block)) = framework.process.zip(block.as_ref()) else {
             return CLAP_PROCESS_ERROR;
         };
-        let status =
-            buses::play(buses, block, |block| play(plugin, block)).unwrap_or(CLAP_PROCESS_ERROR);
+        let play_in_order = |block: &clap_process| match block.out_events.as_ref() {
+            Some(host) => {
+                order::keep(host, |own| play(plugin, &clap_process { out_events: own, ..*block }))
+            }
+            None => play(plugin, block),
+        };
+        let status = buses::play(buses, block, play_in_order).unwrap_or(CLAP_PROCESS_ERROR);
         if !block.audio_outputs.is_null() {
             for port in 0..block.audio_outputs_count as usize {
                 (*block.audio_outputs.add(port)).constant_mask = 0;
@@ -277,6 +294,13 @@ unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char
             (&raw const LATENCY_EXTENSION).cast()
         } else if is(id, params::CLAP_EXT_PARAMS) {
             (&raw const instance.params_table).cast()
+        } else if is(id, config::CLAP_EXT_AUDIO_PORTS_CONFIG) {
+            (&raw const instance.configs_table).cast()
+        } else if is(id, gui::CLAP_EXT_GUI)
+            && instance.host.extension::<gui::clap_host_gui>(gui::CLAP_EXT_GUI).is_none()
+        {
+            // The framework would abort such a host when the editor opens.
+            null()
         } else if is(id, render::CLAP_EXT_RENDER) {
             (&raw const RENDER_EXTENSION).cast()
         } else if instance.session.params.product == Product::Multi
@@ -299,6 +323,19 @@ unsafe extern "C" fn on_main_thread(plugin: *const clap_plugin) {
             let state = host.extension::<state::clap_host_state>(state::CLAP_EXT_STATE);
             state.and_then(|state| state.mark_dirty).inspect(|mark| mark(host.get()));
         }
+    }
+}
+
+/// CLAP turns every port on when a set of them is selected.
+unsafe extern "C" fn select_ports(plugin: *const clap_plugin, id: u32) -> bool {
+    // SAFETY: It came from `wrap`.
+    unsafe {
+        let Instance { framework_configs, buses, .. } = &*plugin.cast::<Instance>();
+        let is_selected = framework_configs.select.is_some_and(|select| select(plugin, id));
+        if is_selected {
+            buses.set_all_active(true);
+        }
+        is_selected
     }
 }
 
@@ -337,4 +374,22 @@ unsafe extern "C" fn set_render_mode(plugin: *const clap_plugin, mode: i32) -> b
         .is_bounce
         .store(mode == render::CLAP_RENDER_OFFLINE, SeqCst);
     true
+}
+
+#[test]
+fn a_host_that_cannot_show_an_editor_is_offered_none() {
+    extern "C" fn nothing(_: *const clap_host, _: *const c_char) -> *const c_void {
+        null()
+    }
+    // SAFETY: A host may have null for everything else, and this one outlives the plugin.
+    unsafe {
+        let host = clap_host {
+            clap_version: CLAP_VERSION,
+            get_extension: Some(nothing),
+            ..std::mem::zeroed()
+        };
+        let plugin = wrap(Effect::default(), Host(&host));
+        assert!(get_extension(plugin, gui::CLAP_EXT_GUI.as_ptr()).is_null());
+        destroy(plugin);
+    }
 }

@@ -10,17 +10,18 @@
 use super::buses::{Arrangement, array};
 use super::host::{RunLoopLink, Vst3Detour, Vst3Host};
 use super::lanes::{Lanes, ParameterIds, Target, controller_at_rest};
+use super::sent_notes::SentNotes;
 use super::view::View;
 use super::{buses, note_events};
 use crate::contain::contain;
 use crate::editor::window::Window;
-use crate::host::buses::{Buses, INPUTS, LEAST_FRAMES};
+use crate::host::buses::{Buses, LEAST_FRAMES};
 use crate::host::plugin::Untangle;
 use crate::host::state;
 use atomic_float::AtomicF64;
 use nice_plug::wrapper::vst3::Wrapper;
 use nice_plug::wrapper::vst3::vst3::Steinberg::{Linux::IRunLoop, Vst::*, *};
-use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComRef};
+use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComRef, ComWrapper};
 use parking_lot::Mutex;
 use std::ptr::null_mut;
 use std::sync::Arc;
@@ -35,6 +36,7 @@ pub struct Component<const INSTRUMENT: bool, const MULTI: bool> {
     lanes: Mutex<Lanes>,
     buses: Arc<Buses>,
     arrangement: Arrangement,
+    sent_notes: ComWrapper<SentNotes>,
     rate: AtomicF64,
     is_active: AtomicBool,
     /// Whether it has been sent a block since it was last activated.
@@ -64,7 +66,7 @@ impl<const INSTRUMENT: bool, const MULTI: bool> Component<INSTRUMENT, MULTI> {
     ) -> Self {
         let (host, buses) =
             (Vst3Host::new(plugin.session.clone(), plugin.outbox.clone()), plugin.buses.clone());
-        buses.set_active(true, INPUTS - 1, false);
+        buses.set_all_active(false);
         let (lanes, events) = Lanes::new();
         plugin.detour = Some(Box::new(Vst3Detour { host: host.clone(), events }));
         let window = plugin.window.take().map(Arc::new);
@@ -85,6 +87,7 @@ impl<const INSTRUMENT: bool, const MULTI: bool> Component<INSTRUMENT, MULTI> {
             lanes: lanes.into(),
             buses,
             arrangement: Arrangement::default(),
+            sent_notes: ComWrapper::new(SentNotes::default()),
             rate,
             is_active,
             has_played,
@@ -324,6 +327,8 @@ impl<const INSTRUMENT: bool, const MULTI: bool> IAudioProcessorTrait
         outputs: i32,
     ) -> tresult {
         if !MULTI {
+            // The framework refuses a null array, even of no buses.
+            let ins = if inputs == 0 { std::ptr::dangling_mut() } else { ins };
             return unsafe { self.framework.setBusArrangements(ins, inputs, outs, outputs) };
         }
         let is_as_asked = unsafe { self.arrangement.set(array(ins, inputs), array(outs, outputs)) };
@@ -378,8 +383,13 @@ impl<const INSTRUMENT: bool, const MULTI: bool> IAudioProcessorTrait
         unsafe { read_notes(&data, &mut lanes) };
         unsafe { self.read_lanes(&data, &mut lanes) };
         lanes.send(has_sound);
-        let rest =
-            ProcessData { inputParameterChanges: null_mut(), inputEvents: null_mut(), ..data };
+        let sent = SentNotes::in_front_of(&self.sent_notes, data.outputEvents);
+        let rest = ProcessData {
+            inputParameterChanges: null_mut(),
+            inputEvents: null_mut(),
+            outputEvents: sent,
+            ..data
+        };
         let forward = |data: &mut ProcessData| unsafe { self.framework.process(data) };
         let play = || match has_sound {
             true => unsafe { buses::play(&self.buses, &rest, forward) }.unwrap_or(kInvalidArgument),
@@ -455,4 +465,10 @@ impl<const INSTRUMENT: bool, const MULTI: bool> IProcessContextRequirementsTrait
         let position = kNeedProjectTimeMusic | kNeedBarPositionMusic | kNeedTransportState;
         (position | kNeedTempo | kNeedTimeSignature) as _
     }
+}
+
+#[test]
+fn the_sampler_takes_a_mono_output_with_no_array_of_inputs() {
+    let (sampler, mut speakers) = (Component::new(crate::Sampler::new(), None), SpeakerArr::kMono);
+    assert_eq!(unsafe { sampler.setBusArrangements(null_mut(), 0, &mut speakers, 1) }, kResultOk);
 }

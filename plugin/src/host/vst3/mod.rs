@@ -7,4 +7,5 @@ mod host;
 mod lanes;
 mod note_events;
 mod run_loop;
+mod sent_notes;
 mod view;

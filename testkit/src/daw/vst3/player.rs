@@ -91,6 +91,10 @@ fn decode(event: &Event) -> (usize, Midi) {
     let midi = unsafe {
         match event.r#type as _ {
             Event_::EventTypes_::kNoteOnEvent => {
+                assert!(
+                    matches!(event.__field0.noteOn.noteId, -1 | -10_000..=-1000),
+                    "the id is in the host's range"
+                );
                 Midi::On(event.__field0.noteOn.pitch as u8, event.__field0.noteOn.velocity)
             }
             Event_::EventTypes_::kNoteOffEvent => Midi::Off(event.__field0.noteOff.pitch as u8),

@@ -1,5 +1,7 @@
 //! The audio and MIDI devices that the user has chosen, and the file in which they are remembered.
 
+pub mod fit;
+
 use serde_json::{Value, json};
 
 const VERSION: u64 = 1;
@@ -67,8 +69,8 @@ impl Choice {
         format!("{file:#}\n")
     }
 
-    /// The framework's options for it. With no device chosen, that uses JACK if it is running.
-    pub fn options(&self, is_input_mono: bool) -> Vec<String> {
+    /// The framework's options for it, on the system's own audio. The input device has so many `inputs`.
+    pub fn options(&self, inputs: u16) -> Vec<String> {
         let devices = [
             ("input-device", &self.input),
             ("output-device", &self.output),
@@ -78,8 +80,8 @@ impl Choice {
             .iter()
             .filter_map(|(option, name)| Some(format!("--{option}={}", name.as_ref()?)))
             .collect();
-        options.extend((!options.is_empty()).then(|| format!("--backend={BACKEND}")));
-        options.extend(is_input_mono.then(|| "--audio-layout=2".to_owned()));
+        // The framework counts the standalone's layouts from 1, and the effect's own two come first.
+        options.extend([format!("--backend={BACKEND}"), format!("--audio-layout={}", 2 + inputs)]);
         let held = (INPUT_BUFFERS * f64::from(self.buffer_frames) / f64::from(self.rate))
             .max(LEAST_INPUT_SECONDS);
         options.extend([
@@ -93,9 +95,9 @@ impl Choice {
 
 #[test]
 fn devices_of_version_one_are_remembered_and_a_newer_or_damaged_file_is_refused() {
-    let choice = Choice::parse(include_str!("../../tests/fixtures/devices-1.json")).unwrap();
+    let choice = Choice::parse(include_str!("../../../tests/fixtures/devices-1.json")).unwrap();
     assert_eq!(Choice::parse(&choice.to_text()).as_ref(), Ok(&choice));
-    let options = choice.options(false).join(" ");
+    let options = choice.options(2).join(" ");
     assert!(
         options.starts_with("--input-device=Mikrofon (Größe \"2\") --midi-input=-Keys --backend="),
         "{options}"
@@ -104,7 +106,6 @@ fn devices_of_version_one_are_remembered_and_a_newer_or_damaged_file_is_refused(
         options.ends_with("--sample-rate=44100 --period-size=128 --input-latency=0.02"),
         "{options}"
     );
-    assert!(!Choice::default().options(false).join(" ").contains("backend"));
     assert!(Choice::parse(r#"{"version": 2}"#).unwrap_err().contains("newer"));
     assert!(Choice::parse("{").unwrap_err().contains("damaged"));
 }

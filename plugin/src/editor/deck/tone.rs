@@ -1,18 +1,40 @@
-//! The bar that switches between live input and the stored tone, and that captures, loads, clears
-//! and exports the tone.
+//! The Tone tab, which switches between the input and the stored tone, and captures, loads, loops and exports that.
 
-use super::controls::Controls;
-use super::dialog::Dialog;
-use super::layout::Slice;
-use super::widgets;
-use super::widgets::switch;
+use crate::editor::controls::Controls;
+use crate::editor::dialog::Dialog;
+use crate::editor::layout::{Slice, page_rows};
+use crate::editor::widgets::knob::row_of_knobs;
+use crate::editor::widgets::{self, switch};
 use crate::project::Stored;
-use crate::session::{Export, Job};
+use crate::session::{Export, Job, for_playing_keys};
 use egui::{Popup, Rect, Ui};
 use untangle_core::Curve;
 use untangle_engine::{LoopMode, Role, Setting, Source};
 
-pub fn show(
+pub fn page(
+    ui: &mut Ui,
+    rect: Rect,
+    controls: &mut Controls,
+    stored: &Stored,
+    dialog: &mut Option<Dialog>,
+) {
+    let [[left, right], [mode, ends]] = page_rows(rect);
+    bar(ui, switch::rows(left.union(right))[1], controls, stored, dialog);
+    switch::named_choices(
+        ui,
+        switch::rows(mode.with_max_x(mode.left() + 290.0))[1],
+        controls,
+        Setting::Loop,
+    );
+    row_of_knobs(
+        ui,
+        ends.with_min_x(mode.left() + 300.0),
+        controls,
+        &[Setting::LoopStart, Setting::LoopEnd],
+    );
+}
+
+fn bar(
     ui: &Ui,
     mut row: Rect,
     controls: &mut Controls,
@@ -20,9 +42,9 @@ pub fn show(
     dialog: &mut Option<Dialog>,
 ) {
     if controls.session.params.role == Role::Effect {
-        source(ui, row.take_left(88.0), controls);
+        source(ui, row.take_left(120.0), controls);
         let was_on = controls.is(Setting::Capture, true);
-        if switch::toggle(ui, row.take_left(60.0), controls, Setting::Capture) && !was_on {
+        if switch::toggle(ui, row.take_left(70.0), controls, Setting::Capture) && !was_on {
             controls.session.contents.lock().plays_capture = true;
         }
     }
@@ -42,12 +64,21 @@ pub fn show(
         .on_hover_text(format!("The stored tone: {words}, at {} Hz", tone.rate()));
 }
 
-/// The Source switch. Choosing Live also turns Gate off if it was turned on automatically for a new
-/// tone, because it would silence the live sound.
+/// The Source switch. Choosing Tone turns Gate on, so that the tone waits for a key. Choosing the input turns it off
+/// again, unless the user had set it.
 fn source(ui: &Ui, rect: Rect, controls: &mut Controls) {
-    let chosen = switch::choices(ui, rect, controls, Setting::Source);
-    if chosen == Some(Source::Live.into()) && std::mem::take(&mut controls.edit.gate_is_automatic) {
-        controls.set(Setting::Gate, false);
+    let was_live = controls.is(Setting::Source, Source::Live);
+    match switch::choices(ui, rect, controls, Setting::Source)
+        .map(|it| it == f32::from(Source::Live))
+    {
+        Some(true) if std::mem::take(&mut controls.edit.gate_is_automatic) => {
+            controls.set(Setting::Gate, false)
+        }
+        Some(false) if was_live => {
+            controls.edit.gate_is_automatic |= controls.is(Setting::Gate, false);
+            controls.apply(&for_playing_keys());
+        }
+        _ => {}
     }
 }
 

@@ -1,0 +1,146 @@
+//! Editing a song's notes with the mouse, and hearing the result.
+
+use super::*;
+use untangle_engine::Setting::*;
+
+/// Four sung notes of half a second, of which the third is a flat B flat. They begin at this second of the song.
+const SUNG: [f64; 4] = [53.1, 55.0, 57.6, 60.2];
+const START: f64 = 20.0;
+
+const STORED: &str = include_str!("../../../tests/fixtures/song-1.json");
+
+fn take(keys: [f64; 4]) -> Vec<f32> {
+    [voice(2.0, |t| up(440.0, keys[(2.0 * t) as usize] - 69.0), &saw(8)), silence(0.5)].concat()
+}
+
+impl Rig {
+    fn with_song() -> Self {
+        let mut rig = Self::new(Product::Effect);
+        rig.pick("Key", "Key of F");
+        rig.pick("Scale", "Major");
+        rig.hear(SUNG, SUNG);
+        rig
+    }
+
+    /// Plays a take and stops. Each note of the result must be within 5 cents of the `wanted` one.
+    #[track_caller]
+    fn hear(&mut self, keys: [f64; 4], wanted: [f64; 4]) {
+        let output = self.play_from(Some(START), &take(keys), &[]);
+        self.play(&silence(0.4), &[]);
+        self.session.serve(false);
+        self.ui.run_steps(60);
+        for (start, key) in [0.0, 0.5, 1.0, 1.5].into_iter().zip(wanted) {
+            let spectrum = Spectrum::of(between(&output, start + 0.15, start + 0.45));
+            assert_at_most!(spectrum.cents_off(up(440.0, key - 69.0)), 5.0, "{key}");
+        }
+    }
+
+    fn place(&self, second: f64, key: f64) -> Pos2 {
+        self.ui.state().display.notes.roll.plot.as_ref().unwrap().place(START + second, key)
+    }
+
+    fn pull(&mut self, from: (f64, f64), to: (f64, f64)) {
+        self.drag_with(PointerButton::Primary, self.place(from.0, from.1), self.place(to.0, to.1));
+        self.ui.run_steps(60);
+    }
+}
+
+#[test]
+fn a_dragged_note_is_heard_at_its_target_and_can_be_undone() {
+    let mut rig = Rig::with_song();
+    rig.pull((1.25, 57.6), (1.25, 58.3));
+    rig.assert_shows("moved to Bb3");
+    rig.hear(SUNG, [53.1, 55.0, 58.0, 60.2]);
+    rig.pick("Presets", "Natural tuning");
+    rig.hear(SUNG, [53.0, 55.0, 58.0, 60.0]);
+    rig.click_at(rig.place(1.75, 60.2), PointerButton::Primary, 1);
+    rig.click("Leave untuned");
+    rig.hear(SUNG, [53.0, 55.0, 58.0, 60.2]);
+    (0..3).for_each(|_| rig.click("Undo"));
+    rig.hear(SUNG, SUNG);
+}
+
+#[test]
+fn a_framed_selection_moves_by_the_scale_and_a_split_note_by_its_halves() {
+    let mut rig = Rig::with_song();
+    rig.click("Enlarge");
+    rig.pull((0.2, 56.0), (0.8, 52.0));
+    rig.pull((0.75, 55.0), (0.75, 57.0));
+    rig.hear(SUNG, [55.0, 57.0, 57.6, 60.2]);
+    rig.click_at(rig.place(1.6, 60.2), PointerButton::Primary, 2);
+    rig.click_at(rig.place(1.8, 60.2), PointerButton::Primary, 1);
+    rig.click("Tune");
+    let rows = rig.session.save()["edits"].clone();
+    assert!(rows.contains(",60.20,\n21.6") && rows.ends_with(",60.20,60\n"), "{rows}");
+}
+
+#[test]
+fn the_song_and_its_edits_reopen_and_go_through_a_table() {
+    let mut rig = Rig::with_song();
+    rig.click("Tune all");
+    let (fields, table) = (rig.session.save(), rig.folder.path().join("notes.csv"));
+    rig.choose(&table, Job::ExportNotes);
+
+    let mut reopened = Rig::new(Product::Effect);
+    reopened.session.restore(&fields);
+    assert_eq!(reopened.session.save()["sung"], fields["sung"]);
+    reopened.hear(SUNG, [53.0, 55.0, 58.0, 60.0]);
+    let mut other = Rig::new(Product::Effect);
+    other.choose(&table, Job::ImportNotes);
+    other.hear(SUNG, [53.0, 55.0, 58.0, 60.0]);
+    std::fs::write(&table, "start,end,sung,target\n1,2,60,high\n").unwrap();
+    other.choose(&table, Job::ImportNotes);
+    other.assert_shows("line 2");
+    assert_eq!(other.session.save()["edits"], fields["edits"]);
+    if std::env::var("FIX").is_ok() {
+        let f: crate::project::Fields =
+            fields.into_iter().filter(|it| it.0 == "edits" || it.0 == "sung").collect();
+        std::fs::write("tests/fixtures/song-1.json", serde_json::to_string_pretty(&f).unwrap())
+            .unwrap();
+    }
+}
+
+#[test]
+fn a_song_of_version_one_opens_and_a_newer_one_is_kept() {
+    let mut rig = Rig::new(Product::Effect);
+    rig.session.restore(&serde_json::from_str(STORED).unwrap());
+    rig.ui.run_steps(60);
+    rig.click_at(rig.place(1.25, 58.0), PointerButton::Primary, 1);
+    rig.assert_shows("Sung Bb3 -40 cents, moved to Bb3");
+    rig.hear(SUNG, [53.0, 55.0, 58.0, 60.0]);
+    for name in ["edits", "sung"] {
+        rig.session.restore(&[(name.to_owned(), "2:new".to_owned())].into());
+        assert_eq!(rig.session.save()[name], "2:new");
+    }
+}
+
+#[test]
+fn a_new_take_keeps_its_own_notes_and_the_edits_that_do_not_fit_are_shown() {
+    let mut rig = Rig::with_song();
+    rig.click("Tune all");
+    rig.hear([53.1, 55.0, 62.3, 64.3], [53.0, 55.0, 62.3, 64.3]);
+    rig.click("2 edits no longer fit");
+    rig.click("Clear edits");
+    assert!(!rig.shows("no longer fit") && rig.session.save()["edits"].lines().count() == 2);
+}
+
+#[test]
+fn a_song_that_was_never_shown_is_not_saved() {
+    let mut rig = Rig::new(Product::Effect);
+    let transport = Some(Transport::new(120.0, Some(0.0)).at(Some(0.0)));
+    let (channels, events) = (&mut [&mut take(SUNG)[..]], std::iter::empty());
+    rig.processor.process(Block {
+        channels,
+        sidechain: None,
+        events,
+        transport,
+        is_watched: false,
+    });
+    assert!(!rig.session.save().contains_key("sung"));
+    rig.ui.run_steps(2);
+    assert!(
+        rig.shows("Tune all")
+            && rig.session.save().contains_key("sung")
+            && rig.value(Correction) == 0.0
+    );
+}
