@@ -20,7 +20,7 @@ def run_in_ardour(script, tmp_path):
     bundle = shutil.copytree(BUNDLE, tmp_path / ".vst3/Untangle.vst3")
     scripts = tmp_path / ".config" / library.name / "scripts"
     scripts.mkdir(parents=True)
-    for source in ["ardour_player.lua", "ardour_singer.lua"]:
+    for source in ["ardour_player.lua", "ardour_singer.lua", "ardour_chords.lua"]:
         shutil.copy(HERE / source, scripts)
 
     def run(*command):
@@ -67,3 +67,17 @@ def test_the_stems_and_the_midi_of_a_mono_track_are_recorded(tmp_path):
             notes.append((message.type, message.note, round(second, 1)))
     on, off = "note_on", "note_off"
     assert notes == [(on, 60, 1.0), (off, 60, 2.0), (on, 64, 2.0), (off, 64, 3.0)]
+
+
+def test_a_waltz_keeps_its_bars_and_a_harmony_follows_the_sidechain(tmp_path):
+    run_in_ardour("ardour_song.lua", tmp_path)
+
+    def heard(name):
+        return soundfile.read(min(tmp_path.glob(f"session/interchange/*/audiofiles/*{name}*")))[0]
+
+    for bar in np.arange(1, 5) * 1.5:
+        assert_sine(heard("heard-waltz"), bar + 0.06, bar + 0.7, 880)
+        assert_sine(heard("heard-waltz"), bar + 0.81, bar + 1.45, 220)
+    # Above an A, the scale has a C. A major has a C sharp, and D minor a D, which stays when it has ended.
+    for start, semitones in [(0.3, 3), (1.25, 4), (3.25, 5), (6, 5)]:
+        assert_sine(heard("heard-harmony"), start, start + 0.6, 440 * 2 ** (semitones / 12))

@@ -9,7 +9,8 @@ use std::fmt::Write;
 use std::path::Path;
 
 pub fn collect() -> Result<String> {
-    let tree = "tree --edges normal --prefix none --package untangle --package untangle-plugin";
+    let tree = "tree --edges normal --prefix none --package untangle --package untangle-plugin \
+ --features untangle-plugin/standalone";
     let tree = crate::cargo().args(tree.split(' ')).output()?;
     ensure!(tree.status.success(), "cargo tree failed");
     let tree = String::from_utf8(tree.stdout)?;
@@ -19,7 +20,7 @@ pub fn collect() -> Result<String> {
     );
     // Most crates use one of a few licence texts, so each text is printed once with its users.
     let mut users: BTreeMap<String, Vec<String>> = BTreeMap::new();
-    for package in cargo_metadata::MetadataCommand::new().exec()?.packages {
+    for package in cargo_metadata::MetadataCommand::new().features(cargo_metadata::CargoOpt::AllFeatures).exec()?.packages {
         let name = format!("{} v{}", package.name, package.version);
         if package.source.is_none()
             || !tree.lines().any(|line| line.split(" (").next() == Some(&name))

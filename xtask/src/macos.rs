@@ -1,8 +1,35 @@
-//! Gives each macOS bundle an identity of its own. The bundler gives all the same, at version 1.0.0.
+//! The macOS bundles. Each gets an identity of its own, where the bundler gives all the same, at version 1.0.0.
 
 use anyhow::{Context, Result};
 use std::path::Path;
 use std::process::Command;
+
+pub const STANDALONE: &str = "untangle-standalone";
+
+/// Makes `Untangle.app` in `folder`, around the program that `build` puts into the folder that it is given. Only an
+/// application can ask for the microphone.
+pub fn application(folder: &Path, build: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
+    let (bundle, version) = (folder.join("Untangle.app"), env!("CARGO_PKG_VERSION"));
+    let values = [
+        ("CFBundleExecutable", STANDALONE),
+        ("CFBundleIdentifier", "audio.untangle.standalone"),
+        ("CFBundleName", "Untangle"),
+        ("CFBundlePackageType", "APPL"),
+        ("CFBundleShortVersionString", version),
+        ("CFBundleVersion", version),
+        ("NSMicrophoneUsageDescription", "Untangle shifts the sound of the input that you choose."),
+    ];
+    let entries = values.map(|(key, value)| format!("<key>{key}</key><string>{value}</string>\n")).concat();
+    std::fs::create_dir_all(bundle.join("Contents/MacOS"))?;
+    std::fs::write(bundle.join("Contents/Info.plist"), format!("<plist version=\"1.0\"><dict>\n{entries}</dict></plist>\n"))?;
+    build(&bundle.join("Contents/MacOS"))?;
+    sign(&bundle)
+}
+
+/// Apple's processors load nothing unsigned.
+fn sign(bundle: &Path) -> Result<()> {
+    crate::run(Command::new("codesign").args(["--force", "--sign", "-"]).arg(bundle))
+}
 
 /// Does nothing to another system's bundles.
 pub fn finish(folder: &Path) -> Result<()> {
@@ -13,9 +40,9 @@ pub fn finish(folder: &Path) -> Result<()> {
             continue;
         }
         std::fs::write(&path, identified(&std::fs::read_to_string(&path)?, format)?)?;
-        // Apple's processors load nothing unsigned, and the change has broken the old signature.
+        // The change has broken the old signature.
         if cfg!(target_os = "macos") {
-            crate::run(Command::new("codesign").args(["--force", "--sign", "-"]).arg(bundle))?;
+sign(&bundle)?;
         }
     }
     Ok(())

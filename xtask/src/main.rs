@@ -18,7 +18,7 @@ Usage: cargo xtask TASK
 
   demo                    Builds the plugins, and plays a phrase through them to a WAV file
   install                 Builds the plugins, and copies them to your plugin folders
-  package [--universal]   Makes an archive of the plugins, the command line and the licences
+  package [--universal]   Makes an archive of the plugins, the standalone and the command
   plots                   Draws the figures of docs/method.md
   screenshot              Renders the editor in each state, and updates the README's picture
   bundle untangle-plugin --release
@@ -62,7 +62,7 @@ fn bundle(universal: bool) -> Result<PathBuf> {
     let task = if universal { "bundle-universal" } else { "bundle" };
     nice_plug_xtask::main_with_args(
         "cargo xtask",
-        [task, "untangle-plugin", "--release"].map(String::from),
+        [task, "untangle-plugin", "--release", "--locked"].map(String::from),
     )?;
     finish_bundles()
 }

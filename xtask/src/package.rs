@@ -1,5 +1,6 @@
 //! The archive that users download.
 
+use crate::macos::STANDALONE;
 use crate::{cargo, copy};
 use anyhow::Result;
 use std::env::consts::{ARCH, EXE_SUFFIX, OS};
@@ -29,23 +30,12 @@ pub fn run(universal: bool) -> Result<()> {
     copy(Path::new("docs/install.md"), &folder.join("INSTALL.txt"))?;
     std::fs::write(folder.join("THIRD-PARTY-LICENSES.txt"), crate::licences::collect()?)?;
 
-    let program = format!("untangle{EXE_SUFFIX}");
-    let build = ["build", "--release", "--package", "untangle"];
-    if universal {
-        crate::run(
-            cargo().args(build).args(MAC_TARGETS.map(|triple| format!("--target={triple}"))),
-        )?;
-        let halves = MAC_TARGETS.map(|triple| target.join(triple).join("release").join(&program));
-        crate::run(
-            Command::new("lipo")
-                .arg("-create")
-                .args(halves)
-                .arg("-output")
-                .arg(folder.join(&program)),
-        )?;
+    program("untangle", &["--package", "untangle"], universal, &folder)?;
+    let standalone = ["--package", "untangle-plugin", "--features", "standalone"];
+    if OS == "macos" {
+        crate::macos::application(&folder, |into| program(STANDALONE, &standalone, universal, into))?;
     } else {
-        crate::run(cargo().args(build))?;
-        copy(&target.join("release").join(&program), &folder.join(&program))?;
+        program(STANDALONE, &standalone, universal, &folder)?;
     }
 
     // The tar of Windows and of macOS writes zip files too.
@@ -56,4 +46,18 @@ pub fn run(universal: bool) -> Result<()> {
     crate::remove(&folder)?;
     println!("Packaged {}", packages.join(archive).display());
     Ok(())
+}
+
+/// Builds the program of this `name`, which cargo finds by the `options`, into a `folder`.
+fn program(name: &str, options: &[&str], universal: bool, folder: &Path) -> Result<()> {
+    let (file, target) = (format!("{name}{EXE_SUFFIX}"), crate::target_folder()?);
+    let mut build = cargo();
+    build.args(["build", "--locked", "--release", "--bin", name]).args(options);
+    if !universal {
+        crate::run(&mut build)?;
+        return copy(&target.join("release").join(&file), &folder.join(&file));
+    }
+    crate::run(build.args(MAC_TARGETS.map(|triple| format!("--target={triple}"))))?;
+    let halves = MAC_TARGETS.map(|triple| target.join(triple).join("release").join(&file));
+    crate::run(Command::new("lipo").arg("-create").args(halves).arg("-output").arg(folder.join(&file)))
 }

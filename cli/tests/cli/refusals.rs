@@ -65,7 +65,7 @@ fn each_refusal_is_one_line_that_names_its_cause_and_changes_no_file() {
         ("shift big/huge.wav out.wav --speed -1", 1, "goes back or jumps too far"),
         ("analyze big/huge.wav --png out.png", 1, "the limit is 699 s"),
         ("analyze in.wav --csv a --midi ./a", 1, "a file each"),
-        ("shift in.wav out.wav --preset best", 1, "the presets are Default, Octaver"),
+        ("shift in.wav out.wav --preset best", 1, "the presets are Default, Transpose a song"),
         ("shift in.wav out.wav --scl bad.csv", 1, "bad.csv: line 2"),
         ("shift in.wav out.wav --set scale=keys", 1, "no keys held"),
         ("shift in.wav out.wav --set speed=0", 1, "Speed: expected"),

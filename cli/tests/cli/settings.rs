@@ -64,9 +64,12 @@ fn a_folder_gives_what_each_of_its_takes_would() {
     for take in 0..5u8 {
         dir.write(&format!("takes/{take}.wav"), 48_000, &[&tone(200.0 + f64::from(take), 0.3)]);
     }
-    assert!(dir.complaint("shift takes out/ --preset trio", 0).contains("lyrics.txt: not a sound"));
+    assert!(
+        dir.complaint("shift takes out/ --preset trio --set key=C", 0)
+            .contains("lyrics.txt: not a sound")
+    );
     for take in 0..5 {
-        dir.run(&format!("shift takes/{take}.wav one.wav -f --preset trio"));
+        dir.run(&format!("shift takes/{take}.wav one.wav -f --preset trio --set key=C"));
         assert!(dir.bytes("one.wav") == dir.bytes(&format!("out/{take}.wav")), "take {take}");
     }
 }
@@ -166,8 +169,7 @@ fn a_harmony_preset_with_no_key_takes_the_key_that_it_hears() {
     for (options, third) in [("", -3.0), (" --set key=C -f", -4.0)] {
         let command =
             format!("shift in.wav out.wav --preset a-third-above --set lead-level=0{options}");
-        let said = dir.complaint(&command, 0);
-        assert_eq!(said.contains("sounds like D Major"), options.is_empty(), "{said}");
+        dir.run(&command);
         assert_at_most!(
             Spectrum::of(between(&dir.read("out.wav").1[0], 2.95, 3.15))
                 .cents_off(up(440.0, third)),

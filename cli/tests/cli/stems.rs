@@ -22,12 +22,12 @@ fn names(dir: &TestDir, folder: &str) -> Vec<String> {
 #[test]
 fn the_stems_add_up_to_the_mix_which_is_the_same_without_them() {
     for (options, stems) in [
-        ("--preset trio", &["harmony-1", "harmony-2", "lead"][..]),
+        ("--preset trio --set key=C", &["harmony-1", "harmony-2", "lead"][..]),
         (
-            "--preset trio --speed 0.8 --set mix=60 --set harmony-2-mute=on",
+            "--preset trio --set key=C --speed 0.8 --set mix=60 --set harmony-2-mute=on",
             &["dry", "harmony-1", "lead"],
         ),
-        ("--preset trio --set harmony-2-solo=on --fm-depth 1", &["harmony-2"]),
+        ("--preset trio --set key=C --set harmony-2-solo=on --fm-depth 1", &["harmony-2"]),
         ("--pitch 3 --set lfo-target=mix --set lfo-depth=50", &["dry", "lead"]),
         ("--pitch 3 --polyphony on --rate 44100", &["lead"]),
         ("--pitch 3 --set bypass=on", &["dry"]),

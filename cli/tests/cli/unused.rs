@@ -66,7 +66,9 @@ fn each_setting_acts_on_a_shift_or_is_named() {
 #[test]
 fn each_setting_acts_on_a_song_or_is_named() {
     let sung = shaped(&tone(up(220.0, 0.3), 0.3), |t| 1.0 - 2.0 * t);
-    let note = [shaped(&noise(0.06, 1), |_| 0.3), sung].concat();
+    let note =
+        [between(&sung, 0.0, 0.08), &shaped(&noise(0.04, 1), |_| 0.3), between(&sung, 0.12, 0.3)]
+            .concat();
     for (channels, options) in [(1, ""), (2, " --set speed=0.5 --set harmony-1-level=50")] {
         let dir = TestDir::new();
         dir.write("in.wav", 48_000, &vec![&note[..]; channels]);

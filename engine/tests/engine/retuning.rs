@@ -55,11 +55,9 @@ fn a_note_keeps_its_interval_as_it_fades_under_others() {
     let output = perform(&mixed(&struck(&[50.0, 55.0], 3.0), 1.0, &third), &TO_MINOR, &[]);
     for start in [0.3, 0.8, 1.3, 1.8, 2.3] {
         let spectrum = Spectrum::of(between(&output, start, start + 0.5));
-        assert_at_most!(
-            spectrum.partial(hertz(64.0)) - spectrum.partial(hertz(63.0)),
-            -20.0,
-            "at {start}"
-        );
+        // The two partials are closer than `partial` can tell apart.
+        let near = |key| spectrum.share(|at| (at - hertz(key)).abs() < 4.0);
+        assert_at_most!(near(64.0) - near(63.0), -20.0, "at {start}");
     }
 }
 

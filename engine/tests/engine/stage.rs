@@ -65,7 +65,9 @@ fn a_panic_lets_go_of_a_pedals_freeze() {
 
 #[test]
 fn a_freeze_on_the_strum_holds_the_new_chord() {
-    let input = [chord(&[48, 55, 64], 0.6), chord(&[50, 57, 66], 1.2)].concat();
+    let input =
+        [shaped(&chord(&[48, 55, 64], 0.6), |t| (-2.0 * t).exp()), chord(&[50, 57, 66], 1.2)]
+            .concat();
     for late in [0.005, 0.02, 0.04] {
         let output = perform(&input, &[], &[(0.6 + late, Event::Set(Freeze, 1.0))]);
         let spectrum = Spectrum::of(between(&output, 1.0, 1.8));

@@ -24,6 +24,11 @@ const STRUCK: u16 = 1 << 15;
 /// A piece that begins a phrase is a scoop into the next if it has fewer cells than this.
 const SCOOP_CELLS: usize = 11;
 
+/// A piece of fewer cells than this is no note if its middle slides by more than so many semitones, or if it is within twice
+/// that of an octave from its neighbour, as the tracker hears a creak.
+const PASSING_CELLS: usize = 16;
+const SLIDE_SEMITONES: f64 = 0.9;
+
 /// Two slurred pieces whose centres are within this many semitones are one note.
 const SAME_SEMITONES: f64 = 0.45;
 
@@ -186,6 +191,16 @@ impl Piece {
         seconds(self.pitches.len()) < HeardNote::SHORTEST_SECONDS
     }
 
+    /// Whether it is only the way to or from its `neighbour`.
+    fn is_passing(&self, neighbour: &Self) -> bool {
+        let (low, high) = middle(&self.pitches)
+            .iter()
+            .fold((f64::MAX, 0.0), |(low, high), &it| (it.min(low), it.max(high)));
+        let from_octave = (centre(&self.pitches) - centre(&neighbour.pitches)).abs() - 12.0;
+        self.pitches.len() < PASSING_CELLS
+            && (high - low > SLIDE_SEMITONES || from_octave.abs() < 2.0 * SLIDE_SEMITONES)
+    }
+
     fn note(&self) -> Edit {
         Edit {
             start: seconds(self.first),
@@ -203,7 +218,9 @@ fn join(mut phrase: Vec<Piece>) -> Vec<Piece> {
         let is_scoop = index == 1 && piece.pitches.len() < SCOOP_CELLS;
         let is_same = (centre(&piece.pitches) - centre(&next.pitches)).abs() < SAME_SEMITONES;
         let is_part = is_scoop || is_same || is_swing_of(&piece.pitches, &next.pitches);
-        if piece.is_short() || next.is_short() || is_part && !next.is_struck {
+        let is_last = index + 1 == phrase.len();
+        let passes = piece.is_passing(next) || is_last && next.is_passing(piece);
+        if piece.is_short() || next.is_short() || passes || is_part && !next.is_struck {
             let next = phrase.remove(index);
             phrase[index - 1].pitches.extend(next.pitches);
         }
@@ -212,8 +229,12 @@ fn join(mut phrase: Vec<Piece>) -> Vec<Piece> {
 }
 
 fn centre(pitches: &[f64]) -> f64 {
+    median(middle(pitches))
+}
+
+fn middle(pitches: &[f64]) -> &[f64] {
     let sliding = (SLIDING_SHARE * pitches.len() as f64) as usize;
-    median(&pitches[sliding..pitches.len() - sliding])
+    &pitches[sliding..pitches.len() - sliding]
 }
 
 fn cell(seconds: f64) -> usize {

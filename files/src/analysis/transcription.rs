@@ -159,7 +159,9 @@ impl Contour {
         let end = note.frames.end + (SETTLING_HOPS * self.hop) as i64;
         let mut others = notes[..notes.partition_point(|it| it.frames.start < end)].iter().rev();
         let is_played = |other: &Note| {
-            other.frames.end > note.frames.start && (other.pitch() - tracked).abs() < SAME_SEMITONES
+            // The common period of a chord may pass for a note, but only for a moment.
+            2 * other.frames.end > note.frames.start + note.frames.end
+                && (other.pitch() - tracked).abs() < SAME_SEMITONES
         };
         let is_its_own = keys.iter().filter(|key| (*key - own).abs() < SAME_SEMITONES).count();
         10 * is_its_own < keys.len() && others.any(is_played)

@@ -18,6 +18,8 @@ pub struct Chosen {
     pub scale_is_automatic: bool,
     /// The pedals that a factory preset brought, which go again with the next preset.
     pub pedals: Vec<Mapping>,
+    /// The song's scale and notes, if a factory preset has brought its own. They come back with the next preset.
+    pub displaced: Vec<(Setting, f32)>,
 }
 
 impl Default for Chosen {
@@ -29,6 +31,7 @@ impl Default for Chosen {
             settings,
             scale_is_automatic: false,
             pedals: Vec::new(),
+            displaced: Vec::new(),
         }
     }
 }
@@ -39,6 +42,13 @@ impl Chosen {
         self.path.is_some() && self.settings.iter().any(|it| is_of_the_song(it.0))
     }
 
+    /// Adds what it has displaced to the next preset's `settings`, unless they have their own.
+    pub fn give_back(&self, settings: &mut Vec<(Setting, f32)>) {
+        let owed: Vec<_> =
+            self.displaced.iter().filter(|it| settings.iter().all(|own| own.0 != it.0)).collect();
+        settings.extend(owed);
+    }
+
     pub fn of_user(path: &Path, settings: Vec<(Setting, f32)>) -> Self {
         let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         Self {
@@ -47,6 +57,7 @@ impl Chosen {
             settings,
             scale_is_automatic: false,
             pedals: Vec::new(),
+            displaced: Vec::new(),
         }
     }
 }

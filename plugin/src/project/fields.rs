@@ -70,6 +70,8 @@ struct PresetField {
     settings: Values,
     automatic_scale: bool,
     pedals: String,
+    #[serde(default, skip_serializing_if = "Values::is_empty")]
+    displaced: Values,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -211,6 +213,10 @@ fn value(values: &Values, setting: Setting) -> Option<f32> {
     values.get(setting.spec().id).map(|&plain| setting.spec().admit(plain))
 }
 
+fn listed(values: &Values) -> Vec<(Setting, f32)> {
+    in_presets().filter_map(|it| Some((it, value(values, it)?))).collect()
+}
+
 /// A place lies within a tone's length of Position, and a little more where the tone has run out.
 fn admit_place(share: f64) -> f64 {
     share.clamp(-2.0, 2.0)
@@ -274,15 +280,15 @@ impl PresetField {
             settings: values(chosen.settings.iter().copied()),
             automatic_scale: chosen.scale_is_automatic,
             pedals: encode_pedals(&chosen.pedals),
+            displaced: values(chosen.displaced.iter().copied()),
         }
     }
 
     fn read(self, folder: &PresetFolder) -> Result<Chosen> {
         Ok(Chosen {
             path: self.group.and_then(|group| folder.path(&group, &self.name)),
-            settings: in_presets()
-                .filter_map(|it| Some((it, value(&self.settings, it)?)))
-                .collect(),
+            settings: listed(&self.settings),
+            displaced: listed(&self.displaced),
             scale_is_automatic: self.automatic_scale,
             pedals: decode_pedals(&self.pedals)?,
             name: self.name,

@@ -3,7 +3,7 @@
 //! Only a note that the user has touched is a row of the edits. The others are cut from the sung line whenever they
 //! are needed, so they follow a new take, while the rows stay.
 
-use super::Song;
+use super::heard::Song;
 use super::ladder::Ladder;
 use std::ops::Range;
 use untangle_engine::{Edit, Edits};

@@ -1,5 +1,5 @@
 use super::*;
-use untangle_engine::{Bar, Edit, NoteStart, Seconds};
+use untangle_engine::{Bar, Edit, NoteStart, Seconds, Sung, Traced};
 use untangle_files::{edit_rows, parse_edits};
 
 /// Sings one slurred note of half a second for each of `keys`, from `start` on, with a vibrato.

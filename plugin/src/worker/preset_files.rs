@@ -14,12 +14,13 @@ pub(super) fn load(session: &Session, path: &Path) -> Result<Notice> {
         preset.get(Setting::KeyScale).unwrap_or_else(|| session.params.value(Setting::KeyScale));
     let preset = preset.upgraded(scale);
     let tone = preset.tone.as_deref().map(Stored::decode).transpose();
-    let (tone, settings) = (tone.map_err(|error| error.in_file(path))?, to_apply(&preset));
+    let (tone, mut settings) = (tone.map_err(|error| error.in_file(path))?, to_apply(&preset));
     session.edit(|project| {
         project.take_presets_pedals(&preset.pedals);
         tone.into_iter().for_each(|tone| project.set_tone(tone));
         project.tuning = preset.tuning.map(Arc::new).or(project.tuning.take());
-        project.preset = Chosen::of_user(path, settings.clone());
+        let last = std::mem::replace(&mut project.preset, Chosen::of_user(path, settings.clone()));
+        last.give_back(&mut settings);
         settings.into()
     });
     Ok(Notice::done("Loaded", path))

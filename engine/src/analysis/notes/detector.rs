@@ -53,11 +53,6 @@ struct Proof {
 const IN_A_CHORD: Proof = Proof { frames: 2, struck: 0.55, sounding: 0.0, share: 0.0 };
 const IN_A_LINE: Proof = Proof { frames: 3, struck: 0.7, sounding: 0.9, share: 0.1 };
 
-/// A note that was never heard to be struck, as in an organ's chord, begins once it has been sure to sound for so many
-/// frames (0.1 s).
-const SWELLED_FRAMES: u8 = 9;
-const SWELLED_CHANCE: f32 = 0.93;
-
 /// A key can be struck again once its chance of having just been struck has fallen below this.
 const RECOVERED_CHANCE: f32 = 0.2;
 
@@ -148,8 +143,6 @@ pub(crate) struct Hop<'a> {
 struct Strike {
     frames: u8,
     is_spent: bool,
-    /// The frames in a row in which it has been sure to sound.
-    sounded: u8,
 }
 
 #[derive(Debug)]
@@ -241,21 +234,12 @@ impl Detector {
             strike.frames =
                 if struck > IN_A_CHORD.struck { strike.frames.saturating_add(1) } else { 0 };
             strike.is_spent &= struck > RECOVERED_CHANCE;
-            strike.sounded = if chances.sounding[index] > SWELLED_CHANCE {
-                strike.sounded.saturating_add(1)
-            } else {
-                0
-            };
-            let has_swelled = strike.sounded == SWELLED_FRAMES && mark.texture != Texture::Line;
             let is_sure = struck > proof.struck && chances.sounding[index] > proof.sounding;
             if is_sure && strike.frames >= proof.frames && !strike.is_spent {
                 let measured = finder.measure(key);
                 let is_loud = 0.5 * measured.amplitude.powi(2) > proof.share * mark.level;
                 self.strikes[index].is_spent =
                     is_loud && self.strike(hop, key, measured, hop.now - STRUCK_FRAMES_AGO * frame);
-            } else if has_swelled && self.playing().all(|note| note.heard_key != key) {
-                let began = hop.now - (STRUCK_FRAMES_AGO + i64::from(SWELLED_FRAMES)) * frame;
-                self.strike(hop, key, finder.measure(key), began);
             }
         }
         self.chances = chances;

@@ -166,6 +166,20 @@ impl Tuner {
         self.keep(note, seconds)
     }
 
+    /// Takes the note of a `wiser` tuner, once its own has lasted for longer than that one is `late`.
+    pub fn defer_to(&mut self, wiser: &Self, late: Seconds) {
+        if let Some((own, better)) =
+            self.note.zip(wiser.note).filter(|it| it.0 != it.1 && self.age > late)
+        {
+            *self = Self {
+                vibrato: self.vibrato,
+                unpitched: self.unpitched,
+                error: self.error + better - own,
+                ..*wiser
+            };
+        }
+    }
+
     /// Returns the centre of a vibrato, if there is one.
     fn follow_vibrato(&mut self, pitch: f64, seconds: Seconds) -> Option<f64> {
         if self.note.is_none() {

@@ -14,7 +14,7 @@ use crate::control::part::{PARTS_PER_VOICE, Part};
 use crate::control::path::{Path, Pitch};
 use crate::control::playhead::wander::{Compensation, Wander};
 use crate::control::retuning::Retuning;
-use crate::settings::{Harmony, Interval};
+use crate::settings::{Harmony, Interval, Latency};
 use crate::tape::{Mark, Presence, Tape, TapeId};
 use crate::units::{Frames, STEP_TICKS, Ticks};
 use untangle_core::render::Ramp;
@@ -93,12 +93,23 @@ impl Choir {
         if (is_tuned && !melody.notes.is_empty() || is_moved) && !self.treatment.is_chord {
             let (step, seconds) =
                 (self.step(melody, Ticks(0.0)), self.elapsed.seconds(melody.rate));
+            if settings.latency == Latency::Live && melody.path.present.is_some() {
+                let late = Frames(
+                    (Latency::Normal.frames(melody.rate) - Latency::Live.frames(melody.rate))
+                        as f64,
+                );
+                let mark =
+                    mark_ahead(tape, &Path { shape: melody.path.shape + -late.0, ..melody.path });
+                self.ear.reconsider(mark, melody, seconds, late.seconds(melody.rate));
+            }
             self.ear.listen(mark_ahead(tape, &melody.path), melody, step, seconds);
         } else {
             self.ear.forget();
         }
 
         let mut path = melody.path;
+        // The way back to an exact copy of the input is a few cents out of tune, so it waits for a breath or a consonant.
+        path.rules.rejoins_input &= !self.ear.is_edited;
         let Compensation { gain, period: mut held } =
             self.wander.stray(tape, &mut path, settings.wander.fraction(), self.elapsed);
         if self.treatment.is_chord {

@@ -14,14 +14,21 @@ use untangle_core::Hertz;
 /// A backing voice is centred on its key over at least this many seconds, which leaves a vibrato in.
 const BACKING_SECONDS: Seconds = Seconds(0.15);
 
+/// The later tuner has this many seconds more to reach the same note, so that no note is taken back only to come again.
+const SECOND_THOUGHT_SECONDS: Seconds = Seconds(0.012);
+
 #[derive(Clone, Debug)]
 pub(super) struct Ear {
     /// One chooses among the notes of the scale, and the other among all semitones.
     tuner: Tuner,
     namer: Tuner,
+    /// At Latency Live, this one hears the line as late as Normal does, and so chooses the same notes.
+    settled: Tuner,
     editing: Editing,
     /// Whether the last step had a pitch.
     was_pitched: bool,
+    /// Whether an edit has acted since the last step without a pitch.
+    pub is_edited: bool,
     findings: Findings,
     /// The semitones that a change of key or an edit added to the last note.
     change: f64,
@@ -32,8 +39,10 @@ impl Ear {
         Self {
             tuner: Tuner::new(),
             namer: Tuner::new(),
+            settled: Tuner::new(),
             editing: Editing::default(),
             was_pitched: false,
+            is_edited: false,
             findings: Findings::NONE,
             change: 0.0,
         }
@@ -49,11 +58,12 @@ impl Ear {
     pub fn listen(&mut self, mark: Mark, melody: &Melody, step: usize, seconds: Seconds) {
         let is_start = !std::mem::replace(&mut self.was_pitched, mark.is_pitched());
         if !mark.is_pitched() {
+            self.is_edited = false;
             self.tuner.rest(seconds);
             self.namer.rest(seconds);
             return self.findings.set(step, None);
         }
-        let pitch = Hertz(melody.rate * melody.path.rules.unit / f64::from(mark.period)).key();
+        let pitch = pitch_of(mark, melody);
         let Aim { note, error } = match melody.lead {
             Lead::Backing { .. } => {
                 let time = melody.settings.correction_time.seconds().max(BACKING_SECONDS);
@@ -69,9 +79,29 @@ impl Ear {
             }
         };
         let (change, is_edited) = (self.change, self.editing.share > 0.0);
+        self.is_edited |= is_edited;
         let finding =
             Finding { period: mark.period, pitch: pitch as f32, change, is_edited, note, error };
         self.findings.set(step, Some(finding));
+    }
+
+    /// Takes in the `mark` of some time `ago`, which the tracker has since revised. The first guess at a note between two of
+    /// the scale would otherwise stand to its end, and the singer would monitor another note than is printed.
+    pub fn reconsider(&mut self, mark: Mark, melody: &Melody, seconds: Seconds, ago: Seconds) {
+        if !mark.is_pitched() || melody.target.is_some() || !melody.lead.is_tuned() {
+            return self.settled.rest(seconds);
+        }
+        let manner = Manner::new(
+            melody.settings.correction.fraction(),
+            melody.settings.correction_time.seconds(),
+        );
+        self.settled.hear(
+            pitch_of(mark, melody) + self.change,
+            seconds,
+            manner,
+            &melody.notes.or_chromatic(),
+        );
+        self.tuner.defer_to(&self.settled, ago + SECOND_THOUGHT_SECONDS);
     }
 
     /// What was found in the control step with this number.
@@ -112,4 +142,8 @@ impl Ear {
             .filter(|it| manner.amount < FIRM_CORRECTION && notes.is_accidental(it.note))
             .unwrap_or(aim)
     }
+}
+
+fn pitch_of(mark: Mark, melody: &Melody) -> f64 {
+    Hertz(melody.rate * melody.path.rules.unit / f64::from(mark.period)).key()
 }

@@ -6,7 +6,7 @@
 use crate::editor::controls::Controls;
 use crate::presets::{Chosen, to_apply};
 use crate::product::Product;
-use untangle_engine::{ChordsFrom, FromScale, KeyScale, Role, Setting, Source};
+use untangle_engine::{ChordsFrom, FromScale, Group, KeyScale, Role, Setting, Source};
 use untangle_files::{FactoryPreset, Preset};
 
 /// What a preset for harmonies keeps of the user's tuning, unless it has a Correction of its own.
@@ -40,18 +40,38 @@ pub fn choose(factory: FactoryPreset, controls: &mut Controls) {
     });
     settings.extend(plays_tone.then_some((Setting::AutoRoot, 1.0)));
 
-    let scale_is_automatic = own == KeyScale::Chromatic && preset.get(Setting::KeyScale).is_some();
+    let brings_scale = preset.get(Setting::KeyScale) == Some(KeyScale::Custom.into());
+    let scale_is_automatic =
+        own == KeyScale::Chromatic && preset.get(Setting::KeyScale).is_some() && !brings_scale;
     let waits = scale_is_automatic && controls.is(Setting::Key, controls.default(Setting::Key));
     for (setting, plain) in in_key(&preset, own, controls) {
         settings.retain(|it| it.0 != setting);
         settings.push((setting, if waits { 0.0 } else { plain }));
     }
+    let mut song = vec![(Setting::KeyScale, own.into())];
+    controls.session.contents.lock().project.preset.give_back(&mut song);
+    let mut displaced = Vec::new();
+    if brings_scale {
+        let notes = settings
+            .iter()
+            .filter(|it| it.0.spec().group == Group::Notes && song.iter().all(|own| own.0 != it.0));
+        displaced =
+            notes.map(|it| (it.0, controls.value(it.0))).chain(song.iter().copied()).collect();
+    } else {
+        settings.extend(&song[1..]);
+    }
     let pedals = preset.pedals;
     controls.session.edit(|project| {
         project.take_presets_pedals(&pedals);
-        let name = factory.name.to_owned();
-        project.preset =
-            Chosen { name, path: None, settings: settings.clone(), scale_is_automatic, pedals };
+        let (name, path) = (factory.name.to_owned(), None);
+        project.preset = Chosen {
+            name,
+            path,
+            settings: settings.clone(),
+            scale_is_automatic,
+            pedals,
+            displaced,
+        };
         settings.into()
     });
 }
@@ -94,7 +114,9 @@ fn songs_scale(controls: &Controls) -> KeyScale {
     let last = controls.session.contents.lock().project.preset.clone();
     let has_lent = last.path.is_none()
         && last.settings.contains(&(Setting::KeyScale, controls.scale().into()));
+    let displaced = last.displaced.iter().find(|it| it.0 == Setting::KeyScale);
     match (has_lent, last.scale_is_automatic) {
+        (true, _) if let Some(&(_, plain)) = displaced => KeyScale::ALL[plain as usize],
         (true, true) => KeyScale::Chromatic,
         (true, false) if controls.is(Setting::FromScale, FromScale::Major) => KeyScale::Major,
         _ => controls.scale(),
@@ -117,7 +139,9 @@ fn in_key(preset: &Preset, own: KeyScale, controls: &Controls) -> Vec<(Setting, 
         settings
             .extend([value(Setting::FromScale), (Setting::FromKey, controls.value(Setting::Key))]);
     }
-    let lends = own == KeyScale::Chromatic || own == KeyScale::Major && changes_mode;
+    let lends = own == KeyScale::Chromatic
+        || own == KeyScale::Major && changes_mode
+        || scale == f32::from(KeyScale::Custom);
     settings.extend(
         (lends || own != controls.scale())
             .then_some((Setting::KeyScale, if lends { scale } else { own.into() })),

@@ -85,6 +85,20 @@ fn a_harmony_preset_keeps_the_tuning_and_any_preset_keeps_the_loop() {
 }
 
 #[test]
+fn a_preset_with_a_scale_of_its_own_gives_the_songs_back() {
+    let mut rig = Rig::new(Product::Effect);
+    rig.pick("Scale", "Dorian");
+    (0..2).for_each(|_| rig.pick("Presets", "Robot"));
+    assert_at_most!(
+        Spectrum::of(between(&rig.play(&tone(190.0, 0.8), &[]), 0.3, 0.8)).cents_off(220.0),
+        2.0
+    );
+    rig.session.restore(&rig.session.save());
+    rig.pick("Presets", "Trio");
+    assert_eq!([KeyScale, NoteC].map(|it| rig.value(it)), [5.0, 1.0]);
+}
+
+#[test]
 fn the_sampler_has_nothing_for_an_input() {
     let mut rig = Rig::new(Product::Sampler);
     rig.click("Presets");
