@@ -5,10 +5,10 @@ it is, and so is one with a `NAME.csv` (a title row, then start, end and key). A
 for a single note, and is sequenced into a line over hiss and hum.
 """
 
+import argparse
 import contextlib
 import io
 import subprocess
-import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -18,6 +18,7 @@ import soundfile
 import soxr
 from basic_pitch.inference import predict
 from contestants import engine
+from matplotlib import pyplot
 from scores import Signal, pitch
 
 RATE = 48_000
@@ -27,6 +28,8 @@ TOLERANCE_SECONDS, TOLERANCE_SEMITONES = 0.05, 0.75
 
 # A note that comes later than this many seconds is not counted in the delay.
 LONGEST_DELAY = 0.2
+
+PLOTTED_SECONDS = 15
 
 # Each row has the second at which a note starts, and its MIDI key.
 Notes = Signal
@@ -131,8 +134,23 @@ CONTESTANTS: list[tuple[str, Callable[[Signal], Notes], float]] = [
 ]
 
 
+def plot(sound: Signal, truth: Notes, path: Path) -> None:
+    figure, axes = pyplot.subplots(figsize=(9, 3.6), layout="constrained")
+    axes.plot(*truth.T, "s", color="#c3cad8", markersize=8, label="Played")
+    axes.plot(*untangle(sound).T, ".", color="#c26a00", label="Sent live")
+    axes.set(xlim=(0, PLOTTED_SECONDS), xlabel="Seconds", ylabel="MIDI key")
+    figure.legend(loc="outside upper right", ncols=2, frameon=False)
+    figure.savefig(path, dpi=100)
+
+
 def main() -> None:
-    takes = [take(Path(name), seed) for seed, name in enumerate(sys.argv[1:])]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("files", nargs="+", type=Path)
+    parser.add_argument("--plot", type=Path, help="draws the start of the first file")
+    arguments = parser.parse_args()
+    takes = [take(path, seed) for seed, path in enumerate(arguments.files)]
+    if arguments.plot:
+        plot(*takes[0], arguments.plot)
     count = sum(len(truth) for _, truth in takes)
     print(f"| {count} notes | F-measure | The same, realigned | Median delay, ms | 90 %, ms |")
     print("|---|--:|--:|--:|--:|")

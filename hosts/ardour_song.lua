@@ -23,6 +23,7 @@ end
 local function add_effect(name, plugin_name, settings)
   local track, recorder = add_track(name, "Untangle test player"), add_track("heard-" .. name)
   local effect = ARDOUR.LuaAPI.new_plugin(session, plugin_name, ARDOUR.PluginType.VST3, "")
+  track:set_strict_io(true)
   assert(track:add_processor_by_index(effect, 1, nil, true) == 0)
   local plugin = effect:to_insert():plugin(0)
   for number = 0, plugin:parameter_count() - 1 do

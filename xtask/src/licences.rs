@@ -20,7 +20,11 @@ pub fn collect() -> Result<String> {
     );
     // Most crates use one of a few licence texts, so each text is printed once with its users.
     let mut users: BTreeMap<String, Vec<String>> = BTreeMap::new();
-    for package in cargo_metadata::MetadataCommand::new().features(cargo_metadata::CargoOpt::AllFeatures).exec()?.packages {
+    for package in cargo_metadata::MetadataCommand::new()
+        .features(cargo_metadata::CargoOpt::AllFeatures)
+        .exec()?
+        .packages
+    {
         let name = format!("{} v{}", package.name, package.version);
         if package.source.is_none()
             || !tree.lines().any(|line| line.split(" (").next() == Some(&name))

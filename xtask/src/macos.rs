@@ -19,9 +19,13 @@ pub fn application(folder: &Path, build: impl FnOnce(&Path) -> Result<()>) -> Re
         ("CFBundleVersion", version),
         ("NSMicrophoneUsageDescription", "Untangle shifts the sound of the input that you choose."),
     ];
-    let entries = values.map(|(key, value)| format!("<key>{key}</key><string>{value}</string>\n")).concat();
+    let entries =
+        values.map(|(key, value)| format!("<key>{key}</key><string>{value}</string>\n")).concat();
     std::fs::create_dir_all(bundle.join("Contents/MacOS"))?;
-    std::fs::write(bundle.join("Contents/Info.plist"), format!("<plist version=\"1.0\"><dict>\n{entries}</dict></plist>\n"))?;
+    std::fs::write(
+        bundle.join("Contents/Info.plist"),
+        format!("<plist version=\"1.0\"><dict>\n{entries}</dict></plist>\n"),
+    )?;
     build(&bundle.join("Contents/MacOS"))?;
     sign(&bundle)
 }
@@ -42,7 +46,7 @@ pub fn finish(folder: &Path) -> Result<()> {
         std::fs::write(&path, identified(&std::fs::read_to_string(&path)?, format)?)?;
         // The change has broken the old signature.
         if cfg!(target_os = "macos") {
-sign(&bundle)?;
+            sign(&bundle)?;
         }
     }
     Ok(())

@@ -33,7 +33,9 @@ pub fn run(universal: bool) -> Result<()> {
     program("untangle", &["--package", "untangle"], universal, &folder)?;
     let standalone = ["--package", "untangle-plugin", "--features", "standalone"];
     if OS == "macos" {
-        crate::macos::application(&folder, |into| program(STANDALONE, &standalone, universal, into))?;
+        crate::macos::application(&folder, |into| {
+            program(STANDALONE, &standalone, universal, into)
+        })?;
     } else {
         program(STANDALONE, &standalone, universal, &folder)?;
     }
@@ -59,5 +61,7 @@ fn program(name: &str, options: &[&str], universal: bool, folder: &Path) -> Resu
     }
     crate::run(build.args(MAC_TARGETS.map(|triple| format!("--target={triple}"))))?;
     let halves = MAC_TARGETS.map(|triple| target.join(triple).join("release").join(&file));
-    crate::run(Command::new("lipo").arg("-create").args(halves).arg("-output").arg(folder.join(&file)))
+    crate::run(
+        Command::new("lipo").arg("-create").args(halves).arg("-output").arg(folder.join(&file)),
+    )
 }

@@ -68,8 +68,11 @@ fn a_freeze_on_the_strum_holds_the_new_chord() {
     let input =
         [shaped(&chord(&[48, 55, 64], 0.6), |t| (-2.0 * t).exp()), chord(&[50, 57, 66], 1.2)]
             .concat();
-    for late in [0.005, 0.02, 0.04] {
-        let output = perform(&input, &[], &[(0.6 + late, Event::Set(Freeze, 1.0))]);
+    let softly = shaped(&input, |t| if t < 0.6 { 1.0 } else { (0.3 + (t - 0.6) / 0.06).min(1.0) });
+    for (input, late) in
+        [-0.02, 0.005, 0.04].into_iter().flat_map(|late| [(&input, late), (&softly, late)])
+    {
+        let output = perform(input, &[], &[(0.6 + late, Event::Set(Freeze, 1.0))]);
         let spectrum = Spectrum::of(between(&output, 1.0, 1.8));
         assert_at_most!(spectrum.partial(hertz(64)) - spectrum.partial(hertz(66)), -20.0, "{late}");
     }

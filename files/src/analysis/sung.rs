@@ -17,6 +17,9 @@ use untangle_engine::{Edit, Follower, NoteStart, Settings, Sung, Tick};
 const CELLS_PER_SECOND: f64 = 100.0;
 const PAGE_CELLS: usize = 256;
 
+/// Each point is written for this many seconds more, or rounding could leave a cell between it and the next.
+const OVERLAP_SECONDS: f64 = 1e-6;
+
 /// A cell has the pitch in cents, or 0, and these flags if a note is slurred or struck in it.
 const SLURRED: u16 = 1 << 14;
 const STRUCK: u16 = 1 << 15;
@@ -100,7 +103,7 @@ impl SungLine {
         let cents = key.map_or(0, |key| (100.0 * key.clamp(0.01, 127.0)).round() as u16);
         let mut flag =
             start.map_or(0, |start| if start == NoteStart::Struck { STRUCK } else { SLURRED });
-        for index in cell(time.0)..cell(time.0 + length.0) {
+        for index in cell(time.0)..cell(time.0 + length.0 + OVERLAP_SECONDS) {
             let number = index / PAGE_CELLS;
             if cents > 0 && !self.is_full() {
                 self.pages.entry(number).or_insert_with(|| Arc::new([0; _]));

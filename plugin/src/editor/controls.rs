@@ -151,7 +151,14 @@ impl Controls<'_> {
             tone_has_root: self.session.tone().sound.contour.root.is_some(),
             tuning_has_tonic: self.scala().is_some_and(|scala| !scala.is_mapped()),
         };
-        scene.why_idle(setting)
+        scene.why_idle(setting).filter(|_| setting != Setting::Key || !self.awaits_key())
+    }
+
+    /// Whether the preset is waiting for the user to choose a key.
+    pub fn awaits_key(&self) -> bool {
+        let chosen = &self.session.contents.lock().project.preset;
+        chosen.scale_is_automatic
+            && chosen.settings.contains(&(Setting::KeyScale, KeyScale::Chromatic.into()))
     }
 
     /// Whether presets leave a setting alone, so that the Sampler stays a sampler.

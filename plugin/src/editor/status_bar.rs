@@ -2,7 +2,6 @@
 
 use super::controls::Controls;
 use super::layout::Slice;
-use super::presets::awaits_key;
 use super::theme;
 use super::theme::{AMBER, BLUE, LINE, PROBLEM, TEXT};
 use super::widgets::{caption, menu, switch};
@@ -120,7 +119,7 @@ fn hint(ui: &Ui, rect: Rect, controls: &Controls, report: &StatusReport) {
         _ if is_alone && controls.session.params.edits.is_host_stalled() => {
             "The audio device is not running. Choose another under Devices."
         }
-        _ if awaits_key(controls) => {
+        _ if controls.awaits_key() => {
             "This preset waits for the song's key. Choose it, or use the one that is heard."
         }
         _ if needs_notes && report.notes_received == 0 && report.status.keys == 0 => {

@@ -114,6 +114,39 @@ fn any_run_of_edits_can_be_stored() {
 }
 
 #[test]
+fn a_held_note_is_one_note_wherever_playback_starts() {
+    for first in (0..480).map(|frame| 1_470_000 + frame) {
+        let mut song = Song::default();
+        for frame in (first..).step_by(512).take(100) {
+            let [time, length] = [frame, 512].map(|frames| Seconds(f64::from(frames) / 48e3));
+            song.hear(Traced::Sung(Sung { time, length, key: Some(45.7), start: None }));
+        }
+        assert_eq!(Sheet { song: &song, rows: &[] }.all().len(), 1, "{first}");
+    }
+}
+
+#[test]
+fn an_hour_of_tuned_singing_takes_under_a_megabyte() {
+    let (mut song, mut random) = (Song::default(), fastrand::Rng::with_seed(2));
+    let mut note = 60.0;
+    for point in 0..360_000 {
+        let start = (point % 40 == 0).then_some(NoteStart::Struck);
+        note = start.map_or(note, |_| 50.0 + 20.0 * random.f32());
+        let key = Some(note + 0.3 * (0.35 * point as f32).sin() + 0.2 * random.f32());
+        song.hear(Traced::Sung(Sung {
+            time: Seconds(f64::from(point) / 100.0),
+            length: Seconds(0.01),
+            key,
+            start,
+        }));
+    }
+    let tuned = Sheet { song: &song, rows: &[] }.tune_all(&c_major());
+    let bytes = song.line.to_stored().len() + edit_rows(tuned.edits.all()).len();
+    assert!(tuned.edits.all().len() > 8000 && bytes < 1_000_000, "{bytes}");
+    println!("BYTES {bytes}");
+}
+
+#[test]
 fn bars_are_numbered_through_a_change_of_metre_and_beyond_what_was_played() {
     let mut bars = Bars::default();
     for (beat, beats) in [(8.0, 4.0), (12.0, 4.0), (16.0, 3.0), (19.0, 3.0)] {

@@ -24,6 +24,7 @@ const FILES: &[(&str, &[u8])] = files![
     "glossary.md",
     "install.md",
     "method.md",
+    "notes.md",
     "parameters.md",
     "images/chord.svg",
     "images/correction.svg",
@@ -34,6 +35,7 @@ const FILES: &[(&str, &[u8])] = files![
     "images/enveloped.svg",
     "images/fm.svg",
     "images/loops.svg",
+    "images/notes.png",
     "images/percussive.svg",
     "images/quality.png",
     "images/waves.svg"

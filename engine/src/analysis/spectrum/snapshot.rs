@@ -302,7 +302,7 @@ fn longest_window(mark: Mark, tick: Tick) -> usize {
     } else if chirp > GLIDING_CHIRP && mark.correlation > GLIDING_CORRELATION {
         // A glide cannot be predicted for long, and the attempt ends in noise.
         0
-    } else if f64::from(mark.period) > tick.times(BASS_TICKS) && mark.texture == Texture::Line {
+    } else if f64::from(mark.period) > tick.times(BASS_TICKS) && mark.texture != Texture::Chord {
         BASS_WINDOW
     } else {
         usize::MAX

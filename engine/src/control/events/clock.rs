@@ -141,9 +141,12 @@ impl Clock {
         if offset.abs() < ON_GRID_BEATS || is_whole(bar / beats) || is_whole(beats / bar) {
             return Some(beat / beats);
         }
-        // After a change of metre, a length that does not fit the bars has nothing to go by but the last bar line.
-        let bars = (beat / bar).floor();
-        Some(bars * (bar / beats).ceil() + (beat - bars * bar) / beats)
+        // After a change of metre, a length that does not fit the bars has nothing to go by but the last bar line. The
+        // bar's last cycle takes up the difference, as seven eighths are counted in two, two and three.
+        let (bars, whole) = ((beat / bar).floor(), bar / beats);
+        let (within, last) =
+            ((beat - bars * bar) / beats, (whole - 0.5 - ON_GRID_BEATS).floor().max(0.0));
+        Some(bars * (last + 1.0) + within.min(last) + (within - last).max(0.0) / (whole - last))
     }
 
     /// The time that a `length` takes at the present tempo.

@@ -7,7 +7,7 @@
 
 use crate::analysis::pitch::{FAR_LOUDER, LOUDEST_FLOOR};
 use crate::analysis::spectrum::attacks;
-use crate::tape::{Mark, Presence, Tape, Texture};
+use crate::tape::{ChordKeys, Mark, Presence, Tape, Texture};
 use crate::units::Ticks;
 
 /// A pitch is caught once it has stayed steady for this many ticks (0.1 s), so that its attack and
@@ -33,6 +33,18 @@ const CHANGING_CHORD_TICKS: Ticks = Ticks(1200.0);
 /// The foot means an attack that comes at most this many ticks (60 ms) before it, or so many (45 ms) after it.
 const BEFORE_PRESS_TICKS: Ticks = Ticks(90.0);
 const AFTER_PRESS_TICKS: Ticks = Ticks(68.0);
+
+/// A frozen frame within this many ticks (0.1 s) of the present has only stepped back from it, by two low periods at most.
+/// An earlier one has been chosen with Position or Speed.
+const PRESENT_TICKS: Ticks = Ticks(150.0);
+
+/// A soft strum has no attack to find. It shows within this many ticks (0.1 s) after the press, by this factor (4 dB) on
+/// the power or by two new notes.
+const SWELLING_TICKS: Ticks = Ticks(150.0);
+const SWELL: f32 = 2.5;
+
+/// A chord's power beats, so it is averaged over marks that are so many ticks back (43 ms in all).
+const AVERAGED_TICKS: [Ticks; 3] = [Ticks(0.0), Ticks(16.0), Ticks(32.0)];
 
 /// A quiet sound was a real note if it goes on for this many ticks (0.3 s) after it was caught, and
 /// then ends. A rustle is shorter, and hum does not end.
@@ -108,18 +120,23 @@ impl Trigger {
             Self::Off => match tape.mark(frame()) {
                 mark if !mark.is_sound() => Self::Waiting(NoteWaiter::new(frame())),
                 mark if mark.presence == Presence::Provisional => hold(mark),
-                _ if frame() > present - ticks(BEFORE_PRESS_TICKS) && is_struck(present) => {
+                _ if frame() > present - ticks(PRESENT_TICKS) && is_struck(present) => {
                     Self::Waiting(NoteWaiter::new(frame()))
                 }
                 mark if mark.texture != Texture::Line
-                    && frame() > present - ticks(BEFORE_PRESS_TICKS) =>
+                    && frame() > present - ticks(PRESENT_TICKS) =>
                 {
                     Self::Pressed(present)
                 }
                 _ => Self::Holding,
             },
-            Self::Pressed(frame) if is_struck(frame) => Self::Waiting(NoteWaiter::new(present)),
-            Self::Pressed(frame) if tape.end() < frame + ticks(AFTER_PRESS_TICKS) => {
+            Self::Pressed(frame)
+                if present < frame + ticks(AFTER_PRESS_TICKS) && is_struck(frame)
+                    || has_swelled(tape, frame - ticks(BEFORE_PRESS_TICKS)) =>
+            {
+                Self::Waiting(NoteWaiter::new(present))
+            }
+            Self::Pressed(frame) if tape.end() < frame + ticks(SWELLING_TICKS) => {
                 Self::Pressed(frame)
             }
             Self::Pressed(_) => Self::Holding,
@@ -133,6 +150,20 @@ impl Trigger {
             Self::Holding => Self::Holding,
         };
     }
+}
+
+/// Whether the newest sound is a louder chord than that at frame `earlier`, or another one.
+fn has_swelled(tape: &Tape, earlier: i64) -> bool {
+    let power = |frame: i64| {
+        AVERAGED_TICKS
+            .map(|back| tape.mark(frame - tape.tick.times(back) as i64).level)
+            .iter()
+            .sum::<f32>()
+    };
+    let (old, new) = (tape.mark(earlier).chord, tape.track.newest().chord);
+    let is_other = old != ChordKeys::NONE
+        && new.iter().filter(|&key| old.iter().all(|it| it != key)).count() > 1;
+    is_other || power(tape.end()) > SWELL * power(earlier)
 }
 
 impl NoteWaiter {

@@ -50,7 +50,7 @@ pub fn change(ui: &Ui, rect: Rect, controls: &mut Controls, heard: Option<KeyGue
     let [scale, key, offer] = rows(rect);
     menu::menu(ui, scale, controls, Setting::FromScale, |plain| {
         match plain == f32::from(FromScale::Off) {
-            true => "No change of key".to_owned(),
+            true => "No change of key or mode".to_owned(),
             false => format!("Change from {}", labels::value(Setting::FromScale, plain)),
         }
     });

@@ -76,18 +76,11 @@ pub fn choose(factory: FactoryPreset, controls: &mut Controls) {
     });
 }
 
-/// Whether the preset is waiting for a key.
-pub fn awaits_key(controls: &Controls) -> bool {
-    let chosen = &controls.session.contents.lock().project.preset;
-    chosen.scale_is_automatic
-        && chosen.settings.contains(&(Setting::KeyScale, KeyScale::Chromatic.into()))
-}
-
 /// Completes a preset that is waiting, if the user has just chosen a key or a scale. Settings that they have changed
 /// meanwhile stay.
 pub fn take_key(controls: &mut Controls) {
     if ![Setting::Key, Setting::KeyScale].iter().any(|&it| controls.has_edited(it))
-        || !awaits_key(controls)
+        || !controls.awaits_key()
     {
         return;
     }

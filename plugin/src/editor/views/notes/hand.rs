@@ -8,7 +8,7 @@ use untangle_engine::Edit;
 
 /// A note's bar is this many semitones high, and within these heights in points.
 const BAR_SEMITONES: f64 = 0.8;
-const BAR_HEIGHTS: [f32; 2] = [7.0, 22.0];
+const BAR_HEIGHTS: [f32; 2] = [11.0, 24.0];
 
 /// A note's end is grabbed within this many points of it, and within this share of the note's length.
 const END_WIDTH: f32 = 6.0;

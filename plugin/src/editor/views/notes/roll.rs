@@ -28,6 +28,9 @@ const RECHECK_POINTS: u64 = 48;
 /// At each end of the vertical range, one pitch of the trail in so many may be out of view.
 pub const OUTLIER_RARITY: usize = 50;
 
+/// A note of fewer seconds than this may be a creak that is heard an octave low, so it does not widen the range.
+const BLIP_SECONDS: f64 = 0.085;
+
 const HELP: &str = "Drag a note to another note of the scale, or freely with Shift. Drag an end to move it, and an edited \
     note sideways to move its edit. Double-click to split. Drag around notes to select them.";
 
@@ -186,16 +189,18 @@ pub struct Scene<'a> {
 fn pitches(notes: &[Note], mut trail: Vec<f64>) -> Vec<f64> {
     trail.sort_by(f64::total_cmp);
     let outliers = trail.len() / OUTLIER_RARITY;
-    let own = notes.iter().flat_map(|note| [note.edit.sung, note.pitch()]);
+    let counts =
+        |note: &&Note| note.kind != Kind::Sung || note.edit.end - note.edit.start > BLIP_SECONDS;
+    let own = notes.iter().filter(counts).flat_map(|note| [note.edit.sung, note.pitch()]);
     own.chain(trail[outliers..trail.len() - outliers].iter().copied()).collect()
 }
 
 fn paint_note(painter: &Painter, plot: &Plot, note: &Note, is_selected: bool) {
     let (fill, edge) = match note.kind {
         Kind::Misfit => (PROBLEM.gamma_multiply(0.1), PROBLEM),
-        _ if note.is_left_untuned() => (DIM.gamma_multiply(0.05), DIM),
+        _ if note.is_left_untuned() => (egui::Color32::TRANSPARENT, DIM),
         _ if note.edit.target.is_some() => (AMBER.gamma_multiply(0.3), AMBER.gamma_multiply(0.6)),
-        _ => (DIM.gamma_multiply(0.2), DIM.gamma_multiply(0.25)),
+        _ => (DIM.gamma_multiply(0.25), DIM.gamma_multiply(0.6)),
     };
     let edge = if is_selected { Stroke::new(2.0, TEXT) } else { Stroke::new(1.0, edge) };
     let bar = bar(plot, note);
