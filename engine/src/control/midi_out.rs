@@ -98,11 +98,12 @@ impl NoteSender {
             // Each note is sent its bend, in case the synthesiser has been reset since the last.
             Some((note, bend)) if note.is_new => self.send_bend(bend, due(note.began)),
             Some((_, bend)) => self.bend_to(bend, due(history.track.newest_at())),
-            None => match playing().find(|note| note.is_new) {
-                Some(note) => self.bend_to(note.bend.unwrap_or(0.0), due(note.began)),
-                // A synthesiser's release would jump in pitch if the bend were taken off it.
-                None => {}
-            },
+            // The bend stays until a new note, since a synthesiser's release would jump in pitch without it.
+            None => {
+                if let Some(note) = playing().find(|note| note.is_new) {
+                    self.bend_to(note.bend.unwrap_or(0.0), due(note.began));
+                }
+            }
         }
         for note in playing().filter(|note| note.is_new) {
             keys |= 1 << note.key;

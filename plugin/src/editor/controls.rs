@@ -25,6 +25,8 @@ pub struct EditState {
     pub snap: bool,
     /// The old values of the settings that have been edited since the last undo step.
     replaced: Vec<(Setting, f32)>,
+    /// The value that each setting was last given here.
+    given: [f32; Setting::ALL.len()],
     /// The time of the last edit that ended, in seconds.
     last_edit: f64,
     /// Whether Gate was turned on automatically to play a new tone, rather than by the user.
@@ -38,6 +40,7 @@ impl Default for EditState {
             held: Vec::new(),
             snap: true,
             replaced: Vec::new(),
+            given: [0.0; _],
             last_edit: f64::MIN,
             gate_is_automatic: false,
             pedals: PedalState::default(),
@@ -128,6 +131,15 @@ impl Controls<'_> {
         self.edit.replaced.iter().any(|it| it.0 == setting)
     }
 
+    /// The value of `setting` once the host has sent this step's edits back, which it does some blocks later.
+    pub fn coming_value(&self, setting: Setting) -> f32 {
+        if self.has_edited(setting) {
+            self.edit.given[setting as usize]
+        } else {
+            self.value(setting)
+        }
+    }
+
     pub fn scala(&self) -> Option<Arc<Scala>> {
         self.session.contents.lock().project.tuning.clone()
     }
@@ -201,6 +213,7 @@ impl Controls<'_> {
             }
             with_param!(parameter, param => setter.begin_set_parameter(param));
         }
+        self.edit.given[setting as usize] = setting.spec().admit(plain);
         let is_same = self.own_value(setting) == setting.spec().admit(plain);
         let normalized = parameter.normalize(setting.spec().admit(plain));
         with_param!(parameter, param => setter.set_parameter_normalized(param, normalized));

@@ -9,7 +9,7 @@ use crate::editor::theme::{self, AMBER, DIM, TEXT};
 use crate::editor::widgets::sense;
 use egui::accesskit::Role;
 use egui::{Align2, Rect, Sense, Stroke, Ui, vec2};
-use untangle_engine::Setting;
+use untangle_engine::{Setting, Settings};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Tab {
@@ -35,20 +35,17 @@ impl Tab {
         Self::Setup,
     ];
 
-    fn is_in_use(self, controls: &Controls) -> bool {
+    fn is_in_use(self, settings: &Settings, controls: &Controls) -> bool {
         use Setting::*;
-        let is_any_set = |settings: &[Setting]| {
-            settings.iter().any(|&it| controls.value(it) != controls.default(it))
-        };
+        let is_any_set =
+            |own: &[Setting]| own.iter().any(|&it| settings.get(it) != controls.default(it));
         match self {
             Self::Tune => is_any_set(&[Correction, FromScale]),
-            Self::Harmony => {
-                controls.settings().has_harmony() || is_any_set(&[HarmonyMode, LeadLevel])
-            }
+            Self::Harmony => settings.has_harmony() || is_any_set(&[HarmonyMode, LeadLevel]),
             Self::Freeze => is_any_set(&[Freeze, Speed, Position]),
             Self::Tone => is_any_set(&[Source, Capture]),
             Self::Keyboard => is_any_set(&[Gate]),
-            Self::Motion => controls.settings().has_lfo() || is_any_set(&[Restart, FmDepth]),
+            Self::Motion => settings.has_lfo() || is_any_set(&[Restart, FmDepth]),
             Self::Pedals => !controls.session.contents.lock().project.pedals.is_empty(),
             Self::Setup => is_any_set(&[Period]),
         }
@@ -90,26 +87,22 @@ impl Tabs {
 
     /// The tab to show. A new preset opens the one that it is about.
     fn follow_preset(&mut self, controls: &Controls) -> Tab {
-        let contents = controls.session.contents.lock();
-        let is_new =
-            contents.project.preset.name != self.preset && contents.suggested.settings.is_empty();
-        if is_new {
-            self.preset.clone_from(&contents.project.preset.name);
-        }
-        drop(contents);
+        let chosen = controls.session.contents.lock().project.preset.clone();
+        let is_new = std::mem::replace(&mut self.preset, chosen.name) != self.preset;
+        let settings = Settings::from_iter(chosen.settings);
+        let is_effect = !controls.is_fixed(Setting::Source);
         let likely = [Tab::Tone, Tab::Harmony, Tab::Tune, Tab::Motion, Tab::Freeze];
-        let used = likely.into_iter().find(|tab| is_new && tab.is_in_use(controls));
-        used.or(self.shown).unwrap_or(if controls.is_fixed(Setting::Source) {
-            Tab::Tone
-        } else {
-            Tab::Tune
-        })
+        let used = likely
+            .into_iter()
+            .find(|tab| is_new && is_effect && tab.is_in_use(&settings, controls));
+        used.or(self.shown).unwrap_or(if is_effect { Tab::Tune } else { Tab::Tone })
     }
 }
 
 /// Draws the tabs' names, and returns the one that is to be shown.
 fn names(ui: &Ui, rect: Rect, mut shown: Tab, controls: &Controls) -> Tab {
     ui.painter().hline(rect.x_range(), rect.bottom(), Stroke::new(1.0, theme::RAISED));
+    let settings = controls.settings();
     for (tab, cell) in Tab::ALL.into_iter().zip(columns(rect, Tab::ALL.len())) {
         let response = sense(ui, cell, &format!("{tab:?} tab"), Role::Tab, Sense::click());
         shown = if response.clicked() { tab } else { shown };
@@ -122,7 +115,7 @@ fn names(ui: &Ui, rect: Rect, mut shown: Tab, controls: &Controls) -> Tab {
             13.5,
             colour,
         );
-        if tab.is_in_use(controls) {
+        if tab.is_in_use(&settings, controls) {
             ui.painter().circle_filled(name.right_center() + vec2(7.0, 0.0), 2.5, AMBER);
         }
         if shown == tab {

@@ -86,7 +86,8 @@ pub fn take_key(controls: &mut Controls) {
     }
     let name = controls.session.contents.lock().project.preset.name.clone();
     let Some(factory) = FactoryPreset::named(&name) else { return };
-    let mut settings = in_key(&factory.preset(), controls.scale(), controls);
+    let scale = KeyScale::ALL[controls.coming_value(Setting::KeyScale) as usize];
+    let mut settings = in_key(&factory.preset(), scale, controls);
     settings.retain(|&(setting, _)| setting == Setting::KeyScale || controls.is(setting, 0.0));
     controls.session.edit(|project| {
         let chosen = &mut project.preset;
@@ -129,8 +130,10 @@ fn in_key(preset: &Preset, own: KeyScale, controls: &Controls) -> Vec<(Setting, 
     let mut settings: Vec<_> = sounding.map(|it| value(it.steps)).collect();
     let changes_mode = preset.get(Setting::FromScale).is_some();
     if changes_mode {
-        settings
-            .extend([value(Setting::FromScale), (Setting::FromKey, controls.value(Setting::Key))]);
+        settings.extend([
+            value(Setting::FromScale),
+            (Setting::FromKey, controls.coming_value(Setting::Key)),
+        ]);
     }
     let lends = own == KeyScale::Chromatic
         || own == KeyScale::Major && changes_mode

@@ -49,6 +49,8 @@ const TABS: [&str; 8] = [
 struct Recorder {
     open: Mutex<Vec<ParamPtr>>,
     finished: Mutex<usize>,
+    /// Edits that it has yet to send back, if it is slow to, as a real host is.
+    held_back: Mutex<Option<Vec<(ParamPtr, f32)>>>,
 }
 
 #[expect(unsafe_code, reason = "the framework's host interface")]
@@ -64,6 +66,9 @@ impl GuiContextInner for Recorder {
 
     unsafe fn raw_set_parameter_normalized(&self, param: ParamPtr, normalized: f32) {
         assert!(self.open.lock().contains(&param), "a value was set outside a gesture");
+        if let Some(edits) = &mut *self.held_back.lock() {
+            return edits.push((param, normalized));
+        }
         // SAFETY: The pointer comes from parameters that the editor is keeping alive.
         unsafe { param._internal_set_normalized_value(normalized) };
     }
@@ -136,6 +141,19 @@ impl Rig {
         }
         .set(setting, plain);
         self.ui.step();
+    }
+
+    /// Has the host send back the edits of an `action` only when that is over.
+    #[expect(unsafe_code, reason = "the framework's host interface")]
+    fn slowly(&mut self, action: impl FnOnce(&mut Self)) {
+        *self.host.held_back.lock() = Some(Vec::new());
+        self.play(&[0.0], &[]);
+        action(self);
+        for (param, normalized) in self.host.held_back.lock().take().unwrap() {
+            // SAFETY: The session keeps the parameters alive.
+            unsafe { param._internal_set_normalized_value(normalized) };
+        }
+        self.ui.run_steps(2);
     }
 
     /// Plays `input` with the editor open, after `events`.

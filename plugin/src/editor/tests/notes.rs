@@ -92,12 +92,6 @@ fn the_song_and_its_edits_reopen_and_go_through_a_table() {
     other.choose(&table, Job::ImportNotes);
     other.assert_shows("line 2");
     assert_eq!(other.session.save()["edits"], fields["edits"]);
-    if std::env::var("FIX").is_ok() {
-        let f: crate::project::Fields =
-            fields.into_iter().filter(|it| it.0 == "edits" || it.0 == "sung").collect();
-        std::fs::write("tests/fixtures/song-1.json", serde_json::to_string_pretty(&f).unwrap())
-            .unwrap();
-    }
 }
 
 #[test]

@@ -73,6 +73,15 @@ fn a_preset_gives_no_wrong_note_while_it_waits_for_the_key() {
 }
 
 #[test]
+fn a_preset_opens_its_tab_and_takes_its_scale_before_the_host_has_answered() {
+    let mut rig = Rig::new(Product::Effect);
+    rig.slowly(|rig| rig.pick("Presets", "Trio"));
+    rig.assert_shows("Harmony 1 Pan");
+    rig.slowly(|rig| rig.pick("Scale", "Minor"));
+    assert_eq!([KeyScale, Harmony1Steps].map(|it| rig.value(it)), [2.0, 2.0]);
+}
+
+#[test]
 fn a_harmony_preset_keeps_the_tuning_and_any_preset_keeps_the_loop() {
     let mut rig = Rig::new(Product::Effect);
     rig.capture(&tone(220.0, 1.0));

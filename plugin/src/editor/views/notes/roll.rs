@@ -157,6 +157,9 @@ impl Roll {
         if self.checked.0 != sheet.rows || news > if is_playing { RECHECK_POINTS } else { 0 } {
             (self.misfits, self.checked) =
                 (sheet.misfits(), (sheet.rows.to_vec(), sheet.song.edition));
+            // An undo or a new pass may have replaced selected notes.
+            self.hand.selection =
+                sheet.find(&self.hand.selection).iter().map(|it| it.edit).collect();
         }
         let Some(first) = self.misfits.first() else { return };
         let words = match self.misfits.len() {
