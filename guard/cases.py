@@ -117,7 +117,9 @@ TABLE: list[tuple[str, Trial, str]] = [
     ("freeze-faded", partial(freezing.held, settings=("freeze-fade=30",)), "song strings"),
     ("freeze-long", freezing.outlasting, "song winds-noisy"),
     ("freeze-layer", partial(freezing.outlasting, settings=("freeze-mode=layer",)), "song winds"),
-    ("freeze-chord", partial(freezing.chord, start=0.5), "ringing ringing-noisy shared-chords"),
+    # These moments are away from any strum, for which a freeze would wait.
+    ("freeze-chord", partial(freezing.chord, start=1), "ringing ringing-noisy"),
+    ("freeze-chord", partial(freezing.chord, start=0.5), "shared-chords"),
     ("stereo-shift", in_stereo(live, FIFTH_UP), "song strings-noisy"),
     ("stereo-chords", in_stereo(live, CHORD_DOWN), "ringing"),
     ("stereo-retune", in_stereo(live, retuning.to_minor), "strums"),
@@ -157,7 +159,15 @@ TABLE: list[tuple[str, Trial, str]] = [
     ),
     (
         "clicks-harmony",
-        partial(artefacts.clicks, settings=("correction=100", "formant=100", "harmony-1-level=60")),
+        partial(
+            artefacts.clicks,
+            settings=(
+                "correction=100",
+                "formant=100",
+                "harmony-1-level=60",
+                "harmony-1-interval=fixed",
+            ),
+        ),
         "speech song shared-song",
     ),
     (
@@ -193,8 +203,40 @@ class Case:
         return fnmatchcase(self.name, f"*{pattern}*")
 
 
+# In these, Polyphony Auto hears a second note: a string that rings on, a room, or a drum's
+# own pitch. Each is played twice, so that the cylinder and the default both keep their limits.
+TWO_WAYS = {
+    "shift-down/guitar",
+    "shift-down/strings-noisy",
+    "shift-down/shared-winds",
+    "shift-low/shared-bass",
+    "tone-shift/strings-noisy",
+    "tone-shift/shared-winds",
+    "file-shift/strings-noisy",
+    "tune-hard/song-noisy",
+    "harmony-above/song-noisy",
+    "slow-in-time/shared-winds",
+    "buzz-slow/noise",
+    "attacks-down/drums",
+    "attacks-live/drums",
+    "clicks-shift/strings",
+}
+
+
+def on_the_cylinder(trial: Trial, clip: Clip) -> Scores:
+    return trial(replace(clip, settings=("polyphony=off",)))
+
+
+def ways(case: Case) -> list[Case]:
+    if case.name not in TWO_WAYS:
+        return [case]
+    off = replace(case, trial=partial(on_the_cylinder, case.trial))
+    return [off, replace(case, name=f"auto-{case.name}")]
+
+
 CASES = [
-    Case(f"{name}/{heard}", trial, SETS[heard])
+    way
     for name, trial, sets in TABLE
     for heard in sets.split()
+    for way in ways(Case(f"{name}/{heard}", trial, SETS[heard]))
 ]

@@ -40,6 +40,8 @@ class Clip:
     # Frames of silence that go first, so that the sound meets the engine's ticks differently.
     nudge: int = 0
     route: Route = live
+    # Settings that come before those of each trial.
+    settings: tuple[str, ...] = ()
 
     @property
     def seconds(self) -> float:
@@ -76,7 +78,8 @@ class Clip:
         frames = len(self.sound) if seconds is None else round(seconds * self.rate)
         heard = self.sound if self.room is None else self.sound + self.room
         heard = np.pad(heard, (self.nudge, frames))[None, : self.nudge + frames]
-        return self.route(heard, self.rate, list(map(self._nudged, changes)))[:, self.nudge :]
+        nudged = [*self.settings, *map(self._nudged, changes)]
+        return self.route(heard, self.rate, nudged)[:, self.nudge :]
 
     def _nudged(self, change: str) -> str:
         what, _, when = change.partition("@")

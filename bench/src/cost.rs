@@ -4,7 +4,7 @@
 use crate::race::{Figures, Maker, race};
 use crate::shifters::{RubberBand, Signalsmith, SoundTouch, Untangle};
 use std::time::Instant;
-use untangle_engine::{Address, Event, Latency, Polyphony, Quality, Role, Setting, Source};
+use untangle_engine::{FromScale, KeyScale, Address, Event, Latency, Polyphony, Quality, Role, Setting, Source};
 use untangle_files::{Analysed, Audio};
 use untangle_testkit::RATE;
 use untangle_testkit::signal::{chord, in_a_room, noise, phrase, shaped, silence, tone};
@@ -96,12 +96,13 @@ fn chords() {
     let on =
         |more: &[(Setting, f32)]| [&[(Setting::Polyphony, Polyphony::On.into())], more].concat();
     let down = (Setting::Pitch, -2.0);
-    let rows: [(&str, Maker); 7] = [
+    let rows: [(&str, Maker); 8] = [
         ("Signalsmith Stretch", Box::new(|| Box::new(Signalsmith::new(RATE, -2.0)))),
         ("Rubber Band R2, real time", Box::new(|| Box::new(RubberBand::new(RATE, -2.0, false)))),
         ("Rubber Band R3, real time", Box::new(|| Box::new(RubberBand::new(RATE, -2.0, true)))),
         ("Untangle, Polyphony On", untangle(RATE, on(&[down]), &[])),
         ("The same, Formant 100 %", untangle(RATE, on(&[down, (Setting::Formant, 100.0)]), &[])),
+        ("The same, major to minor", untangle(RATE, on(&[down, (Setting::FromScale, FromScale::Major.into()), (Setting::KeyScale, KeyScale::Minor.into())]), &[])),
         ("The same, Speed 0.5", untangle(RATE, on(&[down, (Setting::Speed, 0.5)]), &[])),
         ("The same, four voices", untangle(RATE, on(&[]), &[55, 58, 63, 67])),
     ];

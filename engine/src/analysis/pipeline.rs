@@ -108,7 +108,7 @@ impl Pipeline {
                 detector.rest(now);
             }
         }
-        texture.hear(tape, now, rate, glance.as_ref().filter(|_| is_judged));
+        texture.hear(tape, now, rate, tracker.floor.room(), glance.as_ref().filter(|_| is_judged));
         true
     }
 

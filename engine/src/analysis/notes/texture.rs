@@ -7,7 +7,7 @@
 use super::chords::{Verdict, judge};
 use super::ultrasound::has_ultrasound;
 use crate::analysis::finder::{KEYS, Row, chance_at};
-use crate::analysis::pitch::FAR_LOUDER;
+use crate::analysis::pitch::{FAR_LOUDER, LOUDEST_FLOOR};
 use crate::tape::{ChordKeys, Mark, Tape, Texture};
 use untangle_core::Semitones;
 
@@ -44,6 +44,14 @@ const GLANCE_WEIGHT: f32 = 0.1;
 /// A single note below this key (C3) often repeats as poorly as a chord, since its string is stiff.
 const STIFF_KEY: f64 = 48.0;
 
+/// The hum of the mains is heard as a key below this one.
+const HUM_KEY: usize = 37;
+
+/// The room alone makes a note repeat like a chord if that has less than this many times its power (17 dB). The finder hears
+/// its hum below the second number (30 dB).
+const ROOM_MARGIN: f32 = 50.0;
+const HUM_MARGIN: f32 = 1000.0;
+
 /// Several notes are taken to go on for this many frames (1 s) after the last cue, or half as many in a rest. Much of a
 /// strum gives none, and the next strum needs the partials from its start.
 const HOLDING_FRAMES: u32 = 94;
@@ -68,6 +76,9 @@ pub(crate) struct TextureJudge {
     /// The shares of the recent sound that had one leading note, and any note at all.
     leading: f32,
     tonal: f32,
+    /// Whether the last glance had a note that cannot be hum.
+    has_high_note: bool,
+    has_been_loud: bool,
 }
 
 impl TextureJudge {
@@ -86,6 +97,8 @@ impl TextureJudge {
             ultrasound,
             leading,
             tonal,
+            has_high_note: false,
+            has_been_loud: false,
         }
     }
 
@@ -98,8 +111,16 @@ impl TextureJudge {
         is_due && mark.is_sound() && is_doubtful
     }
 
-    /// Takes in a frame that ends at `now`, with the `glance` if that was wanted, and marks its texture on `tape`.
-    pub fn hear(&mut self, tape: &mut Tape, now: i64, rate: f64, glance: Option<&Row>) {
+    /// Takes in a frame that ends at `now`, with the `glance` if that was wanted, and marks its texture on `tape`. `room`
+    /// is the power of the hiss and the hum.
+    pub fn hear(
+        &mut self,
+        tape: &mut Tape,
+        now: i64,
+        rate: f64,
+        room: Option<f32>,
+        glance: Option<&Row>,
+    ) {
         let mark = tape.track.newest();
         self.clear =
             if mark.mismatch() < CLEAR_MISMATCH { self.clear.saturating_add(1) } else { 0 };
@@ -108,7 +129,15 @@ impl TextureJudge {
         if !is_unclear && self.holding == 0 {
             self.tonal = 0.0;
         }
-        let has_notes = glance.is_some_and(|glance| self.weigh(glance, mark, rate));
+        // A note that fades towards the room repeats poorly, and has the hum beside it, but it is still one note.
+        let [is_in_room, may_hum] = [ROOM_MARGIN, HUM_MARGIN]
+            .map(|it| self.holding == 0 && room.is_some_and(|room| mark.level < it * room));
+        // Until anything louder has come, a quiet sound in which the finder has only the lowest keys is taken for the room.
+        self.has_been_loud |= mark.level > LOUDEST_FLOOR;
+        let is_quiet = self.holding == 0 && !self.has_been_loud;
+        let (is_in_room, may_hum) =
+            (is_in_room || is_quiet && !self.has_high_note, may_hum || is_quiet);
+        let has_notes = glance.is_some_and(|glance| self.weigh(glance, mark, rate, may_hum));
         if glance.is_none() && self.since_glance >= GLANCE_FRAMES {
             (self.lasting, self.chord) = ([0; _], ChordKeys::NONE);
             self.leading += f32::from(mark.is_sound()) * GLANCE_WEIGHT * (1.0 - self.leading);
@@ -120,6 +149,7 @@ impl TextureJudge {
             (self.holding, self.unclear) = (0, 0);
         }
         let is_still = judge(tape, tape.track.newest_at()) == Verdict::Chord
+            && !is_in_room
             && !(self.leading > LEADING_SHARE && mark.key(rate) < STIFF_KEY);
         let is_cued =
             has_notes || is_still || self.unclear > UNCLEAR_FRAMES && self.tonal > TONAL_SHARE;
@@ -144,14 +174,18 @@ impl TextureJudge {
     }
 
     /// Takes in a glance, and returns whether two notes have lasted.
-    fn weigh(&mut self, glance: &Row, mark: Mark, rate: f64) -> bool {
+    fn weigh(&mut self, glance: &Row, mark: Mark, rate: f64, may_hum: bool) -> bool {
         let pitch = mark.key(rate);
         let leads = mark.mismatch() < LEADING_MISMATCH && chance_at(glance, pitch) > NOTE_CHANCE;
         let has_note = glance.iter().any(|&chance| chance > NOTE_CHANCE);
+        self.has_high_note =
+            glance[HUM_KEY - KEYS.start..].iter().any(|&chance| chance > LASTING_CHANCE);
         self.leading += GLANCE_WEIGHT * (f32::from(leads) - self.leading);
         self.tonal += GLANCE_WEIGHT * (f32::from(has_note) - self.tonal);
-        for (glances, &chance) in self.lasting.iter_mut().zip(glance) {
-            *glances = if chance > LASTING_CHANCE { glances.saturating_add(1) } else { 0 };
+        for ((glances, &chance), key) in self.lasting.iter_mut().zip(glance).zip(KEYS) {
+            let may_be_hum = may_hum && key < HUM_KEY;
+            *glances =
+                if chance > LASTING_CHANCE && !may_be_hum { glances.saturating_add(1) } else { 0 };
         }
 
         let has_lasted = |key: &usize| self.lasting[key - KEYS.start] >= LASTING_GLANCES;

@@ -71,7 +71,7 @@ pub(crate) struct NoiseFloor {
 impl NoiseFloor {
     /// Takes in a hop of this `power`, with its `pitch` if it has one. Returns the
     /// present level, and what the sound is.
-    pub fn push(&mut self, power: f32, pitch: Option<Periodicity>) -> (f32, Presence) {
+    pub(super) fn push(&mut self, power: f32, pitch: Option<Periodicity>) -> (f32, Presence) {
         self.recent.rotate_right(1);
         self.recent[0] = power;
         let level = self.recent.iter().sum::<f32>() / LEVEL_HOPS as f32;
@@ -111,6 +111,12 @@ impl NoiseFloor {
             Presence::Sound
         };
         (level, presence)
+    }
+
+    /// The power of the room: the floor, or until that is known, the quietest moment of a sound that has been far louder.
+    pub fn room(&self) -> Option<f32> {
+        let gap = self.extremes.filter(|&[lowest, highest]| FAR_LOUDER * lowest < highest);
+        self.floor.or(gap.map(|[lowest, _]| lowest))
     }
 
     fn end_block(&mut self) {

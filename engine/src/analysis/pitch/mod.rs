@@ -81,7 +81,7 @@ pub(crate) struct Analyser {
     difference: Difference,
     tracker: Tracker,
     voicing: Voicing,
-    floor: NoiseFloor,
+    pub floor: NoiseFloor,
     /// The energy of the ticks since the last mark.
     hop_energy: f32,
     dips: [Dip; LAGS / 2],

@@ -12,7 +12,7 @@ use super::fourier::{Fourier, HALF_WINDOWS};
 use super::frame::{Advances, Spectrum};
 use super::{attacks, forecast};
 use crate::resident;
-use crate::tape::{Mark, Tape, TapeId, Texture};
+use crate::tape::{ChordKeys, Mark, Tape, TapeId, Texture};
 use crate::units::{Tick, Ticks};
 use realfft::num_complex::Complex32;
 use std::ops::Range;
@@ -302,7 +302,10 @@ fn longest_window(mark: Mark, tick: Tick) -> usize {
     } else if chirp > GLIDING_CHIRP && mark.correlation > GLIDING_CORRELATION {
         // A glide cannot be predicted for long, and the attempt ends in noise.
         0
-    } else if f64::from(mark.period) > tick.times(BASS_TICKS) && mark.texture != Texture::Chord {
+    } else if f64::from(mark.period) > tick.times(BASS_TICKS)
+        && mark.texture != Texture::Chord
+        && mark.chord == ChordKeys::NONE
+    {
         BASS_WINDOW
     } else {
         usize::MAX
