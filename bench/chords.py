@@ -2,6 +2,7 @@
 
 import sys
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import contestants
@@ -40,6 +41,7 @@ ALL: dict[str, Shifter] = {
     "Untangle, On, Latency Live": untangle("polyphony=on", "latency=live", lag=LIVE_LAG_SECONDS),
     "Untangle, Off": untangle("polyphony=off"),
     "Bungee": contestants.bungee,
+    "Bungee, long window": partial(contestants.bungee, octaves_longer=1),
     "Rubber Band R3, offline": contestants.rubber_band,
     "Rubber Band R3, real time": rubber_band_live("-3"),
     "Rubber Band R2, real time": rubber_band_live("-2"),

@@ -57,10 +57,13 @@ def signalsmith(sound: Signal, rate: int, semitones: float) -> Signal:
     return np.asarray(stretch.process(sound[None].astype("f4"))[0], float)
 
 
-def bungee(sound: Signal, rate: int, semitones: float) -> Signal:
-    """Given a whole sound in one call, it takes its own latency of about 0.1 s out."""
-    padded = np.pad(sound, (0, rate // 4))[:, None].astype("f4")
-    shifted = Bungee(rate, 1, 1.0, 2 ** (semitones / 12)).process(padded)
+def bungee(sound: Signal, rate: int, semitones: float, octaves_longer: int = 0) -> Signal:
+    """Given a whole sound in one call, it takes its own latency of about 0.1 s out.
+
+    Its Python wrapper halves the library's own window unless it is told, which is far worse.
+    """
+    padded = np.pad(sound, (0, rate))[:, None].astype("f4")
+    shifted = Bungee(rate, 1, 1.0, 2 ** (semitones / 12), octaves_longer).process(padded)
     return np.asarray(shifted[: len(sound), 0], float)
 
 

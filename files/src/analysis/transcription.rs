@@ -22,6 +22,10 @@ const VELOCITY_DECIBELS: f32 = 60.0;
 /// A note is slurred from the last if there is no attack, and at most this many hops (32 ms) lie between them.
 const SLUR_HOPS: i64 = 12;
 
+/// A slide lasts at most this many hops (0.1 s), and begins this many semitones from the note that it leaves.
+const SLIDE_HOPS: usize = 38;
+const LEFT_SEMITONES: f64 = 0.4;
+
 /// The tracker hears one clean note where its confidence is above this.
 const CLEAN_CONFIDENCE: f32 = 0.96;
 
@@ -75,6 +79,7 @@ impl Contour {
         let is_played = |note: &&Note| !self.is_overtone(note, &detected, rate);
         let played = detected.iter().filter(is_played).cloned();
         let mut notes = self.join_slurs(played, (shortest * rate) as i64, sharp);
+        self.backdate(&mut notes, rate);
         let loudest = notes.iter().map(|note| note.detected.amplitude).fold(0.0, f32::max);
         notes.retain(|note| (note.detected.amplitude / loudest).powi(2) > QUIET_POWER_RATIO);
         let heard = |note: Note| HeardNote {
@@ -140,6 +145,37 @@ impl Contour {
         for (pitch, mark) in note.pitches.iter_mut().zip(marks) {
             if mark.is_pitched() && (mark.key(rate) - *pitch).abs() < INFLECTION_SEMITONES {
                 *pitch = mark.key(rate);
+            }
+        }
+    }
+
+    /// Starts each sung note where the slide into it began. The detector dates it from where the slide arrived.
+    fn backdate(&self, notes: &mut [Note], rate: f64) {
+        for index in 0..notes.len() {
+            let (earlier, [note, ..]) = notes.split_at_mut(index) else { continue };
+            let (mut last, first) = (
+                earlier.last_mut().filter(|last| last.was_line),
+                note.frames.start as usize / self.hop,
+            );
+            let left = last.as_ref().map(|last| (last.pitch(), last.frames.clone()));
+            let is_sliding = |hop: &usize| {
+                let (frame, mark) =
+                    ((hop * self.hop) as i64, self.marks.get(*hop).filter(|it| it.is_pitched()));
+                let has_left = |key: f64| {
+                    left.as_ref().is_none_or(|(pitch, frames)| {
+                        frame >= frames.end
+                            || 2 * frame > frames.start + frames.end
+                                && (key - pitch).abs() > LEFT_SEMITONES
+                    })
+                };
+                mark.is_some_and(|mark| has_left(mark.key(rate)))
+            };
+            let slid = (0..first).rev().take(SLIDE_HOPS).take_while(is_sliding).count();
+            if note.was_line && !note.is_struck {
+                note.frames.start -= (slid * self.hop) as i64;
+                note.pitches.splice(..0, vec![note.pitches[0]; slid / KEPT_HOPS]);
+                last.iter_mut()
+                    .for_each(|last| last.frames.end = last.frames.end.min(note.frames.start));
             }
         }
     }
