@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-PITCH_KNOB = (64, 463)
+PITCH_KNOB = (55, 476)
 SCALE_MENU, SCALE_200 = (1164, 23), (1164, 268)
 AMBER = (255, 184, 77)
 

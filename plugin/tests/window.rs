@@ -12,8 +12,8 @@ use untangle_testkit::library;
 
 /// Places in a window of the usual size, in points.
 const LOGO: (f64, f64) = (100.0, 23.0);
-const PITCH_KNOB: (f64, f64) = (64.0, 463.0);
-const PITCH_VALUE: (f64, f64) = (64.0, 495.0);
+const PITCH_KNOB: (f64, f64) = (55.0, 476.0);
+const PITCH_VALUE: (f64, f64) = (55.0, 505.0);
 
 /// Loads a new project whose window has a geometry, which must be twelve letters long.
 fn load_geometry(instance: &mut dyn Instance, geometry: &str) {

@@ -143,7 +143,6 @@ fn an_hour_of_tuned_singing_takes_under_a_megabyte() {
     let tuned = Sheet { song: &song, rows: &[] }.tune_all(&c_major());
     let bytes = song.line.to_stored().len() + edit_rows(tuned.edits.all()).len();
     assert!(tuned.edits.all().len() > 8000 && bytes < 1_000_000, "{bytes}");
-    println!("BYTES {bytes}");
 }
 
 #[test]

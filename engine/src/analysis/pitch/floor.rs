@@ -84,8 +84,11 @@ impl NoiseFloor {
         self.has_silence |= power < DIGITAL_SILENCE;
         let is_near = |power: Option<f32>| power.is_some_and(|power| level < FLOOR_MARGIN * power);
         let has_risen = self.extremes.is_some_and(|[lowest, _]| level > ABOVE_HUM * lowest);
+        // Speech passes through the pitches of hum, so after a louder sound a pitch has to stay there.
+        let has_fallen = self.extremes.is_some_and(|[_, highest]| highest > ABOVE_HUM * level);
         let is_hum = origin == Origin::Mains
             && !has_risen
+            && (!has_fallen || self.hum.has_lasted())
             && level.max(self.pitch_peak) < LOUDEST_FLOOR
             && self.pitch_peak < DECAYED * level;
         self.has_note |= origin == Origin::Player;

@@ -49,6 +49,10 @@ pub(super) struct HumDetector {
 }
 
 impl HumDetector {
+    pub fn has_lasted(&self) -> bool {
+        self.hops as f32 >= AVERAGED_HOPS
+    }
+
     /// Takes in one hop, and tells where its pitch comes from, by frequency alone.
     pub fn push(&mut self, pitch: Option<Periodicity>) -> Origin {
         let Some(pitch) = pitch else {

@@ -75,6 +75,14 @@ fn a_quiet_player_counts() {
 }
 
 #[test]
+fn a_soft_syllable_that_passes_the_pitch_of_hum_counts() {
+    let (vowel, breath) = (steady(0.3, -22.0, Some(220.0)), steady(0.2, -38.0, None));
+    for hertz in [100.0, 120.0, 150.0, 180.0] {
+        assert_eq!(presence(&[vowel, breath, steady(0.05, -36.0, Some(hertz))]), Sound, "{hertz} Hz");
+    }
+}
+
+#[test]
 fn the_floor_follows_the_amplifier() {
     let (hum, note) = (|seconds, level| steady(seconds, level, HUM), steady(1.0, -12.0, BASS));
     let quiet = steady(0.3, -52.0, BASS);
