@@ -4,7 +4,9 @@
 use crate::race::{Figures, Maker, race};
 use crate::shifters::{RubberBand, Signalsmith, SoundTouch, Untangle};
 use std::time::Instant;
-use untangle_engine::{FromScale, KeyScale, Address, Event, Latency, Polyphony, Quality, Role, Setting, Source};
+use untangle_engine::{
+    Address, Event, FromScale, KeyScale, Latency, Polyphony, Quality, Role, Setting, Source,
+};
 use untangle_files::{Analysed, Audio};
 use untangle_testkit::RATE;
 use untangle_testkit::signal::{chord, in_a_room, noise, phrase, shaped, silence, tone};
@@ -102,7 +104,18 @@ fn chords() {
         ("Rubber Band R3, real time", Box::new(|| Box::new(RubberBand::new(RATE, -2.0, true)))),
         ("Untangle, Polyphony On", untangle(RATE, on(&[down]), &[])),
         ("The same, Formant 100 %", untangle(RATE, on(&[down, (Setting::Formant, 100.0)]), &[])),
-        ("The same, major to minor", untangle(RATE, on(&[down, (Setting::FromScale, FromScale::Major.into()), (Setting::KeyScale, KeyScale::Minor.into())]), &[])),
+        (
+            "The same, major to minor",
+            untangle(
+                RATE,
+                on(&[
+                    down,
+                    (Setting::FromScale, FromScale::Major.into()),
+                    (Setting::KeyScale, KeyScale::Minor.into()),
+                ]),
+                &[],
+            ),
+        ),
         ("The same, Speed 0.5", untangle(RATE, on(&[down, (Setting::Speed, 0.5)]), &[])),
         ("The same, four voices", untangle(RATE, on(&[]), &[55, 58, 63, 67])),
     ];

@@ -32,7 +32,8 @@ pub fn report(bundle: &Path, performances: u64) {
     let others = OtherPlugins(vec![1; OTHERS_BYTES]);
     let mut rows: BTreeMap<_, [f64; 4]> = BTreeMap::new();
     for seed in 0..performances {
-        let [line, chords, crowd] = [Load::Line, Load::Chords, Load::Crowd].map(|load| Performance::new(seed, load));
+        let [line, chords, crowd] =
+            [Load::Line, Load::Chords, Load::Crowd].map(|load| Performance::new(seed, load));
         let shares = [
             highest_share(&line, || untangle(bundle, &line, &others)),
             highest_share(&chords, || untangle(bundle, &chords, &others)),
@@ -47,7 +48,9 @@ pub fn report(bundle: &Path, performances: u64) {
     );
     for ((rate, frames), shares) in rows {
         let [line, chords, crowd, peer] = shares.map(|share| 100.0 * share);
-        println!("| {rate} | {frames} | {line:.0} % | {chords:.0} % | {crowd:.0} % | {peer:.0} % |");
+        println!(
+            "| {rate} | {frames} | {line:.0} % | {chords:.0} % | {crowd:.0} % | {peer:.0} % |"
+        );
     }
 }
 

@@ -100,7 +100,10 @@ fn change(random: &mut Rng) -> Action {
     let settings = if random.u8(..3) == 0 { Setting::ALL } else { &FEATURES };
     // Polyphony and Voices stay as the performance began, and only Untangle Multi has the other two.
     let is_free = |it: &Setting| {
-        !matches!(it, Setting::Polyphony | Setting::Voices | Setting::MidiOut | Setting::SeparateOutputs)
+        !matches!(
+            it,
+            Setting::Polyphony | Setting::Voices | Setting::MidiOut | Setting::SeparateOutputs
+        )
     };
     let drawn = std::iter::repeat_with(|| settings[random.usize(..settings.len())]).find(is_free);
     let setting = drawn.unwrap_or(Setting::Pitch);

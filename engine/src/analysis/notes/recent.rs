@@ -97,10 +97,11 @@ impl Recent {
 
     pub fn is_struck_again(&self) -> bool {
         let (latest, usual) = (&self.0[..STRIKE_HOPS], self.0[STRIKE_HOPS].mismatch);
-        let rise = latest[0].level / latest.iter().fold(f32::MAX, |dip, it| dip.min(it.level));
-        let has_broken = latest.iter().any(|it| it.mismatch > usual + STRIKE_MISMATCH);
-        let dip = self.0[self.since_dip()].level;
-        latest[0].level > GAP_RISE * dip || rise > STRIKE_RISE && has_broken
+        let has_risen = |rise: f32, hops: usize| {
+            self.0[..hops].iter().any(|it| latest[0].level > rise * it.level)
+        };
+        let has_broken = || latest.iter().any(|it| it.mismatch > usual + STRIKE_MISMATCH);
+        has_risen(GAP_RISE, 2 * STRIKE_HOPS) || has_risen(STRIKE_RISE, STRIKE_HOPS) && has_broken()
     }
 }
 

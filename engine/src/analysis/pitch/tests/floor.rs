@@ -78,7 +78,11 @@ fn a_quiet_player_counts() {
 fn a_soft_syllable_that_passes_the_pitch_of_hum_counts() {
     let (vowel, breath) = (steady(0.3, -22.0, Some(220.0)), steady(0.2, -38.0, None));
     for hertz in [100.0, 120.0, 150.0, 180.0] {
-        assert_eq!(presence(&[vowel, breath, steady(0.05, -36.0, Some(hertz))]), Sound, "{hertz} Hz");
+        assert_eq!(
+            presence(&[vowel, breath, steady(0.05, -36.0, Some(hertz))]),
+            Sound,
+            "{hertz} Hz"
+        );
     }
 }
 
