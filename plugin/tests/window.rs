@@ -34,10 +34,20 @@ struct Open {
 
 impl Open {
     /// `None` if the system cannot have that scale. `geometry` is as a project stores it.
-    fn new(format: Format, [system, host]: [Option<f64>; 2], geometry: &str) -> Option<Self> {
+    fn new(format: Format, scales: [Option<f64>; 2], geometry: &str) -> Option<Self> {
+        Self::prepared(|_| (), format, scales, geometry)
+    }
+
+    fn prepared(
+        prepare: impl Fn(&Window),
+        format: Format,
+        [system, host]: [Option<f64>; 2],
+        geometry: &str,
+    ) -> Option<Self> {
         static DISPLAY: Mutex<()> = Mutex::new(());
         let _display = DISPLAY.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
-        let window = Some(Window::open()).filter(|window| window.use_scale(system))?;
+        let window =
+            Some(Window::open()).inspect(prepare).filter(|window| window.use_scale(system))?;
         let mut instance = format.create(&library(format), Plugin::Effect);
         load_geometry(&mut *instance, geometry);
         let size = instance.open(window.id(), host);
@@ -110,6 +120,20 @@ fn keys_are_the_hosts_unless_text_is_typed_or_a_control_was_reached_by_tab() {
         open.click(PITCH_VALUE);
         let heard = [Space, S, Escape, Space].map(|key| open.host_gets(key));
         assert_eq!(heard, [false, false, false, true], "{format:?}, typing");
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+#[ignore = "needs a display"]
+fn a_busy_host_may_be_slow_to_show_the_editor() {
+    for format in [Format::Vst3, Format::Clap] {
+        let mut open =
+            Open::prepared(Window::hold_editor_back, format, [Some(1.0), None], "1120 720 100")
+                .unwrap();
+        open.idle(1.5);
+        open.window.show_editor();
+        open.catch_up();
     }
 }
 

@@ -156,6 +156,8 @@ impl NiceEguiApp for App {
         host: GuiContext,
         frame: &mut Frame,
     ) -> Result<(), HandlerError> {
+        #[cfg(target_os = "linux")]
+        system::listen_for_frames(frame.baseview_window());
         self.scale = system::scale_of(frame.baseview_window());
         self.resized(frame.baseview_window().size());
         let mut contents = self.contents.lock();

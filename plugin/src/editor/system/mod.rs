@@ -1,5 +1,5 @@
 //! What the window library leaves undone on each system: measuring the screen, passing keys on to
-//! the host, and opening at all on an older macOS.
+//! the host, and opening at all on an older macOS or in a busy X11 host.
 
 #[cfg_attr(target_os = "linux", path = "x11.rs")]
 #[cfg_attr(target_os = "macos", path = "macos.rs")]
@@ -8,6 +8,8 @@ mod native;
 #[cfg(not(target_os = "macos"))]
 mod routing;
 
+#[cfg(target_os = "linux")]
+pub use native::listen_for_frames;
 pub use native::{KeyRelay, screen};
 
 use egui::Vec2;

@@ -1,19 +1,21 @@
-//! The screen and the keyboard on X11, through a connection of our own.
+//! The screen, the keyboard and the first frame on X11.
 
 use super::Screen;
 use super::routing::{Keystroke, Router};
 use crate::editor::focus::Claim;
 use egui::{Rect, pos2, vec2};
 use nice_plug_egui::baseview::WindowContext;
-use raw_window_handle::{HasWindowHandle, RawWindowHandle};
+use raw_window_handle::{HasDisplayHandle, HasWindowHandle, RawDisplayHandle, RawWindowHandle};
 use x11rb::connection::Connection;
 use x11rb::protocol::Event;
+use x11rb::protocol::present::{self, ConnectionExt as _};
 use x11rb::protocol::randr::{ConnectionExt as _, MonitorInfo};
 use x11rb::protocol::xproto::{
     ChangeWindowAttributesAux, ConnectionExt as _, EventMask, KEY_PRESS_EVENT, KEY_RELEASE_EVENT,
     KeyButMask, KeyPressEvent, Window,
 };
 use x11rb::rust_connection::RustConnection;
+use x11rb::xcb_ffi::XCBConnection;
 
 /// The dots per inch at which a point is one pixel.
 const UNSCALED_DPI: f64 = 96.0;
@@ -41,6 +43,26 @@ pub fn screen() -> Option<Screen> {
             .unwrap_or(vec2(whole.width_in_pixels.into(), whole.height_in_pixels.into())),
         scale: dpi.filter(|&dpi| dpi > 0).map(|dpi| f64::from(dpi) / UNSCALED_DPI),
     })
+}
+
+/// Has the window library hear of the screen's frames from the start.
+///
+/// The library listens for them only once the host has shown the window. If it asks for a frame sooner, it
+/// waits for that answer for ever, and the editor stays blank.
+#[expect(unsafe_code, reason = "the window library's own connection")]
+pub fn listen_for_frames(window: &WindowContext) -> Option<()> {
+    let handle = window.platform_handle();
+    let (RawDisplayHandle::Xcb(display), RawWindowHandle::Xcb(window)) =
+        (handle.display_handle().ok()?.as_raw(), handle.window_handle().ok()?.as_raw())
+    else {
+        return None;
+    };
+    // SAFETY: `handle` keeps the connection open, and this wrapper does not close it.
+    let connection =
+        unsafe { XCBConnection::from_raw_xcb_connection(display.connection?.as_ptr(), false) }
+            .ok()?;
+    let (id, mask) = (connection.generate_id().ok()?, present::EventMask::COMPLETE_NOTIFY);
+    connection.present_select_input(id, window.window.get(), mask).ok()?.check().ok()
 }
 
 /// Passes the keys that the editor does not claim on to the host.

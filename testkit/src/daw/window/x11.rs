@@ -4,9 +4,9 @@ use super::Key;
 use x11rb::connection::Connection;
 use x11rb::protocol::Event;
 use x11rb::protocol::xproto::{
-    AtomEnum, BUTTON_PRESS_EVENT, BUTTON_RELEASE_EVENT, ConfigureWindowAux, ConnectionExt,
-    CreateWindowAux, EventMask, KEY_PRESS_EVENT, KEY_RELEASE_EVENT, MOTION_NOTIFY_EVENT, PropMode,
-    StackMode, WindowClass,
+    AtomEnum, BUTTON_PRESS_EVENT, BUTTON_RELEASE_EVENT, ChangeWindowAttributesAux,
+    ConfigureWindowAux, ConnectionExt, CreateWindowAux, EventMask, KEY_PRESS_EVENT,
+    KEY_RELEASE_EVENT, MOTION_NOTIFY_EVENT, PropMode, StackMode, WindowClass,
 };
 use x11rb::protocol::xtest::ConnectionExt as _;
 use x11rb::rust_connection::RustConnection;
@@ -55,6 +55,18 @@ impl Window {
             text.as_bytes(),
         );
         set.unwrap().check().is_ok()
+    }
+
+    /// Keeps an editor that opens from now on hidden until [`show_editor`](Self::show_editor), as Ardour's window does.
+    pub fn hold_editor_back(&self) {
+        let redirect =
+            ChangeWindowAttributesAux::new().event_mask(EventMask::SUBSTRUCTURE_REDIRECT);
+        self.connection.change_window_attributes(self.id, &redirect).unwrap().check().unwrap();
+    }
+
+    /// Shows an editor that was held back.
+    pub fn show_editor(&self) {
+        self.connection.map_subwindows(self.id).unwrap().check().unwrap();
     }
 
     /// The screen's size in pixels.
