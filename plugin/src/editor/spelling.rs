@@ -35,7 +35,10 @@ impl Spelling {
             (0..12).filter(|&it| has(it)).map(|it| notes[(tonic + it) % 12].1.abs()).sum()
         };
         let firsts = (0..7).filter(|&letter| sharps(tonic, letter).abs() < 2);
-        Self(firsts.map(from).min_by_key(signs).unwrap_or_else(|| from(0)))
+        // Of two spellings with as many signs, such as D sharp and E flat minor, the one with the usual tonic is better known.
+        let rank =
+            |notes: &[(usize, i32); 12]| (signs(notes), notes[tonic].0 != USUAL_STEPS[tonic]);
+        Self(firsts.map(from).min_by_key(rank).unwrap_or_else(|| from(0)))
     }
 
     /// The name of a MIDI `key`, such as "Bb2".
@@ -63,6 +66,7 @@ fn each_key_spells_its_own_notes() {
     assert_eq!(names(5, 0xab5), "F4 G4 A4 Bb4 C5 D5 E5");
     assert_eq!(names(1, 0xab5), "Db4 Eb4 F4 Gb4 Ab4 Bb4 C5");
     assert_eq!(names(1, 0x9ad), "C#4 D#4 E4 F#4 G#4 A4 B#4");
+    assert_eq!(names(3, 0x5ad), "Eb4 F4 Gb4 Ab4 Bb4 Cb5 Db5");
     assert_eq!(names(7, 0x4a9), "G4 Bb4 C5 D5 F5");
     assert_eq!(names(0, 0xfff), "C4 Db4 D4 Eb4 E4 F4 F#4 G4 Ab4 A4 Bb4 B4");
 }

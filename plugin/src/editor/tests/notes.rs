@@ -61,6 +61,21 @@ fn a_dragged_note_is_heard_at_its_target_and_can_be_undone() {
 }
 
 #[test]
+fn chords_get_the_last_seconds_until_the_song_is_asked_for() {
+    let mut rig = Rig::with_song();
+    let shows_song = |rig: &mut Rig, sound: &[f32]| {
+        rig.play_from(Some(0.0), sound, &[]);
+        rig.ui.run_steps(4);
+        rig.ui.query_by_label("Tune all").is_some()
+    };
+    let strums = untangle_testkit::signal::chord(&[48, 52, 55, 59], 1.0).repeat(8);
+    assert!(!shows_song(&mut rig, &strums));
+    assert!(shows_song(&mut rig, &take(SUNG).repeat(4)));
+    rig.click("Show the song");
+    assert!(shows_song(&mut rig, &strums));
+}
+
+#[test]
 fn a_framed_selection_moves_by_the_scale_and_a_split_note_by_its_halves() {
     let mut rig = Rig::with_song();
     rig.click("Enlarge");

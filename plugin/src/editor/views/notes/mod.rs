@@ -30,8 +30,10 @@ pub struct NotesView {
     trail: Trail,
     keys: KeyRange,
     pub roll: Roll,
-    /// Whether the user has chosen the last seconds, although there is a song to show.
+    /// Whether the last seconds are shown, although there is a song to show.
     shows_now: bool,
+    /// Whether the user has chosen that. Until then, chords get the last seconds, since they have no notes to edit.
+    is_chosen: bool,
 }
 
 impl NotesView {
@@ -64,6 +66,9 @@ impl NotesView {
         if can_edit {
             let song = sheet.map(|sheet| (sheet, &mut self.roll.hand));
             commands::menu(ui, header.take_right(72.0), controls, song, dialog);
+        }
+        if !self.is_chosen {
+            self.shows_now = self.trail.is_of_chords().unwrap_or(self.shows_now);
         }
         if sheet.is_some() {
             self.choose(ui, header.take_right(92.0));
@@ -104,7 +109,7 @@ impl NotesView {
                 help,
                 self.shows_now == is_now,
             ) {
-                self.shows_now = is_now;
+                (self.shows_now, self.is_chosen) = (is_now, true);
             }
         }
     }

@@ -18,6 +18,10 @@ const DOT_SIZES: [Vec2; 2] = [vec2(3.0, 3.5), vec2(3.0, 1.6)];
 /// A chord is kept for this many seconds after it was last heard, so that its name does not flicker.
 const CHORD_SECONDS: f64 = 0.25;
 
+/// The last seconds are of one kind of sound if that has lasted this many seconds, and so many times as long as the other.
+const SURE_SECONDS: f64 = 0.5;
+const SURE_RATIO: f64 = 2.0;
+
 /// The lines that are the newest voice's harmonies. The first line is the input.
 const HARMONIES: Range<usize> = 2..5;
 
@@ -36,6 +40,8 @@ pub struct Trail {
     partials: VecDeque<(Stamp, [f64; 2])>,
     /// The last chord whose notes were found, and its time.
     chord: (f64, ChordKeys),
+    /// The seconds of a single line and of chords, in about the last seconds of either.
+    lasted: [f64; 2],
     now: f64,
 }
 
@@ -60,6 +66,12 @@ impl Trail {
         if moment.chord != ChordKeys::NONE {
             self.chord = (self.now, moment.chord);
         }
+        let has_notes = is_chord || moment.chord != ChordKeys::NONE;
+        if has_notes || input.is_some() {
+            let seconds = f64::from(moment.seconds);
+            self.lasted = self.lasted.map(|it| it * (1.0 - seconds / VIEW_SECONDS));
+            self.lasted[usize::from(has_notes)] += seconds;
+        }
         let dots = moment.partials.into_iter().flatten().filter(|_| is_dot_due);
         self.partials.extend(dots.map(|partial| (stamp, [partial.input, partial.output].map(key))));
         let oldest = self.seconds().start;
@@ -80,6 +92,13 @@ impl Trail {
             .back()
             .filter(|dot| self.now - dot.0.own < CHORD_SECONDS)
             .map(|_| ChordKeys::NONE))
+    }
+
+    /// Whether the last seconds are mostly chords or mostly a single line, if they are clearly either.
+    pub fn is_of_chords(&self) -> Option<bool> {
+        let [of_line, of_chords] = self.lasted;
+        let leads = |one: f64, other: f64| one > SURE_SECONDS.max(SURE_RATIO * other);
+        (leads(of_chords, of_line) || leads(of_line, of_chords)).then_some(of_chords > of_line)
     }
 
     /// Each pitch that is drawn, by the trail's own clock or within some seconds of the `song`.
