@@ -78,6 +78,7 @@ def test_a_waltz_keeps_its_bars_and_a_harmony_follows_the_sidechain(tmp_path):
     for bar in np.arange(1, 5) * 1.5:
         assert_sine(heard("heard-waltz"), bar + 0.06, bar + 0.7, 880)
         assert_sine(heard("heard-waltz"), bar + 0.81, bar + 1.45, 220)
-    # Above an A, the scale has a C. A major has a C sharp, and D minor a D, which stays when it has ended.
+    # Above an A, the scale has a C, A major has a C sharp, and D minor has a D.
+    # The last chord stays when it has ended.
     for start, semitones in [(0.3, 3), (1.25, 4), (3.25, 5), (6, 5)]:
         assert_sine(heard("heard-harmony"), start, start + 0.6, 440 * 2 ** (semitones / 12))
