@@ -45,7 +45,9 @@ class File:
     def _written(self) -> tuple[Note, ...]:
         """The excerpt's notes, if a table of starts, ends and keys lies beside the recording."""
         table = self.path.with_suffix(".csv")
-        rows = np.loadtxt(table, delimiter=",", skiprows=1) if table.exists() else []
+        if not table.exists():
+            return ()
+        rows = np.loadtxt(table, delimiter=",", skiprows=1)
         notes = (Note(row[0] - self.start, row[1] - self.start, int(row[2])) for row in rows)
         return tuple(note for note in notes if 0 <= note.start < self.seconds)
 
