@@ -36,6 +36,26 @@ fn a_latching_pedal_changes_over_once_for_each_press_of_any_switch() {
 }
 
 #[test]
+fn a_switch_that_never_lets_go_works_in_a_host_that_divides_by_128() {
+    let pedal = Pedal { latches: true, ..Pedal::new(80, [0.0, 12.0]) };
+    let press = |seconds| (seconds, Event::Controller(0, 80, 127.0 / 128.0));
+    let events = [(0.0, Event::Map(Pitch, Some(pedal))), press(0.1), press(0.4)];
+    let output = perform(&sine(300.0, 0.8), &[], &events);
+    assert_at_most!(Spectrum::of(between(&output, 0.6, 0.8)).cents_off(300.0), 1.0);
+}
+
+#[test]
+fn a_half_pedal_that_wavers_keeps_its_freeze() {
+    let mut events = vec![(0.0, Event::Map(Freeze, Some(Pedal::new(64, [0.0, 1.0]))))];
+    let travel = [(0.3, 66), (0.7, 62), (0.9, 66), (1.4, 0)];
+    events.extend(travel.map(|(seconds, value)| foot(seconds, 64, value)));
+    let output = perform(&[tone(220.0, 0.5), tone(330.0, 1.5)].concat(), &[], &events);
+    for (start, hertz) in [(1.1, 220.0), (1.7, 330.0)] {
+        assert_at_most!(Spectrum::of(between(&output, start, start + 0.25)).cents_off(hertz), 3.0);
+    }
+}
+
+#[test]
 fn a_knob_is_in_tune_at_its_middle_and_at_its_ends() {
     for (value, semitones) in [(0, -24.0), (64, 0.0), (127, 24.0)] {
         let events =

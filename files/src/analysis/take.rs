@@ -4,8 +4,8 @@ use super::Analysed;
 use crate::formats::audio::Audio;
 use untangle_engine::{Link, Mark, Seconds, Settings, TakeNews, Tone};
 
-/// A shorter take (10 ms) is taken for an accident, and does not replace the stored tone.
-const SHORTEST: Seconds = Seconds(0.01);
+/// A shorter take (40 ms) is taken for the bounce of a footswitch, and does not replace the stored tone.
+const SHORTEST: Seconds = Seconds(0.04);
 
 /// What has been captured so far. It is empty between two takes.
 #[derive(Clone, Debug)]

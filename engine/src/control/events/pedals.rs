@@ -13,8 +13,7 @@ const STEP_SECONDS: [Seconds; 2] = [Seconds(0.008), Seconds(0.12)];
 /// A change of more than this share of the travel is a deliberate jump, and takes the shortest time.
 const JUMP_SHARE: f32 = 0.1;
 
-/// A latching pedal can be pressed again once it has come up to this share of its travel. A half pedal wavers around the
-/// middle.
+/// A foot is off a switch once that has come up to this share of its travel. A half pedal wavers around the middle.
 const LIFTED_SHARE: f32 = 0.25;
 
 /// A contact bounces for less than this many seconds after it has closed or opened.
@@ -25,6 +24,9 @@ const REPEAT_SECONDS: Seconds = Seconds(0.15);
 
 /// The middle value of a controller, 64, as a share of 127.
 const MIDDLE_SHARE: f32 = 64.0 / 127.0;
+
+/// The highest value of a controller, 127, as a share of 128, which is how some hosts give it.
+const TOP_SHARE: f32 = 127.0 / 128.0;
 
 /// A 14-bit controller sends its fine part under a number that is this much higher.
 const FINE_OFFSET: u8 = 32;
@@ -188,12 +190,12 @@ impl Pedals {
         let since = Frames((now - std::mem::replace(&mut mapping.moved_at, now)) as f64);
         let [heel, toe] = mapping.pedal.range.map(|it| setting.spec().admit(it));
         let (value, jump) = (settings.get(setting), |plain| Change { plain, frames: 0 });
+        let is_pressed = mapping.is_pressed(now, self.rate);
         if mapping.pedal.latches {
             let is_at_toe = (value - toe).abs() < (value - heel).abs();
             let is_repeated =
-                travel == 1.0 && last == 1.0 && since.seconds(self.rate) > REPEAT_SECONDS;
-            return (mapping.is_pressed(now, self.rate) || is_repeated)
-                .then(|| jump(if is_at_toe { heel } else { toe }));
+                travel.min(last) >= TOP_SHARE && since.seconds(self.rate) > REPEAT_SECONDS;
+            return (is_pressed || is_repeated).then(|| jump(if is_at_toe { heel } else { toe }));
         }
         let [shortest, longest] = STEP_SECONDS;
         let is_jump = (travel - last).abs() > JUMP_SHARE;
@@ -211,6 +213,7 @@ impl Pedals {
                 plain: low + between((heel - low).cbrt(), (toe - low).cbrt()).powi(3),
                 frames,
             },
+            Scale::Toggle => jump(if mapping.is_down { toe } else { heel }),
             _ => jump(between(heel, toe)),
         })
     }

@@ -172,6 +172,16 @@ fn a_take_by_footswitch_is_kept_whatever_happens_as_it_ends() {
 }
 
 #[test]
+fn a_footswitch_that_bounces_as_it_opens_keeps_its_take() {
+    let mut rig = Rig::new(Product::Effect);
+    rig.learn("Capture", 80);
+    for (seconds, travel) in [(1.0, 1.0), (0.005, 0.0), (0.02, 1.0), (0.2, 0.0)] {
+        rig.play(&tone(165.0, seconds), &[Event::Controller(0, 80, travel)]);
+    }
+    assert_eq!(rig.reopened().stored_tone(), (165.0, 1.0));
+}
+
+#[test]
 fn a_take_in_progress_is_saved_and_goes_on_through_a_change_of_rate() {
     let mut rig = Rig::new(Product::Effect);
     rig.click("Capture");
