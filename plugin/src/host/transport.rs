@@ -1,7 +1,7 @@
 //! Translates a host's transport, and finds its bar lines where it misstates them.
 //!
-//! Ardour gives a bar's start as four beats for each bar, in any metre. Once a host has given a start that the position
-//! is not within, its bars are counted here, and each change of its figure is taken only as the news of a bar line.
+//! Ardour gives a bar's start as four beats for each bar, in any metre. Once a host has given a start that cannot be
+//! true, its bars are counted here, and each change of its figure is taken only as the news of a bar line.
 
 use untangle_engine::Transport;
 
@@ -28,6 +28,8 @@ pub struct Conductor {
     is_host_wrong: bool,
     /// The last position, and the true start of its bar.
     last: Option<(Position, f64)>,
+    /// The beat at which the host last gave a bar's start.
+    stated_at: f64,
 }
 
 impl Conductor {
@@ -57,10 +59,18 @@ impl Conductor {
         let Position { beat, bar_beats, bar_start } = now;
         let is_within =
             |start: &f64| (-ROUNDING_BEATS..bar_beats + ROUNDING_BEATS).contains(&(beat - start));
-        // Hosts disagree on the bars before the song's start.
-        self.is_host_wrong |= beat >= 0.0 && bar_start.is_some_and(|start| !is_within(&start));
         let last =
             self.last.filter(|last| (-ROUNDING_BEATS..JUMP_BEATS).contains(&(beat - last.0.beat)));
+        if let Some(start) = bar_start {
+            // A new bar cannot have begun while the host still gave the old one.
+            let is_new = last.is_some_and(|last| {
+                last.0.bar_start.is_some_and(|old| start > old + ROUNDING_BEATS)
+            });
+            let is_late = is_new && start < self.stated_at - ROUNDING_BEATS;
+            // Hosts disagree on the bars before the song's start.
+            self.is_host_wrong |= beat >= 0.0 && (is_late || !is_within(&start));
+            self.stated_at = beat;
+        }
         let known = match (bar_start, last) {
             (Some(start), _) if !self.is_host_wrong => start,
             (Some(start), Some((last, known))) if last.bar_start.is_some_and(|it| it != start) => {
@@ -119,6 +129,8 @@ mod tests {
         assert_eq!(found(&[3.0; 4], 0.0, in_fours), [0.0, 3.0, 6.0, 9.0]);
         assert_eq!(found(&[3.0; 6], 10.0, in_fours), [9.0, 12.0, 15.0]);
         assert_eq!(found(&[4.0, 3.5, 4.0, 5.0, 5.0], 0.0, in_fours), [0.0, 4.0, 7.5, 11.5, 16.5]);
+        assert_eq!(found(&[5.0; 3], 0.0, in_fours), [0.0, 5.0, 10.0]);
+        assert_eq!(found(&[4.5; 3], 0.0, in_fours), [0.0, 4.5, 9.0]);
         // After a jump past a change of metre, the next bar line puts it right.
         assert_eq!(found(&[3.5, 3.0, 3.0, 3.0, 3.0], 7.0, in_fours)[2..], [9.5, 12.5]);
     }
