@@ -37,8 +37,10 @@ pub fn fitted(shift: &Shift, input: &Path, keeps_scale: bool) -> Result<Shift> {
     settings.set(Setting::Key, tonic);
     settings.set(Setting::FromKey, tonic);
     let [key, scale] = [Setting::Key, named].map(|it| it.spec().format(settings.get(it)));
-    terminal::remark(format_args!(
-        "{} sounds like {key} {scale}; --set key= chooses another",
+    let options = if changes_mode { "--set key=" } else { "--set key= with --set scale=" };
+    // A guess can be wrong, so a script's log must have it too.
+    terminal::complain(format_args!(
+        "{} sounds like {key} {scale}; {options} chooses another",
         input.display()
     ));
     Ok(shift)

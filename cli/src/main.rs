@@ -19,7 +19,7 @@ use commands::{analyze, looping, pack, play, shift, wavetable};
 use std::process::ExitCode;
 use untangle_files::Result;
 
-/// Controls the pitch and the progress of the timbre of a single-line sound independently.
+/// Shifts, tunes, harmonises and stretches voices, instruments and songs.
 ///
 /// Reads WAV, AIFF, CAF, FLAC, MP3, MP4, Ogg and WebM. Writes WAV or FLAC, whole or not at all.
 /// A name of - is standard input or output.

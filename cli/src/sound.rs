@@ -4,7 +4,7 @@
 use crate::terminal;
 use clap::Args;
 use std::path::{Path, PathBuf};
-use untangle_engine::{KeyScale, Setting, Settings};
+use untangle_engine::{KeyScale, Retrigger, Setting, Settings};
 use untangle_files::{Error, FactoryPreset, Mapping, Preset, Result, Scala};
 
 pub type Assignment = (Setting, f32);
@@ -39,7 +39,7 @@ fn listed(settings: impl Iterator<Item = Setting>) -> String {
 
 #[derive(Args)]
 pub struct Choice {
-    /// Starts from a factory preset, such as "natural tuning", or from a preset file
+    /// Starts from a factory preset, by its name in the editor, or from a preset file
     #[arg(long, value_name = "NAME|FILE")]
     preset: Option<PathBuf>,
     /// Takes the scale from a Scala file
@@ -79,10 +79,11 @@ impl Choice {
             preset.upgraded(scale.unwrap_or(KeyScale::Chromatic.into()));
         let (mut settings, unused): (Vec<_>, Vec<_>) =
             settings.into_iter().partition(|&setting| has(setting));
-        // A preset that could take its chords or its melody from the keys does as well without them.
+        // A file has no keys to give the chords or the melody, and is never retriggered, so it does as well without these.
         let is_lost = |&&(setting, plain): &&Assignment| {
             plain != setting.spec().default
                 && !matches!(setting, Setting::ChordsFrom | Setting::MelodyFrom)
+                && (setting, plain) != (Setting::Retrigger, Retrigger::Off.into())
         };
         let unused = unused.iter().filter(is_lost);
         let unused = listed(unused.map(|&(setting, _)| setting));
@@ -95,6 +96,12 @@ impl Choice {
             let scale = Scala::read(path)?;
             tuning = Some(self.kbm.iter().try_fold(scale, |scale, path| scale.read_mapping(path))?);
             settings.push((Setting::KeyScale, KeyScale::ScalaFile.into()));
+        }
+        // A factory preset that changes the mode stays in the key, unless it is given both ends of a change.
+        if self.factory().is_some_and(|it| it.preset().get(Setting::FromScale).is_some()) {
+            let keys = [Setting::Key, Setting::FromKey];
+            let tonic = given.iter().rfind(|it| keys.contains(&it.0));
+            settings.extend(tonic.into_iter().flat_map(|tonic| keys.map(|key| (key, tonic.1))));
         }
         settings.extend(given);
         // Only the major and the minor keys can be found.

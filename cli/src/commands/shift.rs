@@ -25,7 +25,7 @@ Its times are seconds of the output.
 Examples:
   untangle shift voice.wav up.wav --pitch 7 --formant 100
   untangle shift guitar.wav dropped.wav --pitch -2
-  untangle shift loop.wav minor.wav --preset 'major to minor' --set from-key=G --set key=G
+  untangle shift loop.wav minor.wav --preset 'major to minor' --set key=G
   untangle shift voice.wav fixed.wav --notes notes.csv --formant 100
   untangle shift note.wav slow.wav --speed 0.25
   untangle shift line.wav bent.wav --pitch-curve bend.csv

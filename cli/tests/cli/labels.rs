@@ -68,6 +68,8 @@ fn an_acid_loops_root_and_tempo_follow() {
         ("--pitch -2", 6, 55, 120.0),
         ("--ratio 3:2 --speed -0.5", 6, 64, 60.0),
         ("--pitch 0.5", 4, 57, 120.0),
+        ("--preset major-to-minor --set key=A", 6, 57, 120.0),
+        ("--preset major-to-minor --set from-key=A --set key=B --pitch 1", 6, 60, 120.0),
         ("--pitch-curve bend.csv", 4, 57, 120.0f32),
     ] {
         dir.run(&format!("shift in.wav out.wav -f {options}"));
@@ -96,9 +98,12 @@ fn the_tempo_tag_follows_a_wrong_key_is_dropped_and_the_other_tags_stay() {
     let tag = [b"ID3\x03\0\0\0\0\0", &[frames.len() as u8][..], &frames].concat();
     let info = [&b"INFO"[..], &chunk(b"IART", b"Bj\xf6rk\0")].concat();
     let dir = with_chunks(&[chunk(b"id3 ", &tag), chunk(b"LIST", &info)]);
-    for (options, has_key, tempo) in
-        [("--pitch 12", true, "180"), ("--pitch 2", false, "180"), ("--speed 0.75", true, "135")]
-    {
+    for (options, has_key, tempo) in [
+        ("--pitch 12", true, "180"),
+        ("--pitch 2", false, "180"),
+        ("--speed 0.75", true, "135"),
+        ("--preset major-to-minor --set key=A", false, "180"),
+    ] {
         ["out.wav", "out.flac"]
             .iter()
             .for_each(|out| _ = dir.run(&format!("shift in.wav {out} -f {options}")));

@@ -6,6 +6,7 @@ mod applications;
 mod endings;
 mod labels;
 mod midi;
+mod notes;
 mod presets;
 mod refusals;
 mod settings;

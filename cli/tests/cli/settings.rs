@@ -169,11 +169,23 @@ fn a_harmony_preset_with_no_key_takes_the_key_that_it_hears() {
     for (options, third) in [("", -3.0), (" --set key=C -f", -4.0)] {
         let command =
             format!("shift in.wav out.wav --preset a-third-above --set lead-level=0{options}");
-        dir.run(&command);
+        assert_eq!(dir.complaint(&command, 0).contains("sounds like D Major"), options.is_empty());
         assert_at_most!(
             Spectrum::of(between(&dir.read("out.wav").1[0], 2.95, 3.15))
                 .cents_off(up(440.0, third)),
             15.0
         );
+    }
+}
+
+#[test]
+fn major_to_minor_stays_in_the_one_key_that_it_is_given() {
+    let dir = TestDir::with(&tone(up(440.0, 2.0), 0.5));
+    // B is the third of G major.
+    for (keys, third) in [("key=G", 1.0), ("from-key=G", 1.0), ("from-key=G --set key=A", 3.0)] {
+        let output =
+            dir.render(&format!("shift in.wav out.wav --preset major-to-minor --set {keys}"));
+        let note = Spectrum::of(between(&output, 0.2, 0.45));
+        assert_at_most!(note.cents_off(up(440.0, third)), 3.0, "{keys}");
     }
 }

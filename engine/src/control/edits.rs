@@ -25,22 +25,34 @@ pub struct Edit {
     pub target: Option<f64>,
 }
 
+/// An edit that has a target.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Move {
+    pub edit: Edit,
+    /// Whether another note was sung there when the song last played.
+    pub is_doubted: bool,
+}
+
 /// Edits in the order of their starts.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Edits {
     all: Vec<Edit>,
-    /// Those that have a target.
-    moving: Vec<Edit>,
+    moves: Vec<Move>,
 }
 
 impl Edits {
     /// The edits, in order. Where two overlap, the later one acts.
-    pub fn new(mut edits: Vec<Edit>) -> Self {
+    pub fn new(edits: Vec<Edit>) -> Self {
+        Self::doubting(edits, |_| false)
+    }
+
+    /// The same, with hindsight. An edit that `is_doubted` waits until its own note has been held, and so leaves another
+    /// take alone. The others act from the first moment of a scoop.
+    pub fn doubting(mut edits: Vec<Edit>, is_doubted: impl Fn(&Edit) -> bool) -> Self {
         edits.sort_by(|a, b| a.start.total_cmp(&b.start));
-        Self {
-            moving: edits.iter().filter(|it| it.target.is_some()).copied().collect(),
-            all: edits,
-        }
+        let moving = edits.iter().filter(|it| it.target.is_some());
+        let moves = moving.map(|&edit| Move { edit, is_doubted: is_doubted(&edit) }).collect();
+        Self { all: edits, moves }
     }
 
     /// All of them.
@@ -48,9 +60,9 @@ impl Edits {
         &self.all
     }
 
-    pub(crate) fn at(&self, Seconds(time): Seconds) -> Option<Edit> {
-        let begun = &self.moving[..self.moving.partition_point(|edit| edit.start <= time)];
-        begun.last().copied().filter(|edit| time < edit.end)
+    pub(crate) fn at(&self, Seconds(time): Seconds) -> Option<Move> {
+        let begun = &self.moves[..self.moves.partition_point(|it| it.edit.start <= time)];
+        begun.last().copied().filter(|it| time < it.edit.end)
     }
 }
 

@@ -1,9 +1,17 @@
 //! Moves notes from the input's key and scale to the same degrees of another.
 
-use super::{MIDDLE_C, Notes};
+use super::{Classes, MIDDLE_C, Notes, Tuning};
+use crate::settings::Settings;
 
 /// The notes in each of the scales that an input can be in.
 const DEGREES: usize = 7;
+
+impl Settings {
+    /// The semitones by which From Key and From Scale move a `note` of the input.
+    pub fn key_change(&self, note: f64, tuning: Option<&Tuning>) -> f64 {
+        Notes::new(self, &Classes::new(self, 0), tuning).key_change(note)
+    }
+}
 
 impl Notes<'_> {
     /// The semitones from the input's key to this one, by the shorter way.

@@ -71,7 +71,7 @@ impl Settings {
     }
 
     /// Whether the input is moved from its own key to Key and Scale.
-    pub(crate) fn changes_key(&self) -> bool {
+    pub fn changes_key(&self) -> bool {
         self.from_scale != FromScale::Off
     }
 

@@ -30,30 +30,22 @@ pub fn read_edits(path: &Path) -> Result<Edits> {
 /// Reads the table. Its title row may be left out, or may put the columns in any order, among others.
 pub fn parse_edits(text: &str) -> Result<Edits> {
     let (rows, has_commas) = table::read(text)?;
-    let (mut columns, mut width, mut edits) = ([0, 1, 2, 3], TITLES.len(), Vec::new());
-    for Row { line, cells, .. } in
-        rows.iter().filter(|row| row.cells.iter().any(|cell| !cell.is_empty()))
-    {
-        let at_line = |error| Error::new(format_args!("line {line}: {error}"));
-        if !edits.is_empty() || cells.iter().any(|cell| looks_numeric(cell)) {
-            if cells.iter().skip(width).any(|cell| number(cell).is_some()) {
-                let hint = if has_commas {
-                    "; with decimal commas, separate them with semicolons"
-                } else {
-                    ""
-                };
-                refuse!("line {line}: there are more numbers than columns{hint}");
-            }
-            edits.push((
-                line,
-                edit(columns.map(|it| cells.get(it).map_or("", String::as_str)))
-                    .map_err(at_line)?,
-            ));
-        } else if cells.iter().filter(|cell| !cell.is_empty()).count() > 1
-            || !cells[0].starts_with("sep=")
-        {
-            (columns, width) = (find_columns(cells).map_err(at_line)?, cells.len());
+    let rows: Vec<_> =
+        rows.iter().filter(|row| row.cells.iter().any(|cell| !cell.is_empty())).collect();
+    let (columns, titles) = layout(&rows)?;
+    let width = rows[..titles].last().map_or(TITLES.len(), |row| row.cells.len().max(TITLES.len()));
+    let mut edits = Vec::new();
+    for Row { line, cells, .. } in &rows[titles..] {
+        if cells.iter().skip(width).any(|cell| number(cell).is_some()) {
+            let hint = if has_commas {
+                "; with decimal commas, separate them with semicolons"
+            } else {
+                ""
+            };
+            refuse!("line {line}: there are more numbers than columns{hint}");
         }
+        let edit = edit(columns.map(|it| cells.get(it).map_or("", String::as_str)));
+        edits.push((line, edit.map_err(|error| at_line(*line, error))?));
     }
     if edits.len() > MOST_EDITS {
         refuse!("the table has more than {MOST_EDITS} notes");
@@ -80,6 +72,24 @@ pub fn edit_rows(edits: &[Edit]) -> String {
 /// The whole table.
 pub fn edit_table(edits: &[Edit]) -> String {
     format!("{}\n{}", TITLES.join(","), edit_rows(edits))
+}
+
+fn at_line(line: u64, error: Error) -> Error {
+    Error::new(format_args!("line {line}: {error}"))
+}
+
+/// Where each column is, and how many of `rows` come before the notes. A heading may stand above the titles.
+fn layout(rows: &[&Row]) -> Result<([usize; 4], usize)> {
+    let words = rows.iter().take_while(|row| !row.cells.iter().any(|cell| looks_numeric(cell)));
+    let mut layout = Ok(([0, 1, 2, 3], 0));
+    for (row, count) in words.zip(1..) {
+        match find_columns(&row.cells) {
+            Ok(columns) => return Ok((columns, count)),
+            Err(_) if row.cells[0].starts_with("sep=") => layout = Ok(([0, 1, 2, 3], count)),
+            Err(error) => layout = Err(at_line(row.line, error)),
+        }
+    }
+    layout
 }
 
 fn find_columns(titles: &[String]) -> Result<[usize; 4]> {

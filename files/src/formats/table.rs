@@ -27,11 +27,14 @@ pub(super) fn read(text: &str) -> Result<(Vec<Row>, bool)> {
 /// spreadsheet's `0,5;12` is two numbers at either mark.
 fn delimiter(text: &str) -> u8 {
     let score = |&delimiter: &u8| {
-        let is_point =
-            |row: &Row| row.cells.iter().filter(|cell| number(cell).is_some()).count() >= 2;
-        rows(&padded(text.lines().take(SAMPLED_ROWS), delimiter), delimiter)
-            .filter(is_point)
-            .count()
+        let sample = padded(text.lines().take(SAMPLED_ROWS), delimiter);
+        let count = |test: fn(&String) -> bool| {
+            let is_split = |row: &Row| row.cells.iter().filter(|cell| test(cell)).count() >= 2;
+            rows(&sample, delimiter).filter(is_split).count()
+        };
+        let points = count(|cell| number(cell).is_some());
+        // A table that has only its titles is split by those.
+        (points, points == 0 && count(|cell| !cell.is_empty()) > 0)
     };
     // On a tie the last one wins. The comma is first, because only it could also be a decimal mark.
     [b',', b' ', b'|', b'\t', b';'].into_iter().max_by_key(score).unwrap_or(b',')

@@ -181,6 +181,7 @@ impl Editor {
         self.session.ask(|requests| requests.keys = held);
         self.status.show(ui, foot.shrink2(egui::vec2(6.0, 4.0)), controls, &report);
         presets::take_key(controls);
+        presets::follow_key(controls);
         focus::paint_ring(ui.ctx());
 
         let mut geometry = self.session.geometry.lock();

@@ -85,7 +85,7 @@ struct ComparisonField {
 
 #[derive(Serialize, Deserialize)]
 struct SungField {
-    played: [f64; 2],
+    played: Vec<f64>,
     /// For each change of tempo or metre: the bar's first beat, its beats, its start and its length.
     bars: Vec<[f64; 4]>,
     line: String,
@@ -323,14 +323,17 @@ impl ComparisonField {
 
 impl SungField {
     fn of(song: &Song) -> Option<Self> {
-        let played = song.played.filter(|_| song.is_kept)?;
+        let played = (song.is_kept && !song.played.is_empty()).then(|| song.played.clone())?;
         let bars = song.bars.changes().iter().map(|it| [it.beat, it.beats, it.start, it.length]);
         Some(Self { played, bars: bars.collect(), line: song.line.to_stored() })
     }
 
     fn read(self) -> Result<Song> {
-        let line = SungLine::from_stored(&self.line).ok_or_else(|| damaged("sung line"))?;
-        let mut song = Song { line, played: Some(self.played), is_kept: true, ..Song::default() };
+        let is_in_order = self.played.len().is_multiple_of(2) && self.played.is_sorted();
+        let line = SungLine::from_stored(&self.line)
+            .filter(|_| is_in_order)
+            .ok_or_else(|| damaged("sung line"))?;
+        let mut song = Song { line, played: self.played, is_kept: true, ..Song::default() };
         for [beat, beats, start, length] in self.bars {
             song.bars.hear(Bar { beat, beats, start, length });
         }

@@ -4,6 +4,7 @@
 //! and further changes then merge, so nothing piles up.
 
 use crate::project::{FrozenSound, Project};
+use crate::song::Song;
 use rtrb::{Consumer, Producer, RingBuffer};
 use std::any::Any;
 use std::sync::Arc;
@@ -73,7 +74,8 @@ pub(super) struct Courier {
     // The rest is what was last sent.
     tone: Option<Arc<Tone>>,
     tuning: Option<Arc<Tuning>>,
-    edits: Option<Arc<Edits>>,
+    /// The project's edits, and the edition of the song by which they were judged.
+    edits: Option<(Arc<Edits>, u64)>,
     pedals: Vec<Mapping>,
     pub recalled: Option<Arc<FrozenSound>>,
     keys: u128,
@@ -112,12 +114,15 @@ impl Courier {
             self.tuning = tuning.map(|tuning| self.lend(tuning.clone()));
             self.send(Command::Tune(self.tuning.clone()));
         }
-        if self
-            .edits
-            .replace(project.edits.clone())
-            .is_none_or(|last| !Arc::ptr_eq(&last, &project.edits))
-        {
-            let command = Command::Edit(self.lend(project.edits.clone()));
+        let Project { edits, song, .. } = project;
+        let is_current = |(last, edition): &(Arc<Edits>, u64)| {
+            Arc::ptr_eq(last, edits)
+                && (edits.all().is_empty() || edition.abs_diff(song.edition) < Song::RECHECK_POINTS)
+        };
+        if !self.edits.as_ref().is_some_and(is_current) {
+            self.edits = Some((edits.clone(), song.edition));
+            let judged = Edits::doubting(edits.all().to_vec(), |edit| !song.fits(edit));
+            let command = Command::Edit(self.lend(Arc::new(judged)));
             self.send(command);
         }
         // A restored value needs its pedal, and a recalled sound may need a pedal's Freeze.

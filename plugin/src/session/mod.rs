@@ -28,7 +28,7 @@ use std::time::{Duration, Instant};
 use untangle_engine::{
     ChordsFrom, Controllers, Edits, Link, MelodyFrom, Setting, Settings, Source,
 };
-use untangle_files::{Audio, Error, MOST_EDITS, Take};
+use untangle_files::{Audio, Error, MOST_EDITS, Take, edit_rows};
 
 /// The host hears of a frozen sound, a sung line or a turned knob once that has been still for this long. Some hosts save
 /// the whole state each time that they hear of a change.
@@ -150,7 +150,7 @@ impl Session {
         project.frozen.clone_from(&contents.project.frozen);
         project.controllers = contents.project.controllers;
         // The line stays too, unless this step brings back one that the user had forgotten.
-        if contents.project.song.played.is_some() || !project.song.is_kept {
+        if !contents.project.song.played.is_empty() || !project.song.is_kept {
             project.song.clone_from(&contents.project.song);
         }
         let now = UndoStep {
@@ -203,7 +203,10 @@ impl Session {
             .unwrap_or_else(|| vec![Error::new(FAULT)]);
 
         let mut contents = self.contents.lock();
-        if new.tone.as_ref().map(Arc::as_ptr) != old.tone.as_ref().map(Arc::as_ptr) {
+        // Undo would bring back the tone or the edits of another project.
+        if new.tone.as_ref().map(Arc::as_ptr) != old.tone.as_ref().map(Arc::as_ptr)
+            || edit_rows(new.edits.all()) != edit_rows(old.edits.all())
+        {
             (contents.history, contents.notice) = (UndoHistory::default(), None);
         }
         for problem in problems {
@@ -279,7 +282,9 @@ impl Session {
             project.frozen = frozen;
         }
         let is_sung = intake.gather_song(&mut project.song) && project.song.is_kept;
-        if is_caught || is_sung || project.lasting_controllers() != before {
+        let is_changed = is_caught || is_sung || project.lasting_controllers() != before;
+        // News that is already due, such as that of a capture, does not wait for the song to stop.
+        if is_changed && change_due.is_none_or(|due| due > Instant::now()) {
             *change_due = Some(Instant::now() + SETTLING);
         }
     }

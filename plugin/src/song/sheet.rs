@@ -3,15 +3,11 @@
 //! Only a note that the user has touched is a row of the edits. The others are cut from the sung line whenever they
 //! are needed, so they follow a new take, while the rows stay.
 
-use super::heard::Song;
+use super::heard::{MISFIT_SEMITONES, Song};
 use super::ladder::Ladder;
 use std::ops::Range;
 use untangle_engine::{Edit, Edits};
 use untangle_files::{HeardNote, WIDEST_EDIT};
-
-/// An edit no longer fits if the centre of what is now sung there is this many semitones from the one that it was made
-/// for. It would leave its note audibly out of tune.
-const MISFIT_SEMITONES: f64 = 0.3;
 
 /// Two notes that share fewer seconds than this only touch. Stored times are rounded to that.
 const TOUCHING_SECONDS: f64 = 1e-3;
@@ -72,7 +68,7 @@ impl Sheet<'_> {
         let start = sung.first().map_or(seconds.start, |it| it.start.min(seconds.start));
         let reach = start..sung.last().map_or(seconds.end, |it| it.end.max(seconds.end));
         let rows = self.rows.iter().filter(|row| overlaps(row, &reach));
-        let (edited, misfits): (Vec<_>, Vec<_>) = rows.partition(|row| self.fits(row));
+        let (edited, misfits): (Vec<_>, Vec<_>) = rows.partition(|row| self.song.fits(row));
         let sung = sung.iter().flat_map(|note| self.uncovered(note, &edited));
         let mut notes: Vec<_> = (sung.map(|edit| Note { edit, kind: Kind::Sung }))
             .chain(edited.iter().map(|&edit| Note { edit, kind: Kind::Edited }))
@@ -107,7 +103,11 @@ impl Sheet<'_> {
     }
 
     pub fn misfits(&self) -> Vec<Edit> {
-        self.rows.iter().filter(|row| row.target.is_some() && !self.fits(row)).copied().collect()
+        self.rows
+            .iter()
+            .filter(|row| row.target.is_some() && !self.song.fits(row))
+            .copied()
+            .collect()
     }
 
     /// Moves `notes` by so many `steps` of the scale, from the note that each is nearest to.
@@ -123,9 +123,10 @@ impl Sheet<'_> {
         self.aim(notes, |note| note.edit.sung)
     }
 
-    /// Centres every note on the scale, except those that have been left untuned.
+    /// Centres every note on the scale, except those that have been left untuned, and those that would replace a misfit.
     pub fn tune_all(&self, ladder: &Ladder) -> Change {
-        let notes: Vec<_> = self.all().into_iter().filter(|it| !it.is_left_untuned()).collect();
+        let (misfits, mut notes) = (self.misfits(), self.all());
+        notes.retain(|it| !it.is_left_untuned() && overlapping(&misfits, &it.edit).is_empty());
         Change { made: Vec::new(), ..self.step(&notes, ladder, 0) }
     }
 
@@ -173,14 +174,6 @@ impl Sheet<'_> {
             .then(|| self.replace(notes, made.clone()))
     }
 
-    /// Whether `row` suits what is sung there. It is given the benefit of the doubt until that has been played.
-    fn fits(&self, row: &Edit) -> bool {
-        let is_played = |[first, last]: [f64; 2]| first <= row.start && row.end <= last;
-        let is_same = |centre: f64| (centre - row.sung).abs() < MISFIT_SEMITONES;
-        !self.song.played.is_some_and(is_played)
-            || self.song.line.centre(row.start..row.end).is_some_and(is_same)
-    }
-
     fn aim(&self, notes: &[Note], target: impl Fn(&Note) -> f64) -> Change {
         let notes: Vec<_> = notes.iter().filter(|it| it.kind != Kind::Misfit).copied().collect();
         let aimed = |note: &Note| {
@@ -221,7 +214,7 @@ impl Sheet<'_> {
     fn replace(&self, old: &[Note], made: Vec<Edit>) -> Change {
         let old: Vec<_> = old.iter().map(|note| note.edit).collect();
         let stays = |row: &&Edit| {
-            !is_among(row, &old) && (overlapping(&made, row).is_empty() || self.fits(row))
+            !is_among(row, &old) && (overlapping(&made, row).is_empty() || self.song.fits(row))
         };
         let kept = self.rows.iter().filter(stays).flat_map(|row| self.uncovered(row, &made));
         Change { edits: Edits::new(kept.chain(made.iter().copied()).collect()), made }

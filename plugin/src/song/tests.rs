@@ -85,6 +85,26 @@ fn edits_outlast_a_new_take_and_fit_again_once_they_are_moved_to_it() {
 }
 
 #[test]
+fn tune_all_drops_no_edit_that_a_new_take_has_left_behind() {
+    let mut song = song();
+    let old = Sheet { song: &song, rows: &[] }.tune_all(&c_major()).edits;
+    sing(&mut song, 1.0, &[60.3, 55.2, 57.2, 69.6, 71.3]);
+    let tuned = Sheet { song: &song, rows: old.all() }.tune_all(&c_major()).edits;
+    let targets: Vec<_> = tuned.all().iter().map(|it| it.target).collect();
+    assert_eq!(targets, [60.0, 62.0, 64.0, 69.0, 71.0].map(Some));
+}
+
+#[test]
+fn an_edit_between_two_passages_that_were_played_is_no_misfit() {
+    let mut song = song();
+    sing(&mut song, 50.0, &[60.0]);
+    let rows = &[Edit { start: 20.0, end: 20.5, sung: 60.2, target: Some(60.0) }];
+    assert_eq!(Sheet { song: &song, rows }.misfits(), []);
+    sing(&mut song, 19.5, &[55.0, 57.0]);
+    assert_eq!(Sheet { song: &song, rows }.misfits(), rows);
+}
+
+#[test]
 fn any_run_of_edits_can_be_stored() {
     let (mut song, mut random, mut rows) =
         (song(), fastrand::Rng::with_seed(1), Vec::<Edit>::new());

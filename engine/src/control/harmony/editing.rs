@@ -1,6 +1,6 @@
 //! Applies the edit of the note that is being sung, as long as that is the note which it was made for.
 
-use crate::control::edits::Edit;
+use crate::control::edits::{Edit, Move};
 use crate::units::Seconds;
 
 /// Between two notes that are slurred, the shift slides with this time constant. An edit is looked up as far ahead, so
@@ -21,6 +21,11 @@ const AVERAGING_SECONDS: Seconds = Seconds(0.06);
 const SAME_SEMITONES: f64 = 0.55;
 const TRIAL_SECONDS: Seconds = Seconds(0.2);
 
+/// A doubted edit acts once that average has stayed within this many semitones for so many seconds, which no slide or
+/// vibrato of a neighbouring note does.
+const PROOF_SEMITONES: f64 = 0.3;
+const PROOF_SECONDS: Seconds = Seconds(0.1);
+
 /// The same note has been left when the average is this many semitones away, which is further than a note's end falls.
 const LEFT_SEMITONES: f64 = 2.5;
 
@@ -29,6 +34,7 @@ enum Fit {
     #[default]
     Unreached,
     Trying(Seconds),
+    Doubted(Seconds),
     Same,
     Other,
 }
@@ -44,18 +50,24 @@ pub(super) struct Editing {
 }
 
 impl Editing {
-    /// Takes in so many `seconds` at `pitch`, under `edit`. With `is_start`, there is no note before it to slide from.
+    /// Takes in so many `seconds` at `pitch`, under the edit that is `due`. With `is_start`, there is no note before it to slide from.
     /// Returns the edit's target if that is being sung.
     pub fn hear(
         &mut self,
-        edit: Option<Edit>,
+        due: Option<Move>,
         pitch: f64,
         seconds: Seconds,
         is_start: bool,
     ) -> Option<f64> {
+        let edit = due.map(|it| it.edit);
         let place = |edit: Option<Edit>| edit.map(|it| (it.start, it.sung));
         if place(std::mem::replace(&mut self.edit, edit)) != place(edit) {
-            self.fit = Fit::Unreached;
+            (self.fit, self.distance) = match due {
+                Some(Move { edit, is_doubted: true }) => {
+                    (Fit::Doubted(Seconds(0.0)), pitch - edit.sung)
+                }
+                _ => (Fit::Unreached, 0.0),
+            };
         }
         let moved = edit.filter(|edit| self.fits(pitch - edit.sung, seconds));
         let target = moved.and_then(|edit| edit.target);
@@ -86,6 +98,9 @@ impl Editing {
                 Fit::Trying(time + seconds)
             }
             Fit::Trying(_) => Fit::Other,
+            Fit::Doubted(_) if self.distance.abs() > PROOF_SEMITONES => Fit::Doubted(Seconds(0.0)),
+            Fit::Doubted(time) if time < PROOF_SECONDS => Fit::Doubted(time + seconds),
+            Fit::Doubted(_) => Fit::Same,
             Fit::Same if self.distance.abs() > LEFT_SEMITONES => Fit::Other,
             fit => fit,
         };

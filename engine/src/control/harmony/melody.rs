@@ -1,6 +1,6 @@
 //! The data that a choir (a lead and its harmonies) works from.
 
-use crate::control::edits::Edit;
+use crate::control::edits::Move;
 use crate::control::path::Path;
 use crate::scale::Notes;
 use crate::settings::Settings;
@@ -18,7 +18,7 @@ pub(crate) struct Melody<'a> {
     pub target: Option<f64>,
     /// Whether the song has any edits, and the one at the playback position.
     pub has_edits: bool,
-    pub edit: Option<Edit>,
+    pub edit: Option<Move>,
     /// The lead's pan, from −1 to 1, unless it is free.
     pub pan: f64,
     /// Whether the harmonies follow this line.

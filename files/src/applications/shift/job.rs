@@ -5,6 +5,7 @@
 //! input, so the job works out how far back the shape can reach.
 
 use super::blocks::BlockReader;
+use super::edits::fitting;
 use super::request::{Shift, Timing};
 use super::stems::{Stem, Writers};
 use crate::analysis::Overview;
@@ -14,8 +15,9 @@ use crate::formats::decode::{Decoder, check_format};
 use crate::formats::encode::{Depth, Format, Written};
 use crate::formats::metadata::{Change, Metadata};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use untangle_core::Semitones;
-use untangle_engine::{ChordsFrom, Retrigger, Seconds, TOP_SPEED, Tick, Transport};
+use untangle_engine::{ChordsFrom, Edits, Retrigger, Seconds, TOP_SPEED, Tick, Transport};
 use untangle_engine::{Engine, Event, Follower, Heading, Role, Setting, Shifter, ShifterSetup};
 
 /// The longest manual period, in frames.
@@ -48,6 +50,8 @@ pub struct ShiftJob<'a> {
     frames: u64,
     /// The input frames for which the last voice goes on after the input has ended.
     tail: f64,
+    /// Those of the request's edits that suit this input.
+    edits: Arc<Edits>,
     /// What the user should know about the input.
     pub warnings: Vec<Error>,
 }
@@ -68,8 +72,10 @@ impl<'a> ShiftJob<'a> {
         })?;
         job.setup.tick = overview.tick();
         about(input, || job.fit(overview.frames(), Depth::Int16))?;
-        let warnings = decoder.warnings().into_iter().chain(job.surprise()).collect();
-        Ok(Self { warnings, ..job })
+        let (edits, misfits) = fitting(shift, input)?;
+        let warnings =
+            decoder.warnings().into_iter().chain(job.surprise()).chain(misfits).collect();
+        Ok(Self { edits: Arc::new(edits), warnings, ..job })
     }
 
     /// A warning of a setting that will not do to this file what the user may expect.
@@ -113,7 +119,8 @@ impl<'a> ShiftJob<'a> {
             length: 0.0,
         };
         let tail = shift.longest_delay().frames(input_rate).round();
-        let mut job = Self { shift, input, setup, frames: 0, tail, warnings: Vec::new() };
+        let (edits, warnings) = Default::default();
+        let mut job = Self { shift, input, setup, frames: 0, tail, edits, warnings };
         if shift.has_motion() && !job.suits_plugin() {
             refuse!(
                 "the LFO and Restart need one or two channels at their own rate, a constant pitch and \
@@ -225,7 +232,7 @@ impl<'a> ShiftJob<'a> {
             engine.send(Event::Set(Setting::Retrigger, Retrigger::Off.into()));
         }
         engine.send(Event::Transport(Transport::new(self.shift.tempo, Some(0.0)).at(Some(0.0))));
-        engine.edit(self.shift.edits.clone());
+        engine.edit(self.edits.clone());
         engine.send(Event::Set(Setting::SeparateOutputs, writer.has_stems().into()));
         let count = if writer.has_stems() { Engine::STEMS * self.setup.channels } else { 0 };
         let (mut latency, mut stems) = (engine.latency(), vec![vec![0.0; Follower::BLOCK]; count]);
@@ -254,7 +261,7 @@ impl<'a> ShiftJob<'a> {
         let mut settings = self.shift.settings;
         settings.set(Setting::SeparateOutputs, writer.has_stems().into());
         let mut shifter = Shifter::new(self.setup, &settings, self.shift.tuning.clone());
-        shifter.edit(self.shift.edits.clone());
+        shifter.edit(self.edits.clone());
         // Played backwards, the sound that came a moment ago is further on in the input.
         let is_backwards = matches!(self.shift.timing, Timing::Speed(..0.0));
         let delay = if is_backwards { -self.position_frames() } else { self.position_frames() };
@@ -332,10 +339,13 @@ impl<'a> ShiftJob<'a> {
             Timing::Shape(curve) => curve.first_near(frame / input_rate),
         };
         let (lowest, highest) = self.shift.pitch.limits();
+        let Shift { settings, tuning, .. } = self.shift;
+        let retuning = |note| settings.key_change(note, tuning.as_deref());
         let mut metadata = decoder.metadata().moved(&Change {
             frame: &|frame| ((seconds(frame as f64) * output_rate).round() as u64).min(self.frames),
             rates: [output_rate, decoder.stored_rate()],
             pitch: (lowest == highest).then_some(Semitones(lowest)),
+            retuning: settings.changes_key().then_some(&retuning),
             speed: match self.shift.timing {
                 Timing::Speed(speed) => Some(if self.shift.restarts() { 1.0 } else { speed }),
                 Timing::Shape(_) => None,

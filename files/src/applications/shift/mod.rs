@@ -4,6 +4,7 @@
 //! shape, which is the position in the input whose timbre is being played.
 
 mod blocks;
+mod edits;
 mod ending;
 mod job;
 mod request;

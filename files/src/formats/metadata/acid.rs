@@ -18,7 +18,9 @@ const IN_TUNE_SEMITONES: f64 = 0.1;
 pub(super) fn update(chunk: &mut [u8], change: &Change) -> Option<()> {
     let tempo = f32::from_bits(word(chunk, TEMPO)?) * change.speed?.abs() as f32;
     set_word(chunk, TEMPO, tempo.to_bits());
-    let keys = change.pitch.filter(|it| (it.0 - it.0.round()).abs() <= IN_TUNE_SEMITONES);
+    let keys = change
+        .shift_of(chunk[ROOT].into())
+        .filter(|it| (it.0 - it.0.round()).abs() <= IN_TUNE_SEMITONES);
     let root = keys.map(|keys| f64::from(chunk[ROOT]) + keys.0.round());
     match root.filter(|root| (0.0..128.0).contains(root)) {
         Some(root) => chunk[ROOT] = root as u8,

@@ -10,13 +10,20 @@ pub(crate) struct Change<'a> {
     pub rates: [f64; 2],
     /// The shift, unless it varies.
     pub pitch: Option<Semitones>,
+    /// The semitones that a change of key or mode adds to each note before that shift, if there is one.
+    pub retuning: Option<&'a dyn Fn(f64) -> f64>,
     /// The speed, unless it varies. It is negative for a sound that is played backwards.
     pub speed: Option<f64>,
 }
 
 impl Change<'_> {
     pub fn keeps_key(&self) -> bool {
-        self.pitch.is_some_and(|pitch| pitch.0 % 12.0 == 0.0)
+        self.retuning.is_none() && self.pitch.is_some_and(|pitch| pitch.0 % 12.0 == 0.0)
+    }
+
+    /// How far a `note` is moved, unless that varies.
+    pub fn shift_of(&self, note: f64) -> Option<Semitones> {
+        Some(Semitones(self.pitch?.0 + self.retuning.map_or(0.0, |retuning| retuning(note))))
     }
 
     /// Whether each frame is where it was.

@@ -114,7 +114,9 @@ impl Metadata {
     /// Returns the metadata for the changed sound. Positions, tempo and root key are updated, and
     /// chunks that may no longer be true are dropped.
     pub fn moved(&self, change: &Change) -> Self {
-        let key = self.sampler_info().map(|info| info.key + change.pitch.map_or(0.0, |it| it.0));
+        let key = self
+            .sampler_info()
+            .map(|info| info.key + change.shift_of(info.key).map_or(0.0, |it| it.0));
         let tags = self.tags.moved(change);
         let places = markers::places(&self.chunks, change.frame);
         let move_chunk = |chunk: &Chunk| {

@@ -103,6 +103,26 @@ pub fn take_key(controls: &mut Controls) {
     controls.take_suggested();
 }
 
+/// Keeps From Key with Key while a factory preset changes the mode, or a corrected key would transpose the song. A From
+/// Key that is no longer the preset's is the user's, and stays.
+pub fn follow_key(controls: &mut Controls) {
+    let [key, from] = [Setting::Key, Setting::FromKey].map(|it| controls.coming_value(it));
+    if !controls.has_edited(Setting::Key) || key == from {
+        return;
+    }
+    let chosen = controls.session.contents.lock().project.preset.clone();
+    let factory = FactoryPreset::named(&chosen.name).filter(|_| chosen.path.is_none());
+    let changes_mode = factory.is_some_and(|it| it.preset().get(Setting::FromScale).is_some());
+    let given = chosen.settings.iter().position(|&it| it == (Setting::FromKey, from));
+    let Some(index) = given.filter(|_| changes_mode) else { return };
+    controls.session.edit(|project| {
+        project.preset.settings = chosen.settings;
+        project.preset.settings[index].1 = key;
+        vec![(Setting::FromKey, key)].into()
+    });
+    controls.take_suggested();
+}
+
 /// The song's own scale, which is Chromatic if none has been chosen. A preset may have lent another.
 fn songs_scale(controls: &Controls) -> KeyScale {
     let last = controls.session.contents.lock().project.preset.clone();

@@ -11,7 +11,7 @@ use super::widgets::{caption, menu, switch};
 use crate::presets::{Chosen, OwnPreset, PresetFolder};
 use crate::session::Job;
 use egui::{Align2, Id, Popup, Rect, RichText, ScrollArea, TextEdit, Ui, vec2};
-pub use factory::take_key;
+pub use factory::{follow_key, take_key};
 use saving::Saving;
 use std::path::PathBuf;
 

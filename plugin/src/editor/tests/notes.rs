@@ -153,3 +153,36 @@ fn a_song_that_was_never_shown_is_not_saved() {
             && rig.value(Correction) == 0.0
     );
 }
+#[test]
+fn a_take_that_is_a_semitone_from_the_edits_is_left_alone_once_it_has_been_heard() {
+    let mut rig = Rig::with_song();
+    rig.pull((1.25, 57.6), (1.25, 62.0));
+    let other = [53.1, 55.0, 58.6, 60.2];
+    rig.play_from(Some(START), &take(other), &[]);
+    rig.play(&silence(0.4), &[]);
+    let output = rig.play_from(Some(START), &take(other), &[]);
+    let onset = Spectrum::of(between(&output, 1.06, 1.2));
+    assert_at_most!(onset.cents_off(up(440.0, 58.6 - 69.0)), 5.0);
+    // The first take is known again as it plays.
+    let output = rig.play_from(Some(START), &take(SUNG), &[]);
+    assert_at_most!(Spectrum::of(between(&output, 1.25, 1.45)).cents_off(up(440.0, -7.0)), 5.0);
+}
+
+#[test]
+fn undo_does_not_bring_back_the_edits_of_a_project_that_the_host_has_replaced() {
+    let mut rig = Rig::with_song();
+    rig.pull((1.25, 57.6), (1.25, 58.3));
+    rig.session.restore(&serde_json::from_str(STORED).unwrap());
+    let loaded = rig.session.save()["edits"].clone();
+    rig.session.travel(crate::session::Way::Undo);
+    assert_eq!(rig.session.save().get("edits"), Some(&loaded));
+}
+
+#[test]
+fn each_tuning_preset_takes_a_held_key_as_the_note_to_tune_to() {
+    for name in ["Natural tuning", "Hard tuning", "Trio", "Tune the strings"] {
+        let mut rig = Rig::new(Product::Effect);
+        rig.pick("Presets", name);
+        assert_eq!(rig.value(MelodyFrom), f32::from(untangle_engine::MelodyFrom::Keys), "{name}");
+    }
+}

@@ -73,6 +73,21 @@ fn a_preset_gives_no_wrong_note_while_it_waits_for_the_key() {
 }
 
 #[test]
+fn major_to_minor_follows_a_corrected_key_until_it_is_given_one_to_change_from() {
+    let mut rig = Rig::new(Product::Effect);
+    rig.pick("Presets", "Major to minor");
+    rig.pick("Key", "Key of D");
+    rig.slowly(|rig| rig.pick("Key", "Key of G"));
+    assert_eq!([FromKey, Key].map(|it| rig.value(it)), [7.0, 7.0]);
+    assert!(!rig.shows("Changed"));
+    rig.click("Undo");
+    assert_eq!([FromKey, Key].map(|it| rig.value(it)), [2.0, 2.0]);
+    rig.session.params.store(FromKey, 4.0 / 11.0);
+    rig.pick("Key", "Key of A");
+    assert_eq!([FromKey, Key].map(|it| rig.value(it)), [4.0, 9.0]);
+}
+
+#[test]
 fn a_preset_opens_its_tab_and_takes_its_scale_before_the_host_has_answered() {
     let mut rig = Rig::new(Product::Effect);
     rig.slowly(|rig| rig.pick("Presets", "Trio"));

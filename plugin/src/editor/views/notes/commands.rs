@@ -18,14 +18,14 @@ pub fn for_notes(
     sheet: Sheet,
     hand: &Hand,
     staff: &Staff,
+    has_misfits: bool,
 ) -> Option<Change> {
     let mut button = |width, words, help, enabled| {
         switch::action(ui, row.take_left(width), words, help, enabled)
     };
     let (count, notes) = (hand.selection.len(), || sheet.find(&hand.selection));
     let change = if count == 0 {
-        let help =
-            "Centres every note of the song on the scale, except those that you have left untuned.";
+        let help = "Centres every note of the song on the scale, except those that you have left untuned, or that lie under an edit which no longer fits.";
         button(66.0, "Tune all", help, true).then(|| sheet.tune_all(&staff.ladder))
     } else {
         let can_split =
@@ -55,16 +55,19 @@ pub fn for_notes(
             _ => Some(sheet.clear(&notes())),
         })
     };
-    widgets::line(ui, row, "selection", &describe(sheet, hand, staff));
+    widgets::line(ui, row, "selection", &describe(sheet, hand, staff, has_misfits));
     change
 }
 
-fn describe(sheet: Sheet, hand: &Hand, staff: &Staff) -> String {
+fn describe(sheet: Sheet, hand: &Hand, staff: &Staff, has_misfits: bool) -> String {
     let name = |pitch| staff.name_and_cents(pitch).join(" ").replace(" +0 cents", "");
     let selection = hand.draft.as_ref().map_or(&hand.selection, |draft| &draft.made);
     match selection[..] {
         [] if sheet.song.line.is_full() => {
             format!("Only {} hours of singing are kept.", SungLine::MOST_HOURS)
+        }
+        [] if has_misfits => {
+            "Tune all skips the notes under a red edit. Move or clear those.".to_owned()
         }
         [] => "Drag a note up or down to fix it.".to_owned(),
         [edit] => match sheet

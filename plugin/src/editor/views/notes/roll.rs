@@ -11,7 +11,7 @@ use crate::editor::controls::Controls;
 use crate::editor::layout::Slice;
 use crate::editor::theme::{self, AMBER, DIM, PROBLEM, TEXT};
 use crate::editor::widgets::{sense, switch};
-use crate::song::{Kind, Note, Sheet};
+use crate::song::{Kind, Note, Sheet, Song};
 use egui::accesskit::Role;
 use egui::{Painter, Rect, Sense, Stroke, StrokeKind, Ui, vec2};
 use untangle_core::Hertz;
@@ -21,9 +21,6 @@ use untangle_files::SungLine;
 /// The height of the bars' numbers and of the scroll bar, in points.
 const RULER_HEIGHT: f32 = 15.0;
 const SCROLL_HEIGHT: f32 = 8.0;
-
-/// While the song plays, all its edits are checked again after this many points of the line (0.5 s).
-const RECHECK_POINTS: u64 = 48;
 
 /// At each end of the vertical range, one pitch of the trail in so many may be out of view.
 pub const OUTLIER_RARITY: usize = 50;
@@ -110,7 +107,8 @@ impl Roll {
         self.span.scroll_bar(ui, scroll_bar, sheet.end(), playhead);
         self.offer_misfits(ui, plot.rect, sheet, playhead.is_some());
         let zoom = foot.take_right(52.0);
-        let commanded = commands::for_notes(ui, foot, sheet, &self.hand, staff);
+        let commanded =
+            commands::for_notes(ui, foot, sheet, &self.hand, staff, !self.misfits.is_empty());
         self.span.buttons(ui, zoom, self.hand.selection.first().map(|it| it.start));
         if let Some(change) = dragged.or(commanded) {
             self.hand.selection = change.made;
@@ -154,7 +152,8 @@ impl Roll {
 
     fn offer_misfits(&mut self, ui: &Ui, plot: Rect, sheet: Sheet, is_playing: bool) {
         let news = sheet.song.edition.abs_diff(self.checked.1);
-        if self.checked.0 != sheet.rows || news > if is_playing { RECHECK_POINTS } else { 0 } {
+        if self.checked.0 != sheet.rows || news > if is_playing { Song::RECHECK_POINTS } else { 0 }
+        {
             (self.misfits, self.checked) =
                 (sheet.misfits(), (sheet.rows.to_vec(), sheet.song.edition));
             // An undo or a new pass may have replaced selected notes.
