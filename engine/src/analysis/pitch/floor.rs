@@ -88,7 +88,7 @@ impl NoiseFloor {
         let has_fallen = self.extremes.is_some_and(|[_, highest]| highest > ABOVE_HUM * level);
         let is_hum = origin == Origin::Mains
             && !has_risen
-            && (!has_fallen || self.hum.has_lasted())
+            && !(has_fallen && self.hum.may_be_speech())
             && level.max(self.pitch_peak) < LOUDEST_FLOOR
             && self.pitch_peak < DECAYED * level;
         self.has_note |= origin == Origin::Player;

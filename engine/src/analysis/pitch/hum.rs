@@ -9,6 +9,9 @@ const HUM_HERTZ: [f32; 6] = [50.0, 60.0, 100.0, 120.0, 150.0, 180.0];
 /// A pitch above this many hertz is a note from its first hop.
 const HIGHEST_HERTZ: f32 = 200.0;
 
+/// Speech stays above this many hertz, and the mains' own frequencies are below it.
+const LOWEST_SPEECH_HERTZ: f32 = 70.0;
+
 /// A pitch within this fraction (12 cents) of one of `HUM_HERTZ` may be hum.
 const TOLERANCE: f32 = 0.007;
 
@@ -49,8 +52,10 @@ pub(super) struct HumDetector {
 }
 
 impl HumDetector {
-    pub fn has_lasted(&self) -> bool {
-        self.hops as f32 >= AVERAGED_HOPS
+    /// Whether the pitch is high enough, and new enough, to be that of a syllable.
+    pub fn may_be_speech(&self) -> bool {
+        (self.hops as f32) < AVERAGED_HOPS
+            && self.mean.is_some_and(|it| it.hertz > LOWEST_SPEECH_HERTZ)
     }
 
     /// Takes in one hop, and tells where its pitch comes from, by frequency alone.

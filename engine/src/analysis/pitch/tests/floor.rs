@@ -87,6 +87,14 @@ fn a_soft_syllable_that_passes_the_pitch_of_hum_counts() {
 }
 
 #[test]
+fn hum_that_is_lower_than_speech_is_known_at_once_between_two_syllables() {
+    let (vowel, breath) = (steady(0.3, -22.0, Some(220.0)), steady(0.2, -48.0, None));
+    for hertz in [50.0, 60.0] {
+        assert_eq!(presence(&[vowel, breath, steady(0.05, -48.0, Some(hertz))]), Background);
+    }
+}
+
+#[test]
 fn the_floor_follows_the_amplifier() {
     let (hum, note) = (|seconds, level| steady(seconds, level, HUM), steady(1.0, -12.0, BASS));
     let quiet = steady(0.3, -52.0, BASS);
