@@ -99,6 +99,33 @@ fn a_freeze_on_the_strum_holds_the_new_chord() {
 }
 
 #[test]
+fn a_freeze_on_the_strum_holds_that_chord_while_the_player_strums_on() {
+    let strum = |keys: &[u8], seconds| shaped(&chord(keys, seconds), |t| (-5.0 * t).exp());
+    for gap in [0.19, 0.25, 0.31] {
+        let others = strum(&[48, 55, 64], gap).repeat(8);
+        let input =
+            [strum(&[48, 55, 64], 0.3).repeat(2), strum(&[50, 57, 66], gap), others].concat();
+        for late in [-0.02, 0.02] {
+            let output = perform(&input, &[], &[(0.6 + late, Event::Set(Freeze, 1.0))]);
+            let spectrum = Spectrum::of(between(&output, 1.5, 2.2));
+            let other = spectrum.partial(hertz(64)) - spectrum.partial(hertz(66));
+            assert_at_most!(other, -20.0, "{gap} {late}");
+        }
+    }
+}
+
+#[test]
+fn a_soft_chord_that_was_frozen_as_it_was_struck_outlasts_a_loud_one() {
+    let softly = |keys: &[u8]| shaped(&chord(keys, 0.9), |t| 0.1 * (-t).exp());
+    let input =
+        [softly(&[48, 55, 64]), softly(&[50, 57, 66]), shaped(&chord(&[48, 55, 64], 1.5), |_| 2.0)]
+            .concat();
+    let output = perform(&input, &[], &[(0.92, Event::Set(Freeze, 1.0))]);
+    let spectrum = Spectrum::of(between(&output, 2.7, 3.3));
+    assert_at_most!(spectrum.partial(hertz(64)) - spectrum.partial(hertz(66)), -20.0);
+}
+
+#[test]
 fn a_waiting_freeze_has_every_string_of_a_slow_strum() {
     let (keys, mut input) = ([48, 52, 55, 59, 62], silence(2.0));
     for (key, start) in keys.into_iter().zip([0.3, 0.35, 0.4, 0.45, 0.5]) {

@@ -179,7 +179,7 @@ impl Freezer {
     ) -> Option<Pin> {
         let (present, was_holding) = (playhead.present(history), self.trigger.is_holding());
         let heard = || playhead.frame_to_freeze(history) - playhead.position.value as i64;
-        self.trigger.update(settings.freeze, history, heard, present);
+        let back = self.trigger.update(settings.freeze, history, heard, present);
         if let Some(Frozen { tone, frame, is_provisional }) =
             self.recall.take_if(|_| settings.freeze)
         {
@@ -191,7 +191,7 @@ impl Freezer {
         } else if !self.trigger.is_holding() {
             self.let_go(settings, history, playhead, live);
         } else if !was_holding {
-            let frame = playhead.frame_to_freeze(history);
+            let frame = playhead.frame_to_freeze(history) - back;
             (self.waiting, self.is_recalled) = (Some(Catch { frame, recalled: None }), false);
         }
         if history.end() == 0 {

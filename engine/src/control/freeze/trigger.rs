@@ -30,6 +30,11 @@ const CHORD_TICKS: Ticks = Ticks(450.0);
 const LAST_STRING_TICKS: Ticks = Ticks(180.0);
 const CHANGING_CHORD_TICKS: Ticks = Ticks(1200.0);
 
+/// An attack that comes this many ticks (0.15 s) after the last is the next strum, and no string of this one. What is held
+/// ends so many ticks (8 ms) before it.
+const NEXT_STRUM_TICKS: Ticks = Ticks(225.0);
+const CLEARANCE_TICKS: Ticks = Ticks(12.0);
+
 /// The foot means an attack that comes at most this many ticks (60 ms) before it, or so many (45 ms) after it.
 const BEFORE_PRESS_TICKS: Ticks = Ticks(90.0);
 const AFTER_PRESS_TICKS: Ticks = Ticks(68.0);
@@ -74,6 +79,8 @@ pub(super) struct NoteWaiter {
     strummed: i64,
     /// A bit for each key that the chord has had.
     keys: u128,
+    /// The latest attack, if the foot came down on one.
+    struck: Option<i64>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -104,8 +111,21 @@ impl Trigger {
     }
 
     /// Call it at each update. `frame` gives the frame that a freeze would hold if it began now, and
-    /// `present` is the frame that would be playing without Freeze.
-    pub fn update(&mut self, is_on: bool, tape: &Tape, frame: impl Fn() -> i64, present: i64) {
+    /// `present` is the frame that would be playing without Freeze. Returns by how many frames a hold that begins now
+    /// must be earlier than that.
+    pub fn update(
+        &mut self,
+        is_on: bool,
+        tape: &Tape,
+        frame: impl Fn() -> i64,
+        present: i64,
+    ) -> i64 {
+        if let Self::Waiting(waiter) = self
+            && let Some(strum) = waiter.next_strum(tape).filter(|_| is_on)
+        {
+            *self = Self::Holding;
+            return tape.end() - strum + tape.tick.times(CLEARANCE_TICKS) as i64;
+        }
         let (hold, ticks) =
             (|held| Self::provisional(held, present), |ticks| tape.tick.times(ticks) as i64);
         // The tracker misses the onset of a strum that follows another closely.
@@ -121,7 +141,7 @@ impl Trigger {
                 mark if !mark.is_sound() => Self::Waiting(NoteWaiter::new(frame())),
                 mark if mark.presence == Presence::Provisional => hold(mark),
                 _ if frame() > present - ticks(PRESENT_TICKS) && is_struck(present) => {
-                    Self::Waiting(NoteWaiter::new(frame()))
+                    Self::Waiting(NoteWaiter::on_attack(frame()))
                 }
                 mark if mark.texture != Texture::Line
                     && frame() > present - ticks(PRESENT_TICKS) =>
@@ -134,7 +154,7 @@ impl Trigger {
                 if present < frame + ticks(AFTER_PRESS_TICKS) && is_struck(frame)
                     || has_swelled(tape, frame - ticks(BEFORE_PRESS_TICKS)) =>
             {
-                Self::Waiting(NoteWaiter::new(present))
+                Self::Waiting(NoteWaiter::on_attack(present))
             }
             Self::Pressed(frame) if tape.end() < frame + ticks(SWELLING_TICKS) => {
                 Self::Pressed(frame)
@@ -143,27 +163,32 @@ impl Trigger {
             Self::Waiting(mut waiter) => match waiter.find_note(tape, frame()) {
                 None => Self::Waiting(waiter),
                 // It is quiet enough to be the room's noise.
-                Some(mark) if mark.level < LOUDEST_FLOOR => hold(mark),
+                Some(mark) if mark.level < LOUDEST_FLOOR && !waiter.was_meant(mark) => hold(mark),
                 Some(_) => Self::Holding,
             },
             Self::Provisional(hold) => hold.review(tape, present),
             Self::Holding => Self::Holding,
         };
+        0
     }
 }
 
 /// Whether the newest sound is a louder chord than that at frame `earlier`, or another one.
 fn has_swelled(tape: &Tape, earlier: i64) -> bool {
+    let (old, new) = (tape.mark(earlier).chord, tape.track.newest().chord);
+    let is_other = old != ChordKeys::NONE
+        && new.iter().filter(|&key| old.iter().all(|it| it != key)).count() > 1;
+    is_other || is_louder(tape, earlier)
+}
+
+fn is_louder(tape: &Tape, earlier: i64) -> bool {
     let power = |frame: i64| {
         AVERAGED_TICKS
             .map(|back| tape.mark(frame - tape.tick.times(back) as i64).level)
             .iter()
             .sum::<f32>()
     };
-    let (old, new) = (tape.mark(earlier).chord, tape.track.newest().chord);
-    let is_other = old != ChordKeys::NONE
-        && new.iter().filter(|&key| old.iter().all(|it| it != key)).count() > 1;
-    is_other || power(tape.end()) > SWELL * power(earlier)
+    power(tape.end()) > SWELL * power(earlier)
 }
 
 impl NoteWaiter {
@@ -175,7 +200,29 @@ impl NoteWaiter {
             period: 0.0,
             strummed: frame,
             keys: 0,
+            struck: None,
         }
+    }
+
+    fn on_attack(frame: i64) -> Self {
+        Self { struck: Some(frame), ..Self::new(frame) }
+    }
+
+    /// Whether the foot came down on these very notes, so that they are no noise, however soft they are.
+    fn was_meant(&self, mark: Mark) -> bool {
+        self.struck.is_some() && (self.keys != 0 || mark.presence == Presence::Note)
+    }
+
+    /// The frame at which the player has gone on to another strum, which ends the wait for this one.
+    fn next_strum(&mut self, tape: &Tape) -> Option<i64> {
+        let last = self.struck.filter(|_| tape.track.newest().texture != Texture::Line)?;
+        let is_next = |frame: &i64| (frame - last) as f64 > tape.tick.times(NEXT_STRUM_TICKS);
+        let (attack, earlier) =
+            (attacks::latest(tape), tape.end() - tape.tick.times(BEFORE_PRESS_TICKS) as i64);
+        self.struck = self.struck.max(attack);
+        attack
+            .filter(is_next)
+            .or((is_next(&tape.end()) && is_louder(tape, earlier)).then_some(earlier))
     }
 
     /// Returns the mark at `frame`, if the sound there is fit to hold.
