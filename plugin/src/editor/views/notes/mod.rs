@@ -19,6 +19,7 @@ use crate::editor::widgets::{caption, switch};
 use crate::editor::{labels, theme};
 use crate::song::Sheet;
 use egui::{Align2, Rect, Ui, vec2};
+use nice_plug::prelude::PluginApi;
 use plot::{KeyRange, Plot};
 use roll::{OUTLIER_RARITY, Roll, Scene};
 use staff::{NAMES_WIDTH, Staff};
@@ -59,7 +60,8 @@ impl NotesView {
         dialog: &mut Option<Dialog>,
     ) {
         let staff = &Staff::new(controls, controls.scale_notes(status.scale));
-        let can_edit = controls.session.params.role == Role::Effect && !subject.is_tone;
+        let has_song = controls.host.plugin_api() != PluginApi::Standalone;
+        let can_edit = has_song && controls.session.params.role == Role::Effect && !subject.is_tone;
         let shown = can_edit.then(|| controls.session.song_to_show());
         let sheet = shown.as_ref().map(|(song, edits)| Sheet { song, rows: edits.all() });
         let sheet = sheet.filter(|sheet| sheet.end() > 0.0);
