@@ -1,8 +1,7 @@
 //! Chooses the piece of the input that stands for a frozen moment, when that is kept as a tone. Times are
 //! in ticks, of about ⅔ ms each.
 
-use super::notes::chords;
-use super::notes::chords::Verdict;
+use super::notes::chords::is_chord;
 use crate::tape::{ATTACK_TICKS, Tone};
 use crate::units::Ticks;
 use std::ops::Range;
@@ -25,7 +24,7 @@ impl Tone {
         let end = (frame + ticks(AFTER_TICKS)).min(note.next.unwrap_or(tape.end()));
         let earliest =
             (frame - ticks(BEFORE_TICKS)).max(note.onset.map_or(0, |it| it + ticks(ATTACK_TICKS)));
-        let has_pitch = held.is_pitched() && chords::judge(tape, frame) != Verdict::Chord;
+        let has_pitch = held.is_pitched() && !is_chord(tape, frame);
         let is_other =
             |&at: &i64| has_pitch && (tape.mark(at).period / held.period - 1.0).abs() > OTHER_PITCH;
         let start =

@@ -63,7 +63,7 @@ impl Default for Recent {
 
 impl Recent {
     pub fn push(&mut self, estimate: Estimate) {
-        self.0.rotate_right(1);
+        self.0.copy_within(..KEPT_HOPS - 1, 1);
         self.0[0] = estimate;
     }
 

@@ -4,7 +4,7 @@
 //! poor but stands still; or there are notes, but has been no clear period for longer than speech ever goes without
 //! one. Time is counted in the finder's frames of 11 ms.
 
-use super::chords::{Verdict, judge};
+use super::chords::is_chord;
 use super::ultrasound::has_ultrasound;
 use crate::analysis::finder::{KEYS, Row, chance_at};
 use crate::analysis::pitch::{FAR_LOUDER, LOUDEST_FLOOR};
@@ -148,7 +148,7 @@ impl TextureJudge {
         if self.holding > 0 && mark.level > FAR_LOUDER * self.loudest {
             (self.holding, self.unclear) = (0, 0);
         }
-        let is_still = judge(tape, tape.track.newest_at()) == Verdict::Chord
+        let is_still = is_chord(tape, tape.track.newest_at())
             && !is_in_room
             && !(self.leading > LEADING_SHARE && mark.key(rate) < STIFF_KEY);
         let is_cued =

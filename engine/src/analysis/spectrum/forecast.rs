@@ -87,7 +87,10 @@ impl Forecast {
     /// A fit starts and ends only between control steps, as far as the snapshots can tell. Within a step, the order of
     /// their work and its own depends on the size of the blocks.
     pub fn begin_step(&mut self) {
-        self.long = self.fitted.take().or(self.long.take());
+        // A model is kilobytes long, so it is moved only when there is a new one.
+        if self.fitted.is_some() {
+            self.long = self.fitted.take();
+        }
         (self.done, self.is_fitting) = (0, self.long_fit.is_running());
     }
 
