@@ -2,7 +2,7 @@
 
 use crate::analysis::pitch::Analyser;
 use crate::units::Tick;
-use realfft::num_complex::Complex32;
+use rustfft::num_complex::Complex32;
 use std::f32::consts::TAU;
 
 /// The points at which each period is read, to measure its fundamental.

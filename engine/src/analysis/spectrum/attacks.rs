@@ -6,7 +6,7 @@
 
 use super::band::{LOW, Samples};
 use crate::tape::Tape;
-use fearless_simd::{Level, dispatch};
+use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 use untangle_core::render::Signal;
 
 /// The samples (2 ms) over which an energy is summed.
@@ -55,7 +55,7 @@ pub(super) fn around(samples: &Samples, channels: usize, place: usize) -> Attack
     let mut energies = [[LEAST_ENERGY; BLOCKS]; 2];
     for channel in 0..channels {
         let samples = samples.channel(channel).get(offset - 2..).unwrap_or_default();
-        dispatch!(Level::new(), _ => add_energies(samples, &mut energies));
+        dispatch!(Level::new(), simd => add_energies(simd, samples, &mut energies));
     }
     let (mut found, mut settled) = (Attacks::default(), 0);
     for block in MEMORY_BLOCKS + LOW_PASS.len() + 2..samples.known.saturating_sub(offset) / BLOCK {
@@ -79,7 +79,7 @@ pub(crate) fn latest(tape: &Tape) -> Option<i64> {
         // Aliasing does no harm to an energy, so the samples are only picked out.
         let samples: [f32; RECENT_SAMPLES] =
             std::array::from_fn(|sample| tape.window(channel, frame(sample), 1)[0]);
-        dispatch!(Level::new(), _ => add_energies(&samples, &mut energies));
+        dispatch!(Level::new(), simd => add_energies(simd, &samples, &mut energies));
     }
     let mut blocks = (MEMORY_BLOCKS + 2..RECENT_SAMPLES / BLOCK).rev();
     blocks.find_map(|block| WATCHES[0].start(&energies[0], block)).map(|block| frame(BLOCK * block))
@@ -98,16 +98,17 @@ impl Watch {
 
 /// Adds each block's energy in the highs, which is that of its second difference, and in the lows.
 #[inline(always)]
-fn add_energies(samples: &[f32], [highs, lows]: &mut [[f32; BLOCKS]; 2]) {
+fn add_energies<S: Simd>(simd: S, samples: &[f32], [highs, lows]: &mut [[f32; BLOCKS]; 2]) {
     let mut totals = [0.0; BLOCKS];
     let blocks = samples.array_windows::<{ BLOCK + 2 }>().step_by(BLOCK);
     for ((high, total), block) in highs.iter_mut().zip(&mut totals).zip(blocks) {
-        let (mut bends, mut sums) = ([0.0; 8], [0.0; 8]);
-        for at in 0..BLOCK {
-            bends[at % 8] += (block[at] - 2.0 * block[at + 1] + block[at + 2]).powi(2);
-            sums[at % 8] += block[at + 2];
+        let [mut bends, mut sums] = [f32x8::splat(simd, 0.0); 2];
+        let load = |at: usize| f32x8::from_slice(simd, &block[at..at + 8]);
+        for at in (0..BLOCK / 8).map(|vector| 8 * vector) {
+            let bend = load(at) - load(at + 1) * 2.0 + load(at + 2);
+            (bends, sums) = (bend.mul_add(bend, bends), sums + load(at + 2));
         }
-        (*high, *total) = (*high + bends.iter().sum::<f32>(), sums.iter().sum());
+        (*high, *total) = (*high + bends.reduce_sum(), sums.reduce_sum());
     }
     for (low, totals) in lows[LOW_PASS.len() - 1..].iter_mut().zip(totals.array_windows::<4>()) {
         *low +=

@@ -3,8 +3,7 @@
 use super::band::{HALF, SIZE};
 use crate::resident;
 use fearless_simd::{Level, dispatch};
-use realfft::num_complex::Complex32;
-use realfft::{ComplexToReal, RealFftPlanner};
+use rustfft::num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 use std::f64::consts::PI;
 use std::ops::Range;
@@ -19,7 +18,10 @@ const LEAST_WINDOW: f32 = 0.05;
 
 struct Tables {
     forward: Arc<dyn Fft<f32>>,
-    inverse: Arc<dyn ComplexToReal<f32>>,
+    /// A transform of half the length, whose real and imaginary parts are the even and the odd samples.
+    inverse: Arc<dyn Fft<f32>>,
+    /// The turn that moves each bin to the odd samples and the imaginary part.
+    twiddles: Vec<Complex32>,
     /// Each Hann window, padded with zeros to the length of a transform.
     windows: [Vec<f32>; HALF_WINDOWS.len()],
     /// The gains that undo each window, and the transforms' own gain.
@@ -32,9 +34,14 @@ static TABLES: LazyLock<Tables> = LazyLock::new(|| {
         (0.5 + 0.5 * (PI * turns).cos()) as f32
     };
     let undo = |window: f32| 1.0 / (SIZE as f32 * window.max(LEAST_WINDOW));
+    let twiddle = |bin: usize| {
+        let (sin, cos) = (PI * bin as f64 / HALF as f64).sin_cos();
+        Complex32::new(-sin as f32, cos as f32)
+    };
     Tables {
         forward: FftPlanner::new().plan_fft_forward(SIZE),
-        inverse: RealFftPlanner::new().plan_fft_inverse(SIZE),
+        inverse: FftPlanner::new().plan_fft_inverse(HALF),
+        twiddles: (0..HALF).map(twiddle).collect(),
         windows: HALF_WINDOWS.map(|half| (0..SIZE).map(|at| hann(half, at)).collect()),
         undoing: HALF_WINDOWS.map(|half| (0..SIZE).map(|at| undo(hann(half, at))).collect()),
     }
@@ -55,8 +62,10 @@ pub(super) fn window(index: usize) -> &'static [f32] {
 
 impl Fourier {
     pub fn new() -> Self {
-        let scratch =
-            TABLES.forward.get_outofplace_scratch_len().max(TABLES.inverse.get_scratch_len());
+        let scratch = TABLES
+            .forward
+            .get_outofplace_scratch_len()
+            .max(TABLES.inverse.get_outofplace_scratch_len());
         let [pairs, bins, scratch] =
             [SIZE, SIZE + 1, scratch].map(|length| resident::filled(Complex32::ZERO, length));
         Self { pairs, bins, scratch }
@@ -101,9 +110,18 @@ impl Fourier {
         self.bins[bins.end..=HALF].fill(Complex32::ZERO);
         dispatch!(Level::new(), _ => fill(&mut self.bins[bins]));
         self.bins[0].im = 0.0;
-        let _ =
-            TABLES.inverse.process_with_scratch(&mut self.bins[..=HALF], out, &mut self.scratch);
-        let gains = out.iter_mut().zip(&TABLES.undoing[window]);
-        dispatch!(Level::new(), _ => gains.for_each(|(x, gain)| *x *= gain));
+        // A library's real transform does this folding too, but without vectors.
+        let (bins, folded) = (&self.bins[..=HALF], &mut self.pairs[..HALF]);
+        let terms = folded.iter_mut().zip(bins).zip(bins[1..].iter().rev()).zip(&TABLES.twiddles);
+        dispatch!(Level::new(), _ => for (((folded, bin), mirrored), twiddle) in terms {
+            *folded = bin + mirrored.conj() + twiddle * (bin - mirrored.conj());
+        });
+        let pairs = &mut self.bins[..HALF];
+        TABLES.inverse.process_outofplace_with_scratch(folded, pairs, &mut self.scratch);
+        let gains = TABLES.undoing[window].as_chunks::<2>().0;
+        let samples = out.as_chunks_mut().0.iter_mut().zip(pairs).zip(gains);
+        dispatch!(Level::new(), _ => for ((out, pair), [even, odd]) in samples {
+            *out = [even * pair.re, odd * pair.im];
+        });
     }
 }

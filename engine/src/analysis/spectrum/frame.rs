@@ -9,7 +9,7 @@ use super::partials::Partials;
 use crate::resident;
 use crate::tape::dot;
 use fearless_simd::{Level, dispatch};
-use realfft::num_complex::Complex32;
+use rustfft::num_complex::Complex32;
 use std::ops::Range;
 
 /// A partial stands out if it has this fraction of the strongest one's power (−18 dB).

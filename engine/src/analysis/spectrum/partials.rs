@@ -7,7 +7,7 @@
 use super::band::{Band, HALF, SIZE};
 use crate::resident;
 use fearless_simd::{Level, dispatch};
-use realfft::num_complex::Complex32;
+use rustfft::num_complex::Complex32;
 use std::f32::consts::{FRAC_PI_2, PI, TAU};
 
 /// A peak below this bin is an offset or rumble, which has no phase to turn.

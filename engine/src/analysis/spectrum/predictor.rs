@@ -85,6 +85,8 @@ impl Model {
         let (zero, load) = (f32x16::splat(simd, 0.0), |values: &[f32], at: usize| {
             f32x16::from_slice(simd, &values[at..at + LANES])
         });
+        // With narrower registers than a vector, all the sums of two channels would not fit in them.
+        let used = if S::f32s::LEN < LANES { SUMS / CHANNELS } else { SUMS };
         for at in indices.clone().step_by(LANES) {
             // First comes what the samples before the vector add to each lane, in several sums that need not wait for
             // each other.
@@ -94,7 +96,8 @@ impl Model {
                 let weights = &self.weights[SUMS * group + 1..][..SUMS + LANES - 1];
                 for (sums, past) in sums.iter_mut().zip(pasts) {
                     let past = &past[past.len() - 1 - group];
-                    for (lag, sum) in sums.iter_mut().enumerate() {
+                    for lag in 0..SUMS {
+                        let sum = &mut sums[lag % used];
                         *sum = load(weights, lag).mul_add(past[SUMS - 1 - lag], *sum);
                     }
                 }
@@ -128,6 +131,8 @@ struct Lanes([f32; LANES]);
 pub(super) struct Fit {
     /// For each sample: the error of predicting it from the past, the error of predicting from the
     /// future that it is paired with, and its weight. The newest samples count most.
+    ///
+    /// Each lane has one stretch of the sound, so the samples before a vector's are simply the vector before it.
     errors: Vec<[Lanes; 3]>,
     /// The reflection coefficient that the errors have yet to be filtered by.
     reflection: f32,
@@ -142,9 +147,8 @@ pub(super) struct Fit {
 impl Fit {
     pub fn new() -> Self {
         LazyLock::force(&NOISE);
-        let errors = resident::room(FITTED / LANES);
         Self {
-            errors,
+            errors: resident::room(FITTED / LANES),
             reflection: 0.0,
             filter: [0.0; ORDER],
             mirrored: [0.0; ORDER],
@@ -171,10 +175,13 @@ impl Fit {
         let sum = &mut sum[..length];
         let gain = (length as f32 / dot(sum, sum).max(LEAST_ENERGY)).sqrt();
         sum.iter_mut().zip(&*NOISE).for_each(|(x, noise)| *x = gain * *x + DITHER * noise);
-        let weights = |first: i32| std::array::from_fn(|lane| (first + lane as i32) as f32);
-        let vectors = sum.as_chunks().0.iter().zip((0..).step_by(LANES));
+        let stretch = length / LANES;
         self.errors.clear();
-        self.errors.extend(vectors.map(|(&x, first)| [x, x, weights(first)].map(Lanes)));
+        self.errors.extend((0..stretch).map(|at| {
+            let samples = std::array::from_fn(|lane| sum[lane * stretch + at]);
+            let weights = std::array::from_fn(|lane| (lane * stretch + at) as i32 as f32);
+            [samples, samples, weights].map(Lanes)
+        }));
         (self.reflection, self.stages, self.order) =
             (0.0, 0, order.min(length / 2) / STRIDE * STRIDE);
     }
@@ -193,21 +200,28 @@ impl Fit {
     fn raise_order<S: Simd>(&mut self, simd: S) {
         let (done, last) = (self.stages, self.reflection);
         // With each stage, one more of the oldest samples has too little before it to be predicted.
-        let errors = &mut self.errors[done / LANES..];
-        errors[0][2].0[done % LANES] = 0.0;
-        let [mut product, mut energy, mut earlier] = [f32x16::splat(simd, 0.0); 3];
-        for vectors in errors {
-            let [forward, backward, weight] =
-                [0, 1, 2].map(|it| f32x16::load_array_ref(simd, &vectors[it].0));
+        let stretch = self.errors.len();
+        self.errors[done % stretch][2].0[done / stretch] = 0.0;
+        let load = |lanes: &Lanes| f32x16::load_array_ref(simd, &lanes.0);
+        let zero = f32x16::splat(simd, 0.0);
+        // Each stretch carries on from the end of the one in the lane before it.
+        let [forward, backward, _] = &self.errors[stretch - 1];
+        let mut earlier = zero.slide::<{ LANES - 1 }>(load(forward).mul_add(last, load(backward)));
+        let [mut sums, mut differences] = [zero; 2];
+        for vectors in &mut self.errors {
+            let [forward, backward, weight] = [0, 1, 2].map(|it| load(&vectors[it]));
             let (forward, later) =
                 (backward.mul_add(last, forward), forward.mul_add(last, backward));
-            let backward = std::mem::replace(&mut earlier, later).slide::<{ LANES - 1 }>(later);
+            let backward = std::mem::replace(&mut earlier, later);
             forward.store_slice(&mut vectors[0].0);
             backward.store_slice(&mut vectors[1].0);
-            product = (forward * backward).mul_add(weight, product);
-            energy = forward.mul_add(forward, backward * backward).mul_add(weight, energy);
+            let (sum, difference) = (forward + backward, forward - backward);
+            sums = (sum * sum).mul_add(weight, sums);
+            differences = (difference * difference).mul_add(weight, differences);
         }
-        let reflection = -2.0 * product.reduce_sum() / (energy.reduce_sum() + LEAST_ENERGY);
+        // This is Burg's ratio of the errors' product to their energy, with fewer multiplications.
+        let (sums, differences) = (sums.reduce_sum(), differences.reduce_sum());
+        let reflection = (differences - sums) / (differences + sums + LEAST_ENERGY);
 
         for (weight, mirrored) in self.filter.iter_mut().zip(&mut self.mirrored[ORDER - done..]) {
             (*weight, *mirrored) =

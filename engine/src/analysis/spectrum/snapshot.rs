@@ -14,7 +14,7 @@ use super::{attacks, forecast};
 use crate::resident;
 use crate::tape::{ChordKeys, Mark, Tape, TapeId, Texture};
 use crate::units::{Tick, Ticks};
-use realfft::num_complex::Complex32;
+use rustfft::num_complex::Complex32;
 use std::ops::Range;
 use untangle_core::render::smoothstep;
 

@@ -10,7 +10,7 @@ use crate::analysis::spectrum::band::{Band, HALF, SIZE};
 use crate::analysis::spectrum::fourier::Fourier;
 use crate::analysis::spectrum::frame::Spectrum;
 use crate::{ladders, resident};
-use realfft::num_complex::Complex32;
+use rustfft::num_complex::Complex32;
 use untangle_core::render::{RUN, Run};
 
 #[derive(Debug)]

@@ -13,7 +13,7 @@ use crate::control::retuning::Retuning;
 use crate::resident;
 use crate::scale::Notes;
 use crate::units::Seconds;
-use realfft::num_complex::Complex32;
+use rustfft::num_complex::Complex32;
 use std::f32::consts::{PI, TAU};
 use std::ops::Range;
 use untangle_core::Hertz;

@@ -3,7 +3,7 @@
 use crate::analysis::spectrum::partials::{MOST_PARTIALS, Partials, on_circle};
 use crate::resident;
 use fearless_simd::{Level, dispatch};
-use realfft::num_complex::Complex32;
+use rustfft::num_complex::Complex32;
 
 /// At an attack, a partial whose power has grown by this factor (6 dB) is new, and starts with the
 /// input's own phase. That keeps the attack sharp.
