@@ -1,6 +1,7 @@
 //! `cargo xtask demo`: builds the CLAP plugin, plays a phrase through it as a DAW would, and writes
 //! the result to `demo.wav`.
 
+use crate::{bundles, shell};
 use anyhow::Result;
 use hound::{SampleFormat, WavSpec, WavWriter};
 use untangle_testkit::RATE;
@@ -17,7 +18,7 @@ const PROGRAMME: &str = "   0 s  the phrase as it is
 const PHRASE: f64 = 8.0;
 
 pub fn run() -> Result<()> {
-    let bundles = crate::bundle(false)?;
+    let built = bundles::build(false)?;
     let mut script = vec![(0.0, set("Release", 900)), (8.0, set("Pitch", -12))];
     script.extend(
         (0..=200)
@@ -57,10 +58,10 @@ pub fn run() -> Result<()> {
     script.sort_by_key(|&(frame, _)| frame);
 
     let mut host =
-        Host::load(&bundles.join(crate::BUNDLES[1]), Setup { channels: 2, ..Setup::EFFECT });
+        Host::load(&built.join(bundles::NAMES[1]), Setup { channels: 2, ..Setup::EFFECT });
     let input = [phrase().repeat(3), silence(3.5)].concat();
     let channels = host.play(&[input.clone(), input], &script, || 512);
-    let path = crate::target_folder()?.join("demo.wav");
+    let path = shell::target_folder()?.join("demo.wav");
     let (sample_rate, sample_format) = (RATE as u32, SampleFormat::Float);
     let spec = WavSpec { channels: 2, sample_rate, bits_per_sample: 32, sample_format };
     let mut file = WavWriter::create(&path, spec)?;
@@ -70,7 +71,7 @@ pub fn run() -> Result<()> {
     file.finalize()?;
 
     println!("\nListen to {}\n{PROGRAMME}\n\nThe plugins are", path.display());
-    crate::BUNDLES.iter().for_each(|name| println!("  {}", bundles.join(name).display()));
+    bundles::NAMES.iter().for_each(|name| println!("  {}", built.join(name).display()));
     println!("and `cargo xtask install` puts them where your DAW looks.");
     Ok(())
 }

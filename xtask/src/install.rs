@@ -1,11 +1,12 @@
 //! Copies the bundles to where hosts look for them.
 
+use crate::{bundles, shell};
 use anyhow::{Context, Result};
 use std::path::{Path, PathBuf};
 
 pub fn run() -> Result<()> {
-    let built = crate::bundle(false)?;
-    for (name, format) in crate::BUNDLES.into_iter().zip(["VST3", "CLAP"]) {
+    let built = bundles::build(false)?;
+    for (name, format) in bundles::NAMES.into_iter().zip(["VST3", "CLAP"]) {
         let (bundle, own) =
             (built.join(name), own_folder(format).context("you have no home folder")?);
         // Many Windows hosts scan only the folder of all users, which takes an administrator.
@@ -34,8 +35,8 @@ fn install(bundle: &Path, folder: &Path) -> Result<()> {
     std::fs::create_dir_all(folder)
         .with_context(|| format!("could not create {}", folder.display()))?;
     // Writing over a library that a host has loaded would crash the host.
-    crate::remove(&target)?;
-    crate::copy(bundle, &target)?;
+    shell::remove(&target)?;
+    shell::copy(bundle, &target)?;
     println!("Installed {}", target.display());
     Ok(())
 }

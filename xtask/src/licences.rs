@@ -3,6 +3,7 @@
 //! cargo-about will not do. It leaves out the font's notice `Hack-Regular.txt` of `epaint_default_fonts`, and puts a
 //! blank MIT licence in place of `libm`'s `LICENSE.txt`, which names the holders of the copyright.
 
+use crate::shell;
 use anyhow::{Result, ensure};
 use std::collections::BTreeMap;
 use std::fmt::Write;
@@ -11,7 +12,7 @@ use std::path::Path;
 pub fn collect() -> Result<String> {
     let tree = "tree --edges normal --prefix none --package untangle --package untangle-plugin \
  --features untangle-plugin/standalone";
-    let tree = crate::cargo().args(tree.split(' ')).output()?;
+    let tree = shell::cargo().args(tree.split(' ')).output()?;
     ensure!(tree.status.success(), "cargo tree failed");
     let tree = String::from_utf8(tree.stdout)?;
 

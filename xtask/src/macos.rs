@@ -1,5 +1,6 @@
 //! The macOS bundles. Each gets an identity of its own, where the bundler gives all the same, at version 1.0.0.
 
+use crate::shell;
 use anyhow::{Context, Result};
 use std::path::Path;
 use std::process::Command;
@@ -32,24 +33,19 @@ pub fn application(folder: &Path, build: impl FnOnce(&Path) -> Result<()>) -> Re
 
 /// Apple's processors load nothing unsigned.
 fn sign(bundle: &Path) -> Result<()> {
-    crate::run(Command::new("codesign").args(["--force", "--sign", "-"]).arg(bundle))
+    shell::run(Command::new("codesign").args(["--force", "--sign", "-"]).arg(bundle))
 }
 
-/// Does nothing to another system's bundles.
-pub fn finish(folder: &Path) -> Result<()> {
-    for name in crate::BUNDLES {
-        let (bundle, format) = (folder.join(name), name.rsplit('.').next().unwrap_or(name));
-        let path = bundle.join("Contents/Info.plist");
-        if !path.is_file() {
-            continue;
-        }
-        std::fs::write(&path, identified(&std::fs::read_to_string(&path)?, format)?)?;
-        // The change has broken the old signature.
-        if cfg!(target_os = "macos") {
-            sign(&bundle)?;
-        }
+/// Does nothing to another system's bundle.
+pub fn finish(bundle: &Path) -> Result<()> {
+    let path = bundle.join("Contents/Info.plist");
+    if !path.is_file() {
+        return Ok(());
     }
-    Ok(())
+    let format = bundle.extension().unwrap_or_default().to_string_lossy();
+    std::fs::write(&path, identified(&std::fs::read_to_string(&path)?, &format)?)?;
+    // The change has broken the old signature.
+    if cfg!(target_os = "macos") { sign(bundle) } else { Ok(()) }
 }
 
 fn identified(list: &str, format: &str) -> Result<String> {

@@ -1,5 +1,6 @@
 //! `cargo xtask`: the tasks that go beyond `cargo build`.
 
+mod bundles;
 mod demo;
 mod install;
 mod licences;
@@ -7,11 +8,12 @@ mod macos;
 mod package;
 #[cfg(feature = "plots")]
 mod plots;
+mod shell;
 mod windows;
 
-use anyhow::{Context, Result, bail, ensure};
-use std::path::{Path, PathBuf};
-use std::process::Command;
+use anyhow::{Result, bail};
+use shell::{cargo, copy, run, target_folder};
+use std::path::Path;
 
 const USAGE: &str = "\
 Usage: cargo xtask TASK
@@ -23,8 +25,6 @@ Usage: cargo xtask TASK
   screenshot              Renders the editor in each state, and updates the README's picture
   bundle untangle-plugin --release
                           Only builds the plugins";
-
-const BUNDLES: [&str; 2] = ["Untangle.vst3", "Untangle.clap"];
 
 fn main() -> Result<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -43,7 +43,7 @@ fn main() -> Result<()> {
         ["screenshot"] => screenshot(),
         ["bundle" | "bundle-universal", ..] => {
             nice_plug_xtask::main()?;
-            finish_bundles().map(drop)
+            bundles::finish().map(drop)
         }
         [] | ["help" | "--help" | "-h"] => {
             println!("{USAGE}");
@@ -51,63 +51,6 @@ fn main() -> Result<()> {
         }
         _ => bail!("there is no such task\n\n{USAGE}"),
     }
-}
-
-fn target_folder() -> Result<PathBuf> {
-    Ok(cargo_metadata::MetadataCommand::new().no_deps().exec()?.target_directory.into())
-}
-
-/// Builds both bundles, and returns the folder that holds them.
-fn bundle(universal: bool) -> Result<PathBuf> {
-    let task = if universal { "bundle-universal" } else { "bundle" };
-    nice_plug_xtask::main_with_args(
-        "cargo xtask",
-        [task, "untangle-plugin", "--release", "--locked"].map(String::from),
-    )?;
-    finish_bundles()
-}
-
-/// Corrects what the bundler has made, and returns the folder that holds it.
-fn finish_bundles() -> Result<PathBuf> {
-    let folder = target_folder()?.join("bundled");
-    macos::finish(&folder)?;
-    windows::finish(&folder).map(|()| folder)
-}
-
-fn cargo() -> Command {
-    Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()))
-}
-
-fn run(command: &mut Command) -> Result<()> {
-    let status = command
-        .status()
-        .with_context(|| format!("could not run {}", command.get_program().display()))?;
-    ensure!(status.success(), "{command:?} failed");
-    Ok(())
-}
-
-/// Copies a file, or a folder with all that is in it.
-fn copy(from: &Path, to: &Path) -> Result<()> {
-    if from.is_file() {
-        return std::fs::copy(from, to)
-            .map(drop)
-            .with_context(|| format!("could not write {}", to.display()));
-    }
-    std::fs::create_dir_all(to).with_context(|| format!("could not create {}", to.display()))?;
-    for entry in std::fs::read_dir(from)? {
-        let name = entry?.file_name();
-        copy(&from.join(&name), &to.join(&name))?;
-    }
-    Ok(())
-}
-
-fn remove(path: &Path) -> Result<()> {
-    let removed = match path.symlink_metadata() {
-        Ok(found) if found.is_dir() => std::fs::remove_dir_all(path),
-        Ok(_) => std::fs::remove_file(path),
-        Err(_) => Ok(()),
-    };
-    removed.with_context(|| format!("could not replace {}; is a host using it?", path.display()))
 }
 
 fn screenshot() -> Result<()> {

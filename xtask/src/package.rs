@@ -1,7 +1,7 @@
 //! The archive that users download.
 
 use crate::macos::STANDALONE;
-use crate::{cargo, copy};
+use crate::{bundles, shell};
 use anyhow::Result;
 use std::env::consts::{ARCH, EXE_SUFFIX, OS};
 use std::path::Path;
@@ -11,23 +11,23 @@ const MAC_TARGETS: [&str; 2] = ["x86_64-apple-darwin", "aarch64-apple-darwin"];
 
 /// With `universal`, it holds code for both kinds of Mac.
 pub fn run(universal: bool) -> Result<()> {
-    let (bundles, target) = (crate::bundle(universal)?, crate::target_folder()?);
+    let (built, target) = (bundles::build(universal)?, shell::target_folder()?);
     let name = format!(
         "untangle-{}-{OS}-{}",
         env!("CARGO_PKG_VERSION"),
         if universal { "universal" } else { ARCH }
     );
     let (packages, folder) = (target.join("packages"), target.join("packages").join(&name));
-    crate::remove(&folder)?;
+    shell::remove(&folder)?;
     std::fs::create_dir_all(&folder)?;
 
-    for bundle in crate::BUNDLES {
-        copy(&bundles.join(bundle), &folder.join(bundle))?;
+    for bundle in bundles::NAMES {
+        shell::copy(&built.join(bundle), &folder.join(bundle))?;
     }
     for text in ["README.md", "CHANGELOG.md", "LICENSE-MIT", "LICENSE-APACHE", "docs"] {
-        copy(Path::new(text), &folder.join(text))?;
+        shell::copy(Path::new(text), &folder.join(text))?;
     }
-    copy(Path::new("docs/install.md"), &folder.join("INSTALL.txt"))?;
+    shell::copy(Path::new("docs/install.md"), &folder.join("INSTALL.txt"))?;
     std::fs::write(folder.join("THIRD-PARTY-LICENSES.txt"), crate::licences::collect()?)?;
 
     program("untangle", &["--package", "untangle"], universal, &folder)?;
@@ -42,26 +42,26 @@ pub fn run(universal: bool) -> Result<()> {
 
     // The tar of Windows and of macOS writes zip files too.
     let archive = format!("{name}.{}", if OS == "linux" { "tar.gz" } else { "zip" });
-    crate::run(
+    shell::run(
         Command::new("tar").current_dir(&packages).args(["-a", "-c", "-f", &archive, &name]),
     )?;
-    crate::remove(&folder)?;
+    shell::remove(&folder)?;
     println!("Packaged {}", packages.join(archive).display());
     Ok(())
 }
 
 /// Builds the program of this `name`, which cargo finds by the `options`, into a `folder`.
 fn program(name: &str, options: &[&str], universal: bool, folder: &Path) -> Result<()> {
-    let (file, target) = (format!("{name}{EXE_SUFFIX}"), crate::target_folder()?);
-    let mut build = cargo();
+    let (file, target) = (format!("{name}{EXE_SUFFIX}"), shell::target_folder()?);
+    let mut build = shell::cargo();
     build.args(["build", "--locked", "--release", "--bin", name]).args(options);
     if !universal {
-        crate::run(&mut build)?;
-        return copy(&target.join("release").join(&file), &folder.join(&file));
+        shell::run(&mut build)?;
+        return shell::copy(&target.join("release").join(&file), &folder.join(&file));
     }
-    crate::run(build.args(MAC_TARGETS.map(|triple| format!("--target={triple}"))))?;
+    shell::run(build.args(MAC_TARGETS.map(|triple| format!("--target={triple}"))))?;
     let halves = MAC_TARGETS.map(|triple| target.join(triple).join("release").join(&file));
-    crate::run(
+    shell::run(
         Command::new("lipo").arg("-create").args(halves).arg("-output").arg(folder.join(&file)),
     )
 }

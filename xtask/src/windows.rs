@@ -1,5 +1,6 @@
 //! Puts the Windows ARM plugin where hosts look for it. The bundler misspells that folder.
 
+use crate::shell;
 use anyhow::Result;
 use std::path::Path;
 
@@ -8,7 +9,7 @@ pub fn finish(folder: &Path) -> Result<()> {
     let contents = folder.join("Untangle.vst3/Contents");
     let (misspelt, right) = (contents.join("arm_64-win"), contents.join("arm64-win"));
     if misspelt.is_dir() {
-        crate::remove(&right)?;
+        shell::remove(&right)?;
         std::fs::rename(misspelt, right)?;
     }
     Ok(())

@@ -5,7 +5,7 @@ use std::path::Path;
 use syn::visit::{self, Visit};
 use syn::{Item, UseTree};
 
-const CRATES: [&str; 6] = ["core", "engine", "files", "cli", "plugin", "testkit"];
+const CRATES: [&str; 8] = ["core", "engine", "files", "cli", "plugin", "testkit", "xtask", "bench"];
 
 /// Each of the engine's stages may import only those in an earlier row.
 const STAGES: [&[&str]; 9] = [

@@ -3,6 +3,7 @@
 
 mod live;
 
+use crate::shell;
 use anyhow::Result;
 use plotters::prelude::*;
 use std::f64::consts::TAU;
@@ -124,14 +125,14 @@ fn draw(path: &Path, rows: &[Row]) -> Result<()> {
 /// Runs `untangle analyze --png` on the built-in tone twice: with the tracked period, and with a
 /// wrong one.
 fn cylinders(folder: &Path) -> Result<()> {
-    let tone = crate::target_folder()?.join("built-in.wav");
+    let tone = shell::target_folder()?.join("built-in.wav");
     untangle_files::builtin_tone().save(&tone, untangle_files::Depth::Float)?;
     for (name, options) in
         [("cylinder.png", &[][..]), ("cylinder-wrong.png", &["--frequency", "263.5"])]
     {
-        let mut command = crate::cargo();
+        let mut command = shell::cargo();
         command.args("run --quiet --package untangle -- analyze".split(' ')).arg(&tone);
-        crate::run(
+        shell::run(
             command
                 .arg("--png")
                 .arg(folder.join(name))
