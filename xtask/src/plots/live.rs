@@ -1,6 +1,6 @@
 //! The plots in `docs/method.md` that show live processing. Their data comes from the real engine.
 
-use super::{INPUT, OTHER, OURS, Row};
+use super::page::{INPUT, OTHER, OURS, Row};
 use std::f64::consts::TAU;
 use untangle_engine::{Engine, Event, Role, Setting, Tick, Tone};
 use untangle_testkit::RATE;

@@ -2,10 +2,11 @@
 //! show what it does.
 
 mod live;
+mod page;
 
 use crate::shell;
 use anyhow::Result;
-use plotters::prelude::*;
+use page::{INPUT, OTHER, OURS, Row, draw};
 use std::f64::consts::TAU;
 use std::path::Path;
 use untangle_core::{Curve, Cylinder, Grid, Kernel, Loop, Period, Phase, Playhead, Shape};
@@ -18,12 +19,6 @@ const TURNS: usize = 9;
 
 /// The pitch ratio of every comparison.
 const RATIO: f64 = 2.3;
-
-const INPUT: RGBColor = RGBColor(110, 118, 134);
-const OTHER: RGBColor = RGBColor(32, 104, 176);
-const OURS: RGBColor = RGBColor(196, 112, 24);
-
-type Row = (String, RGBColor, Vec<f64>);
 
 /// A test tone: its name, its exact value as a function of shape and phase, and the FM depth to
 /// play it with.
@@ -101,25 +96,6 @@ fn shape_curve((name, curve): (&str, Curve)) -> Row {
         playhead.position
     };
     (format!("{name}: the shape over time"), OTHER, (0..TURNS * PERIOD).map(step).collect())
-}
-
-fn draw(path: &Path, rows: &[Row]) -> Result<()> {
-    // Plotters uses integer coordinates, so the plot is drawn large to be displayed small.
-    let page = SVGBackend::new(path, (2400, 270 * rows.len() as u32)).into_drawing_area();
-    page.fill(&WHITE)?;
-    for (area, (name, colour, values)) in page.split_evenly((rows.len(), 1)).iter().zip(rows) {
-        area.draw_text(name, &("sans-serif", 48).into_font().color(colour), (30, 14))?;
-        let mut chart = ChartBuilder::on(area)
-            .margin(30)
-            .margin_top(66)
-            .margin_bottom(10)
-            .build_cartesian_2d(0..values.len(), -1.0..1.0)?;
-        chart.draw_series(LineSeries::new(
-            values.iter().copied().enumerate(),
-            colour.stroke_width(4),
-        ))?;
-    }
-    Ok(page.present()?)
 }
 
 /// Runs `untangle analyze --png` on the built-in tone twice: with the tracked period, and with a
