@@ -7,6 +7,7 @@
 //! | `finder` | The keys that are sounding, by a small neural network |
 //! | `notes` | Each note's start and end, whether there is a chord, and the key |
 //! | `accompaniment` | The chords of a second input |
+//! | `plucks` | The latest pluck among ringing strings, for Freeze |
 //! | `vibrato` | The centre of a pitch that swings |
 //! | `excerpt` | How far the sound of a frozen moment extends |
 //!
@@ -21,5 +22,6 @@ pub mod listener;
 pub mod notes;
 mod pipeline;
 pub mod pitch;
+pub mod plucks;
 pub mod spectrum;
 mod vibrato;

@@ -4,7 +4,7 @@
 use super::finder::{FRAME_HOPS, Finder};
 use super::notes::detector::{DetectedNote, Detector, Hop};
 use super::notes::line::Line;
-use super::notes::texture::TextureJudge;
+use super::notes::texture::{Frame, TextureJudge};
 use super::notes::trace::Trace;
 use super::notes::tuner::Manner;
 use super::pitch::{Analyser, Band, NoteLimits};
@@ -108,7 +108,8 @@ impl Pipeline {
                 detector.rest(now);
             }
         }
-        texture.hear(tape, now, rate, tracker.floor.room(), glance.as_ref().filter(|_| is_judged));
+        let (room, glance) = (tracker.floor.room(), glance.as_ref().filter(|_| is_judged));
+        texture.hear(tape, &Frame { now, rate, room, glance, is_eager: self.expects_chords });
         true
     }
 

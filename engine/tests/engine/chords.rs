@@ -274,6 +274,29 @@ fn auto_leaves_single_notes_to_the_cylinder_before_and_after_a_chord() {
 }
 
 #[test]
+fn auto_leaves_a_bass_line_to_the_cylinder_though_its_strings_ring_into_each_other() {
+    let mut input = silence(3.0);
+    for (index, key) in [38, 44, 33, 38, 48, 45, 50, 43].into_iter().enumerate() {
+        let string = voice(0.44, |_| up(440.0, f64::from(key - 69)), &saw(12));
+        let string = shaped(&string, |t| ((0.44 - t) / 0.02).min(1.0) * (-t).exp());
+        let placed = [silence(0.32 * index as f64), string, silence(3.0)].concat();
+        input = mixed(&input, 1.0, &placed[..input.len()]);
+    }
+    let [off, auto] = [(Polyphony, 0.0), AUTO].map(|it| perform(&input, &[it, (Pitch, 3.0)], &[]));
+    assert!(auto == off);
+}
+
+#[test]
+fn auto_knows_two_notes_a_pure_fourth_apart_although_they_repeat_as_one() {
+    let fourth = [silence(0.4), faded_tone(440.0, 0.8)].concat();
+    let input = shaped(&mixed(&tone(330.0, 1.2), 1.0, &fourth), |_| 0.5);
+    let (mut engine, _link) = Engine::new(Role::Effect, 1, RATE);
+    engine.send(Event::Set(Pitch, 3.0));
+    engine.process(&mut [&mut input[..frames(1.0)].to_vec()], 0..usize::MAX);
+    assert!(engine.status().partials[0].is_some());
+}
+
+#[test]
 fn the_status_has_a_chords_partials_in_and_out() {
     let status = |input: &[f32], polyphony| {
         let (mut engine, _link) = Engine::new(Role::Effect, 1, RATE);

@@ -115,6 +115,49 @@ fn a_freeze_on_the_strum_holds_that_chord_while_the_player_strums_on() {
 }
 
 #[test]
+fn a_freeze_on_a_soft_pluck_among_ringing_strings_holds_that_string_and_not_the_next() {
+    let plucked = |start: f64, key: u8| {
+        let string = shaped(&voice(2.0, |_| hertz(key), &saw(12)), |t| 0.25 * (-t).exp());
+        [silence(start), string].concat()[..frames(2.0)].to_vec()
+    };
+    let ringing = [57, 61, 64].map(|key| voice(2.0, |_| hertz(key), &saw(9)));
+    let ringing = ringing.iter().fold(silence(2.0), |sum, string| mixed(&sum, 0.25, string));
+    let input = mixed(&mixed(&ringing, 1.0, &plucked(0.6, 66)), 1.0, &plucked(0.85, 70));
+    let wanted = Spectrum::of(between(&input, 0.62, 0.84)).partial(hertz(66));
+    for late in [-0.02, 0.01, 0.04] {
+        let output = perform(&input, &[], &[(0.6 + late, Event::Set(Freeze, 1.0))]);
+        let spectrum = Spectrum::of(between(&output, 1.3, 2.0));
+        assert_at_most!((spectrum.partial(hertz(66)) - wanted).abs(), 3.0, "{late}");
+        assert_at_most!(spectrum.partial(hertz(70)) - wanted, -10.0, "{late}");
+    }
+}
+
+#[test]
+fn a_freeze_on_the_next_note_of_a_plucked_line_holds_that_note() {
+    let pluck = |key, seconds| shaped(&voice(seconds, |_| hertz(key), &saw(12)), |t| (-t).exp());
+    let input = [pluck(45, 0.6), pluck(50, 1.2)].concat();
+    for late in [-0.02, 0.005] {
+        let output = perform(&input, &[], &[(0.6 + late, Event::Set(Freeze, 1.0))]);
+        assert_at_most!(
+            Spectrum::of(between(&output, 1.0, 1.8)).cents_off(hertz(50)),
+            5.0,
+            "{late}"
+        );
+    }
+}
+
+#[test]
+fn a_freeze_on_a_stab_holds_it_at_its_level_although_it_is_damped_at_once() {
+    let stab = |keys: &[u8]| shaped(&chord(keys, 0.6), |t| (60.0 * (0.15 - t)).exp().min(1.0));
+    let input = [stab(&[48, 55, 64]), stab(&[50, 57, 66]), chord(&[48, 55, 64], 1.2)].concat();
+    let output = perform(&input, &[], &[(0.61, Event::Set(Freeze, 1.0))]);
+    let held = between(&output, 1.7, 2.4);
+    assert_at_most!((level(held) - level(between(&input, 0.62, 0.74))).abs(), 3.0);
+    let spectrum = Spectrum::of(held);
+    assert_at_most!(spectrum.partial(hertz(64)) - spectrum.partial(hertz(66)), -20.0);
+}
+
+#[test]
 fn a_soft_chord_that_was_frozen_as_it_was_struck_outlasts_a_loud_one() {
     let softly = |keys: &[u8]| shaped(&chord(keys, 0.9), |t| 0.1 * (-t).exp());
     let input =

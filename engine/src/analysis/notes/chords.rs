@@ -28,5 +28,6 @@ pub(crate) fn is_chord(tape: &Tape, end: i64) -> bool {
             && CHORD_MISMATCH.contains(&later.mismatch())
             && (later.leap / mark(back + 2).leap - 1.0).abs() < STILL_CHANGE
     };
+    // Counting stops at the first mark that is one too many, since most sound is no chord.
     (0..MARKS).filter(|&back| !agrees(back)).nth(MARKS - MOST_MARKS).is_none()
 }

@@ -5,13 +5,14 @@
 //! All positions are in samples of the low band, at 12 kHz.
 
 use super::band::{LOW, Samples};
-use crate::tape::Tape;
 use fearless_simd::{Level, dispatch, f32x8, prelude::*};
-use untangle_core::render::Signal;
 
 /// The samples (2 ms) over which an energy is summed.
 const BLOCK: usize = 24;
 const BLOCKS: usize = LOW.length() / BLOCK;
+
+/// The samples in a vector. A block is a whole number of them.
+const LANES: usize = 8;
 
 /// An attack is compared with the loudest of this many blocks (32 ms), which span a period of the
 /// lowest bass note.
@@ -25,9 +26,6 @@ const LEAST_ENERGY: f32 = 1e-10;
 
 /// The weights of the last four blocks' sums in the lows. They pass a kick drum, and are 20 dB down at middle C.
 const LOW_PASS: [f32; 4] = [0.2, 0.85, 0.85, 0.2];
-
-/// The samples (112 ms) in which the latest attack of live sound is looked for.
-const RECENT_SAMPLES: usize = 56 * BLOCK + 2;
 
 /// How one end of the sound shows an attack.
 struct Watch {
@@ -71,20 +69,6 @@ pub(super) fn around(samples: &Samples, channels: usize, place: usize) -> Attack
     found
 }
 
-/// The frame of the latest attack on a `tape`, if there has been one in the last 75 ms.
-pub(crate) fn latest(tape: &Tape) -> Option<i64> {
-    let (stride, mut energies) = (LOW.stride(tape), [[LEAST_ENERGY; BLOCKS]; 2]);
-    let frame = |sample: usize| tape.end() - ((RECENT_SAMPLES - sample) as f64 * stride) as i64;
-    for channel in 0..tape.channels() {
-        // Aliasing does no harm to an energy, so the samples are only picked out.
-        let samples: [f32; RECENT_SAMPLES] =
-            std::array::from_fn(|sample| tape.window(channel, frame(sample), 1)[0]);
-        dispatch!(Level::new(), simd => add_energies(simd, &samples, &mut energies));
-    }
-    let mut blocks = (MEMORY_BLOCKS + 2..RECENT_SAMPLES / BLOCK).rev();
-    blocks.find_map(|block| WATCHES[0].start(&energies[0], block)).map(|block| frame(BLOCK * block))
-}
-
 impl Watch {
     /// The block at which an attack began, if `block` shows one.
     fn start(&self, energies: &[f32; BLOCKS], block: usize) -> Option<usize> {
@@ -103,8 +87,8 @@ fn add_energies<S: Simd>(simd: S, samples: &[f32], [highs, lows]: &mut [[f32; BL
     let blocks = samples.array_windows::<{ BLOCK + 2 }>().step_by(BLOCK);
     for ((high, total), block) in highs.iter_mut().zip(&mut totals).zip(blocks) {
         let [mut bends, mut sums] = [f32x8::splat(simd, 0.0); 2];
-        let load = |at: usize| f32x8::from_slice(simd, &block[at..at + 8]);
-        for at in (0..BLOCK / 8).map(|vector| 8 * vector) {
+        let load = |at: usize| f32x8::from_slice(simd, &block[at..at + LANES]);
+        for at in (0..BLOCK / LANES).map(|vector| LANES * vector) {
             let bend = load(at) - load(at + 1) * 2.0 + load(at + 2);
             (bends, sums) = (bend.mul_add(bend, bends), sums + load(at + 2));
         }

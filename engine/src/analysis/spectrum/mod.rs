@@ -11,7 +11,7 @@
 //! | `snapshot` | Does all of that for one moment, in steps of a few microseconds |
 //! | `cache` | Keeps the latest snapshots |
 
-pub mod attacks;
+mod attacks;
 pub mod band;
 pub mod cache;
 mod envelope;

@@ -10,6 +10,7 @@ use super::context::{Context, Hold};
 use super::part::{Part, VOICE_POOL};
 use super::playhead::live::LivePlayhead;
 use super::voices::Voices;
+use crate::analysis::plucks::Plucks;
 use crate::settings::{Retrigger, Settings, Source};
 use crate::tape::{Frozen, Tape, TapeId, Tone};
 use crate::units::{Frames, STEP_TICKS, Ticks};
@@ -69,6 +70,7 @@ impl Layer {
 #[derive(Debug)]
 pub(super) struct Freezer {
     trigger: Trigger,
+    plucks: Plucks,
     layers: Vec<Layer>,
     held: Option<Hold>,
     waiting: Option<Catch>,
@@ -89,6 +91,7 @@ impl Freezer {
         };
         Self {
             trigger: Trigger::Off,
+            plucks: Plucks::new(),
             layers: (0..layers).map(layer).collect(),
             held: None,
             waiting: None,
@@ -105,6 +108,7 @@ impl Freezer {
             self.trigger = Trigger::Off;
         }
         self.trigger.rewind();
+        self.plucks.forget();
         self.voices().for_each(Voices::clear);
         self.is_in_history = false;
     }
@@ -179,7 +183,7 @@ impl Freezer {
     ) -> Option<Pin> {
         let (present, was_holding) = (playhead.present(history), self.trigger.is_holding());
         let heard = || playhead.frame_to_freeze(history) - playhead.position.value as i64;
-        let back = self.trigger.update(settings.freeze, history, heard, present);
+        let back = self.trigger.update(settings.freeze, history, &mut self.plucks, heard, present);
         if let Some(Frozen { tone, frame, is_provisional }) =
             self.recall.take_if(|_| settings.freeze)
         {

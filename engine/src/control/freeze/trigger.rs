@@ -6,7 +6,7 @@
 //! and its power. Times are in ticks, of about ⅔ ms each.
 
 use crate::analysis::pitch::{FAR_LOUDER, LOUDEST_FLOOR};
-use crate::analysis::spectrum::attacks;
+use crate::analysis::plucks::Plucks;
 use crate::tape::{ChordKeys, Mark, Presence, Tape, Texture};
 use crate::units::Ticks;
 
@@ -30,10 +30,18 @@ const CHORD_TICKS: Ticks = Ticks(450.0);
 const LAST_STRING_TICKS: Ticks = Ticks(180.0);
 const CHANGING_CHORD_TICKS: Ticks = Ticks(1200.0);
 
-/// An attack that comes this many ticks (0.15 s) after the last is the next strum, and no string of this one. What is held
+/// An attack that comes this many ticks (0.12 s) after the last is the next strum, and no string of this one. What is held
 /// ends so many ticks (8 ms) before it.
-const NEXT_STRUM_TICKS: Ticks = Ticks(225.0);
+const NEXT_STRUM_TICKS: Ticks = Ticks(180.0);
 const CLEARANCE_TICKS: Ticks = Ticks(12.0);
+
+/// A struck sound rings until its power has fallen by this factor (6 dB). If it is damped during the wait, it is held so many
+/// ticks (25 ms) before that.
+const RINGING_FALL: f32 = 4.0;
+const BEFORE_FALL_TICKS: Ticks = Ticks(38.0);
+
+/// A sound that rings for fewer ticks than this (60 ms) is the scratch of muted strings, and the wait goes on.
+const SCRATCH_TICKS: Ticks = Ticks(90.0);
 
 /// The foot means an attack that comes at most this many ticks (60 ms) before it, or so many (45 ms) after it.
 const BEFORE_PRESS_TICKS: Ticks = Ticks(90.0);
@@ -43,10 +51,14 @@ const AFTER_PRESS_TICKS: Ticks = Ticks(68.0);
 /// An earlier one has been chosen with Position or Speed.
 const PRESENT_TICKS: Ticks = Ticks(150.0);
 
-/// A soft strum has no attack to find. It shows within this many ticks (0.1 s) after the press, by this factor (4 dB) on
+/// A soft piano chord has no attack to find. It shows within this many ticks (0.1 s) after the press, by this factor (4 dB) on
 /// the power or by two new notes.
 const SWELLING_TICKS: Ticks = Ticks(150.0);
 const SWELL: f32 = 2.5;
+
+/// A note is dying away if its power falls to this share (−0.5 dB) in so many ticks (0.1 s). A bass string falls twice as fast.
+const DYING: f32 = 0.9;
+const DYING_TICKS: Ticks = Ticks(150.0);
 
 /// A chord's power beats, so it is averaged over marks that are so many ticks back (43 ms in all).
 const AVERAGED_TICKS: [Ticks; 3] = [Ticks(0.0), Ticks(16.0), Ticks(32.0)];
@@ -55,14 +67,14 @@ const AVERAGED_TICKS: [Ticks; 3] = [Ticks(0.0), Ticks(16.0), Ticks(32.0)];
 /// then ends. A rustle is shorter, and hum does not end.
 const REAL_NOTE_TICKS: Ticks = Ticks(450.0);
 
-/// A quiet sound has ended when its power has fallen by this factor (12 dB).
+/// A sound has ended when its power has fallen by this factor (12 dB).
 const ENDED_FALL: f32 = 16.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Trigger {
     Off,
     Waiting(NoteWaiter),
-    /// Holding a chord since this frame, which a strum may yet replace.
+    /// Holding a ringing sound since this frame, which a strum may yet replace.
     Pressed(i64),
     /// Holding a sound that may yet be replaced.
     Provisional(ProvisionalHold),
@@ -81,6 +93,15 @@ pub(super) struct NoteWaiter {
     keys: u128,
     /// The latest attack, if the foot came down on one.
     struck: Option<i64>,
+    ringing: Ringing,
+}
+
+/// The highest power of a struck sound, and the frames from its start to the last at which it was near that.
+#[derive(Clone, Copy, Debug)]
+struct Ringing {
+    loudest: f32,
+    from: i64,
+    to: i64,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -117,23 +138,23 @@ impl Trigger {
         &mut self,
         is_on: bool,
         tape: &Tape,
+        plucks: &mut Plucks,
         frame: impl Fn() -> i64,
         present: i64,
     ) -> i64 {
         if let Self::Waiting(waiter) = self
-            && let Some(strum) = waiter.next_strum(tape).filter(|_| is_on)
+            && let Some(last) = waiter.last_chance(tape, plucks).filter(|_| is_on)
         {
             *self = Self::Holding;
-            return tape.end() - strum + tape.tick.times(CLEARANCE_TICKS) as i64;
+            return tape.end() - last;
         }
         let (hold, ticks) =
             (|held| Self::provisional(held, present), |ticks| tape.tick.times(ticks) as i64);
-        // The tracker misses the onset of a strum that follows another closely.
-        let is_struck = |pressed: i64| {
-            let strum =
-                (tape.track.newest().texture != Texture::Line).then(|| attacks::latest(tape));
-            tape.track.note(tape.end()).onset.max(strum.flatten())
-                > Some(pressed - ticks(BEFORE_PRESS_TICKS))
+        // The tracker misses the onset of a pluck while the last one still rings.
+        let mut is_struck = |pressed: i64| {
+            let earliest = pressed - ticks(BEFORE_PRESS_TICKS);
+            let pluck = is_ringing(tape, earliest).then(|| plucks.latest(tape));
+            tape.track.note(tape.end()).onset.max(pluck.flatten()) > Some(earliest)
         };
         *self = match *self {
             _ if !is_on => Self::Off,
@@ -143,7 +164,7 @@ impl Trigger {
                 _ if frame() > present - ticks(PRESENT_TICKS) && is_struck(present) => {
                     Self::Waiting(NoteWaiter::on_attack(frame()))
                 }
-                mark if mark.texture != Texture::Line
+                _ if is_ringing(tape, present - ticks(BEFORE_PRESS_TICKS))
                     && frame() > present - ticks(PRESENT_TICKS) =>
                 {
                     Self::Pressed(present)
@@ -173,22 +194,28 @@ impl Trigger {
     }
 }
 
+/// Whether there is a chord, or a line whose note was dying away at frame `earlier`. A foot that comes down on a note that is
+/// being sustained means that note, whatever comes next.
+fn is_ringing(tape: &Tape, earlier: i64) -> bool {
+    let before = earlier - tape.tick.times(DYING_TICKS) as i64;
+    tape.track.newest().texture != Texture::Line
+        || power(tape, earlier) < DYING * power(tape, before)
+}
+
 /// Whether the newest sound is a louder chord than that at frame `earlier`, or another one.
 fn has_swelled(tape: &Tape, earlier: i64) -> bool {
     let (old, new) = (tape.mark(earlier).chord, tape.track.newest().chord);
     let is_other = old != ChordKeys::NONE
         && new.iter().filter(|&key| old.iter().all(|it| it != key)).count() > 1;
-    is_other || is_louder(tape, earlier)
+    tape.track.newest().texture != Texture::Line && (is_other || is_louder(tape, earlier))
 }
 
 fn is_louder(tape: &Tape, earlier: i64) -> bool {
-    let power = |frame: i64| {
-        AVERAGED_TICKS
-            .map(|back| tape.mark(frame - tape.tick.times(back) as i64).level)
-            .iter()
-            .sum::<f32>()
-    };
-    power(tape.end()) > SWELL * power(earlier)
+    power(tape, tape.end()) > SWELL * power(tape, earlier)
+}
+
+fn power(tape: &Tape, frame: i64) -> f32 {
+    AVERAGED_TICKS.iter().map(|&back| tape.mark(frame - tape.tick.times(back) as i64).level).sum()
 }
 
 impl NoteWaiter {
@@ -201,6 +228,7 @@ impl NoteWaiter {
             strummed: frame,
             keys: 0,
             struck: None,
+            ringing: Ringing { loudest: 0.0, from: frame, to: frame },
         }
     }
 
@@ -213,12 +241,30 @@ impl NoteWaiter {
         self.struck.is_some() && (self.keys != 0 || mark.presence == Presence::Note)
     }
 
-    /// The frame at which the player has gone on to another strum, which ends the wait for this one.
-    fn next_strum(&mut self, tape: &Tape) -> Option<i64> {
+    /// The last frame at which the struck sound was whole, if the player has since damped it or gone on to another strum.
+    fn last_chance(&mut self, tape: &Tape, plucks: &mut Plucks) -> Option<i64> {
+        self.struck?;
+        let (level, ticks) = (tape.track.newest().level, |ticks| tape.tick.times(ticks) as i64);
+        let next = self.next_strum(tape, plucks).map(|strum| strum - ticks(CLEARANCE_TICKS));
+        let Ringing { loudest, from, to } = &mut self.ringing;
+        let rang = (*to - *from > ticks(SCRATCH_TICKS)).then_some(*to - ticks(BEFORE_FALL_TICKS));
+        if ENDED_FALL * level < *loudest {
+            (*loudest, *from, *to) = (0.0, tape.end(), tape.end());
+            return rang.or(next);
+        }
+        *loudest = loudest.max(level);
+        if RINGING_FALL * level > *loudest {
+            *to = tape.end();
+        }
+        next
+    }
+
+    /// The frame at which the player has gone on to another strum.
+    fn next_strum(&mut self, tape: &Tape, plucks: &mut Plucks) -> Option<i64> {
         let last = self.struck.filter(|_| tape.track.newest().texture != Texture::Line)?;
         let is_next = |frame: &i64| (frame - last) as f64 > tape.tick.times(NEXT_STRUM_TICKS);
         let (attack, earlier) =
-            (attacks::latest(tape), tape.end() - tape.tick.times(BEFORE_PRESS_TICKS) as i64);
+            (plucks.latest(tape), tape.end() - tape.tick.times(BEFORE_PRESS_TICKS) as i64);
         self.struck = self.struck.max(attack);
         attack
             .filter(is_next)
