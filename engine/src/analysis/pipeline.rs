@@ -75,42 +75,47 @@ impl Pipeline {
     /// [`notes`](Self::notes) are detected only if there are settings and a scale for them.
     pub fn next_hop(&mut self, tape: &mut Tape, wanted: Option<(&Settings, &Notes)>) -> bool {
         let Some(now) = self.tracker.next_mark(tape) else { return false };
-        let Self { rate, tracker, finder, texture, detector, .. } = self;
-        let (mark, rate) = (tape.track.newest(), *rate);
         if self.follows_melody {
-            self.melody.hear(
-                tape,
-                now,
-                rate,
-                Manner::new(0.0, Seconds(0.0)),
-                &Notes::CHROMATIC,
-                |_| true,
-            );
-            self.trace.hear(self.melody.sounding);
-            let slurred =
-                self.melody.sounding.filter(|note| Some(note.began) != tape.track.note(now).onset);
-            tape.track.legato_began = slurred.map(|note| note.began).or(tape.track.legato_began);
+            self.follow_melody(tape, now);
         }
-        let hop = wanted.map(|(settings, scale)| Hop { tape, now, rate, tracker, settings, scale });
-        hop.into_iter().for_each(|hop| detector.follow_line(hop, finder.is_some()));
+        if let Some((settings, scale)) = wanted {
+            let hop = Hop { tape, now, rate: self.rate, tracker: &self.tracker, settings, scale };
+            self.detector.follow_line(hop, self.finder.is_some());
+        }
         self.hops += 1;
-        let Some(finder) = finder.as_mut().filter(|_| self.hops.is_multiple_of(FRAME_HOPS)) else {
-            return true;
-        };
+        if self.hops.is_multiple_of(FRAME_HOPS) {
+            self.hear_frame(tape, now, wanted);
+        }
+        true
+    }
 
+    fn follow_melody(&mut self, tape: &mut Tape, now: i64) {
+        let untuned = Manner::new(0.0, Seconds(0.0));
+        self.melody.hear(tape, now, self.rate, untuned, &Notes::CHROMATIC, |_| true);
+        self.trace.hear(self.melody.sounding);
+        let slurred =
+            self.melody.sounding.filter(|note| Some(note.began) != tape.track.note(now).onset);
+        tape.track.legato_began = slurred.map(|note| note.began).or(tape.track.legato_began);
+    }
+
+    /// Gives the finder's frame that ends at `now` to the detector and to the judge of the texture.
+    fn hear_frame(&mut self, tape: &mut Tape, now: i64, wanted: Option<(&Settings, &Notes)>) {
+        let Self { rate, tracker, finder: Some(finder), texture, detector, .. } = self else {
+            return;
+        };
+        let (mark, rate) = (tape.track.newest(), *rate);
         let is_judged = self.judges_texture && texture.wants_glance(mark, self.expects_chords);
-        let listener = hop.filter(|_| mark.is_sound());
-        let glance = (is_judged || listener.is_some()).then(|| finder.glance(tracker.coarse()));
-        match listener {
-            Some(hop) => detector.hear_frame(hop, finder.listen(), finder),
-            None => {
-                finder.forget();
-                detector.rest(now);
-            }
+        let wanted = wanted.filter(|_| mark.is_sound());
+        let glance = (is_judged || wanted.is_some()).then(|| finder.glance(tracker.coarse()));
+        if let Some((settings, scale)) = wanted {
+            let hop = Hop { tape, now, rate, tracker, settings, scale };
+            detector.hear_frame(hop, finder.listen(), finder);
+        } else {
+            finder.forget();
+            detector.rest(now);
         }
         let (room, glance) = (tracker.floor.room(), glance.as_ref().filter(|_| is_judged));
         texture.hear(tape, &Frame { now, rate, room, glance, is_eager: self.expects_chords });
-        true
     }
 
     /// The notes that are sounding, and those that ended in the last hop.

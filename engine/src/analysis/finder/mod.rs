@@ -39,6 +39,8 @@ impl Finder {
 
     /// The chance that each key is sounding, judged from this frame alone. It takes the latest samples of each
     /// channel, the newest first.
+    // Inlined, the network's arrays would cost the caller seven pages of stack even while the finder rests.
+    #[inline(never)]
     pub fn glance<'a>(&mut self, channels: impl ExactSizeIterator<Item = &'a [f32]>) -> Row {
         self.spectra.take_in(channels);
         self.spectra.transform([0, 1]);
@@ -47,6 +49,7 @@ impl Finder {
 
     /// Judges the frame that has just had its [`glance`](Self::glance) again, in the light of those before it.
     /// It takes about twice as long. After any frame without this call, [`forget`](Self::forget) must come first.
+    #[inline(never)]
     pub fn listen(&mut self) -> Chances {
         self.spectra.transform([2, 2]);
         self.network.listen(&self.spectra.decibels)

@@ -75,6 +75,8 @@ impl Cycle {
     }
 
     /// The gain that restores the level when grains centred on `pulse` (from 0 to 1) are `turns` apart.
+    // Inlined, its arrays would cost every run of every voice some pages of stack.
+    #[inline(never)]
     pub fn gain_for_grains(&self, pulse: f64, turns: f64) -> f32 {
         let (pulse, turns) = (pulse as f32, turns as f32);
         // Grains more than two turns apart have only silence between them.
