@@ -13,14 +13,14 @@ use std::f32::consts::PI;
 use std::sync::Arc;
 use untangle_core::render::Signal;
 
-/// The samples of a window (21 ms at the low band's 12 kHz), and those from one window to the next (5 ms).
+/// The samples of a window (21 ms, at about 12 kHz), and those from one window to the next (5 ms).
 const SIZE: usize = 256;
-const HOP: usize = 64;
+const STEP: usize = 64;
 const BINS: usize = SIZE / 2;
 
-/// A window is compared with this many earlier ones (32 ms), which span a beat between close partials. So many more lie
-/// between, since they already have some of the pluck.
+/// A window is compared with this many earlier ones (32 ms), which span a beat between close partials.
 const COMPARED_WINDOWS: usize = 6;
+/// The windows just before it are left out of that comparison, since they already have some of the pluck.
 const SKIPPED_WINDOWS: usize = 1;
 const KEPT_WINDOWS: usize = COMPARED_WINDOWS + SKIPPED_WINDOWS;
 
@@ -74,22 +74,22 @@ impl Plucks {
 
     /// The frame at which the latest pluck on `tape` began. It is known about 15 ms later.
     pub fn latest(&mut self, tape: &Tape) -> Option<i64> {
-        let hop = (HOP as f64 * LOW.stride(tape)) as i64;
-        let end = tape.end() / hop + 1;
+        let step = (STEP as f64 * LOW.stride(tape)) as i64;
+        let end = tape.end() / step + 1;
         let first = end - (RECENT_WINDOWS + KEPT_WINDOWS) as i64;
         if self.heard.end < first {
             self.forget();
             self.heard = first..first;
         }
         let is_line = tape.track.newest().texture == Texture::Line;
-        let least = if is_line { IN_A_LINE_DECIBELS } else { IN_A_CHORD_DECIBELS };
+        let least_decibels = if is_line { IN_A_LINE_DECIBELS } else { IN_A_CHORD_DECIBELS };
         for window in self.heard.end..end {
-            let powers = self.powers(tape, window * hop);
+            let powers = self.powers(tape, window * step);
             let is_judged = window >= self.heard.start + KEPT_WINDOWS as i64;
-            let is_rising = is_judged && self.shows_pluck(&powers, least);
+            let is_rising = is_judged && self.shows_pluck(&powers, least_decibels);
             if is_rising && !self.is_rising {
                 // The pluck is well inside the window by the time that it shows.
-                self.latest = Some((window - 1 - SKIPPED_WINDOWS as i64) * hop);
+                self.latest = Some((window - 1 - SKIPPED_WINDOWS as i64) * step);
             }
             (self.is_rising, self.heard.end) = (is_rising, window + 1);
             self.kept.rotate_right(1);
@@ -102,7 +102,7 @@ impl Plucks {
     fn powers(&mut self, tape: &Tape, end: i64) -> Powers {
         let (stride, mut powers) = (LOW.stride(tape), [0.0; BINS]);
         for channel in 0..tape.channels() {
-            // What is aliased rises with a pluck too, so the samples are only picked out.
+            // What is aliased rises with a pluck too, so the sound is decimated without a filter.
             let mut bins: [Complex32; SIZE] = std::array::from_fn(|at| {
                 let frame = end - ((SIZE - at) as f64 * stride) as i64;
                 (self.weights[at] * tape.window(channel, frame, 1)[0]).into()
@@ -117,13 +117,13 @@ impl Plucks {
         let compared = &self.kept[SKIPPED_WINDOWS..];
         let before: Powers =
             std::array::from_fn(|bin| compared.iter().map(|it| it[bin]).fold(0.0, f32::max));
-        let least = before.iter().fold(f32::MIN_POSITIVE, |most, it| most.max(LEAST_SHARE * it));
+        let floor = before.iter().fold(f32::MIN_POSITIVE, |most, it| most.max(LEAST_SHARE * it));
         // A partial that moves to the next bin is nothing new.
         let near = before.array_windows().map(|[a, b, c]| a.max(*b).max(*c));
         let rises = near.zip(&powers[1..]).filter(|(near, power)| *power > near);
         let (mut decibels, mut new) = (0.0, 0.0);
         for (near, power) in rises {
-            decibels += 10.0 * ((power + least) / (near + least)).log10() / BINS as f32;
+            decibels += 10.0 * ((power + floor) / (near + floor)).log10() / BINS as f32;
             new += power - near;
         }
         decibels > least_decibels && new > NEW_SHARE * powers.iter().sum::<f32>()

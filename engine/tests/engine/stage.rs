@@ -150,11 +150,24 @@ fn a_freeze_on_the_next_note_of_a_plucked_line_holds_that_note() {
 fn a_freeze_on_a_stab_holds_it_at_its_level_although_it_is_damped_at_once() {
     let stab = |keys: &[u8]| shaped(&chord(keys, 0.6), |t| (60.0 * (0.15 - t)).exp().min(1.0));
     let input = [stab(&[48, 55, 64]), stab(&[50, 57, 66]), chord(&[48, 55, 64], 1.2)].concat();
-    let output = perform(&input, &[], &[(0.61, Event::Set(Freeze, 1.0))]);
-    let held = between(&output, 1.7, 2.4);
-    assert_at_most!((level(held) - level(between(&input, 0.62, 0.74))).abs(), 3.0);
-    let spectrum = Spectrum::of(held);
-    assert_at_most!(spectrum.partial(hertz(64)) - spectrum.partial(hertz(66)), -20.0);
+    let in_silence = [&silence(0.6), &input[frames(0.6)..]].concat();
+    for (input, late) in
+        [(&input, 0.01), (&in_silence, 0.01), (&in_silence, -0.02), (&in_silence, -0.5)]
+    {
+        let output = perform(input, &[], &[(0.6 + late, Event::Set(Freeze, 1.0))]);
+        let held = between(&output, 1.7, 2.4);
+        assert_at_most!((level(held) - level(between(input, 0.62, 0.74))).abs(), 3.0, "{late}");
+        let spectrum = Spectrum::of(held);
+        assert_at_most!(spectrum.partial(hertz(64)) - spectrum.partial(hertz(66)), -20.0, "{late}");
+    }
+}
+
+#[test]
+fn a_freeze_on_a_consonant_waits_for_the_note() {
+    let consonant = shaped(&noise(0.12, 1), |_| 0.3);
+    let input = [silence(0.6), consonant, silence(0.05), tone(220.0, 1.0)].concat();
+    let output = perform(&input, &[], &[(0.645, Event::Set(Freeze, 1.0))]);
+    assert_at_most!(Spectrum::of(between(&output, 1.2, 1.7)).impurity(&[220.0]), -30.0);
 }
 
 #[test]

@@ -12,7 +12,7 @@ const LASTING_GLANCES: u8 = 2;
 /// Two notes need not last if they have this chance. The two ends of a singer's slur reach 0.8.
 const SURE_CHANCE: f32 = 0.85;
 
-/// The keys below this one (G3) are a bass's, whose strings ring into each other even in a single line.
+/// Notes that are all below this key (G3) must last however sure they are, since a bass's strings ring into each other.
 const BASS_KEY: usize = 55;
 
 /// A glance has a note at this chance. The note leads if the tracker has it too, with less than this mismatch.
@@ -25,7 +25,7 @@ pub(super) const CLEAR_MISMATCH: f32 = 0.1;
 /// A pitch is a harmonic of another if it is within this share of one, which allows for a stiff string.
 const HARMONIC_SHARE: f64 = 0.04;
 
-/// The hum of the mains is heard as a key below this one.
+/// The hum of the mains is heard as a key below this one (C♯2).
 const HUM_KEY: usize = 37;
 
 /// What one glance has shown.
@@ -38,7 +38,7 @@ pub(super) struct Seen {
     pub leads: bool,
     /// Whether several notes have lasted, which are not just the harmonics of the one that leads.
     pub has_several: bool,
-    /// Whether there is no doubt of several notes, and the tracker follows none of them.
+    /// Whether there is no doubt of several notes, not all in the bass, and the tracker follows none of them.
     pub is_sure: bool,
     /// The notes that have lasted, if there is more than one.
     pub keys: ChordKeys,

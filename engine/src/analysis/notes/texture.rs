@@ -1,8 +1,11 @@
 //! Decides whether the sound is one line, or more. Polyphony Auto goes by that.
 //!
 //! Any of three cues shows that there is more: the note finder has several notes; the tracker's best lag is
-//! poor but stands still; or there are notes, but has been no clear period for longer than speech ever goes without
-//! one. Time is counted in the finder's frames of 11 ms.
+//! poor but stands still; or there are notes, but there has been no clear period for longer than speech ever goes
+//! without one.
+//!
+//! A mark is the pitch tracker's estimate, and its mismatch is how much the wave differs from one period to the next. A glance
+//! is the finder's chance for each key. The room is the hiss and the hum. Time is counted in the finder's frames of 11 ms.
 
 use super::chords::is_chord;
 use super::lasting::{CLEAR_MISMATCH, Lasting, Seen};
@@ -43,7 +46,7 @@ const OVERLAP_FRAMES: u32 = 12;
 /// A single note below this key (C3) often repeats as poorly as a chord, since its string is stiff.
 const STIFF_KEY: f64 = 48.0;
 
-/// A line above this key (G3) is too high to be played by an instrument that has the keys of hum.
+/// Under a line that is above this key (G3), a note at the pitch of the mains is taken for hum.
 const ABOVE_HUM_KEY: f64 = 55.0;
 
 /// The room alone makes a note repeat like a chord if that has less than this many times its power (17 dB). The finder hears
@@ -88,7 +91,7 @@ pub(crate) struct TextureJudge {
 
 /// One of the finder's frames.
 pub(crate) struct Frame<'a> {
-    /// The frame of the tape at which it ends.
+    /// The place on the tape at which it ends.
     pub now: i64,
     pub rate: f64,
     /// The power of the hiss and the hum.
@@ -97,6 +100,15 @@ pub(crate) struct Frame<'a> {
     pub glance: Option<&'a Row>,
     /// Whether a chord that is known late does more harm than a false alarm.
     pub is_eager: bool,
+}
+
+/// A note that fades towards the room repeats poorly and has the hum beside it, but it is still one note.
+#[derive(Default)]
+struct Nearness {
+    /// Whether the room may be why the sound repeats poorly.
+    is_in_room: bool,
+    /// Whether the room's hum may pass for a note.
+    may_hum: bool,
 }
 
 impl TextureJudge {
@@ -116,11 +128,12 @@ impl TextureJudge {
     pub fn hear(&mut self, tape: &mut Tape, frame: &Frame) {
         let (mark, rate) = (tape.track.newest(), frame.rate);
         self.follow_period(mark);
-        let (is_in_room, may_hum) = self.nearness_to_room(mark, frame);
+        self.has_been_loud |= mark.level > LOUDEST_FLOOR;
+        let Nearness { is_in_room, may_hum } = self.nearness_to_room(mark, frame);
         self.follow_notes(mark, frame, may_hum);
         // Hum with hiss passes for a chord until the noise floor is known. A far louder attack ends that.
         if self.holding > 0 && mark.level > FAR_LOUDER * self.loudest {
-            (self.holding, self.unclear) = (0, 0);
+            (self.holding, self.unclear, self.overlap, self.seen) = Default::default();
         }
 
         let is_still = !is_in_room
@@ -137,7 +150,6 @@ impl TextureJudge {
         let is_ultrasound = (is_cued || self.unclear > 0) && has_ultrasound(tape, frame.now, rate);
         self.ultrasound =
             if is_ultrasound { ULTRASOUND_FRAMES } else { self.ultrasound.saturating_sub(1) };
-        let has_keys = self.seen.has_several || self.holding > 0;
         if self.ultrasound > 0 {
             self.holding = 0;
         } else if is_cued {
@@ -150,7 +162,8 @@ impl TextureJudge {
             _ if self.leading > LEADING_SHARE && notes < CHORD_NOTES => Texture::Accompanied,
             _ => Texture::Chord,
         };
-        tape.track.set_texture(texture, if has_keys { self.seen.keys } else { ChordKeys::NONE });
+        tape.track
+            .set_texture(texture, if self.holding > 0 { self.seen.keys } else { ChordKeys::NONE });
     }
 
     /// Whether the tracker alone shows that there is just one note.
@@ -172,23 +185,20 @@ impl TextureJudge {
         }
     }
 
-    /// Whether the room's noise may be why the sound repeats poorly, and whether its hum may pass for a note. A note that
-    /// fades towards the room has both, but it is still one note.
-    fn nearness_to_room(&mut self, mark: Mark, frame: &Frame) -> (bool, bool) {
-        self.has_been_loud |= mark.level > LOUDEST_FLOOR;
+    fn nearness_to_room(&self, mark: Mark, frame: &Frame) -> Nearness {
         if self.holding > 0 {
-            return (false, false);
+            return Nearness::default();
         }
         let is_within = |margin: f32| frame.room.is_some_and(|room| mark.level < margin * room);
         // Until anything louder has come, a quiet sound in which the finder has only the lowest keys is taken for the room.
         let is_quiet = !self.has_been_loud;
         let is_high_line = frame.glance.is_some()
-            && self.leading > LEADING_SHARE
+            && self.line > 0
             && self.lead.is_some_and(|lead| lead.key(frame.rate) > ABOVE_HUM_KEY);
-        (
-            is_within(ROOM_MARGIN) || is_quiet && !self.seen.has_high_note,
-            is_within(HUM_MARGIN) || is_quiet || is_high_line,
-        )
+        Nearness {
+            is_in_room: is_within(ROOM_MARGIN) || is_quiet && !self.seen.has_high_note,
+            may_hum: is_within(HUM_MARGIN) || is_quiet || is_high_line,
+        }
     }
 
     fn follow_notes(&mut self, mark: Mark, frame: &Frame, may_hum: bool) {

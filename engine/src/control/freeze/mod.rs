@@ -4,7 +4,9 @@
 //! A layer that replaces the live sound with no fade takes over the live voices, and hands them back when it
 //! ends. They keep their phases and their envelopes, where a quick crossfade could cancel a held note.
 
+mod strikes;
 mod trigger;
+mod waiter;
 
 use super::context::{Context, Hold};
 use super::part::{Part, VOICE_POOL};
