@@ -1,5 +1,5 @@
--- Builds a song in 3/4 in the folder arg[1], and records two tracks. One has a square LFO on Pitch, a bar long. The other
--- has a harmony that follows the chords of a third track, on Untangle Multi's sidechain.
+-- Builds a song in the folder arg[1], in the metre arg[2]/arg[3], and records two tracks from the second arg[4]. One has a square
+-- LFO on Pitch, a bar long. The other has a harmony that follows the chords of a third track, on Untangle Multi's sidechain.
 
 local RATE, NO_GROUP = 48000, PBD.GroupControlDisposition.NoGroup
 
@@ -8,8 +8,13 @@ local session = assert(create_session(arg[1], "test", RATE))
 local last, mode = ARDOUR.PresentationInfo.max_order, ARDOUR.TrackMode.Normal
 
 local map = Temporal.TempoMap.write_copy()
-map:set_meter(Temporal.Meter(3, 4), Temporal.timepos_t(0))
+map:set_meter(Temporal.Meter(tonumber(arg[2]), tonumber(arg[3])), Temporal.timepos_t(0))
 Temporal.TempoMap.update(map)
+
+-- The plugins must not see the start of the song, as in a project that was saved elsewhere.
+local start = math.floor(arg[4] * RATE)
+session:request_locate(start, false, ARDOUR.LocateTransportDisposition.MustStop, ARDOUR.TransportRequestSource.TRS_UI)
+sleep(0.5)
 
 local function add_track(name, source)
   local track = session:new_audio_track(2, 2, nil, 1, name, last, mode, false):front()
@@ -37,7 +42,7 @@ local function add_effect(name, plugin_name, settings)
   return track, effect
 end
 
-add_effect("waltz", "Untangle", {
+add_effect("bars", "Untangle", {
   ["MIDI Mode"] = 0, ["LFO Target"] = 1, ["LFO Shape"] = 4, ["LFO Depth"] = 25, ["LFO Sync"] = 3,
 })
 local track, effect = add_effect("harmony", "Untangle Multi", {
@@ -50,7 +55,7 @@ effect:to_insert():sidechain_input():audio(0):connect(chords:output():audio(0):n
 sleep(0.5)
 session:maybe_enable_record(false)
 session:request_roll(ARDOUR.TransportRequestSource.TRS_UI)
-while session:transport_sample() < 8 * RATE do sleep(0.1) end
+while session:transport_sample() < start + 8 * RATE do sleep(0.1) end
 session:request_stop(false, false, ARDOUR.TransportRequestSource.TRS_UI)
 sleep(1)
 session:save_state("", false, false, false, false, false)

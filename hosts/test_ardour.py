@@ -8,13 +8,14 @@ from pathlib import Path
 
 import mido
 import numpy as np
+import pytest
 import soundfile
 from listening import BUNDLE, RATE, assert_sine
 
 HERE = Path(__file__).parent
 
 
-def run_in_ardour(script, tmp_path):
+def run_in_ardour(script, tmp_path, *arguments):
     library = next(Path("/usr/lib").glob("ardour[0-9]*"))
     environment = {"PATH": os.environ["PATH"], "HOME": tmp_path, "LD_LIBRARY_PATH": library}
     bundle = shutil.copytree(BUNDLE, tmp_path / ".vst3/Untangle.vst3")
@@ -29,7 +30,7 @@ def run_in_ardour(script, tmp_path):
     # Ardour distrusts a scan that is not newer than the bundle.
     time.sleep(2)
     run(library / "ardour-vst3-scanner", "-f", bundle)
-    run(f"{library.name}-lua", HERE / script, tmp_path / "session")
+    run(f"{library.name}-lua", HERE / script, tmp_path / "session", *map(str, arguments))
 
 
 def test_a_saved_session_plays_its_automation_and_its_notes(tmp_path):
@@ -69,16 +70,26 @@ def test_the_stems_and_the_midi_of_a_mono_track_are_recorded(tmp_path):
     assert notes == [(on, 60, 1.0), (off, 60, 2.0), (on, 64, 2.0), (off, 64, 3.0)]
 
 
+def recorded(name, tmp_path):
+    return soundfile.read(min(tmp_path.glob(f"session/interchange/*/audiofiles/*heard-{name}*")))[0]
+
+
+@pytest.mark.parametrize(("count", "note", "bars"), [(5, 4, 5), (9, 8, 10)])
+def test_playback_that_starts_within_an_odd_bar_is_in_phase_at_once(tmp_path, count, note, bars):
+    """In these bars, Ardour's wrong figure for the start could be a true one."""
+    bar = 2 * count / note
+    run_in_ardour("ardour_song.lua", tmp_path, count, note, (bars + 0.25) * bar)
+    assert_sine(recorded("bars", tmp_path), 0.1, 0.25 * bar - 0.02, 880)
+    assert_sine(recorded("bars", tmp_path), 0.25 * bar + 0.06, 0.75 * bar - 0.02, 220)
+
+
 def test_a_waltz_keeps_its_bars_and_a_harmony_follows_the_sidechain(tmp_path):
-    run_in_ardour("ardour_song.lua", tmp_path)
-
-    def heard(name):
-        return soundfile.read(min(tmp_path.glob(f"session/interchange/*/audiofiles/*{name}*")))[0]
-
+    run_in_ardour("ardour_song.lua", tmp_path, 3, 4, 0)
+    bars, harmony = (recorded(name, tmp_path) for name in ("bars", "harmony"))
     for bar in np.arange(1, 5) * 1.5:
-        assert_sine(heard("heard-waltz"), bar + 0.06, bar + 0.7, 880)
-        assert_sine(heard("heard-waltz"), bar + 0.81, bar + 1.45, 220)
+        assert_sine(bars, bar + 0.06, bar + 0.7, 880)
+        assert_sine(bars, bar + 0.81, bar + 1.45, 220)
     # Above an A, the scale has a C, A major has a C sharp, and D minor has a D.
     # The last chord stays when it has ended.
     for start, semitones in [(0.3, 3), (1.25, 4), (3.25, 5), (6, 5)]:
-        assert_sine(heard("heard-harmony"), start, start + 0.6, 440 * 2 ** (semitones / 12))
+        assert_sine(harmony, start, start + 0.6, 440 * 2 ** (semitones / 12))

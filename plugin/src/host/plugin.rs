@@ -51,7 +51,7 @@ pub struct Untangle<const INSTRUMENT: bool, const MULTI: bool = false, const ALO
     pub(super) is_window_open: Arc<AtomicBool>,
     /// The latency that the host has been told, or asked to restart for.
     told_latency: usize,
-    conductor: Conductor,
+    pub(super) conductor: Conductor,
     /// Whether the framework leaves the right side of the input silent.
     has_mono_device: bool,
 }

@@ -1,9 +1,14 @@
 //! Translates a host's transport, and finds its bar lines where it misstates them.
 //!
-//! Ardour gives a bar's start as four beats for each bar, in any metre. Once a host has given a start that cannot be
-//! true, its bars are counted here, and each change of its figure is taken only as the news of a bar line.
+//! Ardour gives a bar's start as four beats for each bar, in any metre. The bars are counted here for it, and for any
+//! host that has given a start that cannot be true. Each change of its figure is taken only as the news of a bar line.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use untangle_engine::Transport;
+
+/// The hosts that are built on Ardour. Their figures for the first few bars could be true, so only the name tells.
+const ARDOURS: [&str; 3] = ["Ardour", "Mixbus", "LiveTrax"];
 
 /// Hosts round their positions by up to this many beats.
 const ROUNDING_BEATS: f64 = 1e-3;
@@ -23,9 +28,21 @@ struct Position {
     bar_start: Option<f64>,
 }
 
+/// Whether the host is known to misstate its bars. The VST3 component, which learns the host's name, shares it.
+#[derive(Clone, Default)]
+pub struct Distrust(Arc<AtomicBool>);
+
+impl Distrust {
+    /// Starts afresh with a host of this `name`.
+    pub fn meet_host(&self, name: &str) {
+        self.0.store(ARDOURS.iter().any(|ardour| name.starts_with(ardour)), Relaxed);
+    }
+}
+
+/// Follows the host's bars from block to block.
 #[derive(Default)]
 pub struct Conductor {
-    is_host_wrong: bool,
+    pub distrust: Distrust,
     /// The last position, and the true start of its bar.
     last: Option<(Position, f64)>,
     /// The beat at which the host last gave a bar's start.
@@ -62,17 +79,18 @@ impl Conductor {
         let last =
             self.last.filter(|last| (-ROUNDING_BEATS..JUMP_BEATS).contains(&(beat - last.0.beat)));
         if let Some(start) = bar_start {
-            // A new bar cannot have begun while the host still gave the old one.
+            // A new bar cannot have begun while the host still gave the old one, unless the user has edited the metre.
             let is_new = last.is_some_and(|last| {
-                last.0.bar_start.is_some_and(|old| start > old + ROUNDING_BEATS)
+                last.0.bar_beats == bar_beats
+                    && last.0.bar_start.is_some_and(|old| start > old + ROUNDING_BEATS)
             });
             let is_late = is_new && start < self.stated_at - ROUNDING_BEATS;
             // Hosts disagree on the bars before the song's start.
-            self.is_host_wrong |= beat >= 0.0 && (is_late || !is_within(&start));
+            self.distrust.0.fetch_or(beat >= 0.0 && (is_late || !is_within(&start)), Relaxed);
             self.stated_at = beat;
         }
         let known = match (bar_start, last) {
-            (Some(start), _) if !self.is_host_wrong => start,
+            (Some(start), _) if !self.distrust.0.load(Relaxed) => start,
             (Some(start), Some((last, known))) if last.bar_start.is_some_and(|it| it != start) => {
                 line_between(last, known, beat)
             }
@@ -133,6 +151,16 @@ mod tests {
         assert_eq!(found(&[4.5; 3], 0.0, in_fours), [0.0, 4.5, 9.0]);
         // After a jump past a change of metre, the next bar line puts it right.
         assert_eq!(found(&[3.5, 3.0, 3.0, 3.0, 3.0], 7.0, in_fours)[2..], [9.5, 12.5]);
+    }
+
+    #[test]
+    fn a_host_is_still_believed_after_its_metre_is_edited() {
+        let mut conductor = Conductor::default();
+        let mut start_at = |beat, bar_beats, start| {
+            conductor.bar_start(Position { beat, bar_beats, bar_start: Some(start) })
+        };
+        start_at(10.0, 4.0, 8.0);
+        assert_eq!([start_at(10.0, 3.0, 9.0), start_at(20.0, 3.0, 19.0)], [9.0, 19.0]);
     }
 
     #[test]

@@ -18,6 +18,7 @@ use crate::editor::window::Window;
 use crate::host::buses::{Buses, LEAST_FRAMES};
 use crate::host::plugin::Untangle;
 use crate::host::state;
+use crate::host::transport::Distrust;
 use atomic_float::AtomicF64;
 use nice_plug::wrapper::vst3::Wrapper;
 use nice_plug::wrapper::vst3::vst3::Steinberg::{Linux::IRunLoop, Vst::*, *};
@@ -35,6 +36,7 @@ pub struct Component<const INSTRUMENT: bool, const MULTI: bool> {
     /// Only the audio thread takes this lock, and it never waits for it.
     lanes: Mutex<Lanes>,
     buses: Arc<Buses>,
+    distrust: Distrust,
     arrangement: Arrangement,
     sent_notes: ComWrapper<SentNotes>,
     rate: AtomicF64,
@@ -70,6 +72,7 @@ impl<const INSTRUMENT: bool, const MULTI: bool> Component<INSTRUMENT, MULTI> {
         let (lanes, events) = Lanes::new();
         plugin.detour = Some(Box::new(Vst3Detour { host: host.clone(), events }));
         let window = plugin.window.take().map(Arc::new);
+        let distrust = plugin.conductor.distrust.clone();
         let framework = plugin.hand_to(Wrapper::new);
 
         let id = |index: usize| unsafe {
@@ -86,6 +89,7 @@ impl<const INSTRUMENT: bool, const MULTI: bool> Component<INSTRUMENT, MULTI> {
             window,
             lanes: lanes.into(),
             buses,
+            distrust,
             arrangement: Arrangement::default(),
             sent_notes: ComWrapper::new(SentNotes::default()),
             rate,
@@ -165,7 +169,13 @@ macro_rules! forward {
 
 impl<const INSTRUMENT: bool, const MULTI: bool> IPluginBaseTrait for Component<INSTRUMENT, MULTI> {
     unsafe fn initialize(&self, context: *mut FUnknown) -> tresult {
-        let offered = unsafe { ComRef::from_raw(context) }.and_then(|context| context.cast());
+        let context = unsafe { ComRef::from_raw(context) };
+        if let Some(application) = context.and_then(|context| context.cast::<IHostApplication>()) {
+            let mut name: String128 = [0; _];
+            unsafe { application.getName(&mut name) };
+            self.distrust.meet_host(&String::from_utf16_lossy(&name));
+        }
+        let offered = context.and_then(|context| context.cast());
         let run_loop = offered.or_else(|| self.factory_loop.clone());
         *self.run_loop.lock() =
             run_loop.and_then(|run_loop| RunLoopLink::start(&self.host, run_loop));
