@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use untangle_engine::Transport;
 
-/// The hosts that are built on Ardour. Their figures for the first few bars could be true, so only the name tells.
+/// The hosts that are built on Ardour. Their figures for some bars could be true, so only the name tells.
 const ARDOURS: [&str; 3] = ["Ardour", "Mixbus", "LiveTrax"];
 
 /// Hosts round their positions by up to this many beats.
