@@ -120,7 +120,7 @@ TABLE: list[tuple[str, Trial, str]] = [
     # These moments are away from any strum, for which a freeze would wait.
     ("freeze-chord", partial(freezing.chord, start=1), "ringing ringing-noisy"),
     # Freeze waits for a chord that is just being struck, and at this moment nobody strikes one.
-    ("freeze-chord", partial(freezing.chord, start=3.65), "shared-chords"),
+    ("freeze-chord", partial(freezing.chord, start=3.62), "shared-chords"),
     ("stereo-shift", in_stereo(live, FIFTH_UP), "song strings-noisy"),
     ("stereo-chords", in_stereo(live, CHORD_DOWN), "ringing"),
     ("stereo-retune", in_stereo(live, retuning.to_minor), "strums"),

@@ -6,7 +6,7 @@
 
 use super::spectrum::band::LOW;
 use crate::resident;
-use crate::tape::{Tape, Texture};
+use crate::tape::Tape;
 use rustfft::num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 use std::f32::consts::PI;
@@ -16,10 +16,11 @@ use untangle_core::render::Signal;
 /// The samples of a window (21 ms, at about 12 kHz), and those from one window to the next (5 ms).
 const SIZE: usize = 256;
 const STEP: usize = 64;
-const BINS: usize = SIZE / 2;
+/// The bins that are heard (to 2.4 kHz). A soft hammer or a finger adds nothing above them.
+const BINS: usize = 51;
 
-/// A window is compared with this many earlier ones (32 ms), which span a beat between close partials.
-const COMPARED_WINDOWS: usize = 6;
+/// A window is compared with this many earlier ones (64 ms), which span a beat between close partials.
+const COMPARED_WINDOWS: usize = 12;
 /// The windows just before it are left out of that comparison, since they already have some of the pluck.
 const SKIPPED_WINDOWS: usize = 1;
 const KEPT_WINDOWS: usize = COMPARED_WINDOWS + SKIPPED_WINDOWS;
@@ -27,16 +28,23 @@ const KEPT_WINDOWS: usize = COMPARED_WINDOWS + SKIPPED_WINDOWS;
 /// A pluck is found if it has come within this many windows (85 ms).
 const RECENT_WINDOWS: usize = 16;
 
-/// A bin's power counts as at least this share of the strongest's (−50 dB), so that hiss and rounding errors add little.
-const LEAST_SHARE: f32 = 1e-5;
+/// A bin's power counts as at least this share of the strongest's (−40 dB), so that hiss and rounding errors add little.
+const LEAST_SHARE: f32 = 1e-4;
 
 /// A pluck among ringing strings raises the mean bin by this many decibels. One in a single line must raise it by the second
-/// number, since a wide vibrato gives nearly 1.
-const IN_A_CHORD_DECIBELS: f32 = 0.35;
-const IN_A_LINE_DECIBELS: f32 = 1.2;
+/// number, since a vibrato raises some bins too.
+const IN_A_CHORD_DECIBELS: f32 = 0.3;
+const IN_A_LINE_DECIBELS: f32 = 0.9;
+
+/// A bin is new only above this share (−6 dB) of what its neighbours had, since a partial may have moved from there.
+const NEIGHBOUR_SHARE: f32 = 0.25;
 
 /// This share (−15 dB) of a pluck's power is new. The noise of damping a chord, and a pluck's echo, bring less.
 const NEW_SHARE: f32 = 0.03;
+
+/// A sound has stopped dead if a window's last so many samples (1.3 ms) have less than this share (−34 dB) of its peak.
+const CUT_SAMPLES: usize = 16;
+const CUT_SHARE: f32 = 0.02;
 
 type Powers = [f32; BINS];
 
@@ -81,12 +89,13 @@ impl Plucks {
             self.forget();
             self.heard = first..first;
         }
-        let is_line = tape.track.newest().texture == Texture::Line;
-        let least_decibels = if is_line { IN_A_LINE_DECIBELS } else { IN_A_CHORD_DECIBELS };
+        let least_decibels = if tape.is_line() { IN_A_LINE_DECIBELS } else { IN_A_CHORD_DECIBELS };
         for window in self.heard.end..end {
             let powers = self.powers(tape, window * step);
             let is_judged = window >= self.heard.start + KEPT_WINDOWS as i64;
-            let is_rising = is_judged && self.shows_pluck(&powers, least_decibels);
+            let is_rising = is_judged
+                && self.shows_pluck(&powers, least_decibels)
+                && !is_cut_off(tape, window * step);
             if is_rising && !self.is_rising {
                 // The pluck is well inside the window by the time that it shows.
                 self.latest = Some((window - 1 - SKIPPED_WINDOWS as i64) * step);
@@ -118,8 +127,7 @@ impl Plucks {
         let before: Powers =
             std::array::from_fn(|bin| compared.iter().map(|it| it[bin]).fold(0.0, f32::max));
         let floor = before.iter().fold(f32::MIN_POSITIVE, |most, it| most.max(LEAST_SHARE * it));
-        // A partial that moves to the next bin is nothing new.
-        let near = before.array_windows().map(|[a, b, c]| a.max(*b).max(*c));
+        let near = before.array_windows().map(|[a, b, c]| b.max(NEIGHBOUR_SHARE * a.max(*c)));
         let rises = near.zip(&powers[1..]).filter(|(near, power)| *power > near);
         let (mut decibels, mut new) = (0.0, 0.0);
         for (near, power) in rises {
@@ -128,6 +136,12 @@ impl Plucks {
         }
         decibels > least_decibels && new > NEW_SHARE * powers.iter().sum::<f32>()
     }
+}
+
+/// Whether the sound has stopped dead in the window that ends at frame `end`. That clicks as a pluck does.
+fn is_cut_off(tape: &Tape, end: i64) -> bool {
+    let peak = |samples: usize| tape.peak(end - (samples as f64 * LOW.stride(tape)) as i64..end);
+    peak(CUT_SAMPLES) < CUT_SHARE * peak(SIZE)
 }
 
 impl std::fmt::Debug for Plucks {

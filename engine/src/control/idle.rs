@@ -3,7 +3,7 @@
 
 use super::playhead::live::LivePlayhead;
 use crate::settings::{LfoTarget, Polyphony, Settings};
-use crate::tape::{Tape, Texture};
+use crate::tape::Tape;
 use crate::units::{Frames, Seconds, Ticks};
 
 /// The voices stop once the playback position (the shape) is this many seconds into digital
@@ -76,8 +76,7 @@ impl IdleDetector {
         let keeps_moving = settings.follows_melody()
             || settings.lfo_target != LfoTarget::Off
             || settings.polyphony == Polyphony::On
-            || settings.polyphony == Polyphony::Auto
-                && input.track.newest().texture != Texture::Line;
+            || settings.polyphony == Polyphony::Auto && !input.is_line();
         if !is_idle || course.speed != 1.0 || playhead.behind() != 0.0 || keeps_moving {
             self.unchanged = Frames(0.0);
         }

@@ -2,6 +2,7 @@
 //! a "window", which is a contiguous slice of one channel.
 
 use super::samples::{peak, sum_of};
+use super::texture::Texture;
 use super::track::{Mark, Track};
 use crate::resident;
 use crate::units::Tick;
@@ -144,6 +145,11 @@ impl Tape {
             sum_of(window, |x| (x - mean) * (x - mean))
         };
         (0..self.channels()).map(variance).sum::<f32>() / (length * self.channels()) as f32
+    }
+
+    /// Whether the newest sound is one note at a time.
+    pub fn is_line(&self) -> bool {
+        self.track.newest().texture == Texture::Line
     }
 
     /// All of one channel of a tape that has not wrapped.

@@ -1,15 +1,11 @@
 //! Harmonies that follow chords and keys, and a lead that follows a key.
 
-use crate::perform;
+use crate::{hertz, perform};
 use std::f64::consts::TAU;
 use untangle_engine::{Address, Engine, Event, Role, Setting, Setting::*};
 use untangle_testkit::{RATE, assert_at_most, measure::*, signal::*};
 
 const THIRD: [(Setting, f32); 3] = [(KeyScale, 1.0), (LeadLevel, 0.0), (Harmony1Level, 100.0)];
-
-fn hertz(key: f64) -> f64 {
-    up(440.0, key - 69.0)
-}
 
 fn line(keys: &[f64]) -> Vec<f32> {
     voice(0.4 * keys.len() as f64, |t| hertz(keys[(t / 0.4) as usize]), &[0.3, 0.1])

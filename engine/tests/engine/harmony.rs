@@ -1,5 +1,5 @@
 use crate::tone_of;
-use crate::{perform, perform_on};
+use crate::{hertz, perform, perform_on};
 use std::f64::consts::TAU;
 use std::sync::Arc;
 use untangle_core::Semitones;
@@ -7,10 +7,6 @@ use untangle_engine::{Address, Engine, Event, Latency as Wait, Role, Setting::*,
 use untangle_testkit::{RATE, assert_at_most, measure::*, signal::*};
 
 const MAJOR: (untangle_engine::Setting, f32) = (KeyScale, 1.0);
-
-fn hertz(key: f64) -> f64 {
-    up(440.0, key - 69.0)
-}
 
 fn cents_off(output: &[f32], from: f64, to: f64, key: f64) -> f64 {
     Spectrum::of(between(output, from, to)).cents_off(hertz(key))

@@ -19,11 +19,16 @@ mod settings;
 mod shape;
 mod stage;
 mod stems;
+mod strikes;
 mod tracker;
 
 use untangle_engine::{Engine, Event, Role, Setting, Settings, Tick, Tone};
 use untangle_testkit::RATE;
-use untangle_testkit::signal::frames;
+use untangle_testkit::signal::{frames, up};
+
+fn hertz(key: impl Into<f64>) -> f64 {
+    up(440.0, key.into() - 69.0)
+}
 
 /// Plays `input` with events at times in seconds, and takes the latency out of the result.
 fn perform(input: &[f32], settings: &[(Setting, f32)], events: &[(f64, Event)]) -> Vec<f32> {

@@ -1,7 +1,7 @@
 //! Harmony from the keys, each harmony's own controls, pedals, layered freezes, and the host's beat.
 
-use crate::perform;
 use crate::tone_of;
+use crate::{hertz, perform};
 use std::f64::consts::TAU;
 use std::sync::Arc;
 use untangle_engine::Transport;
@@ -12,10 +12,6 @@ const KEYS: (Setting, f32) = (HarmonyMode, 1.0);
 const LAYER: (Setting, f32) = (FreezeMode, 1.0);
 const ALONE: [(Setting, f32); 3] = [(KeyScale, 1.0), (LeadLevel, 0.0), (Harmony1Level, 100.0)];
 const POLYPHONIES: [(Setting, f32); 2] = [(Polyphony, 0.0), (Polyphony, 2.0)];
-
-fn hertz(key: f64) -> f64 {
-    up(440.0, key - 69.0)
-}
 
 /// The pitch around a time, as a key.
 fn key_at(sound: &[f32], seconds: f64) -> f64 {

@@ -1,15 +1,11 @@
 //! Each note of a chord has its own interval.
 
-use crate::{perform, perform_on, tone_of};
+use crate::{hertz, perform, perform_on, tone_of};
 use std::sync::Arc;
 use untangle_engine::{Engine, Event, Role, Setting, Setting::*};
 use untangle_testkit::{RATE, assert_at_most, measure::*, signal::*};
 
 const TO_MINOR: [(Setting, f32); 2] = [(FromScale, 1.0), (KeyScale, 2.0)];
-
-fn hertz(key: f64) -> f64 {
-    up(440.0, key - 69.0)
-}
 
 /// A struck chord of notes that have five harmonics each, at any pitches.
 fn struck(keys: &[f64], seconds: f64) -> Vec<f32> {

@@ -12,10 +12,6 @@ fn at(seconds: f64, transport: Transport) -> (f64, Event) {
     (seconds, Event::Transport(transport))
 }
 
-fn hertz(key: u8) -> f64 {
-    up(440.0, f64::from(key) - 69.0)
-}
-
 #[test]
 fn a_latching_pedal_changes_over_once_for_each_press_of_any_switch() {
     let bouncing = [(0.0, 127), (0.003, 0), (0.005, 127), (0.15, 0), (0.152, 127), (0.155, 0)];
@@ -81,115 +77,6 @@ fn a_panic_lets_go_of_a_pedals_freeze() {
         assert!(level(between(&output, 0.6, 0.75)) > -20.0);
         assert_at_most!(peak(between(&output, 1.2, 1.5)), 1e-5, "{panic}");
     }
-}
-
-#[test]
-fn a_freeze_on_the_strum_holds_the_new_chord() {
-    let input =
-        [shaped(&chord(&[48, 55, 64], 0.6), |t| (-2.0 * t).exp()), chord(&[50, 57, 66], 1.2)]
-            .concat();
-    let softly = shaped(&input, |t| if t < 0.6 { 1.0 } else { (0.3 + (t - 0.6) / 0.06).min(1.0) });
-    for (input, late) in
-        [-0.02, 0.005, 0.04].into_iter().flat_map(|late| [(&input, late), (&softly, late)])
-    {
-        let output = perform(input, &[], &[(0.6 + late, Event::Set(Freeze, 1.0))]);
-        let spectrum = Spectrum::of(between(&output, 1.0, 1.8));
-        assert_at_most!(spectrum.partial(hertz(64)) - spectrum.partial(hertz(66)), -20.0, "{late}");
-    }
-}
-
-#[test]
-fn a_freeze_on_the_strum_holds_that_chord_while_the_player_strums_on() {
-    let strum = |keys: &[u8], seconds| shaped(&chord(keys, seconds), |t| (-5.0 * t).exp());
-    for gap in [0.19, 0.25, 0.31] {
-        let others = strum(&[48, 55, 64], gap).repeat(8);
-        let input =
-            [strum(&[48, 55, 64], 0.3).repeat(2), strum(&[50, 57, 66], gap), others].concat();
-        for late in [-0.02, 0.02] {
-            let output = perform(&input, &[], &[(0.6 + late, Event::Set(Freeze, 1.0))]);
-            let spectrum = Spectrum::of(between(&output, 1.5, 2.2));
-            let other = spectrum.partial(hertz(64)) - spectrum.partial(hertz(66));
-            assert_at_most!(other, -20.0, "{gap} {late}");
-        }
-    }
-}
-
-#[test]
-fn a_freeze_on_a_soft_pluck_among_ringing_strings_holds_that_string_and_not_the_next() {
-    let plucked = |start: f64, key: u8| {
-        let string = shaped(&voice(2.0, |_| hertz(key), &saw(12)), |t| 0.25 * (-t).exp());
-        [silence(start), string].concat()[..frames(2.0)].to_vec()
-    };
-    let ringing = [57, 61, 64].map(|key| voice(2.0, |_| hertz(key), &saw(9)));
-    let ringing = ringing.iter().fold(silence(2.0), |sum, string| mixed(&sum, 0.25, string));
-    let input = mixed(&mixed(&ringing, 1.0, &plucked(0.6, 66)), 1.0, &plucked(0.85, 70));
-    let wanted = Spectrum::of(between(&input, 0.62, 0.84)).partial(hertz(66));
-    for late in [-0.02, 0.01, 0.04] {
-        let output = perform(&input, &[], &[(0.6 + late, Event::Set(Freeze, 1.0))]);
-        let spectrum = Spectrum::of(between(&output, 1.3, 2.0));
-        assert_at_most!((spectrum.partial(hertz(66)) - wanted).abs(), 3.0, "{late}");
-        assert_at_most!(spectrum.partial(hertz(70)) - wanted, -10.0, "{late}");
-    }
-}
-
-#[test]
-fn a_freeze_on_the_next_note_of_a_plucked_line_holds_that_note() {
-    let pluck = |key, seconds| shaped(&voice(seconds, |_| hertz(key), &saw(12)), |t| (-t).exp());
-    let input = [pluck(45, 0.6), pluck(50, 1.2)].concat();
-    for late in [-0.02, 0.005] {
-        let output = perform(&input, &[], &[(0.6 + late, Event::Set(Freeze, 1.0))]);
-        assert_at_most!(
-            Spectrum::of(between(&output, 1.0, 1.8)).cents_off(hertz(50)),
-            5.0,
-            "{late}"
-        );
-    }
-}
-
-#[test]
-fn a_freeze_on_a_stab_holds_it_at_its_level_although_it_is_damped_at_once() {
-    let stab = |keys: &[u8]| shaped(&chord(keys, 0.6), |t| (60.0 * (0.15 - t)).exp().min(1.0));
-    let input = [stab(&[48, 55, 64]), stab(&[50, 57, 66]), chord(&[48, 55, 64], 1.2)].concat();
-    let in_silence = [&silence(0.6), &input[frames(0.6)..]].concat();
-    for (input, late) in
-        [(&input, 0.01), (&in_silence, 0.01), (&in_silence, -0.02), (&in_silence, -0.5)]
-    {
-        let output = perform(input, &[], &[(0.6 + late, Event::Set(Freeze, 1.0))]);
-        let held = between(&output, 1.7, 2.4);
-        assert_at_most!((level(held) - level(between(input, 0.62, 0.74))).abs(), 3.0, "{late}");
-        let spectrum = Spectrum::of(held);
-        assert_at_most!(spectrum.partial(hertz(64)) - spectrum.partial(hertz(66)), -20.0, "{late}");
-    }
-}
-
-#[test]
-fn a_freeze_on_a_consonant_waits_for_the_note() {
-    let consonant = shaped(&noise(0.12, 1), |_| 0.3);
-    let input = [silence(0.6), consonant, silence(0.05), tone(220.0, 1.0)].concat();
-    let output = perform(&input, &[], &[(0.645, Event::Set(Freeze, 1.0))]);
-    assert_at_most!(Spectrum::of(between(&output, 1.2, 1.7)).impurity(&[220.0]), -30.0);
-}
-
-#[test]
-fn a_soft_chord_that_was_frozen_as_it_was_struck_outlasts_a_loud_one() {
-    let softly = |keys: &[u8]| shaped(&chord(keys, 0.9), |t| 0.1 * (-t).exp());
-    let input =
-        [softly(&[48, 55, 64]), softly(&[50, 57, 66]), shaped(&chord(&[48, 55, 64], 1.5), |_| 2.0)]
-            .concat();
-    let output = perform(&input, &[], &[(0.92, Event::Set(Freeze, 1.0))]);
-    let spectrum = Spectrum::of(between(&output, 2.7, 3.3));
-    assert_at_most!(spectrum.partial(hertz(64)) - spectrum.partial(hertz(66)), -20.0);
-}
-
-#[test]
-fn a_waiting_freeze_has_every_string_of_a_slow_strum() {
-    let (keys, mut input) = ([48, 52, 55, 59, 62], silence(2.0));
-    for (key, start) in keys.into_iter().zip([0.3, 0.35, 0.4, 0.45, 0.5]) {
-        input = mixed(&input, 1.0, &[silence(start), chord(&[key], 2.1)].concat()[..input.len()]);
-    }
-    let spectrum =
-        Spectrum::of(between(&perform(&input, &[(Freeze, 1.0), (Polyphony, 2.0)], &[]), 1.0, 2.0));
-    assert_at_most!(spectrum.partial(hertz(48)) - spectrum.partial(hertz(62)), 4.0);
 }
 
 #[test]

@@ -63,7 +63,8 @@ impl Lasting {
             *glances = if sounds { glances.saturating_add(1) } else { 0 };
         }
         let glances = |key: usize| self.0[key - KEYS.start];
-        let lasted = KEYS.filter(|&key| glances(key) >= LASTING_GLANCES);
+        let has_lasted = |key: &usize| glances(*key) >= LASTING_GLANCES;
+        let lasted = KEYS.filter(has_lasted);
         let sure = KEYS.filter(|&key| glances(key) > 0 && chance(key) > SURE_CHANCE);
 
         let pitch = mark.key(rate);
@@ -81,8 +82,7 @@ impl Lasting {
             let mut likeliest: [usize; KEYS.end - KEYS.start] =
                 std::array::from_fn(|it| KEYS.start + it);
             likeliest.sort_unstable_by(|&a, &b| chance(b).total_cmp(&chance(a)));
-            let lasted = likeliest.into_iter().filter(|&key| glances(key) >= LASTING_GLANCES);
-            keys = lasted.map(|key| key as u8).collect();
+            keys = likeliest.into_iter().filter(has_lasted).map(|key| key as u8).collect();
         }
         Seen {
             has_note: glance.iter().any(|&chance| chance > NOTE_CHANCE),

@@ -1,4 +1,4 @@
-//! Finds the strum or the pluck that a player means, when they press Freeze together with it.
+//! Finds the strum or the note that a player means, when they press Freeze together with it.
 //!
 //! Times are in ticks, of about ⅔ ms each.
 
@@ -12,14 +12,22 @@ pub(super) const BEFORE_PRESS_TICKS: Ticks = Ticks(90.0);
 /// A press means an attack that comes at most this many ticks (45 ms) after it.
 const AFTER_PRESS_TICKS: Ticks = Ticks(68.0);
 
-/// A soft piano chord has no attack to find. It shows within this many ticks (0.1 s) after the press.
+/// A slurred note or a very soft chord has no attack to find. It shows within this many ticks (0.1 s) after the press.
 pub(super) const SWELLING_TICKS: Ticks = Ticks(150.0);
-/// Such a chord has two new notes, or raises the power by this factor (4 dB).
+/// Such a soft chord has two new notes, or raises the power by this factor (4 dB).
 const SWELL: f32 = 2.5;
 
-/// A note is falling if its power drops to this share (−0.5 dB) in 0.1 s. A bass string loses about 1 dB in that time.
-const FALLING: f32 = 0.9;
-const FALLING_TICKS: Ticks = Ticks(150.0);
+/// A note is sustained if its power changes by less than this share (0.02 dB) in so many ticks (50 ms). Even a bass string
+/// loses more.
+const SUSTAINED_CHANGE: f32 = 0.005;
+const SUSTAINED_TICKS: Ticks = Ticks(75.0);
+
+/// An attack may be dated this many ticks (13 ms) too early.
+const DATING_TICKS: Ticks = Ticks(20.0);
+
+/// A slur changes the period by this share (0.8 semitones) from so many ticks (20 ms) before it to as many after.
+const STEP_CHANGE: f32 = 0.047;
+const STEP_REACH_TICKS: Ticks = Ticks(30.0);
 
 /// A sound has ended when its power has fallen by this factor (12 dB).
 pub(super) const ENDED_FALL: f32 = 16.0;
@@ -37,17 +45,34 @@ pub(super) fn around(tape: &Tape, pressed: i64) -> Range<i64> {
 /// The attack that is meant by a press at frame `pressed`, if it has been found yet.
 pub(super) fn meant(tape: &Tape, plucks: &mut Plucks, pressed: i64) -> Option<i64> {
     // The tracker misses the onset of a pluck while the last one still rings.
-    let pluck = may_be_restruck(tape, pressed).then(|| plucks.latest(tape)).flatten();
-    let attacks = [tape.track.note(tape.end()).onset, pluck].into_iter().flatten();
-    attacks.filter(|attack| around(tape, pressed).contains(attack)).max()
+    let frames = around(tape, pressed);
+    let is_before = |attack: i64| attack < pressed - tape.tick.times(DATING_TICKS) as i64;
+    let attack = latest(tape, plucks).filter(|attack| frames.contains(attack)).max();
+    attack.filter(|&attack| is_before(attack) || !is_sustained(tape, frames.start))
 }
 
-/// Whether a press is on a chord, or on a note that is falling as a string's does. A press on a steady or swelling note means
-/// that note, whatever comes next.
-pub(super) fn may_be_restruck(tape: &Tape, pressed: i64) -> bool {
-    let earlier = around(tape, pressed).start;
-    let before = earlier - tape.tick.times(FALLING_TICKS) as i64;
-    !is_line(tape) || power(tape, earlier) < FALLING * power(tape, before)
+/// Whether one note is as level as an organ's up to `frame`. Automation at the very end of such a note means that note,
+/// and not the next.
+fn is_sustained(tape: &Tape, frame: i64) -> bool {
+    let (mark, span) = (tape.mark(frame), tape.tick.times(SUSTAINED_TICKS));
+    // Only over whole periods does a low note's power not ripple.
+    let length = ((span as f32 / mark.period).ceil() * mark.period).round() as i64;
+    let [now, before] = [1, 2].map(|back| tape.power(frame - back * length, length as usize));
+    mark.texture == Texture::Line && (now - before).abs() < SUSTAINED_CHANGE * before
+}
+
+/// The latest attack of each kind. The tracker misses the onset of a pluck while the last one still rings, and a hammered
+/// or a slurred note has no attack but its change of pitch.
+pub(super) fn latest(tape: &Tape, plucks: &mut Plucks) -> impl Iterator<Item = i64> {
+    let slur = tape.track.legato_began.filter(|&began| tape.is_line() && is_step(tape, began));
+    [tape.track.note(tape.end()).onset, plucks.latest(tape), slur].into_iter().flatten()
+}
+
+/// Whether the note that `began` at this frame broke with the last, and is not a singer's drift over to the next key.
+fn is_step(tape: &Tape, began: i64) -> bool {
+    let reach = tape.tick.times(STEP_REACH_TICKS) as i64;
+    let [before, after] = [-reach, reach].map(|it| tape.mark(began + it));
+    !before.is_pitched() || (after.period / before.period - 1.0).abs() > STEP_CHANGE
 }
 
 /// Whether the newest sound is a louder chord than that before a press, or another one.
@@ -56,16 +81,12 @@ pub(super) fn has_swelled(tape: &Tape, pressed: i64) -> bool {
     let (old, new) = (tape.mark(earlier).chord, tape.track.newest().chord);
     let is_other = old != ChordKeys::NONE
         && new.iter().filter(|&key| old.iter().all(|it| it != key)).count() > 1;
-    !is_line(tape) && (is_other || is_louder(tape, earlier))
+    !tape.is_line() && (is_other || is_louder(tape, earlier))
 }
 
 /// Whether the newest sound has swelled since frame `earlier`.
 pub(super) fn is_louder(tape: &Tape, earlier: i64) -> bool {
     power(tape, tape.end()) > SWELL * power(tape, earlier)
-}
-
-pub(super) fn is_line(tape: &Tape) -> bool {
-    tape.track.newest().texture == Texture::Line
 }
 
 fn power(tape: &Tape, frame: i64) -> f32 {

@@ -24,7 +24,7 @@ const REAL_NOTE_TICKS: Ticks = Ticks(450.0);
 pub(super) enum Trigger {
     Off,
     Waiting(NoteWaiter),
-    /// Holding a ringing sound since this frame, which a strum may yet replace.
+    /// Holding a sound since this frame, which a note that comes with the press may yet replace.
     Pressed(i64),
     /// Holding a sound that may yet be replaced.
     Provisional(ProvisionalHold),
@@ -85,8 +85,7 @@ impl Trigger {
                 mark if mark.presence == Presence::Provisional => hold(mark),
                 _ if frame() <= present - ticks(PRESENT_TICKS) => Self::Holding,
                 _ => match strikes::meant(tape, plucks, present) {
-                    None if strikes::may_be_restruck(tape, present) => Self::Pressed(present),
-                    None => Self::Holding,
+                    None => Self::Pressed(present),
                     strike => wait(frame(), strike),
                 },
             },

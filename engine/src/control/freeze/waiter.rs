@@ -1,9 +1,9 @@
-//! Waits until a note or a chord has settled, so that Freeze can hold it. If the player damps it or strums again first, the
+//! Waits until a note or a chord has settled, so that Freeze can hold it. If the player damps it or plays on first, the
 //! wait ends with the last moment at which it was whole.
 //!
 //! A mark is the pitch tracker's estimate at one frame of the recorded input (the tape). Times are in ticks, of about ⅔ ms each.
 
-use super::strikes::{self, BEFORE_PRESS_TICKS, ENDED_FALL, is_line};
+use super::strikes::{self, BEFORE_PRESS_TICKS, ENDED_FALL};
 use crate::analysis::plucks::Plucks;
 use crate::tape::{Mark, Presence, Tape};
 use crate::units::Ticks;
@@ -94,21 +94,24 @@ impl NoteWaiter {
             self.struck = Some(onset);
         }
         let clearance = tape.tick.times(CLEARANCE_TICKS) as i64;
-        let next = self.next_strum(tape, plucks).map(|strum| strum - clearance);
+        // In a line, what has no pitch is the consonant before the note.
+        let is_whole = |frame: &i64| !tape.is_line() || tape.mark(*frame).is_pitched();
+        let next = self.next_strum(tape, plucks).map(|strum| strum - clearance).filter(is_whole);
         let Some(Ringing { from, to, .. }) = self.ringing.follow(tape) else { return next };
         let was_struck = self.struck.take().is_some();
         let has_notes = self.keys != 0 || was_struck && tape.mark(to - clearance).is_pitched();
         (has_notes && (to - from) as f64 > tape.tick.times(SCRATCH_TICKS)).then_some(to - clearance)
     }
 
-    /// The frame at which the player has gone on to another strum.
+    /// The frame at which the player has gone on to another strum or note.
     fn next_strum(&mut self, tape: &Tape, plucks: &mut Plucks) -> Option<i64> {
-        let (last, pluck) = (self.struck?, plucks.latest(tape));
-        self.struck = self.struck.max(pluck);
+        let (last, attack) = (self.struck?, strikes::latest(tape, plucks).max());
+        self.struck = self.struck.max(attack);
         let is_next = |frame: &i64| (frame - last) as f64 > tape.tick.times(NEXT_STRUM_TICKS);
         let earlier = tape.end() - tape.tick.times(BEFORE_PRESS_TICKS) as i64;
-        let swell = (is_next(&tape.end()) && strikes::is_louder(tape, earlier)).then_some(earlier);
-        pluck.filter(is_next).or(swell).filter(|_| !is_line(tape))
+        let has_swelled =
+            !tape.is_line() && is_next(&tape.end()) && strikes::is_louder(tape, earlier);
+        attack.filter(is_next).or(has_swelled.then_some(earlier))
     }
 
     /// Returns the mark at `frame`, if the sound there is fit to hold.
@@ -128,7 +131,7 @@ impl NoteWaiter {
             self.strummed = frame;
         }
         let has_lasted = |since: i64, ticks| (frame - since) as f64 > tape.tick.times(ticks);
-        if !is_line(tape) {
+        if !tape.is_line() {
             let is_whole = has_lasted(self.silent, CHORD_TICKS)
                 && has_lasted(self.strummed, LAST_STRING_TICKS);
             return (is_whole || has_lasted(self.silent, CHANGING_CHORD_TICKS)).then_some(mark);
