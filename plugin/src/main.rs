@@ -1,5 +1,8 @@
 //! Untangle without a DAW.
 
+#[cfg(target_os = "linux")]
+mod alsa_delay;
+
 use std::process::ExitCode;
 
 fn main() -> ExitCode {

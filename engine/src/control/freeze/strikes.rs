@@ -44,7 +44,6 @@ pub(super) fn around(tape: &Tape, pressed: i64) -> Range<i64> {
 
 /// The attack that is meant by a press at frame `pressed`, if it has been found yet.
 pub(super) fn meant(tape: &Tape, plucks: &mut Plucks, pressed: i64) -> Option<i64> {
-    // The tracker misses the onset of a pluck while the last one still rings.
     let frames = around(tape, pressed);
     let is_before = |attack: i64| attack < pressed - tape.tick.times(DATING_TICKS) as i64;
     let attack = latest(tape, plucks).filter(|attack| frames.contains(attack)).max();
