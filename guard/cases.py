@@ -119,7 +119,7 @@ TABLE: list[tuple[str, Trial, str]] = [
     ("freeze-layer", partial(freezing.outlasting, settings=("freeze-mode=layer",)), "song winds"),
     # These moments are away from any strum, for which a freeze would wait.
     ("freeze-chord", partial(freezing.chord, start=1), "ringing ringing-noisy"),
-    # Freeze waits for a chord that is just being struck, and at this moment nobody strikes one.
+    # Freeze waits for what is struck within 45 ms, and the nearest pluck is 55 ms after this.
     ("freeze-chord", partial(freezing.chord, start=3.62), "shared-chords"),
     ("stereo-shift", in_stereo(live, FIFTH_UP), "song strings-noisy"),
     ("stereo-chords", in_stereo(live, CHORD_DOWN), "ringing"),

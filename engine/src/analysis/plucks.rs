@@ -16,7 +16,7 @@ use untangle_core::render::Signal;
 /// The samples of a window (21 ms, at about 12 kHz), and those from one window to the next (5 ms).
 const SIZE: usize = 256;
 const STEP: usize = 64;
-/// The bins that are heard (to 2.4 kHz). A soft hammer or a finger adds nothing above them.
+/// The bins that are heard (to 2.4 kHz). Most of what a soft hammer or a finger adds is there.
 const BINS: usize = 51;
 
 /// A window is compared with this many earlier ones (64 ms), which span a beat between close partials.

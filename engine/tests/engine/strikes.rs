@@ -76,7 +76,8 @@ fn legato_line(keys: &[u8], seconds: f64) -> Vec<f32> {
 #[test]
 fn a_freeze_on_a_note_of_a_legato_line_holds_that_note_while_the_line_goes_on() {
     for keys in [[33, 36, 38, 40, 43, 45], [60, 62, 64, 67, 69, 72]] {
-        for (seconds, late) in [(0.3, -0.02), (0.3, 0.01), (0.16, 0.0), (0.16, 0.035)] {
+        for (seconds, late) in [(0.3, -0.02), (0.3, 0.01), (0.16, 0.0), (0.16, 0.035), (0.11, 0.02)]
+        {
             let press = [(3.0 * seconds + late, Event::Set(Freeze, 1.0))];
             let output = perform(&legato_line(&keys, seconds), &[], &press);
             let held = Spectrum::of(between(&output, 1.3, 2.0));
@@ -94,6 +95,31 @@ fn automation_at_the_end_of_a_sustained_note_holds_that_note_and_a_later_press_t
             let held = Spectrum::of(between(&output, 1.0, 1.6));
             assert_at_most!(held.cents_off(hertz(wanted)), 10.0, "{key} {late}");
         }
+    }
+}
+
+#[test]
+fn a_freeze_on_the_first_note_over_a_level_hum_holds_that_note_and_not_its_attack() {
+    let note = shaped(&tone(220.0, 1.0), |t| (t / 0.03).min(1.0));
+    for hum in [0.001, 0.01] {
+        let input = mixed(&[silence(0.6), note.clone()].concat(), hum, &sine(100.0, 1.6));
+        for late in [0.002, 0.006, 0.012] {
+            let output = perform(&input, &[], &[(0.6 + late, Event::Set(Freeze, 1.0))]);
+            let error = level(between(&output, 1.1, 1.6)) - level(&note);
+            assert_at_most!(error.abs(), 1.0, "{hum} {late}");
+        }
+    }
+}
+
+#[test]
+fn a_freeze_just_before_a_final_consonant_holds_the_vowel() {
+    let vowel = shaped(&tone(220.0, 0.6), |t| 0.7 + 0.5 * t);
+    let consonant = shaped(&noise(0.1, 1), |t| 0.5 * (-30.0 * t).exp());
+    let input = [vowel, consonant, silence(0.3), tone(330.0, 1.0)].concat();
+    for early in [0.005, 0.02, 0.035] {
+        let output = perform(&input, &[], &[(0.6 - early, Event::Set(Freeze, 1.0))]);
+        let held = Spectrum::of(between(&output, 1.4, 2.0));
+        assert_at_most!(held.impurity(&[220.0]), -30.0, "{early}");
     }
 }
 
@@ -159,12 +185,16 @@ fn a_soft_chord_that_was_frozen_as_it_was_struck_outlasts_a_loud_one() {
 }
 
 #[test]
-fn a_waiting_freeze_has_every_string_of_a_slow_strum() {
-    let (keys, mut input) = ([48, 52, 55, 59, 62], silence(2.0));
-    for (key, start) in keys.into_iter().zip([0.3, 0.35, 0.4, 0.45, 0.5]) {
-        input = mixed(&input, 1.0, &[silence(start), chord(&[key], 2.1)].concat()[..input.len()]);
+fn a_freeze_has_every_string_of_a_slow_strum() {
+    for (gap, pressed) in [(0.05, 0.0), (0.05, 0.31), (0.1, 0.31)] {
+        let mut input = silence(2.0);
+        for (key, index) in [48, 52, 55, 59, 62].into_iter().zip(0..) {
+            let string = [silence(0.3 + gap * f64::from(index)), chord(&[key], 2.1)].concat();
+            input = mixed(&input, 1.0, &string[..input.len()]);
+        }
+        let output = perform(&input, &[(Polyphony, 2.0)], &[(pressed, Event::Set(Freeze, 1.0))]);
+        let spectrum = Spectrum::of(between(&output, 1.2, 2.0));
+        let loss = spectrum.partial(hertz(48)) - spectrum.partial(hertz(62));
+        assert_at_most!(loss, 4.0, "{gap} {pressed}");
     }
-    let spectrum =
-        Spectrum::of(between(&perform(&input, &[(Freeze, 1.0), (Polyphony, 2.0)], &[]), 1.0, 2.0));
-    assert_at_most!(spectrum.partial(hertz(48)) - spectrum.partial(hertz(62)), 4.0);
 }

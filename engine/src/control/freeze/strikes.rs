@@ -12,9 +12,9 @@ pub(super) const BEFORE_PRESS_TICKS: Ticks = Ticks(90.0);
 /// A press means an attack that comes at most this many ticks (45 ms) after it.
 const AFTER_PRESS_TICKS: Ticks = Ticks(68.0);
 
-/// A slurred note or a very soft chord has no attack to find. It shows within this many ticks (0.1 s) after the press.
+/// A slur, or the swell of a very soft chord, is known within this many ticks (0.1 s) after the press.
 pub(super) const SWELLING_TICKS: Ticks = Ticks(150.0);
-/// Such a soft chord has two new notes, or raises the power by this factor (4 dB).
+/// A chord that swells has two new notes, or raises the power by this factor (4 dB).
 const SWELL: f32 = 2.5;
 
 /// A note is sustained if its power changes by less than this share (0.02 dB) in so many ticks (50 ms). Even a bass string
@@ -22,7 +22,7 @@ const SWELL: f32 = 2.5;
 const SUSTAINED_CHANGE: f32 = 0.005;
 const SUSTAINED_TICKS: Ticks = Ticks(75.0);
 
-/// An attack may be dated this many ticks (13 ms) too early.
+/// A pluck or a slur may be dated this many ticks (13 ms) too early.
 const DATING_TICKS: Ticks = Ticks(20.0);
 
 /// A slur changes the period by this share (0.8 semitones) from so many ticks (20 ms) before it to as many after.
@@ -45,33 +45,43 @@ pub(super) fn around(tape: &Tape, pressed: i64) -> Range<i64> {
 /// The attack that is meant by a press at frame `pressed`, if it has been found yet.
 pub(super) fn meant(tape: &Tape, plucks: &mut Plucks, pressed: i64) -> Option<i64> {
     let frames = around(tape, pressed);
-    let is_before = |attack: i64| attack < pressed - tape.tick.times(DATING_TICKS) as i64;
-    let attack = latest(tape, plucks).filter(|attack| frames.contains(attack)).max();
-    attack.filter(|&attack| is_before(attack) || !is_sustained(tape, frames.start))
+    let attack = latest(tape, plucks).filter(|attack| frames.contains(attack)).max()?;
+    let is_held = was_on_a_note(tape, pressed, attack) && is_sustained(tape, frames.start);
+    (!is_held).then_some(attack)
 }
 
-/// Whether one note is as level as an organ's up to `frame`. Automation at the very end of such a note means that note,
-/// and not the next.
+/// Whether a press came while a single note was sounding, and before the `attack` that followed that note.
+pub(super) fn was_on_a_note(tape: &Tape, pressed: i64, attack: i64) -> bool {
+    let is_onset = tape.track.note(attack).onset == Some(attack);
+    let dating = if is_onset { 0 } else { tape.tick.times(DATING_TICKS) as i64 };
+    let mark = tape.mark(around(tape, pressed).start);
+    attack + dating >= pressed && mark.texture == Texture::Line && mark.is_pitched()
+}
+
+/// Whether a note is as level as an organ's up to `frame`. A press at the very end of such a note, as automation often is,
+/// means that note and not the next.
 fn is_sustained(tape: &Tape, frame: i64) -> bool {
-    let (mark, span) = (tape.mark(frame), tape.tick.times(SUSTAINED_TICKS));
+    let (period, span) = (tape.mark(frame).period, tape.tick.times(SUSTAINED_TICKS));
     // Only over whole periods does a low note's power not ripple.
-    let length = ((span as f32 / mark.period).ceil() * mark.period).round() as i64;
+    let length = ((span as f32 / period).ceil() * period).round() as i64;
     let [now, before] = [1, 2].map(|back| tape.power(frame - back * length, length as usize));
-    mark.texture == Texture::Line && (now - before).abs() < SUSTAINED_CHANGE * before
+    (now - before).abs() < SUSTAINED_CHANGE * before
 }
 
-/// The latest attack of each kind. The tracker misses the onset of a pluck while the last one still rings, and a hammered
-/// or a slurred note has no attack but its change of pitch.
+/// The latest attack of each kind: an onset, a pluck and a slur. The tracker misses the onset of a pluck while the last one
+/// still rings.
 pub(super) fn latest(tape: &Tape, plucks: &mut Plucks) -> impl Iterator<Item = i64> {
-    let slur = tape.track.legato_began.filter(|&began| tape.is_line() && is_step(tape, began));
-    [tape.track.note(tape.end()).onset, plucks.latest(tape), slur].into_iter().flatten()
+    [tape.track.note(tape.end()).onset, plucks.latest(tape), slur(tape)].into_iter().flatten()
 }
 
-/// Whether the note that `began` at this frame broke with the last, and is not a singer's drift over to the next key.
-fn is_step(tape: &Tape, began: i64) -> bool {
+/// The frame at which a line last stepped to another pitch, or found one after a break. A singer's drift over to the next key
+/// does not count.
+pub(super) fn slur(tape: &Tape) -> Option<i64> {
+    let began = tape.track.legato_began.filter(|_| tape.is_line())?;
     let reach = tape.tick.times(STEP_REACH_TICKS) as i64;
     let [before, after] = [-reach, reach].map(|it| tape.mark(began + it));
-    !before.is_pitched() || (after.period / before.period - 1.0).abs() > STEP_CHANGE
+    let has_stepped = (after.period / before.period - 1.0).abs() > STEP_CHANGE;
+    (has_stepped || !before.is_pitched()).then_some(began)
 }
 
 /// Whether the newest sound is a louder chord than that before a press, or another one.

@@ -77,16 +77,18 @@ impl Trigger {
         }
         let (hold, ticks) =
             (|held| Self::provisional(held, present), |ticks| tape.tick.times(ticks) as i64);
-        let wait = |frame, strike| Self::Waiting(NoteWaiter::new(frame, Some(present), strike));
+        let wait = |frame, pressed, strike| {
+            Self::Waiting(NoteWaiter::for_strike(tape, frame, pressed, strike))
+        };
         *self = match *self {
             _ if !is_on => Self::Off,
             Self::Off => match tape.mark(frame()) {
-                mark if !mark.is_sound() => wait(frame(), None),
+                mark if !mark.is_sound() => Self::Waiting(NoteWaiter::new(frame(), Some(present))),
                 mark if mark.presence == Presence::Provisional => hold(mark),
                 _ if frame() <= present - ticks(PRESENT_TICKS) => Self::Holding,
                 _ => match strikes::meant(tape, plucks, present) {
                     None => Self::Pressed(present),
-                    strike => wait(frame(), strike),
+                    Some(strike) => wait(frame(), present, strike),
                 },
             },
             Self::Pressed(pressed) => {
@@ -94,7 +96,7 @@ impl Trigger {
                 match strikes::meant(tape, plucks, pressed).or(swell) {
                     None if tape.end() < pressed + ticks(SWELLING_TICKS) => Self::Pressed(pressed),
                     None => Self::Holding,
-                    strike => wait(present, strike),
+                    Some(strike) => wait(present, pressed, strike),
                 }
             }
             Self::Waiting(mut waiter) => match waiter.find_note(tape, frame()) {
@@ -123,7 +125,7 @@ impl ProvisionalHold {
         if was_note {
             Trigger::Holding
         } else if is_outdone {
-            Trigger::Waiting(NoteWaiter::new(present, None, None))
+            Trigger::Waiting(NoteWaiter::new(present, None))
         } else {
             Trigger::Provisional(self)
         }

@@ -31,6 +31,10 @@ const CHANGING_CHORD_TICKS: Ticks = Ticks(1200.0);
 /// An attack that comes this many ticks (0.12 s) after the last is the next strum, and no string of this one.
 const NEXT_STRUM_TICKS: Ticks = Ticks(180.0);
 
+/// A slur that comes this many ticks (85 ms) after the first attack is the next note, however quick the line is. A finger may
+/// touch a bass's string nearly as long before its note.
+const NEXT_NOTE_TICKS: Ticks = Ticks(128.0);
+
 /// What is held lies this many ticks (35 ms) before the next strum or the damping, since it is read around that frame.
 const CLEARANCE_TICKS: Ticks = Ticks(52.0);
 
@@ -54,6 +58,8 @@ pub(super) struct NoteWaiter {
     pressed: Option<i64>,
     /// The latest string of the strum that came with the press.
     struck: Option<i64>,
+    /// The frame of the press, if it was on a note, and the attack only came afterwards. That may be the note's last consonant.
+    left_note: Option<i64>,
     ringing: Ringing,
 }
 
@@ -66,8 +72,8 @@ struct Ringing {
 }
 
 impl NoteWaiter {
-    /// Waits from `frame` on. Freeze may have just been `pressed`, and a note `struck` with that.
-    pub fn new(frame: i64, pressed: Option<i64>, struck: Option<i64>) -> Self {
+    /// Waits from `frame` on for any note. Freeze may have just been `pressed`.
+    pub fn new(frame: i64, pressed: Option<i64>) -> Self {
         Self {
             silent: frame,
             unpitched: frame,
@@ -75,9 +81,20 @@ impl NoteWaiter {
             strummed: frame,
             period: 0.0,
             keys: 0,
-            pressed: pressed.filter(|_| struck.is_none()),
-            struck,
-            ringing: Ringing::since(struck.unwrap_or(frame)),
+            pressed,
+            struck: None,
+            left_note: None,
+            ringing: Ringing::since(frame),
+        }
+    }
+
+    /// Waits from `frame` on for what was `struck` as Freeze was `pressed`.
+    pub fn for_strike(tape: &Tape, frame: i64, pressed: i64, struck: i64) -> Self {
+        Self {
+            struck: Some(struck),
+            left_note: strikes::was_on_a_note(tape, pressed, struck).then_some(pressed),
+            ringing: Ringing::since(struck),
+            ..Self::new(frame, None)
         }
     }
 
@@ -100,7 +117,8 @@ impl NoteWaiter {
         let Some(Ringing { from, to, .. }) = self.ringing.follow(tape) else { return next };
         let was_struck = self.struck.take().is_some();
         let has_notes = self.keys != 0 || was_struck && tape.mark(to - clearance).is_pitched();
-        (has_notes && (to - from) as f64 > tape.tick.times(SCRATCH_TICKS)).then_some(to - clearance)
+        let has_rung = has_notes && (to - from) as f64 > tape.tick.times(SCRATCH_TICKS);
+        has_rung.then_some(to).or(self.left_note).map(|frame| frame - clearance)
     }
 
     /// The frame at which the player has gone on to another strum or note.
@@ -111,7 +129,9 @@ impl NoteWaiter {
         let earlier = tape.end() - tape.tick.times(BEFORE_PRESS_TICKS) as i64;
         let has_swelled =
             !tape.is_line() && is_next(&tape.end()) && strikes::is_louder(tape, earlier);
-        attack.filter(is_next).or(has_swelled.then_some(earlier))
+        let slur = strikes::slur(tape)
+            .filter(|slur| (slur - self.ringing.from) as f64 > tape.tick.times(NEXT_NOTE_TICKS));
+        slur.or(attack.filter(is_next)).or(has_swelled.then_some(earlier))
     }
 
     /// Returns the mark at `frame`, if the sound there is fit to hold.
@@ -120,7 +140,8 @@ impl NoteWaiter {
         if !mark.is_sound() {
             // The frame lags behind the input, so it is still silent when an attack has just come.
             let struck = self.struck.filter(|&struck| frame < strikes::around(tape, struck).end);
-            *self = Self { ringing: self.ringing, ..Self::new(frame, self.pressed, struck) };
+            let Self { left_note, ringing, .. } = *self;
+            *self = Self { struck, left_note, ringing, ..Self::new(frame, self.pressed) };
         } else if !mark.is_pitched() {
             (self.unpitched, self.unsteady) = (frame, frame);
         } else if (mark.period - self.period).abs() > STEADY_CHANGE * self.period {
