@@ -2,6 +2,7 @@
 
 import os
 import re
+import time
 
 import numpy as np
 import pedalboard
@@ -24,3 +25,10 @@ def assert_sine(sound, start, end, hertz):
     fit = np.linalg.lstsq(np.stack([np.sin(angles), np.cos(angles)], axis=1), part)
     assert np.hypot(*fit[0]) > 0.05
     assert fit[1][0] < 1e-4 * (part @ part)
+
+
+def wait_for(observe, wanted):
+    deadline = time.monotonic() + 60
+    while (seen := observe()) != wanted:
+        assert time.monotonic() < deadline, f"saw {seen}, not {wanted}"
+        time.sleep(0.2)

@@ -2,10 +2,10 @@
 
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import numpy as np
+from listening import wait_for
 
 PITCH_KNOB = (55, 476)
 SCALE_MENU, SCALE_200 = (1164, 23), (1164, 268)
@@ -30,13 +30,6 @@ def pixels(window):
         ["convert", "xwd:-", "-depth", "8", "rgb:-"], input=dump, check=True, capture_output=True
     )
     return np.frombuffer(raw.stdout, np.uint8).reshape(-1, 3)
-
-
-def wait_for(observe, wanted):
-    deadline = time.monotonic() + 60
-    while (seen := observe()) != wanted:
-        assert time.monotonic() < deadline, f"saw {seen}, not {wanted}"
-        time.sleep(0.2)
 
 
 def wait_for_size(frame, editor, wanted):

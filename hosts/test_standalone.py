@@ -11,8 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from listening import RATE
-from test_editor import wait_for
+from listening import RATE, wait_for
 
 HERTZ = 440
 MODULES = [

@@ -110,11 +110,14 @@ impl Plucks {
     /// The spectrum of all channels, in the window that ends at frame `end`.
     fn powers(&mut self, tape: &Tape, end: i64) -> Powers {
         let (stride, mut powers) = (LOW.stride(tape), [0.0; BINS]);
+        let frames = |samples: usize| (samples as f64 * stride) as usize;
+        let length = frames(SIZE);
         for channel in 0..tape.channels() {
+            // Below 12 kHz the stride is under a frame, so the last sample is the frame at `end` itself.
+            let window = tape.window(channel, end - length as i64, length + 1);
             // What is aliased rises with a pluck too, so the sound is decimated without a filter.
             let mut bins: [Complex32; SIZE] = std::array::from_fn(|at| {
-                let frame = end - ((SIZE - at) as f64 * stride) as i64;
-                (self.weights[at] * tape.window(channel, frame, 1)[0]).into()
+                (self.weights[at] * window[length - frames(SIZE - at)]).into()
             });
             self.fft.process_with_scratch(&mut bins, &mut self.scratch);
             powers.iter_mut().zip(bins).for_each(|(power, bin)| *power += bin.norm_sqr());

@@ -1,7 +1,6 @@
 //! Polyphony, on chords whose partials are known.
 
-use crate::tone_of;
-use crate::{perform, perform_on};
+use crate::{hertz, perform, perform_on, tone_of};
 use std::f64::consts::TAU;
 use std::sync::Arc;
 use untangle_engine::{Address, Engine, Event, Role, Setting, Setting::*};
@@ -277,7 +276,7 @@ fn auto_leaves_single_notes_to_the_cylinder_before_and_after_a_chord() {
 fn auto_leaves_a_bass_line_to_the_cylinder_though_its_strings_ring_into_each_other() {
     let mut input = silence(3.0);
     for (index, key) in [38, 44, 33, 38, 48, 45, 50, 43].into_iter().enumerate() {
-        let string = voice(0.44, |_| up(440.0, f64::from(key - 69)), &saw(12));
+        let string = voice(0.44, |_| hertz(key), &saw(12));
         let string = shaped(&string, |t| ((0.44 - t) / 0.02).min(1.0) * (-t).exp());
         let placed = [silence(0.32 * index as f64), string, silence(3.0)].concat();
         input = mixed(&input, 1.0, &placed[..input.len()]);

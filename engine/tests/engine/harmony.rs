@@ -1,5 +1,4 @@
-use crate::tone_of;
-use crate::{hertz, perform, perform_on};
+use crate::{hertz, perform, perform_on, tone_of};
 use std::f64::consts::TAU;
 use std::sync::Arc;
 use untangle_core::Semitones;

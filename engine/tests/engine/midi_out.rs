@@ -1,5 +1,6 @@
 //! MIDI Out, on lines whose notes are known.
 
+use crate::hertz;
 use std::f64::consts::TAU;
 use untangle_engine::{Engine, Event, Role, Sent, Setting, Setting::*};
 use untangle_testkit::{RATE, assert_at_most, signal::*};
@@ -67,7 +68,7 @@ fn keys(sound: &[f32], settings: &[(Setting, f32)]) -> Vec<u8> {
 }
 
 fn sung(seconds: f64, key: impl Fn(f64) -> f64) -> Vec<f32> {
-    voice(seconds, |t| up(440.0, key(t) - 69.0), &saw(6))
+    voice(seconds, |t| hertz(key(t)), &saw(6))
 }
 
 #[test]
@@ -188,7 +189,7 @@ fn with_polyphony_off_one_note_sounds_at_a_time_and_none_that_was_not_played() {
 #[test]
 fn a_loud_low_note_is_sent_with_no_wrong_key_before_it() {
     for key in [28, 31, 33] {
-        let pluck = voice(0.6, |_| up(440.0, f64::from(key) - 69.0), &saw(30));
+        let pluck = voice(0.6, |_| hertz(key), &saw(30));
         assert_eq!(keys(&shaped(&pluck, |t| (-2.0 * t).exp()), &[]), [key]);
     }
 }

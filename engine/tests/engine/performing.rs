@@ -1,7 +1,6 @@
 //! Harmony from the keys, each harmony's own controls, pedals, layered freezes, and the host's beat.
 
-use crate::tone_of;
-use crate::{hertz, perform};
+use crate::{hertz, perform, tone_of};
 use std::f64::consts::TAU;
 use std::sync::Arc;
 use untangle_engine::Transport;
